@@ -1,0 +1,1 @@
+"""Workload forecasts and staffing plans for a spare-parts hub."""

@@ -1,0 +1,1 @@
+"""Rolling origins, their scores, and the cost of acting on them."""

@@ -1,0 +1,32 @@
+"""The command line: parse, call, show.
+
+Commands import what they need when they run, so that `--help` loads no large library.
+"""
+
+import sys
+from collections.abc import Sequence
+
+import typer
+
+from hubplan.errors import HubplanError
+
+app = typer.Typer(
+    help="Forecast a hub's workload and recommend how many people to employ.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+
+@app.callback()
+def _options() -> None:
+    pass
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="hubplan")
+    except HubplanError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

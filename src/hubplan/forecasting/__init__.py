@@ -1,0 +1,1 @@
+"""Forecasters, their tuning, ranges and blend."""

@@ -1,0 +1,1 @@
+"""Prefect flows and tasks around the steps of a run."""

@@ -1,0 +1,1 @@
+"""From one site's forecast to its decision: adjustments, prices, alerts and reviews."""

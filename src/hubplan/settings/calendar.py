@@ -1,0 +1,39 @@
+"""The `calendar` settings."""
+
+from datetime import date
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from hubplan.settings.base import Section
+
+Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+
+
+class CalendarSettings(Section):
+    country: str | None = Field(
+        None, description="ISO code of the country whose public holidays apply, such as `NL`."
+    )
+    subdivision: str | None = Field(
+        None, description="State or province, where holidays differ within the country."
+    )
+    working_week: tuple[Weekday, ...] = Field(
+        ("Mon", "Tue", "Wed", "Thu", "Fri"), min_length=1, description="The days worked."
+    )
+    closed_days: tuple[date, ...] = Field((), description="Other days on which the site is shut.")
+
+    @model_validator(mode="after")
+    def _holidays_are_known(self) -> Self:
+        if self.country is None:
+            if self.subdivision:
+                raise ValueError("a subdivision needs calendar.country")
+            return self
+        import holidays
+
+        known = holidays.list_supported_countries()
+        if self.country not in known:
+            raise ValueError(f"no holidays are known for {self.country!r}; use a code such as NL")
+        if self.subdivision and self.subdivision not in known[self.country]:
+            choices = ", ".join(known[self.country]) or "none"
+            raise ValueError(f"the subdivisions of {self.country} are: {choices}")
+        return self

@@ -1,0 +1,98 @@
+"""Settings from hubplan.toml and from `--set key=value`."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from hubplan.errors import SettingsError
+from hubplan.settings.schema import Settings, Tree, known_keys, merge, types_in
+
+DEFAULT_FILE = Path("hubplan.toml")
+NESTED = ("sites", "scenarios")
+
+
+def load_settings(config: Path | None = None, assignments: Iterable[str] = ()) -> Settings:
+    """Read `config`, or hubplan.toml if there is one, and apply the assignments over it."""
+    config = config_file(config)
+    source = f"{config} or --set" if config and assignments else str(config or "--set")
+    return checked_settings(read_changes(config, assignments), source)
+
+
+def config_file(config: Path | None) -> Path | None:
+    return config or (DEFAULT_FILE if DEFAULT_FILE.is_file() else None)
+
+
+def read_changes(config: Path | None, assignments: Iterable[str]) -> Tree:
+    """What a file and assignments set, not yet validated."""
+    tree = anchor_paths(_read_toml(config), config.parent) if config else {}
+    for assignment in assignments:
+        tree = merge(tree, anchor_paths(_parse_assignment(assignment), Path()))
+    return tree
+
+
+def checked_settings(tree: Mapping[str, Any], source: str = "Settings") -> Settings:
+    """Validate the settings, and those of every site and scenario, before any work starts."""
+    settings = Settings.from_tree(tree, source)
+    for group in NESTED:
+        for name, changes in getattr(settings, group).items():
+            if misplaced := changes.keys() & {*NESTED, "run", "format"}:
+                raise SettingsError(
+                    f"{source}: {group}.{name}.{min(misplaced)} applies to a whole run. "
+                    "Move it to the top level."
+                )
+            settings.changed(changes, f"{source}, under {group}.{name}")
+    return settings
+
+
+def anchor_paths(tree: Mapping[str, Any], folder: Path, prefix: str = "") -> Tree:
+    """Make paths absolute, so that they mean the same from any folder and in a stored run."""
+    paths = {key for key, field in known_keys().items() if Path in types_in(field.annotation)}
+    anchored = dict(tree)
+    for key, value in tree.items():
+        if not prefix and key in NESTED and isinstance(value, Mapping):
+            anchored[key] = {
+                name: anchor_paths(changes, folder) if isinstance(changes, Mapping) else changes
+                for name, changes in value.items()
+            }
+        elif isinstance(value, Mapping) and not prefix:
+            anchored[key] = anchor_paths(value, folder, f"{key}.")
+        elif f"{prefix}{key}" in paths and isinstance(value, str | Path):
+            anchored[key] = str((folder / Path(value).expanduser()).absolute())
+    return anchored
+
+
+def _read_toml(path: Path) -> Tree:
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise SettingsError(f"{path}: {error.strerror}. Check the path after --config.") from None
+    except UnicodeDecodeError:
+        raise SettingsError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise SettingsError(f"{path} is not valid TOML: {error}. Correct that line.") from None
+
+
+def _parse_assignment(assignment: str) -> Tree:
+    key, equals, value = assignment.partition("=")
+    if not equals or not key.strip():
+        raise SettingsError(f"--set {assignment}: write key=value, such as forecast.horizon=6.")
+    try:
+        leaf = tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        leaf = value.strip()
+    for name in reversed(_key_parts(key)):
+        leaf = {name: leaf}
+    return leaf
+
+
+def _key_parts(key: str) -> list[str]:
+    try:
+        level: Any = tomllib.loads(f"{key} = 0")
+    except tomllib.TOMLDecodeError:
+        return [part.strip() for part in key.split(".")]
+    parts = []
+    while isinstance(level, dict) and level:
+        name, level = next(iter(level.items()))
+        parts.append(name)
+    return parts or [key]

@@ -1,0 +1,112 @@
+"""All settings together, and how a site or scenario departs from them."""
+
+import difflib
+from collections.abc import Mapping
+from typing import Any, Self, get_args
+
+from pydantic import BaseModel, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from hubplan.errors import SettingsError
+from hubplan.settings.base import Section
+from hubplan.settings.calendar import CalendarSettings
+from hubplan.settings.data import DataSettings
+from hubplan.settings.forecast import BacktestSettings, ForecastSettings
+from hubplan.settings.run import RunSettings
+from hubplan.settings.staffing import StaffingSettings
+
+Tree = dict[str, Any]
+
+
+class Settings(Section):
+    format: int = Field(1, ge=1, le=1, description="The version of the settings format.")
+    data: DataSettings = Field(default_factory=DataSettings)
+    calendar: CalendarSettings = Field(default_factory=CalendarSettings)
+    forecast: ForecastSettings = Field(default_factory=ForecastSettings)
+    backtest: BacktestSettings = Field(default_factory=BacktestSettings)
+    staffing: StaffingSettings = Field(default_factory=StaffingSettings)
+    run: RunSettings = Field(default_factory=RunSettings)
+    sites: dict[str, Tree] = Field(
+        default_factory=dict, description="Settings that differ for one site, by its name."
+    )
+    scenarios: dict[str, Tree] = Field(
+        default_factory=dict, description="Named sets of changed inputs, shown side by side."
+    )
+
+    @classmethod
+    def from_tree(cls, tree: Mapping[str, Any], source: str = "Settings") -> Self:
+        """Validate nested settings; `source` opens the message when they are wrong."""
+        try:
+            return cls.model_validate(tree)
+        except ValidationError as error:
+            faults = dict.fromkeys(_explain(fault) for fault in error.errors())
+            raise SettingsError(f"{source}: " + "\n".join(faults)) from None
+
+    def given(self) -> Tree:
+        """Only what the user set, as plain values. `from_tree` restores it."""
+        return self.model_dump(mode="json", exclude_unset=True)
+
+    def changed(self, changes: Mapping[str, Any], source: str = "Settings") -> Self:
+        return self.from_tree(merge(self.given(), changes), source) if changes else self
+
+    def for_site(self, site: str) -> Self:
+        return self.changed(self.sites.get(site, {}), f"Settings of site {site!r}")
+
+    def for_scenario(self, name: str) -> Self:
+        return self.changed(self.scenarios[name], f"Settings of scenario {name!r}")
+
+
+def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Tree:
+    """Lay `changes` over `base`: tables merge, and any other value replaces."""
+    merged = dict(base)
+    for key, value in changes.items():
+        both_tables = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
+        merged[key] = merge(merged[key], value) if both_tables else value
+    return merged
+
+
+def types_in(annotation: Any) -> list[Any]:
+    """Every type that an annotation mentions, however deep."""
+    return [annotation, *(inner for part in get_args(annotation) for inner in types_in(part))]
+
+
+def known_keys(section: type[BaseModel] = Settings, prefix: str = "") -> dict[str, Any]:
+    """Each dotted key with its pydantic field."""
+    keys: dict[str, Any] = {}
+    for name, field in section.model_fields.items():
+        keys[prefix + name] = field
+        for kind in types_in(field.annotation):
+            if isinstance(kind, type) and issubclass(kind, BaseModel):
+                keys |= known_keys(kind, f"{prefix}{name}.")
+    return keys
+
+
+def _explain(fault: ErrorDetails) -> str:
+    # For a union, pydantic adds the member's type to the path; users never typed that.
+    path = [str(part) for part in fault["loc"] if not _names_a_type(part)]
+    if fault["type"] == "extra_forbidden":
+        value = fault["input"]
+        while isinstance(value, Mapping) and value and ".".join(path) not in known_keys():
+            name, value = next(iter(value.items()))
+            path.append(str(name))
+        return _unknown_key(".".join(path))
+    key = ".".join(path)
+    cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if fault["type"] == "missing":
+        return f"{key} is missing. Add it."
+    if isinstance(fault["input"], Mapping) and fault["type"] == "value_error":
+        return f"{key}: {cause}." if key else f"{cause}."
+    return f"{key} is {fault['input']!r}, but {cause}."
+
+
+def _names_a_type(part: str | int) -> bool:
+    return isinstance(part, str) and (
+        "[" in part or part.startswith("constrained-") or part in {"float", "int", "str", "bool"}
+    )
+
+
+def _unknown_key(key: str) -> str:
+    keys = list(known_keys())
+    same_name = [known for known in keys if known.split(".")[-1] == key.split(".")[-1]]
+    nearest = difflib.get_close_matches(key, same_name or keys, n=1, cutoff=0)
+    return f"{key} is not a setting. Did you mean {nearest[0]}?"

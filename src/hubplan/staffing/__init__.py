@@ -1,0 +1,1 @@
+"""The cost of a team, and the search for the cheapest one."""

@@ -1,0 +1,1 @@
+"""From rows of an export to minutes per site, month and flow."""
