@@ -1,14 +1,166 @@
 """The `data` settings: how an export is read and cleaned."""
 
+from datetime import date
 from pathlib import Path
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from hubplan.settings.base import MonthText, Section
 
 
+def _listed(value: Any) -> Any:
+    values = value if isinstance(value, list | tuple) else [value]
+    return [str(one).lower() if isinstance(one, bool) else one for one in values]
+
+
+def _first_day(value: Any) -> Any:
+    return f"{value}-01" if isinstance(value, str) and len(value) == len("2025-03") else value
+
+
+Texts = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+Norm = Annotated[float, Field(gt=0, le=1e6, strict=True)]
+DateOrder = Literal["day-first", "month-first", "year-first"]
+Unit = Literal["minutes", "hours", "units"]
+
+ANY_OTHER = "*"
+NON_PRODUCTION = (
+    "cancelled", "canceled", "void", "voided", "deleted", "test", "dummy", "non-production",
+    "geannuleerd", "storniert",
+)  # fmt: skip
+
+
+class ColumnSettings(Section):
+    """Headers as the file spells them. Unset: recognised. An empty text: use no such column."""
+
+    date: str | None = Field(None, description="The column with the day, week or month of work.")
+    year: str | None = Field(None, description="The column with the year, if dates lack one.")
+    site: str | None = Field(None, description="The column that names the site.")
+    flow: str | None = Field(None, description="The column that names the flow.")
+    quantity: str | None = Field(None, description="The column with the lines or pieces.")
+    minutes: str | None = Field(None, description="The column with minutes of work.")
+    hours: str | None = Field(None, description="The column with hours of work.")
+    order: str | None = Field(None, description="The column with the order number.")
+    line: str | None = Field(None, description="The column that numbers the lines of an order.")
+    id: str | None = Field(None, description="The column that identifies a line by itself.")
+    status: str | None = Field(None, description="The column that marks cancelled or test orders.")
+
+
+class NormChange(Section):
+    since: Annotated[date, BeforeValidator(_first_day)] = Field(
+        description="The first day on which the new norm holds."
+    )
+    minutes: Norm = Field(description="The new norm.")
+    flow: str | None = Field(None, description="The flow whose norm changes. Unset: every flow.")
+
+
 class DataSettings(Section):
-    benchmark: Path | None = Field(None, description="The company's own yearly plan.")
+    sheet: Texts = Field((), description="The sheet or sheets to read. Unset: the one that fits.")
+    header_row: int | None = Field(
+        None, ge=1, le=1000, description="The row that holds the headers. Unset: recognised."
+    )
+    encoding: str | None = Field(
+        None, description="A text file's encoding. Unset: UTF-8, UTF-16 or Windows-1252."
+    )
+    separator: Literal[",", ";", "\t", "|"] | None = Field(
+        None, description="What separates the cells of a text file. Unset: recognised."
+    )
+    decimal: Literal[".", ","] | None = Field(
+        None, description="The decimal mark, for numbers such as 1,234 that read both ways."
+    )
+    date_order: DateOrder | None = Field(
+        None, description="What comes first in dates such as 01/02/2024 that read both ways."
+    )
+
+    columns: ColumnSettings = Field(default_factory=ColumnSettings)
+    flow_columns: Texts = Field(
+        (), description="The columns that each hold one flow's totals. Unset: recognised."
+    )
+    shape: Literal["lines", "totals"] | None = Field(
+        None, description="Whether a row is one order line or a total. Unset: recognised."
+    )
+    period: Literal["day", "week", "month"] | None = Field(
+        None, description="The time that one total covers. Unset: recognised from the dates."
+    )
+    week_date: Literal["first", "last"] | None = Field(
+        None, description="Whether a weekly total is dated on the first or last day of its week."
+    )
+    unit: Unit | None = Field(
+        None, description="What the numbers are when no header says so. Unset: units."
+    )
+
+    norm_minutes: Norm | dict[str, Norm] | None = Field(
+        None,
+        description="Minutes of work per line or unit: a number, or a table by flow in which "
+        "`*` stands for every other flow.",
+    )
+    norm_per: Literal["line", "piece"] = Field(
+        "line", description="Whether an order line counts once or by its quantity."
+    )
+    norm_changes: tuple[NormChange, ...] = Field((), description="Norms that hold from a date.")
+    flow_map: dict[str, str] = Field(
+        default_factory=dict,
+        description="The flow that each raw value belongs to; `*` stands for every other value.",
+    )
+
+    only: dict[str, Texts] = Field(
+        default_factory=dict, description="Keep only the rows with these values, by column."
+    )
+    exclude: dict[str, Texts] = Field(
+        default_factory=dict, description="Leave out the rows with these values, by column."
+    )
+    non_production: Texts = Field(
+        NON_PRODUCTION, description="Values of a status or type column that are not real work."
+    )
+    duplicates: Literal["by-id", "drop", "keep"] = Field(
+        "by-id",
+        description="Count equal lines once when an id shows that they are the same line, "
+        "always (`drop`) or never (`keep`).",
+    )
+    overlap: Literal["stop", "latest", "add"] = Field(
+        "stop", description="What to do when two files give different totals for one period."
+    )
+    max_line_minutes: float | None = Field(
+        None,
+        gt=0,
+        description="Longer order lines are left out as unrealistic. Unset: 50 times the flow's "
+        "90th percentile over the year up to that month, and at least 480.",
+    )
+    max_excluded_share: float = Field(
+        0.2, ge=0, le=1, description="Stop when a larger share of the rows is left out as faulty."
+    )
+    missing_months: Literal["unknown", "zero"] | None = Field(
+        None,
+        description="What a month without rows is. Unset: unknown, except at a site with so few "
+        "order lines that an empty month is natural.",
+    )
+    start: MonthText | None = Field(
+        None, description="The first month to use, which is then taken as complete."
+    )
+    last_month: MonthText | None = Field(
+        None, description="The last month to use, which is then taken as complete."
+    )
     one_off_months: tuple[MonthText, ...] = Field(
         (), description="Months left out of fitting and kept in the actuals."
     )
+
+    benchmark: Path | None = Field(None, description="The company's own yearly plan.")
+    benchmark_sheet: Texts = Field((), description="The sheet that holds the yearly plan.")
+    benchmark_unit: Literal["minutes", "hours", "units", "fte"] | None = Field(
+        None, description="What the yearly plan's numbers are. Unset: by its headers, or `unit`."
+    )
+
+    @field_validator("encoding")
+    @classmethod
+    def _encoding_is_known(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError("that is not a known encoding; try utf-8 or cp1250") from None
+        return encoding
+
+    @model_validator(mode="after")
+    def _start_precedes_end(self) -> Self:
+        if self.start and self.last_month and self.start > self.last_month:
+            raise ValueError(f"start ({self.start}) lies after last_month ({self.last_month})")
+        return self
