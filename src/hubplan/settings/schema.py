@@ -8,6 +8,8 @@ from pydantic import BaseModel, Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from hubplan.errors import SettingsError
+from hubplan.settings.adjust import AdjustSettings
+from hubplan.settings.alerts import AlertSettings
 from hubplan.settings.base import Section
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.data import DataSettings
@@ -25,6 +27,8 @@ class Settings(Section):
     forecast: ForecastSettings = Field(default_factory=ForecastSettings)
     backtest: BacktestSettings = Field(default_factory=BacktestSettings)
     staffing: StaffingSettings = Field(default_factory=StaffingSettings)
+    adjust: AdjustSettings = Field(default_factory=AdjustSettings)
+    alerts: AlertSettings = Field(default_factory=AlertSettings)
     run: RunSettings = Field(default_factory=RunSettings)
     sites: dict[str, Tree] = Field(
         default_factory=dict, description="Settings that differ for one site, by its name."

@@ -1,11 +1,163 @@
-"""The `staffing` settings."""
+"""The `staffing` settings: the team, what it costs, and the rules for changing it."""
 
-from pydantic import Field
+from typing import Annotated, Literal, Self
 
-from hubplan.settings.base import Section
+from pydantic import AfterValidator, Field, model_validator
+
+from hubplan.settings.base import MonthText, Section
+from hubplan.settings.monthly import (
+    LIST,
+    NUMBER,
+    TABLE,
+    File,
+    People,
+    PeopleByMonth,
+    SeasonKey,
+    by_form,
+)
+
+Strategy = Literal["follow", "smooth", "buffer", "expected-cost"]
+LONGEST_PAYBACK_MONTHS = 120
+
+
+def _part_of_the_time(share: float) -> float:
+    if not 0 <= share < 1:
+        raise ValueError("absence is a share from 0 to below 1; write 0.2 for 20%")
+    return share
+
+
+AbsentShare = Annotated[float, AfterValidator(_part_of_the_time)]
+Absence = Annotated[
+    File | Annotated[dict[SeasonKey, AbsentShare], TABLE] | Annotated[AbsentShare, NUMBER],
+    by_form("a share, a file, or a table such as {Jul = 0.2, other = 0.05}"),
+]
+OwnPlan = Annotated[
+    File | Annotated[dict[MonthText, People], TABLE] | Annotated[tuple[People, ...], LIST],
+    by_form("a list such as [12, 12, 13], a table such as {2025-03 = 12}, or a file"),
+]
+Price = Annotated[float, Field(ge=0, le=10_000)]
 
 
 class StaffingSettings(Section):
+    minutes_per_fte: float = Field(
+        8400, ge=1, le=44_640, description="Productive minutes of one FTE in a month."
+    )
+    minutes_per_day: float | None = Field(
+        None,
+        ge=1,
+        le=1440,
+        description="Productive minutes of one FTE on a working day; replaces `minutes_per_fte`, "
+        "so that capacity follows the calendar.",
+    )
+    absence: Absence = Field(
+        0.0,
+        description="The share of time lost to leave and sickness: one share, a table by month "
+        "(`2025-07`, `Jul` or `other`), or a file with `month` and `absence`.",
+    )
+
+    current_fte: People | None = Field(
+        None,
+        description="People at work in the month after the data ends, without trainees. Unset: "
+        "taken from published plans, or else estimated from the last three months.",
+    )
+    trainees: PeopleByMonth | None = Field(
+        None,
+        description="People in training, by the month they start work: a table, or a file with "
+        "`month` and `fte`. Unset: the hires of published plans.",
+    )
+    leavers: PeopleByMonth | None = Field(
+        None,
+        description="Known leavers, by their first month away: a table, or a file with `month` "
+        "and `fte`.",
+    )
+    attrition_rate: float = Field(
+        0,
+        ge=0,
+        le=2,
+        description="The share of the team that leaves in a year, besides the known leavers.",
+    )
+
     lead_months: int = Field(
         3, ge=1, le=12, description="The first step whose staffing can still change."
     )
+    notice_days: int | None = Field(
+        None, ge=0, le=366, description="The fewest days between a decision and its month."
+    )
+    release_lead_months: int | None = Field(
+        None,
+        ge=1,
+        le=24,
+        description="The first step in which people can be released, where that takes longer "
+        "than `lead_months`.",
+    )
+
+    under_cost: Price = Field(3, gt=0, description="The cost of a minute of work not done.")
+    over_cost: Price = Field(1, description="The cost of a minute of idle time.")
+    train_cost: Price = Field(3, description="The cost of a hire, in paid months without output.")
+    release_cost: Price = Field(0, description="The cost of a release, in paid months.")
+    overtime_share: float | None = Field(
+        None, ge=0, le=1, description="The most overtime, as a share of the month's capacity."
+    )
+    overtime_cost: Price | None = Field(None, description="The premium on a minute of overtime.")
+    temp_fte: float | None = Field(None, ge=0, description="The most temporary staff, in FTE.")
+    temp_cost: Price | None = Field(None, description="The premium on a minute of temporary work.")
+    fte_month_cost: float | None = Field(
+        None, gt=0, description="What one FTE costs a month, to show every cost in money too."
+    )
+    currency: str = Field("EUR", min_length=1, max_length=12, description="The name of the money.")
+
+    max_hires: People | None = Field(None, description="The most hires in one month.")
+    min_fte: People = Field(0, description="The smallest team allowed.")
+    max_fte: People | None = Field(None, description="The largest team allowed.")
+    allow_releases: bool = Field(True, description="Whether a plan may release people.")
+    max_shortage_chance: float | None = Field(
+        None,
+        ge=0,
+        lt=1,
+        description="The highest accepted chance that a month's work is not all done, such as 0.1.",
+    )
+
+    strategy: Strategy = Field("expected-cost", description="The strategy that is recommended.")
+    buffer_fte: People = Field(1, description="What the `buffer` strategy adds to its target.")
+    rounding: Literal["up", "nearest"] = Field(
+        "up", description="How `follow`, `smooth` and `buffer` round their targets to whole FTE."
+    )
+    search: Literal["dynamic", "exhaustive"] = Field(
+        "dynamic", description="How the cheapest plan is found; both give the same plan."
+    )
+    own_plan: OwnPlan | None = Field(
+        None,
+        description="A plan of your own to price: a list of FTE from the first month that can "
+        "change, a table by month, or a file with `month` and `fte`.",
+    )
+
+    @model_validator(mode="after")
+    def _limits_agree(self) -> Self:
+        if self.max_fte is not None and self.min_fte > self.max_fte:
+            raise ValueError(
+                f"min_fte ({self.min_fte}) is above max_fte ({self.max_fte}). Change one of them"
+            )
+        if self.release_lead_months and self.release_lead_months < self.lead_months:
+            raise ValueError(
+                f"release_lead_months ({self.release_lead_months}) is below lead_months "
+                f"({self.lead_months}), before which nothing can change. Raise or remove it"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _prices_are_usable(self) -> Self:
+        for amount, price in (("overtime_share", "overtime_cost"), ("temp_fte", "temp_cost")):
+            if getattr(self, amount) and getattr(self, price) is None:
+                raise ValueError(f"{amount} needs a price. Set {price} too, such as 0.5")
+        for once, monthly in (("train_cost", "under_cost"), ("release_cost", "over_cost")):
+            if 0 < getattr(self, monthly) * LONGEST_PAYBACK_MONTHS <= getattr(self, once):
+                raise ValueError(
+                    f"{once} is {LONGEST_PAYBACK_MONTHS} times {monthly} or more, so no change "
+                    f"pays back within ten years. Give {once} in months of pay, not in money"
+                )
+        return self
+
+    @property
+    def release_delay(self) -> int:
+        """How many months later than a hire a release takes effect."""
+        return (self.release_lead_months or self.lead_months) - self.lead_months
