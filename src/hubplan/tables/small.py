@@ -1,17 +1,24 @@
-"""Tables with known columns."""
+"""Tables with known columns: drivers, overrides, a forecast that the user brings."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from hubplan.errors import InputError
 from hubplan.settings.data import DataSettings
-from hubplan.tables.writing import unguarded
+from hubplan.tables.dates import Dates, joined_dates, parse_dates, share_of_dates
+from hubplan.tables.headers import Search, furniture
+from hubplan.tables.names import is_total, quoted, squeezed
+from hubplan.tables.numbers import parse_numbers
+from hubplan.tables.reading import read_sheets
+from hubplan.tables.sheet import Sheet
 
 Kind = Literal["text", "number", "month", "date"]
+YEARS = (np.datetime64("1900"), np.datetime64("2200"))
 
 
 @dataclass(frozen=True)
@@ -22,30 +29,123 @@ class Column:
     aliases: Sequence[str] = ()
     blank_ok: bool = False
 
+    def find(self, sheet: Sheet) -> int | None:
+        found = (sheet.find(header) for header in (self.name, *self.aliases))
+        return next((index for index in found if index is not None), None)
+
 
 def read_table(
     path: Path, columns: Sequence[Column], data: DataSettings, other: Kind | None = None
 ) -> pd.DataFrame:
-    try:
-        raw = pd.read_csv(path, dtype=str, keep_default_na=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: {error}") from None
-    table = {}
-    for column in columns:
-        found = [h for h in raw if h.strip().lower() in (column.name, *column.aliases)]
-        if found:
-            table[column.name] = _parse(raw.pop(found[0]), column.kind)
-        elif column.required:
-            raise InputError(f"{path} has no column {column.name!r}. Add it.")
+    """Read a table under the names of `columns`, plus `row`: the row that the user sees.
+
+    Numbers are floats, months Periods and dates Timestamps; a blank is NaN, NaT or "". An
+    optional column that the file lacks is absent. `other` keeps the remaining columns, under
+    their own headers and with blanks allowed. Of `data`, only the encoding, the decimal mark and
+    the date order apply, and those two only to columns that read both ways.
+    """
+    headers = {squeezed(header) for one in columns for header in (one.name, *one.aliases)}
+    search = Search(
+        knows=lambda header: squeezed(header) in headers,
+        fits=lambda sheet: all(one.find(sheet) is not None for one in columns if one.required),
+        encoding=data.encoding,
+    )
+    (sheet,), _ = read_sheets(path, search)
+    found = _locate(sheet, columns)
+    year = _year_column(sheet, found)
     if other:
-        table |= {header: _parse(raw[header], other) for header in raw}
-    return pd.DataFrame({**table, "row": raw.index + 2})
+        found |= _other_columns(sheet, {*found.values(), year}, other, columns)
+    sheet = _data_rows(sheet, found, year, data)
+    sheet.require_cells([index for column, index in found.items() if not column.blank_ok])
+
+    numeric = {column: index for column, index in found.items() if column.kind == "number"}
+    numbers = dict(
+        zip(numeric, parse_numbers(sheet, numeric.values(), data.decimal)[0], strict=True)
+    )
+    table = {}
+    for column, index in found.items():
+        if column.kind == "number":
+            values = pd.Series(numbers[column])
+        elif column.kind == "text":
+            cells = sheet.cells(index)
+            values = pd.Series(np.array(cells.texts, object)[cells.codes], dtype="str")
+        else:
+            values = _moments(_dates(sheet, column, index, year, data), column.kind)
+        blank = values.eq("") if column.kind == "text" else values.isna()
+        if blank.any() and not column.blank_ok:
+            raise InputError(
+                f"{sheet.source}, row {sheet.rows[blank.argmax()]}: column "
+                f"{quoted(sheet.headers[index])} is empty. Fill it in, or remove the row."
+            )
+        table[column.name] = values
+    return pd.DataFrame({**table, "row": sheet.rows.astype(int)})
 
 
-def _parse(cells: pd.Series, kind: Kind) -> pd.Series:
-    if kind == "text":
-        return cells.map(unguarded)
-    if kind == "number":
-        return pd.to_numeric(cells).astype(float)
-    days = pd.to_datetime(cells)
+def _locate(sheet: Sheet, columns: Sequence[Column]) -> dict[Column, int]:
+    found: dict[Column, int] = {}
+    for column in columns:
+        index = column.find(sheet)
+        if index is not None and index not in found.values():
+            found[Column(column.name, column.kind, blank_ok=column.blank_ok)] = index
+        elif column.required:
+            raise InputError(
+                f"{sheet.source} has no column {column.name!r}: its headers are "
+                f"{sheet.header_list()}. Add that column, or rename one."
+            )
+    return found
+
+
+def _year_column(sheet: Sheet, found: dict[Column, int]) -> int | None:
+    """The column of years that completes a column of bare months."""
+    months = [index for column, index in found.items() if column.kind == "month"]
+    if len(months) == 1 and share_of_dates(sheet.sample().cells(months[0])) < 0.5:
+        return sheet.find("year")
+    return None
+
+
+def _other_columns(
+    sheet: Sheet, taken: set[int | None], kind: Kind, columns: Sequence[Column]
+) -> dict[Column, int]:
+    reserved = {"row", *(column.name for column in columns)}
+    others = {}
+    for index, header in enumerate(sheet.headers):
+        if index in taken or is_total(header):
+            continue
+        if not header or header in reserved:
+            raise InputError(
+                f"{sheet.source}: column {index + 1} needs a header of its own. Add one."
+            )
+        sheet.find(header)  # refuses a header that is used twice
+        others[Column(header, kind, blank_ok=True)] = index
+    return others
+
+
+def _data_rows(
+    sheet: Sheet, found: dict[Column, int], year: int | None, data: DataSettings
+) -> Sheet:
+    """The sheet without total rows, repeated headers and notes below the table."""
+    dated = [column for column in found if column.kind in ("month", "date") and not column.blank_ok]
+    if dated:
+        suspects = np.isnat(_dates(sheet, dated[0], found[dated[0]], year, data).days)
+    else:
+        suspects = sheet.cells(0).where(is_total)
+    suspects[suspects] = furniture(sheet, suspects) != ""
+    if suspects.all():
+        raise InputError(f"{sheet.source} has headers but no rows. Add the rows.")
+    return sheet.select(~suspects)
+
+
+def _dates(sheet: Sheet, column: Column, index: int, year: int | None, data: DataSettings) -> Dates:
+    cells = sheet.cells(index)
+    if year is not None and column.kind == "month":
+        cells = joined_dates(sheet.cells(year), cells)
+    return parse_dates(cells, data.date_order)
+
+
+def _moments(dates: Dates, kind: Kind) -> pd.Series:
+    dates.refuse_unreadable(np.ones(len(dates.days), bool))
+    if (far := (dates.days < YEARS[0]) | (dates.days >= YEARS[1])).any():
+        among = np.arange(len(dates.cells.distinct)) == dates.cells.codes[far.argmax()]
+        raise InputError(dates.cells.fault(among, "which is centuries away. Correct the year."))
+    days = pd.Series(dates.days.astype("datetime64[s]"))
     return days.dt.to_period("M") if kind == "month" else days

@@ -1,0 +1,115 @@
+"""The day, week or month that one cell names."""
+
+import re
+from datetime import date, timedelta
+from typing import Literal, NamedTuple
+
+from hubplan.settings.data import DateOrder
+from hubplan.tables.names import name_key
+
+Span = Literal["day", "week", "month"]
+TIME_OF_DAY = r"(?:(?:[ Tt_]+|, *)\d{1,2}:\d\d.*|[+]\d\d:\d\d|T\d{6}Z?)$"
+
+_EXCEL_EPOCH = date(1899, 12, 30)
+_MONTH_NAMES = (
+    "jan january januari januar janvier janv enero ene",
+    "feb february februari februar février févr fév febrero",
+    "mar march maart mrt märz mär mrz mars marzo",
+    "apr april avril avr abril abr",
+    "may mei mai mayo",
+    "jun june juni juin junio",
+    "jul july juli juillet juil julio",
+    "aug august augustus août agosto ago",
+    "sep sept september septembre septiembre",
+    "oct october oktober okt octobre octubre",
+    "nov november novembre noviembre",
+    "dec december dezember dez décembre déc diciembre dic",
+)
+MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_FILLERS = {"st", "nd", "rd", "th", "of", "de", "m"}
+_WEEKDAY = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b[., ]*")
+_WEEK = r"(?:w|wk|week|kw|cw)[ .-]?(?P<week>\d\d?)"
+_WEEKS = (
+    re.compile(rf"(?P<year>\d{{4}})[ ./-]*{_WEEK}"),
+    re.compile(rf"{_WEEK}[ ,./-]+(?P<year>\d{{4}})"),
+)
+_BARE_WEEKS = (
+    re.compile(r"(?P<year>\d{4})(?:[ /-]|\.?(?=\d\d))(?P<week>\d\d?)"),
+    re.compile(r"(?P<week>\d\d?)[ ./-](?P<year>\d{4})"),
+)
+
+
+class Moment(NamedTuple):
+    first_day: date
+    span: Span
+
+
+def read_date(text: str, order: DateOrder, *, weeks: bool = False) -> Moment | None:
+    """None if `text` is no date in this order. With `weeks`, 2024-05 is a week, not May."""
+    text = _WEEKDAY.sub("", re.sub(TIME_OF_DAY, "", name_key(text)))
+    if len(text) > 40:
+        return None
+    try:
+        for pattern in _WEEKS + (_BARE_WEEKS if weeks else ()):
+            if found := pattern.fullmatch(text):
+                return Moment(
+                    date.fromisocalendar(int(found["year"]), int(found["week"]), 1), "week"
+                )
+        if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text):
+            return Moment(_EXCEL_EPOCH + timedelta(int(text[:5])), "day")
+        return _from_digits(text) if text.isdecimal() else _from_parts(text, order)
+    except (ValueError, OverflowError):
+        return None
+
+
+def any_date(text: str, *, weeks: bool = False) -> Moment | None:
+    return read_date(text, "day-first", weeks=weeks) or read_date(text, "month-first", weeks=weeks)
+
+
+def _from_digits(text: str) -> Moment | None:
+    if len(text) not in (6, 8, 12, 14) or not text.startswith(("19", "20", "9999")):
+        return None
+    return _moment(text[:4], text[4:6], text[6:8] or None)
+
+
+def _from_parts(text: str, order: DateOrder) -> Moment | None:
+    if not re.fullmatch(r"\w[\w ,./'’-]*", text):
+        return None
+    parts = [part for part in re.findall(r"\d+|[^\W\d_]+", text) if part not in _FILLERS]
+    numbers = [part for part in parts if part.isdecimal()]
+    words = [part for part in parts if not part.isdecimal()]
+    if len(words) == 1 and words[0] in MONTHS:
+        return _with_month_name(MONTHS[words[0]], numbers, parts[0] == words[0], order)
+    if words or "," in text:
+        return None
+    if len(numbers) == 2 and not re.fullmatch(r"\d{4}\.\d", text):  # 2024.1 may have been 2024.10
+        year, month = sorted(numbers, key=len, reverse=True)
+        return _moment(year, month) if len(year) == 4 and year.startswith(("19", "20")) else None
+    if len(numbers) != 3:
+        return None
+    first, second, third = numbers
+    if len(first) == 4 or order == "year-first":
+        return _moment(first, second, third)
+    return _moment(third, second, first) if order == "day-first" else _moment(third, first, second)
+
+
+def _with_month_name(
+    month: int, numbers: list[str], name_first: bool, order: DateOrder
+) -> Moment | None:
+    if len(numbers) == 1:  # 24-Jan is a day without its year, unless the year comes first
+        is_year = name_first or len(numbers[0]) == 4 or order == "year-first"
+        return _moment(numbers[0], month) if is_year else None
+    if len(numbers) != 2:
+        return None
+    first, second = numbers
+    if len(first) == 4 or (order == "year-first" and len(second) < 4 and not name_first):
+        return _moment(first, month, second)
+    return _moment(second, month, first)
+
+
+def _moment(year: str, month: str | int, day: str | None = None) -> Moment | None:
+    if len(year) not in (2, 4):
+        return None
+    century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
+    first_day = date(century + int(year), int(month), 1 if day is None else int(day))
+    return Moment(first_day, "month" if day is None else "day")

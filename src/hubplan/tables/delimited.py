@@ -1,0 +1,218 @@
+"""CSV and its relatives."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from hubplan.errors import InputError
+from hubplan.tables import limits
+from hubplan.tables.headers import ROWS_SEARCHED, Search, find_header
+from hubplan.tables.names import tidy
+from hubplan.tables.sheet import Ints, Sheet, Stored
+
+SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_HEAD_BYTES = 1 << 20
+_MARKS = {
+    codecs.BOM_UTF32_LE: "UTF-32",
+    codecs.BOM_UTF32_BE: "UTF-32",
+    codecs.BOM_UTF16_LE: "UTF-16",
+    codecs.BOM_UTF16_BE: "UTF-16",
+}
+
+
+def read_delimited(content: bytes, source: str, search: Search) -> Sheet:
+    content, encoding = _as_utf8(content, source, search.encoding)
+    lines = _count_lines(content)
+    limits.ROWS.check(lines - 1, source)
+    head = [
+        line.decode("utf-8-sig", "ignore")
+        for line in content[:_HEAD_BYTES].splitlines(keepends=True)[: 1000 + ROWS_SEARCHED]
+    ]
+    try:
+        separator, headers, skipped, width = _layout(head, search)
+    except csv.Error:
+        raise InputError(f"{source} does not hold a table. Export it again as CSV.") from None
+    if not any(headers):
+        raise InputError(f"{source} has no headers: it is empty there. Export it again.")
+    limits.COLUMNS.check(width, source)
+
+    start = sum(map(len, content[:_HEAD_BYTES].splitlines(keepends=True)[:skipped]))
+    body = pa.py_buffer(content)[start:]
+    columns, ragged = _parse(body, separator, width, source)
+    records = len(columns[0]) + len(ragged)
+    rows: Ints = np.arange(skipped + 1, skipped + 1 + records, dtype=np.int32)
+    if records != lines - skipped:
+        rows = _first_lines(body, separator, skipped, source)
+    if len(rows) != records:
+        raise InputError(f"{source} has quotes that do not pair up. Export it again.")
+    short = {int(rows[n]): len(cells) for n, cells in ragged.items() if len(cells) < width}
+    for position, cells in ragged.items():
+        _refuse_surplus(cells, width, separator, f"{source}, row {rows[position]}")
+    notes = [f"{encoding} text separated by {SEPARATORS[separator]}"]
+    headers += [""] * (width - len(headers))
+    stored = [Stored(column) for column in _spliced(columns, ragged)]
+    return Sheet(source, headers, stored, rows, None, separator, short, tuple(notes))
+
+
+def _as_utf8(content: bytes, source: str, encoding: str | None) -> tuple[bytes, str]:
+    encoding = _marked_encoding(content) or encoding
+    if encoding or not _is_utf8(content):
+        encoding = encoding or "Windows-1252"
+        try:
+            content = content.decode(encoding).encode()
+        except UnicodeError as error:
+            row = _count_lines(content[: getattr(error, "start", 0) + 1])
+            raise InputError(
+                f"{source}, row {row}: this is not {encoding} text. "
+                "Set data.encoding, or save the file as CSV in UTF-8."
+            ) from None
+    if content.endswith((b"\x1a", b"\0")):  # how some old systems end a file
+        content = content.rstrip(b"\x1a\0")
+    start = content[:4096].removeprefix(codecs.BOM_UTF8).lstrip()
+    if b"\0" in start or re.match(
+        rb"%PDF|<(\?xml|!doctype|html|table)|[\[{]\s*[\[{\"]", start, re.I
+    ):
+        raise InputError(f"{source} is not a table that hubplan reads. Save it as CSV or xlsx.")
+    return content, encoding or "UTF-8"
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    if content.startswith(codecs.BOM_UTF8) and _is_utf8(content):
+        return "UTF-8"
+    for offset, encoding in enumerate(("UTF-16BE", "UTF-16LE")):
+        if content[offset:400:2].count(0) * 4 > len(content[:400]):
+            return encoding
+    return None
+
+
+def _is_utf8(content: bytes) -> bool:
+    try:
+        return content.isascii() or bool(content.decode())
+    except UnicodeDecodeError:
+        return False
+
+
+def _count_lines(content: bytes) -> int:
+    ends = content.count(b"\n")
+    if b"\r" in content:
+        ends += content.count(b"\r") - content.count(b"\r\n")
+    return ends + (not content.endswith((b"\n", b"\r")))
+
+
+def _layout(head: list[str], search: Search) -> tuple[str, list[str], int, int]:
+    """The separator, the headers, the lines up to and including them, and the table's width."""
+    declared = re.match(r'"?sep=([,;\t|])', head[0], re.I) if head else None
+    if declared:
+        head = ["\n", *head[1:]]
+    given = search.separator or (declared and declared[1])
+    layouts = []
+    for separator in (
+        [given] if given else [one for one in SEPARATORS if one in "".join(head)] or [","]
+    ):
+        first = (search.header_row or 1) - 1
+        reader = csv.reader(head[first:], delimiter=separator)
+        records = [(cells, first + reader.line_num) for cells in islice(reader, 2 * ROWS_SEARCHED)]
+        rows = [cells for cells, _ in records] or [[]]
+        index, score = find_header(rows[:1] if search.header_row else rows, search)
+        below = [len(cells) for cells in rows[index + 1 :] if any(cells)]
+        headers = [tidy(cell) for cell in rows[index]]
+        # Some exports end every row but the header with a separator.
+        trailing = (
+            below
+            and all(cells[len(headers) :] == [""] for cells in rows[index + 1 :] if len(cells) > 1)
+            and len(headers) + 1 in below
+        )
+        width = len(headers) + bool(trailing)
+        regular = len(headers) > 1 and below.count(width) * 2 >= len(below)
+        skipped = records[index][1] if records else 0
+        layouts.append(((regular, score, width), (separator, headers, skipped, width)))
+    return max(layouts, key=lambda layout: layout[0])[1]
+
+
+def _parse(
+    body: pa.Buffer, separator: str, width: int, source: str
+) -> tuple[list[pa.ChunkedArray], dict[int, list[str]]]:
+    """The rows of the right width as columns, and the cells of the others by position."""
+    ragged: dict[int, str] = {}
+
+    def set_aside(row: pyarrow.csv.InvalidRow) -> str:
+        ragged[row.number - 1] = row.text
+        return "skip"
+
+    if not body.size:
+        return [pa.chunked_array([], pa.string())] * width, {}
+    names = [str(n) for n in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(body),
+            # With threads, the position of a ragged row is unknown.
+            pyarrow.csv.ReadOptions(use_threads=False, column_names=names, block_size=1 << 22),
+            pyarrow.csv.ParseOptions(
+                delimiter=separator,
+                newlines_in_values=True,
+                ignore_empty_lines=False,
+                invalid_row_handler=set_aside,
+            ),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
+        )
+        cells = {n: next(csv.reader([text], delimiter=separator), []) for n, text in ragged.items()}
+    except (pa.ArrowInvalid, csv.Error):
+        raise InputError(
+            f"{source} has a quote that is never closed, or an endless row. Export it again."
+        ) from None
+    return table.columns, cells
+
+
+def _first_lines(body: pa.Buffer, separator: str, skipped: int, source: str) -> Ints:
+    """The line on which each row starts, in a file with line breaks inside quotes."""
+
+    def starts() -> Iterator[int]:
+        text = io.TextIOWrapper(pa.BufferReader(body), "utf-8", newline="")
+        reader, line = csv.reader(text, delimiter=separator, strict=True), skipped + 1
+        try:
+            for _ in reader:
+                yield line
+                line = skipped + reader.line_num + 1
+        except csv.Error:
+            raise InputError(
+                f"{source}, row {line}: a quote opens a cell and does not close it, so the rows "
+                "below would be lost. Remove the quote, or close it."
+            ) from None
+
+    return np.fromiter(starts(), np.int32)
+
+
+def _refuse_surplus(cells: list[str], width: int, separator: str, place: str) -> None:
+    # An empty surplus is harmless, unless an unquoted 1,234 may have pushed it out.
+    split_number = separator == "," and re.search(r"(^|,)\d+,\d+(,|$)", ",".join(cells))
+    if len(cells) > width and (any(map(tidy, cells[width:])) or split_number):
+        raise InputError(
+            f"{place}: the row has {len(cells)} cells and the header has {width}. "
+            f"Put quotes around any cell that holds {separator!r}, or add the missing header."
+        )
+
+
+def _spliced(
+    columns: list[pa.ChunkedArray], ragged: dict[int, list[str]]
+) -> Iterator[pa.ChunkedArray]:
+    """Put the ragged rows back in their places, padded with empty cells."""
+    aside = np.zeros(len(columns[0]) + len(ragged), bool)
+    aside[list(ragged)] = True
+    at_end = aside[len(columns[0]) :].all()
+    order = None if at_end else np.argsort(np.argsort(aside, kind="stable"))
+    for n, column in enumerate(columns):
+        padded = [cells[n] if n < len(cells) else "" for cells in ragged.values()]
+        whole = pa.chunked_array([*column.chunks, pa.array(padded, pa.string())])
+        yield whole if order is None else whole.take(order)

@@ -1,0 +1,72 @@
+"""How headers and names are compared."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from hubplan.tables.writing import unguarded
+
+NO_VALUE = ("", "null", "na", "n/a", "#n/a", "nan", "nat", "none", "-", "--", "–", "—", r"\n")
+"""What exports write for a missing number or date. As names, these are ordinary text."""
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\0"))
+_TOTAL = (
+    r"(?:grand |sub ?|eind|overall )?tota(?:l|ls|al|le|ux)|sum|summe|gesamt(?:summe|ergebnis)?"
+    r"|total général|total general"
+)
+
+
+def tidy(text: str) -> str:
+    """A cell as it is shown: without stray spaces or the guard against formulas."""
+    return " ".join(unicodedata.normalize("NFC", unguarded(text).translate(_INVISIBLE)).split())
+
+
+def name_key(text: str) -> str:
+    """Equal for names that differ only in spaces or letter case."""
+    return tidy(text).casefold()
+
+
+def header_key(text: str) -> str:
+    """Equal for headers that differ only in spaces, letter case or punctuation."""
+    return " ".join(re.findall(r"[^\W_]+", name_key(text)))
+
+
+def squeezed(text: str) -> str:
+    """A header without its word breaks, so that `ShipDate` is `Ship date`."""
+    return header_key(text).replace(" ", "")
+
+
+def is_total(text: str) -> bool:
+    return re.fullmatch(_TOTAL, header_key(text)) is not None
+
+
+def mentions_total(text: str) -> bool:
+    return re.search(rf"\b(?:{_TOTAL})\b", header_key(text)) is not None
+
+
+def without_total(text: str) -> str:
+    """What a subtotal is of: `outbound` for `Outbound Total`."""
+    return " ".join(re.sub(rf"\b(?:{_TOTAL})\b", "", header_key(text)).split())
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    by_key = {name_key(other): other for other in known}
+    return by_key[difflib.get_close_matches(name_key(name), by_key, n=1, cutoff=0)[0]]
+
+
+def quoted(text: str) -> str:
+    """A cell, short enough for a message."""
+    text = tidy(text)
+    return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    texts = [str(item) for item in items]
+    if len(texts) > most:
+        texts[most:] = [f"{len(texts) - most} more"]
+    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

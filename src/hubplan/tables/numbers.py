@@ -1,0 +1,143 @@
+"""Numbers as exports spell them. One decimal mark holds for a whole column."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hubplan.deciles import Floats
+from hubplan.errors import InputError
+from hubplan.tables.names import NO_VALUE
+from hubplan.tables.sheet import STORED_NUMBER, Cells, Mask, Sheet, as_mask
+
+LARGEST = 1e15
+_SPACES = " '’\u00a0\u202f\u2009"
+_OTHER = {".": ",", ",": "."}
+
+
+def _pattern(decimal: str) -> str:
+    group = f"[{_OTHER[decimal]}{_SPACES}]"
+    whole = rf"(\d+|[1-9]\d{{0,2}}({group}\d{{3}})+|[1-9]\d?({group}\d\d)+{group}\d{{3}})"
+    return rf"^[+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)(e[+-]?\d+)?$"
+
+
+@dataclass(frozen=True)
+class _Spellings:
+    """Which decimal marks can read each distinct value of a column."""
+
+    texts: pa.Array
+    blank: Mask
+    stored: Mask
+    fits: dict[str, Mask]
+
+    @classmethod
+    def of(cls, cells: Cells) -> "_Spellings":
+        stored = as_mask(pc.ends_with(cells.distinct, STORED_NUMBER))
+        texts = pc.utf8_lower(pc.utf8_trim_whitespace(cells.distinct))
+        blank = as_mask(pc.is_in(texts, pa.array(NO_VALUE)))
+        # A typographic minus, and the negatives of accountants: (5) and 5-.
+        texts = pc.replace_substring_regex(texts, r"^(?:−(.*)|\((.*)\)|(.*\d)-)$", r"-\1\2\3")
+        fits = {
+            mark: as_mask(pc.match_substring_regex(texts, _pattern(mark))) | blank | stored
+            for mark in _OTHER
+        }
+        return cls(texts, blank, stored, fits)
+
+    @property
+    def unreadable(self) -> Mask:
+        return ~self.fits["."] & ~self.fits[","]
+
+    @property
+    def two_ways(self) -> Mask:
+        return self.fits["."] & self.fits[","] & ~self.stored & self.match("[.,]")
+
+    def proves(self, mark: str) -> Mask:
+        return self.fits[mark] & ~self.fits[_OTHER[mark]]
+
+    def match(self, pattern: str) -> Mask:
+        return as_mask(pc.match_substring_regex(self.texts, pattern))
+
+
+def parse_numbers(
+    sheet: Sheet,
+    columns: Iterable[int],
+    decimal: str | None = None,
+    *,
+    insist: bool = False,
+) -> tuple[list[Floats], str | None]:
+    """Read columns of numbers, blanks as NaN, and say which decimal mark they needed, if any.
+
+    `decimal` settles cells that read both ways; with `insist` it must fit every cell.
+    """
+    cells = [sheet.cells(column) for column in columns]
+    spellings = [_Spellings.of(column) for column in cells]
+    proven = [
+        _proven_mark(column, spelled, decimal if insist else None)
+        for column, spelled in zip(cells, spellings, strict=True)
+    ]
+    marks = set(filter(None, proven))
+    shared = marks.pop() if len(marks) == 1 else None
+    numbers, used = [], None
+    for column, spelled, mark in zip(cells, spellings, proven, strict=True):
+        if mark is None and spelled.two_ways.any():
+            mark = shared or decimal or _implied_mark(sheet, column, spelled)
+        used = mark or used
+        numbers.append(_values(column, spelled, mark or ".")[column.codes])
+    return numbers, used
+
+
+def share_of_numbers(cells: Cells) -> float:
+    """The share of the filled cells that are numbers; NaN when none is filled."""
+    spelled = _Spellings.of(cells)
+    filled = ~spelled.blank[cells.codes]
+    return float((~spelled.unreadable[cells.codes][filled]).mean()) if filled.any() else np.nan
+
+
+def _proven_mark(cells: Cells, spelled: _Spellings, required: str | None) -> str | None:
+    if spelled.unreadable.any():
+        cause = "which is not a number. Enter the number alone, or empty the cell."
+        raise InputError(cells.fault(spelled.unreadable, cause))
+    if required and not spelled.fits[required].all():
+        cause = f"but data.decimal is {required!r}. Correct the cell or the setting."
+        raise InputError(cells.fault(~spelled.fits[required], cause))
+    proofs = {mark: spelled.proves(mark) for mark in _OTHER if spelled.proves(mark).any()}
+    if len(proofs) == 2:
+        usual, odd = sorted(proofs.values(), key=lambda proof: -proof[cells.codes].sum())
+        row, text = cells.first(usual)
+        cause = f"but row {row} holds {text}. Use one decimal mark in the whole column."
+        raise InputError(cells.fault(odd, cause))
+    return next(iter(proofs), None)
+
+
+def _implied_mark(sheet: Sheet, cells: Cells, spelled: _Spellings) -> str:
+    """The decimal mark of a column whose only marks are like those of 1,234 or 1.234."""
+    written = [mark for mark in _OTHER if (spelled.two_ways & spelled.match(f"[{mark}]")).any()]
+    if len(written) == 1:
+        mark = written[0]
+        # What prints 987 without decimals would not pad 1.23 to 1.230.
+        padded = (spelled.two_ways & spelled.match("0$")).any()
+        if mark == sheet.separator or (padded and spelled.match(r"^[1-9]\d\d$").any()):
+            return _OTHER[mark]
+    cause = (
+        "which can be read with a decimal mark or with a thousands separator. "
+        'Set data.decimal to "." or ",", whichever marks decimals in this file.'
+    )
+    raise InputError(cells.fault(spelled.two_ways, cause))
+
+
+def _values(cells: Cells, spelled: _Spellings, mark: str) -> Floats:
+    plain = pc.replace_substring_regex(spelled.texts, rf"^\+|[{_OTHER[mark]}{_SPACES}]", "")
+    plain = pc.if_else(
+        pa.array(spelled.stored), spelled.texts, pc.replace_substring(plain, ",", ".")
+    )
+    plain = pc.if_else(pa.array(spelled.blank), "nan", plain)
+    try:
+        values = plain.cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        cause = "which is not a number. Enter the number alone, or empty the cell."
+        raise InputError(cells.fault(spelled.stored, cause)) from None
+    if (too_large := np.abs(values) > LARGEST).any():
+        raise InputError(cells.fault(too_large, "which is impossibly large. Correct the cell."))
+    return values

@@ -1,0 +1,60 @@
+"""The one reader: any file that hubplan takes, as sheets of text."""
+
+import hashlib
+from collections.abc import Iterable
+from pathlib import Path
+
+from hubplan.errors import InputError
+from hubplan.tables import columnar, delimited, limits, workbooks
+from hubplan.tables.headers import Search
+from hubplan.tables.names import listing
+from hubplan.tables.sheet import Sheet
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet")
+
+
+def read_sheets(path: Path, search: Search) -> tuple[list[Sheet], str]:
+    """A file's tables and its SHA-256. The content decides the format, not the name."""
+    source = str(path)
+    try:
+        limits.FILE_SIZE.check(path.stat().st_size / limits.MEGABYTE, source)
+        content = path.read_bytes()
+    except (OSError, ValueError) as error:
+        raise _unreadable(path, error) from None
+    if not content or content.isspace():
+        raise InputError(f"{source} is empty. Export it again.")
+    if content.startswith(workbooks.SIGNATURES):
+        sheets = workbooks.read_workbook(content, source, search)
+    elif content.startswith(columnar.SIGNATURE):
+        sheets = [columnar.read_parquet(content, source).without_blanks()]
+    else:
+        sheets = [delimited.read_delimited(content, source, search).without_blanks()]
+    return sheets, hashlib.sha256(content).hexdigest()
+
+
+def files_in(paths: Iterable[Path]) -> list[Path]:
+    """The paths, with each folder replaced by the tables directly in it."""
+    files = []
+    for path in paths:
+        try:
+            inside = sorted(filter(_is_table, path.iterdir())) if path.is_dir() else [path]
+        except (OSError, ValueError) as error:
+            raise _unreadable(path, error) from None
+        if not inside:
+            raise InputError(
+                f"The folder {path} holds no table. hubplan reads {listing(SUFFIXES, 20)} files."
+            )
+        files += inside
+    return list(dict.fromkeys(files))
+
+
+def _is_table(path: Path) -> bool:
+    lock_or_hidden = path.name.startswith((".", "~$"))
+    return path.suffix.lower() in SUFFIXES and not lock_or_hidden and not path.is_dir()
+
+
+def _unreadable(path: Path, error: Exception) -> InputError:
+    if isinstance(error, FileNotFoundError):
+        return InputError(f"{path}: there is no such file. Check its name and folder.")
+    cause = getattr(error, "strerror", None) or error
+    return InputError(f"{path} cannot be read: {cause}. Give the path of a file that you can open.")
