@@ -27,19 +27,19 @@ def read_parquet(content: bytes, source: str) -> Sheet:
     return _sheet(source, table.column_names, table.columns, len(table), "a Parquet file")
 
 
-def frame_sheet(frame: pd.DataFrame, source: str = "the table", note: str = "a DataFrame") -> Sheet:
+def frame_sheet(frame: pd.DataFrame, source: str = "the table", form: str = "a DataFrame") -> Sheet:
     """A DataFrame as a sheet whose rows count from 1. A named or dated index is a column too."""
     limits.ROWS.check(len(frame), source)
     if any(frame.index.names) or isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
         frame = frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
     columns = [_arrow(column) for _, column in frame.items()]
-    return _sheet(source, [str(name) for name in frame.columns], columns, len(frame), note)
+    return _sheet(source, [str(name) for name in frame.columns], columns, len(frame), form)
 
 
-def _sheet(source: str, names: list[str], columns: list[pa.Array], rows: int, note: str) -> Sheet:
+def _sheet(source: str, names: list[str], columns: list[pa.Array], rows: int, form: str) -> Sheet:
     stored = [Stored(column) for column in columns]
     numbers = np.arange(1, rows + 1, dtype=np.int32)
-    return Sheet(source, [tidy(name) for name in names], stored, numbers, notes=(note,))
+    return Sheet(source, [tidy(name) for name in names], stored, numbers, form=form)
 
 
 def _arrow(column: pd.Series) -> pa.Array:

@@ -55,10 +55,10 @@ def read_delimited(content: bytes, source: str, search: Search) -> Sheet:
     short = {int(rows[n]): len(cells) for n, cells in ragged.items() if len(cells) < width}
     for position, cells in ragged.items():
         _refuse_surplus(cells, width, separator, f"{source}, row {rows[position]}")
-    notes = [f"{encoding} text separated by {SEPARATORS[separator]}"]
+    form = f"{encoding} text separated by {SEPARATORS[separator]}"
     headers += [""] * (width - len(headers))
     stored = [Stored(column) for column in _spliced(columns, ragged)]
-    return Sheet(source, headers, stored, rows, None, separator, short, tuple(notes))
+    return Sheet(source, headers, stored, rows, None, separator, short, form, skipped)
 
 
 def _as_utf8(content: bytes, source: str, encoding: str | None) -> tuple[bytes, str]:

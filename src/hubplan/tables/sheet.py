@@ -109,7 +109,9 @@ class Sheet:
     separator: str | None = None
     short_rows: dict[int, int] = field(default_factory=dict)
     """The number of cells in each row that has fewer than the table."""
-    notes: tuple[str, ...] = ()
+    form: str = ""
+    """The kind of file, in words."""
+    header_row: int = 1
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -124,6 +126,13 @@ class Sheet:
             return self
         positions = np.flatnonzero(keep) if self.positions is None else self.positions[keep]
         return replace(self, rows=self.rows[keep], positions=positions)
+
+    def with_cells(self, column: int, cells: Cells) -> Self:
+        codes = np.zeros(len(self.stored[column].values), np.int32)
+        codes[slice(None) if self.positions is None else self.positions] = cells.codes
+        stored = list(self.stored)
+        stored[column] = Stored(cells.distinct.take(codes))
+        return replace(self, stored=stored)
 
     def sample(self, size: int = 200) -> Self:
         """Rows from all over the table."""

@@ -125,4 +125,6 @@ def _sheet(grid: list[list[str]], source: str, search: Search) -> Sheet:
     stored = [Stored(pa.array([row[n] for row in body], "string")) for n in range(len(grid[index]))]
     rows = np.arange(index + 2, len(grid) + 1, dtype=np.int32)
     headers = [tidy(cell) for cell in grid[index]]
-    return Sheet(source, headers, stored, rows, notes=("a workbook",)).without_blanks()
+    return Sheet(
+        source, headers, stored, rows, form="a workbook", header_row=index + 1
+    ).without_blanks()

@@ -1,60 +1,207 @@
-"""From exports to each site's workload."""
+"""From exports to each site's workload, with an account of every row."""
 
-import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from hubplan.errors import InputError, SettingsError
 from hubplan.settings import Settings
-from hubplan.tables import Column, read_table
+from hubplan.settings.data import ANY_OTHER
+from hubplan.tables.names import counted, listing, name_key, nearest, quoted
+from hubplan.workload import understanding
+from hubplan.workload.checks import Detail, check_table
+from hubplan.workload.cleaning import Cleaned, clean, refuse_large_loss
+from hubplan.workload.exports import UNNAMED
+from hubplan.workload.findings import FEWEST_MONTHS, Finding, site_findings
+from hubplan.workload.ledger import Ledger, build_ledger
+from hubplan.workload.norms import has_norms
 from hubplan.workload.site import SiteWorkload
+from hubplan.workload.sources import load_sheets
+
+INACTIVE_FROM = 3
+"""Months that a site's data may lag the rest of the input before it is no longer staffed."""
+WHOLE_INPUT_SETTINGS = {
+    "sheet", "header_row", "encoding", "separator", "decimal", "date_order", "columns",
+    "flow_columns", "shape", "period", "week_date", "unit", "norm_per", "duplicates", "overlap",
+    "max_excluded_share",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Workload:
     sites: dict[str, SiteWorkload]
+    """Every site, sorted, each over its own months."""
     inactive: dict[str, str]
+    """The sites whose data ended too long before the others', with the reason."""
     last_month: pd.Period
     unit: str
+    """`minutes`, or `units` when there are no norms and none were needed."""
     table: pd.DataFrame
+    """site, month, flow, minutes. Unknown months have no rows."""
     excluded: pd.DataFrame
-    checks: pd.DataFrame
+    """file, row, reason."""
     findings: pd.DataFrame
+    """site, kind, message. The site is empty for what concerns the whole input."""
     understood: list[str]
     files: dict[str, str]
+    """The SHA-256 of each file."""
+    details: dict[str, Detail] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def checks(self) -> pd.DataFrame:
+        """Statistics and demand classes per site, flow and level."""
+        return check_table(self.sites, self.details)
 
 
 def read_workload(
     sources: Sequence[Path] | pd.DataFrame, settings: Settings, *, need_minutes: bool = True
 ) -> Workload:
-    columns = [
-        Column("month", "month", aliases=("date",)),
-        Column("site", "text", required=False),
-        Column("flow", "text", required=False),
-        Column("minutes", "number", required=False),
-        Column("quantity", "number", required=False),
+    """Read and clean exports. Without `need_minutes`, an input without norms stays in units."""
+    _refuse_reading_settings_by_site(settings)
+    sheets, files, notes = load_sheets(sources, settings.data)
+    ledger = build_ledger(sheets, settings)
+    _refuse_unknown_sites(settings, ledger)
+    normed = any(has_norms(one.data) for one in (settings, *map(settings.for_site, settings.sites)))
+    to_minutes = bool(need_minutes or normed or ledger.records.in_minutes.any())
+    cleaned = clean(ledger, settings, settings.run.as_of or date.today(), to_minutes=to_minutes)
+    reasons = ledger.row_reasons()
+    refuse_large_loss(ledger, reasons, settings)
+    sites = {name: one.workload for name, one in cleaned.sites.items() if one.workload}
+    account = understanding.about_rows(reasons)
+    _refuse_too_few_months(sites, cleaned, ledger.source, account)
+
+    first = min(site.minutes.index[0] for site in sites.values())
+    last = max(site.minutes.index[-1] for site in sites.values())
+    inactive = {
+        name: f"Its data ends in {end}, {last.ordinal - end.ordinal} months before the rest ({last})."
+        for name, site in sites.items()
+        if last.ordinal - (end := site.minutes.index[-1]).ordinal >= INACTIVE_FROM
+    }
+    findings = [
+        *cleaned.findings,
+        *_settings_without_effect(ledger, settings, last),
+        *_findings_by_site(cleaned, settings, inactive, first, last),
     ]
-    rows = pd.concat([read_table(path, columns, settings.data) for path in sources])
-    rows = rows.assign(**{name: "all" for name in ("site", "flow") if name not in rows})
-    if "minutes" not in rows:
-        rows["minutes"] = rows.get("quantity", 1.0) * settings.data.norm_minutes
-    table = rows.groupby(["site", "month", "flow"], as_index=False)["minutes"].sum()
-    sites = {}
-    for site, own in table.groupby("site"):
-        wide = own.pivot(index="month", columns="flow", values="minutes").fillna(0)
-        months = pd.period_range(wide.index[0], wide.index[-1], name="month")
-        sites[site] = SiteWorkload(site, wide.reindex(months))
+    flows = sorted({flow for site in sites.values() for flow in site.minutes.columns})
+    understood = [
+        *understanding.about_files(ledger, settings.data),
+        *notes,
+        *understanding.about_norms(ledger, settings.data, to_minutes),
+        f"Months: {first} to {last}, for {counted(len(sites), 'site')} ({listing(sites, 6)}) "
+        f"and {counted(len(flows), 'flow')} ({listing(flows, 6)}).",
+        account,
+    ]
+    table = _long_table(sites)
     return Workload(
-        sites,
-        {},
-        table["month"].max(),
-        "minutes",
-        table,
-        pd.DataFrame(columns=["file", "row", "reason"]),
-        pd.DataFrame(columns=["site", "flow", "level", "demand_class"]),
-        pd.DataFrame(columns=["site", "kind", "message"]),
-        [f"{len(rows)} rows were read."],
-        {str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in sources},
+        sites=sites,
+        inactive=inactive,
+        last_month=last,
+        unit="minutes" if to_minutes else "units",
+        table=table if to_minutes else table.assign(unit="units"),
+        excluded=ledger.excluded(reasons),
+        findings=pd.DataFrame(findings, columns=Finding._fields, dtype="str"),
+        understood=understood,
+        files=files,
+        details={name: one.detail for name, one in cleaned.sites.items() if one.detail},
+    )
+
+
+def _refuse_reading_settings_by_site(settings: Settings) -> None:
+    for site, changes in settings.sites.items():
+        if misplaced := changes.get("data", {}).keys() & WHOLE_INPUT_SETTINGS:
+            raise SettingsError(
+                f"sites.{site}.data.{min(misplaced)} is about whole files, so it cannot differ by "
+                "site. Move it to [data]."
+            )
+
+
+def _refuse_unknown_sites(settings: Settings, ledger: Ledger) -> None:
+    in_files = {text for export in ledger.exports for text in export.filtered_sites}
+    for site in settings.sites:
+        if site not in ledger.sites and site not in in_files and ledger.sites:
+            raise SettingsError(
+                f"sites.{site}: {ledger.source} has no site {quoted(site)}. "
+                f"Did you mean {quoted(nearest(site, ledger.sites))}?"
+            )
+
+
+def _refuse_too_few_months(
+    sites: Mapping[str, SiteWorkload], cleaned: Cleaned, source: str, account: str
+) -> None:
+    months = max((site.minutes.iloc[:, 0].count() for site in sites.values()), default=0)
+    if months < FEWEST_MONTHS:
+        causes = [found.message for one in cleaned.sites.values() for found in one.findings][:2]
+        raise InputError(
+            f"{source} has {counted(months, 'complete month')}, and a plan needs at least "
+            f"{FEWEST_MONTHS} months. Export a longer history. {' '.join([account, *causes])}"
+        )
+
+
+def _findings_by_site(
+    cleaned: Cleaned,
+    settings: Settings,
+    inactive: Mapping[str, str],
+    first: pd.Period,
+    last: pd.Period,
+) -> Iterator[Finding]:
+    for name, one in cleaned.sites.items():
+        yield from one.findings
+        if one.workload is None:
+            yield Finding(name, "no months", "No complete month is left, so it is not planned.")
+            continue
+        if name in inactive:
+            yield Finding(name, "inactive", f"{inactive[name]} It is inactive, and is not staffed.")
+        elif (end := one.workload.minutes.index[-1]) < last:
+            message = f"Its data ends in {end}. It is planned for the same months as the rest."
+            yield Finding(name, "late data", message)
+        if name == UNNAMED["site"] or UNNAMED["flow"] in one.workload.minutes.columns:
+            message = "Some rows name no site or flow. They are kept, under a name in brackets."
+            yield Finding(name, "unnamed work", message)
+        yield from site_findings(
+            one.workload, one.detail, settings.for_site(name).data, first.ordinal
+        )
+
+
+def _settings_without_effect(
+    ledger: Ledger, settings: Settings, last: pd.Period
+) -> Iterator[Finding]:
+    """A misspelt value would otherwise do nothing, silently."""
+    data = settings.data
+    flows = {ANY_OTHER, *map(name_key, [*ledger.flows, *data.flow_map.values()])}
+    values = set().union(*(export.filter_values_seen for export in ledger.exports))
+    norms = data.norm_minutes if isinstance(data.norm_minutes, dict) else {}
+    for setting, given, known in (
+        ("only", [value for listed in data.only.values() for value in listed], values),
+        ("exclude", [value for listed in data.exclude.values() for value in listed], values),
+        ("flow_map", data.flow_map, flows),
+        ("norm_minutes", norms, flows),
+        ("norm_changes", [change.flow for change in data.norm_changes if change.flow], flows),
+    ):
+        if unknown := [quoted(name) for name in given if name_key(name) not in known]:
+            message = (
+                f"data.{setting} names {listing(unknown)}, which no row has. Check the spelling."
+            )
+            yield Finding("", "unused setting", message)
+    if data.last_month and data.last_month > str(last):
+        message = f"data.last_month is {data.last_month}, but the complete data ends in {last}."
+        yield Finding("", "unused setting", message)
+
+
+def _long_table(sites: Mapping[str, SiteWorkload]) -> pd.DataFrame:
+    names, months, flows, minutes = [], [], [], []
+    for name, site in sites.items():
+        table = site.minutes.to_numpy()
+        known = ~np.isnan(table[:, 0])
+        names += [name] * table[known].size
+        months.append(np.repeat(site.minutes.index.asi8[known], table.shape[1]))
+        flows += site.minutes.columns.tolist() * int(known.sum())
+        minutes.append(table[known].ravel())
+    periods = pd.PeriodIndex.from_ordinals(np.concatenate(months), freq="M")
+    return pd.DataFrame(
+        {"site": names, "month": periods, "flow": flows, "minutes": np.concatenate(minutes)}
     )

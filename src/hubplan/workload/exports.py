@@ -1,0 +1,178 @@
+"""One sheet of an export, read as far as its dates, sites and flows."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from hubplan.errors import InputError
+from hubplan.settings import Settings
+from hubplan.settings.data import DateOrder
+from hubplan.tables import limits
+from hubplan.tables.date_spellings import any_date
+from hubplan.tables.dates import Dates, joined_dates, parse_dates
+from hubplan.tables.headers import furniture
+from hubplan.tables.names import header_key, is_total, mentions_total, quoted, without_total
+from hubplan.tables.sheet import Cells, Ints, Mask, Sheet
+from hubplan.workload.filters import filtered_out
+from hubplan.workload.layout import Layout, recognise
+from hubplan.workload.reasons import BY_TEXT, Reason
+from hubplan.workload.records import WHOLE, Names, combined_key, seen_before
+from hubplan.workload.vocabulary import split_unit
+
+UNNAMED = {"site": "(no site)", "flow": "(no flow)"}
+
+
+@dataclass(frozen=True)
+class Export:
+    """`dates`, `site` and `flow` have an entry per amount: all rows of one column, then the next."""
+
+    rows_read: Ints
+    reasons: Ints
+    """For each row read: why it is not in `sheet`, or USED."""
+    sheet: Sheet
+    layout: Layout
+    dates: Dates
+    site: Names
+    flow: Names
+    filter_values_seen: set[str]
+    filtered_sites: list[str]
+
+    @property
+    def amounts_per_row(self) -> int:
+        return max(len(self.layout.amounts), 1)
+
+    @cached_property
+    def repeats(self) -> Mask:
+        """The amounts whose date, site and flow an earlier one has too."""
+        return seen_before(self._key)
+
+    @cached_property
+    def copies(self) -> Mask:
+        """The amounts of the rows that equal an earlier row in every column."""
+        key = self._key[: len(self.sheet)]
+        suspects = np.ones(len(key), bool)
+        names = [self.layout.roles.get(role) for role in UNNAMED]
+        for column in (n for n in range(len(self.sheet.headers)) if n not in names):
+            twins = pd.Series(key, copy=False).duplicated(keep=False).to_numpy()
+            suspects[suspects] = twins
+            key = combined_key(key[twins], self.sheet.select(suspects).cells(column).codes)
+        suspects[suspects] = seen_before(key)
+        return np.tile(suspects, self.amounts_per_row)
+
+    @cached_property
+    def _key(self) -> Ints:
+        return combined_key(self.dates.days, self.site.keys(), self.flow.keys())
+
+
+def read_export(
+    sheet: Sheet, settings: Settings, *, insist: bool, order: DateOrder | None = None
+) -> Export:
+    """`order` is the date order that other files proved; `insist` enforces the settings' own."""
+    if not len(sheet):
+        raise InputError(f"{sheet.source} has headers but no rows. Export it again.")
+    layout, whole = recognise(sheet, settings.data), sheet
+    order, insist = settings.data.date_order or order, insist and bool(settings.data.date_order)
+    read_dates = partial(parse_dates, order=order, insist=insist, monthly=not layout.has_ids)
+
+    reasons = np.zeros(len(sheet), np.int8)
+    if layout.across == "date":
+        undated = np.logical_and.reduce([_not_numeric(sheet.cells(n)) for n in layout.amounts[:12]])
+        undated |= sheet.cells(layout.roles.get("year", 0)).where(is_total) & (
+            layout.amounts[0] > 0
+        )
+    else:
+        dates = read_dates(_date_cells(sheet, layout))
+        undated = np.isnat(dates.days)
+    kinds = pd.Series(furniture(sheet, undated)).map({"": Reason.USED, **BY_TEXT})
+    reasons[undated] = kinds.to_numpy(np.int8)
+    reasons[(reasons == 0) & _total_rows(sheet, layout)] = Reason.TOTAL_ROW
+    if layout.across == "date":
+        sheet = _filled_down(sheet, layout, reasons == 0)
+    removed, seen = filtered_out(sheet, layout, settings)
+    reasons[(reasons == 0) & removed] = Reason.FILTERED
+    if layout.across != "date":
+        dates.refuse_unreadable(reasons == 0)
+        needed = [layout.roles[role] for role in ("date", "site", "flow") if role in layout.roles]
+        sheet.select(reasons == 0).require_cells(needed + ([] if layout.across else layout.amounts))
+        reasons[(reasons == 0) & undated] = Reason.NO_DATE
+
+    sheet, width = sheet.select(reasons == 0), max(len(layout.amounts), 1)
+    limits.ROWS.check(len(sheet) * width, sheet.source)
+    if layout.across == "date":
+        dates = read_dates(_header_cells(sheet, layout))
+        if dates.unreadable.any():
+            raise InputError(
+                f"{sheet.source}: its months have no year. Write the headers like Jan 2025, "
+                "or give every row its year in a column named Year."
+            )
+    else:
+        dates = replace(dates, days=np.tile(dates.days[reasons == 0], width))
+    site, flow = (_names(sheet, layout, role) for role in UNNAMED)
+    filtered_sites = _names(whole.select(reasons == Reason.FILTERED), layout, "site").texts
+    return Export(whole.rows, reasons, sheet, layout, dates, site, flow, seen, filtered_sites)
+
+
+def _not_numeric(cells: Cells) -> Mask:
+    return cells.where(lambda text: not text[-1:].isdigit() or text == cells.header)
+
+
+def _date_cells(sheet: Sheet, layout: Layout) -> Cells:
+    parts = [sheet.cells(layout.roles[r]) for r in ("year", "date", "day") if r in layout.roles]
+    return joined_dates(*parts) if len(parts) > 1 else parts[0]
+
+
+def _header_cells(sheet: Sheet, layout: Layout) -> Cells:
+    """The headers of a pivot as a column of dates, one per amount."""
+    headers = [sheet.headers[column] for column in layout.amounts]
+    rows = np.full(len(sheet) * len(headers), sheet.header_row, np.int32)
+    codes = np.repeat(np.arange(len(headers)), len(sheet))
+    cells = Cells(sheet.source, "the headers", rows, codes, pa.array(headers))
+    if "year" not in layout.roles or all(map(any_date, headers)):
+        return cells
+    years = sheet.cells(layout.roles["year"])
+    return joined_dates(replace(years, codes=np.tile(years.codes, len(headers))), cells)
+
+
+def _total_rows(sheet: Sheet, layout: Layout) -> Mask:
+    """Rows whose site or flow is `Total` or `Outbound Total`, in a table that has other rows."""
+    totals = np.zeros(len(sheet), bool)
+    labels = [sheet.cells(layout.roles[role]) for role in UNNAMED if role in layout.roles]
+    for cells in labels:
+        _check_count(cells, "site" if cells is labels[0] and "site" in layout.roles else "flow")
+    names = {"", "all", *(header_key(text) for cells in labels for text in cells.texts)}
+    for cells in labels:
+        marked = cells.where(lambda text: mentions_total(text) and without_total(text) in names)
+        totals |= marked & ~marked.all()
+    return totals
+
+
+def _check_count(cells: Cells, role: str) -> None:
+    # Far past the limit, comparing the spellings would itself take long.
+    limit = limits.SITES if role == "site" else limits.FLOWS
+    if len(cells.distinct) > 100 * limit.most:
+        limit.check(len(cells.distinct), f"{cells.source}, column {quoted(cells.header)},")
+
+
+def _filled_down(sheet: Sheet, layout: Layout, data_rows: Mask) -> Sheet:
+    """In a pivot, an outer label stands only on the first of its rows."""
+    labels = sorted(layout.roles[role] for role in ("site", "flow", "year") if role in layout.roles)
+    for column in labels[:-1]:
+        labelled = ~sheet.blank(column) & data_rows
+        above = np.maximum.accumulate(np.where(labelled, np.arange(len(sheet)), 0))
+        cells = sheet.cells(column)
+        sheet = sheet.with_cells(column, replace(cells, codes=cells.codes[above]))
+    return sheet
+
+
+def _names(sheet: Sheet, layout: Layout, role: str) -> Names:
+    width = max(len(layout.amounts), 1)
+    if layout.across == role:
+        texts = [split_unit(sheet.headers[column])[0] for column in layout.amounts]
+        return Names(np.repeat(np.arange(width), len(sheet)), texts)
+    if role not in layout.roles:
+        return Names(np.zeros(len(sheet) * width, np.int32), [WHOLE])
+    cells = sheet.cells(layout.roles[role])
+    return Names(np.tile(cells.codes, width), [text or UNNAMED[role] for text in cells.texts])

@@ -1,0 +1,262 @@
+"""Which column of an export holds what."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NoReturn
+
+import numpy as np
+
+from hubplan.errors import InputError
+from hubplan.settings.data import DataSettings
+from hubplan.tables.date_spellings import MONTHS, any_date
+from hubplan.tables.dates import share_of_dates
+from hubplan.tables.names import listing, mentions_total, name_key, nearest, quoted, squeezed
+from hubplan.tables.numbers import share_of_numbers
+from hubplan.tables.sheet import Sheet
+from hubplan.workload import vocabulary
+
+AMOUNT_ROLES = ("minutes", "hours", "lines", "quantity")
+ID_ROLES = ("order", "line", "id")
+
+
+@dataclass(frozen=True)
+class Layout:
+    roles: dict[str, int]
+    """The column of each role that the table has. `date`, `year` and `day` make up the date."""
+    amounts: list[int] = field(default_factory=list)
+    """The column of amounts, or one per flow, or one per period. Order lines need none."""
+    across: str | None = None
+    """What the headers of the amounts name: `flow`, `date`, or None for a single column."""
+    unit: str = "units"
+    statuses: list[int] = field(default_factory=list)
+    counts_lines: bool = False
+    """The amounts are numbers of order lines."""
+    guessed_amount: bool = False
+    """No header says that the one column of numbers is work."""
+
+    @property
+    def has_ids(self) -> bool:
+        return "order" in self.roles or "id" in self.roles
+
+    @property
+    def has_line_ids(self) -> bool:
+        return "id" in self.roles or {"order", "line"} <= self.roles.keys()
+
+
+def recognise(sheet: Sheet, data: DataSettings) -> Layout:
+    """Give columns their roles: by the settings, then by their headers, then by their cells."""
+    finder = _Finder(sheet, data)
+    for role in ("site", "flow", "year"):
+        finder.claim(role)
+    if periods := finder.period_columns():
+        finder.claim_label_as_flow(periods)
+        unit = data.unit or vocabulary.split_unit(f"corner {sheet.headers[0]}")[1] or "units"
+        return Layout(finder.roles, periods, "date", unit, finder.statuses())
+    finder.claim_date()
+    for role in (*ID_ROLES, "item"):
+        finder.claim(role, ask=False)
+    if "order" not in finder.roles and not data.columns.line:
+        finder.roles.pop("line", None)  # without an order it may be a production line
+    return _with_amounts(finder, data)
+
+
+def holds_workload(sheet: Sheet, data: DataSettings) -> bool:
+    """Whether a sheet of a workbook has dates, down a column or along its headers."""
+    sample = sheet.sample(30)
+    return len(sheet.headers) > 1 and (
+        sum(map(_names_period, sheet.headers)) > 1
+        or (data.columns.date is not None and sheet.find(data.columns.date) is not None)
+        or {"year", "month"} <= set(map(vocabulary.role_of, sheet.headers))
+        or any(_holds_dates(sample, column) for column in range(len(sheet.headers)))
+    )
+
+
+def named_column(sheet: Sheet, header: str, setting: str) -> int:
+    column = sheet.find(header)
+    if column is None:
+        raise InputError(
+            f"{sheet.source} has no column {quoted(header)}, which {setting} names. "
+            f"Did you mean {quoted(nearest(header, sheet.headers or ['']))}?"
+        )
+    return column
+
+
+class _Finder:
+    def __init__(self, sheet: Sheet, data: DataSettings) -> None:
+        self.sheet, self.sample = sheet, sheet.sample()
+        self.given = data.columns.model_dump(exclude_none=True)
+        self.roles = {
+            role: named_column(sheet, header, f"data.columns.{role}")
+            for role, header in self.given.items()
+            if header
+        }
+        self.flow_columns = [named_column(sheet, h, "data.flow_columns") for h in data.flow_columns]
+
+    def free(self, *roles: str | None) -> list[int]:
+        """The columns without a role yet whose header suggests one of `roles`."""
+        taken = {*self.roles.values(), *self.flow_columns}
+        return [
+            column
+            for column, header in enumerate(self.sheet.headers)
+            if column not in taken and vocabulary.role_of(header) in roles
+        ]
+
+    def claim(self, role: str, *, ask: bool = True) -> None:
+        if role not in self.given and (candidates := self.free(role)):
+            self.roles[role] = self.one_of(candidates, role) if ask else candidates[0]
+
+    def one_of(self, candidates: Sequence[int], role: str) -> int:
+        exact = [n for n in candidates if squeezed(self.sheet.headers[n]) == role]
+        first, *others = exact or candidates
+        if not all(self._same(first, other) for other in others):
+            self.ask([first, *others], f"could each be the {role}", f"data.columns.{role}")
+        return first
+
+    def ask(self, columns: Sequence[int], doubt: str, setting: str) -> NoReturn:
+        headers = listing(quoted(self.sheet.headers[column]) for column in columns)
+        raise InputError(
+            f"{self.sheet.source}: the columns {headers} {doubt}. Choose with {setting}."
+        )
+
+    def statuses(self) -> list[int]:
+        if "status" in self.given:
+            return [self.roles["status"]] if self.given["status"] else []
+        return self.free("status", "flag")
+
+    def numeric(self, columns: Sequence[int]) -> list[int]:
+        """The columns that hold mostly numbers. A typo then gets an error, not a lost column."""
+        return [n for n in columns if share_of_numbers(self._filled(n).cells(n)) >= 0.5]
+
+    def period_columns(self) -> list[int]:
+        periods = [n for n in self.free(None) if _names_period(self.sheet.headers[n])]
+        lone = len(periods) == 1 and not any(map(vocabulary.hints_at_dates, self.sheet.headers))
+        return periods if "date" not in self.roles and (len(periods) > 1 or lone) else []
+
+    def claim_label_as_flow(self, periods: list[int]) -> None:
+        labels = [n for n in self.free(None) if n < periods[0]]
+        if "flow" not in self.given and "flow" not in self.roles and len(labels) == 1:
+            header = self.sheet.headers[labels[0]]
+            if not vocabulary.names_people(header) and "year" not in self.roles:
+                self.roles["flow"] = labels[0]
+
+    def claim_date(self) -> None:
+        if "date" not in self.roles:
+            self.roles["date"] = self._date_column()
+        if _holds_dates(self.sample, self.roles["date"], digits=True):
+            self.roles.pop("year", None)
+        elif "year" in self.roles and vocabulary.role_of(self._header("date")) == "month":
+            for column in self.numeric(self.free("date")):
+                self.roles["day"] = column
+
+    def _date_column(self) -> int:
+        named = self.free("date", "week", "month")
+        dated = [n for n in (*named, *self.free(None)) if _holds_dates(self._filled(n), n)]
+        roles = {n: vocabulary.role_of(self.sheet.headers[n]) for n in dated}
+        finest = (
+            [n for n in dated if roles[n] not in ("week", "month")],
+            [n for n in dated if roles[n] == "week"],
+            dated,
+        )
+        parts = (self.free("month"), self.free("week")) if "year" in self.roles else ()
+        if len(finest[0]) == 1 and roles[finest[0][0]] is None and len(dated) > 1:
+            # A date that hardly changes is the day of the export, not of the work.
+            days, other = (len(self.sample.cells(n).distinct) for n in (finest[0][0], dated[0]))
+            finest = finest[1:] if days < other else finest
+        if all(parts) and parts and not dated and not self.free("date"):
+            parts = parts[::-1]  # rows are weeks, and the month is their label
+        for candidates in (*finest, *parts, named):
+            if candidates:
+                return self.one_of(candidates, "date")
+        raise InputError(
+            f"{self.sheet.source} has no column of dates or months: its headers are "
+            f"{self.sheet.header_list()}. Name it in data.columns.date, or set data.header_row "
+            "if these are not the headers."
+        )
+
+    def _header(self, role: str) -> str:
+        return self.sheet.headers[self.roles[role]]
+
+    def _filled(self, column: int) -> Sheet:
+        """A sample in which the column has values, however rare they are."""
+        if not self.sample.blank(column).all():
+            return self.sample
+        return self.sheet.select(~self.sheet.blank(column)).sample()
+
+    def _same(self, one: int, other: int) -> bool:
+        first, second = self.sheet.cells(one), self.sheet.cells(other)
+        return np.array_equal(first.codes, second.codes) and first.distinct.equals(second.distinct)
+
+
+def _with_amounts(finder: _Finder, data: DataSettings) -> Layout:
+    headers, roles, statuses = finder.sheet.headers, finder.roles, finder.statuses()
+    if finder.flow_columns:
+        return _by_flow(finder, finder.flow_columns, data)
+    has_ids = "order" in roles or "id" in roles or data.shape == "lines"
+    unnamed = [] if has_ids else _unnamed_numbers(finder)
+    role, column = _amount_column(finder)
+    if column is not None:
+        beside = unnamed and "flow" not in roles and role not in roles
+        if (
+            beside
+            and role in ("lines", "quantity")
+            and squeezed(headers[column]) not in ("quantity", "qty")
+        ):
+            setting = "data.columns.quantity, or list them in data.flow_columns"
+            finder.ask([column, *unnamed], "all hold numbers", setting)
+        named = role if role in ("minutes", "hours") else None
+        unit = named or ("units" if role == "lines" or has_ids else data.unit or "units")
+        lines = vocabulary.role_of(headers[column]) == "lines"
+        return Layout(roles, [column], None, unit, statuses, counts_lines=lines)
+    if len(unnamed) == 1:
+        unit = data.unit or vocabulary.split_unit(headers[unnamed[0]])[1] or "units"
+        return Layout(roles, unnamed, None, unit, statuses, guessed_amount=True)
+    if unnamed and "flow" in roles:
+        setting = "data.columns.quantity or .minutes, or set data.shape to lines to count the rows"
+        finder.ask(unnamed, "could each be the amount of work", setting)
+    return _by_flow(finder, unnamed, data) if unnamed else Layout(roles, statuses=statuses)
+
+
+def _amount_column(finder: _Finder) -> tuple[str | None, int | None]:
+    for role in AMOUNT_ROLES:
+        if role in finder.roles:
+            return role, finder.roles[role]
+    for role in AMOUNT_ROLES:
+        setting = "quantity" if role == "lines" else role
+        if setting not in finder.given and (candidates := finder.free(role)):
+            return role, finder.one_of(candidates, setting)
+    return None, None
+
+
+def _unnamed_numbers(finder: _Finder) -> list[int]:
+    """Columns of numbers that could be work, under headers that hubplan does not know."""
+    headers = finder.sheet.headers
+    if finder.given.get("quantity") == "":
+        return []
+    columns = [n for n in finder.free(None) if vocabulary.may_be_work(headers[n])]
+    columns = finder.numeric([n for n in columns if headers[n] or n > finder.roles["date"]])
+    return [n for n in columns if not mentions_total(headers[n])] or columns
+
+
+def _by_flow(finder: _Finder, columns: list[int], data: DataSettings) -> Layout:
+    headers = [finder.sheet.headers[column] for column in columns]
+    units = {vocabulary.split_unit(header)[1] for header in headers}
+    if len(units) > 1 and not data.unit:
+        finder.ask(columns, "are not all in one unit", "data.flow_columns and data.unit")
+    if not all(headers) or len(set(map(name_key, headers))) < len(headers):
+        raise InputError(
+            f"{finder.sheet.source}: each column of numbers needs a header of its own, and they "
+            f"are {listing(map(quoted, headers))}. Rename them, or choose with data.flow_columns."
+        )
+    roles = {role: column for role, column in finder.roles.items() if role != "flow"}
+    return Layout(roles, columns, "flow", data.unit or units.pop() or "units", finder.statuses())
+
+
+def _names_period(header: str) -> bool:
+    return any_date(header) is not None or name_key(header).rstrip(".") in MONTHS
+
+
+def _holds_dates(sample: Sheet, column: int, *, digits: bool = False) -> bool:
+    header = sample.headers[column]
+    digits = digits or (vocabulary.hints_at_dates(header) and not re.search("days", header, re.I))
+    return share_of_dates(sample.cells(column), digits=digits) >= 0.5

@@ -1,0 +1,54 @@
+"""From raw values to flows, and from lines or units to minutes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hubplan.deciles import Floats
+from hubplan.errors import InputError
+from hubplan.settings.data import ANY_OTHER, DataSettings
+from hubplan.tables.names import listing, name_key, quoted, tidy
+from hubplan.workload.records import Names, Records, merge_names
+
+
+def mapped_flows(raw: Names, data: DataSettings) -> Names:
+    """Apply `data.flow_map`. A value that is already the name of a flow stays that flow."""
+    targets = {name_key(flow): tidy(flow) for flow in data.flow_map.values()}
+    targets |= {name_key(value): tidy(flow) for value, flow in data.flow_map.items()}
+    texts = [targets.get(name_key(text), targets.get(ANY_OTHER, text)) for text in raw.texts]
+    return merge_names([Names(raw.codes, texts)])
+
+
+def has_norms(data: DataSettings) -> bool:
+    return data.norm_minutes is not None or bool(data.norm_changes)
+
+
+def in_minutes(records: Records, flows: Names, data: DataSettings, source: str) -> Floats:
+    """Each record's minutes, by the norm that its flow had on its first day."""
+    table = (
+        data.norm_minutes if isinstance(data.norm_minutes, dict) else {ANY_OTHER: data.norm_minutes}
+    )
+    by_key = {name_key(flow): norm for flow, norm in table.items()}
+    keys = [name_key(flow) for flow in flows.texts]
+    norms = np.array([by_key.get(key, by_key.get(ANY_OTHER)) for key in keys], float)[flows.codes]
+    for change in sorted(data.norm_changes, key=lambda change: (change.since, bool(change.flow))):
+        applies = np.array([key == name_key(change.flow or key) for key in keys])[flows.codes]
+        norms[applies & (records.day >= np.datetime64(change.since))] = change.minutes
+    norms[records.in_minutes | (records.amount == 0)] = 1
+    if (lacking := np.isnan(norms)).any():
+        names = [flows.texts[code] for code in np.unique(flows.codes[lacking])]
+        raise InputError(_how_to_give_norms(source, names, has_norms(data)))
+    return records.amount * norms
+
+
+def _how_to_give_norms(source: str, flows: Sequence[str], some_given: bool) -> str:
+    if some_given:
+        return (
+            f"{source}: data.norm_minutes has no norm for {listing(map(quoted, flows))}. Add the "
+            'minutes per line or unit of each, or one for every other flow under "*".'
+        )
+    return (
+        f"{source} counts lines or units, and a plan needs minutes. Set data.norm_minutes to the "
+        "minutes of work in one (--set data.norm_minutes=4, or a table by flow). If the numbers "
+        "are already minutes or hours, say so in data.unit."
+    )

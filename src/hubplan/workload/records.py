@@ -1,0 +1,131 @@
+"""Dated amounts of work, each tied to the row that it came from."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from hubplan.deciles import Floats
+from hubplan.tables.dates import Days
+from hubplan.tables.names import name_key
+from hubplan.tables.sheet import Ints, Mask
+from hubplan.workload.reasons import Reason
+
+WHOLE = "all"
+"""The name of the site or flow of a table that has none."""
+DAY, WEEK, MONTH = range(3)
+SPANS = {"day": DAY, "week": WEEK, "month": MONTH}
+
+
+@dataclass(frozen=True)
+class Names:
+    """A name for each record: `texts[codes[i]]`."""
+
+    codes: Ints
+    texts: list[str]
+
+    def keys(self) -> Ints:
+        """Codes that are equal for spellings of one name."""
+        return pd.factorize(np.array(list(map(name_key, self.texts)), object))[0][self.codes]
+
+
+def merge_names(parts: Sequence[Names]) -> Names:
+    """Join lists of names, sorted, each in its most frequent spelling."""
+    spellings: dict[str, Counter[str]] = defaultdict(Counter)
+    for part in parts:
+        counts = np.bincount(part.codes, minlength=len(part.texts))
+        for code in np.flatnonzero(counts):
+            spellings[name_key(part.texts[code])][part.texts[code]] += counts[code]
+    texts = sorted(
+        min(seen, key=lambda text: (-seen[text], text.isupper(), text))
+        for seen in spellings.values()
+    )
+    place = {name_key(text): code for code, text in enumerate(texts)}
+    codes = [
+        np.array([place.get(name_key(text), 0) for text in part.texts], np.int32)[part.codes]
+        for part in parts
+    ]
+    return Names(np.concatenate(codes), texts)
+
+
+@dataclass(frozen=True)
+class Records:
+    """Equally long arrays. Cleaning writes to `reason`, and to nothing else."""
+
+    row: Ints
+    """The position among all rows read. A row of a pivot gives many records."""
+    export: Ints
+    site: Ints
+    flow: Ints
+    day: Days
+    """The first day of the time that the record covers."""
+    month: Ints
+    """The month of that day, counted from January 1970."""
+    span: Ints
+    amount: Floats
+    in_minutes: Mask
+    is_line: Mask
+    reason: Ints
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    @property
+    def live(self) -> Mask:
+        return self.reason == Reason.USED
+
+    def take(self, which: Mask | Ints) -> Self:
+        return type(self)(*(getattr(self, one.name)[which] for one in fields(self)))
+
+    def leave_out(self, which: Mask, reason: Reason) -> None:
+        """Give a reason to the records that have none yet."""
+        self.reason[which & self.live] = reason
+
+
+def month_of(days: Days) -> Ints:
+    return days.astype("datetime64[M]").astype(np.int32)
+
+
+def month_text(month: int | np.integer[Any]) -> str:
+    return str(np.datetime64(int(month), "M"))
+
+
+def month_number(month: object) -> int:
+    """The count from January 1970 of a date, or of a month written YYYY-MM."""
+    return int(np.datetime64(str(month)[:7], "M").astype(int))
+
+
+def first_day(month: int | np.integer[Any]) -> np.datetime64:
+    return np.datetime64(int(month), "M").astype("datetime64[D]")
+
+
+def groups(codes: Ints) -> Iterator[tuple[int, Ints]]:
+    """Each code, a small whole number, with the positions that have it."""
+    order = np.argsort(codes.astype(np.int16), kind="stable")
+    ends = np.cumsum(np.bincount(codes))
+    for code, positions in enumerate(np.split(order, ends[:-1])):
+        if len(positions):
+            yield code, positions
+
+
+def combined_key(*columns: np.ndarray[Any, Any]) -> Ints:
+    """One whole number per record, equal exactly where all the columns are equal."""
+    key, size = np.zeros(len(columns[0]), np.int64), 1
+    for column in columns if len(key) else ():
+        if column.dtype.kind == "f":
+            column = pd.factorize(column, use_na_sentinel=False)[0]
+        codes = column.astype(np.int64)
+        codes -= codes.min()
+        if size * (int(codes.max()) + 1) >= 2**62:
+            key, codes = pd.factorize(key)[0], pd.factorize(codes)[0]
+            size = int(key.max()) + 1
+        size *= int(codes.max()) + 1
+        key = key * (codes.max() + 1) + codes
+    return key
+
+
+def seen_before(key: Ints) -> Mask:
+    return pd.Series(key, copy=False).duplicated().to_numpy(copy=True)

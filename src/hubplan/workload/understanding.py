@@ -1,0 +1,90 @@
+"""How the input was read, in plain sentences."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubplan.settings.data import DataSettings
+from hubplan.tables.names import counted, listing, quoted
+from hubplan.tables.sheet import Ints
+from hubplan.workload.exports import Export
+from hubplan.workload.ledger import Ledger, counts_rows
+from hubplan.workload.reasons import Reason
+from hubplan.workload.shapes import Shape
+
+_TOTALS = {"day": "daily totals", "week": "weekly totals", "month": "monthly totals"}
+_ACROSS = {None: "", "flow": " with one column per flow", "date": " with one column per period"}
+_MARKS = {".": "point", ",": "comma"}
+
+
+def about_files(ledger: Ledger, data: DataSettings) -> list[str]:
+    """Files that were read in the same way share their sentences."""
+    alike: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for export, shape, decimal in zip(ledger.exports, ledger.shapes, ledger.decimals, strict=True):
+        alike[tuple(_about_export(export, shape, decimal, data))].append(export.sheet.source)
+    return [
+        sentence
+        for (first, *others), sources in alike.items()
+        for sentence in (f"{listing(sources, most=3)}: {first}", *others)
+    ]
+
+
+def about_rows(reasons: Ints) -> str:
+    counts = np.bincount(reasons, minlength=len(Reason))
+    causes = "; ".join(f"{one.text}: {counts[one]:,}" for one in Reason if one and counts[one])
+    return (
+        f"Rows: {counts.sum():,} read, {counts[Reason.USED]:,} used, "
+        f"{counts[1:].sum():,} left out{f' ({causes})' if causes else ''}."
+    )
+
+
+def about_norms(ledger: Ledger, data: DataSettings, to_minutes: bool) -> Iterator[str]:
+    if not to_minutes:
+        yield "No norms are set (data.norm_minutes), so the figures are units, not minutes."
+    elif not ledger.records.in_minutes.all():
+        norms = data.norm_minutes
+        if isinstance(norms, dict):
+            yield f"Minutes per unit: {listing((f'{quoted(f)} {n:g}' for f, n in norms.items()), 20)}."
+        elif norms:
+            yield f"Minutes per unit: {norms:g}."
+        for change in data.norm_changes:
+            flow = quoted(change.flow) if change.flow else "every flow"
+            yield f"From {change.since}, the norm of {flow} is {change.minutes:g} minutes."
+    elif data.norm_minutes:
+        yield "The input gives the time itself, so data.norm_minutes is not applied."
+
+
+def _about_export(
+    export: Export, shape: Shape, decimal: str | None, data: DataSettings
+) -> Iterator[str]:
+    sheet, layout = export.sheet, export.layout
+    kind = "order lines" if shape.lines else _TOTALS[shape.span]
+    place = f", headers in row {sheet.header_row}" if sheet.header_row > 1 else ""
+    yield f"{kind}{_ACROSS[layout.across]}, in {sheet.form}{place}."
+
+    roles = {role: column for role, column in layout.roles.items() if column not in layout.amounts}
+    named = [
+        f"{role} is {quoted(sheet.headers[n])}"
+        for role, n in sorted(roles.items(), key=lambda r: r[1])
+    ]
+    named += [
+        f"status is {quoted(sheet.headers[n])}" for n in layout.statuses if n not in roles.values()
+    ]
+    amounts = listing((quoted(sheet.headers[n]) for n in layout.amounts), most=12)
+    if layout.across == "flow":
+        named.append(f"the flows are {amounts}")
+    unused = len(sheet.headers) - len({*roles.values(), *layout.amounts, *layout.statuses})
+    others = f" Not used: {counted(unused, 'other column')}." if unused else ""
+    yield f"Columns: {'; '.join(named) or 'periods only'}.{others}"
+
+    order = (export.dates.order or "").replace("-", " ")
+    yield f"Dates are read {order}." if order else "Dates read in one way only."
+    if shape.span == "week":
+        yield "A week that spans two months is split by its working days."
+    if counts_rows(export, shape, data):
+        yield f"Each line counts as one unit{f', whatever its {amounts}' if amounts else ''}."
+    else:
+        where = "The numbers" if layout.across else f"The numbers under {amounts}"
+        mark = f", with a decimal {_MARKS[decimal]}" if decimal else ""
+        yield f"{where} are {layout.unit}{mark}."

@@ -1,0 +1,77 @@
+"""The headers that hubplan recognises, whatever their spaces, punctuation and letter case."""
+
+import re
+from functools import lru_cache
+
+from hubplan.tables.names import header_key, squeezed
+
+_NUMBER = "(?:no|nr|num|number|nummer|id|ref|code)"
+_NAME = "(?:name|naam|code|id|no|nr)?"
+_OF_WORK = (
+    "(?:total|sum|of|in|work|worked|working|workload|labou?r|man|pick|picking|handling|actual"
+    "|plan|planned|budget|forecast|standard|std|norm|duration|time|line|order|ordered|ship"
+    "|shipped|picked|delivered|number|no|nr|aantal|anzahl){0,3}"
+)
+_MINUTES, _HOURS = "minutes|mins?|minuten", "hours|hrs?|uren|stunden"
+_PIECES = "quantity|qty|pieces|pcs|units|aantal|anzahl|menge|stuks"
+
+_ROLES = {
+    "date": "date|datum|day|dag|tag|fecha|period|periode|datetime|timestamp",
+    "month": f"(?:year|calendar)?(?:month|maand|monat|mois|mes)(?:year|name|{_NUMBER})?|yyyymm",
+    "week": f"(?:iso|year|calendar|kalender)?(?:week|wk|woche|kw|cw){_NUMBER}?",
+    "year": "(?:calendar|iso)?year|yr|jaar|jahr|année",
+    "site": "(?:site|warehouse|whs|wh|hub|plant|depot|dc|facility|branch|location|locatie"
+    f"|magazijn|vestiging|standort|lager|werk){_NAME}",
+    "flow": f"(?:product|order|work)?(?:flow|stream|stroom|process|proces|prozess|activity){_NAME}",
+    "line": f"(?:order)?(?:line|lineitem|position|pos|regel)(?:no|nr|num|number|nummer)?",
+    "id": "id|(?:order)?line(?:id|key)|(?:row|record|transaction|task|pick|event)id",
+    "order": f"(?:sales|work|service|transfer)?(?:order|auftrag){_NUMBER}?"
+    f"|(?:delivery|shipment|incident|ticket|job|case|document|picklist){_NUMBER}",
+    "item": f"(?:part|item|sku|material|article|artikel){_NUMBER}?",
+    "status": "(?:order|line)?(?:status|state|type|typ|soort)",
+    "flag": "(?:is)?(?:cancell?ed|test|deleted|void)(?:order|flag)?",
+    "minutes": f"{_OF_WORK}(?:{_MINUTES}){_OF_WORK}",
+    "hours": f"{_OF_WORK}(?:{_HOURS}|(?<=.)h$){_OF_WORK}",
+    "lines": f"{_OF_WORK}(?:lines|regels|linecount|picks){_OF_WORK}",
+    "quantity": f"{_OF_WORK}(?:{_PIECES}){_OF_WORK}|count|volume|orders|demand|workload",
+    "fte": f"{_OF_WORK}(?:ftes?|headcount|staff){_OF_WORK}",
+}
+_NOT_WORK = re.compile(
+    r"%|[€$£]|\b(?:days|price|cost|costs|revenue|eur|usd|gbp|share|average|avg|mean|ytd|index"
+    r"|quarter|q[1-4]|id|no|nr|number|code|per|rate|norm|notes?|comments?|remarks?|unnamed"
+    r"|budget|target|plan|forecast|variance|growth|cumulative)\b"
+)
+_ABOUT_DATES = re.compile(r"dat[eu]|day|time|week|woche|month|period|shipped|created|posted")
+_ABOUT_PEOPLE = re.compile(r"customer|client|klant|kunde|employee|picker|operator|user|person|mail")
+
+
+@lru_cache(maxsize=4096)
+def role_of(header: str) -> str | None:
+    key = squeezed(header)
+    return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, key)), None)
+
+
+def hints_at_dates(header: str) -> bool:
+    return _ABOUT_DATES.search(squeezed(header)) is not None
+
+
+def is_known(header: str) -> bool:
+    return role_of(header) is not None or re.search(r"\bdate\b", header_key(header)) is not None
+
+
+def may_be_work(header: str) -> bool:
+    """Whether a column of numbers under this header could be an amount of work."""
+    return not _NOT_WORK.search(header.lower().replace("_", " ")) and not names_people(header)
+
+
+def names_people(header: str) -> bool:
+    key = squeezed(header)
+    return _ABOUT_PEOPLE.match(key) is not None and not re.search("order|return|pick(?!er)", key)
+
+
+def split_unit(header: str) -> tuple[str, str | None]:
+    """`Returns (hours)` as the name and the unit."""
+    for unit, pattern in (("minutes", _MINUTES), ("hours", f"{_HOURS}|h"), ("units", "lines|pcs")):
+        if found := re.fullmatch(rf"(.+?)[\s_(\[-]+(?:in )?(?:{pattern})[)\]]?", header, re.I):
+            return found[1], unit
+    return header, None
