@@ -165,7 +165,7 @@ def _refuse_mixed_orders(cells: Cells, fits: dict[DateOrder, Mask]) -> DateOrder
 
 def _scatter(reading: Reading) -> float:
     days = [moment.first_day.toordinal() for moment in reading if moment]
-    return float(np.abs(days - np.median(days)).mean())
+    return float(np.abs(np.array(days) - np.median(days)).mean())
 
 
 def _run_of_months(reading: Reading) -> bool:

@@ -46,7 +46,7 @@ class Detail:
         first, width = records.day.min(), len(flows.texts)
         cells = (records.day - first).astype(int) * width + flows.codes
         present = np.flatnonzero(np.bincount(cells))
-        sums = np.bincount(cells, minutes)[present]
+        sums = np.bincount(cells, minutes)[present].astype(float)
         return cls(first + present // width, present % width, sums, bool(span == DAY), calendar)
 
 

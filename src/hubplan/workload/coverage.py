@@ -5,7 +5,7 @@ from functools import cache
 from typing import get_args
 
 import numpy as np
-from dateutil.easter import easter
+import pandas as pd
 
 from hubplan.deciles import Floats
 from hubplan.settings.calendar import CalendarSettings, Weekday
@@ -92,7 +92,8 @@ def may_be_holiday(days: Days, calendar: CalendarSettings) -> Mask:
 def _widespread_holidays(year: int) -> Days:
     new_year = date(year, 1, 1)
     days = [new_year, date(year, 5, 1), *(date(year, 12, day) for day in (24, 25, 26, 31))]
-    days += [easter(year) + timedelta(offset) for offset in (-2, 1)]
+    easter = (pd.Timestamp(new_year) + pd.offsets.Easter()).date()
+    days += [easter - timedelta(2), easter + timedelta(1)]
     if new_year.weekday() == 6:
         days.append(date(year, 1, 2))
     return np.array(days, "datetime64[D]")

@@ -27,7 +27,7 @@ UNNAMED = {"site": "(no site)", "flow": "(no flow)"}
 
 @dataclass(frozen=True)
 class Export:
-    """`dates`, `site` and `flow` have an entry per amount: all rows of one column, then the next."""
+    """`dates`, `site` and `flow` have an entry per amount, column after column."""
 
     rows_read: Ints
     reasons: Ints

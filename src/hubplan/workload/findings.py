@@ -100,7 +100,8 @@ def _odd_months(
             "last month in doubt",
             f"The total for {month_text(months[-1])} ({total[-1]:,.0f}) is far below what the "
             "months before suggest, and may be month-to-date. Set data.last_month to "
-            f'"{month_text(months[-1])}" if it is complete, or to "{month_text(months[-2])}" if not.',
+            f'"{month_text(months[-1])}" if it is complete, or to '
+            f'"{month_text(months[-2])}" if not.',
         )
     idle = int(np.argmax(total[::-1] != 0))
     if idle > 1 and (total[:-idle][-12:] != 0).all():
@@ -116,7 +117,7 @@ def _spikes(total: Floats) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
     spikes = np.zeros(len(total), bool)
     sides = np.concatenate(([np.nan] * 3, total, [np.nan] * 3))
     for month in np.flatnonzero(total > 1.5 * np.fmin(sides[:-6], sides[6:])):
-        near = np.delete(total[max(month - 6, 0) : month + 7], min(month, 6))
+        near = np.delete(total[max(month - 6, 0) : month + 7], min(int(month), 6))
         near = near[~np.isnan(near)]
         if len(near) >= 3 and (near > 0).mean() > 0.75:
             spikes[month] = total[month] > SPIKE * max(np.median(near), np.sort(near)[-3])

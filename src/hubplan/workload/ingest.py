@@ -78,9 +78,9 @@ def read_workload(
     first = min(site.minutes.index[0] for site in sites.values())
     last = max(site.minutes.index[-1] for site in sites.values())
     inactive = {
-        name: f"Its data ends in {end}, {last.ordinal - end.ordinal} months before the rest ({last})."
+        name: f"Its data ends in {end}, {behind} months before the rest ({last})."
         for name, site in sites.items()
-        if last.ordinal - (end := site.minutes.index[-1]).ordinal >= INACTIVE_FROM
+        if (behind := last.ordinal - (end := site.minutes.index[-1]).ordinal) >= INACTIVE_FROM
     }
     findings = [
         *cleaned.findings,

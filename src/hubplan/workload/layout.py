@@ -72,6 +72,18 @@ def holds_workload(sheet: Sheet, data: DataSettings) -> bool:
     )
 
 
+def spare_labels(sheet: Sheet, layout: Layout) -> list[str]:
+    """The headers of unused columns of text with few values, such as a flow or site has."""
+    sample, used = sheet.sample(), {*layout.roles.values(), *layout.amounts}
+    return [
+        header
+        for column, header in enumerate(sheet.headers)
+        if header and column not in used and not vocabulary.names_people(header)
+        if 1 < len((cells := sample.cells(column)).distinct) <= min(len(sample) / 2, 80)
+        if share_of_numbers(cells) < 0.5 and share_of_dates(cells) < 0.5
+    ]
+
+
 def named_column(sheet: Sheet, header: str, setting: str) -> int:
     column = sheet.find(header)
     if column is None:
@@ -153,7 +165,7 @@ class _Finder:
         named = self.free("date", "week", "month")
         dated = [n for n in (*named, *self.free(None)) if _holds_dates(self._filled(n), n)]
         roles = {n: vocabulary.role_of(self.sheet.headers[n]) for n in dated}
-        finest = (
+        finest: tuple[list[int], ...] = (
             [n for n in dated if roles[n] not in ("week", "month")],
             [n for n in dated if roles[n] == "week"],
             dated,

@@ -39,7 +39,7 @@ def leave_out_repeats(ledger: Ledger, data: DataSettings) -> list[Finding]:
 
 def _identities(ledger: Ledger) -> tuple[Ints, Mask]:
     """A number for each record's order, line and part, and whether it has an order or id."""
-    columns = [np.zeros(len(ledger.records), np.int8)]
+    columns: list[Ints] = [np.zeros(len(ledger.records), np.int8)]
     identified = np.zeros(len(ledger.records), bool)
     for role in (*ID_ROLES, "item"):
         if any(role in export.layout.roles for export in ledger.exports):
@@ -50,9 +50,11 @@ def _identities(ledger: Ledger) -> tuple[Ints, Mask]:
 
 
 def _shared_codes(ledger: Ledger, role: str) -> tuple[Ints, Mask]:
-    codes, texts = [], []
+    codes: list[Ints] = []
+    texts: list[pa.Array] = []
     for export in ledger.exports:
-        own, distinct = np.zeros(len(export.sheet), np.int32), pa.array([""])
+        own: Ints = np.zeros(len(export.sheet), np.int32)
+        distinct = pa.array([""])
         if role in export.layout.roles:
             cells = export.sheet.cells(export.layout.roles[role])
             own, distinct = cells.codes, cells.distinct
@@ -154,7 +156,7 @@ def _overlapping_totals(ledger: Ledger, data: DataSettings) -> None:
         raise InputError(
             f"{places[0]} and {places[1]} give different totals for {own.day[one]}: "
             f"{abs(totals[one]):g} and {abs(totals[other]):g}. Set data.overlap to "
-            '"latest" to trust the export that runs furthest, or to "add" if they are different work.'
+            '"latest" to trust the later export, or to "add" if they are different work.'
         )
     shared[shared] = older
     records.leave_out(shared, Reason.IN_ANOTHER_FILE)

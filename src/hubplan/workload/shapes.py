@@ -97,7 +97,7 @@ def _span_of_totals(export: Export, days: Days, data: DataSettings) -> Span:
     if span == "month" and len(steps) >= 3 and (steps % 3 == 0).all() and not data.period:
         raise InputError(
             f"{export.sheet.source} has a total for every third month at most, so these look like "
-            "quarters or years. Export months, or set data.period to month if that is what they are."
+            "quarters or years. Export months, or set data.period to month if they are."
         )
     return span
 

@@ -45,7 +45,8 @@ def about_norms(ledger: Ledger, data: DataSettings, to_minutes: bool) -> Iterato
     elif not ledger.records.in_minutes.all():
         norms = data.norm_minutes
         if isinstance(norms, dict):
-            yield f"Minutes per unit: {listing((f'{quoted(f)} {n:g}' for f, n in norms.items()), 20)}."
+            by_flow = (f"{quoted(flow)} {norm:g}" for flow, norm in norms.items())
+            yield f"Minutes per unit: {listing(by_flow, most=20)}."
         elif norms:
             yield f"Minutes per unit: {norms:g}."
         for change in data.norm_changes:

@@ -23,7 +23,7 @@ _ROLES = {
     "site": "(?:site|warehouse|whs|wh|hub|plant|depot|dc|facility|branch|location|locatie"
     f"|magazijn|vestiging|standort|lager|werk){_NAME}",
     "flow": f"(?:product|order|work)?(?:flow|stream|stroom|process|proces|prozess|activity){_NAME}",
-    "line": f"(?:order)?(?:line|lineitem|position|pos|regel)(?:no|nr|num|number|nummer)?",
+    "line": "(?:order)?(?:line|lineitem|position|pos|regel)(?:no|nr|num|number|nummer)?",
     "id": "id|(?:order)?line(?:id|key)|(?:row|record|transaction|task|pick|event)id",
     "order": f"(?:sales|work|service|transfer)?(?:order|auftrag){_NUMBER}?"
     f"|(?:delivery|shipment|incident|ticket|job|case|document|picklist){_NUMBER}",

@@ -1,0 +1,77 @@
+"""The time and memory of `hubplan check` on many order lines, against `pandas.read_csv`.
+
+Run `python -m benchmarks.reading [LINES]`. Each figure is that of a whole process.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+LINES = 5_000_000
+FLOWS = ("Outbound", "Inbound", "Kitting", "Returns")
+GIGABYTE = 1e9
+
+
+def write_lines(path: Path, lines: int) -> None:
+    """Three years of simulated order lines, nearly every one with a timestamp of its own."""
+    import numpy as np
+    import pyarrow as pa
+    import pyarrow.csv
+
+    rng = np.random.default_rng(0)
+
+    def drawn(names: list[str], shares: list[float] | None = None) -> pa.Array:
+        return pa.array(names).take(rng.choice(len(names), lines, p=shares))
+
+    seconds = np.sort(rng.integers(0, 1096 * 86_400, lines))
+    table = {
+        "Order": np.arange(lines) // 3 + 10_000_000,
+        "Line": np.arange(lines) % 3 + 1,
+        "Ship date": np.datetime64("2022-01-01T00:00:00") + seconds,
+        "Warehouse": drawn([f"Hub {n}" for n in range(12)]),
+        "Flow": drawn(list(FLOWS)),
+        "Type": drawn(["Normal", "Rush", "Cancelled"], [0.9, 0.09, 0.01]),
+        "Qty": rng.geometric(0.2, lines),
+        "Customer": drawn([f"C{n:05}" for n in range(20_000)]),
+    }
+    pyarrow.csv.write_csv(pa.table(table), path, pyarrow.csv.WriteOptions(quoting_style="none"))
+
+
+def measure(*arguments: str) -> tuple[float, float]:
+    """The seconds and peak gigabytes of a Python process."""
+    start = time.perf_counter()
+    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"{arguments} failed")
+    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return time.perf_counter() - start, peak_bytes / GIGABYTE
+
+
+def main(lines: int) -> int:
+    with tempfile.TemporaryDirectory() as folder:
+        large, small = Path(folder, "large.csv"), Path(folder, "small.csv")
+        for path, count in ((large, lines), (small, lines // 10)):
+            # In a process of its own, since a child starts with its parent's peak memory.
+            call = f"write_lines(Path({str(path)!r}), {count})"
+            measure("-c", f"from benchmarks.reading import *; {call}")
+        check = ("-m", "hubplan", "check", "--set", "data.norm_minutes=4")
+        baseline, _ = measure("-c", f"import pandas; pandas.read_csv({str(large)!r})")
+        seconds, gigabytes = measure(*check, str(large))
+        small_seconds, _ = measure(*check, str(small))
+    print(f"{lines:,} lines: check {seconds:.1f} s, pandas.read_csv {baseline:.1f} s")
+    results = (
+        ("check / pandas.read_csv", seconds / baseline, 3),
+        ("peak memory in GB", gigabytes, 2),
+        ("ten times the lines / the time", seconds / small_seconds, 12),
+    )
+    for name, value, target in results:
+        print(f"{name}: {value:.2f} (at most {target}: {'met' if value <= target else 'MISSED'})")
+    return int(any(value > target for _, value, target in results))
+
+
+if __name__ == "__main__":
+    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else LINES))

@@ -1,0 +1,70 @@
+"""`check` and `init`: looking at an export before planning with it."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hubplan.cli.common import Assignments, Config, Files, warn
+from hubplan.errors import SettingsError, StorageError
+
+
+def check(
+    files: Files,
+    config: Config = None,
+    assignments: Assignments = None,
+    monthly: Annotated[
+        bool, typer.Option("--monthly", help="Print only workload.csv: the minutes per month.")
+    ] = False,
+    excluded: Annotated[
+        bool, typer.Option("--excluded", help="Print only excluded.csv: the rows left out.")
+    ] = False,
+    statistics: Annotated[
+        bool, typer.Option("--statistics", help="Print only the statistics per flow, as CSV.")
+    ] = False,
+) -> None:
+    """Show what was read, what was left out, and what deserves a look."""
+    from hubplan.settings import load_settings
+    from hubplan.tables import csv_text
+    from hubplan.workload.ingest import read_workload
+    from hubplan.workload.summary import finding_lines, summary
+
+    if monthly + excluded + statistics > 1:
+        raise SettingsError("--monthly, --excluded and --statistics each print a table. Give one.")
+    workload = read_workload(files, load_settings(config, assignments or ()), need_minutes=False)
+    if not (monthly or excluded or statistics):
+        print(summary(workload))
+        return
+    if workload.unit != "minutes" and not excluded:
+        warn("No norms are set (data.norm_minutes), so the figures are units, not minutes.")
+    for line in finding_lines(workload):
+        warn(line)
+    table = workload.table if monthly else workload.excluded if excluded else workload.checks
+    print(csv_text(table), end="")
+
+
+def init(
+    files: Files,
+    config: Annotated[
+        Path, typer.Option("--config", metavar="FILE", help="The settings file to write.")
+    ] = Path("hubplan.toml"),
+    assignments: Assignments = None,
+) -> None:
+    """Write a commented hubplan.toml that fits an export."""
+    from hubplan.runs.starter import TO_FILL_IN, starter_text
+    from hubplan.settings.load import checked_settings, read_changes
+
+    text = starter_text(files, checked_settings(read_changes(None, assignments or ()), "--set"))
+    try:
+        with config.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise StorageError(
+            f"{config} already exists, and is left as it is. Remove it, or name another file "
+            "with --config."
+        ) from None
+    except OSError as error:
+        raise StorageError(
+            f"{config} cannot be written: {error.strerror}. Check the path."
+        ) from None
+    print(f"Wrote {config}. Complete the lines marked {TO_FILL_IN}, then run hubplan check.")
