@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import typer
 
+from hubplan.cli import inspect
 from hubplan.errors import HubplanError
 
 app = typer.Typer(
@@ -17,6 +18,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+app.command()(inspect.init)
+app.command()(inspect.check)
 
 
 @app.callback()
