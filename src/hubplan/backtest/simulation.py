@@ -1,0 +1,174 @@
+"""What acting on the backtest's forecasts would have cost.
+
+At each origin the team for the deciding step is fixed from that origin's forecast and the
+decisions before it. The path is then priced against what really happened. Standing rules apply;
+what is known only today (the team, trainees, leavers, adjustments) does not.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hubplan.backtest.result import Backtest
+from hubplan.backtest.simulation_trial import Trial
+from hubplan.deciles import Floats
+from hubplan.settings import Settings
+from hubplan.staffing import capacity as fte_time
+from hubplan.staffing.costs import Ints
+from hubplan.staffing.demand import Demand
+from hubplan.staffing.strategies import (
+    STRATEGIES,
+)
+from hubplan.workload.site import SiteWorkload
+
+BENCHMARK, NEVER_CHANGE, PERFECT_FORESIGHT = "benchmark", "never-change", "perfect-foresight"
+PATH_COLUMNS = [
+    "site",
+    "model",
+    "strategy",
+    "month",
+    "fte",
+    "target_fte",
+    "fte_needed",
+    "smoothing",
+]
+SCORE_COLUMNS = [
+    "site", "model", "strategy", "smoothing", "months", "mae", "rmse", "bias",
+    "expected_cost", "realised_cost", "above_perfect_cost", "above_perfect",
+    *(
+        f"{kind}_{cause}_cost"
+        for kind in ("expected", "realised")
+        for cause in ("shortage", "idle", "overtime", "temp")
+    ),
+    "training_cost", "release_cost", "utilisation", "expected_missed_minutes", "missed_minutes",
+    "idle_minutes", "total_fte", "mean_fte", "trained", "released", "volatility",
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class _Path:
+    fte: Ints
+    target: Floats
+    """In FTE. For a rule without targets of its own, the team that it chose."""
+    outcomes: Floats | None = None
+    """What the forecast held possible for each month when it was decided."""
+
+
+def simulate(
+    workload: SiteWorkload, backtest: Backtest, settings: Settings, benchmark: pd.DataFrame | None
+) -> dict[str, pd.DataFrame]:
+    """Staff the backtest's months under every model and strategy, and three yardsticks.
+
+    `settings` must hold their tables inline. `benchmark` is indexed by month.
+    """
+    if not len(backtest.origins):
+        return _tables([], [])
+    trial, smoothing = Trial.of(workload, backtest, settings), settings.backtest.smoothing
+    paths = {
+        (model, strategy): path
+        for model, deciles in backtest.deciles.items()
+        for strategy, path in _model_paths(trial, deciles, smoothing).items()
+    }
+    paths |= {(name, name): path for name, path in _yardsticks(trial, benchmark).items()}
+
+    months = [str(month) for month in trial.months]
+    needed = fte_time.fte_needed(trial.actual, trial.capacity[: len(months)]).tolist()
+    rows, scores = [], list[dict[str, Any]]()
+    for (model, strategy), path in paths.items():
+        by_month = zip(months, path.fte.tolist(), path.target.tolist(), needed, strict=True)
+        rows += [
+            (workload.site, model, strategy, *month, smoothing)
+            for month in by_month
+            if not np.isnan(month[2])
+        ]
+        if trial.known.any():
+            names = {"site": workload.site, "model": model, "strategy": strategy}
+            scores.append(names | {"smoothing": smoothing} | _scores(trial, path))
+    for row in scores:
+        perfect = scores[-1]["realised_cost"]
+        row["above_perfect_cost"] = row.get("realised_cost", np.nan) - perfect
+        row["above_perfect"] = row["above_perfect_cost"] / perfect if perfect else np.nan
+    return _tables(rows, scores, settings.staffing.fte_month_cost, trial.prices.minutes_per_fte)
+
+
+def _tables(
+    paths: list[tuple[Any, ...]],
+    scores: list[dict[str, Any]],
+    fte_month_cost: float | None = None,
+    minutes_per_fte: float = 1,
+) -> dict[str, pd.DataFrame]:
+    table = pd.DataFrame(scores, columns=SCORE_COLUMNS)
+    if fte_month_cost:
+        costs = table.filter(regex="_cost$") * (fte_month_cost / minutes_per_fte)
+        table = table.join(costs.add_suffix("_money"))
+    return {
+        "backtest_staffing": pd.DataFrame(paths, columns=PATH_COLUMNS),
+        "staffing_scores": table,
+    }
+
+
+def _model_paths(trial: Trial, deciles: Floats, smoothing: str) -> dict[str, _Path]:
+    changeable = deciles[:, trial.rules.lead_months - 1 :]
+    usable = np.array([np.isfinite(own).all() for own in changeable])
+    forecasts = [Demand.from_deciles(own) for own in np.nan_to_num(changeable)]
+    if not usable.any() or (smoothing == "hindsight" and not usable.all()):
+        return {}
+    outcomes = np.array([demand.outcomes[0] for demand in forecasts]) if usable.all() else None
+    available = [demand if ok else None for demand, ok in zip(forecasts, usable, strict=True)]
+    if smoothing == "hindsight":
+        return {name: _Path(*trial.hindsight(forecasts, name), outcomes) for name in STRATEGIES}
+    return {name: _Path(*trial.rolling(available, name), outcomes) for name in STRATEGIES}
+
+
+def _yardsticks(trial: Trial, benchmark: pd.DataFrame | None) -> dict[str, _Path]:
+    """The company's own plan, the starting team throughout and, last, perfect foresight."""
+    paths, months = {}, len(trial.months)
+    if benchmark is not None:
+        given = benchmark.reindex(index=trial.months, columns=["minutes", "fte"])
+        minutes, fte = given.to_numpy(float).T
+        need = np.where(np.isnan(fte), fte_time.fte_needed(minutes, trial.capacity[:months]), fte)
+        if np.isfinite(need).any():
+            team = fte_time.round_up(pd.Series(need).ffill().fillna(trial.start).to_numpy())
+            expected = minutes[:, None] if np.isfinite(minutes[trial.known]).all() else None
+            paths[BENCHMARK] = _Path(team, np.where(np.isnan(need), np.nan, team), expected)
+    paths[NEVER_CHANGE] = _Path(np.full(months, trial.start), np.full(months, float(trial.start)))
+    perfect = trial.perfect_foresight()
+    paths[PERFECT_FORESIGHT] = _Path(perfect, perfect.astype(float), trial.actual[:, None])
+    return paths
+
+
+def _scores(trial: Trial, path: _Path) -> dict[str, Any]:
+    known, capacity = trial.known, trial.scored_capacity
+    errors = (path.target * capacity - trial.actual)[known]
+    if np.isnan(errors).any():  # a cost over fewer months would flatter it
+        return {"months": int(np.isfinite(errors).sum())}
+    real = trial.price(path.fte, trial.actual[:, None])
+    costs = {cause: float(cost.sum()) for cause, cost in real.costs.items()}
+    months, available, idle = len(errors), float(path.fte @ capacity), real.minutes.idle.sum()
+    trained, released, total_fte = real.hires.sum(), real.releases.sum(), path.fte[known].sum()
+    scores = {
+        "months": months,
+        "mae": np.abs(errors).sum() / months,
+        "rmse": np.sqrt(errors @ errors / months),
+        "bias": errors.sum() / months,
+        "realised_cost": sum(costs.values()),
+        "training_cost": costs.pop("training"),
+        "release_cost": costs.pop("release"),
+        **{f"realised_{cause}_cost": cost for cause, cost in costs.items()},
+        "utilisation": 1 - idle / available if available else np.nan,
+        "missed_minutes": real.minutes.missed.sum(),
+        "idle_minutes": idle,
+        "total_fte": total_fte,
+        "mean_fte": total_fte / months,
+        "trained": trained,
+        "released": released,
+        "volatility": trained + released,
+    }
+    if path.outcomes is not None:
+        expected = trial.price(path.fte, path.outcomes)
+        scores |= {f"expected_{cause}_cost": expected.costs[cause].sum() for cause in costs}
+        scores["expected_cost"] = expected.total
+        scores["expected_missed_minutes"] = expected.minutes.missed.sum()
+    return scores

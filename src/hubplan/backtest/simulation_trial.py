@@ -1,0 +1,119 @@
+"""The months that a backtest decides: how they are staffed, and how a path is priced."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hubplan.backtest.result import Backtest
+from hubplan.deciles import Floats
+from hubplan.settings import Settings
+from hubplan.settings.staffing import StaffingSettings, Strategy
+from hubplan.staffing import capacity as fte_time
+from hubplan.staffing.costs import Ints, PricedPlan, Prices, price_plan
+from hubplan.staffing.demand import Demand
+from hubplan.staffing.dynamic import search_dynamic
+from hubplan.staffing.strategies import (
+    SEARCHES,
+    Position,
+    aimed_at,
+    fewest_months,
+    frame,
+    plan_team,
+    targets,
+)
+from hubplan.workload.site import SiteWorkload
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The months that the backtest decides."""
+
+    rules: StaffingSettings
+    prices: Prices
+    start: int
+    months: pd.PeriodIndex
+    actual: Floats
+    capacity: Floats
+    """Minutes per FTE, from the first decided month to the end of the last origin's forecast."""
+    window: int
+
+    @classmethod
+    def of(cls, workload: SiteWorkload, backtest: Backtest, settings: Settings) -> Self:
+        rules, origins, total = settings.staffing, backtest.origins, workload.total
+        months, start = origins + rules.lead_months, settings.backtest.start_fte
+        if start is None:
+            start = fte_time.recent_team(total.loc[: origins[0]], settings)
+        ahead = pd.period_range(months[0], periods=len(months) + backtest.actual.shape[1])
+        return cls(
+            rules,
+            Prices.of(rules, fte_time.average_minutes(settings)),
+            start,
+            months,
+            total.reindex(months).to_numpy(float),
+            fte_time.capacity_per_fte(ahead, settings),
+            max(settings.forecast.horizon - rules.lead_months + 1, fewest_months(rules)),
+        )
+
+    def position(self, month: int, months: int, team: int, inflow: Ints) -> Position:
+        capacity = self.capacity[month : month + months]
+        return Position(team, capacity, inflow, self.prices.minutes_per_fte, self.window)
+
+    def rolling(self, forecasts: list[Demand | None], strategy: Strategy) -> tuple[Ints, Floats]:
+        """Decide one month at a time. Without a forecast, nothing is decided."""
+        delay, team, path, aims = self.rules.release_delay, self.start, [], []
+        inflow = np.zeros(len(forecasts) + delay, np.int64)  # releases that wait out their notice
+        for month, demand in enumerate(forecasts):
+            target = None
+            if demand is None:
+                team += int(inflow[month])
+            else:
+                position = self.position(month, len(demand), team, inflow[month:])
+                plan = plan_team(strategy, demand, position, self.rules)
+                team, target = int(plan.fte[0]), plan.target
+                if delay:
+                    inflow[month + delay] += min(plan.problem.moves(plan.fte)[delay], 0)
+            path.append(team)
+            aims.append(team if target is None else target[0])
+        return np.array(path), np.array(aims, float)
+
+    def hindsight(self, forecasts: list[Demand], strategy: Strategy) -> tuple[Ints, Floats]:
+        """Search all months at once, each with the forecast that was made for deciding it."""
+        aims = []
+        for month, demand in enumerate(forecasts):
+            median = demand.median[: self.window]
+            aims.append(targets(strategy, median, self.capacity[month:][: len(median)], self.rules))
+        target = (
+            np.array([aim[0] for aim in aims if aim is not None]) if aims[0] is not None else None
+        )
+        deciding = Demand.from_deciles(np.array([demand.deciles[0] for demand in forecasts]))
+        position = self.position(0, len(forecasts), self.start, np.zeros(0, np.int64))
+        problem = frame(deciding, position, self.rules, len(forecasts))
+        fte = SEARCHES[self.rules.search](aimed_at(problem, target))
+        return fte, (fte if target is None else target).astype(float)
+
+    @property
+    def known(self) -> NDArray[np.bool_]:
+        return np.isfinite(self.actual)
+
+    @property
+    def scored_capacity(self) -> Floats:
+        """A month without an actual has neither work nor capacity, so only its moves cost."""
+        return self.capacity[: len(self.actual)] * self.known
+
+    def perfect_foresight(self) -> Ints:
+        certain = np.nan_to_num(self.actual)[:, None]
+        position = self.position(0, len(certain), self.start, np.zeros(0, np.int64))
+        # It is a lower bound for every strategy, so it may accept a shortage where that is cheaper.
+        rules = self.rules.model_copy(update={"max_shortage_chance": None})
+        demand = Demand(np.repeat(certain, 9, axis=1), certain)
+        scored = replace(position, capacity=self.scored_capacity)
+        return search_dynamic(frame(demand, scored, rules, len(certain)))
+
+    def price(self, fte: Ints, outcomes: Floats) -> PricedPlan:
+        moves = fte - np.concatenate(([self.start], fte[:-1]))
+        moves[np.flatnonzero(self.known)[-1] + 1 :] = 0  # their benefit lies past the data
+        demand = np.where(self.known[:, None], outcomes, 0)
+        return price_plan(fte, moves, demand, self.scored_capacity, self.prices)

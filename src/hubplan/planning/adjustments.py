@@ -1,0 +1,162 @@
+"""The planner's growth, overrides, booked orders and backlog, applied to a forecast."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from hubplan.deciles import Floats
+from hubplan.planning.basis import Basis
+from hubplan.planning.inputs import by_month
+from hubplan.planning.wording import hours, month_name
+from hubplan.settings.adjust import AdjustSettings, Override
+from hubplan.staffing.demand import Demand, held
+from hubplan.tables.names import name_key
+
+BACKLOG_MONTHS = 3
+YEAR = 12
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """One change to one month, with the month's middle forecast before and after it."""
+
+    month: str
+    kind: str
+    flow: str
+    value: float
+    reason: str
+    minutes_before: float
+    minutes_after: float
+
+    def __str__(self) -> str:
+        change = self.minutes_after - self.minutes_before
+        direction = "more" if change >= 0 else "less"
+        return f"{month_name(self.month)}: {hours(abs(change))} {direction} ({self.reason})"
+
+
+@dataclass(frozen=True)
+class Adjusted:
+    own: Demand
+    """The model's forecast."""
+    forecast: Demand
+    """The work expected to arrive."""
+    load: Demand
+    """The work to staff for: the forecast, plus the backlog to clear."""
+    last_year: Floats
+    """Each month's total a year earlier; NaN where it is unknown."""
+    log: list[Adjustment]
+
+
+class _Month:
+    """One month's middle forecast by flow, and the move of its whole distribution so far."""
+
+    def __init__(self, median: float, shares: dict[str, float]) -> None:
+        self.total, self.factor, self.shift = median, 1.0, 0.0
+        self.flows = {flow: share * median for flow, share in shares.items()}
+
+    def move_to(self, total: float, *, keep_spread: bool) -> None:
+        if keep_spread or self.total <= 0:
+            self.shift += total - self.total
+        else:
+            self.factor *= total / self.total
+            self.shift *= total / self.total
+        self.total = total
+
+    def apply(self, action: str, value: float, flow: str | None = None) -> None:
+        old = self.total if flow is None else self.flows[flow]
+        new = max({"set": value, "add": old + value, "scale": old * value}[action], 0)
+        if flow is not None:
+            self.flows[flow] = new
+        elif old > 0:
+            self.flows = {name: minutes * new / old for name, minutes in self.flows.items()}
+        if flow is None and action == "scale":  # also widens a range whose middle is zero
+            self.total, self.factor, self.shift = new, self.factor * value, self.shift * value
+        else:
+            self.move_to(max(self.total + new - old, 0), keep_spread=action == "add")
+
+
+@dataclass(frozen=True)
+class Adjuster:
+    """A site's adjustments laid out by step, ready to apply to any model's forecast."""
+
+    months: Sequence[str]
+    extra: Floats
+    outlook: Floats
+    """Like `extra`, a factor for each step, or NaN."""
+    last_year: Floats
+    overrides: Sequence[Override]
+    shares: list[dict[str, float]]
+    booked: Floats
+    backlog: Floats
+
+    @classmethod
+    def of(cls, basis: Basis, months: pd.PeriodIndex, adjust: AdjustSettings, first: int) -> Self:
+        names = [str(month) for month in months]
+        clearing = set(adjust.backlog_months or names[first - 1 : first - 1 + BACKLOG_MONTHS])
+        flows = held(basis.flows.to_numpy(float), len(names))
+        shares = flows / np.maximum(flows.sum(axis=1, keepdims=True), np.finfo(float).tiny)
+        keys = [name_key(flow) for flow in basis.flows.columns]
+        return cls(
+            names,
+            _per_step(adjust.extra_growth, names, np.nan),
+            _per_step(adjust.outlook, names, np.nan),
+            basis.history.reindex(months - YEAR).to_numpy(float),
+            adjust.overrides if isinstance(adjust.overrides, tuple) else (),
+            [dict(zip(keys, row, strict=True)) for row in shares.tolist()],
+            _per_step(adjust.booked_minutes, names, 0),
+            np.array([adjust.backlog_minutes / len(clearing) * (m in clearing) for m in names]),
+        )
+
+    def apply(self, own: Demand) -> Adjusted:
+        """Apply growth, then the overrides in order, then the floor of booked orders."""
+        own = own.held(len(self.months))
+        forecast, last_year, log = own, self.last_year.copy(), list[Adjustment]()
+        if self.overrides or self.booked.any() or not np.isnan([self.extra, self.outlook]).all():
+            moves: list[_Month] = []
+            for step, median in enumerate(own.median.tolist()):
+                if step >= YEAR:
+                    last_year[step] = max(moves[step - YEAR].total, self.booked[step - YEAR])
+                moves.append(_Month(median, self.shares[step]))
+                log += self._adjust(step, moves[-1], last_year[step])
+            factor, shift = np.array([(month.factor, month.shift) for month in moves]).T
+            forecast = own.moved(factor, shift, self.booked)
+        if not self.backlog.any():
+            return Adjusted(own, forecast, forecast, last_year, log)
+        load = forecast.moved(np.ones(len(own)), self.backlog, self.backlog)
+        for step in np.flatnonzero(self.backlog).tolist():
+            before, after = forecast.median[step], load.median[step]
+            share = self.backlog[step]
+            log.append(
+                Adjustment(self.months[step], "backlog", "", share, "backlog", before, after)
+            )
+        return Adjusted(own, forecast, load, last_year, log)
+
+    def _adjust(self, step: int, month: _Month, last_year: float) -> list[Adjustment]:
+        name, log = self.months[step], list[Adjustment]()
+
+        def note(kind: str, flow: str, value: float, reason: str, after: float) -> None:
+            before = log[-1].minutes_after if log else start
+            log.append(Adjustment(name, kind, flow, float(value), reason, before, float(after)))
+
+        start, extra, outlook = month.total, self.extra[step], self.outlook[step]
+        if not np.isnan(extra):
+            month.apply("scale", extra)
+            note("extra growth", "", extra, f"extra growth of {extra - 1:+.1%}", month.total)
+        if not np.isnan(outlook * last_year):
+            month.apply("set", outlook * last_year)
+            note("outlook", "", outlook, f"outlook of {outlook - 1:+.1%} on last year", month.total)
+        for one in self.overrides:
+            if one.month == name:
+                month.apply(one.action, one.value, name_key(one.flow) if one.flow else None)
+                note(one.action, one.flow or "", one.value, one.reason, month.total)
+        if booked := self.booked[step]:
+            note("booked", "", booked, "booked orders", max(month.total, booked))
+        return log
+
+
+def _per_step(setting: Any, months: Sequence[str], default: float) -> Floats:
+    everywhere = setting if isinstance(setting, int | float) else default
+    return np.array([by_month(setting).get(month, everywhere) for month in months], float)

@@ -1,0 +1,146 @@
+"""What a decision rests on, in plain sentences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubplan.planning.adjustments import Adjusted
+from hubplan.planning.case import Case
+from hubplan.planning.wording import day_name, higher_or_lower, hours, month_name, people
+from hubplan.staffing.costs import Ints
+from hubplan.staffing.strategies import TeamPlan
+from hubplan.tables.names import listing
+
+
+def assumptions(case: Case, adjusted: Adjusted, plan: TeamPlan) -> Iterator[str]:
+    if case.timing.for_the_past:
+        yield (
+            f"This is a plan for the past: it is made as of {day_name(case.timing.as_of)}, so it "
+            "shows what hubplan would have advised then."
+        )
+    yield from _team(case)
+    yield from _capacity(case)
+    yield from _prices(case)
+    yield from _limits(case)
+    yield from _workload(case, adjusted)
+    yield from _window(case, len(plan.fte))
+
+
+def _team(case: Case) -> Iterator[str]:
+    roster, steps = case.roster, case.timing.last_step
+    team = f"The team in {month_name(case.months[0])} is {people(roster.current)}"
+    confirm = "Set staffing.current_fte to the real number."
+    if roster.source == "given":
+        yield f"{team}, not counting trainees."
+    elif roster.source == "published":
+        version = (case.reopened or case.committed[-1]).version
+        doubt = f" That goes back to an estimate. {confirm}" if roster.estimated else ""
+        yield f"{team}, carried over from published plan {version}.{doubt}"
+    else:
+        months = "forecast's first" if case.basis.history.empty else "last"
+        yield f"{team}: an estimate from the work in the {months} three months. {confirm}"
+
+    def spread(counts: Ints) -> str:
+        moving = np.flatnonzero(counts[:steps])
+        return listing(f"{counts[step]} in {month_name(case.months[step])}" for step in moving)
+
+    source = "published plans" if case.rules.trainees is None else "your table"
+    if joining := spread(roster.joiners):
+        yield f"People already in training start work, according to {source}: {joining}."
+    if leaving := spread(roster.leavers):
+        yield f"People known to leave or already released: {leaving}."
+    if rate := case.rules.attrition_rate:
+        expected = spread(roster.expected_leavers) or "no one in these months"
+        yield f"Each year {rate:.0%} of the team leaves unannounced: {expected}."
+
+
+def _capacity(case: Case) -> Iterator[str]:
+    rules, steps = case.rules, case.timing.last_step
+    if rules.minutes_per_day:
+        yield f"One person does {rules.minutes_per_day / 60:.3g} hours of work on each working day."
+    else:
+        text = f"One person does {hours(rules.minutes_per_fte)} of work a month."
+        if "minutes_per_fte" not in rules.model_fields_set:
+            text += " That is hubplan's default: set staffing.minutes_per_fte to your own figure."
+        yield text
+    gross, net = case.before_absence[:steps], case.capacity[:steps]
+    absent = 1 - net[gross > 0] / gross[gross > 0]
+    if absent.any():
+        shares = " to ".join(dict.fromkeys(f"{x:.0%}" for x in (absent.min(), absent.max())))
+        yield f"Absence takes {shares} of that time."
+
+
+def _prices(case: Case) -> Iterator[str]:
+    rules = case.rules
+    release = f"{rules.release_cost:g}" if rules.release_cost else "nothing"
+    yield (
+        f"In hours of pay, an hour of work left undone costs {rules.under_cost:g} and an idle hour "
+        f"{rules.over_cost:g}. In months of pay, a hire costs {rules.train_cost:g} and a release "
+        f"{release}."
+    )
+    if rules.fte_month_cost:
+        yield f"One person costs {rules.currency} {rules.fte_month_cost:,.0f} a month."
+    kinds = (
+        ("Overtime", f"{rules.overtime_share or 0:.0%} extra", rules.overtime_share, "overtime"),
+        ("Temporary work", f"{rules.temp_fte or 0:g} FTE", rules.temp_fte, "temp"),
+    )
+    for name, amount, offered, key in kinds:
+        if offered and (price := getattr(rules, f"{key}_cost")) > rules.under_cost:
+            yield f"{name} is not used, since it costs more than leaving the work undone."
+        elif offered:
+            yield f"{name} covers up to {amount}, at a premium of {price:.0%} of pay."
+
+
+def _limits(case: Case) -> Iterator[str]:
+    rules = case.rules
+    limits = {
+        f"at least {people(rules.min_fte)}": rules.min_fte > 0,
+        f"at most {people(rules.max_fte or 0)}": rules.max_fte is not None,
+        f"at most {rules.max_hires} hired a month": rules.max_hires is not None,
+        "no releases": not rules.allow_releases,
+        f"no release before {month_name(case.months[case.fixed + rules.release_delay])}": (
+            rules.allow_releases and rules.release_delay > 0
+        ),
+    }
+    if applying := [text for text, applies in limits.items() if applies]:
+        yield f"Your limits: {listing(applying)}."
+    if case.fixed:
+        yield f"The team cannot change before {month_name(case.months[case.fixed])}."
+
+
+def _workload(case: Case, adjusted: Adjusted) -> Iterator[str]:
+    steps = case.timing.last_step
+    known = np.flatnonzero(adjusted.last_year[:steps] > 0)
+    if len(known):
+        last_year = adjusted.last_year[known].sum()
+        own, final = (one.median[known].sum() for one in (adjusted.own, adjusted.forecast))
+        text = f"The model's forecast is {_against(own / last_year)} the same months last year"
+        changed = f"; with your adjustments it is {_against(final / last_year)} them"
+        yield f"{text}{changed if final != own else ''}."
+    shown = [one for one in adjusted.log if one.month in case.shown]
+    if reasons := dict.fromkeys(one.reason for one in shown if one.kind != "backlog"):
+        change = (adjusted.forecast.median - adjusted.own.median)[:steps].sum()
+        yield (
+            f"Your adjustments {'add' if change >= 0 else 'take off'} {hours(abs(change))} of "
+            f"work: {listing(reasons, 5)}."
+        )
+    if clearing := [month_name(one.month) for one in shown if one.kind == "backlog"]:
+        backlog = hours(case.settings.adjust.backlog_minutes)
+        yield f"The backlog of {backlog} is to be cleared in {listing(clearing)}."
+
+
+def _against(ratio: float) -> str:
+    return "level with" if abs(ratio - 1) < 0.005 else f"{higher_or_lower(ratio)} than"
+
+
+def _window(case: Case, months: int) -> Iterator[str]:
+    if months > case.position.months:
+        yield (
+            f"At these costs a change cannot pay back in {case.position.months} months, so the "
+            f"plan looks {months} months ahead."
+        )
+    if case.fixed + months > case.basis.steps:
+        last = month_name(case.months[case.basis.steps - 1])
+        yield f"The forecast ends in {last}; later months are taken to have the same work."
+    if not case.rules.over_cost:
+        yield "Idle time costs nothing, so releasing people never pays."

@@ -1,0 +1,72 @@
+"""What changed since the last published plan, and why."""
+
+from collections.abc import Iterator
+
+from hubplan.planning.case import Case
+from hubplan.planning.record import PlanRecord
+from hubplan.planning.wording import higher_or_lower, hours, month_name
+from hubplan.tables.names import listing
+
+NOTICEABLE = 0.005
+NOT_RULES = {"current_fte", "trainees", "leavers", "own_plan", "search"}
+
+
+def changes_since_published(case: Case, now: PlanRecord) -> Iterator[str]:
+    last = case.reopened or (case.committed[-1] if case.committed else None)
+    if last is None:
+        return
+    then, month, fte = last.record, now.commitment.month, now.commitment.fte
+    name = f"published plan {last.version}"
+    if case.reopened and then.commitment == now.commitment:
+        yield f"This is the same decision as {name}: do not act on it a second time."
+    elif case.reopened:
+        old = then.commitment
+        yield (
+            f"This would replace {name}, which has a team of {old.fte:,} in "
+            f"{month_name(old.month)} ({old.hires} hired, {old.releases} released). Whatever was "
+            "already done for that plan counts towards this one."
+        )
+    elif (foreseen := then.at(month)) is None:
+        yield f"The last plan, {name}, did not reach {month_name(month)}."
+    elif foreseen.fte == fte:
+        yield f"The team for {month_name(month)} is as {name} foresaw."
+    else:
+        yield f"For {month_name(month)}, {name} foresaw {foreseen.fte:,}; it is now {fte:,}."
+    yield from _workload_changes(then, now)
+    yield from _other_changes(then, now)
+
+
+def _workload_changes(then: PlanRecord, now: PlanRecord) -> Iterator[str]:
+    ahead = [entry for entry in now.months if entry.month >= now.commitment.month]
+    pairs = [(old, new) for new in ahead if (old := then.at(new.month))]
+    if not pairs:
+        return
+    span = " to ".join(dict.fromkeys(month_name(new.month) for _, new in (pairs[0], pairs[-1])))
+    before = sum(old.model_p50 for old, _ in pairs)
+    after = sum(new.model_p50 for _, new in pairs)
+    if abs(after - before) > NOTICEABLE * before:
+        moved = higher_or_lower(after / before) if before else f"{hours(after)} higher"
+        yield f"Since then, the model's forecast for {span} is {moved}."
+    adjusted = sum(new.p50 - old.p50 for old, new in pairs) - (after - before)
+    if abs(adjusted) > max(NOTICEABLE * before, 1):
+        direction = "more" if adjusted > 0 else "less"
+        yield f"Your adjustments put {hours(abs(adjusted))} {direction} in {span} than they did."
+
+
+def _other_changes(then: PlanRecord, now: PlanRecord) -> Iterator[str]:
+    for new in now.months:
+        old = then.at(new.month)
+        settled = new.month < now.commitment.month
+        if old and settled and old.fte != new.fte:
+            why = "that plan had" if new.month <= then.commitment.month else "that plan foresaw"
+            yield f"The team in {month_name(new.month)} is {new.fte:,}, where {why} {old.fte:,}."
+            break
+    changed = [
+        f"staffing.{key}"
+        for key, value in now.rules.items()
+        if key not in NOT_RULES and then.rules.get(key, value) != value
+    ]
+    if then.model != now.model:
+        changed.append("forecast.model")
+    if changed:
+        yield f"Settings changed: {listing(changed)}."

@@ -1,0 +1,118 @@
+"""Whether the planner's tables and limits fit the site, its months and its team."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from hubplan.errors import HubplanError, SettingsError
+from hubplan.planning.adjustments import YEAR, Adjuster
+from hubplan.planning.basis import Basis
+from hubplan.planning.inputs import by_month
+from hubplan.planning.timing import Timing, months_after
+from hubplan.planning.wording import month_name
+from hubplan.settings import Settings
+from hubplan.settings.staffing import StaffingSettings
+from hubplan.staffing.limits import Limits
+from hubplan.staffing.strategies import Position
+from hubplan.tables.names import listing, name_key, nearest, quoted
+
+Fault = Callable[[str, str | int, str], HubplanError]
+
+EXPIRED_MONTHS = 6
+"""An override this recent has simply run out. An older one more likely has the wrong year."""
+
+
+def check_overrides(
+    basis: Basis, adjuster: Adjuster, planned_before: set[str], fault: Fault
+) -> Iterator[str]:
+    """Refuse an override that fits no month or flow, and name those that have run out."""
+    flows, months = list(basis.flows.columns), adjuster.months
+    for index, one in enumerate(adjuster.overrides):
+        if one.month not in months:
+            age = -months_after(basis.origin, one.month)
+            recent = 0 <= age < min(EXPIRED_MONTHS, len(basis.history))
+            if not (recent or (age >= 0 and one.month in planned_before)):
+                raise fault("adjust.overrides", index, _outside(one.month, months))
+            yield f"The override for {month_name(one.month)} ({one.reason}) has passed: remove it."
+        elif one.flow and name_key(one.flow) not in adjuster.shares[0]:
+            hint = (
+                f"Did you mean {quoted(nearest(one.flow, flows))}? Its flows are {listing(flows)}."
+                if flows
+                else "This forecast has only totals: leave the flow out."
+            )
+            cause = f"site {quoted(basis.site)} has no flow {quoted(one.flow)}. {hint}"
+            raise fault("adjust.overrides", index, cause)
+
+
+def check_growth(adjuster: Adjuster, timing: Timing, fault: Fault) -> None:
+    for step in np.flatnonzero(~np.isnan(adjuster.outlook)).tolist():
+        month = adjuster.months[step]
+        if not np.isnan(adjuster.extra[step]) and adjuster.extra[step] != 1:
+            raise SettingsError(
+                f"{month} has both adjust.outlook and adjust.extra_growth, which would count "
+                "growth twice. Keep one of them for that month."
+            )
+        if step < min(YEAR, timing.last_step) and np.isnan(adjuster.last_year[step]):
+            raise fault(
+                "adjust.outlook",
+                month,
+                f"the outlook for {month} needs the same month last year, which the history "
+                "does not have. Use adjust.extra_growth or an override for that month.",
+            )
+
+
+def check_months(
+    settings: Settings, months: Sequence[str], timing: Timing, fault: Fault
+) -> Iterator[str]:
+    """Refuse or name the entries of tables by month that cannot have any effect."""
+    adjust, rules = settings.adjust, settings.staffing
+    shown, changeable = months[: timing.last_step], months[timing.first_step - 1 : timing.last_step]
+    for month in adjust.backlog_months:
+        if month not in shown:
+            raise SettingsError(f"adjust.backlog_months: {_outside(month, shown)}")
+    for month in by_month(rules.own_plan):
+        if month not in shown:
+            raise fault("staffing.own_plan", month, _outside(month, shown))
+    if isinstance(rules.own_plan, tuple) and len(rules.own_plan) > len(changeable):
+        raise SettingsError(
+            f"staffing.own_plan lists {len(rules.own_plan)} months, but only {changeable[0]} to "
+            f"{changeable[-1]} can change. Start the list at {changeable[0]}."
+        )
+    for name in ("extra_growth", "outlook", "booked_minutes"):
+        given = by_month(getattr(adjust, name))
+        if given and not given.keys() & set(shown):
+            yield f"adjust.{name} has no entry for {shown[0]} to {shown[-1]}, and does nothing."
+    for name in ("trainees", "leavers"):
+        given = by_month(getattr(rules, name))
+        if early := [month for month in sorted(given) if month <= months[0] and given[month]]:
+            yield (
+                f"The {name} for {listing(map(month_name, early))} are taken as already counted "
+                f"in the team at work in {month_name(months[0])}."
+            )
+
+
+def _outside(month: str, months: Sequence[str]) -> str:
+    return (
+        f"{month} is not a month of this forecast, which runs from {months[0]} to {months[-1]}. "
+        "Correct the month, or remove the entry."
+    )
+
+
+def check_limits(position: Position, rules: StaffingSettings, months: Sequence[str]) -> None:
+    """Refuse size limits that the team cannot reach. `months` are the changeable ones."""
+    inflow = position.inflow[: len(months)].tolist()
+    limits = Limits.of(rules, len(months)).reachable(position.start, inflow)
+    for month, least, most in zip(months, limits.least, limits.most, strict=True):
+        if most < rules.min_fte:
+            raise SettingsError(
+                f"staffing.min_fte ({rules.min_fte}) and staffing.max_hires ({rules.max_hires}) "
+                f"contradict each other: from {position.start}, the team can be at most {most} in "
+                f"{month_name(month)}. Lower min_fte or raise max_hires."
+            )
+        if rules.max_fte is not None and least > rules.max_fte:
+            bar = "release_lead_months" if rules.allow_releases else "allow_releases"
+            raise SettingsError(
+                f"staffing.max_fte ({rules.max_fte}) and staffing.{bar} contradict each other: "
+                f"without releases the team is at least {least} in {month_name(month)}. Raise "
+                f"max_fte or change {bar}."
+            )

@@ -1,0 +1,232 @@
+"""The decision: the sentence that a planner reads aloud, and its parts."""
+
+from datetime import date
+
+from hubplan.planning import what_if
+from hubplan.planning.adjustments import Adjusted
+from hubplan.planning.assumptions import assumptions
+from hubplan.planning.case import Case
+from hubplan.planning.changes import changes_since_published
+from hubplan.planning.record import Commitment, MonthRecord, PlanRecord, Value
+from hubplan.planning.timing import deadline_for, first_day
+from hubplan.planning.wording import chance, day_name, hours, month_name, people
+from hubplan.staffing.costs import PricedPlan
+from hubplan.staffing.strategies import TeamPlan
+from hubplan.tables.names import counted
+
+
+class Decision(Value):
+    """Costs are in minutes of pay; multiply by `money_per_minute` for money."""
+
+    site: str
+    sentence: str
+    model: str
+    strategy: str
+    origin: str
+    month: str
+    fte: int
+    fte_before: int
+    """The team in `month` if nothing is decided."""
+    current_fte: int
+    hires: int
+    releases: int
+    release_month: str
+
+    as_of: date
+    deadline: date
+    days_left: int
+    days_until_month: int
+    for_the_past: bool
+
+    shortage_chance: float
+    expected_cost: float
+    """Over the `window_months` that were searched."""
+    window_months: int
+    cost_of_waiting: float
+    cost_of_keeping: float | None
+    """Set when people are released: what keeping everyone would add."""
+    cost_of_risk_limit: float | None
+    urgency: float
+    """0 without a move; else the people moved plus the cost of waiting in months of pay."""
+    currency: str
+    money_per_minute: float | None
+
+    risk: str
+    can_wait: str
+    keeping: str | None
+    without_last_month: str | None
+    changes: tuple[str, ...]
+    """What changed since the last published plan, and why."""
+    assumptions: tuple[str, ...]
+    record: PlanRecord
+    """What `hubplan publish` keeps."""
+
+    @property
+    def sentences(self) -> list[str]:
+        """What a planner should hear, most important first; the assumptions come after it."""
+        parts = (self.sentence, self.without_last_month, self.risk, self.keeping, self.can_wait)
+        return [*filter(None, parts), *self.changes]
+
+
+def decide(case: Case, adjusted: Adjusted, plan: TeamPlan, doubted: Commitment | None) -> Decision:
+    """Put the recommended plan into words. `doubted` is the plan without the last month."""
+    timing, commitment = case.timing, case.commitment(plan)
+    priced, cost = case.by_month(adjusted.load, plan), what_if.expected_cost(plan)
+    record = _record(case, adjusted, plan, priced)
+    moved = commitment.hires + commitment.releases
+    waiting = what_if.expected_cost(what_if.without_acting(case, plan)) - cost if moved else 0.0
+    keeping = risk_price = None
+    if commitment.releases:
+        keeping = what_if.expected_cost(what_if.without_releases(plan)) - cost
+    if case.rules.max_shortage_chance is not None:
+        unlimited = case.what_if(adjusted.load, max_shortage_chance=None)
+        risk_price = cost - what_if.expected_cost(unlimited)
+    return Decision(
+        **commitment.model_dump(),
+        site=case.basis.site,
+        sentence=_sentence(case, commitment),
+        model=case.basis.model,
+        strategy=case.rules.strategy,
+        origin=record.origin,
+        fte_before=int(case.roster.unchanged[case.fixed]),
+        current_fte=case.roster.current,
+        as_of=timing.as_of,
+        deadline=timing.deadline,
+        days_left=(timing.deadline - timing.as_of).days,
+        days_until_month=max(
+            (first_day(case.basis.origin + timing.first_step) - timing.as_of).days, 0
+        ),
+        for_the_past=timing.for_the_past,
+        shortage_chance=priced.shortage_chance[case.fixed],
+        expected_cost=cost,
+        window_months=len(plan.fte),
+        cost_of_waiting=waiting,
+        cost_of_keeping=keeping,
+        cost_of_risk_limit=risk_price,
+        urgency=moved + max(waiting, 0) / case.position.minutes_per_fte,
+        currency=case.money.currency,
+        money_per_minute=case.money.per_minute,
+        risk=_risk(case, priced, risk_price, len(plan.fte)),
+        can_wait=_can_wait(case, priced),
+        keeping=None if keeping is None else _keeping(case, keeping, len(plan.fte)),
+        without_last_month=_doubt(case, commitment, doubted) if doubted else None,
+        changes=tuple(changes_since_published(case, record)),
+        assumptions=tuple(assumptions(case, adjusted, plan)),
+        record=record,
+    )
+
+
+def _record(case: Case, adjusted: Adjusted, plan: TeamPlan, priced: PricedPlan) -> PlanRecord:
+    roster, costs = case.roster, priced.cost
+    unadjusted = case.what_if(adjusted.own) if adjusted.log else plan
+    months = [
+        MonthRecord(
+            month=month,
+            model_p50=adjusted.own.median[step],
+            p10=adjusted.forecast.deciles[step, 0],
+            p50=adjusted.forecast.median[step],
+            p90=adjusted.forecast.deciles[step, -1],
+            minutes_per_fte=case.capacity[step],
+            fte=priced.fte[step],
+            joiners=roster.joiners[step],
+            known_leavers=roster.known_leavers[step],
+            expected_leavers=roster.expected_leavers[step],
+            expected_cost=costs[step],
+        )
+        for step, month in enumerate(case.shown)
+    ]
+    return PlanRecord(
+        origin=str(case.basis.origin),
+        commitment=case.commitment(plan),
+        unadjusted=case.commitment(unadjusted),
+        months=tuple(months),
+        builds_on=tuple(published.version for published in case.committed),
+        team_was_estimated=roster.estimated,
+        attrition_carry=roster.attrition_carry[case.fixed],
+        model=case.basis.model,
+        prices=plan.problem.prices,
+        rules=case.rules.model_dump(mode="json"),
+        adjustments=tuple(str(one) for one in adjusted.log if one.month in case.shown),
+    )
+
+
+def action(commitment: Commitment) -> str:
+    steps = [f"hire {people(commitment.hires)}"] if commitment.hires else []
+    if commitment.releases and commitment.release_month == commitment.month:
+        steps.append(f"release {people(commitment.releases)}")
+    elif commitment.releases:
+        leaving = month_name(commitment.release_month)
+        steps.append(f"give notice to release {people(commitment.releases)} from {leaving}")
+    return " and ".join(steps) or "hire and release no one"
+
+
+def _sentence(case: Case, commitment: Commitment) -> str:
+    timing = case.timing
+    text = f"a team of {commitment.fte:,} in {month_name(commitment.month)}: {action(commitment)}"
+    if commitment.hires or commitment.releases:
+        days = (timing.deadline - timing.as_of).days
+        left = f"{counted(days, 'day')} left" if days else "the last day"
+        text += f", and decide by {day_name(timing.deadline)} ({left})"
+    if timing.for_the_past:
+        return f"As of {day_name(timing.as_of)} (a plan for the past), plan for {text}."
+    return f"Plan for {text}."
+
+
+def _risk(case: Case, priced: PricedPlan, limit_price: float | None, months: int) -> str:
+    month, likelihood = month_name(case.months[case.fixed]), priced.shortage_chance[case.fixed]
+    missed, idle = priced.minutes.missed[case.fixed], priced.minutes.idle[case.fixed]
+    helped = priced.minutes.overtime[case.fixed] + priced.minutes.temp[case.fixed]
+    if case.basis.demands[case.basis.model].outcomes.shape[1] == 1:
+        outcome = f"leaves {hours(missed)} of work undone" if likelihood else "does all the work"
+        text = f"If the forecast comes true exactly, this team {outcome} in {month}."
+    else:
+        text = f"The chance that this team falls short in {month} is {chance(likelihood)}"
+        text += f"; if it does, by about {hours(missed / likelihood)}." if likelihood else "."
+    text += f" Expect {hours(idle)} of idle time"
+    text += f" and {hours(helped)} of overtime or temporary work." if helped else "."
+    if limit_price is not None:
+        limit = f"Holding the chance of falling short to {case.rules.max_shortage_chance:.0%}"
+        price = case.money.cost(limit_price) if limit_price > 0 else "nothing extra"
+        text += f" {limit} costs {price} over {months} months."
+    return text
+
+
+def _can_wait(case: Case, priced: PricedPlan) -> str:
+    timing, delay = case.timing, case.rules.release_delay
+    text = "No other change is foreseen up to " + f"{month_name(case.shown[-1])}."
+    for step in range(case.fixed + 1, timing.last_step):
+        move = int(priced.moves[step])
+        decided_with = step - delay if move < 0 else step
+        if move and decided_with > case.fixed:
+            due = deadline_for(case.basis.origin + decided_with + 1, timing.as_of, case.rules)
+            text = (
+                f"{'Hiring' if move > 0 else 'Releasing'} {people(abs(move))} for "
+                f"{month_name(case.months[step])} can wait until {day_name(due)}; a later run "
+                "will decide that."
+            )
+            break
+    if earlier := timing.waits_for:
+        text += (
+            f" Published plan {earlier.version} already settled {month_name(earlier.month)}, so "
+            "this decision is for a later month than usual and can wait for newer figures."
+        )
+    return text
+
+
+def _keeping(case: Case, cost: float, months: int) -> str:
+    if cost <= 0:
+        return (
+            f"Keeping everyone is expected to cost no more over {months} months; the release "
+            "follows from your limits or strategy."
+        )
+    return f"Keeping everyone instead would cost {case.money.cost(cost)} more over {months} months."
+
+
+def _doubt(case: Case, commitment: Commitment, doubted: Commitment) -> str:
+    outcome = "the decision is the same"
+    if doubted != commitment:
+        outcome = f"the plan is a team of {doubted.fte:,}: {action(doubted)}"
+    return (
+        f"{month_name(case.basis.origin)} is so low that it may be incomplete. Without it "
+        f"{outcome}. Set data.last_month to the last complete month to settle this."
+    )

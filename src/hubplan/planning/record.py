@@ -1,0 +1,94 @@
+"""What is kept of a site's plan when it is published, and which published plans still stand.
+
+These models are a stored format: add fields with defaults, and never change or remove one.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from hubplan.settings.base import MonthText
+from hubplan.staffing.costs import Prices
+
+
+class Value(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class MonthRecord(Value):
+    month: MonthText
+    model_p50: float
+    """The model's own forecast in minutes. The three below include the planner's adjustments."""
+    p10: float
+    p50: float
+    p90: float
+    minutes_per_fte: float
+    fte: int
+    joiners: int
+    known_leavers: int
+    expected_leavers: int
+    expected_cost: float
+
+
+class Commitment(Value):
+    """The binding part of a plan."""
+
+    month: MonthText
+    fte: int
+    hires: int
+    releases: int
+    release_month: MonthText
+    """`month`, unless releases need a longer notice."""
+
+
+class PlanRecord(Value):
+    origin: MonthText
+    commitment: Commitment
+    unadjusted: Commitment
+    """What the model's own forecast would have led to."""
+    months: tuple[MonthRecord, ...]
+    """From the month after the origin."""
+    builds_on: tuple[int, ...]
+    """The published versions whose commitments this plan took as given."""
+    team_was_estimated: bool
+    attrition_carry: float
+    """The part of a leaver that rounding had left over by the committed month."""
+    model: str
+    prices: Prices
+    rules: dict[str, Any]
+    """The `staffing` settings, with their tables inline."""
+    adjustments: tuple[str, ...]
+
+    def at(self, month: str) -> MonthRecord | None:
+        return next((entry for entry in self.months if entry.month == month), None)
+
+
+@dataclass(frozen=True)
+class PublishedPlan:
+    """One site's part of a published version."""
+
+    version: int
+    published_at: datetime
+    author: str
+    note: str
+    record: PlanRecord
+
+    @property
+    def month(self) -> str:
+        return self.record.commitment.month
+
+    def is_reopened_by(self, origin: str, month: str) -> bool:
+        """Whether a plan from `origin` that decides `month` is a correction of this one."""
+        return self.record.origin == origin and self.month >= month
+
+
+def standing(plans: Iterable[PublishedPlan]) -> list[PublishedPlan]:
+    """A site's plans in order of publication, without those that a correction replaced."""
+    kept: list[PublishedPlan] = []
+    for plan in sorted(plans, key=lambda plan: plan.version):
+        kept = [old for old in kept if not old.is_reopened_by(plan.record.origin, plan.month)]
+        kept.append(plan)
+    return kept

@@ -1,0 +1,156 @@
+"""The team's bookkeeping: who is at work, who joins and who leaves whatever is decided now."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from hubplan.errors import SettingsError
+from hubplan.planning.inputs import by_month
+from hubplan.planning.record import PublishedPlan
+from hubplan.planning.wording import month_name, people
+from hubplan.settings.staffing import StaffingSettings
+from hubplan.staffing.capacity import ROUNDING_SLACK
+from hubplan.staffing.costs import Ints
+
+
+@dataclass(frozen=True)
+class Roster:
+    """Arrays begin at step 1, in which nobody moves: `current` is the team at work then."""
+
+    current: int
+    source: Literal["given", "published", "estimated"]
+    estimated: bool
+    """No one has confirmed `current`, here or in the plans that it comes from."""
+    published_current: int | None
+    """What the plans published from earlier data expect `current` to be."""
+    joiners: Ints
+    known_leavers: Ints
+    leavers: Ints
+    """Known leavers, and the releases of published plans."""
+    expected_leavers: Ints
+    attrition_carry: list[float]
+
+    @property
+    def inflow(self) -> Ints:
+        return self.joiners - self.leavers - self.expected_leavers
+
+    @property
+    def unchanged(self) -> Ints:
+        """The team in each step if nothing more is decided."""
+        return self.current + np.cumsum(self.inflow)
+
+
+def published_hires(committed: Sequence[PublishedPlan]) -> Counter[str]:
+    hires: Counter[str] = Counter()
+    for plan in committed:
+        hires[plan.month] += plan.record.commitment.hires
+    return +hires
+
+
+def _joiners(rules: StaffingSettings, committed: Sequence[PublishedPlan]) -> Counter[str]:
+    if rules.trainees is None:
+        return published_hires(committed)
+    return Counter(by_month(rules.trainees))
+
+
+def _leavers(rules: StaffingSettings, committed: Sequence[PublishedPlan]) -> Counter[str]:
+    """Leavers listed after a release was published are those released people, not more."""
+    known = Counter(by_month(rules.leavers))
+    leavers = known.copy()
+    for plan in committed:
+        month, releases = plan.record.commitment.release_month, plan.record.commitment.releases
+        if releases and (then := plan.record.at(month)):
+            listed_since = max(known[month] - then.known_leavers, 0)
+            leavers[month] += max(releases - listed_since, 0)
+    return leavers
+
+
+def _whole_leavers(carry: float, team: int, rules: StaffingSettings) -> tuple[int, float]:
+    """One month's attrition in whole people, and what is left over for the next."""
+    due = carry + rules.attrition_rate / 12 * team
+    whole = max(math.floor(due + 0.5 + ROUNDING_SLACK), 0)
+    return whole, due - whole
+
+
+def _carried_forward(
+    step_one: pd.Period, rules: StaffingSettings, committed: Sequence[PublishedPlan]
+) -> tuple[int, float]:
+    """The team in `step_one` according to the latest commitment, with the attrition left over.
+
+    What a plan held for the months after its committed one was never binding, so it is not used.
+    """
+    last = committed[-1]
+    trainees, known = by_month(rules.trainees), Counter(by_month(rules.leavers))
+    joiners, leavers = _joiners(rules, committed), _leavers(rules, committed)
+    team, carry = last.record.months[0].fte, last.record.attrition_carry
+    for month in map(str, pd.period_range(pd.Period(last.record.origin, "M") + 2, step_one)):
+        then = last.record.at(month) if month <= last.month else None
+        if then is None:
+            gone, carry = _whole_leavers(carry, team, rules)
+            team += joiners[month] - leavers[month] - gone
+            continue
+        # A planner may tidy past rows out of the tables; what the plan recorded still happened.
+        team += trainees.get(month, published_hires(committed)[month] or then.joiners)
+        team -= leavers[month] + max(then.known_leavers - known[month], 0) + then.expected_leavers
+    return max(team, 0), carry
+
+
+def roster_for(
+    months: pd.PeriodIndex,
+    rules: StaffingSettings,
+    committed: Sequence[PublishedPlan],
+    reopened: PublishedPlan | None,
+    estimate: int,
+) -> Roster:
+    """Lay out the settled moves. `reopened` is the published plan that this run would correct."""
+    expected, carry = _carried_forward(months[0], rules, committed) if committed else (None, 0.0)
+    source: Literal["given", "published", "estimated"] = "published"
+    if rules.current_fte is not None:
+        current, source, estimated, carry = rules.current_fte, "given", False, 0.0
+    elif reopened:
+        current, estimated = reopened.record.months[0].fte, reopened.record.team_was_estimated
+    elif expected is not None:
+        current, estimated = expected, committed[-1].record.team_was_estimated
+    else:
+        current, source, estimated = estimate, "estimated", True
+
+    joining, leaving = _joiners(rules, committed), _leavers(rules, committed)
+    known = by_month(rules.leavers)
+    # A team carried over from a plan keeps that plan's attrition up to its committed month.
+    settled = committed[-1] if committed and source == "published" else None
+    rows, carries, team = [(0, 0, 0, 0)], [carry], current
+    for month in map(str, months[1:]):
+        present = team + joining[month]
+        if known.get(month, 0) > current + sum(n for m, n in joining.items() if m <= month) or (
+            known.get(month, 0) > present and not rules.attrition_rate
+        ):
+            raise SettingsError(
+                f"staffing.leavers has {people(known[month])} leaving in {month_name(month)}, but "
+                f"the team then has {present}. Correct the leavers, or set staffing.current_fte."
+            )
+        leavers = min(leaving[month], present)
+        if settled and month <= settled.month and (then := settled.record.at(month)):
+            gone = then.expected_leavers
+        else:
+            gone, carry = _whole_leavers(carry, current, rules)
+        gone = min(gone, present - leavers)
+        team = present - leavers - gone
+        rows.append((joining[month], known.get(month, 0), leavers, gone))
+        carries.append(carry)
+    joiners, known_leavers, all_leavers, attrition = np.array(rows).T
+    return Roster(
+        current,
+        source,
+        estimated,
+        expected,
+        joiners,
+        known_leavers,
+        all_leavers,
+        attrition,
+        carries,
+    )

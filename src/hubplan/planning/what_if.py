@@ -1,0 +1,92 @@
+"""The price of disagreeing: other teams and other rules, set against the recommendation."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hubplan.errors import SettingsError
+from hubplan.planning.case import Case
+from hubplan.planning.inputs import by_month
+from hubplan.planning.wording import month_name
+from hubplan.staffing.costs import Ints
+from hubplan.staffing.demand import held
+from hubplan.staffing.dynamic import search_dynamic
+from hubplan.staffing.limits import Limits
+from hubplan.staffing.strategies import TeamPlan, aimed_at
+
+DIFFERENCES = range(-3, 4)
+
+
+@dataclass(frozen=True)
+class Alternative:
+    name: str
+    plan: TeamPlan
+    kept: Ints
+    """The path if the difference is kept in every later month, and not planned away."""
+
+
+def expected_cost(plan: TeamPlan) -> float:
+    return plan.problem.price(plan.fte).total
+
+
+def _best_under(plan: TeamPlan, limits: Limits) -> TeamPlan:
+    problem = plan.problem
+    limited = replace(problem, limits=limits.reachable(problem.start, problem.inflow.tolist()))
+    return replace(plan, fte=search_dynamic(aimed_at(limited, plan.target)))
+
+
+def starting_with(plan: TeamPlan, fte: int) -> TeamPlan:
+    """The same strategy's best plan once the first month's team is fixed."""
+    return _best_under(plan, plan.problem.limits.starting_with(fte))
+
+
+def without_releases(plan: TeamPlan) -> TeamPlan:
+    limits = plan.problem.limits
+    return _best_under(plan, replace(limits, releases=[0] * len(limits.releases)))
+
+
+def without_acting(case: Case, plan: TeamPlan) -> TeamPlan:
+    """The best plan if nothing is decided now, and the next run takes it from there."""
+    limits = plan.problem.limits.starting_with(int(case.roster.unchanged[case.fixed]))
+    releases = limits.releases.copy()
+    releases[case.rules.release_delay] = 0
+    return _best_under(plan, replace(limits, releases=releases))
+
+
+def own_plan(case: Case, plan: TeamPlan) -> TeamPlan | None:
+    """The planner's typed-in plan. A month that it leaves out keeps the team of the one before."""
+    typed, changeable = case.rules.own_plan, case.shown[case.fixed :]
+    if not typed:
+        return None
+    given = (
+        dict(zip(changeable, typed, strict=False)) if isinstance(typed, tuple) else by_month(typed)
+    )
+    fte = [int(case.roster.unchanged[case.fixed])]
+    for month in changeable:
+        fte.append(given.get(month, fte[-1]))
+    return replace(plan, fte=held(np.array(fte[1:]), len(plan.fte)))
+
+
+def check_own_plan(case: Case) -> None:
+    for month, team in zip(case.months[: case.fixed], case.roster.unchanged, strict=False):
+        if (typed := by_month(case.rules.own_plan).get(month, team)) != team:
+            raise SettingsError(
+                f"staffing.own_plan has {typed} for {month_name(month)}, which can no longer "
+                f"change from {team}. Start the plan at {case.months[case.fixed]}."
+            )
+
+
+def alternatives(case: Case, plan: TeamPlan) -> list[Alternative]:
+    """One to three people more or fewer, no change at all, and the planner's own plan."""
+    found = []
+    for difference in DIFFERENCES:
+        if (fte := int(plan.fte[0]) + difference) >= 0:
+            name = f"{abs(difference)} {'more' if difference > 0 else 'fewer'}"
+            other = starting_with(plan, fte) if difference else plan
+            kept = np.maximum(plan.fte + difference, 0)
+            found.append(Alternative(name if difference else "recommended", other, kept))
+    unchanged = plan.problem.start + np.cumsum(plan.problem.inflow)
+    found.append(Alternative("no change", replace(plan, fte=unchanged), unchanged))
+    if typed := own_plan(case, plan):
+        found.append(Alternative("own plan", typed, typed.fte))
+    return found

@@ -1,0 +1,50 @@
+"""Months, people, hours and money, as a planner says them."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from hubplan.settings.monthly import MONTH_NAMES
+
+
+def month_name(month: str | pd.Period) -> str:
+    year, number = str(month).split("-")
+    return f"{MONTH_NAMES[int(number) - 1]} {year}"
+
+
+def day_name(day: date) -> str:
+    return f"{day.day} {MONTH_NAMES[day.month - 1]} {day.year}"
+
+
+def people(count: int) -> str:
+    return "1 person" if count == 1 else f"{count:,} people"
+
+
+def hours(minutes: float) -> str:
+    whole = round(minutes / 60)
+    if whole == 0 and minutes > 0:
+        return "less than an hour"
+    return "1 hour" if whole == 1 else f"{whole:,} hours"
+
+
+def chance(share: float) -> str:
+    """A forecast is never sure, so the ends are not given as 0% and 100%."""
+    return "under 1%" if share < 0.005 else "over 99%" if share > 0.995 else f"{share:.0%}"
+
+
+def higher_or_lower(ratio: float) -> str:
+    return f"{abs(ratio - 1):.0%} {'higher' if ratio > 1 else 'lower'}"
+
+
+@dataclass(frozen=True)
+class Money:
+    per_minute: float | None
+    currency: str
+
+    def cost(self, minutes: float) -> str:
+        """A cost in hours of pay, and in money when the rate is known."""
+        text = f"{hours(minutes)} of pay"
+        if self.per_minute is None:
+            return text
+        return f"{text} ({self.currency} {minutes * self.per_minute:,.0f})"

@@ -1,0 +1,189 @@
+"""Published plans: the users' records, in `plans/0001/`, `plans/0002/` and so on.
+
+A version appears whole or not at all, and hubplan never changes or removes one.
+"""
+
+import hashlib
+import json
+import os
+import re
+import shutil
+import uuid
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+from pydantic import ValidationError
+
+from hubplan.errors import InputError, StorageError
+from hubplan.planning.record import PlanRecord, PublishedPlan, Value, standing
+from hubplan.planning.wording import month_name
+from hubplan.tables.names import name_key, quoted
+
+FORMAT = 1
+FOLDER, PLAN_FILE = "plans", "plan.json"
+LOCK_SECONDS = 120
+
+
+class SiteEntry(Value):
+    sentence: str
+    record: PlanRecord
+
+
+class Publication(Value):
+    version: int
+    published_at: datetime
+    author: str
+    note: str
+    sites: dict[str, SiteEntry]
+
+
+def version_folder(workspace: Path, version: int) -> Path:
+    return workspace / FOLDER / f"{version:04d}"
+
+
+def read_publications(workspace: Path) -> list[Publication]:
+    """Every version, oldest first. One that cannot be trusted stops the run, and is named."""
+    folder = workspace / FOLDER
+    try:
+        names = [path.name for path in folder.iterdir()] if folder.is_dir() else []
+    except OSError as error:
+        raise StorageError(
+            f"{folder} cannot be read: {error.strerror}. Check its rights."
+        ) from None
+    versions = sorted((name for name in names if re.fullmatch(r"[0-9]{4,}", name)), key=int)
+    return [_read(folder / name) for name in versions]
+
+
+def plans_by_site(publications: Iterable[Publication]) -> dict[str, tuple[PublishedPlan, ...]]:
+    """Keyed by `name_key`, since the next export may spell a site in other letter case."""
+    plans: dict[str, tuple[PublishedPlan, ...]] = {}
+    for one in publications:
+        for site, entry in one.sites.items():
+            plan = PublishedPlan(one.version, one.published_at, one.author, one.note, entry.record)
+            plans[name_key(site)] = (*plans.get(name_key(site), ()), plan)
+    return plans
+
+
+def publish(
+    workspace: Path, sites: Mapping[str, SiteEntry], files: Sequence[Path], author: str, note: str
+) -> tuple[Publication, list[int]]:
+    """Store the next version with copies of `files`; also return the versions that it corrects."""
+    folder = workspace / FOLDER
+    draft = folder / f".draft-{uuid.uuid4().hex}"
+    try:
+        draft.mkdir(parents=True)
+        for file in files:
+            _write(draft / file.name, file.read_bytes())
+        with FileLock(folder / ".lock", timeout=LOCK_SECONDS):
+            earlier = read_publications(workspace)
+            plans = plans_by_site(earlier)
+            replaced = {
+                version
+                for site, entry in sites.items()
+                for version in _replaces(site, entry.record, plans.get(name_key(site), ()))
+            }
+            publication = Publication(
+                version=earlier[-1].version + 1 if earlier else 1,
+                published_at=datetime.now(UTC).replace(microsecond=0),
+                author=author,
+                note=note,
+                sites=dict(sites),
+            )
+            _write(draft / PLAN_FILE, _encode(publication))
+            draft.rename(version_folder(workspace, publication.version))
+    except Timeout:
+        raise StorageError(f"Another process keeps {folder} locked. Try again later.") from None
+    except OSError as error:
+        raise StorageError(
+            f"Nothing was published: {error.filename or folder}: {error.strerror}. Check that "
+            f"{folder} can be written to."
+        ) from None
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    return publication, sorted(replaced)
+
+
+def _replaces(site: str, record: PlanRecord, plans: Sequence[PublishedPlan]) -> list[int]:
+    """The versions that `record` corrects. It must have known of all others that still matter."""
+    replaced, month = [], record.commitment.month
+    current = standing(plans)
+    for plan in current:
+        if plan.record.origin > record.origin:
+            raise InputError(
+                f"Nothing was published: for site {quoted(site)} this run's data ends in "
+                f"{month_name(record.origin)}, but plan {plan.version} already used data up to "
+                f"{month_name(plan.record.origin)}. Publish a run made from the latest data."
+            )
+        if plan.is_reopened_by(record.origin, month):
+            replaced.append(plan.version)
+
+    def moves(versions: Iterable[int]) -> set[tuple[str, int, str, int]]:
+        decided = [plan.record.commitment for plan in plans if plan.version in set(versions)]
+        return {
+            (one.month, one.hires, one.release_month, one.releases)
+            for one in decided
+            if one.hires or one.releases or one.month >= month
+        }
+
+    binding = [plan.version for plan in current if plan.version not in replaced]
+    if moves(binding) != moves(record.builds_on):
+        unseen = max(set(binding) - set(record.builds_on), default=None)
+        cause = f"does not count plan {unseen}" if unseen else "counts a plan that is not here"
+        raise InputError(
+            f"Nothing was published: for site {quoted(site)} this run {cause}, so people could be "
+            "hired or released twice. Run `hubplan replan` on it in this workspace, and publish "
+            "that."
+        )
+    return replaced
+
+
+def _checksum(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _encode(publication: Publication) -> bytes:
+    content = {"format": FORMAT, **publication.model_dump(mode="json")}
+    return json.dumps(content | {"sha256": _checksum(content)}, indent=1).encode() + b"\n"
+
+
+def _write(path: Path, content: bytes) -> None:
+    with path.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _read(folder: Path) -> Publication:
+    path = folder / PLAN_FILE
+
+    def damaged(cause: str) -> StorageError:
+        return StorageError(
+            f"The published plan {path} {cause}. Restore it from a backup, or move its folder out "
+            f"of {folder.parent} to plan without the hires and releases that it committed."
+        )
+
+    try:
+        content = json.loads(path.read_bytes())
+    except OSError as error:
+        raise damaged(f"cannot be read ({error.strerror})") from None
+    except ValueError:
+        raise damaged("is damaged") from None
+    if not isinstance(content, dict) or not isinstance(content.get("format"), int):
+        raise damaged("is not a hubplan plan")
+    if content["format"] > FORMAT:
+        raise StorageError(
+            f"The published plan {path} has format {content['format']}, and this hubplan reads up "
+            f"to format {FORMAT}. Upgrade hubplan."
+        )
+    if content.pop("sha256", None) != _checksum(content):
+        raise damaged("was changed after it was published")
+    try:
+        publication = Publication.model_validate(content)
+    except ValidationError:
+        raise damaged("is incomplete") from None
+    if publication.version != int(folder.name):
+        raise damaged(f"is version {publication.version} in another version's folder")
+    return publication

@@ -1,0 +1,140 @@
+"""The one cost function. Every strategy, both searches, the simulation and the review use it.
+
+Costs are in minutes of pay. Arrays broadcast, so one call prices many teams and outcomes.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hubplan.deciles import Floats
+from hubplan.settings.staffing import StaffingSettings
+
+Ints: TypeAlias = NDArray[np.int64]
+
+NEGLIGIBLE_MINUTES = 1e-6
+
+
+@dataclass(frozen=True)
+class Prices:
+    minutes_per_fte: float
+    """One month's pay, which prices a hire or a release whatever the month's capacity."""
+    under: float = 3
+    over: float = 1
+    train: float = 3
+    release: float = 0
+    overtime_share: float = 0
+    overtime: float = 0
+    temp_fte: float = 0
+    temp: float = 0
+
+    @classmethod
+    def of(cls, rules: StaffingSettings, minutes_per_fte: float) -> Self:
+        """Take the prices from the settings, leaving out help that is dearer than a shortage."""
+        overtime, temp = rules.overtime_cost or 0, rules.temp_cost or 0
+        return cls(
+            minutes_per_fte,
+            rules.under_cost,
+            rules.over_cost,
+            rules.train_cost,
+            rules.release_cost,
+            (rules.overtime_share or 0) if overtime <= rules.under_cost else 0,
+            overtime,
+            (rules.temp_fte or 0) if temp <= rules.under_cost else 0,
+            temp,
+        )
+
+
+class Cover(NamedTuple):
+    """How a month's work and a team's time meet, in minutes."""
+
+    idle: Floats
+    overtime: Floats
+    temp: Floats
+    missed: Floats
+
+    def costs(self, prices: Prices) -> dict[str, Floats]:
+        return {
+            "shortage": prices.under * self.missed,
+            "idle": prices.over * self.idle,
+            "overtime": prices.overtime * self.overtime,
+            "temp": prices.temp * self.temp,
+        }
+
+    def averaged(self) -> "Cover":
+        """Average over the equally likely outcomes on the last axis."""
+        outcomes = self.idle.shape[-1]
+        return Cover(*(np.add.reduce(part, axis=-1) / outcomes for part in self))
+
+
+def cover(demand: Floats, team: Ints, capacity: Floats, prices: Prices) -> Cover:
+    """Meet `demand` with the team, then with the cheaper kind of help, then with the other.
+
+    `capacity` is the minutes that one FTE gives in the month.
+    """
+    own = team * capacity
+    gap = demand - own
+    short = np.maximum(gap, 0)
+    idle = short - gap
+    if not (prices.overtime_share or prices.temp_fte):
+        nothing = np.zeros_like(short[..., :1])
+        return Cover(idle, nothing, nothing, short)
+    most_overtime, most_temp = prices.overtime_share * own, prices.temp_fte * capacity
+    if prices.overtime <= prices.temp:
+        overtime = np.minimum(short, most_overtime)
+        temp = np.minimum(short - overtime, most_temp)
+    else:
+        temp = np.minimum(short, most_temp)
+        overtime = np.minimum(short - temp, most_overtime)
+    return Cover(idle, overtime, temp, np.maximum(short - overtime - temp, 0))
+
+
+def change_costs(moves: Ints, prices: Prices) -> dict[str, Floats]:
+    """Price hires (positive moves) and releases (negative ones)."""
+    return {
+        "training": np.maximum(moves, 0) * float(prices.train * prices.minutes_per_fte),
+        "release": np.maximum(-moves, 0) * float(prices.release * prices.minutes_per_fte),
+    }
+
+
+@dataclass(frozen=True)
+class PricedPlan:
+    """A team for each month, with what it is expected to bring about."""
+
+    fte: Ints
+    moves: Ints
+    """Hires less releases."""
+    minutes: Cover
+    shortage_chance: Floats
+    """The chance that work is left undone, even after overtime and temporary staff."""
+    costs: dict[str, Floats]
+    """By cause: shortage, idle, overtime, temp, training and release."""
+
+    @property
+    def hires(self) -> Ints:
+        return np.maximum(self.moves, 0)
+
+    @property
+    def releases(self) -> Ints:
+        return np.maximum(-self.moves, 0)
+
+    @property
+    def cost(self) -> Floats:
+        return np.add.reduce(list(self.costs.values()))
+
+    @property
+    def total(self) -> float:
+        return float(self.cost.sum())
+
+
+def price_plan(
+    fte: Ints, moves: Ints, demand: Floats, capacity: Floats, prices: Prices
+) -> PricedPlan:
+    """Price a team against equally likely outcomes, shaped (months, outcomes)."""
+    met = cover(demand, fte[:, None], capacity[:, None], prices)
+    chance = np.count_nonzero(met.missed > NEGLIGIBLE_MINUTES, axis=-1) / demand.shape[-1]
+    expected = met.averaged()
+    costs = expected.costs(prices) | change_costs(moves, prices)
+    return PricedPlan(fte, moves, expected, chance, costs)
