@@ -18,7 +18,7 @@ def business_calendar(calendar: CalendarSettings) -> np.busdaycalendar:
     if calendar.country:
         import holidays
 
-        days_off += holidays.country_holidays(calendar.country, calendar.subdivision, YEARS)
+        days_off.extend(holidays.country_holidays(calendar.country, calendar.subdivision, YEARS))
     return np.busdaycalendar(" ".join(calendar.working_week), np.array(days_off, "datetime64[D]"))
 
 
