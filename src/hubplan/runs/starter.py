@@ -109,8 +109,8 @@ def _column_hints(ledger: Ledger) -> Iterator[str]:
     if lacking and (labels := spare_labels(export.sheet, export.layout)):
         yield ""
         yield _comment(f"Columns that could split the work: {listing(map(quoted, labels))}.")
-        for role in lacking:
-            yield f"# columns.{role} = {_value(labels[0])}"
+        for role, header in zip(lacking, labels, strict=False):
+            yield f"# columns.{role} = {_value(header)}"
 
 
 def _unset(section: str, given: Mapping[str, Any]) -> Iterator[str]:

@@ -14,7 +14,7 @@ from hubplan.errors import InputError
 from hubplan.settings.data import DateOrder
 from hubplan.tables.date_spellings import TIME_OF_DAY, Moment, Span, any_date, read_date
 from hubplan.tables.names import NO_VALUE, header_key
-from hubplan.tables.sheet import Cells, Mask
+from hubplan.tables.sheet import Cells, Mask, Sheet
 
 Days = NDArray[np.datetime64]
 Reading = list[Moment | None]
@@ -57,7 +57,7 @@ def parse_dates(
     `order` settles a column that reads both ways; with `insist` it must fit every cell.
     `monthly` lets a run such as 01/01, 01/02, 01/03 count as proof that these are months.
     """
-    cells = _without_times(cells)
+    cells = cells.recoded(pc.replace_substring_regex(cells.distinct, TIME_OF_DAY, ""))
     texts, weeks = cells.texts, names_weeks(cells.header)
     blank = np.array([t.lower() in NO_VALUE or bool(_NO_DATE.fullmatch(t)) for t in texts], bool)
     ordered = np.array([bool(_NEEDS_ORDER.search(text)) for text in texts], bool) & ~blank
@@ -106,13 +106,24 @@ def share_of_dates(cells: Cells, *, digits: bool = True) -> float:
     return len(dates) / max(len(filled), 1)
 
 
-def _without_times(cells: Cells) -> Cells:
-    """Millions of distinct timestamps become a few hundred distinct days."""
-    texts = cells.distinct
-    usual = pc.match_substring_regex(texts, r"^[\d./-]{10}[ T]\d\d?:")
-    if pc.any(usual).as_py():
-        cells = cells.recoded(pc.if_else(usual, pc.utf8_slice_codeunits(texts, 0, 10), texts))
-    return cells.recoded(pc.replace_substring_regex(cells.distinct, TIME_OF_DAY, ""))
+def date_cells(sheet: Sheet, column: int) -> Cells:
+    """A column for `parse_dates`, in which millions of timestamps are a few hundred days."""
+    values = sheet.stored[column].values
+    if pa.types.is_timestamp(values.type):
+        values = pc.local_timestamp(values).cast(pa.date32())
+    elif values.type in (pa.string(), pa.large_string()):
+        values = pa.chunked_array(map(_without_times, values.chunks), values.type)
+    return sheet.with_values(column, values).cells(column)
+
+
+def _without_times(texts: pa.Array) -> pa.Array:
+    """Cut off the most usual forms of a time; `read_date` knows the others."""
+    if not pc.any(pc.match_substring(texts[:1000], ":")).as_py():
+        return texts
+    padded = pc.match_substring_regex(texts, r"^[\d./-]{10}[ T]\d\d?:")
+    if pc.mean(padded).as_py() > 0.9:
+        return pc.if_else(padded, pc.utf8_slice_codeunits(texts, 0, 10), texts)
+    return pc.replace_substring_regex(texts, TIME_OF_DAY, "")
 
 
 def _choose_order(
@@ -134,10 +145,11 @@ def _choose_order(
         return wanted
     if not possible:
         return _refuse_mixed_orders(cells, fits)
-    # 15/01/24 is also 24 January 2015, but that reading scatters a column over many years.
-    scatter = {order: _scatter(readings[order]) for order in possible}
-    if len(possible) > 1 and scatter.get("year-first", 0) > 2 * min(scatter.values()):
-        possible.remove("year-first")
+    if len(possible) > 1 and "year-first" in possible:
+        # 15/01/24 is also 24 January 2015, but that reading scatters a column over many years.
+        named_months = any(re.search(r"\d-[^\W\d]", text) for text in cells.texts)
+        if named_months or _scatter(readings["year-first"]) >= _scatter(readings[possible[0]]):
+            possible.remove("year-first")
     if all(readings[order] == readings[possible[0]] for order in possible):
         return possible[0]
     as_months = [order for order in possible if monthly and _run_of_months(readings[order])]

@@ -68,7 +68,7 @@ class Stored:
 
     def coded(self, positions: Ints | None) -> tuple[Ints, pa.Array]:
         """Codes and distinct texts, of the whole column or of the cells at `positions`."""
-        if positions is not None and len(positions) * 20 < len(self.values):
+        if positions is not None and len(positions) * 3 < len(self.values):
             return _encode(self._take(positions))
         codes, distinct = self._whole
         if positions is None:
@@ -127,12 +127,24 @@ class Sheet:
         positions = np.flatnonzero(keep) if self.positions is None else self.positions[keep]
         return replace(self, rows=self.rows[keep], positions=positions)
 
+    def with_values(self, column: int, values: pa.Array | pa.ChunkedArray) -> Self:
+        """The sheet with other values in place of all those that a column has stored."""
+        stored = [Stored(values) if n == column else one for n, one in enumerate(self.stored)]
+        return replace(self, stored=stored)
+
     def with_cells(self, column: int, cells: Cells) -> Self:
         codes = np.zeros(len(self.stored[column].values), np.int32)
         codes[slice(None) if self.positions is None else self.positions] = cells.codes
-        stored = list(self.stored)
-        stored[column] = Stored(cells.distinct.take(codes))
-        return replace(self, stored=stored)
+        return self.with_values(column, cells.distinct.take(codes))
+
+    def integers(self, column: int) -> Ints | None:
+        """The column's values if all are whole numbers: far quicker than `cells` for ids."""
+        values = self.stored[column].values
+        try:
+            whole = values.cast(pa.int64()).to_numpy() if not values.null_count else None
+        except pa.ArrowException:
+            return None
+        return whole if whole is None or self.positions is None else whole[self.positions]
 
     def sample(self, size: int = 200) -> Self:
         """Rows from all over the table."""

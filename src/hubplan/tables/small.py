@@ -35,14 +35,19 @@ class Column:
 
 
 def read_table(
-    path: Path, columns: Sequence[Column], data: DataSettings, other: Kind | None = None
+    path: Path,
+    columns: Sequence[Column],
+    data: DataSettings,
+    other: Kind | None = None,
+    *,
+    empty_ok: bool = False,
 ) -> pd.DataFrame:
     """Read a table under the names of `columns`, plus `row`: the row that the user sees.
 
     Numbers are floats, months Periods and dates Timestamps; a blank is NaN, NaT or "". An
     optional column that the file lacks is absent. `other` keeps the remaining columns, under
-    their own headers and with blanks allowed. Of `data`, only the encoding, the decimal mark and
-    the date order apply, and those two only to columns that read both ways.
+    their own headers and with blanks allowed; `empty_ok` admits a table without rows. Of `data`
+    only the encoding applies, and the decimal mark and date order to columns that read both ways.
     """
     headers = {squeezed(header) for one in columns for header in (one.name, *one.aliases)}
     search = Search(
@@ -56,6 +61,8 @@ def read_table(
     if other:
         found |= _other_columns(sheet, {*found.values(), year}, other, columns)
     sheet = _data_rows(sheet, found, year, data)
+    if not len(sheet) and not empty_ok:
+        raise InputError(f"{sheet.source} has headers but no rows. Add the rows.")
     sheet.require_cells([index for column, index in found.items() if not column.blank_ok])
 
     numeric = {column: index for column, index in found.items() if column.kind == "number"}
@@ -130,8 +137,6 @@ def _data_rows(
     else:
         suspects = sheet.cells(0).where(is_total)
     suspects[suspects] = furniture(sheet, suspects) != ""
-    if suspects.all():
-        raise InputError(f"{sheet.source} has headers but no rows. Add the rows.")
     return sheet.select(~suspects)
 
 

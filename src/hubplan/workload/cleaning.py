@@ -49,8 +49,10 @@ def clean(ledger: Ledger, settings: Settings, as_of: date | None, *, to_minutes:
 
 def refuse_large_loss(ledger: Ledger, reasons: Ints, settings: Settings) -> None:
     counts = np.bincount(reasons, minlength=len(Reason))
+    if settings.data.duplicates == "drop":
+        counts[Reason.DUPLICATE] = 0
     faulty, offered = counts[list(FAULTS)].sum(), counts.sum() - counts[list(NOT_ASKED_FOR)].sum()
-    if faulty > max(settings.data.max_excluded_share * offered, 0):
+    if faulty > settings.data.max_excluded_share * offered:
         worst = max(FAULTS, key=lambda reason: counts[reason])
         first = ledger.excluded(reasons * (reasons == worst)).iloc[0]
         causes = listing(f"{counts[one]:,} for {one.text}" for one in FAULTS if counts[one])

@@ -12,7 +12,7 @@ from hubplan.settings import Settings
 from hubplan.settings.data import DateOrder
 from hubplan.tables import limits
 from hubplan.tables.date_spellings import any_date
-from hubplan.tables.dates import Dates, joined_dates, parse_dates
+from hubplan.tables.dates import Dates, date_cells, joined_dates, parse_dates
 from hubplan.tables.headers import furniture
 from hubplan.tables.names import header_key, is_total, mentions_total, quoted, without_total
 from hubplan.tables.sheet import Cells, Ints, Mask, Sheet
@@ -55,7 +55,9 @@ class Export:
         key = self._key[: len(self.sheet)]
         suspects = np.ones(len(key), bool)
         names = [self.layout.roles.get(role) for role in UNNAMED]
-        for column in (n for n in range(len(self.sheet.headers)) if n not in names):
+        others = [n for n in range(len(self.sheet.headers)) if n not in names]
+        # The date's own text comes last: timestamps are slow, and few suspects are left by then.
+        for column in sorted(others, key=lambda column: column == self.layout.roles.get("date")):
             twins = pd.Series(key, copy=False).duplicated(keep=False).to_numpy()
             suspects[suspects] = twins
             key = combined_key(key[twins], self.sheet.select(suspects).cells(column).codes)
@@ -120,7 +122,9 @@ def _not_numeric(cells: Cells) -> Mask:
 
 
 def _date_cells(sheet: Sheet, layout: Layout) -> Cells:
-    parts = [sheet.cells(layout.roles[r]) for r in ("year", "date", "day") if r in layout.roles]
+    parts = [
+        date_cells(sheet, layout.roles[r]) for r in ("year", "date", "day") if r in layout.roles
+    ]
     return joined_dates(*parts) if len(parts) > 1 else parts[0]
 
 

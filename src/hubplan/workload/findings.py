@@ -1,5 +1,6 @@
 """What in a site's history deserves a look."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -43,7 +44,7 @@ def site_findings(
     found = [
         *_extent(total, months, first_month, data),
         *_odd_months(site, total, months, data),
-        *_sum_of_the_others(table, site.minutes.columns),
+        *_not_really_flows(table, site.minutes.columns),
         *(_silent_days(detail, months[~np.isnan(total)]) if detail and detail.daily else ()),
     ]
     return [Finding(site.site, kind, message) for kind, message in found]
@@ -125,7 +126,14 @@ def _spikes(total: Floats) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
     return spikes & ~padded[:-24] & ~padded[24:]
 
 
-def _sum_of_the_others(table: Floats, flows: pd.Index) -> Iterator[tuple[str, str]]:
+def _not_really_flows(table: Floats, flows: pd.Index) -> Iterator[tuple[str, str]]:
+    versions = [flow for flow in flows if re.fullmatch(r"budget|forecast|plan|target", flow, re.I)]
+    if versions and len(flows) > 1:
+        yield (
+            "total among the flows",
+            f"{quoted(versions[0])} is counted as a flow, on top of the others. If it is not work "
+            "that was done, leave it out with data.exclude.",
+        )
     known = table[~np.isnan(table[:, 0])]
     if len(flows) > 2 and len(known) >= FEWEST_MONTHS:
         half = np.isclose(2 * known, known.sum(axis=1, keepdims=True), rtol=1e-4).all(axis=0)

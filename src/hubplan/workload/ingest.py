@@ -1,5 +1,6 @@
 """From exports to each site's workload, with an account of every row."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -85,7 +86,10 @@ def read_workload(
     findings = [
         *cleaned.findings,
         *_settings_without_effect(ledger, settings, last),
-        *_findings_by_site(cleaned, settings, inactive, first, last),
+        *(
+            _for_its_site(finding) if len(cleaned.sites) > 1 else finding
+            for finding in _findings_by_site(cleaned, settings, inactive, first, last)
+        ),
     ]
     flows = sorted({flow for site in sites.values() for flow in site.minutes.columns})
     understood = [
@@ -165,6 +169,14 @@ def _findings_by_site(
         yield from site_findings(
             one.workload, one.detail, settings.for_site(name).data, first.ordinal
         )
+
+
+def _for_its_site(finding: Finding) -> Finding:
+    """Advice about one site must not lead the planner to cut every site's history."""
+    message = re.sub(
+        r"\bdata\.(?=start|last_month|missing_months|one_off)", "its own data.", finding.message
+    )
+    return finding._replace(message=message)
 
 
 def _settings_without_effect(

@@ -1,6 +1,5 @@
 """Which column of an export holds what."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NoReturn
@@ -32,6 +31,8 @@ class Layout:
     statuses: list[int] = field(default_factory=list)
     counts_lines: bool = False
     """The amounts are numbers of order lines."""
+    passed_over: list[int] = field(default_factory=list)
+    """Columns with numbers that stand beside the flows and are not taken as one."""
     guessed_amount: bool = False
     """No header says that the one column of numbers is work."""
 
@@ -54,6 +55,7 @@ def recognise(sheet: Sheet, data: DataSettings) -> Layout:
         unit = data.unit or vocabulary.split_unit(f"corner {sheet.headers[0]}")[1] or "units"
         return Layout(finder.roles, periods, "date", unit, finder.statuses())
     finder.claim_date()
+    finder.release_amounts()
     for role in (*ID_ROLES, "item"):
         finder.claim(role, ask=False)
     if "order" not in finder.roles and not data.columns.line:
@@ -97,6 +99,7 @@ def named_column(sheet: Sheet, header: str, setting: str) -> int:
 class _Finder:
     def __init__(self, sheet: Sheet, data: DataSettings) -> None:
         self.sheet, self.sample = sheet, sheet.sample()
+        self.suggested = [vocabulary.role_of(header) for header in sheet.headers]
         self.given = data.columns.model_dump(exclude_none=True)
         self.roles = {
             role: named_column(sheet, header, f"data.columns.{role}")
@@ -108,11 +111,7 @@ class _Finder:
     def free(self, *roles: str | None) -> list[int]:
         """The columns without a role yet whose header suggests one of `roles`."""
         taken = {*self.roles.values(), *self.flow_columns}
-        return [
-            column
-            for column, header in enumerate(self.sheet.headers)
-            if column not in taken and vocabulary.role_of(header) in roles
-        ]
+        return [n for n, role in enumerate(self.suggested) if n not in taken and role in roles]
 
     def claim(self, role: str, *, ask: bool = True) -> None:
         if role not in self.given and (candidates := self.free(role)):
@@ -161,6 +160,20 @@ class _Finder:
             for column in self.numeric(self.free("date")):
                 self.roles["day"] = column
 
+    def release_amounts(self) -> None:
+        """Changing numbers under `Warehouse` or `Test`, one per date, are a flow by that name."""
+        rows = len(self.sample)
+        if rows < 3 or len(self.sample.cells(self.roles["date"]).distinct) < min(rows, 12):
+            return
+        claimed = {
+            self.roles[r]: r for r in ("site", "flow") if r in self.roles.keys() - self.given
+        }
+        for column in self.numeric([*claimed, *self.free("status", "flag")]):
+            values = len(self.sample.cells(column).distinct)
+            if values > max(rows * 0.8, 2):
+                self.suggested[column] = None
+                self.roles.pop(claimed.get(column, ""), None)
+
     def _date_column(self) -> int:
         named = self.free("date", "week", "month")
         dated = [n for n in (*named, *self.free(None)) if _holds_dates(self._filled(n), n)]
@@ -208,14 +221,16 @@ def _with_amounts(finder: _Finder, data: DataSettings) -> Layout:
     unnamed = [] if has_ids else _unnamed_numbers(finder)
     role, column = _amount_column(finder)
     if column is not None:
-        beside = unnamed and "flow" not in roles and role not in roles
-        if (
-            beside
-            and role in ("lines", "quantity")
-            and squeezed(headers[column]) not in ("quantity", "qty")
-        ):
-            setting = "data.columns.quantity, or list them in data.flow_columns"
-            finder.ask([column, *unnamed], "all hold numbers", setting)
+        if unnamed and "flow" not in roles and role not in roles:
+            # `Pick hours` may be all the work, or one flow beside `Pack hours`.
+            name, own_unit = vocabulary.split_unit(headers[column])
+            alike = [n for n in unnamed if vocabulary.split_unit(headers[n])[1] == own_unit]
+            if own_unit and alike == unnamed:
+                flows = unnamed if mentions_total(name) else sorted([column, *unnamed])
+                return _by_flow(finder, flows, data)
+            if squeezed(headers[column]) not in (role, "qty") or role == "lines":
+                setting = "data.columns.quantity, .minutes or .hours, or data.flow_columns"
+                finder.ask([column, *unnamed], "could each be work", setting)
         named = role if role in ("minutes", "hours") else None
         unit = named or ("units" if role == "lines" or has_ids else data.unit or "units")
         lines = vocabulary.role_of(headers[column]) == "lines"
@@ -261,7 +276,12 @@ def _by_flow(finder: _Finder, columns: list[int], data: DataSettings) -> Layout:
             f"are {listing(map(quoted, headers))}. Rename them, or choose with data.flow_columns."
         )
     roles = {role: column for role, column in finder.roles.items() if role != "flow"}
-    return Layout(roles, columns, "flow", data.unit or units.pop() or "units", finder.statuses())
+    others = finder.free(None, "fte", "item", "line", *AMOUNT_ROLES)
+    others = [
+        n for n in others if n not in columns and share_of_numbers(finder.sample.cells(n)) > 0
+    ]
+    unit = data.unit or units.pop() or "units"
+    return Layout(roles, columns, "flow", unit, finder.statuses(), passed_over=others)
 
 
 def _names_period(header: str) -> bool:
@@ -270,5 +290,5 @@ def _names_period(header: str) -> bool:
 
 def _holds_dates(sample: Sheet, column: int, *, digits: bool = False) -> bool:
     header = sample.headers[column]
-    digits = digits or (vocabulary.hints_at_dates(header) and not re.search("days", header, re.I))
+    digits = digits or vocabulary.hints_at_dates(header)
     return share_of_dates(sample.cells(column), digits=digits) >= 0.5

@@ -118,6 +118,8 @@ def combined_key(*columns: np.ndarray[Any, Any]) -> Ints:
         if column.dtype.kind == "f":
             column = pd.factorize(column, use_na_sentinel=False)[0]
         codes = column.astype(np.int64)
+        if int(codes.max()) - int(codes.min()) >= 2**62:
+            codes = pd.factorize(codes)[0]
         codes -= codes.min()
         if size * (int(codes.max()) + 1) >= 2**62:
             key, codes = pd.factorize(key)[0], pd.factorize(codes)[0]

@@ -41,6 +41,8 @@ def _identities(ledger: Ledger) -> tuple[Ints, Mask]:
     """A number for each record's order, line and part, and whether it has an order or id."""
     columns: list[Ints] = [np.zeros(len(ledger.records), np.int8)]
     identified = np.zeros(len(ledger.records), bool)
+    if len(ledger.exports) == 1 and not ledger.exports[0].layout.has_line_ids:
+        return columns[0], identified  # nothing would be matched by them
     for role in (*ID_ROLES, "item"):
         if any(role in export.layout.roles for export in ledger.exports):
             codes, filled = _shared_codes(ledger, role)
@@ -50,6 +52,14 @@ def _identities(ledger: Ledger) -> tuple[Ints, Mask]:
 
 
 def _shared_codes(ledger: Ledger, role: str) -> tuple[Ints, Mask]:
+    numbers = [
+        np.tile(whole, export.amounts_per_row)
+        for export in ledger.exports
+        if role in export.layout.roles
+        and (whole := export.sheet.integers(export.layout.roles[role])) is not None
+    ]
+    if len(numbers) == len(ledger.exports):
+        return np.concatenate(numbers), np.ones(len(ledger.records), bool)
     codes: list[Ints] = []
     texts: list[pa.Array] = []
     for export in ledger.exports:

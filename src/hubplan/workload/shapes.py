@@ -114,8 +114,11 @@ def _are_lines(family: Sequence[Export], span: Span, data: DataSettings) -> bool
         raise InputError(f"{source} has no column of amounts. Name it in data.columns.quantity.")
     if data.shape:
         return data.shape == "lines" and not layout.across
-    if layout.has_ids and not layout.across and (span == "day" or "order" in layout.roles):
-        return True
+    row_numbers = "id" in layout.roles and "line" not in squeezed(
+        family[0].sheet.headers[layout.roles["id"]]
+    )
+    if "order" in layout.roles or (layout.has_ids and not row_numbers):
+        return not layout.across
     repeats = sum(int(export.repeats.sum()) for export in family)
     share = repeats / max(sum(len(export.repeats) for export in family), 1)
     if not layout.amounts:
@@ -126,9 +129,16 @@ def _are_lines(family: Sequence[Export], span: Span, data: DataSettings) -> bool
                 "data.columns.quantity, or set data.shape to lines to count the rows."
             )
         return True
+    timed = layout.unit != "units"
+    if row_numbers and span == "day":
+        if not (repeats or timed or layout.counts_lines):
+            raise InputError(
+                f"{source} has an id column but only one row per date, site and flow. Set "
+                "data.shape: `lines` counts the rows, `totals` adds their quantities."
+            )
+        return True
     if not repeats:
         return False
-    timed = layout.unit != "units"
     if not layout.across and not layout.guessed_amount:
         if span == "day" and (timed or layout.counts_lines or share > RARE):
             return True

@@ -75,7 +75,7 @@ def _order_lines(days: pd.DatetimeIndex, rng: np.random.Generator) -> pd.DataFra
     years = (days - days[0]).days.to_numpy() / 365.25
     months = days.to_period("M").asi8 - days[0].to_period("M").ordinal
     # Maintenance peaks in spring and autumn.
-    season = 1 + 0.06 * np.cos(4 * np.pi * (days.dayofyear.to_numpy() - 100) / 365.25)
+    season = 1 + 0.06 * np.cos(4 * np.pi * (days.day_of_year.to_numpy() - 100) / 365.25)
     parts = []
     for flow in FLOWS:
         swings = rng.lognormal(0, flow.monthly_noise, MONTHS)[months]

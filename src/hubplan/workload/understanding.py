@@ -79,6 +79,10 @@ def _about_export(
     others = f" Not used: {counted(unused, 'other column')}." if unused else ""
     yield f"Columns: {'; '.join(named) or 'periods only'}.{others}"
 
+    if layout.passed_over:
+        skipped = listing(quoted(sheet.headers[column]) for column in layout.passed_over)
+        yield f"Not taken as a flow: {skipped}. Set data.flow_columns to choose otherwise."
+
     order = (export.dates.order or "").replace("-", " ")
     yield f"Dates are read {order}." if order else "Dates read in one way only."
     if shape.span == "week":

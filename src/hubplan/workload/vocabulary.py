@@ -41,8 +41,8 @@ _NOT_WORK = re.compile(
     r"|quarter|q[1-4]|id|no|nr|number|code|per|rate|norm|notes?|comments?|remarks?|unnamed"
     r"|budget|target|plan|forecast|variance|growth|cumulative)\b"
 )
-_ABOUT_DATES = re.compile(r"dat[eu]|day|time|week|woche|month|period|shipped|created|posted")
-_ABOUT_PEOPLE = re.compile(r"customer|client|klant|kunde|employee|picker|operator|user|person|mail")
+_ABOUT_DATES = re.compile(r"\b(?:period|week|month)\b(?! *total)|dat(?:e|um)\b|^dat(?:e|um)")
+_PEOPLE = "customer|client|klant|kunde|employee|picker|operator|user|person|mail|name"
 
 
 @lru_cache(maxsize=4096)
@@ -52,7 +52,11 @@ def role_of(header: str) -> str | None:
 
 
 def hints_at_dates(header: str) -> bool:
-    return _ABOUT_DATES.search(squeezed(header)) is not None
+    """Whether digits such as 45292 or 202401 under this header are dates, and not amounts."""
+    role = role_of(header)
+    if role or split_unit(header)[1]:
+        return role in ("date", "week", "month")
+    return _ABOUT_DATES.search(header_key(header)) is not None and may_be_work(header)
 
 
 def is_known(header: str) -> bool:
@@ -61,12 +65,13 @@ def is_known(header: str) -> bool:
 
 def may_be_work(header: str) -> bool:
     """Whether a column of numbers under this header could be an amount of work."""
-    return not _NOT_WORK.search(header.lower().replace("_", " ")) and not names_people(header)
+    return not _NOT_WORK.search(header.lower().replace("_", " ")) and not re.fullmatch(
+        f"(?:{_PEOPLE})s?{_NUMBER}?", squeezed(header)
+    )
 
 
 def names_people(header: str) -> bool:
-    key = squeezed(header)
-    return _ABOUT_PEOPLE.match(key) is not None and not re.search("order|return|pick(?!er)", key)
+    return re.search(_PEOPLE, squeezed(header)) is not None
 
 
 def split_unit(header: str) -> tuple[str, str | None]:
