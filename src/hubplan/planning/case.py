@@ -73,9 +73,9 @@ class Case:
         )
 
         planned = {entry.month for plan in inputs.published for entry in plan.record.months}
-        checks.check_growth(adjuster, timing, fault)
         checks.check_limits(position, rules, months[first - 1 : timing.last_step])
         warnings = [
+            *checks.check_growth(adjuster, timing, settings.data.one_off_months, fault),
             *checks.check_overrides(basis, adjuster, planned, fault),
             *checks.check_months(settings, months, timing, fault),
         ]

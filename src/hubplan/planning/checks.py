@@ -44,7 +44,9 @@ def check_overrides(
             raise fault("adjust.overrides", index, cause)
 
 
-def check_growth(adjuster: Adjuster, timing: Timing, fault: Fault) -> None:
+def check_growth(
+    adjuster: Adjuster, timing: Timing, one_offs: Sequence[str], fault: Fault
+) -> Iterator[str]:
     for step in np.flatnonzero(~np.isnan(adjuster.outlook)).tolist():
         month = adjuster.months[step]
         if not np.isnan(adjuster.extra[step]) and adjuster.extra[step] != 1:
@@ -58,6 +60,11 @@ def check_growth(adjuster: Adjuster, timing: Timing, fault: Fault) -> None:
                 month,
                 f"the outlook for {month} needs the same month last year, which the history "
                 "does not have. Use adjust.extra_growth or an override for that month.",
+            )
+        if step < timing.last_step and (base := f"{int(month[:4]) - 1}{month[4:]}") in one_offs:
+            yield (
+                f"The outlook for {month_name(month)} builds on {month_name(base)}, a one-off "
+                "month. Use an override for it instead."
             )
 
 

@@ -49,15 +49,14 @@ def read_given_forecast(path: Path, settings: Settings) -> dict[str, GivenForeca
     for _, rows in table.groupby(table["site"].map(name_key), sort=True):
         site = rows["site"].iloc[0]
         own = settings.for_site(site)
-        rows = _one_model(path, rows, own.forecast.model)
+        if "model" in rows and rows["model"].nunique() > 1:
+            rows = _one_model(path, rows, own.forecast.model)
         months = _months(path, rows, own.staffing.lead_months)
         forecasts[site] = GivenForecast(site, months[0], _demand(path, rows, months))
     return forecasts
 
 
 def _one_model(path: Path, rows: pd.DataFrame, model: str) -> pd.DataFrame:
-    if "model" not in rows or rows["model"].nunique() == 1:
-        return rows
     if not (chosen := rows["model"] == model).any():
         raise InputError(
             f"{path} holds several models ({listing(rows['model'].unique())}) but not "

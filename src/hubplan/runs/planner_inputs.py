@@ -150,10 +150,10 @@ def _read(key: str, path: Path, data: DataSettings) -> pd.DataFrame:
         columns = [Column(first, "number", aliases=others)]
     if key == ABSENCE:
         named = Column(MONTH.name, "text", aliases=MONTH.aliases)
-        table = read_table(path, [SITE, named, *columns], data)
+        table = read_table(path, [SITE, named, *columns], data, empty_ok=True)
         if any(text.isalpha() for text in table["month"]):  # the same months in every year
             return table
-    return read_table(path, [SITE, MONTH, *columns], data)
+    return read_table(path, [SITE, MONTH, *columns], data, empty_ok=True)
 
 
 def _with_known_sites(table: pd.DataFrame, path: Path, spelled: Mapping[str, str]) -> pd.DataFrame:

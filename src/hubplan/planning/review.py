@@ -1,0 +1,161 @@
+"""How good the published advice turned out to be."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hubplan.planning.record import Commitment, PlanRecord, PublishedPlan, standing
+from hubplan.planning.wording import Money, hours, month_name
+from hubplan.staffing.costs import Cover, change_costs, cover
+from hubplan.tables.names import counted
+from hubplan.workload.site import SiteWorkload
+
+CAUSES = ("shortage", "idle", "overtime", "temp", "training", "release")
+FORECAST_COLUMNS = [
+    "site", "version", "standing", "origin", "month", "step", "model_p50", "p10", "p50", "p90",
+    "actual", "error", "model_error", "inside_range", "adjustment_gain",
+]  # fmt: skip
+PLAN_COLUMNS = [
+    "site", "version", "standing", "published_at", "author", "note", "origin", "month", "fte",
+    "hires", "releases", "minutes_per_fte", "p50", "actual", "error", "missed_minutes",
+    "idle_minutes", "expected_cost", "realised_cost", *(f"{cause}_cost" for cause in CAUSES),
+    "adjustments", "unadjusted_fte", "adjustment_saved_cost", "currency", "realised_cost_money",
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class SiteReview:
+    tables: dict[str, pd.DataFrame]
+    sentences: list[str]
+
+
+def review_site(workload: SiteWorkload, plans: Sequence[PublishedPlan]) -> SiteReview:
+    """Set every plan against the actuals. The sentences leave out plans that were corrected."""
+    total = workload.total.iloc[:-1] if workload.last_month_in_doubt else workload.total
+    actuals = {str(month): minutes for month, minutes in total.dropna().items()}
+    stands = {plan.version for plan in standing(plans)}
+    forecast_rows, plan_rows = [], []
+    for plan in plans:
+        label = {"site": workload.site, "version": plan.version, "standing": plan.version in stands}
+        label["origin"] = plan.record.origin
+        forecast_rows += [label | row for row in _forecasts(plan.record, actuals)]
+        plan_rows.append(label | _decision(plan, actuals.get(plan.month, np.nan)))
+    forecasts = pd.DataFrame(forecast_rows, columns=FORECAST_COLUMNS)
+    decisions = pd.DataFrame(plan_rows, columns=PLAN_COLUMNS)
+    sentences = [
+        *_about_decisions(decisions[decisions["version"].isin(stands)]),
+        *_about_forecasts(forecasts[forecasts["version"].isin(stands)]),
+    ]
+    if workload.last_month_in_doubt:
+        last = month_name(workload.total.index[-1])
+        sentences.append(f"{last} may be incomplete, so it is not counted.")
+    return SiteReview({"review_plans": decisions, "review_forecasts": forecasts}, sentences)
+
+
+def _forecasts(record: PlanRecord, actuals: dict[str, float]) -> Iterator[dict[str, Any]]:
+    for step, entry in enumerate(record.months, 1):
+        if (actual := actuals.get(entry.month)) is not None:
+            error, model_error = entry.p50 - actual, entry.model_p50 - actual
+            yield entry.model_dump() | {
+                "step": step,
+                "actual": actual,
+                "error": error,
+                "model_error": model_error,
+                "inside_range": entry.p10 - 0.5 <= actual <= entry.p90 + 0.5,
+                "adjustment_gain": abs(model_error) - abs(error),
+            }
+
+
+def _decision(plan: PublishedPlan, actual: float) -> dict[str, Any]:
+    """Price the committed month, at the prices that the plan was made with."""
+    record, commitment = plan.record, plan.record.commitment
+    entry = next(entry for entry in record.months if entry.month == commitment.month)
+
+    def outcome(decided: Commitment) -> Cover:
+        capacity = np.array(entry.minutes_per_fte)
+        return cover(np.array([actual]), np.array(decided.fte), capacity, record.prices)
+
+    met, moves = outcome(commitment), np.array([commitment.hires, -commitment.releases])
+    running = {cause: cost.item() for cause, cost in met.costs(record.prices).items()}
+    changing = {cause: cost.sum() for cause, cost in change_costs(moves, record.prices).items()}
+    unadjusted = np.sum(list(outcome(record.unadjusted).costs(record.prices).values()))
+    later_release = changing["release"] if commitment.release_month != commitment.month else 0
+    row = {
+        "published_at": plan.published_at.isoformat(),
+        "author": plan.author,
+        "note": plan.note,
+        **commitment.model_dump(),
+        "minutes_per_fte": entry.minutes_per_fte,
+        "p50": entry.p50,
+        "expected_cost": entry.expected_cost + later_release,
+        "adjustments": "; ".join(record.adjustments),
+        "unadjusted_fte": record.unadjusted.fte,
+        "currency": record.rules["currency"],
+    }
+    if np.isnan(actual):
+        return row
+    realised = sum(running.values()) + sum(changing.values())
+    rate = (record.rules["fte_month_cost"] or np.nan) / record.prices.minutes_per_fte
+    return row | {
+        "actual": actual,
+        "error": entry.p50 - actual,
+        "missed_minutes": met.missed.item(),
+        "idle_minutes": met.idle.item(),
+        "realised_cost": realised,
+        **{f"{cause}_cost": cost for cause, cost in (running | changing).items()},
+        # Training is left out: it pays back over several months, and only one is priced here.
+        "adjustment_saved_cost": unadjusted - sum(running.values()),
+        "realised_cost_money": realised * rate,
+    }
+
+
+def _about_decisions(plans: pd.DataFrame) -> Iterator[str]:
+    due = plans.dropna(subset="actual")
+    if due.empty:
+        first = month_name(plans["month"].min())
+        yield f"No committed month has an actual yet; the first will be {first}."
+        return
+    sums = due.select_dtypes("number").sum(skipna=False)
+    one_currency = due["currency"].nunique() == 1 and sums["realised_cost_money"] > 0
+    rate = sums["realised_cost_money"] / sums["realised_cost"] if one_currency else None
+    yield (
+        f"In {counted(len(due), 'committed month')}, the published plans cost "
+        f"{Money(rate, due['currency'].iloc[0]).cost(sums['realised_cost'])}, where "
+        f"{hours(sums['expected_cost'])} had been expected."
+    )
+    yield (
+        f"They left {hours(sums['missed_minutes'])} of work undone and "
+        f"{hours(sums['idle_minutes'])} idle, with {sums['hires']:,.0f} hired and "
+        f"{sums['releases']:,.0f} released."
+    )
+    if moved := int((due["fte"] != due["unadjusted_fte"]).sum()):
+        saved = sums["adjustment_saved_cost"]
+        yield (
+            f"Your adjustments changed the team in {counted(moved, 'month')}, and "
+            f"{'saved' if saved >= 0 else 'added'} {hours(abs(saved))} of pay in shortage and idle "
+            "time there."
+        )
+
+
+def _about_forecasts(forecasts: pd.DataFrame) -> Iterator[str]:
+    if forecasts.empty:
+        return
+    errors, actual = forecasts["error"], forecasts["actual"].sum()
+    share = f" ({errors.abs().sum() / actual:.0%} of the work)" if actual else ""
+    yield (
+        f"The forecasts missed by {hours(errors.abs().mean())} a month on average{share}. The work "
+        f"fell inside their range {forecasts['inside_range'].sum()} times out of {len(forecasts)}; "
+        "four in five is as intended."
+    )
+    adjusted = forecasts[forecasts["p50"] != forecasts["model_p50"]]
+    if len(adjusted):
+        gain = adjusted["adjustment_gain"]
+        verdict, direction = ("helped", "closer to") if gain.sum() > 0 else ("hurt", "further from")
+        yield (
+            f"Your adjustments {verdict}: on average they put the forecast "
+            f"{hours(abs(gain.mean()))} {direction} the actual work, and they improved "
+            f"{(gain > 0).sum()} of the {len(gain)} forecasts that they changed."
+        )

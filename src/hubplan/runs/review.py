@@ -1,0 +1,51 @@
+"""Set the published plans against the workload that came."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from hubplan.errors import InputError
+from hubplan.planning.review import review_site
+from hubplan.runs.published import FOLDER, plans_by_site, read_publications
+from hubplan.settings import Settings
+from hubplan.tables.names import listing, name_key, quoted
+from hubplan.workload.ingest import read_workload
+
+
+@dataclass(frozen=True)
+class Review:
+    tables: dict[str, pd.DataFrame]
+    sentences: dict[str, list[str]]
+    """By site."""
+    warnings: list[str]
+
+
+def review(sources: Sequence[Path] | pd.DataFrame, settings: Settings) -> Review:
+    workspace = settings.run.workspace
+    publications = read_publications(workspace)
+    if not publications:
+        raise InputError(
+            f"{workspace / FOLDER} holds no published plan. Run `hubplan publish` after "
+            "`hubplan plan`, or set run.workspace to the folder that has them."
+        )
+    plans, workload = plans_by_site(publications), read_workload(sources, settings)
+    reviews = {
+        site: review_site(own, plans[name_key(site)])
+        for site, own in workload.sites.items()
+        if name_key(site) in plans
+    }
+    published = {name_key(site): site for one in publications for site in one.sites}
+    absent = [quoted(site) for key, site in published.items() if key not in map(name_key, reviews)]
+    if not reviews:
+        raise InputError(
+            f"The published plans are for {listing(absent)}, but this workload has "
+            f"{listing(map(quoted, workload.sites))}. Give the exports of those sites."
+        )
+    parts = [one.tables for one in reviews.values()]
+    return Review(
+        {name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]},
+        {site: one.sentences for site, one in reviews.items()},
+        [f"Site {site} is absent or inactive in this workload: not reviewed." for site in absent],
+    )
