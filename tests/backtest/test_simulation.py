@@ -20,7 +20,11 @@ def run(medians=MEDIANS, workload=WORKLOAD, benchmark=None, **sections):
     backtest = Backtest(ORIGINS, np.zeros((8, 6)), {"model": deciles_around(medians)})
     tables = simulate(workload, backtest, settings_with(**sections), benchmark)
     paths = tables["backtest_staffing"].groupby("strategy")["fte"].agg(list).to_dict()
-    return paths, tables["staffing_scores"].set_index("strategy")
+    scores = tables["staffing_scores"].set_index("strategy")
+    by_month = tables["backtest_staffing"].groupby("strategy")["realised_cost"].sum()
+    for strategy, cost in scores["realised_cost"].dropna().items():
+        assert by_month[strategy] == pytest.approx(cost)
+    return paths, scores
 
 
 def test_the_yardsticks_meet_the_reference_values():
@@ -121,6 +125,12 @@ def test_an_unknown_month_is_decided_but_not_scored():
     assert paths["follow"] == run()[0]["follow"]
     assert set(scores["months"]) == {7}
     assert scores.loc["never-change", "missed_minutes"] == np.nansum(actuals) - 7 * 11 * M
+
+
+def test_months_past_the_data_are_decided_without_scores():
+    paths, scores = run(workload=workload_of(HISTORY, ORIGINS[2]))
+    assert paths["follow"] == run()[0]["follow"]
+    assert scores.empty
 
 
 def test_a_model_decides_nothing_where_it_had_no_forecast():

@@ -16,24 +16,16 @@ from hubplan.backtest.simulation_trial import Trial
 from hubplan.deciles import Floats
 from hubplan.settings import Settings
 from hubplan.staffing import capacity as fte_time
-from hubplan.staffing.costs import Ints
+from hubplan.staffing.costs import Ints, PricedPlan
 from hubplan.staffing.demand import Demand
-from hubplan.staffing.strategies import (
-    STRATEGIES,
-)
+from hubplan.staffing.strategies import STRATEGIES
 from hubplan.workload.site import SiteWorkload
 
 BENCHMARK, NEVER_CHANGE, PERFECT_FORESIGHT = "benchmark", "never-change", "perfect-foresight"
 PATH_COLUMNS = [
-    "site",
-    "model",
-    "strategy",
-    "month",
-    "fte",
-    "target_fte",
-    "fte_needed",
+    "site", "model", "strategy", "month", "fte", "target_fte", "fte_needed", "realised_cost",
     "smoothing",
-]
+]  # fmt: skip
 SCORE_COLUMNS = [
     "site", "model", "strategy", "smoothing", "months", "mae", "rmse", "bias",
     "expected_cost", "realised_cost", "above_perfect_cost", "above_perfect",
@@ -77,15 +69,17 @@ def simulate(
     needed = fte_time.fte_needed(trial.actual, trial.capacity[: len(months)]).tolist()
     rows, scores = [], list[dict[str, Any]]()
     for (model, strategy), path in paths.items():
-        by_month = zip(months, path.fte.tolist(), path.target.tolist(), needed, strict=True)
+        real = trial.price(path.fte, trial.actual[:, None])
+        cost = np.where(trial.known | (real.moves != 0), real.cost, np.nan).tolist()
+        by_month = zip(months, path.fte.tolist(), path.target.tolist(), needed, cost, strict=True)
         rows += [
-            (workload.site, model, strategy, *month, smoothing)
-            for month in by_month
-            if not np.isnan(month[2])
+            (workload.site, model, strategy, month, fte, target, *outcome, smoothing)
+            for month, fte, target, *outcome in by_month
+            if not np.isnan(target)
         ]
         if trial.known.any():
             names = {"site": workload.site, "model": model, "strategy": strategy}
-            scores.append(names | {"smoothing": smoothing} | _scores(trial, path))
+            scores.append(names | {"smoothing": smoothing} | _scores(trial, path, real))
     for row in scores:
         perfect = scores[-1]["realised_cost"]
         row["above_perfect_cost"] = row.get("realised_cost", np.nan) - perfect
@@ -139,12 +133,11 @@ def _yardsticks(trial: Trial, benchmark: pd.DataFrame | None) -> dict[str, _Path
     return paths
 
 
-def _scores(trial: Trial, path: _Path) -> dict[str, Any]:
+def _scores(trial: Trial, path: _Path, real: PricedPlan) -> dict[str, Any]:
     known, capacity = trial.known, trial.scored_capacity
     errors = (path.target * capacity - trial.actual)[known]
     if np.isnan(errors).any():  # a cost over fewer months would flatter it
         return {"months": int(np.isfinite(errors).sum())}
-    real = trial.price(path.fte, trial.actual[:, None])
     costs = {cause: float(cost.sum()) for cause, cost in real.costs.items()}
     months, available, idle = len(errors), float(path.fte @ capacity), real.minutes.idle.sum()
     trained, released, total_fte = real.hires.sum(), real.releases.sum(), path.fte[known].sum()

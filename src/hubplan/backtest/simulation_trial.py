@@ -1,6 +1,7 @@
 """The months that a backtest decides: how they are staffed, and how a path is priced."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -94,11 +95,11 @@ class Trial:
         fte = SEARCHES[self.rules.search](aimed_at(problem, target))
         return fte, (fte if target is None else target).astype(float)
 
-    @property
+    @cached_property
     def known(self) -> NDArray[np.bool_]:
         return np.isfinite(self.actual)
 
-    @property
+    @cached_property
     def scored_capacity(self) -> Floats:
         """A month without an actual has neither work nor capacity, so only its moves cost."""
         return self.capacity[: len(self.actual)] * self.known
@@ -114,6 +115,7 @@ class Trial:
 
     def price(self, fte: Ints, outcomes: Floats) -> PricedPlan:
         moves = fte - np.concatenate(([self.start], fte[:-1]))
-        moves[np.flatnonzero(self.known)[-1] + 1 :] = 0  # their benefit lies past the data
+        scored_months = np.flatnonzero(self.known).max(initial=-1) + 1
+        moves[scored_months:] = 0  # their benefit lies past the data
         demand = np.where(self.known[:, None], outcomes, 0)
         return price_plan(fte, moves, demand, self.scored_capacity, self.prices)

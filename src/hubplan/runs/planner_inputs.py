@@ -65,16 +65,16 @@ def read_planner_inputs(
     """Read every file that the sites' settings and scenarios name, each file once.
 
     Rows for `inactive` sites are accepted and not used. Without `history`, as for a forecast that
-    the planner brings, the yearly plan and the published plans are left alone.
+    the planner brings, there is nothing to set the yearly plan against, and it is not read.
     """
     by_site = {site: settings.for_site(site) for site in sites}
     spelled = {name_key(site): site for site in (*inactive, *sites)}
-    published = plans_by_site(read_publications(settings.run.workspace)) if history else {}
+    published = plans_by_site(read_publications(settings.run.workspace))
     benchmarks = _benchmarks(settings, by_site, inactive) if history else {}
 
     @cache
     def rows(key: str, path: Path) -> pd.DataFrame:
-        return _with_known_sites(_read(key, path, settings.data), path, spelled)
+        return with_known_sites(_read(key, path, settings.data), path, spelled)
 
     inputs = {}
     for site, own in by_site.items():
@@ -156,7 +156,7 @@ def _read(key: str, path: Path, data: DataSettings) -> pd.DataFrame:
     return read_table(path, [SITE, MONTH, *columns], data, empty_ok=True)
 
 
-def _with_known_sites(table: pd.DataFrame, path: Path, spelled: Mapping[str, str]) -> pd.DataFrame:
+def with_known_sites(table: pd.DataFrame, path: Path, spelled: Mapping[str, str]) -> pd.DataFrame:
     if "site" not in table:
         return table
     for site, row in zip(table["site"], table["row"], strict=True):

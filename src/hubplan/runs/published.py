@@ -134,8 +134,8 @@ def _replaces(site: str, record: PlanRecord, plans: Sequence[PublishedPlan]) -> 
         cause = f"does not count plan {unseen}" if unseen else "counts a plan that is not here"
         raise InputError(
             f"Nothing was published: for site {quoted(site)} this run {cause}, so people could be "
-            "hired or released twice. Run `hubplan replan` on it in this workspace, and publish "
-            "that."
+            "hired or released twice. Plan again in this workspace (`hubplan replan` is enough), "
+            "and publish that."
         )
     return replaced
 

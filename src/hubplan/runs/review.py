@@ -1,5 +1,6 @@
 """Set the published plans against the workload that came."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,8 +9,11 @@ import pandas as pd
 
 from hubplan.errors import InputError
 from hubplan.planning.review import review_site
+from hubplan.results import FORMAT_VERSION
 from hubplan.runs.published import FOLDER, plans_by_site, read_publications
+from hubplan.runs.replace import RECORD, replacing
 from hubplan.settings import Settings
+from hubplan.tables import write_csv
 from hubplan.tables.names import listing, name_key, quoted
 from hubplan.workload.ingest import read_workload
 
@@ -49,3 +53,18 @@ def review(sources: Sequence[Path] | pd.DataFrame, settings: Settings) -> Review
         {site: one.sentences for site, one in reviews.items()},
         [f"Site {site} is absent or inactive in this workload: not reviewed." for site in absent],
     )
+
+
+def save_review(result: Review, folder: Path) -> Path:
+    record = {
+        "format_version": FORMAT_VERSION,
+        "kind": "review",
+        "sites": result.sentences,
+        "warnings": result.warnings,
+        "files": sorted([RECORD, *(f"{stem}.csv" for stem in result.tables)]),
+    }
+    with replacing(folder) as staged:
+        for stem, table in result.tables.items():
+            write_csv(table, staged / f"{stem}.csv")
+        (staged / RECORD).write_text(json.dumps(record, indent=2), encoding="utf-8")
+    return folder

@@ -1,0 +1,68 @@
+"""`publish` and `review`: the plan of record, and how it turned out."""
+
+import getpass
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hubplan.cli.common import Assignments, Config, Files, Out, warn
+
+
+def publish(
+    run_folder: Annotated[
+        Path | None, typer.Argument(metavar="[RUN]", help="A plan's folder [default: the latest].")
+    ] = None,
+    note: Annotated[str, typer.Option(help="Why this plan, for whoever reads it later.")] = "",
+    author: Annotated[
+        str | None, typer.Option(help="Who decided [default: your login name].")
+    ] = None,
+    config: Config = None,
+    assignments: Assignments = None,
+) -> None:
+    """Freeze a run as the plan of record. Later runs build on its hires and releases."""
+    from hubplan.runs.publishing import publish_run
+    from hubplan.settings import load_settings
+    from hubplan.tables.names import listing
+
+    settings = load_settings(config, assignments or ())
+    done = publish_run(run_folder, settings, author or _login_name(), note)
+    for warning in done.warnings:
+        warn(warning)
+    print(f"Published {done.source} as plan {done.publication.version}, in {done.folder}.")
+    if done.corrects:
+        print(f"It corrects plan {listing(done.corrects)}, which stays on file.")
+    _show({site: [entry.sentence] for site, entry in done.publication.sites.items()})
+
+
+def review(
+    files: Files, config: Config = None, assignments: Assignments = None, out: Out = None
+) -> None:
+    """Set every published plan against the workload that came."""
+    from hubplan.runs.folder import check_destination
+    from hubplan.runs.review import review, save_review
+    from hubplan.settings import load_settings
+
+    settings = load_settings(config, assignments or ())
+    check_destination(out, files)
+    result = review(files, settings)
+    folder = save_review(result, out or settings.run.workspace / "reports" / "review")
+    for warning in result.warnings:
+        warn(warning)
+    _show(result.sentences)
+    print(f"Tables: {folder}")
+
+
+def _show(sentences: dict[str, list[str]]) -> None:
+    from hubplan.workload.records import WHOLE
+
+    for site, own in sentences.items():
+        for sentence in own:
+            print(sentence if site == WHOLE else f"{site}: {sentence}")
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError):  # a container's user may have no name
+        return "unknown"

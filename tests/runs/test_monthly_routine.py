@@ -1,0 +1,148 @@
+"""The planner's month and year, through the command line."""
+
+import json
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+DOCS = Path(__file__).resolve().parents[2] / "docs"
+QUICK = (
+    *("--set", 'forecast.models=["structural"]'),
+    *("--set", "forecast.model=structural"),
+    *("--set", "run.workers=1"),
+)
+M = 8000
+MONTHS = pd.period_range("2023-01", periods=40, freq="M")
+SEASON = 1 + 0.2 * np.sin(np.arange(40) * np.pi / 6)
+NOISE = np.random.default_rng(0).normal(1, 0.04, 40)
+TOTALS = pd.Series(
+    4 * np.round(20_000 * 1.012 ** np.arange(40) * SEASON * NOISE), MONTHS.astype(str)
+)
+
+
+def export(months):
+    total = TOTALS.iloc[:months]
+    flows = pd.DataFrame({"Outbound": 0.75 * total, "Returns": 0.25 * total}).astype(int)
+    flows.stack().rename("minutes").to_csv("workload.csv", index_label=["month", "flow"])
+
+
+def decision(folder):
+    return json.loads(Path(folder, "run.json").read_text())["sites"]["all"]["decision"]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
+
+
+@pytest.fixture
+def run(hubplan):
+    def succeed(command, *arguments):
+        outcome = hubplan(command, *arguments, *(QUICK if command == "plan" else ()))
+        assert outcome.code == 0, outcome.err
+        return outcome
+
+    return succeed
+
+
+def test_the_documented_routine_runs(run):
+    Path("hubplan.toml").write_text(blocks("monthly-routine.md", "toml")[0])
+    export(24)
+    for line in "".join(blocks("monthly-routine.md", "sh")).replace("\\\n", "").splitlines():
+        _, command, *arguments = shlex.split(line)
+        if command == "review":
+            export(25)
+        run(command, *arguments)
+    assert "own plan" in set(pd.read_csv("priced/disagreeing.csv")["option"])
+    assert pd.read_csv("compared/scenarios.csv")["scenario"].tolist() == ["base", "busy"]
+    review = pd.read_csv("review/review_plans.csv").iloc[0]
+    assert (review["author"], review["fte"]) == ("Planning", decision("final")["fte"])
+    assert "recall" in review["adjustments"]
+    assert pd.read_csv("february/monthly_plan.csv")["fte"][1] == review["fte"]
+    assert "published plan 1" in decision("february")["changes"][0]
+
+
+def test_the_settings_example_is_valid(run):
+    Path("hubplan.toml").write_text(blocks("staffing.md", "toml")[0])
+    Path("leavers.csv").write_text("month,fte\n2025-03,1\n")
+    export(24)
+    run("plan", "workload.csv", "--out", "out")
+    assert decision("out")["fte_before"] == 21 + 2 - 1
+
+
+def test_a_year_of_planning_publishing_and_reviewing(run):
+    Path("hubplan.toml").write_text(f"staffing = {{minutes_per_fte = {M}, release_cost = 0.5}}")
+    committed, frozen = {"2025-01": 11, "2025-02": 11}, {}
+    export(24)
+    for month in range(12):
+        first = () if month else ("--set", "staffing.current_fte=11")
+        run("plan", "workload.csv", "--out", "now", *first)
+        plan = pd.read_csv("now/monthly_plan.csv").set_index("month")
+        assert plan["fte"].iloc[:2].to_dict() == dict(list(committed.items())[-2:])
+        now = decision("now")
+        assert now["hires"] - now["releases"] == now["fte"] - plan["fte"].iloc[1]
+        committed[now["month"]] = now["fte"]
+
+        run("publish", "now")
+        stored = {path: path.read_bytes() for path in Path("plans").glob("0*/*")}
+        assert frozen.items() < stored.items()
+        frozen = stored
+
+        export(25 + month)
+        run("review", "workload.csv")
+        review = pd.read_csv("reports/review/review_plans.csv")
+        team = list(committed.values())
+        cost = 0
+        for before, after, work in zip(
+            team[1:], team[2:], TOTALS.iloc[26 : 25 + month], strict=False
+        ):
+            cost += 3 * max(work - M * after, 0) + max(M * after - work, 0)
+            cost += M * (3 * max(after - before, 0) + 0.5 * max(before - after, 0))
+        assert review["realised_cost"].sum() == pytest.approx(cost)
+
+    assert review["realised_cost"].count() == 10
+    assert review["hires"].sum() == np.diff(team).clip(0).sum() > 0
+    assert review["releases"].sum() == -np.diff(team).clip(None, 0).sum() > 0
+
+
+def test_publish_takes_the_latest_run_and_a_second_time_corrects_it(run):
+    export(24)
+    run("plan", "workload.csv")
+    assert "as plan 1" in run("publish").out
+    assert "It corrects plan 1, which stays on file." in run("publish", "--note", "=1+1").out
+    run("review", "workload.csv", "--out", "review")
+    assert pd.read_csv("review/review_plans.csv")["note"][1] == "'=1+1"
+
+
+def test_a_run_is_published_in_the_workspace_that_it_was_made_in(run):
+    export(24)
+    run("plan", "workload.csv", "--out", "out", "--set", "run.workspace=elsewhere")
+    run("publish", "out")
+    assert Path("elsewhere/plans/0001/plan.json").is_file()
+
+
+def test_a_brought_forecast_builds_on_what_was_published(run):
+    for first, folder in ((24, "january"), (25, "february")):
+        pd.Series(15 * 8400, MONTHS[first:][:6], name="minutes").to_csv(
+            "f.csv", index_label="month"
+        )
+        run("staff", "f.csv", "--out", folder, "--set", "staffing.current_fte=11")
+        run("publish", folder)
+    assert (decision("january")["hires"], decision("february")["hires"]) == (4, 0)
+
+
+def test_there_must_be_something_to_publish_or_review(hubplan):
+    export(24)
+    assert hubplan("backtest", "workload.csv", "--out", "scores", *QUICK).code == 0
+    for arguments, message in (
+        (["publish"], "There is no plan in"),
+        (["publish", "nowhere"], "holds no run"),
+        (["publish", "scores"], "without a decision"),
+        (["review", "workload.csv"], "holds no published plan"),
+    ):
+        outcome = hubplan(*arguments)
+        assert (outcome.code, message in outcome.err) == (2, True)
+    assert not Path("plans").exists()
