@@ -160,6 +160,14 @@ def test_a_release_comes_with_the_cost_of_keeping_people():
     assert "1,600 hours of pay (USD 48,000)" in decision.keeping
 
 
+def test_a_likely_shortage_is_explained():
+    peak = [96_000, 88_000, 88_000, 88_000]
+    result = plan_certain(peak, train_cost=4)
+    assert "leaves 133 hours of work undone" in result.decision.risk
+    assert "costs 133 hours of pay more than it saves" in result.decision.risk
+    assert plan_certain(peak, max_hires=0).decision.risk.endswith("allow no larger team.")
+
+
 def test_a_release_with_a_longer_notice_is_decided_now():
     rules = TEAM | {"release_lead_months": 5}
     result = plan(forecast_of(64_000, spread=0), staffing=rules)

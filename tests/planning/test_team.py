@@ -133,7 +133,22 @@ def test_a_release_under_a_longer_notice_is_not_repeated():
 
 def test_a_leaver_whose_row_was_tidied_away_stays_gone():
     first = published(plan(needing(10), staffing=TEAM | {"leavers": {"2025-02": 1}}))
-    assert plan(needing(10, 2), [first]).decision.current_fte == 10
+    assert plan(needing(10, 2), [first], staffing={"leavers": {}}).decision.current_fte == 10
+
+
+def test_trainees_and_leavers_that_a_published_plan_knew_of_are_remembered():
+    known = {"trainees": {"2025-03": 1}, "leavers": {"2025-04": 1}}
+    first = published(plan(needing(14), staffing=TEAM | known))
+    remembered = plan(needing(14, 1), [first])
+    assert (monthly(remembered, "fte")[:3], remembered.decision.hires) == ([11, 14, 14], 1)
+    assert kinds(plan(needing(14, 1), [first], staffing={"trainees": {"2025-03": 3}})) == set()
+
+
+def test_a_plan_for_the_current_month_can_be_corrected_and_built_on():
+    rules = {"lead_months": 1}
+    first = published(plan(needing(13), staffing=TEAM | rules))
+    assert plan(needing(13), [first], staffing=rules).decision.hires == 2
+    assert plan(needing(13, 1), [first], staffing=rules).decision.hires == 0
 
 
 def test_attrition_carried_from_plan_to_plan_keeps_its_yearly_rate():

@@ -1,6 +1,8 @@
 import json
 import multiprocessing
+import shutil
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -61,6 +63,19 @@ def test_a_run_that_did_not_know_of_published_hires_is_refused(tmp_path):
     with pytest.raises(InputError, match="does not count plan 1"):
         publish(tmp_path, february, [], "", "")
     assert len(read_publications(tmp_path)) == 1
+
+
+def test_a_run_cannot_leave_the_plans_that_it_builds_on_behind(tmp_path):
+    publish(tmp_path, entry(tmp_path), [], "", "")
+    with pytest.raises(InputError, match="counts a plan that is not here"):
+        publish(tmp_path / "other", entry(tmp_path, months_later=1), [], "", "")
+
+
+def test_a_plan_in_the_first_format_stays_readable(tmp_path):
+    (tmp_path / "plans/0001").mkdir(parents=True)
+    shutil.copy(Path(__file__).with_name("plan_format_1.json"), tmp_path / "plans/0001/plan.json")
+    february = entry(tmp_path, months_later=1)["hub"].record
+    assert [month.fte for month in february.months[:3]] == [10, 13, 13]
 
 
 def test_a_run_from_older_data_cannot_undo_a_later_plan(tmp_path):

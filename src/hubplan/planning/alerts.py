@@ -11,10 +11,10 @@ from hubplan.planning.adjustments import YEAR, Adjusted
 from hubplan.planning.case import Case
 from hubplan.planning.inputs import by_month
 from hubplan.planning.record import Value
-from hubplan.planning.roster import published_hires
+from hubplan.planning.roster import published_joiners
 from hubplan.planning.site_forecast import SiteForecast
 from hubplan.planning.timing import months_after
-from hubplan.planning.wording import chance, higher_or_lower, hours, month_name, people
+from hubplan.planning.wording import chance, higher_or_lower, hours, month_name, people, percent
 from hubplan.staffing.costs import PricedPlan
 from hubplan.tables.names import counted, listing
 
@@ -72,7 +72,7 @@ def _shortages(case: Case, priced: PricedPlan) -> Iterator[Alert]:
         names = [key for key in ("max_hires", "max_fte") if getattr(case.rules, key) is not None]
         bars = listing(f"staffing.{key} ({getattr(case.rules, key)})" for key in names)
         message = (
-            f"staffing.max_shortage_chance ({limit:.0%}) cannot be met within "
+            f"staffing.max_shortage_chance ({percent(limit)}) cannot be met within "
             f"{bars or 'the calendar'}: the chance of falling short in "
             f"{month_name(case.months[step])} is {chance(chances[step])}. The plan comes as close "
             "as it can."
@@ -91,13 +91,12 @@ def _mismatches(case: Case) -> Iterator[Alert]:
         yield Alert(kind="team-mismatch", month=now, message=message)
     if case.rules.trainees is None:
         return
-    listed, hired = by_month(case.rules.trainees), published_hires(case.committed)
-    covered = {plan.month for plan in case.committed}
-    for month in sorted(covered):
-        if month > now and listed.get(month, 0) != hired[month]:
+    listed, hired = by_month(case.rules.trainees), published_joiners(case.committed)
+    for month in sorted(hired):
+        if now < month <= case.committed[-1].month and listed.get(month, 0) != hired[month]:
             message = (
                 f"staffing.trainees has {people(listed.get(month, 0))} starting in "
-                f"{month_name(month)}, but the published plan hired {hired[month]}. Your table is "
+                f"{month_name(month)}, but the published plans have {hired[month]}. Your table is "
                 "used; check that it is complete."
             )
             yield Alert(kind="trainee-mismatch", month=month, message=message)

@@ -6,7 +6,7 @@ import numpy as np
 
 from hubplan.planning.adjustments import Adjusted
 from hubplan.planning.case import Case
-from hubplan.planning.wording import day_name, higher_or_lower, hours, month_name, people
+from hubplan.planning.wording import day_name, higher_or_lower, hours, month_name, people, percent
 from hubplan.staffing.costs import Ints
 from hubplan.staffing.strategies import TeamPlan
 from hubplan.tables.names import listing
@@ -51,7 +51,7 @@ def _team(case: Case) -> Iterator[str]:
         yield f"People known to leave or already released: {leaving}."
     if rate := case.rules.attrition_rate:
         expected = spread(roster.expected_leavers) or "no one in these months"
-        yield f"Each year {rate:.0%} of the team leaves unannounced: {expected}."
+        yield f"Each year {percent(rate)} of the team leaves, besides known leavers: {expected}."
 
 
 def _capacity(case: Case) -> Iterator[str]:
@@ -81,14 +81,19 @@ def _prices(case: Case) -> Iterator[str]:
     if rules.fte_month_cost:
         yield f"One person costs {rules.currency} {rules.fte_month_cost:,.0f} a month."
     kinds = (
-        ("Overtime", f"{rules.overtime_share or 0:.0%} extra", rules.overtime_share, "overtime"),
+        (
+            "Overtime",
+            f"{percent(rules.overtime_share or 0)} extra",
+            rules.overtime_share,
+            "overtime",
+        ),
         ("Temporary work", f"{rules.temp_fte or 0:g} FTE", rules.temp_fte, "temp"),
     )
     for name, amount, offered, key in kinds:
         if offered and (price := getattr(rules, f"{key}_cost")) > rules.under_cost:
             yield f"{name} is not used, since it costs more than leaving the work undone."
         elif offered:
-            yield f"{name} covers up to {amount}, at a premium of {price:.0%} of pay."
+            yield f"{name} covers up to {amount}, at a premium of {percent(price)} of pay."
 
 
 def _limits(case: Case) -> Iterator[str]:

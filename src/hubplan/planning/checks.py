@@ -96,6 +96,8 @@ def check_months(
                 f"The {name} for {listing(map(month_name, early))} are taken as already counted "
                 f"in the team at work in {month_name(months[0])}."
             )
+        if late := [month for month in sorted(given) if month > months[-1]]:
+            yield f"The {name} for {listing(map(month_name, late))} lie beyond the forecast."
 
 
 def _outside(month: str, months: Sequence[str]) -> str:

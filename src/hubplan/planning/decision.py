@@ -9,7 +9,7 @@ from hubplan.planning.case import Case
 from hubplan.planning.changes import changes_since_published
 from hubplan.planning.record import Commitment, MonthRecord, PlanRecord, Value
 from hubplan.planning.timing import deadline_for, first_day
-from hubplan.planning.wording import chance, day_name, hours, month_name, people
+from hubplan.planning.wording import chance, day_name, hours, month_name, people, percent
 from hubplan.staffing.costs import PricedPlan
 from hubplan.staffing.strategies import TeamPlan
 from hubplan.tables.names import counted
@@ -106,7 +106,7 @@ def decide(case: Case, adjusted: Adjusted, plan: TeamPlan, doubted: Commitment |
         urgency=moved + max(waiting, 0) / case.position.minutes_per_fte,
         currency=case.money.currency,
         money_per_minute=case.money.per_minute,
-        risk=_risk(case, priced, risk_price, len(plan.fte)),
+        risk=_risk(case, priced, risk_price, len(plan.fte)) + _why_not_more(case, plan, priced),
         can_wait=_can_wait(case, priced),
         keeping=None if keeping is None else _keeping(case, keeping, len(plan.fte)),
         without_last_month=_doubt(case, commitment, doubted) if doubted else None,
@@ -141,6 +141,7 @@ def _record(case: Case, adjusted: Adjusted, plan: TeamPlan, priced: PricedPlan) 
         unadjusted=case.commitment(unadjusted),
         months=tuple(months),
         builds_on=tuple(published.version for published in case.committed),
+        current_fte=roster.current,
         team_was_estimated=roster.estimated,
         attrition_carry=roster.attrition_carry[case.fixed],
         model=case.basis.model,
@@ -169,7 +170,11 @@ def _sentence(case: Case, commitment: Commitment) -> str:
         text += f", and decide by {day_name(timing.deadline)} ({left})"
     if timing.for_the_past:
         return f"As of {day_name(timing.as_of)} (a plan for the past), plan for {text}."
-    return f"Plan for {text}."
+    return (
+        f"Plan for {text}."
+        if timing.is_today
+        else f"As of {day_name(timing.as_of)}, plan for {text}."
+    )
 
 
 def _risk(case: Case, priced: PricedPlan, limit_price: float | None, months: int) -> str:
@@ -185,15 +190,33 @@ def _risk(case: Case, priced: PricedPlan, limit_price: float | None, months: int
     text += f" Expect {hours(idle)} of idle time"
     text += f" and {hours(helped)} of overtime or temporary work." if helped else "."
     if limit_price is not None:
-        limit = f"Holding the chance of falling short to {case.rules.max_shortage_chance:.0%}"
+        limit = (
+            f"Holding the chance of falling short to {percent(case.rules.max_shortage_chance or 0)}"
+        )
         price = case.money.cost(limit_price) if limit_price > 0 else "nothing extra"
         text += f" {limit} costs {price} over {months} months."
     return text
 
 
+def _why_not_more(case: Case, plan: TeamPlan, priced: PricedPlan) -> str:
+    """Answer the question that a likely shortage raises."""
+    if priced.shortage_chance[case.fixed] <= 0.5:
+        return ""
+    if plan.fte[0] >= plan.problem.limits.most[0]:
+        return " Your limits allow no larger team."
+    extra = what_if.expected_cost(what_if.starting_with(plan, int(plan.fte[0]) + 1))
+    extra -= what_if.expected_cost(plan)
+    if extra < 1:
+        return ""
+    return (
+        f" One more person would not pay back: over {len(plan.fte)} months that costs "
+        f"{case.money.cost(extra)} more than it saves."
+    )
+
+
 def _can_wait(case: Case, priced: PricedPlan) -> str:
     timing, delay = case.timing, case.rules.release_delay
-    text = "No other change is foreseen up to " + f"{month_name(case.shown[-1])}."
+    text = f"No other change is foreseen up to {month_name(case.shown[-1])}."
     for step in range(case.fixed + 1, timing.last_step):
         move = int(priced.moves[step])
         decided_with = step - delay if move < 0 else step

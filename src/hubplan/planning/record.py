@@ -53,6 +53,7 @@ class PlanRecord(Value):
     """From the month after the origin."""
     builds_on: tuple[int, ...]
     """The published versions whose commitments this plan took as given."""
+    current_fte: int
     team_was_estimated: bool
     attrition_carry: float
     """The part of a leaver that rounding had left over by the committed month."""

@@ -153,7 +153,9 @@ def _about_forecasts(forecasts: pd.DataFrame) -> Iterator[str]:
     adjusted = forecasts[forecasts["p50"] != forecasts["model_p50"]]
     if len(adjusted):
         gain = adjusted["adjustment_gain"]
-        verdict, direction = ("helped", "closer to") if gain.sum() > 0 else ("hurt", "further from")
+        verdict, direction = (
+            ("helped", "closer to") if gain.sum() >= 0 else ("hurt", "further from")
+        )
         yield (
             f"Your adjustments {verdict}: on average they put the forecast "
             f"{hours(abs(gain.mean()))} {direction} the actual work, and they improved "

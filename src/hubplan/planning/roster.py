@@ -45,22 +45,24 @@ class Roster:
         return self.current + np.cumsum(self.inflow)
 
 
-def published_hires(committed: Sequence[PublishedPlan]) -> Counter[str]:
-    hires: Counter[str] = Counter()
-    for plan in committed:
-        hires[plan.month] += plan.record.commitment.hires
-    return +hires
+def published_joiners(committed: Sequence[PublishedPlan]) -> Counter[str]:
+    """The latest plan's hires, and the trainees that it knew of: earlier hires among them."""
+    if not committed:
+        return Counter()
+    last = committed[-1].record
+    joiners = Counter({entry.month: entry.joiners for entry in last.months})
+    joiners[last.commitment.month] += last.commitment.hires
+    return joiners
 
 
-def _joiners(rules: StaffingSettings, committed: Sequence[PublishedPlan]) -> Counter[str]:
-    if rules.trainees is None:
-        return published_hires(committed)
-    return Counter(by_month(rules.trainees))
+def _known_leavers(rules: StaffingSettings, committed: Sequence[PublishedPlan]) -> Counter[str]:
+    if rules.leavers is None and committed:
+        return Counter({entry.month: entry.known_leavers for entry in committed[-1].record.months})
+    return Counter(by_month(rules.leavers))
 
 
-def _leavers(rules: StaffingSettings, committed: Sequence[PublishedPlan]) -> Counter[str]:
+def _with_releases(known: Counter[str], committed: Sequence[PublishedPlan]) -> Counter[str]:
     """Leavers listed after a release was published are those released people, not more."""
-    known = Counter(by_month(rules.leavers))
     leavers = known.copy()
     for plan in committed:
         month, releases = plan.record.commitment.release_month, plan.record.commitment.releases
@@ -84,20 +86,19 @@ def _carried_forward(
 
     What a plan held for the months after its committed one was never binding, so it is not used.
     """
-    last = committed[-1]
-    trainees, known = by_month(rules.trainees), Counter(by_month(rules.leavers))
-    joiners, leavers = _joiners(rules, committed), _leavers(rules, committed)
-    team, carry = last.record.months[0].fte, last.record.attrition_carry
-    for month in map(str, pd.period_range(pd.Period(last.record.origin, "M") + 2, step_one)):
-        then = last.record.at(month) if month <= last.month else None
-        if then is None:
+    last = committed[-1].record
+    # A planner may tidy past rows out of the tables; what the plan recorded still happened.
+    joiners = {**published_joiners(committed), **by_month(rules.trainees)}
+    known = {entry.month: entry.known_leavers for entry in last.months}
+    leavers = _with_releases(Counter({**known, **by_month(rules.leavers)}), committed)
+    team, carry = last.months[0].fte, last.attrition_carry
+    for month in map(str, pd.period_range(pd.Period(last.origin, "M") + 2, step_one)):
+        if month <= last.commitment.month and (then := last.at(month)):
+            gone = then.expected_leavers
+        else:
             gone, carry = _whole_leavers(carry, team, rules)
-            team += joiners[month] - leavers[month] - gone
-            continue
-        # A planner may tidy past rows out of the tables; what the plan recorded still happened.
-        team += trainees.get(month, published_hires(committed)[month] or then.joiners)
-        team -= leavers[month] + max(then.known_leavers - known[month], 0) + then.expected_leavers
-    return max(team, 0), carry
+        team = max(team + joiners.get(month, 0) - leavers[month] - gone, 0)
+    return team, carry
 
 
 def roster_for(
@@ -113,25 +114,28 @@ def roster_for(
     if rules.current_fte is not None:
         current, source, estimated, carry = rules.current_fte, "given", False, 0.0
     elif reopened:
-        current, estimated = reopened.record.months[0].fte, reopened.record.team_was_estimated
+        current, estimated = reopened.record.current_fte, reopened.record.team_was_estimated
     elif expected is not None:
         current, estimated = expected, committed[-1].record.team_was_estimated
     else:
         current, source, estimated = estimate, "estimated", True
 
-    joining, leaving = _joiners(rules, committed), _leavers(rules, committed)
-    known = by_month(rules.leavers)
+    listed = rules.trainees is not None
+    joining = Counter(by_month(rules.trainees)) if listed else published_joiners(committed)
+    known = _known_leavers(rules, committed)
+    leaving = _with_releases(known, committed)
     # A team carried over from a plan keeps that plan's attrition up to its committed month.
     settled = committed[-1] if committed and source == "published" else None
-    rows, carries, team = [(0, 0, 0, 0)], [carry], current
+    rows, carries = [(0, 0, 0, 0)], [carry]
+    team = on_the_books = current
     for month in map(str, months[1:]):
         present = team + joining[month]
-        if known.get(month, 0) > current + sum(n for m, n in joining.items() if m <= month) or (
-            known.get(month, 0) > present and not rules.attrition_rate
-        ):
+        on_the_books += joining[month] - known[month]
+        if on_the_books < 0 and by_month(rules.leavers).get(month):
             raise SettingsError(
                 f"staffing.leavers has {people(known[month])} leaving in {month_name(month)}, but "
-                f"the team then has {present}. Correct the leavers, or set staffing.current_fte."
+                f"the team then has {on_the_books + known[month]}. Correct the leavers, or set "
+                "staffing.current_fte."
             )
         leavers = min(leaving[month], present)
         if settled and month <= settled.month and (then := settled.record.at(month)):
@@ -140,7 +144,7 @@ def roster_for(
             gone, carry = _whole_leavers(carry, current, rules)
         gone = min(gone, present - leavers)
         team = present - leavers - gone
-        rows.append((joining[month], known.get(month, 0), leavers, gone))
+        rows.append((joining[month], known[month], leavers, gone))
         carries.append(carry)
     joiners, known_leavers, all_leavers, attrition = np.array(rows).T
     return Roster(

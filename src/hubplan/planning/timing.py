@@ -17,6 +17,7 @@ OLDEST_LIVE_MONTHS = 3
 @dataclass(frozen=True)
 class Timing:
     as_of: date
+    is_today: bool
     first_step: int
     """The first step whose staffing can still change."""
     last_step: int
@@ -64,4 +65,4 @@ def timing_for(
             first, waits_for = months_after(origin, plan.month) + 1, plan
     last = max(settings.forecast.horizon, first + fewest_months(rules) - 1)
     deadline = deadline_for(origin + first, as_of, rules)
-    return Timing(as_of, first, last, deadline, deadline < today, waits_for)
+    return Timing(as_of, as_of == today, first, last, deadline, deadline < today, waits_for)

@@ -28,6 +28,10 @@ def hours(minutes: float) -> str:
     return "1 hour" if whole == 1 else f"{whole:,} hours"
 
 
+def percent(share: float) -> str:
+    return f"{100 * share:.4g}%"
+
+
 def chance(share: float) -> str:
     """A forecast is never sure, so the ends are not given as 0% and 100%."""
     return "under 1%" if share < 0.005 else "over 99%" if share > 0.995 else f"{share:.0%}"

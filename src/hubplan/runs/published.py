@@ -129,7 +129,8 @@ def _replaces(site: str, record: PlanRecord, plans: Sequence[PublishedPlan]) -> 
         }
 
     binding = [plan.version for plan in current if plan.version not in replaced]
-    if moves(binding) != moves(record.builds_on):
+    absent = set(record.builds_on) - {plan.version for plan in plans}
+    if absent or moves(binding) != moves(record.builds_on):
         unseen = max(set(binding) - set(record.builds_on), default=None)
         cause = f"does not count plan {unseen}" if unseen else "counts a plan that is not here"
         raise InputError(

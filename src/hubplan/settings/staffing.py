@@ -68,7 +68,7 @@ class StaffingSettings(Section):
     leavers: PeopleByMonth | None = Field(
         None,
         description="Known leavers, by their first month away: a table, or a file with `month` "
-        "and `fte`.",
+        "and `fte`. Unset: those in the last published plan.",
     )
     attrition_rate: float = Field(
         0,
