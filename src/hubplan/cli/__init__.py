@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import typer
 
-from hubplan.cli import inspect
+from hubplan.cli import inspect, planning, records
 from hubplan.errors import HubplanError
 
 app = typer.Typer(
@@ -18,8 +18,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+app.command()(planning.demo)
 app.command()(inspect.init)
 app.command()(inspect.check)
+app.command()(planning.plan)
+app.command()(planning.replan)
+app.command()(planning.backtest)
+app.command()(planning.staff)
+app.command()(records.publish)
+app.command()(records.review)
 
 
 @app.callback()

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, Self, get_args
 
 from pydantic import BaseModel, Field, ValidationError
@@ -13,7 +14,7 @@ from hubplan.settings.alerts import AlertSettings
 from hubplan.settings.base import Section
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.data import DataSettings
-from hubplan.settings.forecast import BacktestSettings, ForecastSettings
+from hubplan.settings.forecast import BacktestSettings, ExplainSettings, ForecastSettings
 from hubplan.settings.run import RunSettings
 from hubplan.settings.staffing import StaffingSettings
 
@@ -26,6 +27,7 @@ class Settings(Section):
     calendar: CalendarSettings = Field(default_factory=CalendarSettings)
     forecast: ForecastSettings = Field(default_factory=ForecastSettings)
     backtest: BacktestSettings = Field(default_factory=BacktestSettings)
+    explain: ExplainSettings = Field(default_factory=ExplainSettings)
     staffing: StaffingSettings = Field(default_factory=StaffingSettings)
     adjust: AdjustSettings = Field(default_factory=AdjustSettings)
     alerts: AlertSettings = Field(default_factory=AlertSettings)
@@ -55,6 +57,13 @@ class Settings(Section):
 
     def for_site(self, site: str) -> Self:
         return self.changed(self.sites.get(site, {}), f"Settings of site {site!r}")
+
+    def files(self) -> set[Path]:
+        """The input files that the settings name, for any site or scenario."""
+        variants = [self, *map(self.for_site, self.sites), *map(self.for_scenario, self.scenarios)]
+        sections = [part for one in variants for _, part in one if isinstance(part, Section)]
+        named = {value for part in sections for _, value in part if isinstance(value, Path)}
+        return named - {self.run.workspace}
 
     def for_scenario(self, name: str) -> Self:
         return self.changed(self.scenarios[name], f"Settings of scenario {name!r}")

@@ -1,0 +1,1 @@
+"""Measurements beside other tools. They import hubplan; hubplan never imports them."""

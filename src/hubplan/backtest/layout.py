@@ -1,0 +1,44 @@
+"""Where a site's backtest forecasts from. An origin is named by its history's length."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from hubplan.deciles import Floats
+from hubplan.settings import Settings
+
+FEWEST_MONTHS = 3
+FULL_YEAR = 12
+WARM_UP = 6  # earlier origins, whose errors give the first origin its ranges and weights
+CHANGEABLE_MONTHS = 4
+
+
+@dataclass(frozen=True)
+class Layout:
+    origins: range
+    warm_up: range
+    tuned_at: int
+    steps: int
+    """How far each origin forecasts: the horizon, or further if the staffing search needs it."""
+
+    @classmethod
+    def of(cls, total: Floats, settings: Settings) -> Self:
+        months = int(np.flatnonzero(~np.isnan(total))[-1]) + 1
+        lead, wanted = settings.staffing.lead_months, settings.backtest.origins
+        if first := settings.backtest.history:
+            origins = range(first, min(first + wanted, months))
+        else:
+            last = months - lead
+            # Origins without a full year would judge the models on what they no longer lack.
+            shortest = FULL_YEAR if last >= FULL_YEAR else FEWEST_MONTHS
+            origins = range(max(last - wanted + 1, shortest), last + 1)
+        start = origins[0] if origins else len(total)
+        warm_up = range(max(start - WARM_UP, FEWEST_MONTHS), start)
+        steps = max(settings.forecast.horizon, lead + CHANGEABLE_MONTHS - 1)
+        return cls(origins, warm_up, start, steps)
+
+    def actual(self, total: Floats) -> Floats:
+        """Shaped (origins, steps); NaN past the data."""
+        padded = np.append(total, np.full(self.steps, np.nan))
+        return padded[np.array(self.origins, int)[:, None] + np.arange(self.steps)]

@@ -1,0 +1,107 @@
+"""What the terminal shows during and after a run."""
+
+import sys
+import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import typer
+
+from hubplan.cli.common import warn
+from hubplan.planning.decision import Decision
+from hubplan.results import Run
+from hubplan.runs.folder import REPORT, WORKBOOK
+from hubplan.runs.runner import LocalRunner
+from hubplan.tables.names import counted
+from hubplan.workload.records import WHOLE
+
+MOST_WARNINGS = 15
+MOST_SITES = 10
+SOME_SITES_FAILED = 3
+
+
+@contextmanager
+def showing_progress() -> Iterator[LocalRunner]:
+    """A bar on a terminal; in a log, a line for each step and for each tenth of a long one."""
+    if not sys.stderr.isatty():
+        yield LocalRunner(_log_progress)
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress, SpinnerColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), "{task.description}", MofNCompleteColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Starting")
+        yield LocalRunner(
+            lambda what, done, total: bar.update(
+                task, description=what, completed=done, total=total
+            )
+        )
+
+
+def _log_progress(what: str, done: int, total: int) -> None:
+    if done == 0:
+        print(f"{what}...", file=sys.stderr)
+    elif done * 10 // total > (done - 1) * 10 // total:
+        print(f"  {done} of {total}", file=sys.stderr)
+
+
+def finish(run: Run, folder: Path) -> None:
+    """Show the result and where it is, and exit 3 if some sites failed."""
+    record = run.record
+    for warning in record.warnings[:MOST_WARNINGS]:
+        warn(warning)
+    if (more := len(record.warnings) - MOST_WARNINGS) > 0:
+        warn(f"{more} more are in {folder / 'run.json'}.")
+    if record.simulated:
+        print("This hub is simulated: its orders, plan and costs are made up.\n")
+    if record.kind == "backtest":
+        _show_scores(run)
+    else:
+        _show_decisions(run)
+        print(f"\nReport:   {folder / REPORT}\nWorkbook: {folder / WORKBOOK}")
+    print(f"Tables:   {folder}")
+    if failed := record.with_status("failed"):
+        for name, site in failed.items():
+            print(f"Error: site {name} failed. {site.reason}", file=sys.stderr)
+        raise typer.Exit(SOME_SITES_FAILED)
+
+
+def _show_decisions(run: Run) -> None:
+    sites = run.record.sites
+    decisions: dict[str, Decision] = {
+        name: site.decision for name, site in sites.items() if site.decision
+    }
+    if len(sites) == 1:
+        ((name, decision),) = decisions.items()
+        first, *rest = decision.sentences
+        print(first if name == WHOLE else f"{name}: {first}")
+        notes = [f"Alert: {alert.message}" for alert in sites[name].alerts]
+        notes += [f"Assumed: {assumption}" for assumption in decision.assumptions]
+        for sentence in (*rest, *notes):
+            print(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
+        return
+    ranked = sorted(decisions, key=lambda name: -decisions[name].urgency)
+    for name in ranked[:MOST_SITES]:
+        doubt = decisions[name].without_last_month
+        print(f"{name}: {decisions[name].sentence}" + (f" {doubt}" if doubt else ""))
+    if len(ranked) > MOST_SITES:
+        print(f"The report has the other {counted(len(ranked) - MOST_SITES, 'site')}.")
+    if inactive := run.record.with_status("inactive"):
+        print(f"Inactive and not staffed: {counted(len(inactive), 'site')}, named in the report.")
+
+
+def _show_scores(run: Run) -> None:
+    scores, costs = run.tables["scores"], run.tables["staffing_scores"]
+    strategy = run.settings.staffing.strategy
+    costs = costs[(costs["strategy"] == strategy) | (costs["strategy"] == costs["model"])]
+    table = scores.groupby("model")[["mae", "rmse", "bias", "wape", "coverage80"]].mean()
+    table = table.join(costs.groupby("model")["realised_cost"].mean(), how="outer")
+    table["sites"] = costs.groupby("model")["site"].nunique()
+    formats = dict.fromkeys(table, "{:,.0f}".format) | dict.fromkeys(
+        ["wape", "coverage80"], "{:.1%}".format
+    )
+    print(f"Mean over sites, in minutes. Realised cost is under the {strategy} strategy.")
+    table = table.astype(float).sort_values("realised_cost").rename_axis(None)
+    print(table.to_string(formatters=formats, na_rep="undefined"), end="\n\n")

@@ -1,0 +1,102 @@
+"""The commands that make a run."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hubplan.cli.common import Assignments, Config, Files, Out
+
+
+def demo(config: Config = None, assignments: Assignments = None, out: Out = None) -> None:
+    """Plan a simulated hub, end to end."""
+    from hubplan.cli.output import finish, showing_progress
+    from hubplan.runs import demo, folder
+    from hubplan.settings.load import read_changes
+
+    changes = read_changes(config, assignments or [])  # a real hub's hubplan.toml would not fit
+    folder.check_destination(out, [])
+    with showing_progress() as runner:
+        run = demo.demo(changes, out, runner)
+        where = runner.step("Writing the results", folder.save_run, run, out)
+    finish(run, where)
+
+
+def plan(
+    files: Files, config: Config = None, assignments: Assignments = None, out: Out = None
+) -> None:
+    """Forecast the workload and recommend a team, with the evidence."""
+    _train("plan", files, config, assignments, out)
+
+
+def backtest(
+    files: Files, config: Config = None, assignments: Assignments = None, out: Out = None
+) -> None:
+    """Score the models and strategies on past months."""
+    _train("backtest", files, config, assignments, out)
+
+
+def staff(
+    forecast: Annotated[Path, typer.Argument(help="A table of month, and minutes or p10 to p90.")],
+    config: Config = None,
+    assignments: Assignments = None,
+    out: Out = None,
+) -> None:
+    """Recommend a team for a forecast that you bring."""
+    from hubplan.cli.output import finish
+    from hubplan.runs import folder, steps
+    from hubplan.settings import load_settings
+
+    settings = load_settings(config, assignments or [])
+    folder.check_destination(out, [forecast, *settings.files()])
+    run = steps.staff(forecast, settings)
+    finish(run, folder.save_run(run, out))
+
+
+def replan(
+    run_folder: Annotated[
+        Path | None, typer.Argument(metavar="[RUN]", help="A plan's folder [default: the latest].")
+    ] = None,
+    config: Config = None,
+    assignments: Assignments = None,
+    out: Out = None,
+) -> None:
+    """Plan a finished run again with other costs, limits or overrides. Trains nothing.
+
+    It starts from the run's own settings. With --config, that file's planning settings take their
+    place, so that removing a line undoes it.
+    """
+    from hubplan.cli.output import finish
+    from hubplan.runs import folder, steps
+    from hubplan.runs.reuse import settings_for
+    from hubplan.settings import load_settings
+    from hubplan.settings.load import read_changes
+
+    earlier = folder.open_run(
+        run_folder or folder.latest_run(load_settings(config, assignments or []).run.workspace)
+    )
+    settings = settings_for(earlier, read_changes(config, assignments or []), afresh=bool(config))
+    folder.check_destination(out, settings.files())
+    run = steps.replan(earlier, settings)
+    finish(run, folder.save_run(run, out))
+
+
+def _train(
+    kind: str,
+    files: list[Path],
+    config: Path | None,
+    assignments: list[str] | None,
+    out: Path | None,
+) -> None:
+    from hubplan.settings import load_settings
+
+    settings = load_settings(config, assignments or [])
+
+    from hubplan.cli.output import finish, showing_progress
+    from hubplan.runs import folder, steps
+
+    folder.check_destination(out, [*files, *settings.files()])
+    with showing_progress() as runner:
+        run = (steps.plan if kind == "plan" else steps.backtest)(files, settings, runner)
+        where = runner.step("Writing the results", folder.save_run, run, out)
+    finish(run, where)

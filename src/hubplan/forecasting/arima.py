@@ -1,0 +1,54 @@
+"""ARIMA on the total."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hubplan.deciles import Floats
+from hubplan.forecasting.history import History
+from hubplan.forecasting.protocol import Forecast, Params, Tunable
+
+MAX_MONTHS = 120
+
+
+@dataclass(frozen=True)
+class FittedArima:
+    order: tuple[int, int, int]
+    coefficients: Floats
+
+    def predict(self, history: History, steps: int) -> Forecast:
+        model, mean = _model(history, self.order)
+        with warnings.catch_warnings(action="ignore"):
+            deviations = model.filter(self.coefficients, cov_type="none").forecast(steps)
+        return Forecast((mean + deviations) * history.level)
+
+
+class Arima:
+    min_months = 10
+
+    @property
+    def tunables(self) -> Mapping[str, Tunable]:
+        return {"p": Tunable(1, 0, 2), "d": Tunable(0, 0, 1), "q": Tunable(0, 0, 2)}
+
+    def fit(self, history: History, horizon: int, params: Params, seed: int) -> FittedArima:
+        order = int(params["p"]), int(params["d"]), int(params["q"])
+        if order[0] == order[2] == 0:
+            return FittedArima(order, np.empty(0))
+        model, _ = _model(history, order)
+        # Short series draw warnings about starting values; the backtest judges the fit.
+        with warnings.catch_warnings(action="ignore"):
+            start = np.zeros(model.k_params)
+            return FittedArima(order, model.fit(start, disp=False, return_params=True))
+
+
+def _model(history: History, order: tuple[int, int, int]) -> tuple[Any, float]:
+    """The model of the scaled total's deviations from its mean, and that mean."""
+    from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+    # Rounding keeps the optimiser on one path whatever the unit of the input.
+    scaled = np.round(history.total[-MAX_MONTHS:] / history.level, 9)
+    mean = float(np.nanmean(scaled))
+    return SARIMAX(scaled - mean, order=order, concentrate_scale=True), mean

@@ -1,0 +1,45 @@
+"""The `combined` model: a weighted mean of its members' deciles."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from hubplan.deciles import Floats
+from hubplan.forecasting.history import History
+from hubplan.forecasting.rolling import Track, errors_before
+
+COMBINED = "combined"
+PRIOR_WEIGHTS = {
+    "structural": 0.45,
+    "structural:flows": 0.4,
+    "xgboost": 0.06,
+    "random-forest": 0.06,
+    "arima": 0.03,
+}
+MIN_MONTHS = 10  # with fewer, only the structural members run, and it would be a blend in name
+BOLDNESS = 3.0  # with ample evidence, half the error earns 2³ times the weight
+HALF_EVIDENCE = 60  # errors
+
+
+def weights(tracks: Mapping[str, Track], history: History, steps: int) -> dict[str, float]:
+    """The weights at the end of `history`, of the members that could run there.
+
+    They start from the prior and move with the members' errors at the same earlier origins.
+    """
+    origin = len(history)
+    members = [name for name in PRIOR_WEIGHTS if origin in tracks.get(name, {})]
+    if len(members) < 2 or len(history.known) < MIN_MONTHS:
+        return {}
+    earlier = [past for past in range(origin) if all(past in tracks[name] for name in members)]
+    errors = abs(
+        np.array([errors_before(tracks[name], history, earlier, steps) for name in members])
+    )
+    count = np.isfinite(errors[0]).sum()
+    missed = np.nansum(errors, axis=(1, 2)) / history.level + 1e-6
+    shares = np.array([PRIOR_WEIGHTS[name] for name in members])
+    shares *= (missed.min() / missed) ** (BOLDNESS * count / (count + HALF_EVIDENCE))
+    return dict(zip(members, (shares / shares.sum()).tolist(), strict=True))
+
+
+def blend(deciles: Mapping[str, Floats], weights: Mapping[str, float]) -> Floats:
+    return np.average([deciles[name] for name in weights], axis=0, weights=list(weights.values()))

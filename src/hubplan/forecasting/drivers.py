@@ -1,0 +1,30 @@
+"""Known drivers of the workload, such as machines installed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hubplan.deciles import Floats
+
+
+@dataclass(frozen=True)
+class Drivers:
+    values: pd.DataFrame
+    """Indexed by month, with one column per driver. A revised month appears more than once."""
+    known_on: pd.Series
+    """Per row, the day on which it became known; NaT for a figure that was always known."""
+
+    def known_at(self, origin: pd.Period, months: pd.PeriodIndex) -> dict[str, Floats]:
+        """Each driver over `months`, as it was known on the origin's last day.
+
+        A month without a value holds the nearest earlier one, or else the first. A driver with
+        no value up to the origin can teach nothing and is left out.
+        """
+        dates = self.known_on.fillna(pd.Timestamp.min).to_numpy()
+        oldest_first = np.argsort(dates, kind="stable")
+        usable = oldest_first[dates[oldest_first] <= origin.end_time.to_datetime64()]
+        latest = self.values.iloc[usable].groupby(level=0).last()
+        latest = latest.loc[:, latest[latest.index <= origin].notna().any()]
+        filled = latest.reindex(latest.index.union(months)).ffill().bfill().loc[months]
+        return {name: column.to_numpy(float) for name, column in filled.items()}

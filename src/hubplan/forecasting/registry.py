@@ -1,0 +1,56 @@
+"""Forecasters by name."""
+
+import difflib
+from collections.abc import Callable
+
+from hubplan.errors import SettingsError
+from hubplan.forecasting.arima import Arima
+from hubplan.forecasting.baselines import LastMonth, LastYear
+from hubplan.forecasting.combined import COMBINED, PRIOR_WEIGHTS
+from hubplan.forecasting.protocol import Forecaster
+from hubplan.forecasting.structural.model import Structural, StructuralByFlow
+from hubplan.forecasting.trees.learners import Boosted, Forest, Learner
+from hubplan.forecasting.trees.model import FEATURE_SETS, TreeForecaster
+from hubplan.settings.forecast import ForecastSettings
+
+FORECASTERS: dict[str, Callable[[], Forecaster]] = {
+    "structural": Structural,
+    "structural:flows": StructuralByFlow,
+    "arima": Arima,
+    "last-year": LastYear,
+    "last-month": LastMonth,
+}
+LEARNERS: dict[str, type[Learner]] = {"xgboost": Boosted, "random-forest": Forest}
+MULTI_STEP = ("direct", "chain")
+
+
+def forecaster(name: str, settings: ForecastSettings) -> Forecaster:
+    """A tree model's name may add features and a multi-step method: `xgboost:longer:chain`.
+
+    One that names its features is `direct` unless it says otherwise, whatever the settings.
+    """
+    if name in FORECASTERS:
+        return FORECASTERS[name]()
+    learner, *options = name.split(":")
+    named = options.pop(0) if options and options[0] in FEATURE_SETS else None
+    method: str = "direct" if named else settings.multi_step
+    method = options.pop(0) if options and options[0] in MULTI_STEP else method
+    if learner not in LEARNERS or options:
+        known = [*FORECASTERS, COMBINED, *LEARNERS]
+        variants = [f"{tree}:{option}" for tree in LEARNERS for option in FEATURE_SETS]
+        nearest = difflib.get_close_matches(name, known + variants, n=1, cutoff=0)[0]
+        raise SettingsError(
+            f"forecast.models or forecast.model: there is no model {name!r}. Did you mean "
+            f"{nearest!r}? The models are {', '.join(known)}."
+        )
+    return TreeForecaster(LEARNERS[learner], named or settings.features, method == "chain")
+
+
+def models_to_train(settings: ForecastSettings) -> list[str]:
+    """The compared models, with `combined` replaced by its members. Refuses an unknown name."""
+    names = [name for name in settings.compared if name != COMBINED]
+    if COMBINED in settings.compared:
+        names += [member for member in PRIOR_WEIGHTS if member not in names]
+    for name in names:
+        forecaster(name, settings)
+    return names

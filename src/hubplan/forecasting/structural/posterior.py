@@ -1,0 +1,117 @@
+"""Weigh each draw of the priors, with or without a shock, by how well it explains a history."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubplan.deciles import Floats
+from hubplan.forecasting.structural.prior import SHOCK_ODDS, Factors
+
+TEMPERING = 0.8  # trust the likelihood a little less than the model would
+MOST_SHOCKS = 3
+NEGLIGIBLE = 1e-3  # of the likeliest hypothesis's weight
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """The hypotheses worth keeping. Each is one draw with one or no further shock."""
+
+    weight: Floats
+    draw: np.ndarray
+    mean: Floats
+    """Shaped (hypotheses, steps), like `scale`; each predicts a Student t."""
+    scale: Floats
+    coefficients: Floats
+    """Per hypothesis, of the regressors given."""
+    shocks: Floats
+    """The fitted shocks, shaped (hypotheses, known + steps)."""
+
+
+def posterior(values: Floats, regressors: Floats, sizes: Floats, factors: Factors) -> Posterior:
+    """Condition on `values`, shaped (draws, known).
+
+    `regressors` is (known + steps, columns), and `sizes` is the prior standard deviation of their
+    coefficients, (draws, columns). They and the shocks enter as low-rank updates, which leaves the
+    shared factors untouched. A shock that is more likely than not becomes a regressor, and the
+    search goes on for another.
+    """
+    given = regressors.shape[1]
+    log_odds = np.log(SHOCK_ODDS).repeat(values.shape[1])
+    for accepted in range(MOST_SHOCKS):
+        fit = _Fit(values, regressors, sizes, factors, log_odds)
+        by_shock = fit.weights[:, 1:].sum(axis=0) / fit.weights.sum()
+        likeliest = by_shock.argmax()
+        if by_shock[likeliest] < 0.5 or accepted == MOST_SHOCKS - 1:
+            break
+        regressors = np.column_stack([regressors, factors.shocks[:, likeliest]])
+        sizes = np.column_stack([sizes, np.ones(len(sizes))])
+        log_odds[likeliest] = -np.inf
+    return fit.posterior(given)
+
+
+class _Fit:
+    """Generalised least squares for all draws, and what each candidate shock would add."""
+
+    def __init__(
+        self, values: Floats, regressors: Floats, sizes: Floats, factors: Factors, log_odds: Floats
+    ) -> None:
+        draws, known = values.shape
+        self.values, self.regressors, self.factors = values, regressors, factors
+        self.freedom = known - 1
+        past, shocks = regressors[:known], factors.shocks[:known]
+
+        solved = past.T @ factors.precision
+        information = solved @ past + np.eye(past.shape[1]) / sizes[:, None] ** 2
+        self.covariance = np.linalg.inv(information).astype(float, copy=False)
+        self.coefficients = _times(self.covariance, _times(solved, values))
+        residuals = _times(factors.precision, values - self.coefficients @ past.T)
+        self.squares = np.maximum((values * residuals).sum(axis=1), 1e-18)
+        log_determinant = (
+            factors.log_determinant + np.linalg.slogdet(information)[1] + 2 * np.log(sizes).sum(1)
+        )
+
+        overlap = (solved.reshape(-1, known) @ shocks).reshape(draws, past.shape[1], -1)
+        self.borrowed = self.covariance @ overlap
+        explained = np.einsum("dcs,dcs->ds", overlap, self.borrowed)
+        self.shock_information = 1 + factors.shock_precision - explained
+        evidence = residuals @ shocks
+        self.shock_size = evidence / self.shock_information
+        self.share_left = np.maximum(1 - evidence * self.shock_size / self.squares[:, None], 1e-9)
+
+        plain = -TEMPERING / 2 * (log_determinant + self.freedom * np.log(self.squares))
+        gained = np.log(self.shock_information) + self.freedom * np.log(self.share_left)
+        log_weights = np.column_stack([plain, plain[:, None] - TEMPERING / 2 * gained + log_odds])
+        self.weights = np.exp(log_weights - log_weights.max())
+
+    def posterior(self, given: int) -> Posterior:
+        known = self.values.shape[1]
+        factors, gain = self.factors, self.factors.gain
+        draw, column = np.nonzero(self.weights > NEGLIGIBLE)
+        weight = self.weights[draw, column]
+        shock, shocked = column - 1, column > 0
+        size = self.shock_size[draw, shock] * shocked
+        borrowed = self.borrowed[draw, :, shock]
+        shapes = factors.shocks.T[shock]
+
+        # What the regressors and the shock do ahead that the process does not foresee.
+        novel = self.regressors[known:] - gain @ self.regressors[:known]
+        novel_shock = shapes[:, known:] - _times(gain[draw], shapes[:, :known])
+        novel_shock = (novel_shock - _times(novel[draw], borrowed)) * shocked[:, None]
+        mean = _times(gain, self.values) + _times(novel, self.coefficients)
+        variance = factors.variance + ((novel @ self.covariance) * novel).sum(axis=2)
+        variance = variance[draw] + novel_shock**2 / self.shock_information[draw, shock, None]
+        noise = self.squares[draw] * np.where(shocked, self.share_left[draw, shock], 1)
+        coefficients = self.coefficients[draw] - borrowed * size[:, None]
+        accepted = coefficients[:, given:] @ self.regressors[:, given:].T
+        return Posterior(
+            weight=weight / weight.sum(),
+            draw=draw,
+            mean=mean[draw] + novel_shock * size[:, None],
+            scale=np.sqrt(variance * noise[:, None] / self.freedom),
+            coefficients=coefficients[:, :given],
+            shocks=accepted + shapes * size[:, None],
+        )
+
+
+def _times(matrices: Floats, vectors: Floats) -> Floats:
+    return (matrices @ vectors[:, :, None])[:, :, 0]

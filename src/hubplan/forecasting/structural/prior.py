@@ -1,0 +1,138 @@
+"""Fixed draws from the priors, and the covariance that each implies.
+
+Sizes are in units of the monthly noise. Nothing here depends on a workload, so the factors are
+computed once and serve every site, origin, flow and jitter repeat.
+"""
+
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from statistics import NormalDist
+
+import numpy as np
+
+from hubplan.deciles import Floats
+
+DRAWS = 128
+UNKNOWN_MEAN = 1e4
+SLOPE_DAMPING = 0.97  # a month
+SEASON_MEMORY = 0.985  # a year
+# A shock is a freak month, a disruption that fades, or a lasting shift.
+SHOCK_DECAYS = np.array([0.0, 0.8, 1.0])
+SHOCK_ODDS = np.array([0.005, 0.005, 0.0005])  # that one starts in a given month
+SHOCK_SIZE = 8.0
+
+
+@dataclass(frozen=True)
+class Draws:
+    """One value per draw."""
+
+    drift: Floats
+    slope: Floats
+    season: Floats
+    season_width: Floats
+    single_months: Floats
+    swing: Floats
+    swing_memory: Floats
+    calendar: Floats
+    drivers: Floats
+    day_effect: Floats
+    """The expected response to a month's length, before any data."""
+    growth: Floats
+    """The expected growth a month, before any data."""
+
+
+@cache
+def draws() -> Draws:
+    # A rank-1 lattice spreads the draws as evenly as Sobol points, and spares the second that
+    # importing scipy.stats would add to every run.
+    strides = np.array([1, 47, 29, 19, 53, 13, 37, 59, 23, 43, 11])
+    uniform = (np.outer(strides, np.arange(DRAWS)) + 5 * np.arange(11)[:, None] ** 2) % DRAWS
+    uniform = (uniform + 0.5) / DRAWS
+    normal = np.vectorize(NormalDist().inv_cdf)(uniform)
+    return Draws(
+        drift=np.exp(-1.3 + 0.9 * normal[0]),
+        slope=np.exp(-3.2 + 1.0 * normal[1]),
+        season=np.exp(0.2 + 1.0 * normal[2]),
+        season_width=np.exp(-0.5 + 0.7 * normal[3]),
+        single_months=np.exp(-0.3 + 1.0 * normal[4]),
+        swing=np.exp(-0.3 + 0.9 * normal[5]),
+        swing_memory=1 / (1 + np.exp(-0.85 - normal[6])),
+        calendar=np.exp(2.0 + 1.0 * normal[7]),
+        drivers=np.exp(3.0 + 1.3 * normal[8]),
+        day_effect=np.where(uniform[9] < 2 / 3, 0.6, 0.0),
+        growth=np.where(uniform[10] < 7 / 8, 0.002, 0.0),
+    )
+
+
+def covariances(months: np.ndarray) -> dict[str, Floats]:
+    """Each part's covariance between months counted from 0, shaped (draws, months, months)."""
+    prior = draws()
+    every_lag = np.arange(months[-1] + 1)
+    lags = abs(months[:, None] - months)
+    slope = (SLOPE_DAMPING ** abs(every_lag[:, None] - every_lag)).cumsum(0).cumsum(1)
+    smooth = np.exp(-2 * np.sin(np.pi * every_lag / 12) ** 2 / prior.season_width[:, None] ** 2)
+    season = prior.season[:, None] ** 2 * smooth
+    season += prior.single_months[:, None] ** 2 * (every_lag % 12 == 0)
+    swings = prior.swing[:, None] ** 2 * prior.swing_memory[:, None] ** every_lag
+    drift = np.minimum(months[:, None], months) + 1
+    return {
+        "level": UNKNOWN_MEAN + prior.drift[:, None, None] ** 2 * drift,
+        "trend": prior.slope[:, None, None] ** 2 * slope[np.ix_(months, months)],
+        "season": (season * SEASON_MEMORY ** (every_lag / 12))[:, lags],
+        "swings": swings[:, lags],
+    }
+
+
+def shock_shapes(months: np.ndarray, starts: np.ndarray) -> Floats:
+    """The trace of each kind of shock from each start, shaped (months, kinds × starts)."""
+    age = months[:, None, None] - starts
+    shapes = np.where(age >= 0, SHOCK_DECAYS[:, None] ** age.clip(0), 0)
+    return SHOCK_SIZE * shapes.reshape(len(months), -1)
+
+
+@dataclass(frozen=True)
+class Factors:
+    """The covariance K of a history and the months ahead, solved for every draw."""
+
+    months: np.ndarray
+    """The known months, then those ahead."""
+    precision: Floats
+    """K⁻¹ of the history, shaped (draws, known, known)."""
+    log_determinant: Floats
+    gain: Floats
+    """Maps the history to its forecast, shaped (draws, steps, known)."""
+    variance: Floats
+    """What the history leaves open, shaped (draws, steps)."""
+    shocks: Floats
+    """Shaped (known + steps, candidates)."""
+    shock_precision: Floats
+    """sᵀK⁻¹s of each candidate s, shaped (draws, candidates)."""
+
+
+@lru_cache(maxsize=24)
+def factors(length: int, missing: tuple[int, ...], steps: int) -> Factors:
+    """The factors for `length` months, of which those at the positions `missing` are unknown."""
+    months = np.delete(np.arange(length + steps), missing)
+    known = len(months) - steps
+    # A Cholesky factor begins with that of every shorter history, so a few sizes serve all.
+    root, inverse = _cholesky(-(-(length + steps) // 16) * 16, missing)
+    whiten = inverse[:, :known, :known]
+    precision = whiten.transpose(0, 2, 1) @ whiten
+    ahead = root[:, known : known + steps]
+    shocks = shock_shapes(months, months[:known])
+    return Factors(
+        months=months,
+        precision=precision,
+        log_determinant=-2 * np.log(np.diagonal(whiten, axis1=1, axis2=2)).sum(axis=1),
+        gain=ahead[:, :, :known] @ whiten,
+        variance=(ahead[:, :, known:] ** 2).sum(axis=2),
+        shocks=shocks,
+        shock_precision=((whiten @ shocks[:known]) ** 2).sum(axis=1),
+    )
+
+
+@lru_cache(maxsize=4)
+def _cholesky(size: int, missing: tuple[int, ...]) -> tuple[Floats, Floats]:
+    months = np.delete(np.arange(size), missing)
+    root = np.linalg.cholesky(np.eye(len(months)) + sum(covariances(months).values()))
+    return root.astype(float, copy=False), np.linalg.inv(root)

@@ -1,0 +1,116 @@
+"""The two tree learners, behind one interface. Each library loads only when it is used."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from hubplan.deciles import Floats
+from hubplan.forecasting.protocol import Params, Tunable
+
+
+class Trees(Protocol):
+    def output(self, features: Floats) -> Floats: ...
+
+    def contributions(self, features: Floats) -> tuple[Floats, float]:
+        """SHAP values shaped like `features`, and the base value that completes the output."""
+
+
+class Learner(Protocol):
+    @staticmethod
+    def tunables(pooled: bool) -> Mapping[str, Tunable]:
+        """Pooled rows get shallow, cautious trees; the thesis's few rows get free ones."""
+
+    @classmethod
+    def learn(
+        cls, features: Floats, target: Floats, weight: Floats, params: Params, seed: int
+    ) -> Trees: ...
+
+
+@dataclass(frozen=True)
+class Boosted:
+    booster: Any
+
+    @staticmethod
+    def tunables(pooled: bool) -> Mapping[str, Tunable]:
+        if pooled:
+            return {
+                "rounds": Tunable(30, 10, 60),
+                "learning_rate": Tunable(0.02, 0.005, 0.1, log=True),
+                "max_depth": Tunable(2, 1, 4),
+                "min_child_weight": Tunable(10.0, 3.0, 40.0, log=True),
+                "subsample": Tunable(0.8, 0.5, 1.0),
+            }
+        return {
+            "rounds": Tunable(30, 10, 60),
+            "learning_rate": Tunable(0.3, 0.03, 0.5, log=True),
+            "max_depth": Tunable(6, 1, 6),
+            "min_child_weight": Tunable(1.0, 1.0, 5.0, log=True),
+            "subsample": Tunable(1.0, 0.6, 1.0),
+        }
+
+    @classmethod
+    def learn(
+        cls, features: Floats, target: Floats, weight: Floats, params: Params, seed: int
+    ) -> Trees:
+        import xgboost
+
+        options = {name: value for name, value in params.items() if name != "rounds"}
+        start = np.average(target, weights=weight)
+        options |= {"seed": seed, "nthread": 1, "max_bin": 64, "base_score": start}
+        rows = xgboost.DMatrix(features, target, weight=weight, nthread=1)
+        # The bare loop: xgboost.train spends longer on its callbacks than on these small trees.
+        booster = xgboost.Booster(options, [rows])
+        for number in range(int(params["rounds"])):
+            booster.update(rows, number)
+        return cls(booster)
+
+    def output(self, features: Floats) -> Floats:
+        return self.booster.inplace_predict(features).astype(float)
+
+    def contributions(self, features: Floats) -> tuple[Floats, float]:
+        import xgboost
+
+        # XGBoost's own TreeSHAP, which cannot fall out of step with its model format.
+        values = self.booster.predict(xgboost.DMatrix(features, nthread=1), pred_contribs=True)
+        return values[:, :-1].astype(float), float(values[0, -1])
+
+
+@dataclass(frozen=True)
+class Forest:
+    forest: Any
+
+    @staticmethod
+    def tunables(pooled: bool) -> Mapping[str, Tunable]:
+        if pooled:
+            return {
+                "max_depth": Tunable(3, 1, 5),
+                "min_weight_fraction_leaf": Tunable(0.1, 0.02, 0.3, log=True),
+                "max_features": Tunable(0.3, 0.1, 0.8),
+            }
+        return {
+            "max_depth": Tunable(8, 2, 10),
+            "min_samples_leaf": Tunable(1, 1, 4),
+            "max_features": Tunable(1.0, 0.3, 1.0),
+        }
+
+    @classmethod
+    def learn(
+        cls, features: Floats, target: Floats, weight: Floats, params: Params, seed: int
+    ) -> Trees:
+        from sklearn.ensemble import RandomForestRegressor
+
+        forest = RandomForestRegressor(n_estimators=30, random_state=seed, **params)
+        return cls(forest.fit(features, target, sample_weight=weight))
+
+    def output(self, features: Floats) -> Floats:
+        return self.forest.predict(features)
+
+    def contributions(self, features: Floats) -> tuple[Floats, float]:
+        import shap
+
+        explainer = shap.TreeExplainer(self.forest)
+        # The forest compares in single precision; in double, SHAP can take another branch.
+        values = explainer.shap_values(features.astype(np.float32), check_additivity=False)
+        return values, float(np.ravel(explainer.expected_value)[0])

@@ -1,0 +1,95 @@
+"""Optuna's search for better parameters, scored inside the history that the forecast may see."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hubplan.deciles import Floats
+from hubplan.forecasting.history import Timeline
+from hubplan.forecasting.protocol import Forecaster, Params, Tunable
+from hubplan.forecasting.rolling import Model, errors_before
+
+if TYPE_CHECKING:
+    from optuna import Trial as OptunaTrial
+
+MONTHS_BACK = (3, 5, 7)  # where the inner origins lie
+FEWEST_ORIGINS = 2
+CLEAR_WIN = 0.9  # of the incumbent's error
+
+
+@dataclass(frozen=True)
+class Trial:
+    params: Params
+    errors: Floats
+    """Mean absolute error in minutes at each inner origin; infinite where it failed."""
+
+    def clearly_beats(self, other: "Trial") -> bool:
+        """A few noisy origins crown many false winners, so ask for a win at each of them."""
+        return bool(
+            (self.errors < other.errors).all()
+            and self.errors.mean() < CLEAR_WIN * other.errors.mean()
+        )
+
+
+@dataclass(frozen=True)
+class Tuning:
+    params: Params
+    trials: tuple[Trial, ...] = ()
+    chosen: int = 0
+
+
+def default_params(forecaster: Forecaster) -> Params:
+    return {name: tunable.default for name, tunable in forecaster.tunables.items()}
+
+
+def tune(model: Model, timeline: Timeline, origin: int, trials: int, step: int | None) -> Tuning:
+    """Try `trials` sets of parameters on the first `origin` months.
+
+    The model's own parameters are trial 0, and stay unless another clearly wins. With `step`,
+    only that step's error counts.
+    """
+    if trials < 2 or not model.forecaster.tunables:
+        return Tuning(model.params)
+    history = timeline.history(origin)
+    steps = slice(step - 1, step) if step else slice(None)
+    inner = [origin - back - max((step or 0) - min(MONTHS_BACK), 0) for back in MONTHS_BACK]
+
+    def errors(params: Params, origins: list[int]) -> dict[int, float]:
+        track = replace(model, params=params).track(timeline, origins, faults=[])
+        misses = abs(errors_before(track, history, track, model.horizon))[:, steps]
+        scored = zip(track, misses, strict=True)
+        return {past: np.nanmean(miss) for past, miss in scored if np.isfinite(miss).any()}
+
+    incumbent = errors(model.params, [past for past in inner if past > 0])
+    if len(incumbent) < FEWEST_ORIGINS:
+        return Tuning(model.params)
+    tried = [Trial(model.params, np.array(list(incumbent.values())))]
+
+    def objective(asked: "OptunaTrial") -> float:
+        params = {name: _suggest(asked, name, one) for name, one in tunables.items()}
+        trial = next((trial for trial in tried if trial.params == params), None)
+        if trial is None:
+            found = errors(params, list(incumbent))
+            trial = Trial(params, np.array([found.get(past, np.inf) for past in incumbent]))
+        if asked.number > 0:
+            tried.append(trial)
+        return round(float(trial.errors.mean() / history.level), 9)
+
+    import optuna
+
+    tunables = model.forecaster.tunables
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    sampler = optuna.samplers.TPESampler(seed=model.seed, n_startup_trials=5)
+    study = optuna.create_study(sampler=sampler)
+    study.enqueue_trial(dict(model.params))
+    study.optimize(objective, n_trials=trials)
+    winners = [number for number, trial in enumerate(tried) if trial.clearly_beats(tried[0])]
+    chosen = min(winners, key=lambda number: tried[number].errors.mean(), default=0)
+    return Tuning(tried[chosen].params, tuple(tried), chosen)
+
+
+def _suggest(trial: "OptunaTrial", name: str, tunable: Tunable) -> float:
+    if isinstance(tunable.default, int):
+        return trial.suggest_int(name, int(tunable.low), int(tunable.high), log=tunable.log)
+    return trial.suggest_float(name, tunable.low, tunable.high, log=tunable.log)

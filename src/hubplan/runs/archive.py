@@ -1,0 +1,90 @@
+"""A run's exact tables and forecasts in one zip file, from which it can be opened again.
+
+The CSV files are for people, who may well save over them. This holds Parquet and JSON only.
+"""
+
+import io
+import json
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hubplan.backtest.result import Backtest
+from hubplan.explain.stress import StressCase
+from hubplan.planning.site_forecast import SiteForecast
+from hubplan.results import Run, RunRecord
+from hubplan.workload.site import SiteWorkload
+
+
+def write_archive(run: Run, path: Path) -> None:
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("run.json", run.record.model_dump_json())
+        for stem, table in run.tables.items():
+            archive.writestr(f"tables/{stem}.parquet", table.to_parquet(index=False))
+        for number, forecast in enumerate(run.forecasts.values()):
+            text = json.dumps(_plain(forecast), default=np.ndarray.tolist)
+            archive.writestr(f"forecasts/{number}.json", text)
+
+
+def read_archive(path: Path) -> Run:
+    with zipfile.ZipFile(path) as archive:
+        record = RunRecord.model_validate_json(archive.read("run.json"))
+        tables = {
+            Path(name).stem: pd.read_parquet(io.BytesIO(archive.read(name)))
+            for name in archive.namelist()
+            if name.startswith("tables/")
+        }
+        forecasts = [
+            _forecast(json.loads(archive.read(name)))
+            for name in archive.namelist()
+            if name.startswith("forecasts/")
+        ]
+    return Run(record, tables, {forecast.workload.site: forecast for forecast in forecasts})
+
+
+def _plain(forecast: SiteForecast) -> dict[str, Any]:
+    workload, backtest = forecast.workload, forecast.backtest
+    return {
+        "site": workload.site,
+        "first_month": str(workload.minutes.index[0]),
+        "flow_names": list(workload.minutes.columns),
+        "minutes": workload.minutes.to_numpy(),
+        "last_month_in_doubt": bool(workload.last_month_in_doubt),
+        "model": forecast.model,
+        "deciles": forecast.deciles,
+        "flows": forecast.flows.to_numpy(),
+        "origins": [str(origin) for origin in backtest.origins],
+        "steps": backtest.actual.shape[1],
+        "actual": backtest.actual,
+        "backtest": backtest.deciles,
+        "stress": [vars(case) for case in forecast.stress],
+        "without_last_month": forecast.without_last_month,
+    }
+
+
+def _forecast(plain: dict[str, Any]) -> SiteForecast:
+    def by_month(values: list[list[float]], first: pd.Period) -> pd.DataFrame:
+        return pd.DataFrame(
+            values, pd.period_range(first, periods=len(values)), plain["flow_names"]
+        )
+
+    minutes = by_month(plain["minutes"], pd.Period(plain["first_month"], "M"))
+    without = plain["without_last_month"]
+    return SiteForecast(
+        workload=SiteWorkload(plain["site"], minutes, plain["last_month_in_doubt"]),
+        model=plain["model"],
+        deciles={model: np.array(values) for model, values in plain["deciles"].items()},
+        flows=by_month(plain["flows"], minutes.index[-1] + 1),
+        backtest=Backtest(
+            pd.PeriodIndex(plain["origins"], freq="M"),
+            np.reshape(plain["actual"], (-1, plain["steps"])),
+            {model: np.array(values) for model, values in plain["backtest"].items()},
+        ),
+        stress=tuple(
+            StressCase(**case | {"deciles": np.array(case["deciles"])}) for case in plain["stress"]
+        ),
+        without_last_month=None if without is None else np.array(without),
+    )

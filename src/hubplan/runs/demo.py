@@ -1,0 +1,31 @@
+"""The main job on a simulated hub."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from hubplan.errors import StorageError
+from hubplan.results import Run
+from hubplan.runs import steps
+from hubplan.runs.runner import Runner
+from hubplan.settings import Settings
+from hubplan.settings.load import checked_settings, read_changes
+from hubplan.settings.schema import merge
+from hubplan.workload.simulated import write_demo
+
+
+def demo(changes: Mapping[str, Any], out: Path | None, runner: Runner = steps.QUIET) -> Run:
+    """Write the simulated input beside the results, and plan it with `changes` to its settings."""
+    given = Settings.from_tree(changes)
+    folder = (out or given.run.workspace / "reports") / "simulated-input"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        orders, config = runner.step("Simulating a hub", write_demo, folder, given.forecast.seed)
+    except OSError as error:
+        raise StorageError(
+            f"Cannot write {folder}: {error.strerror}. Choose another folder."
+        ) from None
+    settings = checked_settings(merge(read_changes(config, []), changes))
+    run = steps.plan([orders], settings, runner)
+    return replace(run, record=run.record.model_copy(update={"simulated": True}))

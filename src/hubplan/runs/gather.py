@@ -1,0 +1,95 @@
+"""Join the sites' outcomes into one run."""
+
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hubplan.results import Kind, Run, RunRecord, SiteRecord
+from hubplan.runs.site_job import SiteOutcome
+from hubplan.settings import Settings
+from hubplan.workload.records import WHOLE
+
+LIBRARIES = (
+    "hubplan", "numpy", "pandas", "scipy", "scikit-learn", "xgboost", "xgboost-cpu",
+    "statsmodels", "optuna", "shap", "holidays",
+)  # fmt: skip
+
+
+def gather(
+    kind: Kind,
+    settings: Settings,
+    outcomes: Iterable[SiteOutcome],
+    tables: Mapping[str, pd.DataFrame],
+    inputs: Mapping[str, str],
+    **details: Any,
+) -> Run:
+    """`tables` are those that no site made; `details` are further fields of the record.
+
+    If no site succeeded there is no run, and the first site's error is raised.
+    """
+    ordered = sorted(outcomes, key=lambda outcome: outcome.site)
+    errors = [outcome.error for outcome in ordered if outcome.error]
+    if errors and not any(outcome.record.status == "done" for outcome in ordered):
+        raise errors[0]
+    joined = {**tables, **_joined(ordered)}
+    sites = {outcome.site: outcome.record for outcome in ordered}
+    record = RunRecord(
+        kind=kind,
+        created=datetime.now(UTC),
+        settings=settings.model_dump(mode="json"),
+        given_settings=settings.given(),
+        inputs={**inputs, **file_hashes(settings.files())},
+        libraries=library_versions(),
+        warnings=_warnings(joined.get("findings"), sites),
+        alerts=[
+            {"site": name, **alert.model_dump()}
+            for name, site in sites.items()
+            for alert in site.alerts
+        ],
+        sites=sites,
+        **details,
+    )
+    forecasts = {outcome.site: outcome.forecast for outcome in ordered if outcome.forecast}
+    return Run(record, joined, forecasts)
+
+
+def file_hashes(paths: Iterable[Path]) -> dict[str, str]:
+    hashes = {}
+    for path in filter(Path.is_file, paths):
+        with path.open("rb") as file:
+            hashes[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
+    return hashes
+
+
+def library_versions() -> dict[str, str]:
+    return {
+        name: found.version for name in LIBRARIES for found in metadata.distributions(name=name)
+    }
+
+
+def _joined(outcomes: Sequence[SiteOutcome]) -> dict[str, pd.DataFrame]:
+    tables = {}
+    for stem in dict.fromkeys(stem for outcome in outcomes for stem in outcome.tables):
+        parts = {one.site: one.tables[stem] for one in outcomes if stem in one.tables}
+        # An empty part has no real column types, and would turn the others' numbers into objects.
+        filled = [part for part in parts.values() if len(part)] or list(parts.values())[:1]
+        table = pd.concat(filled, ignore_index=True).drop(columns="site", errors="ignore")
+        table.insert(0, "site", pd.Index(list(parts)).repeat([len(p) for p in parts.values()]))
+        tables[stem] = table
+    return tables
+
+
+def _warnings(findings: pd.DataFrame | None, sites: Mapping[str, SiteRecord]) -> list[str]:
+    notes = (
+        [] if findings is None else list(zip(findings["site"], findings["message"], strict=True))
+    )
+    for name, site in sites.items():
+        if site.status == "failed":
+            notes.append((name, f"It failed and has no results. {site.reason}"))
+        notes += [(name, note) for note in (*site.training_warnings, *site.planning_warnings)]
+    return [note if name in ("", WHOLE) else f"{name}: {note}" for name, note in notes]

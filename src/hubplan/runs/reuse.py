@@ -1,0 +1,85 @@
+"""Which changes a finished run's forecasts can serve."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from hubplan.deciles import MEDIAN
+from hubplan.errors import SettingsError
+from hubplan.planning.site_forecast import SiteForecast
+from hubplan.results import Run
+from hubplan.settings import Settings
+from hubplan.settings.load import checked_settings
+from hubplan.settings.schema import Tree, merge
+from hubplan.tables.names import listing, nearest, quoted
+
+TRAINING = ("data.", "calendar.", "forecast.", "backtest.", "explain.", "staffing.lead_months")
+PLANNING = ("staffing", "adjust", "alerts", "scenarios")
+AFTER_TRAINING = ("forecast.model", "backtest.start_fte", "backtest.smoothing", "data.benchmark")
+
+
+def needs_training(key: str) -> bool:
+    return key.startswith(TRAINING) and key not in AFTER_TRAINING
+
+
+def settings_for(run: Run, changes: Mapping[str, Any], *, afresh: bool = False) -> Settings:
+    """The run's settings with `changes`. `afresh` first drops the planner's earlier inputs."""
+    earlier = run.record.given_settings
+    return checked_settings(merge(_without_planning(earlier) if afresh else earlier, changes))
+
+
+def _without_planning(tree: Mapping[str, Any]) -> Tree:
+    kept = {name: part for name, part in tree.items() if name not in PLANNING}
+    if "lead_months" in tree.get("staffing", {}):
+        kept["staffing"] = {"lead_months": tree["staffing"]["lead_months"]}
+    if "sites" in tree:
+        kept["sites"] = {site: _without_planning(own) for site, own in tree["sites"].items()}
+    return kept
+
+
+def refuse_retraining(run: Run, settings: Settings) -> None:
+    earlier = run.settings
+    if unknown := settings.sites.keys() - earlier.sites.keys() - run.record.sites.keys():
+        site = min(unknown)
+        raise SettingsError(
+            f"sites.{site}: the run has no site {quoted(site)}. Did you mean "
+            f"{quoted(nearest(site, run.record.sites))}?"
+        )
+    for site in run.forecasts:
+        before, after = (one.for_site(site).model_dump(mode="json") for one in (earlier, settings))
+        if changed := [key for key in _differing(before, after) if needs_training(key)]:
+            raise SettingsError(
+                f"Changing {listing(changed)} changes the forecast or its backtest. Use "
+                "`hubplan plan`, which trains again."
+            )
+
+
+def forecasts_for(run: Run, settings: Settings) -> dict[str, SiteForecast]:
+    """The run's forecasts, each recommending the model that `settings` ask for."""
+    earlier, forecasts = run.settings, dict(run.forecasts)
+    for site, forecast in run.forecasts.items():
+        model = settings.for_site(site).forecast.recommended
+        if model == earlier.for_site(site).forecast.recommended:
+            continue
+        if model not in forecast.deciles:
+            raise SettingsError(
+                f"forecast.model is {quoted(model)}, but the run has only "
+                f"{listing(forecast.deciles)} for site {quoted(site)}. Choose one of those."
+            )
+        if forecast.without_last_month is not None:
+            raise SettingsError(
+                f"The last month of site {quoted(site)} is in doubt, and only {forecast.model} "
+                "was also trained without it. Use `hubplan plan` to change forecast.model."
+            )
+        shares = forecast.flows.div(forecast.flows.sum(axis=1), axis=0)
+        flows = shares.fillna(1 / shares.shape[1]).mul(forecast.deciles[model][:, MEDIAN], axis=0)
+        forecasts[site] = replace(forecast, model=model, flows=flows)
+    return forecasts
+
+
+def _differing(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:
+    for section, values in before.items():
+        if isinstance(values, Mapping):
+            for name, value in values.items():
+                if after[section].get(name) != value:
+                    yield f"{section}.{name}"

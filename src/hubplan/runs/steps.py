@@ -1,0 +1,82 @@
+"""The order of a run's steps. The command line, the API, the flows and the app all start here."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from hubplan.errors import SettingsError
+from hubplan.results import Kind, Run, SiteRecord
+from hubplan.runs.gather import file_hashes, gather
+from hubplan.runs.given_forecast import read_given_forecast
+from hubplan.runs.planner_inputs import read_planner_inputs
+from hubplan.runs.prepare import Prepared, Sources, prepare
+from hubplan.runs.reuse import forecasts_for, refuse_retraining
+from hubplan.runs.runner import LocalRunner, Runner
+from hubplan.runs.site_job import SiteOutcome
+from hubplan.runs.site_steps import replan_site, staff_site
+from hubplan.settings import Settings
+
+QUIET = LocalRunner()
+
+
+def plan(sources: Sources, settings: Settings, runner: Runner = QUIET) -> Run:
+    """The main job: clean, tune, backtest, forecast, explain and staff."""
+    return _train("plan", sources, settings, runner)
+
+
+def backtest(sources: Sources, settings: Settings, runner: Runner = QUIET) -> Run:
+    """Only the backtest, each site over its own months."""
+    return _train("backtest", sources, settings, runner)
+
+
+def staff(forecast: Path, settings: Settings) -> Run:
+    """Staffing from a forecast that the planner brings."""
+    given = read_given_forecast(forecast, settings)
+    inputs = read_planner_inputs(settings, list(given), history=False)
+    outcomes = [
+        staff_site(one, inputs[site], settings.for_site(site)) for site, one in given.items()
+    ]
+    return gather("staff", settings, outcomes, {}, file_hashes([forecast]))
+
+
+def replan(run: Run, settings: Settings) -> Run:
+    """Plan a finished run again with these settings in place of its own. Trains nothing."""
+    if not run.forecasts:
+        raise SettingsError(
+            f"This run of `hubplan {run.record.kind}` holds no forecast to plan from. Name a run "
+            "of `hubplan plan`."
+        )
+    refuse_retraining(run, settings)
+    earlier = run.record
+    others = {name: site for name, site in earlier.sites.items() if name not in run.forecasts}
+    inputs = read_planner_inputs(settings, list(run.forecasts), others)
+    outcomes = [SiteOutcome(name, site) for name, site in others.items()]
+    for site, forecast in forecasts_for(run, settings).items():
+        own = settings.for_site(site)
+        outcomes.append(replan_site(forecast, earlier.sites[site], inputs[site], own))
+    details = {"understood": earlier.understood, "simulated": earlier.simulated}
+    return gather("plan", settings, outcomes, run.tables, earlier.inputs, **details)
+
+
+def _train(kind: Kind, sources: Sources, settings: Settings, runner: Runner) -> Run:
+    prepared = runner.step("Reading and checking", prepare, sources, settings, kind == "plan")
+    outcomes = list(runner.sites(prepared.jobs, settings.run.workers))
+    return runner.step("Gathering results", _finish, kind, settings, prepared, outcomes)
+
+
+def _finish(
+    kind: Kind, settings: Settings, prepared: Prepared, outcomes: Iterable[SiteOutcome]
+) -> Run:
+    workload = prepared.workload
+    inactive = [
+        SiteOutcome(site, SiteRecord(status="inactive", reason=reason))
+        for site, reason in prepared.inactive.items()
+    ]
+    tables = {
+        "workload": workload.table.astype({"month": str}),
+        "excluded": workload.excluded,
+        "findings": workload.findings,
+    }
+    if kind == "plan":
+        tables["checks"] = workload.checks
+    outcomes = [*outcomes, *inactive]
+    return gather(kind, settings, outcomes, tables, workload.files, understood=workload.understood)
