@@ -53,7 +53,7 @@ def test_rows_are_numbered_as_lines_of_the_file(read):
 
 
 def test_optional_columns_are_absent_and_others_kept_on_request(read):
-    text = "month,minutes,Machines\n2024-01,5,\n2024-02,6,30\n"
+    text = "month,minutes,Machines,Remarks\n2024-01,5,,none yet\n2024-02,6,30,\n"
     assert list(read(text)) == ["month", "minutes", "row"]
     np.testing.assert_equal(read(text, other="number")["Machines"].to_numpy(), [np.nan, 30])
 
@@ -100,6 +100,7 @@ def test_a_fault_names_file_row_and_cause(read, text, message):
         (["1 234,5", "1\u00a0000", "1'000"], ";", [1234.5, 1000, 1000]),
         (["1,23,456", "7"], ";", [123456, 7]),
         (["84,000", "91,250"], ",", [84000, 91250]),
+        (["6.811E+03"], ";", [6811]),
         (["987", "1.230"], ";", [987, 1230]),
         (["(5)", "5-", "−5", "+5", "1.5E+3"], ";", [-5, -5, -5, 5, 1500]),
     ],

@@ -94,6 +94,16 @@ def test_absent_months_are_unknown_and_an_absent_flow_is_zero(check):
     assert total.isna().tolist() == [month not in known for month in months(8)]
 
 
+def test_an_empty_cell_in_a_steady_flow_is_pointed_out(check):
+    rows = [(month, "n/a" if month == "2022-03" else 50, 70) for month in months(6)]
+    assert "'Out' has no work in 2022-03" in check.text(write("t.csv", "Month,Out,In", rows))
+
+
+def test_names_that_differ_in_punctuation_are_pointed_out(check):
+    rows = [(month, site, 5) for month in months(3) for site in ("Venlo", "Venlo.")]
+    assert "count as different sites" in check.text(write("t.csv", "month,site,minutes", rows))
+
+
 def test_a_fortnight_without_lines_is_pointed_out(check):
     rows = lines("2024-01-01", "2024-02-02") + lines("2024-02-19", "2024-03-31")
     assert "no rows from 2024-02-03 to 2024-02-18" in check.text(write("l.csv", LINES, rows))

@@ -21,6 +21,9 @@ from tests.workload.exports import LINES, lines, months, rows_of, totals, write
         (None, "no such file"),
         ("", "is empty"),
         ("month,minutes\n", "no rows"),
+        ("2024-01,5\n2024-02,5\n2024-03,5\n2024-04,5\n", "row 1: this is data"),
+        ("Flow,Jan-24,Feb-24,Mar-24,Apirl-24\nOut,1,2,3,4\n", "'Apirl-24'"),
+        ("Flow,Jan,Feb,Mar\nOut,1,2,3\n", "no year"),
         ("month,minutes\n2024-01,5\n2024-02,5O0\n", "row 3: column 'minutes' holds '5O0'"),
         ("Month,Out,In\n2024-01,5,5\n2024-02,5,x\n", "row 3: column 'In' holds 'x'"),
         ("month,minutes\n2024-01,5\nFebuary 2024,5\n2024-03,5\n", "row 3: column 'month'"),
@@ -91,6 +94,17 @@ def test_weekends_do_not_make_steady_work_intermittent(check):
         "week": ("13", "100.0", "smooth"),
         "month": ("3", "460.0", "smooth"),
     }
+
+
+def test_check_saves_its_tables_and_spares_the_users_files(check, hubplan):
+    path = totals([1, "", 2, 3])
+    for _ in range(2):
+        assert hubplan("check", path, "--out", "out").code == 0
+    assert Path("out/workload.csv").read_text() == check.run(path, (), "--monthly")
+    assert Path("out/excluded.csv").read_text() == "file,row,reason\ntotals.csv,3,empty amount\n"
+    mine = totals([1, 2, 3], name="mine/workload.csv")
+    assert hubplan("check", mine, "--out", "mine").code == 2
+    assert mine.read_text().startswith("month,minutes")
 
 
 def test_each_file_is_fingerprinted(hubplan):

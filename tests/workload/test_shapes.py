@@ -36,6 +36,8 @@ def workbook(**sheets):
         "Month,Out,In,Working days | Jan-24,4,6,22 | Feb-24,20,0,21 | Mar-24,10,20,21",
         "Flow,Jan-24,Feb-24,Mar-24,Grand Total | Out,4,20,10,34 | In,6,,20,26 | "
         "Grand Total,10,20,30,60",
+        "Flow,Jan-24,Feb-24,Mar-24 | Out,4,20,10 | In,6,,20 | ,10,20,30",
+        "Flow,Month,2023,2024 | Out,Jan,,4 | ,Feb,,20 | ,Mar,,10 | In,Jan,,6 | ,Mar,,20",
         ",45292,45323,45352 | Out,4,20,10 | In,6,0,20",
         "Sum of Qty,Column Labels | Row Labels,202401,202402,202403 | Out,4,20,10 | In,6,0,20",
         "Year,Flow,Jan,Feb,Mar,Apr | 2024,Out,4,20,10, | ,In,6,0,20,",

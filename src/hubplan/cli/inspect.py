@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from hubplan.cli.common import Assignments, Config, Files, warn
+from hubplan.cli.common import Assignments, Config, Files, Out, warn
 from hubplan.errors import SettingsError, StorageError
 
 
@@ -13,6 +13,7 @@ def check(
     files: Files,
     config: Config = None,
     assignments: Assignments = None,
+    out: Out = None,
     monthly: Annotated[
         bool, typer.Option("--monthly", help="Print only workload.csv: the minutes per month.")
     ] = False,
@@ -32,6 +33,10 @@ def check(
     if monthly + excluded + statistics > 1:
         raise SettingsError("--monthly, --excluded and --statistics each print a table. Give one.")
     workload = read_workload(files, load_settings(config, assignments or ()), need_minutes=False)
+    if out is not None:
+        from hubplan.runs.checked import save_check
+
+        save_check(workload, out, files)
     if not (monthly or excluded or statistics):
         print(summary(workload))
         return

@@ -76,7 +76,7 @@ def _as_utf8(content: bytes, source: str, encoding: str | None) -> tuple[bytes, 
     if content.endswith((b"\x1a", b"\0")):  # how some old systems end a file
         content = content.rstrip(b"\x1a\0")
     start = content[:4096].removeprefix(codecs.BOM_UTF8).lstrip()
-    if b"\0" in start or re.match(
+    if start.count(0) > 4 or re.match(
         rb"%PDF|<(\?xml|!doctype|html|table)|[\[{]\s*[\[{\"]", start, re.I
     ):
         raise InputError(f"{source} is not a table that hubplan reads. Save it as CSV or xlsx.")

@@ -10,7 +10,7 @@ from hubplan.tables.writing import unguarded
 NO_VALUE = ("", "null", "na", "n/a", "#n/a", "nan", "nat", "none", "-", "--", "–", "—", r"\n")
 """What exports write for a missing number or date. As names, these are ordinary text."""
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\0"))
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\0-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\ufeff]")
 _TOTAL = (
     r"(?:grand |sub ?|eind|overall )?tota(?:l|ls|al|le|ux)|sum|summe|gesamt(?:summe|ergebnis)?"
     r"|total général|total general"
@@ -19,12 +19,12 @@ _TOTAL = (
 
 def tidy(text: str) -> str:
     """A cell as it is shown: without stray spaces or the guard against formulas."""
-    return " ".join(unicodedata.normalize("NFC", unguarded(text).translate(_INVISIBLE)).split())
+    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", unguarded(text))).split())
 
 
 def name_key(text: str) -> str:
     """Equal for names that differ only in spaces or letter case."""
-    return tidy(text).casefold()
+    return unicodedata.normalize("NFKC", tidy(text)).casefold()
 
 
 def header_key(text: str) -> str:

@@ -19,8 +19,9 @@ _OTHER = {".": ",", ",": "."}
 
 def _pattern(decimal: str) -> str:
     group = f"[{_OTHER[decimal]}{_SPACES}]"
-    whole = rf"(\d+|[1-9]\d{{0,2}}({group}\d{{3}})+|[1-9]\d?({group}\d\d)+{group}\d{{3}})"
-    return rf"^[+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)(e[+-]?\d+)?$"
+    grouped = rf"([1-9]\d{{0,2}}({group}\d{{3}})+|[1-9]\d?({group}\d\d)+{group}\d{{3}})"
+    fraction = rf"([{decimal}]\d*)?"
+    return rf"^[+-]?({grouped}{fraction}|(\d+{fraction}|[{decimal}]\d+)(e[+-]?\d+)?)$"
 
 
 @dataclass(frozen=True)

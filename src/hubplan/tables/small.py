@@ -18,6 +18,7 @@ from hubplan.tables.reading import read_sheets
 from hubplan.tables.sheet import Sheet
 
 Kind = Literal["text", "number", "month", "date"]
+_REMARKS = {"remark", "note", "comment", "description", "source"}
 YEARS = (np.datetime64("1900"), np.datetime64("2200"))
 
 
@@ -116,7 +117,8 @@ def _other_columns(
     reserved = {"row", *(column.name for column in columns)}
     others = {}
     for index, header in enumerate(sheet.headers):
-        if index in taken or is_total(header):
+        remarks = kind != "text" and squeezed(header).removesuffix("s") in _REMARKS
+        if index in taken or is_total(header) or remarks:
             continue
         if not header or header in reserved:
             raise InputError(

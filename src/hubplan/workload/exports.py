@@ -5,17 +5,16 @@ from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from hubplan.errors import InputError
 from hubplan.settings import Settings
 from hubplan.settings.data import DateOrder
 from hubplan.tables import limits
-from hubplan.tables.date_spellings import any_date
 from hubplan.tables.dates import Dates, date_cells, joined_dates, parse_dates
 from hubplan.tables.headers import furniture
-from hubplan.tables.names import header_key, is_total, mentions_total, quoted, without_total
+from hubplan.tables.names import header_key, mentions_total, quoted, without_total
 from hubplan.tables.sheet import Cells, Ints, Mask, Sheet
+from hubplan.workload import pivots
 from hubplan.workload.filters import filtered_out
 from hubplan.workload.layout import Layout, recognise
 from hubplan.workload.reasons import BY_TEXT, Reason
@@ -79,46 +78,40 @@ def read_export(
     order, insist = settings.data.date_order or order, insist and bool(settings.data.date_order)
     read_dates = partial(parse_dates, order=order, insist=insist, monthly=not layout.has_ids)
 
-    reasons = np.zeros(len(sheet), np.int8)
     if layout.across == "date":
-        undated = np.logical_and.reduce([_not_numeric(sheet.cells(n)) for n in layout.amounts[:12]])
-        undated |= sheet.cells(layout.roles.get("year", 0)).where(is_total) & (
-            layout.amounts[0] > 0
-        )
+        reasons = _not_data(sheet, layout, pivots.doubtful_rows(sheet, layout))
+        reasons[pivots.unlabelled_total(sheet, layout, reasons == 0)] = Reason.TOTAL_ROW
+        sheet = pivots.filled_down(sheet, layout, reasons == 0)
     else:
         dates = read_dates(_date_cells(sheet, layout))
-        undated = np.isnat(dates.days)
-    kinds = pd.Series(furniture(sheet, undated)).map({"": Reason.USED, **BY_TEXT})
-    reasons[undated] = kinds.to_numpy(np.int8)
-    reasons[(reasons == 0) & _total_rows(sheet, layout)] = Reason.TOTAL_ROW
-    if layout.across == "date":
-        sheet = _filled_down(sheet, layout, reasons == 0)
+        reasons = _not_data(sheet, layout, np.isnat(dates.days))
     removed, seen = filtered_out(sheet, layout, settings)
     reasons[(reasons == 0) & removed] = Reason.FILTERED
-    if layout.across != "date":
+
+    width = max(len(layout.amounts), 1)
+    limits.ROWS.check(len(sheet) * width, sheet.source)
+    if layout.across == "date":
+        dates = read_dates(pivots.period_cells(sheet.select(reasons == 0), layout))
+        dates.refuse_unreadable(dates.unreadable)
+    else:
         dates.refuse_unreadable(reasons == 0)
         needed = [layout.roles[role] for role in ("date", "site", "flow") if role in layout.roles]
         sheet.select(reasons == 0).require_cells(needed + ([] if layout.across else layout.amounts))
-        reasons[(reasons == 0) & undated] = Reason.NO_DATE
-
-    sheet, width = sheet.select(reasons == 0), max(len(layout.amounts), 1)
-    limits.ROWS.check(len(sheet) * width, sheet.source)
-    if layout.across == "date":
-        dates = read_dates(_header_cells(sheet, layout))
-        if dates.unreadable.any():
-            raise InputError(
-                f"{sheet.source}: its months have no year. Write the headers like Jan 2025, "
-                "or give every row its year in a column named Year."
-            )
-    else:
+        reasons[(reasons == 0) & np.isnat(dates.days)] = Reason.NO_DATE
         dates = replace(dates, days=np.tile(dates.days[reasons == 0], width))
+    sheet = sheet.select(reasons == 0)
     site, flow = (_names(sheet, layout, role) for role in UNNAMED)
     filtered_sites = _names(whole.select(reasons == Reason.FILTERED), layout, "site").texts
     return Export(whole.rows, reasons, sheet, layout, dates, site, flow, seen, filtered_sites)
 
 
-def _not_numeric(cells: Cells) -> Mask:
-    return cells.where(lambda text: not text[-1:].isdigit() or text == cells.header)
+def _not_data(sheet: Sheet, layout: Layout, doubtful: Mask) -> Ints:
+    """For each row: the reason if it is a total, a repeated header or a note."""
+    reasons = np.zeros(len(sheet), np.int8)
+    kinds = pd.Series(furniture(sheet, doubtful)).map({"": Reason.USED, **BY_TEXT})
+    reasons[doubtful] = kinds.to_numpy(np.int8)
+    reasons[(reasons == 0) & _total_rows(sheet, layout)] = Reason.TOTAL_ROW
+    return reasons
 
 
 def _date_cells(sheet: Sheet, layout: Layout) -> Cells:
@@ -128,24 +121,10 @@ def _date_cells(sheet: Sheet, layout: Layout) -> Cells:
     return joined_dates(*parts) if len(parts) > 1 else parts[0]
 
 
-def _header_cells(sheet: Sheet, layout: Layout) -> Cells:
-    """The headers of a pivot as a column of dates, one per amount."""
-    headers = [sheet.headers[column] for column in layout.amounts]
-    rows = np.full(len(sheet) * len(headers), sheet.header_row, np.int32)
-    codes = np.repeat(np.arange(len(headers)), len(sheet))
-    cells = Cells(sheet.source, "the headers", rows, codes, pa.array(headers))
-    if "year" not in layout.roles or all(map(any_date, headers)):
-        return cells
-    years = sheet.cells(layout.roles["year"])
-    return joined_dates(replace(years, codes=np.tile(years.codes, len(headers))), cells)
-
-
 def _total_rows(sheet: Sheet, layout: Layout) -> Mask:
     """Rows whose site or flow is `Total` or `Outbound Total`, in a table that has other rows."""
     totals = np.zeros(len(sheet), bool)
-    labels = [sheet.cells(layout.roles[role]) for role in UNNAMED if role in layout.roles]
-    for cells in labels:
-        _check_count(cells, "site" if cells is labels[0] and "site" in layout.roles else "flow")
+    labels = [_label_cells(sheet, layout, role) for role in UNNAMED if role in layout.roles]
     names = {"", "all", *(header_key(text) for cells in labels for text in cells.texts)}
     for cells in labels:
         marked = cells.where(lambda text: mentions_total(text) and without_total(text) in names)
@@ -153,22 +132,13 @@ def _total_rows(sheet: Sheet, layout: Layout) -> Mask:
     return totals
 
 
-def _check_count(cells: Cells, role: str) -> None:
+def _label_cells(sheet: Sheet, layout: Layout, role: str) -> Cells:
+    cells = sheet.cells(layout.roles[role])
     # Far past the limit, comparing the spellings would itself take long.
     limit = limits.SITES if role == "site" else limits.FLOWS
     if len(cells.distinct) > 100 * limit.most:
         limit.check(len(cells.distinct), f"{cells.source}, column {quoted(cells.header)},")
-
-
-def _filled_down(sheet: Sheet, layout: Layout, data_rows: Mask) -> Sheet:
-    """In a pivot, an outer label stands only on the first of its rows."""
-    labels = sorted(layout.roles[role] for role in ("site", "flow", "year") if role in layout.roles)
-    for column in labels[:-1]:
-        labelled = ~sheet.blank(column) & data_rows
-        above = np.maximum.accumulate(np.where(labelled, np.arange(len(sheet)), 0))
-        cells = sheet.cells(column)
-        sheet = sheet.with_cells(column, replace(cells, codes=cells.codes[above]))
-    return sheet
+    return cells
 
 
 def _names(sheet: Sheet, layout: Layout, role: str) -> Names:

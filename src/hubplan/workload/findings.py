@@ -1,7 +1,8 @@
 """What in a site's history deserves a look."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 
 from hubplan.deciles import Floats
 from hubplan.settings.data import DataSettings
-from hubplan.tables.names import counted, listing, quoted
+from hubplan.tables.names import counted, listing, quoted, squeezed
 from hubplan.tables.sheet import Ints
 from hubplan.workdays import business_calendar
 from hubplan.workload.checks import Detail
@@ -44,6 +45,7 @@ def site_findings(
     found = [
         *_extent(total, months, first_month, data),
         *_odd_months(site, total, months, data),
+        *_absent_flows(table, months, site.minutes.columns),
         *_not_really_flows(table, site.minutes.columns),
         *(_silent_days(detail, months[~np.isnan(total)]) if detail and detail.daily else ()),
     ]
@@ -124,6 +126,33 @@ def _spikes(total: Floats) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
             spikes[month] = total[month] > SPIKE * max(np.median(near), np.sort(near)[-3])
     padded = np.pad(spikes, 12)
     return spikes & ~padded[:-24] & ~padded[24:]
+
+
+def _absent_flows(table: Floats, months: Ints, flows: pd.Index) -> Iterator[tuple[str, str]]:
+    """A steady flow without work in one month: an empty cell, an error value or a typo."""
+    busy = table.sum(axis=1) > 0
+    absent = (table == 0) & busy[:, None]
+    for flow in np.flatnonzero(
+        absent.any(axis=0) & (absent.sum(axis=0) <= max(busy.sum() / 10, 1))
+    ):
+        if busy.sum() >= 4 and table[busy, flow].sum() >= 0.05 * table[busy].sum():
+            when = month_ranges(months[absent[:, flow]])
+            yield (
+                "absent flow",
+                f"The flow {quoted(flows[flow])} has no work in {when}, "
+                "which counts as zero. If its figure is missing, the total is too low.",
+            )
+
+
+def lookalikes(names: Iterable[str], role: str) -> Iterator[Finding]:
+    """Names that differ only in punctuation are kept apart, but are probably one."""
+    alike = defaultdict(list)
+    for name in names:
+        alike[squeezed(name) or name].append(quoted(name))
+    for spellings in alike.values():
+        if len(spellings) > 1:
+            message = f"{listing(spellings)} count as different {role}s. Is that right?"
+            yield Finding("", "similar names", message)
 
 
 def _not_really_flows(table: Floats, flows: pd.Index) -> Iterator[tuple[str, str]]:

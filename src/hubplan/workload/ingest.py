@@ -18,7 +18,7 @@ from hubplan.workload import understanding
 from hubplan.workload.checks import Detail, check_table
 from hubplan.workload.cleaning import Cleaned, clean, refuse_large_loss
 from hubplan.workload.exports import UNNAMED
-from hubplan.workload.findings import FEWEST_MONTHS, Finding, site_findings
+from hubplan.workload.findings import FEWEST_MONTHS, Finding, lookalikes, site_findings
 from hubplan.workload.ledger import Ledger, build_ledger
 from hubplan.workload.norms import has_norms
 from hubplan.workload.site import SiteWorkload
@@ -83,15 +83,17 @@ def read_workload(
         for name, site in sites.items()
         if (behind := last.ordinal - (end := site.minutes.index[-1]).ordinal) >= INACTIVE_FROM
     }
+    flows = sorted({flow for site in sites.values() for flow in site.minutes.columns})
     findings = [
         *cleaned.findings,
+        *lookalikes(sites, "site"),
+        *lookalikes(flows, "flow"),
         *_settings_without_effect(ledger, settings, last),
         *(
             _for_its_site(finding) if len(cleaned.sites) > 1 else finding
             for finding in _findings_by_site(cleaned, settings, inactive, first, last)
         ),
     ]
-    flows = sorted({flow for site in sites.values() for flow in site.minutes.columns})
     understood = [
         *understanding.about_files(ledger, settings.data),
         *notes,

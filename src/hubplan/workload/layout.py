@@ -1,5 +1,6 @@
 """Which column of an export holds what."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NoReturn
@@ -47,10 +48,11 @@ class Layout:
 
 def recognise(sheet: Sheet, data: DataSettings) -> Layout:
     """Give columns their roles: by the settings, then by their headers, then by their cells."""
+    _require_headers(sheet)
     finder = _Finder(sheet, data)
     for role in ("site", "flow", "year"):
         finder.claim(role)
-    if periods := finder.period_columns():
+    if periods := finder.period_columns() or finder.year_columns():
         finder.claim_label_as_flow(periods)
         unit = data.unit or vocabulary.split_unit(f"corner {sheet.headers[0]}")[1] or "units"
         return Layout(finder.roles, periods, "date", unit, finder.statuses())
@@ -143,6 +145,16 @@ class _Finder:
         periods = [n for n in self.free(None) if _names_period(self.sheet.headers[n])]
         lone = len(periods) == 1 and not any(map(vocabulary.hints_at_dates, self.sheet.headers))
         return periods if "date" not in self.roles and (len(periods) > 1 or lone) else []
+
+    def year_columns(self) -> list[int]:
+        """A column for each year, beside one that names the months."""
+        years = [n for n in self.free(None) if re.fullmatch(r"(19|20)\d\d", self.sheet.headers[n])]
+        for column in range(min(years, default=0)):
+            names = self.sample.cells(column).where(lambda text: name_key(text) in MONTHS)
+            if self.suggested[column] == "month" or names.mean() > 0.5:
+                self.roles["month"] = column
+                return years
+        return []
 
     def claim_label_as_flow(self, periods: list[int]) -> None:
         labels = [n for n in self.free(None) if n < periods[0]]
@@ -282,6 +294,15 @@ def _by_flow(finder: _Finder, columns: list[int], data: DataSettings) -> Layout:
     ]
     unit = data.unit or units.pop() or "units"
     return Layout(roles, columns, "flow", unit, finder.statuses(), passed_over=others)
+
+
+def _require_headers(sheet: Sheet) -> None:
+    dated = [n for n, header in enumerate(sheet.headers) if any_date(header)]
+    if dated and _holds_dates(sheet.sample(), dated[0]):
+        raise InputError(
+            f"{sheet.source}, row {sheet.header_row}: this is data, and no row above it has "
+            "headers. Add a first row such as: date, flow, minutes."
+        )
 
 
 def _names_period(header: str) -> bool:

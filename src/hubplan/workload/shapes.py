@@ -109,45 +109,51 @@ def _span_of_lines(export: Export, days: Days, data: DataSettings) -> Span:
 
 
 def _are_lines(family: Sequence[Export], span: Span, data: DataSettings) -> bool:
-    layout, source = family[0].layout, family[0].sheet.source
+    layout, sheet = family[0].layout, family[0].sheet
     if data.shape == "totals" and not layout.amounts:
-        raise InputError(f"{source} has no column of amounts. Name it in data.columns.quantity.")
+        raise InputError(
+            f"{sheet.source} has no column of amounts. Name it in data.columns.quantity."
+        )
     if data.shape:
         return data.shape == "lines" and not layout.across
-    row_numbers = "id" in layout.roles and "line" not in squeezed(
-        family[0].sheet.headers[layout.roles["id"]]
-    )
-    if "order" in layout.roles or (layout.has_ids and not row_numbers):
+    # A bare `id` may only number the rows of a table of totals.
+    line_ids = "id" in layout.roles and "line" in squeezed(sheet.headers[layout.roles["id"]])
+    if "order" in layout.roles or line_ids:
         return not layout.across
     repeats = sum(int(export.repeats.sum()) for export in family)
     share = repeats / max(sum(len(export.repeats) for export in family), 1)
-    if not layout.amounts:
-        if span != "day" and not repeats and len(family[0].sheet):
-            raise InputError(
-                f"{source} has one row per {span} but no column of minutes, hours or quantity: its "
-                f"headers are {family[0].sheet.header_list()}. Name it in data.columns.minutes or "
-                "data.columns.quantity, or set data.shape to lines to count the rows."
-            )
+    if _evidently_lines(family[0], span, share):
         return True
-    timed = layout.unit != "units"
-    if row_numbers and span == "day":
-        if not (repeats or timed or layout.counts_lines):
-            raise InputError(
-                f"{source} has an id column but only one row per date, site and flow. Set "
-                "data.shape: `lines` counts the rows, `totals` adds their quantities."
-            )
-        return True
-    if not repeats:
-        return False
-    if not layout.across and not layout.guessed_amount:
-        if span == "day" and (timed or layout.counts_lines or share > RARE):
-            return True
-        if timed and share >= 1 - 1 / LINES_PER_PERIOD:
-            return True
-    for export in family:
+    for export in family if repeats else ():
         if (unequal := export.repeats & ~export.copies).any():
             _ask_shape(export, int(unequal.argmax()))
     return False
+
+
+def _evidently_lines(export: Export, span: Span, repeated_share: float) -> bool:
+    """Counting the rows of totals, or adding the pieces of lines, would be far out: so ask."""
+    layout, sheet = export.layout, export.sheet
+    if not layout.amounts:
+        if span != "day" and not repeated_share and len(sheet):
+            raise InputError(
+                f"{sheet.source} has one row per {span} but no column of minutes, hours or "
+                f"quantity: its headers are {sheet.header_list()}. Name it in data.columns.minutes "
+                "or data.columns.quantity, or set data.shape to lines to count the rows."
+            )
+        return True
+    if layout.across or layout.guessed_amount:
+        return False
+    timed = layout.unit != "units"
+    if span != "day":
+        return timed and repeated_share >= 1 - 1 / LINES_PER_PERIOD
+    if timed or layout.counts_lines:  # these add up in either shape
+        return layout.has_ids or repeated_share > 0
+    if layout.has_ids and not repeated_share:
+        raise InputError(
+            f"{sheet.source} has an id column but only one row per date, site and flow. Set "
+            "data.shape: `lines` counts the rows, `totals` adds their quantities."
+        )
+    return layout.has_ids or repeated_share > RARE
 
 
 def _ask_shape(export: Export, amount: int) -> None:
