@@ -36,8 +36,8 @@ def test_a_published_range_counts_before_the_backtests():
 
 
 def test_a_run_of_errors_on_one_side():
-    assert set(alerts([84_000] * 4)) == {"one-sided-errors"}
-    assert alerts([84_000] * 3) == {}
+    assert set(alerts([84_000] * 5)) == {"one-sided-errors"}
+    assert alerts([84_000] * 4) == {}
 
 
 def test_a_shift_in_the_mix_unless_it_happens_every_year():

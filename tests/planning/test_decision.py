@@ -147,6 +147,10 @@ def test_flat_daily_work_gives_a_flat_team():
     assert len(set(monthly(result, "minutes_per_fte"))) > 1
 
 
+def test_a_capacity_that_looks_like_hours_is_questioned():
+    assert "If you meant hours, set 8400" in plan_certain([1], minutes_per_fte=140).warnings[0]
+
+
 def test_absence_is_shown_before_and_after():
     result = plan_certain([80_000] * 4, absence=0.2)
     row = result.tables["monthly_plan"].iloc[0]
@@ -229,6 +233,7 @@ def test_a_limit_on_risk_holds_for_every_strategy_and_has_a_price():
         ({"max_fte": 9, "release_lead_months": 5}, "max_fte .*release_lead_months"),
         ({"release_lead_months": 2}, "release_lead_months .* lead_months"),
         ({"absence": 1}, "absence"),
+        ({"max_hires": False}, "a number of people"),
         ({"absence": {"Jul": 20}}, "write 0.2 for 20%"),
         ({"overtime_share": 0.1}, "overtime_cost"),
         ({"train_cost": 9000}, "not in money"),

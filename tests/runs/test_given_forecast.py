@@ -59,6 +59,11 @@ def test_flows_are_summed_hours_converted_and_sites_kept_apart(read):
     }
 
 
+def test_of_several_models_the_recommended_one_is_taken(read):
+    rows = [(model, m, x) for model, x in (("arima", 1), ("combined", 2)) for m in MONTHS]
+    assert set(read("model,month,minutes", rows)["all"].demand.median) == {2}
+
+
 def test_a_short_forecast_holds_its_last_month_and_says_so(read):
     result = staffed(read("month,minutes", zip(MONTHS, [88_000, 88_000, 104_000], strict=False)))
     assert monthly(result, "fte") == [11, 11, 13, 13, 13, 13]

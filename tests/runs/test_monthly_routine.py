@@ -12,7 +12,7 @@ import pytest
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 QUICK = (
     *("--set", 'forecast.models=["structural"]'),
-    *("--set", "forecast.model=structural"),
+    *("--set", "explain.jitter=[]"),
     *("--set", "run.workers=1"),
 )
 M = 8000
@@ -115,6 +115,19 @@ def test_publish_takes_the_latest_run_and_a_second_time_corrects_it(run):
     assert "It corrects plan 1, which stays on file." in run("publish", "--note", "=1+1").out
     run("review", "workload.csv", "--out", "review")
     assert pd.read_csv("review/review_plans.csv")["note"][1] == "'=1+1"
+
+
+def test_a_planner_can_publish_their_own_plan_and_build_on_it(run, hubplan):
+    export(24)
+    run("plan", "workload.csv", "--out", "advice", "--set", "staffing.current_fte=11")
+    assert "has no plan of your own" in hubplan("publish", "advice", "--own-plan").err
+    run("replan", "advice", "--out", "mine", "--set", "staffing.own_plan=[30]")
+    assert "not staffing.own_plan" in run("publish", "mine").err
+    assert "team of 30 in March 2025: hire 19 people" in run("publish", "mine", "--own-plan").out
+    export(27)
+    assert "changed the team in 1 month, and added" in run("review", "workload.csv").out
+    run("plan", "workload.csv", "--out", "april")
+    assert decision("april")["current_fte"] == 30
 
 
 def test_a_run_is_published_in_the_workspace_that_it_was_made_in(run):

@@ -69,6 +69,11 @@ def test_removing_the_last_override_restores_the_forecast(file):
     assert emptied.decision == planned().decision
 
 
+def test_a_percentage_is_not_mistaken_for_a_missing_file():
+    with pytest.raises(InputError, match=r"absence is '20%'.* like 0\.2"):
+        planned(staffing={"absence": "20%"})
+
+
 def test_a_scenario_reads_its_own_file(file):
     path = file("month,fte\n2025-02,4\n")
     table = planned(scenarios={"exodus": {"staffing": {"leavers": path}}}).tables["scenarios"]

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from hubplan.errors import InputError, StorageError
-from hubplan.runs.published import SiteEntry, plans_by_site, publish, read_publications
+from hubplan.planning.record import SiteEntry
+from hubplan.runs.published import plans_by_site, publish, read_publications
 from tests.planning.hubs import ORIGIN, M, forecast_of, plan
 
 

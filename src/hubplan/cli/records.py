@@ -17,6 +17,10 @@ def publish(
     author: Annotated[
         str | None, typer.Option(help="Who decided [default: your login name].")
     ] = None,
+    own_plan: Annotated[
+        bool,
+        typer.Option("--own-plan", help="Commit to staffing.own_plan, not the recommendation."),
+    ] = False,
     config: Config = None,
     assignments: Assignments = None,
 ) -> None:
@@ -26,7 +30,7 @@ def publish(
     from hubplan.tables.names import listing
 
     settings = load_settings(config, assignments or ())
-    done = publish_run(run_folder, settings, author or _login_name(), note)
+    done = publish_run(run_folder, settings, author or _login_name(), note, own_plan=own_plan)
     for warning in done.warnings:
         warn(warning)
     print(f"Published {done.source} as plan {done.publication.version}, in {done.folder}.")

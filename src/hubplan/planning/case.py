@@ -77,6 +77,7 @@ class Case:
         warnings = [
             *checks.check_growth(adjuster, timing, settings.data.one_off_months, fault),
             *checks.check_overrides(basis, adjuster, planned, fault),
+            *checks.check_units(rules),
             *checks.check_months(settings, months, timing, fault),
         ]
         if later := [plan.version for plan in inputs.published if plan.record.origin > origin]:
@@ -129,7 +130,7 @@ class Case:
     def commitment(self, plan: TeamPlan) -> Commitment:
         """What must be decided now: the first month's hires, and the earliest releases."""
         moves: Ints = plan.problem.moves(plan.fte)
-        delay = self.rules.release_delay
+        delay = 0 if moves[0] < 0 else self.rules.release_delay  # a typed-in plan may skip notice
         return Commitment(
             month=self.months[self.fixed],
             fte=int(plan.fte[0]),

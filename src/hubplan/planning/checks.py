@@ -100,6 +100,15 @@ def check_months(
             yield f"The {name} for {listing(map(month_name, late))} lie beyond the forecast."
 
 
+def check_units(rules: StaffingSettings) -> Iterator[str]:
+    """Question a capacity so small that it was probably typed in hours."""
+    key, hours_in_period = (
+        ("minutes_per_day", 24) if rules.minutes_per_day else ("minutes_per_fte", 744)
+    )
+    if (value := getattr(rules, key)) <= hours_in_period:
+        yield f"staffing.{key} is only {value:g} minutes. If you meant hours, set {60 * value:g}."
+
+
 def _outside(month: str, months: Sequence[str]) -> str:
     return (
         f"{month} is not a month of this forecast, which runs from {months[0]} to {months[-1]}. "

@@ -7,7 +7,7 @@ from hubplan.planning.adjustments import Adjusted
 from hubplan.planning.assumptions import assumptions
 from hubplan.planning.case import Case
 from hubplan.planning.changes import changes_since_published
-from hubplan.planning.record import Commitment, MonthRecord, PlanRecord, Value
+from hubplan.planning.record import Commitment, MonthRecord, PlanRecord, SiteEntry, Value
 from hubplan.planning.timing import deadline_for, first_day
 from hubplan.planning.wording import chance, day_name, hours, month_name, people, percent
 from hubplan.staffing.costs import PricedPlan
@@ -60,6 +60,8 @@ class Decision(Value):
     assumptions: tuple[str, ...]
     record: PlanRecord
     """What `hubplan publish` keeps."""
+    own_plan: SiteEntry | None = None
+    """The same for `staffing.own_plan`, should the planner publish that instead."""
 
     @property
     def sentences(self) -> list[str]:
@@ -113,12 +115,19 @@ def decide(case: Case, adjusted: Adjusted, plan: TeamPlan, doubted: Commitment |
         changes=tuple(changes_since_published(case, record)),
         assumptions=tuple(assumptions(case, adjusted, plan)),
         record=record,
+        own_plan=_own_entry(case, adjusted, plan),
     )
+
+
+def _own_entry(case: Case, adjusted: Adjusted, recommended: TeamPlan) -> SiteEntry | None:
+    if (own := what_if.own_plan(case, recommended)) is None:
+        return None
+    record = _record(case, adjusted, own, case.by_month(adjusted.load, own))
+    return SiteEntry(sentence=_sentence(case, record.commitment), record=record, own_plan=True)
 
 
 def _record(case: Case, adjusted: Adjusted, plan: TeamPlan, priced: PricedPlan) -> PlanRecord:
     roster, costs = case.roster, priced.cost
-    unadjusted = case.what_if(adjusted.own) if adjusted.log else plan
     months = [
         MonthRecord(
             month=month,
@@ -138,7 +147,7 @@ def _record(case: Case, adjusted: Adjusted, plan: TeamPlan, priced: PricedPlan) 
     return PlanRecord(
         origin=str(case.basis.origin),
         commitment=case.commitment(plan),
-        unadjusted=case.commitment(unadjusted),
+        unadjusted=case.commitment(case.what_if(adjusted.own)),
         months=tuple(months),
         builds_on=tuple(published.version for published in case.committed),
         current_fte=roster.current,

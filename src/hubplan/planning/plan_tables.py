@@ -170,7 +170,6 @@ def disagreeing(case: Case, plan: TeamPlan) -> pd.DataFrame:
             {"option": option.name, "difference": int(fte[0] - plan.fte[0])}
             | row
             | {
-                "releases": max(row["releases"], -int(moves[0])),
                 "extra_cost": row["expected_cost"] - least,
                 "kept_extra_cost": problem.price(option.kept).total - least,
                 "within_limits": problem.limits.allow(fte, moves),

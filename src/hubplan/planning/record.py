@@ -67,6 +67,15 @@ class PlanRecord(Value):
         return next((entry for entry in self.months if entry.month == month), None)
 
 
+class SiteEntry(Value):
+    """What one site's plan says, ready to publish."""
+
+    sentence: str
+    record: PlanRecord
+    own_plan: bool = False
+    """The planner chose this team in place of the recommendation."""
+
+
 @dataclass(frozen=True)
 class PublishedPlan:
     """One site's part of a published version."""

@@ -134,7 +134,7 @@ def _about_decisions(plans: pd.DataFrame) -> Iterator[str]:
     if moved := int((due["fte"] != due["unadjusted_fte"]).sum()):
         saved = sums["adjustment_saved_cost"]
         yield (
-            f"Your adjustments changed the team in {counted(moved, 'month')}, and "
+            f"Your adjustments and own plans changed the team in {counted(moved, 'month')}, and "
             f"{'saved' if saved >= 0 else 'added'} {hours(abs(saved))} of pay in shortage and idle "
             "time there."
         )

@@ -50,7 +50,7 @@ def read_given_forecast(path: Path, settings: Settings) -> dict[str, GivenForeca
         site = rows["site"].iloc[0]
         own = settings.for_site(site)
         if "model" in rows and rows["model"].nunique() > 1:
-            rows = _one_model(path, rows, own.forecast.model)
+            rows = _one_model(path, rows, own.forecast.recommended)
         months = _months(path, rows, own.staffing.lead_months)
         forecasts[site] = GivenForecast(site, months[0], _demand(path, rows, months))
     return forecasts

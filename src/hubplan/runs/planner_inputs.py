@@ -138,6 +138,11 @@ def _benchmarks(
 
 
 def _read(key: str, path: Path, data: DataSettings) -> pd.DataFrame:
+    if not path.suffix and not path.exists():  # such as `20%`, which TOML can only take as text
+        raise InputError(
+            f"{key} is {quoted(path.name)}, which is neither a number, a table nor a file that "
+            "exists. Write numbers like 0.2, without a comma or a percent sign."
+        )
     if key == OVERRIDES:
         columns = [
             Column("flow", "text", required=False, blank_ok=True),

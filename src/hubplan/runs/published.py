@@ -18,18 +18,13 @@ from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
 from hubplan.errors import InputError, StorageError
-from hubplan.planning.record import PlanRecord, PublishedPlan, Value, standing
+from hubplan.planning.record import PlanRecord, PublishedPlan, SiteEntry, Value, standing
 from hubplan.planning.wording import month_name
 from hubplan.tables.names import name_key, quoted
 
 FORMAT = 1
 FOLDER, PLAN_FILE = "plans", "plan.json"
 LOCK_SECONDS = 120
-
-
-class SiteEntry(Value):
-    sentence: str
-    record: PlanRecord
 
 
 class Publication(Value):

@@ -5,13 +5,22 @@ from datetime import date
 from pathlib import Path
 
 from hubplan.errors import InputError
+from hubplan.planning.record import SiteEntry
 from hubplan.planning.wording import day_name
 from hubplan.runs.folder import REPORT, WORKBOOK, latest_run, open_run
-from hubplan.runs.published import Publication, SiteEntry, publish, version_folder
+from hubplan.runs.published import Publication, publish, version_folder
 from hubplan.runs.replace import RECORD
 from hubplan.settings import Settings
 
-KEPT = (RECORD, REPORT, WORKBOOK, "staffing.csv", "monthly_plan.csv", "adjustments.csv")
+KEPT = (
+    RECORD,
+    REPORT,
+    WORKBOOK,
+    "staffing.csv",
+    "monthly_plan.csv",
+    "adjustments.csv",
+    "own_plan.csv",
+)
 
 
 @dataclass(frozen=True)
@@ -23,10 +32,13 @@ class Published:
     warnings: list[str]
 
 
-def publish_run(source: Path | None, settings: Settings, author: str, note: str) -> Published:
+def publish_run(
+    source: Path | None, settings: Settings, author: str, note: str, *, own_plan: bool = False
+) -> Published:
     """Publish the run in `source`, or the latest one.
 
-    It goes to the workspace that the run was made in, unless `settings` name another.
+    It goes to the workspace that the run was made in, unless `settings` name another. With
+    `own_plan`, a site that has a typed-in plan is committed to that, not to the recommendation.
     """
     source = source or latest_run(settings.run.workspace)
     run = open_run(source)
@@ -42,6 +54,13 @@ def publish_run(source: Path | None, settings: Settings, author: str, note: str)
         name: SiteEntry(sentence=decision.sentence, record=decision.record)
         for name, decision in decisions.items()
     }
+    typed = {name: one.own_plan for name, one in decisions.items() if one.own_plan}
+    if own_plan and not typed:
+        raise InputError(
+            f"{source} has no plan of your own. Add one with `hubplan replan --set "
+            "'staffing.own_plan=[12, 12]'`, or leave out --own-plan."
+        )
+    sites |= typed if own_plan else {}
     files = [source / name for name in KEPT if (source / name).is_file()]
     publication, corrects = publish(workspace, sites, files, author, note)
 
@@ -53,6 +72,11 @@ def publish_run(source: Path | None, settings: Settings, author: str, note: str)
     if due := [one.deadline for one in decisions.values() if one.deadline < date.today()]:
         warnings.append(
             f"This plan was to be decided by {day_name(min(due))}. Later runs take it as done."
+        )
+    if typed and not own_plan:
+        warnings.append(
+            "The recommendation was published, not staffing.own_plan. To commit to your own "
+            "plan, publish again with --own-plan."
         )
     if run.record.simulated:
         warnings.append("This plan is for the simulated hub. Keep real plans in another workspace.")

@@ -7,7 +7,7 @@ from hubplan.settings.base import Section
 
 class AlertSettings(Section):
     one_sided_months: int = Field(
-        4, ge=2, le=24, description="Months in a row that must miss the forecast on one side."
+        5, ge=2, le=24, description="Months in a row that must miss the forecast on one side."
     )
     mix_shift: float = Field(
         0.1, gt=0, le=1, description="How far a flow's share of the work must move."

@@ -16,7 +16,14 @@ MONTH_NAMES = (
 OTHER_MONTHS = "other"
 MOST_FTE = 10_000_000
 
-People = Annotated[int, Field(ge=0, le=MOST_FTE)]
+
+def _not_a_switch(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("it should be a number of people")
+    return value
+
+
+People = Annotated[int, Field(ge=0, le=MOST_FTE), BeforeValidator(_not_a_switch)]
 Minutes = Annotated[float, Field(ge=0, le=1e12)]
 
 # Tags in brackets are left out of error messages.
