@@ -38,14 +38,19 @@ def check(
 
         save_check(workload, out, files)
     if not (monthly or excluded or statistics):
-        print(summary(workload))
+        _print_utf8(summary(workload) + "\n")
         return
     if workload.unit != "minutes" and not excluded:
         warn("No norms are set (data.norm_minutes), so the figures are units, not minutes.")
     for line in finding_lines(workload):
         warn(line)
     table = workload.table if monthly else workload.excluded if excluded else workload.checks
-    print(csv_text(table), end="")
+    _print_utf8(csv_text(table))
+
+
+def _print_utf8(text: str) -> None:
+    """Redirected to a file, the output must be UTF-8 whatever the system's own encoding."""
+    typer.echo(text.encode(errors="replace"), nl=False)
 
 
 def init(

@@ -10,7 +10,8 @@ from hubplan.settings import Settings
 from hubplan.settings.data import DataSettings
 from hubplan.tables.names import header_key, name_key
 from hubplan.tables.sheet import Mask, Sheet
-from hubplan.workload.layout import Layout, named_column
+from hubplan.workload.finder import named_column
+from hubplan.workload.layout import Layout
 from hubplan.workload.records import WHOLE
 from hubplan.workload.vocabulary import role_of
 
