@@ -15,3 +15,7 @@ class SettingsError(HubplanError):
 
 class StorageError(HubplanError):
     """Results cannot be written, or stored results cannot be opened."""
+
+
+class ServiceError(HubplanError):
+    """A Prefect server, a Dask cluster or a worker process is out of reach."""

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import typer
 
-from hubplan.cli import inspect, planning, records
+from hubplan.cli import inspect, pipeline, planning, records
 from hubplan.errors import HubplanError
 
 app = typer.Typer(
@@ -27,6 +27,7 @@ app.command()(planning.backtest)
 app.command()(planning.staff)
 app.command()(records.publish)
 app.command()(records.review)
+app.add_typer(pipeline.app, name="pipeline")
 
 
 @app.callback()
