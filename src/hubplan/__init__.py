@@ -1,1 +1,21 @@
-"""Workload forecasts and staffing plans for a spare-parts hub."""
+"""Workload forecasts and staffing plans for a spare-parts hub.
+
+The names in `__all__` are the public API. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hubplan.errors import HubplanError
+
+if TYPE_CHECKING:
+    from hubplan.api import Result, check, open_run, plan, run_backtest, staff
+
+__all__ = ["HubplanError", "Result", "check", "open_run", "plan", "run_backtest", "staff"]
+
+
+def __getattr__(name: str) -> Any:
+    """Load the API on first use, so that `hubplan --help` need not wait for pandas."""
+    if name in __all__:
+        return getattr(import_module("hubplan.api"), name)
+    raise AttributeError(f"module 'hubplan' has no attribute {name!r}")

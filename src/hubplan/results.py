@@ -11,6 +11,7 @@ from hubplan.planning.alerts import Alert
 from hubplan.planning.decision import Decision
 from hubplan.planning.site_forecast import SiteForecast
 from hubplan.settings import Settings
+from hubplan.settings.schema import Source
 
 FORMAT_VERSION = 1
 Kind = Literal["plan", "backtest", "staff"]
@@ -39,6 +40,7 @@ class RunRecord(BaseModel):
     """Every setting, defaults included."""
     given_settings: dict[str, Any]
     """Only those that the user set."""
+    settings_source: Source = Source()
     inputs: dict[str, str]
     """The SHA-256 of each file read."""
     libraries: dict[str, str]

@@ -63,19 +63,18 @@ def replan(
 ) -> None:
     """Plan a finished run again with other costs, limits or overrides. Trains nothing.
 
-    It starts from the run's own settings. With --config, that file's planning settings take their
-    place, so that removing a line undoes it.
+    It reads the run's settings file and tables again, so removing a line undoes it. What --set gave
+    the run still holds.
     """
     from hubplan.cli.output import finish
     from hubplan.runs import folder, steps
-    from hubplan.runs.reuse import settings_for
+    from hubplan.runs.reuse import reloaded_settings
     from hubplan.settings import load_settings
-    from hubplan.settings.load import read_changes
 
     earlier = folder.open_run(
         run_folder or folder.latest_run(load_settings(config, assignments or []).run.workspace)
     )
-    settings = settings_for(earlier, read_changes(config, assignments or []), afresh=bool(config))
+    settings = reloaded_settings(earlier, config, assignments or [])
     folder.check_destination(out, settings.files())
     run = steps.replan(earlier, settings)
     finish(run, folder.save_run(run, out))

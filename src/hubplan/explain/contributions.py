@@ -35,9 +35,15 @@ def _live(fitted: FittedTrees, history: History, steps: int) -> pd.DataFrame:
     for step, made in enumerate(fitted.trace(history, steps), start=1):
         features = made.rows.features[[made.row]]
         values, base, output = _contributions(made.trees, features)
-        unit, factor = FEATURE_SETS[fitted.features].unit(made.rows)
+        unit, factor, offset = FEATURE_SETS[fitted.features].unit(made.rows)
         baseline = np.nan if unit == "minutes" else made.rows.baseline[made.row]
-        shared = base * factor, unit, output[0] * factor, baseline, max(made.minutes, 0)
+        shared = (
+            base * factor + offset,
+            unit,
+            output[0] * factor + offset,
+            baseline,
+            max(made.minutes, 0),
+        )
         for name, shap, value in zip(made.rows.names, values[0], features[0], strict=True):
             rows.append((step, name, shap * factor, value, *shared))
     return pd.DataFrame(rows, columns=COLUMNS["shap"])
@@ -46,7 +52,7 @@ def _live(fitted: FittedTrees, history: History, steps: int) -> pd.DataFrame:
 def _over_history(fitted: FittedTrees, history: History, steps: int) -> dict[str, pd.DataFrame]:
     feature_set = FEATURE_SETS[fitted.features]
     rows = feature_set.training(history, 1 if fitted.chain else steps)
-    unit, factor = feature_set.unit(rows)
+    unit, factor, _ = feature_set.unit(rows)
     of_total = np.flatnonzero(rows.series == -1)
     serving = fitted.model_of(rows.step[of_total])
     values = np.empty((len(of_total), len(rows.names)))

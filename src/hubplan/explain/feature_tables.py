@@ -17,7 +17,7 @@ def feature_table(features: str, history: History, steps: int) -> pd.DataFrame:
             "origin": month_texts(history.first_month.ordinal + rows.origin),
             "step": rows.step,
             "baseline": rows.baseline,
-            "target_minutes": feature_set.minutes(rows, rows.target),
+            "target": rows.target,
         }
         parts.append(pd.DataFrame(keys | dict(zip(rows.names, rows.features.T, strict=True))))
     return pd.concat(parts, ignore_index=True)

@@ -21,9 +21,10 @@ class Drivers:
         A month without a value holds the nearest earlier one, or else the first. A driver with
         no value up to the origin can teach nothing and is left out.
         """
-        dates = self.known_on.fillna(pd.Timestamp.min).to_numpy()
+        dates = self.known_on.to_numpy("datetime64[D]").astype(np.int64)  # NaT is the lowest
+        last_day = np.datetime64(origin.end_time.date()).astype(np.int64)
         oldest_first = np.argsort(dates, kind="stable")
-        usable = oldest_first[dates[oldest_first] <= origin.end_time.to_datetime64()]
+        usable = oldest_first[dates[oldest_first] <= last_day]
         latest = self.values.iloc[usable].groupby(level=0).last()
         latest = latest.loc[:, latest[latest.index <= origin].notna().any()]
         filled = latest.reindex(latest.index.union(months)).ffill().bfill().loc[months]

@@ -43,6 +43,7 @@ def gather(
         created=datetime.now(UTC),
         settings=settings.model_dump(mode="json"),
         given_settings=settings.given(),
+        settings_source=settings.source,
         inputs={**inputs, **file_hashes(settings.files())},
         libraries=library_versions(),
         warnings=_warnings(joined.get("findings"), sites),

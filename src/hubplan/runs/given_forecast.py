@@ -21,7 +21,9 @@ MOST_MONTHS = 24
 MOST_MINUTES = 1e12
 
 
-def read_given_forecast(path: Path, settings: Settings) -> dict[str, GivenForecast]:
+def read_given_forecast(
+    source: Path | pd.DataFrame, settings: Settings
+) -> dict[str, GivenForecast]:
     """Read `month` with `minutes` (or `hours`), or with deciles, for each site.
 
     Minutes are certain, unless a `scenario` column gives several equally likely ones. Minutes by
@@ -30,7 +32,8 @@ def read_given_forecast(path: Path, settings: Settings) -> dict[str, GivenForeca
     labels = [Column(name, "text", required=False) for name in ("flow", "scenario", "model")]
     numbers = [Column(name, "number", required=False) for name in AMOUNTS]
     weight = Column("probability", "number", required=False, aliases=("weight", "chance"))
-    table = read_table(path, [MONTH, SITE, *labels, *numbers, weight], settings.data)
+    table = read_table(source, [MONTH, SITE, *labels, *numbers, weight], settings.data)
+    path = str(source) if isinstance(source, Path) else "the table"
     for name in (name for name in AMOUNTS if name in table):
         if (wrong := ~table[name].between(0, MOST_MINUTES)).any():
             row = table[wrong].iloc[0]
@@ -56,7 +59,7 @@ def read_given_forecast(path: Path, settings: Settings) -> dict[str, GivenForeca
     return forecasts
 
 
-def _one_model(path: Path, rows: pd.DataFrame, model: str) -> pd.DataFrame:
+def _one_model(path: str, rows: pd.DataFrame, model: str) -> pd.DataFrame:
     if not (chosen := rows["model"] == model).any():
         raise InputError(
             f"{path} holds several models ({listing(rows['model'].unique())}) but not "
@@ -65,7 +68,7 @@ def _one_model(path: Path, rows: pd.DataFrame, model: str) -> pd.DataFrame:
     return rows[chosen]
 
 
-def _months(path: Path, rows: pd.DataFrame, lead_months: int) -> pd.PeriodIndex:
+def _months(path: str, rows: pd.DataFrame, lead_months: int) -> pd.PeriodIndex:
     keys = [name for name in ("month", "flow", "scenario") if name in rows]
     if (twice := rows.duplicated(keys)).any():
         row = rows[twice].iloc[0]
@@ -74,7 +77,7 @@ def _months(path: Path, rows: pd.DataFrame, lead_months: int) -> pd.PeriodIndex:
             "tell them apart in a site, flow or scenario column."
         )
     site = rows["site"].iloc[0]
-    whose = str(path) if site == WHOLE else f"{path}, site {quoted(site)},"
+    whose = path if site == WHOLE else f"{path}, site {quoted(site)},"
     months = pd.period_range(rows["month"].min(), rows["month"].max())
     if len(missing := months.difference(pd.PeriodIndex(rows["month"]))):
         raise InputError(f"{whose} has no row for {listing(missing)}. Give every month.")
@@ -91,7 +94,7 @@ def _months(path: Path, rows: pd.DataFrame, lead_months: int) -> pd.PeriodIndex:
     return months
 
 
-def _demand(path: Path, rows: pd.DataFrame, months: pd.PeriodIndex) -> Demand:
+def _demand(path: str, rows: pd.DataFrame, months: pd.PeriodIndex) -> Demand:
     deciles = [name for name in COLUMNS if name in rows]
     amount = next((name for name in ("minutes", "hours") if name in rows), None)
     if set(NEEDED_DECILES) <= set(deciles):
@@ -113,7 +116,7 @@ def _demand(path: Path, rows: pd.DataFrame, months: pd.PeriodIndex) -> Demand:
     return Demand.from_scenarios(wide.to_numpy(float) * (60 if amount == "hours" else 1))
 
 
-def _deciles(path: Path, rows: pd.DataFrame, given: list[str]) -> Floats:
+def _deciles(path: str, rows: pd.DataFrame, given: list[str]) -> Floats:
     if (twice := rows.duplicated("month")).any():
         raise InputError(
             f"{path}, row {rows['row'][twice].iloc[0]}: ranges cannot be added over flows or "

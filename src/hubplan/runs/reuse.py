@@ -1,7 +1,8 @@
 """Which changes a finished run's forecasts can serve."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from hubplan.deciles import MEDIAN
@@ -9,8 +10,8 @@ from hubplan.errors import SettingsError
 from hubplan.planning.site_forecast import SiteForecast
 from hubplan.results import Run
 from hubplan.settings import Settings
-from hubplan.settings.load import checked_settings
-from hubplan.settings.schema import Tree, merge
+from hubplan.settings.load import checked_settings, config_file, read_changes
+from hubplan.settings.schema import Source, Tree, merge
 from hubplan.tables.names import listing, nearest, quoted
 
 TRAINING = ("data.", "calendar.", "forecast.", "backtest.", "explain.", "staffing.lead_months")
@@ -26,6 +27,22 @@ def settings_for(run: Run, changes: Mapping[str, Any], *, afresh: bool = False) 
     """The run's settings with `changes`. `afresh` first drops the planner's earlier inputs."""
     earlier = run.record.given_settings
     return checked_settings(merge(_without_planning(earlier) if afresh else earlier, changes))
+
+
+def reloaded_settings(run: Run, config: Path | None, assignments: Iterable[str]) -> Settings:
+    """The run's settings as its file gives them today, with its `--set` values and these.
+
+    A run that was made without a file, or whose file is gone, keeps its settings.
+    """
+    earlier = run.record.settings_source
+    own_file = earlier.config if earlier.config and earlier.config.is_file() else None
+    afresh = bool(config or own_file)
+    config = config or own_file or (None if run.record.simulated else config_file(None))
+    assigned = merge(earlier.assigned, read_changes(None, assignments))
+    settings = settings_for(run, merge(read_changes(config, []), assigned), afresh=afresh)
+    # A file that was only laid over the run's settings does not hold them all.
+    whole = config.absolute() if config and afresh else None
+    return settings.taken_from(Source(config=whole, assigned=assigned))
 
 
 def _without_planning(tree: Mapping[str, Any]) -> Tree:

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+import pandas as pd
+
 from hubplan.errors import SettingsError
 from hubplan.results import Kind, Run, SiteRecord
 from hubplan.runs.gather import file_hashes, gather
@@ -14,6 +16,7 @@ from hubplan.runs.runner import LocalRunner, Runner
 from hubplan.runs.site_job import SiteOutcome
 from hubplan.runs.site_steps import replan_site, staff_site
 from hubplan.settings import Settings
+from hubplan.workload.ingest import Workload
 
 QUIET = LocalRunner()
 
@@ -28,14 +31,15 @@ def backtest(sources: Sources, settings: Settings, runner: Runner = QUIET) -> Ru
     return _train("backtest", sources, settings, runner)
 
 
-def staff(forecast: Path, settings: Settings) -> Run:
+def staff(forecast: Path | pd.DataFrame, settings: Settings) -> Run:
     """Staffing from a forecast that the planner brings."""
     given = read_given_forecast(forecast, settings)
     inputs = read_planner_inputs(settings, list(given), history=False)
     outcomes = [
         staff_site(one, inputs[site], settings.for_site(site)) for site, one in given.items()
     ]
-    return gather("staff", settings, outcomes, {}, file_hashes([forecast]))
+    files = [forecast] if isinstance(forecast, Path) else []
+    return gather("staff", settings, outcomes, {}, file_hashes(files))
 
 
 def replan(run: Run, settings: Settings) -> Run:
@@ -57,6 +61,14 @@ def replan(run: Run, settings: Settings) -> Run:
     return gather("plan", settings, outcomes, run.tables, earlier.inputs, **details)
 
 
+def input_tables(workload: Workload) -> dict[str, pd.DataFrame]:
+    return {
+        "workload": workload.table.astype({"month": str}),
+        "excluded": workload.excluded,
+        "findings": workload.findings,
+    }
+
+
 def _train(kind: Kind, sources: Sources, settings: Settings, runner: Runner) -> Run:
     prepared = runner.step("Reading and checking", prepare, sources, settings, kind == "plan")
     outcomes = list(runner.sites(prepared.jobs, settings.run.workers))
@@ -71,11 +83,7 @@ def _finish(
         SiteOutcome(site, SiteRecord(status="inactive", reason=reason))
         for site, reason in prepared.inactive.items()
     ]
-    tables = {
-        "workload": workload.table.astype({"month": str}),
-        "excluded": workload.excluded,
-        "findings": workload.findings,
-    }
+    tables = input_tables(workload)
     if kind == "plan":
         tables["checks"] = workload.checks
     outcomes = [*outcomes, *inactive]

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hubplan.errors import SettingsError
-from hubplan.settings.schema import Settings, Tree, known_keys, merge, types_in
+from hubplan.settings.schema import Settings, Source, Tree, known_keys, merge, types_in
 
 DEFAULT_FILE = Path("hubplan.toml")
 NESTED = ("sites", "scenarios")
@@ -14,9 +14,10 @@ NESTED = ("sites", "scenarios")
 
 def load_settings(config: Path | None = None, assignments: Iterable[str] = ()) -> Settings:
     """Read `config`, or hubplan.toml if there is one, and apply the assignments over it."""
-    config = config_file(config)
-    source = f"{config} or --set" if config and assignments else str(config or "--set")
-    return checked_settings(read_changes(config, assignments), source)
+    config, assigned = config_file(config), read_changes(None, assignments)
+    label = f"{config} or --set" if config and assigned else str(config or "--set")
+    settings = checked_settings(merge(read_changes(config, []), assigned), label)
+    return settings.taken_from(Source(config=config and config.absolute(), assigned=assigned))
 
 
 def config_file(config: Path | None) -> Path | None:
@@ -31,17 +32,17 @@ def read_changes(config: Path | None, assignments: Iterable[str]) -> Tree:
     return tree
 
 
-def checked_settings(tree: Mapping[str, Any], source: str = "Settings") -> Settings:
+def checked_settings(tree: Mapping[str, Any], label: str = "Settings") -> Settings:
     """Validate the settings, and those of every site and scenario, before any work starts."""
-    settings = Settings.from_tree(tree, source)
+    settings = Settings.from_tree(tree, label)
     for group in NESTED:
         for name, changes in getattr(settings, group).items():
             if misplaced := changes.keys() & {*NESTED, "run", "format"}:
                 raise SettingsError(
-                    f"{source}: {group}.{name}.{min(misplaced)} applies to a whole run. "
+                    f"{label}: {group}.{name}.{min(misplaced)} applies to a whole run. "
                     "Move it to the top level."
                 )
-            settings.changed(changes, f"{source}, under {group}.{name}")
+            settings.changed(changes, f"{label}, under {group}.{name}")
     return settings
 
 

@@ -17,13 +17,7 @@ OTHER_MONTHS = "other"
 MOST_FTE = 10_000_000
 
 
-def _not_a_switch(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("it should be a number of people")
-    return value
-
-
-People = Annotated[int, Field(ge=0, le=MOST_FTE), BeforeValidator(_not_a_switch)]
+People = Annotated[int, Field(ge=0, le=MOST_FTE)]
 Minutes = Annotated[float, Field(ge=0, le=1e12)]
 
 # Tags in brackets are left out of error messages.

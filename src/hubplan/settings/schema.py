@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self, get_args
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 from pydantic_core import ErrorDetails
 
 from hubplan.errors import SettingsError
@@ -19,6 +19,13 @@ from hubplan.settings.run import RunSettings
 from hubplan.settings.staffing import StaffingSettings
 
 Tree = dict[str, Any]
+
+
+class Source(Section):
+    """Where the command line took its settings from."""
+
+    config: Path | None = None
+    assigned: Tree = Field(default_factory=dict)
 
 
 class Settings(Section):
@@ -39,21 +46,32 @@ class Settings(Section):
         default_factory=dict, description="Named sets of changed inputs, shown side by side."
     )
 
+    _source: Source = PrivateAttr(default_factory=Source)
+
+    @property
+    def source(self) -> Source:
+        return self._source
+
+    def taken_from(self, source: Source) -> Self:
+        settings = self.model_copy()
+        settings._source = source
+        return settings
+
     @classmethod
-    def from_tree(cls, tree: Mapping[str, Any], source: str = "Settings") -> Self:
-        """Validate nested settings; `source` opens the message when they are wrong."""
+    def from_tree(cls, tree: Mapping[str, Any], label: str = "Settings") -> Self:
+        """Validate nested settings; `label` opens the message when they are wrong."""
         try:
             return cls.model_validate(tree)
         except ValidationError as error:
             faults = dict.fromkeys(_explain(fault) for fault in error.errors())
-            raise SettingsError(f"{source}: " + "\n".join(faults)) from None
+            raise SettingsError(f"{label}: " + "\n".join(faults)) from None
 
     def given(self) -> Tree:
         """Only what the user set, as plain values. `from_tree` restores it."""
         return self.model_dump(mode="json", exclude_unset=True)
 
-    def changed(self, changes: Mapping[str, Any], source: str = "Settings") -> Self:
-        return self.from_tree(merge(self.given(), changes), source) if changes else self
+    def changed(self, changes: Mapping[str, Any], label: str = "Settings") -> Self:
+        return self.from_tree(merge(self.given(), changes), label) if changes else self
 
     def for_site(self, site: str) -> Self:
         return self.changed(self.sites.get(site, {}), f"Settings of site {site!r}")

@@ -10,6 +10,7 @@ import pandas as pd
 
 from hubplan.errors import InputError
 from hubplan.settings.data import DataSettings
+from hubplan.tables.columnar import frame_sheet
 from hubplan.tables.dates import Dates, joined_dates, parse_dates, share_of_dates
 from hubplan.tables.headers import Search, furniture
 from hubplan.tables.names import is_total, quoted, squeezed
@@ -36,7 +37,7 @@ class Column:
 
 
 def read_table(
-    path: Path,
+    path: Path | pd.DataFrame,
     columns: Sequence[Column],
     data: DataSettings,
     other: Kind | None = None,
@@ -56,7 +57,7 @@ def read_table(
         fits=lambda sheet: all(one.find(sheet) is not None for one in columns if one.required),
         encoding=data.encoding,
     )
-    (sheet,), _ = read_sheets(path, search)
+    sheet = frame_sheet(path) if isinstance(path, pd.DataFrame) else read_sheets(path, search)[0][0]
     found = _locate(sheet, columns)
     year = _year_column(sheet, found)
     if other:

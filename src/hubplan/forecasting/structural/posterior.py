@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubplan.deciles import Floats
-from hubplan.forecasting.structural.prior import SHOCK_ODDS, Factors
+from hubplan.forecasting.structural.prior import PEAK_ODDS, SLUMP_ODDS, Factors
 
 TEMPERING = 0.8  # trust the likelihood a little less than the model would
 MOST_SHOCKS = 3
-NEGLIGIBLE = 1e-3  # of the likeliest hypothesis's weight
+LIGHTEST = 1 / 200  # hypotheses of less weight are sampled
 
 
 @dataclass(frozen=True)
@@ -36,16 +36,16 @@ def posterior(values: Floats, regressors: Floats, sizes: Floats, factors: Factor
     search goes on for another.
     """
     given = regressors.shape[1]
-    log_odds = np.log(SHOCK_ODDS).repeat(values.shape[1])
+    log_odds = np.log([PEAK_ODDS, SLUMP_ODDS]).repeat(values.shape[1], axis=1)
     for accepted in range(MOST_SHOCKS):
         fit = _Fit(values, regressors, sizes, factors, log_odds)
-        by_shock = fit.weights[:, 1:].sum(axis=0) / fit.weights.sum()
+        by_shock = fit.weights[:, 1:].sum(axis=0)
         likeliest = by_shock.argmax()
         if by_shock[likeliest] < 0.5 or accepted == MOST_SHOCKS - 1:
             break
         regressors = np.column_stack([regressors, factors.shocks[:, likeliest]])
         sizes = np.column_stack([sizes, np.ones(len(sizes))])
-        log_odds[likeliest] = -np.inf
+        log_odds[:, likeliest] = -np.inf
     return fit.posterior(given)
 
 
@@ -80,14 +80,15 @@ class _Fit:
 
         plain = -TEMPERING / 2 * (log_determinant + self.freedom * np.log(self.squares))
         gained = np.log(self.shock_information) + self.freedom * np.log(self.share_left)
-        log_weights = np.column_stack([plain, plain[:, None] - TEMPERING / 2 * gained + log_odds])
+        shocked = plain[:, None] - TEMPERING / 2 * gained + np.where(evidence > 0, *log_odds)
+        log_weights = np.column_stack([plain, shocked])
         self.weights = np.exp(log_weights - log_weights.max())
+        self.weights /= self.weights.sum()
 
     def posterior(self, given: int) -> Posterior:
         known = self.values.shape[1]
         factors, gain = self.factors, self.factors.gain
-        draw, column = np.nonzero(self.weights > NEGLIGIBLE)
-        weight = self.weights[draw, column]
+        draw, column, weight = _thinned(self.weights)
         shock, shocked = column - 1, column > 0
         size = self.shock_size[draw, shock] * shocked
         borrowed = self.borrowed[draw, :, shock]
@@ -111,6 +112,16 @@ class _Fit:
             coefficients=coefficients[:, :given],
             shocks=accepted + shapes * size[:, None],
         )
+
+
+def _thinned(weights: Floats) -> tuple[np.ndarray, np.ndarray, Floats]:
+    """Row, column and weight of all heavy entries, and of an even sample of the light ones."""
+    flat = weights.ravel()
+    heavy = np.flatnonzero(flat >= LIGHTEST)
+    light = np.where(flat < LIGHTEST, flat, 0).cumsum()
+    sampled = np.searchsorted(light, np.arange(LIGHTEST / 2, light[-1], LIGHTEST))
+    rows, columns = np.divmod(np.append(heavy, sampled), weights.shape[1])
+    return rows, columns, np.append(flat[heavy], np.full(len(sampled), LIGHTEST))
 
 
 def _times(matrices: Floats, vectors: Floats) -> Floats:

@@ -9,6 +9,7 @@ from functools import cache, lru_cache
 from statistics import NormalDist
 
 import numpy as np
+from scipy.linalg.lapack import dtrtri
 
 from hubplan.deciles import Floats
 
@@ -18,7 +19,9 @@ SLOPE_DAMPING = 0.97  # a month
 SEASON_MEMORY = 0.985  # a year
 # A shock is a freak month, a disruption that fades, or a lasting shift.
 SHOCK_DECAYS = np.array([0.0, 0.8, 1.0])
-SHOCK_ODDS = np.array([0.005, 0.005, 0.0005])  # that one starts in a given month
+# The odds that one starts in a given month. A peak is mostly over at once; a slump often lingers.
+PEAK_ODDS = np.array([0.01, 0.001, 0.0005])
+SLUMP_ODDS = np.array([0.005, 0.005, 0.0005])
 SHOCK_SIZE = 8.0
 
 
@@ -52,9 +55,9 @@ def draws() -> Draws:
     return Draws(
         drift=np.exp(-1.3 + 0.9 * normal[0]),
         slope=np.exp(-3.2 + 1.0 * normal[1]),
-        season=np.exp(0.2 + 1.0 * normal[2]),
+        season=np.exp(0.6 + 1.0 * normal[2]),
         season_width=np.exp(-0.5 + 0.7 * normal[3]),
-        single_months=np.exp(-0.3 + 1.0 * normal[4]),
+        single_months=np.exp(0.1 + 1.0 * normal[4]),
         swing=np.exp(-0.3 + 0.9 * normal[5]),
         swing_memory=1 / (1 + np.exp(-0.85 - normal[6])),
         calendar=np.exp(2.0 + 1.0 * normal[7]),
@@ -135,4 +138,5 @@ def factors(length: int, missing: tuple[int, ...], steps: int) -> Factors:
 def _cholesky(size: int, missing: tuple[int, ...]) -> tuple[Floats, Floats]:
     months = np.delete(np.arange(size), missing)
     root = np.linalg.cholesky(np.eye(len(months)) + sum(covariances(months).values()))
-    return root.astype(float, copy=False), np.linalg.inv(root)
+    inverse = np.array([dtrtri(one.T)[0].T for one in root])
+    return root.astype(float, copy=False), inverse

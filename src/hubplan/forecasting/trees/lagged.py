@@ -7,7 +7,7 @@ import numpy as np
 from hubplan.deciles import Floats
 from hubplan.forecasting.history import History
 from hubplan.forecasting.protocol import TooLittleHistoryError
-from hubplan.forecasting.trees.rows import Rows
+from hubplan.forecasting.trees.rows import Rows, Unit
 
 MAX_MONTHS = 120
 WHEN = ("this month", "a month earlier", "two months earlier")
@@ -30,10 +30,10 @@ class Lagged:
         return self._rows(history, np.full(steps, origin), len(history) - origin + np.arange(steps))
 
     def minutes(self, rows: Rows, output: Floats) -> Floats:
-        return rows.baseline * output
+        return rows.baseline * (1 + output)
 
-    def unit(self, rows: Rows) -> tuple[str, float]:
-        return "minutes", float(rows.baseline[0])
+    def unit(self, rows: Rows) -> Unit:
+        return Unit("minutes", factor=rows.baseline[0], offset=rows.baseline[0])
 
     def _complete_origins(self, history: History) -> np.ndarray:
         """The months all of whose lags are known, so that no lag jumps a gap."""
@@ -59,7 +59,7 @@ class Lagged:
             series=np.full(len(origin), -1),
             origin=origin,
             step=step,
-            baseline=np.full(len(origin), history.level),
-            target=actual / history.level,
+            baseline=np.full(len(origin), history.level * history.total[history.known].any()),
+            target=(actual / history.level - 1).round(9),
             weight=np.ones(len(origin)),
         )

@@ -9,6 +9,8 @@ import numpy as np
 from hubplan.deciles import Floats
 from hubplan.forecasting.protocol import Params, Tunable
 
+TREES = 30  # in a forest
+
 
 class Trees(Protocol):
     def output(self, features: Floats) -> Floats: ...
@@ -36,8 +38,8 @@ class Boosted:
     def tunables(pooled: bool) -> Mapping[str, Tunable]:
         if pooled:
             return {
-                "rounds": Tunable(30, 10, 60),
-                "learning_rate": Tunable(0.02, 0.005, 0.1, log=True),
+                "rounds": Tunable(20, 10, 40),
+                "learning_rate": Tunable(0.03, 0.01, 0.1, log=True),
                 "max_depth": Tunable(2, 1, 4),
                 "min_child_weight": Tunable(10.0, 3.0, 40.0, log=True),
                 "subsample": Tunable(0.8, 0.5, 1.0),
@@ -57,8 +59,7 @@ class Boosted:
         import xgboost
 
         options = {name: value for name, value in params.items() if name != "rounds"}
-        start = np.average(target, weights=weight)
-        options |= {"seed": seed, "nthread": 1, "max_bin": 64, "base_score": start}
+        options |= {"seed": seed, "nthread": 1, "max_bin": 64, "base_score": 0}
         rows = xgboost.DMatrix(features, target, weight=weight, nthread=1)
         # The bare loop: xgboost.train spends longer on its callbacks than on these small trees.
         booster = xgboost.Booster(options, [rows])
@@ -88,6 +89,7 @@ class Forest:
                 "max_depth": Tunable(3, 1, 5),
                 "min_weight_fraction_leaf": Tunable(0.1, 0.02, 0.3, log=True),
                 "max_features": Tunable(0.3, 0.1, 0.8),
+                "shrinkage": Tunable(0.6, 0.2, 1.0),
             }
         return {
             "max_depth": Tunable(8, 2, 10),
@@ -101,7 +103,10 @@ class Forest:
     ) -> Trees:
         from sklearn.ensemble import RandomForestRegressor
 
-        forest = RandomForestRegressor(n_estimators=30, random_state=seed, **params)
+        options = dict(params)
+        # A forest has no learning rate, so it learns only a share of the correction instead.
+        target = target * options.pop("shrinkage", 1)
+        forest = RandomForestRegressor(n_estimators=TREES, random_state=seed, **options)
         return cls(forest.fit(features, target, sample_weight=weight))
 
     def output(self, features: Floats) -> Floats:

@@ -3,18 +3,24 @@
 The trees learn the log ratio of a month to a baseline of level, season and trend.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from hubplan.deciles import Floats
 from hubplan.forecasting.history import History
-from hubplan.forecasting.trees.rows import Rows
+from hubplan.forecasting.trees.rows import Rows, Unit
 
 MAX_MONTHS = 60
 MOST_FLOWS = 4
 FLOOR = 0.05  # of the level: keeps the logarithm of an idle month finite
-SEASON_TRUST = 0.75
-RECENT_TRUST = 0.6
-TREND_TRUST = 0.4
+SEASON_TRUST = 0.8
+RECENT_TRUST = 0.55
+TREND_TRUST = 0.3
+DRIVER_STEPS = 6
+DRIVER_EFFECT = 0.5  # the prior's standard deviation; 1 is in proportion
+LARGEST_MISS = 1.5  # times a series' median miss
+FIRST_YEAR_WEIGHT = 0.2  # its misses are mostly the season, which later rows know
 
 
 class Relative:
@@ -24,21 +30,52 @@ class Relative:
         recent = history.flows[history.known[-12:]].sum(axis=0)
         largest = np.argsort(-recent, kind="stable")[:MOST_FLOWS]
         series = [-1, *(flow for flow in largest if 0 < recent[flow] < recent.sum())]
-        axes = series, history.known[2:][-MAX_MONTHS:], np.arange(1, horizon + 1)
-        flow, origin, step = (grid.ravel() for grid in np.meshgrid(*axes, indexing="ij"))
-        usable = np.isin(origin + step, history.known)
-        return _rows(history, flow[usable], origin[usable], step[usable])
+        return _tamed(_with_drivers(_known_rows(history, series, horizon), history))
 
     def live(self, history: History, steps: int) -> Rows:
         origin = history.known[-1]
         step = len(history) - origin + np.arange(steps)
-        return _rows(history, np.full(steps, -1), np.full(steps, origin), step)
+        rows = _rows(history, np.full(steps, -1), np.full(steps, origin), step)
+        return _with_drivers(rows, history)
 
     def minutes(self, rows: Rows, output: Floats) -> Floats:
         return rows.baseline * ((1 + FLOOR) * np.exp(output) - FLOOR)
 
-    def unit(self, rows: Rows) -> tuple[str, float]:
-        return "log ratio to the baseline", 1.0
+    def unit(self, rows: Rows) -> Unit:
+        return Unit("log ratio to the baseline", factor=1, offset=0)
+
+
+def _known_rows(history: History, series: list[int], horizon: int) -> Rows:
+    axes = series, history.known[2:][-MAX_MONTHS:], np.arange(1, horizon + 1)
+    flow, origin, step = (grid.ravel() for grid in np.meshgrid(*axes, indexing="ij"))
+    usable = np.isin(origin + step, history.known)
+    return _rows(history, flow[usable], origin[usable], step[usable])
+
+
+def _with_drivers(rows: Rows, history: History) -> Rows:
+    """Move the baseline with the drivers, by a ridge regression on the total's earlier misses.
+
+    Trees alone cannot answer a change larger than any that they have seen.
+    """
+    if not (count := len(history.drivers)):
+        return rows
+    past = _known_rows(history, [-1], DRIVER_STEPS)
+    changes = past.features[:, -count:]
+    # Each month is in several rows, which must not count as so much evidence.
+    ridge = DRIVER_STEPS * (past.target**2).sum() / max(len(changes), 1) / DRIVER_EFFECT**2 + 1e-9
+    slopes = np.linalg.solve(changes.T @ changes + ridge * np.eye(count), changes.T @ past.target)
+    shift = (rows.features[:, -count:] @ slopes).clip(-1, 1).round(6)
+    return replace(rows, baseline=rows.baseline * np.exp(shift), target=rows.target - shift)
+
+
+def _tamed(rows: Rows) -> Rows:
+    """Cap the targets, and size each flow's like the total's, so that no freak month rules."""
+    target = rows.target.copy()
+    usual = {one: np.median(abs(target[rows.series == one])) for one in np.unique(rows.series)}
+    for series, miss in usual.items():
+        own = rows.series == series
+        target[own] = (target[own] / (miss or 1)).clip(-LARGEST_MISS, LARGEST_MISS) * usual[-1]
+    return replace(rows, target=target)
 
 
 class _Past:
@@ -109,7 +146,7 @@ def _rows(history: History, series: np.ndarray, origin: np.ndarray, step: np.nda
         "Working days in the month": history.days[month, 1],
     }
     for name, driver in history.drivers.items():
-        scale = abs(driver[: len(history)]).mean() or 1
+        scale = abs(driver[: len(history)][-12:]).mean() or 1
         columns[f"Change in driver {name}"] = (driver[month] - driver[origin]) / scale
     actual = np.vstack([values, np.full(values.shape[1], np.nan)])
     target = _ratio(actual[np.minimum(month, len(history)), series], baseline)
@@ -122,5 +159,5 @@ def _rows(history: History, series: np.ndarray, origin: np.ndarray, step: np.nda
         step=step,
         baseline=baseline * history.level,
         target=np.where(month < len(history), np.nan_to_num(target), np.nan).round(6),
-        weight=share.round(6),
+        weight=share.round(6) * np.where(month - history.known[0] < 12, FIRST_YEAR_WEIGHT, 1),
     )

@@ -1,7 +1,7 @@
 """The rows that trees learn from and forecast with."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -21,8 +21,16 @@ class Rows:
     baseline: Floats
     """The minutes that a model's output is relative to."""
     target: Floats
-    """The right output; NaN in rows that are yet to be forecast."""
+    """The output to learn, where 0 is the baseline; NaN in rows that are yet to be forecast."""
     weight: Floats
+
+
+class Unit(NamedTuple):
+    """How to state a model's output: times `factor`, plus `offset`."""
+
+    name: str
+    factor: float
+    offset: float
 
 
 class FeatureSet(Protocol):
@@ -37,5 +45,4 @@ class FeatureSet(Protocol):
 
     def minutes(self, rows: Rows, output: Floats) -> Floats: ...
 
-    def unit(self, rows: Rows) -> tuple[str, float]:
-        """The unit in which to explain a model's output, and the factor that converts to it."""
+    def unit(self, rows: Rows) -> Unit: ...

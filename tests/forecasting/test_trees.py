@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+
+from hubplan.forecasting.trees.model import FEATURE_SETS
+from tests.forecasting.series import forecast, history_of, seasonal_flows
+
+
+@pytest.mark.parametrize(("features", "columns"), [("shortest", 5), ("longer", 6), ("longest", 13)])
+def test_lagged_rows_hold_the_months_they_name(features, columns):
+    flows = seasonal_flows(20)
+    history = history_of(flows)
+    rows = FEATURE_SETS[features].training(history, 6)
+    table = dict(zip(rows.names, rows.features.T, strict=True))
+    assert len(table) == columns
+    assert table["Total this month"] == pytest.approx(flows[rows.origin].sum(axis=1))
+    assert table["Flow flow 1 this month"] == pytest.approx(flows[rows.origin, 1])
+    assert (1 + rows.target) * rows.baseline == pytest.approx(
+        flows[rows.origin + rows.step].sum(axis=1)
+    )
+
+
+def test_no_lag_jumps_a_gap():
+    flows = seasonal_flows(20)
+    flows[[9, 10]] = np.nan
+    rows = FEATURE_SETS["longest"].training(history_of(flows), 1)
+    assert sorted(rows.origin) == [*range(2, 8), *range(13, 19)]
+
+
+def test_a_relative_row_sees_nothing_after_its_own_origin():
+    flows = seasonal_flows(40)
+    rows = FEATURE_SETS["relative"].training(history_of(flows), 6)
+    for origin in (5, 13, 30):
+        then = FEATURE_SETS["relative"].live(history_of(flows[: origin + 1]), 6)
+        own = (rows.origin == origin) & (rows.series == -1)
+        assert rows.features[own] == pytest.approx(then.features, abs=2e-6)
+        assert rows.baseline[own] == pytest.approx(then.baseline)
+
+
+@pytest.mark.parametrize("learner", ["xgboost", "random-forest"])
+def test_relative_features_follow_a_trend_that_levels_cannot(learner):
+    minutes = 1e5 * 1.015 ** np.arange(36)
+    assert forecast(f"{learner}:shortest", minutes[:30]).median.max() <= minutes[29] * 1.001
+    relative = forecast(learner, minutes[:30]).median
+    assert relative[2:].min() > minutes[29]
+    assert relative == pytest.approx(minutes[30:], rel=0.06)
+
+
+def test_a_chain_starts_where_the_direct_model_does():
+    flows = seasonal_flows(25)
+    direct, chain = (forecast(f"xgboost:longer:{way}", flows).median for way in ("direct", "chain"))
+    assert chain[0] == direct[0]
+    assert (chain[1:] != direct[1:]).any()
