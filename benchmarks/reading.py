@@ -1,6 +1,7 @@
 """The time and memory of `hubplan check` on many order lines, against `pandas.read_csv`.
 
-Run `python -m benchmarks.reading [LINES]`. Each figure is that of a whole process.
+Run `python -m benchmarks.reading [LINES]`. Each figure is that of a whole process, the best of
+three runs in turn: the first run of either pays for cold caches.
 """
 
 import os
@@ -59,9 +60,11 @@ def main(lines: int) -> int:
             call = f"write_lines(Path({str(path)!r}), {count})"
             measure("-c", f"from benchmarks.reading import *; {call}")
         check = ("-m", "hubplan", "check", "--set", "data.norm_minutes=4")
-        baseline, _ = measure("-c", f"import pandas; pandas.read_csv({str(large)!r})")
-        seconds, gigabytes = measure(*check, str(large))
-        small_seconds, _ = measure(*check, str(small))
+        reference = ("-c", f"import pandas; pandas.read_csv({str(large)!r})")
+        commands = (reference, (*check, str(large)), (*check, str(small)))
+        rounds = [[measure(*command) for command in commands] for _ in range(3)]
+    baseline, seconds, small_seconds = (min(run[n][0] for run in rounds) for n in range(3))
+    gigabytes = max(run[1][1] for run in rounds)
     print(f"{lines:,} lines: check {seconds:.1f} s, pandas.read_csv {baseline:.1f} s")
     results = (
         ("check / pandas.read_csv", seconds / baseline, 3),

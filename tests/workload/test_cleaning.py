@@ -227,6 +227,19 @@ def test_faulty_rows_are_listed_with_their_reasons(check):
     assert check.monthly(path, "data.norm_minutes=10") == WHOLE
 
 
+@pytest.mark.parametrize("footer", [[], [["Grand total"]]])
+def test_a_large_file_is_read_and_numbered_like_a_small_one(check, footer):
+    rows = [
+        [order, n, f"{day} 08:{n % 60:02}:00", 10]
+        for order, n, day, _ in lines("2024-01-01", "2024-03-31", 600)
+    ]
+    rows[30_000][3] = -1
+    path = write("l.csv", LINES, [[], *rows, *footer])
+    assert path.stat().st_size > 2**20
+    assert check.monthly(path) == {"2024-01": 138_000, "2024-02": 126_000, "2024-03": 125_990}
+    assert list(check.excluded(path)) == [30_003, *[39_003] * len(footer)]
+
+
 def test_a_mistyped_year_does_not_hide_an_incomplete_month(check):
     rows = [*lines("2023-12-01", "2024-03-08", 10), ["X", 1, "2024-11-29", 10]]
     assert list(check.monthly(write("l.csv", LINES, rows))) == months(3, "2023-12")

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from hubplan.settings.data import DateOrder
@@ -62,6 +63,7 @@ def read_date(text: str, order: DateOrder, *, weeks: bool = False) -> Moment | N
         return None
 
 
+@lru_cache(maxsize=4096)
 def any_date(text: str, *, weeks: bool = False) -> Moment | None:
     return read_date(text, "day-first", weeks=weeks) or read_date(text, "month-first", weeks=weeks)
 

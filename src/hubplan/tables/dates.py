@@ -111,19 +111,20 @@ def date_cells(sheet: Sheet, column: int) -> Cells:
     values = sheet.stored[column].values
     if pa.types.is_timestamp(values.type):
         values = pc.local_timestamp(values).cast(pa.date32())
-    elif values.type in (pa.string(), pa.large_string()):
-        values = pa.chunked_array(map(_without_times, values.chunks), values.type)
+    elif values.type in (pa.string(), pa.large_string()) and len(values):
+        values = pa.chunked_array(map(_without_times, values.cast(pa.string()).chunks))
     return sheet.with_values(column, values).cells(column)
 
 
-def _without_times(texts: pa.Array) -> pa.Array:
-    """Cut off the most usual forms of a time; `read_date` knows the others."""
+def _without_times(texts: pa.Array) -> pa.DictionaryArray:
+    """Cut off the time; by position where that is safe, which is far quicker."""
     if not pc.any(pc.match_substring(texts[:1000], ":")).as_py():
-        return texts
-    padded = pc.match_substring_regex(texts, r"^[\d./-]{10}[ T]\d\d?:")
-    if pc.mean(padded).as_py() > 0.9:
-        return pc.if_else(padded, pc.utf8_slice_codeunits(texts, 0, 10), texts)
-    return pc.replace_substring_regex(texts, TIME_OF_DAY, "")
+        return pc.dictionary_encode(texts)
+    heads = pc.dictionary_encode(pc.binary_slice(texts.view(pa.binary()), 0, 11))
+    if pc.all(pc.match_substring_regex(heads.dictionary, r"^([\d./-]{10}[ T]?)?$")).as_py():
+        days = pc.binary_slice(heads.dictionary, 0, 10).view(pa.string())
+        return pc.dictionary_encode(days).take(heads.indices)
+    return pc.dictionary_encode(pc.replace_substring_regex(texts, TIME_OF_DAY, ""))
 
 
 def _choose_order(

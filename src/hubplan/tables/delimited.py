@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
@@ -19,6 +20,7 @@ from hubplan.tables.sheet import Ints, Sheet, Stored
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _HEAD_BYTES = 1 << 20
+_ENCODED = pa.dictionary(pa.int32(), pa.string())
 _MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",
     codecs.BOM_UTF32_BE: "UTF-32",
@@ -29,8 +31,8 @@ _MARKS = {
 
 def read_delimited(content: bytes, source: str, search: Search) -> Sheet:
     content, encoding = _as_utf8(content, source, search.encoding)
-    lines = _count_lines(content)
-    limits.ROWS.check(lines - 1, source)
+    if len(content) * _count_lines(content[:_HEAD_BYTES]) > limits.ROWS.most * _HEAD_BYTES / 2:
+        limits.ROWS.check(_count_lines(content) - 1, source)  # before it fills the memory
     head = [
         line.decode("utf-8-sig", "ignore")
         for line in content[:_HEAD_BYTES].splitlines(keepends=True)[: 1000 + ROWS_SEARCHED]
@@ -45,10 +47,12 @@ def read_delimited(content: bytes, source: str, search: Search) -> Sheet:
 
     start = sum(map(len, content[:_HEAD_BYTES].splitlines(keepends=True)[:skipped]))
     body = pa.py_buffer(content)[start:]
-    columns, ragged = _parse(body, separator, width, source)
+    has_quotes = content.find(b'"', start) >= 0
+    columns, ragged = _parse(body, separator, width, has_quotes, source)
     records = len(columns[0]) + len(ragged)
     rows: Ints = np.arange(skipped + 1, skipped + 1 + records, dtype=np.int32)
-    if records != lines - skipped:
+    limits.ROWS.check(records, source)
+    if has_quotes and records != _count_lines(content) - skipped:
         rows = _first_lines(body, separator, skipped, source)
     if len(rows) != records:
         raise InputError(f"{source} has quotes that do not pair up. Export it again.")
@@ -57,7 +61,7 @@ def read_delimited(content: bytes, source: str, search: Search) -> Sheet:
         _refuse_surplus(cells, width, separator, f"{source}, row {rows[position]}")
     form = f"{encoding} text separated by {SEPARATORS[separator]}"
     headers += [""] * (width - len(headers))
-    stored = [Stored(column) for column in _spliced(columns, ragged)]
+    stored = [Stored(column) for column in (_spliced(columns, ragged) if ragged else columns)]
     return Sheet(source, headers, stored, rows, None, separator, short, form, skipped)
 
 
@@ -140,7 +144,7 @@ def _layout(head: list[str], search: Search) -> tuple[str, list[str], int, int]:
 
 
 def _parse(
-    body: pa.Buffer, separator: str, width: int, source: str
+    body: pa.Buffer, separator: str, width: int, has_quotes: bool, source: str
 ) -> tuple[list[pa.ChunkedArray], dict[int, list[str]]]:
     """The rows of the right width as columns, and the cells of the others by position."""
     ragged: dict[int, str] = {}
@@ -149,24 +153,35 @@ def _parse(
         ragged[row.number - 1] = row.text
         return "skip"
 
-    if not body.size:
-        return [pa.chunked_array([], pa.string())] * width, {}
-    names = [str(n) for n in range(width)]
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(body),
+    def read(part: pa.Buffer, types: dict[str, pa.DataType], *, regular: bool) -> pa.Table:
+        block = _HEAD_BYTES if regular else 8 * _HEAD_BYTES  # no row may be longer
+        return pyarrow.csv.read_csv(
+            pa.BufferReader(part),
             # With threads, the position of a ragged row is unknown.
-            pyarrow.csv.ReadOptions(use_threads=False, column_names=names, block_size=1 << 22),
+            pyarrow.csv.ReadOptions(
+                use_threads=regular, block_size=block, column_names=list(types)
+            ),
             pyarrow.csv.ParseOptions(
                 delimiter=separator,
-                newlines_in_values=True,
+                newlines_in_values=has_quotes,
                 ignore_empty_lines=False,
-                invalid_row_handler=set_aside,
+                invalid_row_handler=None if regular else set_aside,
             ),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
-            ),
+            pyarrow.csv.ConvertOptions(column_types=types, check_utf8=False),
         )
+
+    if not body.size:
+        return [pa.chunked_array([], pa.string())] * width, {}
+    types = dict.fromkeys(map(str, range(width)), pa.string())
+    if body.size > _HEAD_BYTES:
+        with suppress(pa.ArrowInvalid):  # ragged rows, which the slower way below handles
+            # A column of few values takes far less memory when it is encoded as it is read.
+            whole_lines = body[:_HEAD_BYTES].to_pybytes().rfind(b"\n") + 1
+            sample = read(body[:whole_lines], types, regular=True)
+            few = [name for name in types if len(sample[name].unique()) * 10 < len(sample)]
+            return read(body, types | dict.fromkeys(few, _ENCODED), regular=True).columns, {}
+    try:
+        table = read(body, types, regular=False)
         cells = {n: next(csv.reader([text], delimiter=separator), []) for n, text in ragged.items()}
     except (pa.ArrowInvalid, csv.Error):
         raise InputError(

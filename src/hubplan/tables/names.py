@@ -19,6 +19,8 @@ _TOTAL = (
 
 def tidy(text: str) -> str:
     """A cell as it is shown: without stray spaces or the guard against formulas."""
+    if text.isascii() and text.isalnum():
+        return text
     return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", unguarded(text))).split())
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from hubplan.errors import InputError
@@ -23,13 +24,17 @@ def read_sheets(path: Path, search: Search) -> tuple[list[Sheet], str]:
         raise _unreadable(path, error) from None
     if not content or content.isspace():
         raise InputError(f"{source} is empty. Export it again.")
+    with ThreadPoolExecutor(1) as pool:
+        digest = pool.submit(hashlib.sha256, content)
+        return _sheets(content, source, search), digest.result().hexdigest()
+
+
+def _sheets(content: bytes, source: str, search: Search) -> list[Sheet]:
     if content.startswith(workbooks.SIGNATURES):
-        sheets = workbooks.read_workbook(content, source, search)
-    elif content.startswith(columnar.SIGNATURE):
-        sheets = [columnar.read_parquet(content, source).without_blanks()]
-    else:
-        sheets = [delimited.read_delimited(content, source, search).without_blanks()]
-    return sheets, hashlib.sha256(content).hexdigest()
+        return workbooks.read_workbook(content, source, search)
+    if content.startswith(columnar.SIGNATURE):
+        return [columnar.read_parquet(content, source).without_blanks()]
+    return [delimited.read_delimited(content, source, search).without_blanks()]
 
 
 def files_in(paths: Iterable[Path]) -> list[Path]:

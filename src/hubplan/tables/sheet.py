@@ -43,10 +43,13 @@ class Cells:
         return [tidy(text) for text in self.distinct.to_pylist()]
 
     def where(self, test: Callable[[str], object]) -> Mask:
-        return np.array([bool(test(text)) for text in self.texts], bool)[self.codes]
+        passed = np.array([bool(test(text)) for text in self.texts], bool)
+        return passed[self.codes] if passed.any() else np.zeros(len(self.codes), bool)
 
     def recoded(self, texts: pa.Array) -> Self:
         """The same column with `texts` for its distinct values, merged where now equal."""
+        if texts.equals(self.distinct):
+            return self
         coded = pc.dictionary_encode(texts)
         return replace(self, codes=coded.indices.to_numpy()[self.codes], distinct=coded.dictionary)
 
@@ -68,17 +71,12 @@ class Stored:
 
     def coded(self, positions: Ints | None) -> tuple[Ints, pa.Array]:
         """Codes and distinct texts, of the whole column or of the cells at `positions`."""
+        if positions is not None and not len(positions):
+            return np.zeros(0, np.int32), pa.array([], pa.string())
         if positions is not None and len(positions) * 3 < len(self.values):
             return _encode(self._take(positions))
         codes, distinct = self._whole
-        if positions is None:
-            return codes, distinct
-        codes = codes[positions]
-        in_use = np.zeros(len(distinct), bool)
-        in_use[codes] = True
-        if in_use.all():
-            return codes, distinct
-        return (np.cumsum(in_use, dtype=np.int32) - 1)[codes], distinct.filter(pa.array(in_use))
+        return (codes, distinct) if positions is None else _compacted(codes[positions], distinct)
 
     def blank(self) -> Mask:
         if self.values.type == pa.string() and not self.values.null_count:
@@ -141,6 +139,9 @@ class Sheet:
         """The column's values if all are whole numbers: far quicker than `cells` for ids."""
         values = self.stored[column].values
         try:
+            if pa.types.is_dictionary(values.type):
+                cells = self.cells(column)
+                return cells.distinct.cast(pa.int64()).to_numpy()[cells.codes]
             whole = values.cast(pa.int64()).to_numpy() if not values.null_count else None
         except pa.ArrowException:
             return None
@@ -206,8 +207,20 @@ def _blank(texts: pa.Array) -> Mask:
     return as_mask(pc.equal(pc.utf8_trim_whitespace(texts), ""))
 
 
+def _compacted(codes: Ints, distinct: pa.Array) -> tuple[Ints, pa.Array]:
+    in_use = np.zeros(len(distinct), bool)
+    in_use[codes] = True
+    if in_use.all():
+        return codes, distinct
+    return (np.cumsum(in_use, dtype=np.int32) - 1)[codes], distinct.filter(pa.array(in_use))
+
+
 def _encode(values: pa.ChunkedArray) -> tuple[Ints, pa.Array]:
     if pa.types.is_dictionary(values.type):
+        if len(values) and values.type.value_type == pa.string() and not values.null_count:
+            chunks = values.unify_dictionaries().chunks
+            codes = np.concatenate([chunk.indices.to_numpy() for chunk in chunks], dtype=np.int32)
+            return _compacted(codes, chunks[0].dictionary.fill_null(""))
         values = values.cast(values.type.value_type)
     if not len(values) or pa.types.is_nested(values.type) or pa.types.is_null(values.type):
         return np.zeros(len(values), np.int32), pa.array([""] if len(values) else [], pa.string())

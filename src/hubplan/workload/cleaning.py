@@ -1,5 +1,6 @@
 """The cleaning rules in their order, from a ledger to each site's months."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
@@ -34,8 +35,7 @@ def clean(ledger: Ledger, settings: Settings, as_of: date | None, *, to_minutes:
     by_site = dict(groups(records.site))
     if as_of:
         _leave_out_future(records, as_of, settings)
-    for positions in (np.arange(len(records)), *(by_site.values() if len(by_site) > 1 else ())):
-        _leave_out_strays(records, positions)
+    _leave_out_strays(records, by_site.values())
     findings = leave_out_repeats(ledger, settings.data)
     current = month_number(as_of) if as_of else coverage.LATEST + 1
     context = Context(ledger.source, ledger.flows, to_minutes, current, *_edge_days(records))
@@ -67,36 +67,43 @@ def _leave_out_future(records: Records, as_of: date, settings: Settings) -> None
     future = records.day > np.datetime64(as_of)
     if settings.data.last_month == month_text(month_number(as_of)):
         future &= records.month > month_number(as_of)
-    records.reason[future & (records.reason != Reason.NO_AMOUNT)] = Reason.FUTURE
+    records.reason[future & records.dated] = Reason.FUTURE
 
 
-def _leave_out_strays(records: Records, positions: Ints) -> None:
-    reasons = records.reason[positions]
-    dated = positions[~np.isin(reasons, (Reason.FUTURE, Reason.STRAY_DATE, Reason.NO_AMOUNT))]
-    months = records.month[dated]
-    if len(strays := coverage.stray_months(months)):
-        records.reason[dated[np.isin(months, strays)]] = Reason.STRAY_DATE
+def _leave_out_strays(records: Records, sites: Iterable[Ints]) -> None:
+    """Look at the whole input first: a site may have nothing but a stray."""
+    dated = records.dated
+    if len(strays := coverage.stray_months(records.month[dated])):
+        records.reason[dated & np.isin(records.month, strays)] = Reason.STRAY_DATE
+        dated = records.dated
+    for positions in sites:
+        own = positions[dated[positions]]
+        if len(strays := coverage.stray_months(records.month[own])):
+            records.reason[own[np.isin(records.month[own], strays)]] = Reason.STRAY_DATE
 
 
 def _edge_days(records: Records) -> tuple[Days, Days]:
-    days = records.day[records.live & (records.span == DAY)]
+    days = records.day.view(np.int64)[records.live & (records.span == DAY)]
     if not len(days):
-        return days, days
+        return records.day[:0], records.day[:0]
     margin = coverage.HABIT_DAYS
     opening, closing = days[days < days.min() + margin], days[days > days.max() - margin]
     # A sample shows the same habits, and every site consults them.
     return _thinned(opening), _thinned(closing)
 
 
-def _thinned(days: Days) -> Days:
+def _thinned(days: Ints) -> Days:
     distinct, counts = np.unique(days, return_counts=True)
-    return np.repeat(distinct, np.ceil(counts / max(counts.max() / 20, 1)).astype(int))
+    return np.repeat(
+        distinct.view("datetime64[D]"), np.ceil(counts / max(counts.max() / 20, 1)).astype(int)
+    )
 
 
 def _faulty_cells(ledger: Ledger) -> list[Finding]:
     """A faulty total changes a month by much, and in a pivot its row is still used."""
     records = ledger.records
-    faulty = np.flatnonzero(np.isin(records.reason, FAULTS) & ~records.is_line)
+    faulty = np.flatnonzero(~records.live & ~records.is_line)
+    faulty = faulty[np.isin(records.reason[faulty], FAULTS)]
     findings = []
     for reason in map(Reason, np.unique(records.reason[faulty])):
         own = faulty[records.reason[faulty] == reason]

@@ -18,7 +18,7 @@ from hubplan.workload import pivots
 from hubplan.workload.filters import filtered_out
 from hubplan.workload.layout import Layout, recognise
 from hubplan.workload.reasons import BY_TEXT, Reason
-from hubplan.workload.records import WHOLE, Names, combined_key, seen_before
+from hubplan.workload.records import WHOLE, Names, combined_key, has_twin, joined, seen_before
 from hubplan.workload.vocabulary import split_unit
 
 UNNAMED = {"site": "(no site)", "flow": "(no flow)"}
@@ -57,9 +57,11 @@ class Export:
         others = [n for n in range(len(self.sheet.headers)) if n not in names]
         # The date's own text comes last: timestamps are slow, and few suspects are left by then.
         for column in sorted(others, key=lambda column: column == self.layout.roles.get("date")):
-            twins = pd.Series(key, copy=False).duplicated(keep=False).to_numpy()
+            twins = has_twin(key)
             suspects[suspects] = twins
-            key = combined_key(key[twins], self.sheet.select(suspects).cells(column).codes)
+            rows = self.sheet.select(suspects)
+            numbers = rows.integers(column) if column == self.layout.roles.get("order") else None
+            key = combined_key(key[twins], rows.cells(column).codes if numbers is None else numbers)
         suspects[suspects] = seen_before(key)
         return np.tile(suspects, self.amounts_per_row)
 
@@ -98,7 +100,7 @@ def read_export(
         needed = [layout.roles[role] for role in ("date", "site", "flow") if role in layout.roles]
         sheet.select(reasons == 0).require_cells(needed + ([] if layout.across else layout.amounts))
         reasons[(reasons == 0) & np.isnat(dates.days)] = Reason.NO_DATE
-        dates = replace(dates, days=np.tile(dates.days[reasons == 0], width))
+        dates = replace(dates, days=joined([dates.days[reasons == 0]] * width))
     sheet = sheet.select(reasons == 0)
     site, flow = (_names(sheet, layout, role) for role in UNNAMED)
     filtered_sites = _names(whole.select(reasons == Reason.FILTERED), layout, "site").texts
@@ -149,4 +151,4 @@ def _names(sheet: Sheet, layout: Layout, role: str) -> Names:
     if role not in layout.roles:
         return Names(np.zeros(len(sheet) * width, np.int32), [WHOLE])
     cells = sheet.cells(layout.roles[role])
-    return Names(np.tile(cells.codes, width), [text or UNNAMED[role] for text in cells.texts])
+    return Names(joined([cells.codes] * width), [text or UNNAMED[role] for text in cells.texts])

@@ -18,7 +18,7 @@ from hubplan.tables.sheet import Ints, Sheet
 from hubplan.workload.exports import Export, read_export
 from hubplan.workload.filters import non_production
 from hubplan.workload.reasons import Reason
-from hubplan.workload.records import SPANS, Records, merge_names, month_of
+from hubplan.workload.records import SPANS, Records, joined, merge_names, month_of
 from hubplan.workload.shapes import Shape, first_days, shapes_of
 
 
@@ -46,6 +46,9 @@ class Ledger:
         """Why each row read is left out. A row is used if any of its amounts is."""
         reasons = np.concatenate([export.reasons for export in self.exports])
         records = self.records
+        if all(export.amounts_per_row == 1 for export in self.exports):
+            reasons[reasons == Reason.USED.value] = records.reason
+            return reasons
         reasons[records.row] = Reason.NO_AMOUNT
         given = records.reason != Reason.NO_AMOUNT
         reasons[records.row[given]] = records.reason[given]
@@ -80,11 +83,10 @@ def build_ledger(sheets: Sequence[Sheet], settings: Settings, *, insist: bool = 
         parts.append(_records(export, shape, amounts, settings, number, first_row))
         decimals.append(decimal)
         first_row += len(export.rows_read)
-    joined = {
-        one.name: np.concatenate([getattr(part, one.name) for part in parts])
-        for one in fields(Records)
+    arrays = {
+        one.name: joined([getattr(part, one.name) for part in parts]) for one in fields(Records)
     }
-    records = Records(**{**joined, "site": sites.codes, "flow": flows.codes})
+    records = Records(**{**arrays, "site": sites.codes, "flow": flows.codes})
     return Ledger(exports, shapes, decimals, records, sites.texts, flows.texts)
 
 
@@ -134,7 +136,7 @@ def _amounts(
     if counts_rows(export, shape, data):  # only the sign matters, so 1.234 needs no decision
         return np.sign(parse_numbers(sheet, layout.amounts, data.decimal or ".")[0][0]), None
     columns, decimal = parse_numbers(sheet, layout.amounts, data.decimal, insist=insist)
-    return np.concatenate(columns) * (60 if layout.unit == "hours" else 1), decimal
+    return joined(columns) * (60 if layout.unit == "hours" else 1), decimal
 
 
 def _records(
@@ -144,8 +146,9 @@ def _records(
         return np.full(len(amounts), value, dtype)
 
     width, days = export.amounts_per_row, first_days(export, shape, settings.data)
+    rows = np.arange(first_row, first_row + len(export.reasons), dtype=np.int32)
     records = Records(
-        row=np.tile(np.flatnonzero(export.reasons == 0).astype(np.int32) + first_row, width),
+        row=joined([rows[export.reasons == 0]] * width),
         export=each(number, np.int32),
         site=export.site.codes,
         flow=export.flow.codes,

@@ -146,9 +146,7 @@ def _incomplete_months(
 def _part_edges(
     records: Records, first: int, last: int, settings: Settings, context: Context
 ) -> Iterator[tuple[int, str]]:
-    # A cancelled or empty order still shows that the export covers its day.
-    undated = np.isin(records.reason, (Reason.STRAY_DATE, Reason.FUTURE, Reason.NO_AMOUNT))
-    days = records.day[(records.span == DAY) & ~undated]
+    days = records.day[(records.span == DAY) & records.dated]
     if not len(days):
         return
     holidays = "" if settings.calendar.country else ", or calendar.country for its holidays"

@@ -48,7 +48,7 @@ def merge_names(parts: Sequence[Names]) -> Names:
         np.array([place.get(name_key(text), 0) for text in part.texts], np.int32)[part.codes]
         for part in parts
     ]
-    return Names(np.concatenate(codes), texts)
+    return Names(joined(codes), texts)
 
 
 @dataclass(frozen=True)
@@ -75,10 +75,21 @@ class Records:
 
     @property
     def live(self) -> Mask:
-        return self.reason == Reason.USED
+        return self.reason == Reason.USED.value
+
+    @property
+    def dated(self) -> Mask:
+        """The records whose date shows what the export covers, as a cancelled order's does."""
+        reason = self.reason
+        return (
+            (reason != Reason.FUTURE.value)
+            & (reason != Reason.STRAY_DATE.value)
+            & (reason != Reason.NO_AMOUNT.value)
+        )
 
     def take(self, which: Mask | Ints) -> Self:
-        return type(self)(*(getattr(self, one.name)[which] for one in fields(self)))
+        which = np.flatnonzero(which) if which.dtype == bool else which
+        return type(self)(*(getattr(self, one.name).take(which) for one in fields(self)))
 
     def leave_out(self, which: Mask, reason: Reason) -> None:
         """Give a reason to the records that have none yet."""
@@ -86,7 +97,12 @@ class Records:
 
 
 def month_of(days: Days) -> Ints:
-    return days.astype("datetime64[M]").astype(np.int32)
+    if len(days) < 100_000:
+        return days.astype("datetime64[M]").astype(np.int32)
+    numbers = days.view(np.int64)  # a table of the days is quicker than calendar arithmetic
+    first, last = numbers.min(), numbers.max()
+    table = np.arange(first, last + 1).view("datetime64[D]").astype("datetime64[M]")
+    return table.astype(np.int32)[numbers - first]
 
 
 def month_text(month: int | np.integer[Any]) -> str:
@@ -117,16 +133,33 @@ def combined_key(*columns: np.ndarray[Any, Any]) -> Ints:
     for column in columns if len(key) else ():
         if column.dtype.kind == "f":
             column = pd.factorize(column, use_na_sentinel=False)[0]
-        codes = column.astype(np.int64)
-        if int(codes.max()) - int(codes.min()) >= 2**62:
-            codes = pd.factorize(codes)[0]
-        codes -= codes.min()
-        if size * (int(codes.max()) + 1) >= 2**62:
+        codes = column.view(np.int64) if column.dtype.kind == "M" else column
+        low, high = int(codes.min()), int(codes.max())
+        if size * (high - low + 1) >= 2**62:
             key, codes = pd.factorize(key)[0], pd.factorize(codes)[0]
-            size = int(key.max()) + 1
-        size *= int(codes.max()) + 1
-        key = key * (codes.max() + 1) + codes
+            size, low, high = int(key.max()) + 1, 0, int(codes.max())
+        if high > low:
+            size *= high - low + 1
+            key *= high - low + 1
+            key += codes
+            key -= low
     return key
+
+
+def has_twin(key: Ints) -> Mask:
+    """Where another record has the same key. Sorting finds that quicker than hashing."""
+    ordered = np.sort(key)
+    twins = ordered[1:][ordered[1:] == ordered[:-1]]
+    return (
+        pd.Series(key, copy=False).isin(twins).to_numpy()
+        if len(twins)
+        else np.zeros(len(key), bool)
+    )
+
+
+def joined(arrays: Sequence[np.ndarray[Any, Any]]) -> np.ndarray[Any, Any]:
+    """Concatenate, without copying a lone array."""
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
 
 def seen_before(key: Ints) -> Mask:

@@ -15,7 +15,14 @@ from hubplan.workload.findings import Finding
 from hubplan.workload.layout import ID_ROLES
 from hubplan.workload.ledger import Ledger
 from hubplan.workload.reasons import Reason
-from hubplan.workload.records import Records, combined_key, month_text, seen_before
+from hubplan.workload.records import (
+    Records,
+    combined_key,
+    has_twin,
+    joined,
+    month_text,
+    seen_before,
+)
 
 
 def leave_out_repeats(ledger: Ledger, data: DataSettings) -> list[Finding]:
@@ -53,13 +60,13 @@ def _identities(ledger: Ledger) -> tuple[Ints, Mask]:
 
 def _shared_codes(ledger: Ledger, role: str) -> tuple[Ints, Mask]:
     numbers = [
-        np.tile(whole, export.amounts_per_row)
+        joined([whole] * export.amounts_per_row)
         for export in ledger.exports
         if role in export.layout.roles
         and (whole := export.sheet.integers(export.layout.roles[role])) is not None
     ]
     if len(numbers) == len(ledger.exports):
-        return np.concatenate(numbers), np.ones(len(ledger.records), bool)
+        return joined(numbers), np.ones(len(ledger.records), bool)
     codes: list[Ints] = []
     texts: list[pa.Array] = []
     for export in ledger.exports:
@@ -70,12 +77,12 @@ def _shared_codes(ledger: Ledger, role: str) -> tuple[Ints, Mask]:
             own, distinct = cells.codes, cells.distinct
         codes.append(np.tile(own, export.amounts_per_row) + sum(map(len, texts)))
         texts.append(distinct)
-    joined, raw = np.concatenate(codes), pa.concat_arrays(texts)
+    shared, raw = np.concatenate(codes), pa.concat_arrays(texts)
     trimmed = pc.utf8_trim_whitespace(raw)
-    filled = pc.not_equal(trimmed, "").to_numpy(zero_copy_only=False)[joined]
+    filled = pc.not_equal(trimmed, "").to_numpy(zero_copy_only=False)[shared]
     if len(texts) > 1 or not trimmed.equals(raw):
-        joined = pc.dictionary_encode(trimmed).indices.to_numpy()[joined]
-    return joined, filled
+        shared = pc.dictionary_encode(trimmed).indices.to_numpy()[shared]
+    return shared, filled
 
 
 def _within_exports(
@@ -85,7 +92,7 @@ def _within_exports(
     equal = np.zeros(len(records), bool)
     if has_line_id.any():
         # Few lines share an id, so the full comparison is made for those alone.
-        twins = has_line_id & pd.Series(identity, copy=False).duplicated(keep=False).to_numpy()
+        twins = has_line_id & has_twin(identity)
         own = records.take(twins)
         columns = (own.export, own.site, own.flow, own.day, own.amount, own.reason)
         equal[twins] = seen_before(combined_key(identity[twins], *columns))
@@ -109,7 +116,7 @@ def _within_exports(
 def _recency(ledger: Ledger) -> Ints:
     """Each record's export, ranked by the last day in it and then by the order given."""
     records = ledger.records
-    dated = ~np.isin(records.reason, (Reason.FUTURE, Reason.STRAY_DATE, Reason.NO_AMOUNT))
+    dated = records.dated
     ends = np.full(len(ledger.exports), np.iinfo(np.int64).min)
     np.maximum.at(ends, records.export[dated], records.day[dated].astype(np.int64))
     return np.argsort(np.argsort(ends, kind="stable"))[records.export]
