@@ -1,0 +1,14 @@
+"""Run every benchmark in turn. Exits 1 if any misses a target."""
+
+import subprocess
+import sys
+
+BENCHMARKS = ("search", "main_job", "what_if", "reading", "scaling", "forecasters")
+
+codes = []
+for name in BENCHMARKS:
+    print(f"\n== {name}", flush=True)
+    codes.append(
+        subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=False).returncode
+    )
+sys.exit(int(any(codes)))

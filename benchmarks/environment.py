@@ -1,0 +1,64 @@
+"""Running and measuring commands, and the peers' own Python."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+HERE = Path(__file__).parent
+HUBPLAN = [sys.executable, "-m", "hubplan"]
+ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+
+
+@dataclass(frozen=True)
+class Measured:
+    wall: float
+    cpu: float
+    """Seconds, with those of the child processes that it waited for."""
+    output: str
+
+
+def measure(*command: object, **options: object) -> Measured:
+    """Run a command with one thread for its numerical libraries."""
+    start, before = time.perf_counter(), os.times()
+    with tempfile.TemporaryFile("w+") as errors:
+        done = subprocess.run(
+            list(map(str, command)),
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            text=True,
+            env=os.environ | ONE_THREAD,
+            check=False,
+            **options,
+        )
+        if done.returncode:
+            errors.seek(0)
+            raise SystemExit(f"{command} failed:\n{errors.read()}")
+    after = os.times()
+    cpu = after.children_user + after.children_system
+    cpu -= before.children_user + before.children_system
+    return Measured(time.perf_counter() - start, cpu, done.stdout)
+
+
+def peer_python() -> Path:
+    """HUBPLAN_PEER_PYTHON, or an environment made on first use: the peers pin an older pandas."""
+    if given := os.environ.get("HUBPLAN_PEER_PYTHON"):
+        return Path(given)
+    folder = HERE.parent / ".venv-peers"
+    python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    if not (folder / "installed").exists():
+        measure(sys.executable, "-m", "venv", folder)
+        measure(python, "-m", "pip", "install", "-r", HERE / "peer-requirements.txt")
+        (folder / "installed").touch()
+    return python
+
+
+def verdict(name: str, ratio: float, *, least: float = 0, most: float = float("inf")) -> bool:
+    """Print a ratio beside its target, and return whether it misses."""
+    missed = not least <= ratio <= most
+    target = f"at least {least:g}" if least else f"at most {most:g}"
+    print(f"{name}: {ratio:.2f} (target: {target}){' MISSED' if missed else ''}", flush=True)
+    return missed
