@@ -3,6 +3,7 @@
 Commands import what they need when they run, so that `--help` loads no large library.
 """
 
+import io
 import sys
 from collections.abc import Sequence
 
@@ -36,6 +37,8 @@ def _options() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a site's name must not crash a narrow console
+        sys.stdout.reconfigure(errors="replace")
     try:
         app(arguments, prog_name="hubplan")
     except HubplanError as error:

@@ -104,4 +104,5 @@ def _show_scores(run: Run) -> None:
     )
     print(f"Mean over sites, in minutes. Realised cost is under the {strategy} strategy.")
     table = table.astype(float).sort_values("realised_cost").rename_axis(None)
-    print(table.to_string(formatters=formats, na_rep="undefined"), end="\n\n")
+    print(table.to_string(formatters=formats, na_rep="-"))
+    print("A dash is undefined: there is no such forecast, or no work to take a share of.\n")

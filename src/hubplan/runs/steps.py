@@ -19,6 +19,7 @@ from hubplan.settings import Settings
 from hubplan.workload.ingest import Workload
 
 QUIET = LocalRunner()
+LATE = ("inactive", "late data", "late start")
 
 
 def plan(sources: Sources, settings: Settings, runner: Runner = QUIET) -> Run:
@@ -86,5 +87,7 @@ def _finish(
     tables = input_tables(workload)
     if kind == "plan":
         tables["checks"] = workload.checks
+    else:  # a backtest takes each site over its own months, so none is late
+        tables["findings"] = workload.findings[~workload.findings["kind"].isin(LATE)]
     outcomes = [*outcomes, *inactive]
     return gather(kind, settings, outcomes, tables, workload.files, understood=workload.understood)
