@@ -1,11 +1,106 @@
-"""report.html."""
+"""report.html: which sections a run gets, and in what order."""
 
-from html import escape
+from collections.abc import Sequence
 from pathlib import Path
 
+from hubplan.planning.wording import day_name, month_name
+from hubplan.reports.blocks import Bullets, Page, Section, Text
+from hubplan.reports.frame import write_html
+from hubplan.reports.sections import accuracy, alternatives, anatomy, overview, reading
+from hubplan.reports.sections.contributions import shap_topic
+from hubplan.reports.sections.decision import decision_section
+from hubplan.reports.sections.forecast import forecast_section
+from hubplan.reports.sections.robustness import robustness_topic
+from hubplan.reports.sections.team import team_section
+from hubplan.reports.sections.track_record import track_record_section
+from hubplan.reports.site_view import SiteView, site_views
 from hubplan.results import Run
+from hubplan.workload.records import WHOLE
+
+MOST_SITES_IN_FULL = 20
+MOST_SITE_PAGES = 500
+LEFT_TO_TABLES = (
+    "With this many sites, the report leaves each site's beeswarms, waterfalls, tuning trials and "
+    "single stress cases to shap_history.csv, shap.csv, tuning.csv and decision_stress.csv."
+)
 
 
 def write_report(run: Run, path: Path) -> None:
-    decisions = [site.decision for site in run.record.sites.values() if site.decision]
-    path.write_text("".join(f"<p>{escape(one.sentence)}</p>" for one in decisions), "utf-8")
+    sites = site_views(run)
+    if len(sites) == 1:
+        (site,) = sites
+        sections = [
+            decision_section(site, overview.failures(run)),
+            *_planner_sections(site),
+            overview.unplanned_section(run),
+            reading.reading_section(run, site),
+            evidence_section(site),
+        ]
+        write_html(path, titled(run, sites, sections))
+        return
+    paged, in_full = sites[:MOST_SITE_PAGES], len(sites) <= MOST_SITES_IN_FULL
+    sections = overview.overview_sections(run, sites, len(paged))
+    first = titled(run, sites, [*sections, reading.network_reading_section(run)])
+    write_html(path, first, (_site_page(run, site, in_full) for site in paged))
+
+
+def titled(run: Run, sites: Sequence[SiteView], sections: Sequence[Section] = ()) -> Page:
+    """A page about `sites`, headed by what it is and what its reader must not miss."""
+    name = sites[0].name if len(sites) == 1 else f"{len(sites):,} sites"
+    subtitle = f"Made by hubplan on {day_name(run.record.created.astimezone().date())}"
+    if sites[0].has_history:
+        subtitle += f", from data up to {month_name(max(site.decision.origin for site in sites))}"
+    labels = {
+        "Simulated data": run.record.simulated,
+        "A plan for the past": all(site.decision.for_the_past for site in sites),
+    }
+    return Page(
+        "Staffing plan" if name == WHOLE else f"Staffing plan: {name}",
+        subtitle,
+        sections,
+        [text for text, applies in labels.items() if applies],
+    )
+
+
+def evidence_section(site: SiteView, *, in_full: bool = True) -> Section:
+    if not site.has_history:
+        return Section("", "", [])
+    summary = (
+        f"The recommendation uses the {site.decision.model} model and the "
+        f"{site.decision.strategy} strategy. Workload is in minutes here, as in the CSV files."
+    )
+    blocks = [
+        Text(summary, "lead"),
+        Text(None if in_full else LEFT_TO_TABLES, "note"),
+        Bullets("Warnings from training", site.record.training_warnings, "alert"),
+        accuracy.backtest_topic(site, in_full=in_full),
+        accuracy.thesis_topic(site),
+        accuracy.simulation_topic(site),
+        accuracy.tuning_topic(site, in_full=in_full),
+        anatomy.members_topic(site),
+        anatomy.parts_topic(site),
+        shap_topic(site, in_full=in_full),
+        robustness_topic(site, in_full=in_full),
+    ]
+    return Section("For data scientists", "For data scientists", blocks, new_sheet=True)
+
+
+def _planner_sections(site: SiteView) -> list[Section]:
+    return [
+        forecast_section(site),
+        team_section(site),
+        alternatives.disagreeing_section(site),
+        alternatives.scenarios_section(site),
+        alternatives.strategies_section(site),
+        track_record_section(site),
+    ]
+
+
+def _site_page(run: Run, site: SiteView, in_full: bool) -> Page:
+    sections = [
+        decision_section(site),
+        *_planner_sections(site),
+        reading.site_reading_section(site),
+        evidence_section(site, in_full=in_full),
+    ]
+    return titled(run, [site], sections)

@@ -1,9 +1,182 @@
-"""plan.xlsx."""
+"""plan.xlsx: the report's tables, as numbers and dates."""
 
+import math
+from collections.abc import Callable, Iterator, Sequence
+from io import BytesIO
 from pathlib import Path
+from typing import Any
 
+import xlsxwriter
+
+from hubplan.reports import figures as fig
+from hubplan.reports.blocks import Column, Row, Table
+from hubplan.reports.formats import TEXT
+from hubplan.reports.page import titled
+from hubplan.reports.sections import (
+    accuracy,
+    alternatives,
+    anatomy,
+    contributions,
+    forecast,
+    overview,
+    reading,
+    robustness,
+    team,
+    track_record,
+)
+from hubplan.reports.sections.decision import cautions
+from hubplan.reports.sheets import Book, TableSheet, write_tables
+from hubplan.reports.site_view import SiteView, site_views
 from hubplan.results import Run
+
+MONTHLY = "Monthly plan"
+SITE_SHEETS: dict[str, Callable[[SiteView], Table]] = {
+    MONTHLY: team.monthly_table,
+    "Forecast": forecast.forecast_table,
+    "Flows": forecast.flows_table,
+    "Adjustments": forecast.adjustments_table,
+    "Disagreeing": alternatives.disagreeing_table,
+    "Own plan": team.own_plan_table,
+    "Without last month": team.doubted_plan_table,
+    "Sensitivity": alternatives.sensitivity_table,
+    "Scenarios": alternatives.scenarios_table,
+    "Scenario months": alternatives.scenario_months_table,
+    "Strategies": alternatives.strategies_table,
+    "Track record": track_record.track_record_table,
+    "History": forecast.history_table,
+    "Demand": reading.demand_table,
+}
+EVIDENCE_SHEETS: dict[str, Callable[[SiteView], Table]] = {
+    "Deciles": accuracy.deciles_table,
+    "Scores": accuracy.scores_table,
+    "Scores by step": accuracy.steps_table,
+    "Differences": accuracy.differences_table,
+    "Simulation": track_record.simulation_table,
+    "Tuning": accuracy.tuning_table,
+    "Members": anatomy.members_table,
+    "Structural parts": anatomy.parts_table,
+    "Importance": contributions.importance_table,
+    "Balance": contributions.balance_table,
+    "Jitter": robustness.jitter_table,
+    "Mix": robustness.mix_table,
+}
+MOST_SITES_WITH_EVIDENCE = 20
+COVER_WIDTH = 110
 
 
 def write_workbook(run: Run, path: Path) -> None:
-    run.tables["monthly_plan"].to_excel(path, index=False, engine="xlsxwriter")
+    sites, content = site_views(run), BytesIO()
+    several = len(sites) > 1
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
+        book = Book(workbook)
+        cover = book.sheet("Decision")
+        written, contents = {}, []
+        for name, tables in _sheets(run, sites):
+            leads = ((table, {"Site": site} if site and several else {}) for site, table in tables)
+            written[name] = write_tables(book, name, leads)
+            contents += [_about(name, table) for _, table in tables if table][:1]
+        columns = [Column("name", "Sheet"), Column("title", "Holds"), Column("note", "Note")]
+        write_tables(book, "Contents", [(Table("Contents", columns, contents), {})])
+        _write_cover(book, cover, run, sites, written["Totals" if several else MONTHLY])
+    path.write_bytes(content.getvalue())
+
+
+def _sheets(run: Run, sites: Sequence[SiteView]) -> Iterator[tuple[str, list[tuple[str, Table]]]]:
+    """Each sheet's name and tables. A table of the whole run has no site."""
+    if len(sites) > 1:
+        yield "Sites", [("", overview.sites_table(sites))]
+        yield "Totals", [("", overview.totals_table(sites))]
+        yield "Sentences", [(site.name, _sentences(site)) for site in sites]
+    yield "Sites without a plan", [("", reading.unplanned_table(run))]
+    evidence = EVIDENCE_SHEETS if len(sites) <= MOST_SITES_WITH_EVIDENCE else {}
+    for name, make in (SITE_SHEETS | evidence).items():
+        yield name, [(site.name, make(site)) for site in sites]
+    understood = [{"text": text} for text in run.record.understood]
+    yield "Understood", [("", Table(reading.TITLE, [Column("text", reading.TITLE)], understood))]
+    yield "Left out", [("", reading.excluded_table(run))]
+    yield "Worth a look", [("", reading.findings_table(run))]
+
+
+def _about(name: str, table: Table) -> Row:
+    return {"name": name, "title": table.title, "note": table.note}
+
+
+def _sentences(site: SiteView) -> Table:
+    kinds = {
+        "Decision": site.decision.sentences,
+        "Watch out": cautions(site),
+        "Assumed": site.decision.assumptions,
+    }
+    rows = [{"kind": kind, "text": text} for kind, texts in kinds.items() for text in texts]
+    columns = [Column("kind", "Kind"), Column("text", "Sentence")]
+    return Table("Each decision in words, with its alerts and assumptions", columns, rows)
+
+
+def _write_cover(
+    book: Book, sheet: Any, run: Run, sites: Sequence[SiteView], months: TableSheet
+) -> None:
+    page = titled(run, sites)
+    sheet.hide_gridlines(2)
+    sheet.set_portrait()
+    sheet.set_column(0, 0, 28)
+    sheet.set_column(1, 1, COVER_WIDTH)
+    book.write(sheet, 0, 0, page.title, TEXT, bold=True, font_size=16)
+    book.write(sheet, 1, 0, ". ".join([*page.labels, page.subtitle]) + ".", TEXT, italic=True)
+    sheet.freeze_panes(2, 0)
+
+    row, previous = 2, None
+    for kind, text in _cover_sentences(run, sites):
+        if kind != previous:
+            row += 1
+            book.write(sheet, row, 0, kind, TEXT, bold=True, font_color="#00629B")
+        book.write(sheet, row, 1, text, TEXT, text_wrap=True, bold=previous is None)
+        sheet.set_row(row, min(15 * math.ceil(len(text) / COVER_WIDTH) + 2, 400))
+        row, previous = row + 1, kind
+    if len(sites) == 1:
+        figures = overview.sites_table(sites)
+        for column in (one for one in figures.filled if one.format.excel):
+            row += 1
+            book.write(sheet, row, 0, column.header, TEXT)
+            book.write(sheet, row, 1, figures.rows[0][column.key], column.format, align="left")
+    if months.filled:
+        sheet.insert_chart(row + 2, 0, _team_chart(book, months))
+
+
+def _cover_sentences(run: Run, sites: Sequence[SiteView]) -> Iterator[tuple[str, str]]:
+    if len(sites) == 1:
+        yield from ((row["kind"], row["text"]) for row in _sentences(sites[0]).rows)
+    else:
+        yield "Decision", overview.headline(sites)
+        yield "Decision", "The sheet 'Sites' ranks them, and 'Sentences' puts each in words."
+        yield from (("Watch out", text) for text in overview.doubts(sites))
+    yield from (("Watch out", text) for text in overview.failures(run))
+    if any(site.has_history and site.settings.backtest.smoothing == "hindsight" for site in sites):
+        yield "Track record", track_record.HINDSIGHT
+    if len(sites) > MOST_SITES_WITH_EVIDENCE and sites[0].has_history:
+        yield "Not here", "With this many sites, the models' scores are left to the CSV files."
+
+
+def _team_chart(book: Book, months: TableSheet) -> Any:
+    def cells(header: str) -> list[Any]:
+        column = months.headers[header]
+        return [months.name, 1, column, months.filled[0], column]
+
+    def series(header: str) -> dict[str, Any]:
+        return {"name": header, "categories": cells("Month"), "values": cells(header)}
+
+    chart = book.workbook.add_chart({"type": "column"})
+    labels = {"value": True, "position": "inside_base"}
+    bars = {"fill": {"color": fig.PALE_BLUE}, "gap": 60, "data_labels": labels}
+    chart.add_series(series(team.PLANNED) | bars)
+    needed = book.workbook.add_chart({"type": "line"})
+    colour = {"color": fig.RED}
+    marker = {"type": "circle", "size": 7, "fill": colour, "border": colour}
+    needed.add_series(series(team.NEEDED) | {"line": colour, "marker": marker})
+    chart.combine(needed)
+    chart.set_title({"name": "People planned and people needed", "name_font": {"size": 12}})
+    chart.set_x_axis({"text_axis": True, "num_format": "mmm yyyy"})
+    grid = {"visible": True, "line": {"color": fig.GRID}}
+    chart.set_y_axis({"name": "People (full-time)", "min": 0, "major_gridlines": grid})
+    chart.set_legend({"position": "bottom"})
+    chart.set_size({"width": 760, "height": 320})
+    return chart

@@ -1,0 +1,252 @@
+"""For data scientists: the backtest, the thesis's winner, and tuning."""
+
+import json
+from collections.abc import Iterator, Sequence
+
+from hubplan.backtest.differences import CONFIDENCE
+from hubplan.deciles import COLUMNS
+from hubplan.planning.wording import month_name, people
+from hubplan.reports import figures as fig
+from hubplan.reports.blocks import Beside, Chart, Choice, Column, Fold, Row, Table, Text, Topic
+from hubplan.reports.formats import MONTH, SHARE, SIGNED, WHOLE, YES_NO, is_missing, number, share
+from hubplan.reports.sections.track_record import HINDSIGHT, simulated, simulation_table, verdict
+from hubplan.reports.site_view import SiteView, grouped, pivoted, where
+from hubplan.settings.forecast import THESIS_MODEL, THESIS_STRATEGY
+from hubplan.tables.names import counted
+
+MODEL = Column("model", "Model")
+MEASURES = [
+    Column("forecasts", "Forecasts", WHOLE),
+    Column("mae", "MAE (minutes)", WHOLE),
+    Column("rmse", "RMSE (minutes)", WHOLE),
+    Column("bias", "Bias (minutes)", SIGNED),
+    Column("wape", "WAPE", share(1)),
+    Column("pinball", "Pinball loss (minutes)", WHOLE),
+    Column("coverage80", "Inside the 80% range", SHARE),
+]
+MINUTES_AXIS = fig.amount_axis("Minutes a month")
+
+
+def backtest_topic(site: SiteView, *, in_full: bool) -> Topic:
+    origins = sorted(grouped(site.rows("backtest_forecasts"), "origin"))
+    if not origins:
+        return Topic([Text("The history is too short for a backtest.")], "Backtest")
+    summary = (
+        f"Each model was refitted at {counted(len(origins), 'origin')} ({origins[0]} to "
+        f"{origins[-1]}) on the data up to that origin, and scored on the months after it."
+    )
+    models = grouped(site.rows("backtest_forecasts"), "model") if in_full else [site.decision.model]
+    replays = {model: replay_chart(site, model) for model in models}
+    blocks = [
+        Text(summary),
+        scores_table(site),
+        Beside([differences_chart(site), steps_chart(site)]),
+        Fold([differences_table(site), _steps_grid(site)], "The figures behind these two charts"),
+        Choice("Model", replays, site.decision.model),
+    ]
+    return Topic(blocks, "Backtest")
+
+
+def simulation_topic(site: SiteView) -> Topic:
+    hindsight = site.settings.backtest.smoothing == "hindsight" and site.rows("staffing_scores")
+    blocks = [
+        Text(HINDSIGHT if hindsight else None, "alert"),
+        _teams_grid(site),
+        Fold([simulation_table(site)], "What each would have cost in the backtest"),
+    ]
+    return Topic(blocks, "Every model and strategy")
+
+
+def thesis_topic(site: SiteView) -> Topic:
+    source = (
+        f"hubplan builds on R. Siemerink's MSc thesis (2024), in which {THESIS_MODEL} with the "
+        f"{THESIS_STRATEGY} strategy did best."
+    )
+    table = thesis_table(site)
+    return Topic([Text(" ".join([source, *_about_thesis(site)])), table], "The thesis's winner")
+
+
+def tuning_topic(site: SiteView, *, in_full: bool) -> Topic:
+    trials = tuning_table(site)
+    rows = [
+        chosen | {"trials": len(own), "first": own[0]["mae"], "best": min(r["mae"] for r in own)}
+        for own in grouped(trials.rows, "model").values()
+        for chosen in where(own, chosen=True)
+    ]
+    if not rows:
+        reason = "Tuning is off, the history is too short, or the models have nothing to tune."
+        return Topic([Text(f"No model was tuned. {reason}")], "Tuning")
+    columns = [
+        MODEL,
+        Column("trials", "Trials", WHOLE),
+        Column("first", "MAE of trial 0 (minutes)", WHOLE),
+        Column("best", "Lowest MAE (minutes)", WHOLE),
+        Column("trial", "Trial kept", WHOLE),
+        Column("params", "Its settings"),
+    ]
+    note = (
+        f"Scored inside the history up to {month_name(rows[0]['origin'])}. Trial 0 holds the "
+        "starting settings, and stays unless another wins clearly at every inner origin."
+    )
+    every_trial = Fold([trials] if in_full else [], "Every trial")
+    return Topic([Table("What tuning chose", columns, rows, note), every_trial], "Tuning")
+
+
+def scores_table(site: SiteView) -> Table:
+    note = (
+        "A positive bias is a forecast that was too high. The order says little: see the "
+        "intervals of the differences. The model named benchmark, if any, is your yearly plan."
+    )
+    rows = sorted(_scores(site, "scores"), key=lambda row: row["mae"])
+    return Table("Forecast error over all steps", [MODEL, *MEASURES], rows, note)
+
+
+def steps_table(site: SiteView) -> Table:
+    columns = [MODEL, Column("step", "Months ahead", WHOLE), *MEASURES]
+    return Table("Forecast error by step", columns, _scores(site, "scores_by_step"))
+
+
+def deciles_table(site: SiteView) -> Table:
+    deciles = [Column(name, f"{name} (minutes)", WHOLE) for name in COLUMNS]
+    columns = [MODEL, Column("month", "Month", MONTH), *deciles]
+    return Table("Every model's forecast, before adjustments", columns, site.rows("forecast"))
+
+
+def differences_table(site: SiteView) -> Table:
+    rows = [row | {"verdict": verdict(row, "better", "worse")} for row in _differences(site)]
+    columns = [
+        MODEL,
+        Column("against", "Against"),
+        Column("months", "Months", WHOLE),
+        Column("difference", "Difference in error (minutes)", SIGNED),
+        Column("low", f"{CONFIDENCE:.0%} interval from", SIGNED),
+        Column("high", f"{CONFIDENCE:.0%} interval to", SIGNED),
+        Column("verdict", "Verdict"),
+    ]
+    note = "The absolute error is averaged per target month first, so this is not the gap in MAE."
+    return Table("Differences in absolute error", columns, rows, note)
+
+
+def thesis_table(site: SiteView) -> Table:
+    rows = [
+        row | {"what": "Absolute forecast error (minutes a month)"}
+        for row in where(differences_table(site).rows, model=THESIS_MODEL)
+    ]
+    rows += [
+        row | {"what": "Realised staffing cost (minutes of pay a month)"}
+        for row in where(simulated(site), model=THESIS_MODEL, strategy=THESIS_STRATEGY)
+        if row["verdict"]
+    ]
+    columns = [Column("what", "Measure"), Column("months", "Months", WHOLE)]
+    columns += [Column("difference", "Difference", SIGNED), *differences_table(site).columns[-3:]]
+    ours = f"{site.decision.model} with {site.decision.strategy}"
+    title = f"{THESIS_MODEL} with {THESIS_STRATEGY}, less {ours}"
+    return Table(title, columns, rows, "Above zero, the thesis's winner did worse.")
+
+
+def tuning_table(site: SiteView) -> Table:
+    def settings(text: str) -> str:
+        return ", ".join(
+            f"{name} {value:.3g}" if isinstance(value, float) else f"{name} {value}"
+            for name, value in json.loads(text).items()
+        )
+
+    rows = [row | {"params": settings(row["params"])} for row in site.rows("tuning")]
+    columns = [
+        MODEL,
+        Column("trial", "Trial", WHOLE),
+        Column("mae", "MAE (minutes)", WHOLE),
+        Column("chosen", "Kept", YES_NO),
+        Column("params", "Settings"),
+    ]
+    return Table("Tuning trials", columns, rows)
+
+
+def differences_chart(site: SiteView) -> Chart:
+    rows = _differences(site)
+    middle, low, high = ([row[key] for row in rows] for key in ("difference", "low", "high"))
+    trace = fig.dots("Difference", fig.numbers(middle), list(range(len(rows))), fig.BLUE)
+    trace |= {"error_x": fig.whiskers(middle, low, high), "hovertemplate": "%{x}<extra></extra>"}
+    x = fig.amount_axis("Extra absolute error (minutes)", rangemode="tozero")
+    figure = fig.figure([trace], x, fig.names_axis([row["model"] for row in rows]), height=340)
+    note = f"Bars are {CONFIDENCE:.0%} intervals. One that crosses zero shows no clear difference."
+    return Chart(f"Error against {site.decision.model}", figure, note)
+
+
+def steps_chart(site: SiteView) -> Chart:
+    traces, others = [], 0
+    for model, rows in grouped(site.rows("scores_by_step"), "model").items():
+        steps, errors = [row["step"] for row in rows], fig.series(rows, "mae")
+        if model == site.decision.model:
+            traces.append(fig.line(model, steps, errors, fig.INK, width=3.5))
+        else:
+            turn, colour = divmod(others, len(fig.PALETTE) - 1)
+            dash = ("solid", "dash", "dot")[turn % 3]
+            traces.append(fig.line(model, steps, errors, fig.PALETTE[colour], dash=dash, width=1.5))
+            others += 1
+    x = fig.amount_axis("Months ahead", dtick=1, showgrid=False)
+    y = fig.amount_axis("MAE (minutes)", rangemode="tozero")
+    return Chart("Error by months ahead", fig.figure(traces, x, y))
+
+
+def replay_chart(site: SiteView, model: str) -> Chart:
+    """A model's past forecasts at the step that decides the team."""
+    step = min(site.settings.staffing.lead_months, site.settings.forecast.horizon)
+    rows = site.rows("backtest_forecasts", model=model, step=step)
+    months = [row["month"] for row in rows]
+    traces = [
+        fig.line("Actual", months, fig.series(rows, "actual"), fig.INK),
+        *fig.band("80% range", months, fig.series(rows, "p10"), fig.series(rows, "p90")),
+        fig.line("Median forecast", months, fig.series(rows, "p50"), fig.BLUE),
+    ]
+    figure = fig.figure(traces, fig.time_axis(len(rows)), MINUTES_AXIS, height=280)
+    return Chart(f"{model}, {counted(step, 'month')} ahead, against what happened", figure)
+
+
+def _scores(site: SiteView, stem: str) -> Sequence[Row]:
+    """A model without a range, such as the yearly plan, has no coverage, not an undefined one."""
+    return [
+        row
+        | {"recommended": row["model"] == site.decision.model}
+        | ({"coverage80": None} if is_missing(row["pinball"]) else {})
+        for row in site.rows(stem)
+    ]
+
+
+def _differences(site: SiteView) -> list[Row]:
+    rows = [row for row in site.rows("differences") if row["months"]]
+    return sorted(rows, key=lambda row: row["difference"])
+
+
+def _steps_grid(site: SiteView) -> Table:
+    scores = site.rows("scores_by_step")
+    steps = [Column(str(step), f"{step} ahead", number()) for step in grouped(scores, "step")]
+    rows = pivoted(scores, "model", "step", "mae")
+    return Table("MAE by months ahead (minutes)", [MODEL, *steps], rows)
+
+
+def _teams_grid(site: SiteView) -> Table:
+    plans = site.rows("strategies")
+    rows = pivoted(plans, "model", "strategy", "fte")
+    columns = [MODEL, *(Column(name, name, WHOLE) for name in grouped(plans, "strategy"))]
+    place = list(grouped(plans, "model")).index(site.decision.model), site.decision.strategy
+    title = f"People in {month_name(site.decision.month)}, by model and strategy"
+    return Table(title, columns, rows, cell_marks={place: "recommended"})
+
+
+def _about_thesis(site: SiteView) -> Iterator[str]:
+    decision = site.decision
+    plans = site.rows("strategies", model=THESIS_MODEL, strategy=THESIS_STRATEGY)
+    if (decision.model, decision.strategy) == (THESIS_MODEL, THESIS_STRATEGY):
+        yield "That is the pair that this recommendation uses."
+    elif THESIS_MODEL not in site.settings.forecast.compared:
+        yield f"It is not compared here, because forecast.models leaves out {THESIS_MODEL}."
+    elif not plans:
+        yield "It could not run on this history, so it is not compared."
+    else:
+        yield (
+            f"Here it would plan {people(plans[0]['fte'])} in {month_name(decision.month)}, "
+            f"against the recommended {decision.fte:,}."
+        )
+        if not thesis_table(site):
+            yield "There are no backtest months on which to compare the two."

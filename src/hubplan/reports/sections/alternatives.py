@@ -1,0 +1,260 @@
+"""What else could be decided: other teams, other prices, scenarios and other strategies."""
+
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import PurePath
+from typing import Any
+
+from hubplan.planning.scenarios import BASE
+from hubplan.planning.wording import chance, month_name, people
+from hubplan.reports import figures as fig
+from hubplan.reports.blocks import Chart, Column, Row, Section, Table, Text, Topic
+from hubplan.reports.formats import HOURS, MONTH, WHOLE, Format, number, short_month
+from hubplan.reports.site_view import SiteView, grouped, pivoted, where
+
+PRICE = Format("{:g}".format, "General")
+PATH = Format(lambda teams: teams.replace(" ", "\N{NO-BREAK SPACE}", 5))
+STRATEGY_AIMS = {
+    "expected-cost": "weighs every outcome in the range",
+    "follow": "staffs for each month's forecast",
+    "smooth": "staffs for a four-month average",
+    "buffer": "that average, plus spare people",
+}
+
+
+def disagreeing_section(site: SiteView) -> Section:
+    blocks = [
+        Text(" ".join(_neighbours(site)), "lead"),
+        disagreeing_chart(site),
+        disagreeing_table(site),
+        Topic(
+            [Text(_sensitivity_summary(site)), sensitivity_grid(site)], "If the prices are wrong"
+        ),
+    ]
+    return Section("Disagreeing", "The price of disagreeing", blocks)
+
+
+def scenarios_section(site: SiteView) -> Section:
+    blocks = [scenarios_table(site), scenarios_chart(site)]
+    return Section("Scenarios", "Your scenarios, side by side", blocks)
+
+
+def strategies_section(site: SiteView) -> Section:
+    rows = site.rows("strategies", strategy=site.decision.strategy)
+    teams, text = [row["fte"] for row in rows], "A strategy turns the forecast into a team."
+    if len(teams) > 1:
+        spread = f"; their teams run from {min(teams):,} to {max(teams):,}" * (len(set(teams)) > 1)
+        text += (
+            f" With the chosen one, {teams.count(site.decision.fte)} of the {len(teams)} "
+            f"forecasting models arrive at {people(site.decision.fte)}{spread}."
+        )
+    blocks = [Text(text, "lead"), strategies_table(site, site.decision.model)]
+    return Section("Strategies", "Other ways to staff this forecast", blocks)
+
+
+def disagreeing_table(site: SiteView) -> Table:
+    rows = [
+        row
+        | {
+            "option": row["option"].capitalize() + ("" if row["within_limits"] else " *"),
+            "recommended": row["option"] == "recommended",
+        }
+        for row in site.rows("disagreeing")
+    ]
+    columns = [
+        Column("option", "Choice"),
+        *_outcome_columns(site),
+        *site.cost_columns("expected_cost", "Expected cost"),
+        *site.cost_columns("extra_cost", "Extra cost", signed=True, both=True),
+        *site.cost_columns("kept_extra_cost", "Extra if never corrected", signed=True),
+    ]
+    note = (
+        f"Costs cover {site.decision.window_months} months. With more or fewer people, the extra "
+        "cost assumes that you correct course from the next month on."
+    )
+    if not all(row["within_limits"] for row in rows):
+        note += " * Outside your limits."
+    return Table("Each choice, with its risk and cost", columns, rows, note)
+
+
+def disagreeing_chart(site: SiteView) -> Chart:
+    rows = [
+        row for row in site.rows("disagreeing") if row["option"] not in ("no change", "own plan")
+    ]
+    teams = [f"{row['fte']:,}" if row["difference"] else f"<b>{row['fte']:,}</b>" for row in rows]
+    kinds = (
+        ("Corrected a month later", "extra_cost", fig.BLUE),
+        ("Never corrected", "kept_extra_cost", fig.ORANGE),
+    )
+    traces = [
+        fig.bars(name, teams, fig.series(rows, key, site.cost_scale), colour)
+        for name, key, colour in kinds
+    ]
+    here = [row["difference"] for row in rows].index(0)
+    pointer = {"x": here, "y": 0, "text": "Recommended", "ax": 0, "ay": -80, "arrowhead": 2}
+    x = fig.category_axis(f"People in {month_name(site.decision.month)}")
+    y = fig.amount_axis(f"Extra cost ({site.cost_unit})")
+    figure = fig.figure(traces, x, y, height=290, annotations=[pointer | {"arrowwidth": 1}])
+    return Chart("What a smaller or larger team would add", figure)
+
+
+def sensitivity_table(site: SiteView) -> Table:
+    columns = [
+        Column("under_cost", "Price of an hour left undone (hours of pay)", PRICE),
+        Column("train_cost", "Price of a hire (months of pay)", PRICE),
+        *_outcome_columns(site),
+        *site.cost_columns("expected_cost", "Expected cost"),
+    ]
+    return Table("The decision at other prices", columns, site.rows("sensitivity"))
+
+
+def sensitivity_grid(site: SiteView) -> Table:
+    cases, fte = site.rows("sensitivity"), site.decision.fte
+    rows = pivoted(cases, "train_cost", "under_cost", "fte")
+    hires, marks = [row["train_cost"] for row in rows], {}
+    for case in cases:
+        mark = "above" if case["fte"] > fte else "below" if case["fte"] < fte else ""
+        place = hires.index(case["train_cost"]), str(case["under_cost"])
+        marks[place] = "recommended" if case["recommended"] else mark
+    prices = sorted(grouped(cases, "under_cost"))
+    columns = [Column("train_cost", "A hire costs (months of pay)", PRICE)]
+    columns += [Column(str(price), f"{price:g}×", WHOLE) for price in prices]
+    title = f"People in {month_name(site.decision.month)}, by the price of work left undone"
+    note = (
+        "Across: what an hour of work left undone costs, as a multiple of an hour's pay. "
+        "Bold: your prices. Yellow: a larger team. Grey: a smaller one."
+    )
+    return Table(title, columns, rows, note, cell_marks=marks)
+
+
+def scenarios_table(site: SiteView) -> Table:
+    rows = []
+    for row in site.rows("scenarios"):
+        name = row["scenario"]
+        own = site.settings if name == BASE else site.settings.for_scenario(name)
+        changes = "; ".join(_changes(site.settings.scenarios.get(name, {}))) or "nothing"
+        details = {"changes": changes, "currency": own.staffing.currency}
+        rows.append(row | details | {"recommended": name == BASE})
+    # A scenario may have its own rate, currency, first month and window.
+    currencies = list(grouped(rows, "currency"))
+    alike = len({(row["month"], row["months"]) for row in rows}) == 1
+    unit = f" ({currencies[0]})" if len(currencies) == 1 else ""
+    columns = [
+        Column("scenario", "Scenario"),
+        Column("changes", "What differs"),
+        Column("month", "Month", MONTH, on_page=not alike),
+        *_outcome_columns(site, dated=alike),
+        Column("months", "Months costed", WHOLE, on_page=not alike),
+        Column("expected_cost", "Expected cost (hours of pay)", HOURS),
+        Column("expected_cost_money", f"Expected cost{unit}", number(), optional=True),
+        Column("currency", "Currency", on_page=not unit),
+    ]
+    note = "Each scenario is planned and priced under its own inputs."
+    return Table("The decision in each scenario", columns, rows, note)
+
+
+def scenario_months_table(site: SiteView) -> Table:
+    columns = [
+        Column("scenario", "Scenario"),
+        Column("month", "Month", MONTH),
+        Column("p50", "Expected work (hours)", HOURS),
+        Column("fte", "People planned", WHOLE),
+        Column("hires", "New hires starting", WHOLE),
+        Column("releases", "Released", WHOLE),
+        site.risk_column(),
+        Column("expected_cost", "Expected cost (hours of pay)", HOURS),
+    ]
+    return Table("Each scenario by month", columns, site.rows("scenario_plans"))
+
+
+def scenarios_chart(site: SiteView) -> Chart:
+    plans = grouped(site.rows("scenario_plans"), "scenario")
+    traces = [
+        fig.bars(name, fig.month_names(rows), fig.series(rows, "fte"), colour)
+        | {"texttemplate": "%{y}", "textposition": "inside", "textangle": 0}
+        for colour, (name, rows) in zip(fig.PALETTE, plans.items(), strict=False)
+    ]
+    y = fig.amount_axis("People (full-time)")
+    note = f"The first {len(traces)} of {len(plans)} scenarios." * (len(plans) > len(traces))
+    return Chart("The team in each scenario", fig.figure(traces, fig.category_axis(), y), note)
+
+
+def strategies_table(site: SiteView, model: str | None = None) -> Table:
+    """The strategies under one model, or else under all."""
+    rows = [
+        row | {"aim": STRATEGY_AIMS.get(row["strategy"])}
+        for row in site.rows("strategies")
+        if model in (None, row["model"])
+    ]
+    names = [Column("strategy", "Strategy"), Column("aim", "What it does")]
+    columns = [
+        *(names if model else [Column("model", "Model"), names[0]]),
+        *_outcome_columns(site),
+        *site.cost_columns("expected_cost", "Expected cost"),
+        *site.cost_columns("extra_cost", "Extra cost", signed=True),
+    ]
+    note = f"All are priced on the recommended forecast, over {site.decision.window_months} months."
+    return Table("Today's plan under each strategy", columns, rows, note)
+
+
+def _outcome_columns(site: SiteView, *, dated: bool = True) -> list[Column]:
+    month = short_month(site.decision.month)
+    return [
+        Column("fte", "People", WHOLE),
+        Column("hires", "Hire", WHOLE, on_page=False),
+        Column("releases", "Release", WHOLE, on_page=False),
+        Column("plan", f"Team from {month} on" if dated else "Team by month", PATH),
+        site.risk_column(),
+    ]
+
+
+def _neighbours(site: SiteView) -> Iterator[str]:
+    options = {row["option"]: row for row in site.rows("disagreeing")}
+    names = {"1 fewer": "One person fewer", "1 more": "One more", "own plan": "Your own plan"}
+    for option, name in names.items():
+        if row := options.get(option):
+            yield f"{name} {_price(site, row)}."
+
+
+def _price(site: SiteView, row: Row) -> str:
+    extra = row["extra_cost"]
+    text = f"{'adds' if extra > 0 else 'saves'} {site.cost(abs(extra))}"
+    text = text if abs(extra) >= 1 else "costs the same"
+    if not site.is_certain:
+        text += f", with a chance of falling short of {chance(row['shortage_chance'])}"
+    return text if row["within_limits"] else f"{text}, but is outside your limits"
+
+
+def _sensitivity_summary(site: SiteView) -> str:
+    rules = site.settings.staffing
+    cases = where(site.rows("sensitivity"), train_cost=rules.train_cost)
+    here = [case["recommended"] for case in cases].index(True)
+
+    def same(at: int) -> bool:
+        keys = ("fte", "hires", "releases")
+        return 0 <= at < len(cases) and all(cases[at][key] == cases[here][key] for key in keys)
+
+    low = high = here
+    while same(low - 1):
+        low -= 1
+    while same(high + 1):
+        high += 1
+    text = (
+        f"The plan prices an hour of work left undone at {rules.under_cost:g} times an hour's pay."
+    )
+    if low == high:
+        return f"{text} The decision changes at the next price up or down, so check that figure."
+    prices = f"from {cases[low]['under_cost']:g} to {cases[high]['under_cost']:g}"
+    return f"{text} Nobody knows that price exactly, but the decision is the same {prices} times."
+
+
+def _changes(tree: Mapping[str, Any]) -> Iterator[str]:
+    for section, values in tree.items():
+        for key, value in values.items():
+            if key == "overrides" and isinstance(value, list):
+                value = ", ".join(str(override["reason"]) for override in value)
+            elif isinstance(value, PurePath | str):
+                value = PurePath(value).name if PurePath(value).is_absolute() else value
+            else:
+                value = json.dumps(value, ensure_ascii=False, default=str).replace('"', "")
+            yield f"{section}.{key} = {value}"

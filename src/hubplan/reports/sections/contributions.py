@@ -1,0 +1,162 @@
+"""For data scientists: SHAP values of the tree models, and their feature balance."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from hubplan.planning.wording import month_name
+from hubplan.reports import figures as fig
+from hubplan.reports.blocks import Beside, Chart, Choice, Column, Group, Row, Table, Text, Topic
+from hubplan.reports.formats import SHARE, SIGNED, TENTHS, WHOLE, Format, is_missing
+from hubplan.reports.site_view import SiteView, grouped
+
+MOST_FEATURES = 10
+SWARM_BINS = 40
+LOW_TO_HIGH = [[0, fig.BLUE], [0.5, fig.PALE_GREY], [1, fig.RED]]
+FOUR_DIGITS = Format("{:,.4g}".format, "General")
+
+
+def shap_topic(site: SiteView, *, in_full: bool) -> Topic:
+    models = grouped(site.rows("importance"), "model")
+    text = (
+        "SHAP splits a tree model's output into one contribution per feature. It shows what the "
+        "model leans on, not what causes the work."
+    )
+    options = {model: _model_charts(site, model, in_full) for model in models}
+    blocks = [Text(text), balance_table(site), Choice("Model", options, site.decision.model)]
+    return Topic(blocks if models else [], "What the tree models lean on (SHAP)")
+
+
+def balance_table(site: SiteView) -> Table:
+    columns = [
+        Column("model", "Model"),
+        Column("top_feature", "Top feature"),
+        Column("top_share", "Its share", SHARE),
+        Column("effective_features", "Effective features", TENTHS),
+        Column("features", "Features", WHOLE),
+    ]
+    note = (
+        "Effective features is 1 / Σ share². A model that few features carry can miss a change "
+        "in the mix of flows."
+    )
+    return Table("Feature balance", columns, site.rows("balance"), note)
+
+
+def importance_table(site: SiteView) -> Table:
+    columns = [
+        Column("model", "Model"),
+        Column("feature", "Feature"),
+        Column("mean_abs_shap", "Mean absolute SHAP value", FOUR_DIGITS),
+        Column("unit", "Unit"),
+        Column("share", "Share", SHARE),
+    ]
+    return Table("Importance of each feature", columns, site.rows("importance"))
+
+
+def importance_chart(site: SiteView, model: str) -> Chart:
+    every = site.rows("importance", model=model)
+    rows = every[:MOST_FEATURES]
+    shares = ["" if is_missing(row["share"]) else SHARE.text(row["share"]) for row in rows]
+    trace = fig.bars("", fig.series(rows, "mean_abs_shap"), list(range(len(rows))), fig.BLUE)
+    trace |= {"orientation": "h", "text": shares, "textangle": 0, "hovertemplate": "%{x}"}
+    x = fig.amount_axis(rows[0]["unit"].capitalize(), ",.4~r", rangemode="tozero")
+    figure = fig.figure([trace], x, fig.names_axis([row["feature"] for row in rows]))
+    note = "Mean absolute SHAP value over the history, and its share."
+    if len(every) > len(rows):
+        note += f" The top {len(rows)} of {len(every)}; importance.csv has all."
+    return Chart(f"How much each feature matters to {model}", figure, note)
+
+
+def beeswarm_chart(site: SiteView, model: str) -> Chart:
+    top = site.rows("importance", model=model)[:MOST_FEATURES]
+    points = grouped(site.rows("shap_history", model=model), "feature")
+    span = np.ptp([row["shap"] for one in top for row in points[one["feature"]]]) or 1
+    rows, heights, ranks = list[Row](), list[float](), list[float]()
+    for place, one in enumerate(top):
+        own = points[one["feature"]]
+        rows += own
+        heights += [place + offset for offset in _swarm([row["shap"] / span for row in own])]
+        ranks += _ranks([row["value"] for row in own])
+    scale = {"tickvals": [0, 1], "ticktext": ["low", "high"], "thickness": 8, "outlinewidth": 0}
+    style = {"colorscale": LOW_TO_HIGH, "cmin": 0, "cmax": 1, "colorbar": scale | {"len": 0.5}}
+    x, y = fig.series(rows, "shap"), fig.numbers(heights)
+    trace = fig.dots("", x, y, fig.numbers(ranks), size=5, **style)
+    trace["customdata"] = fig.series(rows, "value")
+    trace["hovertemplate"] = "SHAP %{x}<br>feature's value %{customdata:,.4~r}"
+    axis = fig.amount_axis(top[0]["unit"].capitalize(), ",.4~r")
+    figure = fig.figure([trace], axis, fig.names_axis([row["feature"] for row in top]))
+    note = "A dot is one training row, coloured by the feature's value. To the right: more work."
+    return Chart("Which way each feature pushes", figure, note)
+
+
+def waterfall_chart(site: SiteView, model: str, step: int) -> Chart:
+    """Always in minutes: log ratios share out their joint effect in proportion."""
+    rows = sorted(site.rows("shap", model=model, step=step), key=lambda row: -abs(row["shap"]))
+    first, shown, rest = rows[0], rows[:MOST_FEATURES], rows[MOST_FEATURES:]
+    pushes = [(row["feature"], row["shap"]) for row in shown]
+    pushes += [(f"{len(rest)} other features", sum(row["shap"] for row in rest))] if rest else []
+    if is_missing(first["baseline"]):
+        start, name, per_unit = first["base"], "Average output", 1.0
+        note = "SHAP values are in minutes."
+    else:
+        start, name = first["baseline"], "Baseline"
+        per_unit = (first["forecast"] - start) / first["output"] if first["output"] else start
+        pushes.insert(0, ("Average correction", first["base"]))
+        note = (
+            f"SHAP values are in {first['unit']} (shap.csv); here their joint effect is shared "
+            "out in minutes."
+        )
+    moves = [push * per_unit for _, push in pushes]
+    trace = {
+        "type": "waterfall",
+        "orientation": "h",
+        "base": start,
+        "measure": ["absolute", *["relative"] * len(moves), "total"],
+        "x": fig.numbers([0, *moves, 0]),
+        "y": list(range(len(moves) + 2)),
+        "text": [WHOLE.text(start), *map(SIGNED.text, moves), WHOLE.text(start + sum(moves))],
+        "textposition": "auto",
+        "textangle": 0,
+        "cliponaxis": False,
+        "hoverinfo": "text",
+        "increasing": {"marker": {"color": fig.RED}},
+        "decreasing": {"marker": {"color": fig.BLUE}},
+        "totals": {"marker": {"color": fig.INK}},
+        "connector": {"line": {"color": fig.GREY, "width": 1}},
+    }
+    names = fig.names_axis([name, *(feature for feature, _ in pushes), "Model's raw forecast"])
+    figure = fig.figure([trace], fig.amount_axis("Minutes"), names)
+    return Chart(f"How {model} arrives at {_month(site, step)}", figure, note)
+
+
+def _model_charts(site: SiteView, model: str, in_full: bool) -> Group:
+    if not in_full:
+        return Group([importance_chart(site, model)])
+    steps = grouped(site.rows("shap", model=model), "step")
+    waterfalls = {_month(site, step): waterfall_chart(site, model, step) for step in steps}
+    charts = Beside([importance_chart(site, model), beeswarm_chart(site, model)])
+    return Group([charts, Choice("Month", waterfalls, month_name(site.decision.month))])
+
+
+def _month(site: SiteView, step: int) -> str:
+    return month_name(pd.Period(site.decision.origin, "M") + step)
+
+
+def _swarm(positions: Sequence[float]) -> list[float]:
+    """Offsets that stack near neighbours above and below their row in turn."""
+    seen, layers = Counter[int](), []
+    for position in positions:
+        slot = round(position * SWARM_BINS)
+        seen[slot] += 1
+        layers.append(seen[slot] // 2 * (-1) ** seen[slot])
+    spacing = min(0.1, 0.38 / max(*layers, 1))
+    return [layer * spacing for layer in layers]
+
+
+def _ranks(values: Sequence[float]) -> list[float]:
+    """From 0 to 1, so that one extreme value does not take all the colour. Unknown is 0.5."""
+    known = sorted({value for value in values if not is_missing(value)})
+    rank = {value: at / (len(known) - 1) for at, value in enumerate(known) if len(known) > 1}
+    return [rank.get(value, 0.5) for value in values]

@@ -1,0 +1,93 @@
+"""The first screen: the decision, its risk, what to watch and what it rests on."""
+
+from collections.abc import Iterator, Sequence
+
+from hubplan.planning.decision import Decision
+from hubplan.planning.wording import chance, hours, month_name, people
+from hubplan.reports.blocks import Beside, Bullets, Section, Text, Tile, Tiles
+from hubplan.reports.formats import short_day, short_month
+from hubplan.reports.site_view import SiteView
+from hubplan.tables.names import counted
+
+MOST_FINDINGS = 2
+
+
+def decision_section(site: SiteView, notices: Sequence[str] = ()) -> Section:
+    """`notices` are alerts about the whole run."""
+    decision = site.decision
+    reasons = filter(None, (decision.risk, decision.keeping, decision.can_wait))
+    blocks = [
+        Text(decision.sentence, "headline"),
+        Text(decision.without_last_month, "alert"),
+        decision_tiles(site),
+        Text(" ".join(reasons), "lead"),
+        Bullets("Since the last published plan", decision.changes),
+        Beside(
+            [
+                Bullets("Watch out", [*cautions(site), *notices], "alert"),
+                Bullets("What this assumes", decision.assumptions),
+            ]
+        ),
+    ]
+    return Section("Decision", "The decision", blocks)
+
+
+def decision_tiles(site: SiteView) -> Tiles:
+    decision = site.decision
+    before = f"{decision.fte_before:,} if you do nothing"
+    team = Tile(
+        f"Team in {month_name(decision.month)}",
+        people(decision.fte),
+        before if decision.fte != decision.fte_before else "as already planned",
+    )
+    moving = decision.hires or decision.releases
+    left = f"{counted(decision.days_left, 'day')} left" if decision.days_left else "the last day"
+    left = "a plan for the past" if decision.for_the_past else left
+    due = f"by {short_day(decision.deadline)}, {left}" if moving else "no hires and no releases"
+    return Tiles([team, Tile("To decide", move(decision), due), _risk(site), _stake(site)])
+
+
+def move(decision: Decision) -> str:
+    steps = [f"hire {decision.hires:,}"] if decision.hires else []
+    if decision.releases:
+        later = decision.release_month != decision.month
+        start = f" from {short_month(decision.release_month)}" if later else ""
+        steps.append(f"release {decision.releases:,}{start}")
+    text = ", ".join(steps) or "no change"
+    return text[0].upper() + text[1:]
+
+
+def cautions(site: SiteView) -> Iterator[str]:
+    """The alerts, and whatever else should lower a planner's trust in the decision."""
+    yield from (alert.message for alert in site.record.alerts)
+    yield from site.record.planning_warnings
+    if not site.has_history:
+        return
+    if site.uses_fallback:
+        yield (
+            f"The usual model ({site.settings.forecast.recommended}) could not run on this "
+            f"history, so a simpler one ({site.decision.model}) made the forecast."
+        )
+    if not site.rows("staffing_scores", model=site.decision.model):
+        yield "The history is too short to try this advice on past months: treat it with care."
+    findings = [row["message"] for row in site.findings if row["kind"] != "last month in doubt"]
+    yield from findings[:MOST_FINDINGS]
+    if more := len(findings[MOST_FINDINGS:]):
+        yield f"See 'How the file was read' for {counted(more, 'more remark')} on the data."
+
+
+def _risk(site: SiteView) -> Tile:
+    (month,) = (row for row in site.months if row["recommended"])
+    work = f"on {hours(month['p50'] + month['backlog_to_clear'])} of expected work"
+    if site.is_certain:
+        return Tile("Work left undone", hours(month["missed_minutes"]), work)
+    return Tile("Chance of falling short", chance(site.decision.shortage_chance), work)
+
+
+def _stake(site: SiteView) -> Tile:
+    decision = site.decision
+    if decision.cost_of_waiting >= 1:
+        cost = site.short_cost(decision.cost_of_waiting)
+        return Tile("Cost of waiting a month", cost, "expected, against deciding now")
+    causes = f"shortage, idle time and changes, over {decision.window_months} months"
+    return Tile("Expected cost beyond the work", site.short_cost(decision.expected_cost), causes)

@@ -1,0 +1,185 @@
+"""Many sites at a glance: which need a decision, the most urgent first."""
+
+from collections.abc import Sequence
+
+from hubplan.planning.wording import day_name, people
+from hubplan.reports import figures as fig
+from hubplan.reports.blocks import Chart, Column, Link, Row, Section, Table, Text, Tile, Tiles
+from hubplan.reports.formats import CHANCE, DAY, HOURS, MONTH, TENTHS, WHOLE
+from hubplan.reports.frame import page_id
+from hubplan.reports.sections.decision import move
+from hubplan.reports.sections.reading import unplanned_table
+from hubplan.reports.sections.team import NEEDED, PEOPLE_AXIS, PLANNED, team_bars
+from hubplan.reports.site_view import SiteView, grouped
+from hubplan.results import Run
+from hubplan.tables.names import counted, listing
+
+SEARCH_FROM = 15
+
+
+def overview_sections(run: Run, sites: Sequence[SiteView], pages: int) -> list[Section]:
+    """`sites` are ranked, and the first `pages` of them have a page of their own."""
+    table = sites_table(sites)
+    rows = [
+        row | {"site": Link(row["site"], page_id(rank))} if rank < pages else row
+        for rank, row in enumerate(table.rows)
+    ]
+    moving = [row for row in rows if row["hires"] or row["releases"]]
+    steady = [row for row in rows if not (row["hires"] or row["releases"])]
+    ranking = "Ranked by the people moved plus the cost of waiting a month."
+    brief = [
+        one for one in table.columns if one.key not in ("move", "deadline", "waiting", "money")
+    ]
+    unlisted = (
+        f"The {pages:,} most urgent sites have a page here. plan.xlsx and the CSV files cover all."
+    )
+    first = [
+        Text(headline(sites), "headline"),
+        *(Text(notice, "alert") for notice in (*failures(run), *doubts(sites))),
+        _tiles(run, sites),
+        Text("Choose a site for its plan, its assumptions and its evidence.", "note"),
+        Text(unlisted if pages < len(sites) else None, "note"),
+        _listed("Sites that need a decision, most urgent first", table.columns, moving, ranking),
+    ]
+    return [
+        Section("Decisions", "The decisions", first),
+        Section("No change", "Sites with nothing to decide", [_listed("Sites", brief, steady)]),
+        Section("Totals", "All sites together", [totals_chart(sites), totals_table(sites)]),
+        unplanned_section(run),
+    ]
+
+
+def unplanned_section(run: Run) -> Section:
+    return Section("No plan", "Sites without a plan", [unplanned_table(run)])
+
+
+def failures(run: Run) -> list[str]:
+    if not (failed := run.record.with_status("failed")):
+        return []
+    return [f"No plan could be made for {listing(failed, 5)}. See 'Sites without a plan'."]
+
+
+def headline(sites: Sequence[SiteView]) -> str:
+    moving = [site.decision for site in sites if site.decision.hires or site.decision.releases]
+    if not moving:
+        return f"None of the {len(sites):,} sites needs to hire or release anyone now."
+    totals = {
+        "hire": sum(decision.hires for decision in moving),
+        "release": sum(decision.releases for decision in moving),
+    }
+    steps = " and ".join(f"{verb} {people(count)}" for verb, count in totals.items() if count)
+    deadlines = sorted({decision.deadline for decision in moving})
+    due = f"{'the first ' if len(deadlines) > 1 else ''}by {day_name(deadlines[0])}"
+    need = "needs" if len(moving) == 1 else "need"
+    return f"{len(moving):,} of {len(sites):,} sites {need} a decision, {due}: {steps}."
+
+
+def sites_table(sites: Sequence[SiteView]) -> Table:
+    rows = [_site_row(site) for site in sites]
+    currencies = {site.cost_unit for site in sites if site.decision.money_per_minute}
+    unit = next(iter(currencies)) if len(currencies) == 1 else "money"
+    all_priced = len(currencies) == 1 and all(row["money"] is not None for row in rows)
+
+    def varies(key: str) -> bool:
+        return len({row[key] for row in rows}) > 1
+
+    columns = [
+        Column("site", "Site"),
+        Column("move", "To decide"),
+        Column("hires", "Hire", WHOLE, on_page=False),
+        Column("releases", "Release", WHOLE, on_page=False),
+        Column("deadline", "Decide by", DAY, on_page=varies("deadline")),
+        Column("month", "For", MONTH),
+        Column("fte_before", "People if nothing is decided", WHOLE),
+        Column("fte", PLANNED, WHOLE),
+        Column("shortage_chance", "Chance of falling short", CHANCE, optional=True),
+        Column("waiting", "Cost of waiting (hours of pay)", HOURS, on_page=not all_priced),
+        Column("money", f"Cost of waiting ({unit})", WHOLE, optional=True, on_page=all_priced),
+        Column("currency", "Currency", optional=True, on_page=False),
+        Column("flags", "Watch out", optional=True),
+    ]
+    return Table("The decision of each site", columns, rows)
+
+
+def totals_table(sites: Sequence[SiteView]) -> Table:
+    columns = [
+        Column("month", "Month", MONTH),
+        Column("p50", "Expected work (hours)", HOURS),
+        Column("fte_needed", NEEDED, TENTHS),
+        Column("fte", PLANNED, WHOLE),
+        Column("hires", "New hires starting", WHOLE),
+        Column("releases", "Released", WHOLE),
+    ]
+    by_month = grouped((row for site in sites for row in site.months), "month")
+    rows = [
+        {"month": month} | {one.key: sum(row[one.key] for row in own) for one in columns[1:]}
+        for month, own in sorted(by_month.items())
+        if len(own) == len(sites)
+    ]
+    note = (
+        "The months that every planned site covers. Spare people at one site do not help another."
+    )
+    return Table("Totals by month", columns, rows, note, sideways=True)
+
+
+def totals_chart(sites: Sequence[SiteView]) -> Chart:
+    rows = totals_table(sites).rows
+    months = fig.month_names(rows)
+    traces = [
+        team_bars(PLANNED, months, [row["fte"] for row in rows], fig.PALE_BLUE),
+        fig.dots(NEEDED, months, fig.series(rows, "fte_needed"), fig.RED, size=10),
+    ]
+    figure = fig.figure(traces, fig.category_axis(), PEOPLE_AXIS, bargap=0.35, height=300)
+    return Chart("People planned and people needed", figure)
+
+
+def _listed(title: str, columns: Sequence[Column], rows: list[Row], note: str = "") -> Table:
+    return Table(title, columns, rows, note, searchable=len(rows) >= SEARCH_FROM)
+
+
+def _site_row(site: SiteView) -> Row:
+    decision, rate = site.decision, site.decision.money_per_minute
+    flags = {
+        "last month in doubt": decision.without_last_month,
+        "simpler model": site.uses_fallback,
+        counted(len(site.record.alerts), "alert"): site.record.alerts,
+    }
+    kept = {"hires", "releases", "deadline", "month", "fte", "fte_before"}
+    return decision.model_dump(include=kept) | {
+        "site": site.name,
+        "move": move(decision),
+        "shortage_chance": None if site.is_certain else decision.shortage_chance,
+        "waiting": decision.cost_of_waiting,
+        "money": decision.cost_of_waiting * rate if rate else None,
+        "currency": decision.currency if rate else None,
+        "flags": ", ".join(text for text, applies in flags.items() if applies),
+    }
+
+
+def doubts(sites: Sequence[SiteView]) -> list[str]:
+    notes = []
+    if doubted := [site.name for site in sites if site.decision.without_last_month]:
+        notes.append(f"The last month may be incomplete at {listing(doubted, 5)}. Check it first.")
+    if guessed := sum(site.decision.record.team_was_estimated for site in sites):
+        notes.append(
+            f"At {counted(guessed, 'site')}, today's team is an estimate from the workload. Set "
+            "staffing.current_fte per site before anyone is hired or released."
+        )
+    return notes
+
+
+def _tiles(run: Run, sites: Sequence[SiteView]) -> Tiles:
+    decisions = [site.decision for site in sites]
+    hires = [decision.hires for decision in decisions if decision.hires]
+    releases = [decision.releases for decision in decisions if decision.releases]
+    alerted = sum(bool(site.record.alerts) for site in sites)
+    counts = {status: len(run.record.with_status(status)) for status in ("failed", "inactive")}
+    others = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
+    return Tiles(
+        [
+            Tile("To hire", people(sum(hires)), f"at {counted(len(hires), 'site')}"),
+            Tile("To release", people(sum(releases)), f"at {counted(len(releases), 'site')}"),
+            Tile("With alerts", counted(alerted, "site"), "each site's page has them"),
+            Tile("Planned", counted(len(sites), "site"), f"besides {others}" if others else "all"),
+        ]
+    )

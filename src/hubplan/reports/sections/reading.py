@@ -1,0 +1,146 @@
+"""How the input was read: what `hubplan check` says, and the sites that got no plan."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import PurePath
+
+from hubplan.reports import figures as fig
+from hubplan.reports.blocks import Block, Bullets, Chart, Column, Fold, Row, Section, Table, Text
+from hubplan.reports.formats import HOURS, HUNDREDTHS, SHARE, WHOLE
+from hubplan.reports.sections.forecast import HOURS_AXIS, IN_HOURS, RECENT_MONTHS, history
+from hubplan.reports.site_view import SiteView, grouped, where
+from hubplan.results import Run
+from hubplan.tables.names import listing
+from hubplan.workload.checks import TOTAL
+
+NAME, TITLE = "Data", "How the file was read"
+LEVELS = ("day", "week", "month")
+ROWS_NAMED = 5
+MOST_FLOWS = 30
+PATTERNS = (
+    "Smooth: steady work. Erratic: its size varies widely. Intermittent: many periods have none. "
+    "Lumpy: both."
+)
+
+
+def reading_section(run: Run, site: SiteView) -> Section:
+    """For a run of one site."""
+    blocks = [*_about_input(run), *_about_site(site), files_fold(run)]
+    return Section(NAME, TITLE, blocks)
+
+
+def site_reading_section(site: SiteView) -> Section:
+    pointer = "The overview says how the columns were understood, and which rows were left out."
+    blocks = [*_about_site(site), Text(pointer, "note")]
+    return Section(NAME, TITLE, blocks if site.has_history else [])
+
+
+def network_reading_section(run: Run) -> Section:
+    findings = findings_table(run)
+    blocks = [
+        *_about_input(run),
+        _pattern_counts(run),
+        Fold([findings], f"Worth a look ({len(findings.rows):,})"),
+        files_fold(run),
+    ]
+    return Section(NAME, TITLE, blocks)
+
+
+def unplanned_table(run: Run) -> Table:
+    rows = [
+        {"site": name, "status": status, "reason": site.reason}
+        for status in ("failed", "inactive")
+        for name, site in run.record.with_status(status).items()
+    ]
+    columns = [Column("site", "Site"), Column("status", "Status"), Column("reason", "Why")]
+    return Table("Failed and inactive sites", columns, rows)
+
+
+def excluded_table(run: Run) -> Table:
+    rows = []
+    if (excluded := run.tables.get("excluded")) is not None:
+        for reason, own in excluded.groupby("reason", sort=False, observed=True):
+            file = own["file"].iloc[0]
+            named = own["row"][own["file"] == file].head(ROWS_NAMED)
+            first = f"{PurePath(file).name}, row{'s' * (len(named) > 1)} {listing(named)}"
+            rows.append({"reason": reason, "count": len(own), "first": first})
+    columns = [Column("reason", "Reason"), Column("count", "Rows", WHOLE), Column("first", "First")]
+    return Table("Rows left out", columns, rows, "excluded.csv lists every one.")
+
+
+def findings_table(run: Run) -> Table:
+    findings = run.tables.get("findings")
+    rows = [] if findings is None else findings.to_dict("records")
+    columns = [Column("site", "Site"), Column("kind", "Kind"), Column("message", "Remark")]
+    return Table("What deserves a look in the data", columns, rows, searchable=True)
+
+
+def demand_table(site: SiteView, most: int | None = None) -> Table:
+    rows: list[Row] = []
+    for own in grouped(site.rows("checks"), "flow").values():
+        classes = {row["level"]: row["demand_class"] for row in own}
+        rows += [row | classes for row in where(own, level="month")]
+    rows.sort(key=lambda row: (row["flow"] != TOTAL, -row["mean"]))
+    note = PATTERNS + " checks.csv has the smaller flows too." * (len(rows[:most]) < len(rows))
+    columns = [
+        Column("flow", "Flow"),
+        Column("periods", "Months", WHOLE),
+        Column("mean", "Average month (hours)", HOURS),
+        Column("min", "Lowest (hours)", HOURS),
+        Column("max", "Highest (hours)", HOURS),
+        Column("std", "Standard deviation (hours)", HOURS, on_page=False),
+        Column("zero_share", "Months without work", SHARE),
+        Column("autocorrelation", "Autocorrelation", HUNDREDTHS, on_page=False),
+        *(Column(level, f"Pattern by {level}", optional=True) for level in LEVELS),
+    ]
+    return Table("The work in each flow", columns, rows[:most], note)
+
+
+def history_chart(site: SiteView) -> Chart:
+    """Only for a history too long for the forecast's chart."""
+    rows = history(site)
+    rows = rows if len(rows) > RECENT_MONTHS else []
+    months, work = [row["month"] for row in rows], fig.series(rows, "minutes", IN_HOURS)
+    traces = [fig.line("Actual", months, work, fig.INK, width=1.5)]
+    figure = fig.figure(traces, fig.time_axis(len(rows)), HOURS_AXIS, height=260)
+    return Chart("The whole history", figure)
+
+
+def files_fold(run: Run) -> Fold:
+    record = run.record
+    files = [{"file": PurePath(path).name, "hash": one[:16]} for path, one in record.inputs.items()]
+    columns = [Column("file", "File"), Column("hash", "SHA-256 begins")]
+    libraries = ", ".join(f"{name} {version}" for name, version in record.libraries.items())
+    note = f"Made with {libraries}. run.json has every setting."
+    return Fold([Table("Files read", columns, files), Text(note, "note")], "Files and versions")
+
+
+def _about_input(run: Run) -> Sequence[Block]:
+    given = "The forecast is your own: hubplan read no history and trained no model."
+    return [
+        Text(given if run.record.kind == "staff" else None),
+        Bullets("Understood", run.record.understood),
+        excluded_table(run),
+    ]
+
+
+def _about_site(site: SiteView) -> Sequence[Block]:
+    return [
+        Bullets("Worth a look", [row["message"] for row in site.findings], "alert"),
+        demand_table(site, MOST_FLOWS),
+        history_chart(site),
+    ]
+
+
+def _pattern_counts(run: Run) -> Table:
+    counts = Counter[tuple[str, str]]()
+    if (checks := run.tables.get("checks")) is not None:
+        totals = checks[checks["flow"] == TOTAL]
+        counts.update(zip(totals["level"], totals["demand_class"], strict=True))
+    rows = [
+        {"pattern": pattern} | {level: counts[level, pattern] for level in LEVELS}
+        for pattern in dict.fromkeys(pattern for _, pattern in counts)
+    ]
+    columns = [Column("pattern", "Pattern")]
+    columns += [Column(level, f"Sites, by {level}", WHOLE, optional=True) for level in LEVELS]
+    return Table("The pattern of each site's work", columns, rows, PATTERNS)

@@ -1,0 +1,124 @@
+"""For data scientists: how far forecasts and the decision move when the history is disturbed."""
+
+from collections.abc import Iterator, Sequence
+
+from hubplan.explain.stress import MIX_MONTHS
+from hubplan.planning.wording import month_name, people
+from hubplan.reports.blocks import Column, Fold, Row, Table, Text, Topic
+from hubplan.reports.formats import CHANGE, SHARE, SIGNED, WHOLE, share
+from hubplan.reports.site_view import SiteView, grouped, where
+
+MODEL, SMALL_CHANGE = Column("model", "Model"), share(1, signed=True)
+TESTS = {"jitter": "jittered histories", "mix": "changes of the mix"}
+
+
+def robustness_topic(site: SiteView, *, in_full: bool) -> Topic:
+    details = [jitter_table(site), mix_table(site)] if in_full else []
+    blocks = [
+        Text(" ".join(_summary(site))),
+        _jitter_grid(site),
+        _mix_grid(site),
+        Fold(details, "Every noise level and every flow"),
+    ]
+    return Topic(blocks, "Robustness: jitter and mix tests")
+
+
+def jitter_table(site: SiteView) -> Table:
+    cases = site.rows("decision_stress", test="jitter")
+    rows = [
+        row | {"teams": _teams(where(cases, model=row["model"], size=row["noise"]))}
+        for row in site.rows("jitter")
+    ]
+    columns = [
+        MODEL,
+        Column("noise", "Noise", SHARE),
+        Column("mae", "MAE (minutes)", WHOLE),
+        Column("mae_spread", "Spread over repeats (minutes)", WHOLE),
+        Column("mae_change", "Change in MAE", SMALL_CHANGE),
+        Column("rmse", "RMSE (minutes)", WHOLE),
+        Column("rmse_change", "Change in RMSE", SMALL_CHANGE),
+        Column("teams", "Team"),
+    ]
+    return Table("Jitter test", columns, rows if any(row["noise"] for row in rows) else [])
+
+
+def mix_table(site: SiteView) -> Table:
+    rows = [row | {"moved": _moved(row)} for row in site.rows("decision_stress", test="mix")]
+    columns = [
+        MODEL,
+        Column("label", "Flow"),
+        Column("size", "Flow changed by", CHANGE),
+        Column("p50", "Forecast (minutes)", WHOLE),
+        Column("moved", "Change in forecast", SMALL_CHANGE),
+        Column("fte", "People", WHOLE),
+        Column("fte_change", "Change in people", SIGNED),
+    ]
+    return Table("Mix test", columns, rows)
+
+
+def _jitter_grid(site: SiteView) -> Table:
+    scores = grouped(site.rows("jitter"), "model")
+    rows = [
+        _team_row(site, model, cases)
+        | {str(row["noise"]): row["mae_change"] for row in scores.get(model, [])}
+        for model, cases in grouped(site.rows("decision_stress", test="jitter"), "model").items()
+    ]
+    levels = sorted(site.settings.explain.jitter) if scores else []
+    changes = [Column(str(noise), f"MAE at {noise:.0%} noise", SMALL_CHANGE) for noise in levels]
+    note = (
+        "Every workload value is multiplied by random noise. The models are refitted, and scored "
+        "against the unchanged actuals."
+    )
+    columns = [MODEL, *changes, *_team_columns()]
+    return Table("Jitter: change in error, and the team decided", columns, rows, note)
+
+
+def _mix_grid(site: SiteView) -> Table:
+    rows = []
+    for model, cases in grouped(mix_table(site).rows, "model").items():
+        most = max(cases, key=lambda case: abs(case["p50"] - case["base_p50"]))
+        cause = f"{most['label']} {CHANGE.text(most['size'])}"
+        cause = cause if most["p50"] != most["base_p50"] else "none"
+        rows.append(_team_row(site, model, cases) | {"cause": cause, "moved": most["moved"]})
+    columns = [
+        MODEL,
+        Column("cause", "Change with most effect"),
+        Column("moved", "Forecast moves by", SMALL_CHANGE),
+        *_team_columns(),
+    ]
+    note = (
+        f"One flow at a time is moved by ±{site.settings.explain.mix_change:.0%} in the last "
+        f"{MIX_MONTHS} months. A model that does not respond would miss a real change."
+    )
+    return Table("Mix: the forecast's response, and the team decided", columns, rows, note)
+
+
+def _team_columns() -> list[Column]:
+    return [Column("base_fte", "Team, undisturbed", WHOLE), Column("teams", "Team, disturbed")]
+
+
+def _team_row(site: SiteView, model: str, cases: Sequence[Row]) -> Row:
+    teams = {"base_fte": cases[0]["base_fte"], "teams": _teams(cases)}
+    return {"model": model, "recommended": model == site.decision.model} | teams
+
+
+def _teams(cases: Sequence[Row]) -> str | None:
+    teams = sorted({case["fte"] for case in cases})
+    return " to ".join(f"{team:,}" for team in sorted({*teams[:1], *teams[-1:]})) or None
+
+
+def _moved(case: Row) -> float:
+    return case["p50"] / case["base_p50"] - 1 if case["base_p50"] else float("nan")
+
+
+def _summary(site: SiteView) -> Iterator[str]:
+    cases = site.rows("decision_stress", model=site.decision.model)
+    for test, name in TESTS.items():
+        if not (own := where(cases, test=test)):
+            yield f"The {test} test was not run."
+            continue
+        kept = len(where(own, fte_change=0))
+        most = max(abs(case["fte_change"]) for case in own)
+        moved = f"; it moves by at most {people(most)}" if most else ""
+        month = month_name(site.decision.month)
+        yield f"The team for {month} stays the same in {kept} of {len(own)} {name}{moved}."

@@ -1,0 +1,133 @@
+"""The team month by month, against the work."""
+
+from collections.abc import Sequence
+
+from hubplan.planning.wording import month_name
+from hubplan.reports import figures as fig
+from hubplan.reports.blocks import Chart, Column, Fold, Row, Section, Table, Text
+from hubplan.reports.formats import HOURS, MONTH, SHARE, TENTHS, WHOLE, number
+from hubplan.reports.site_view import SiteView
+
+PLANNED, NEEDED = "People planned", "People needed"
+STATUS_COLOURS = {"committed": fig.PALE_GREY, "decide now": fig.BLUE, "provisional": fig.PALE_BLUE}
+PEOPLE_AXIS = fig.amount_axis("People (full-time)", ",.1~f", rangemode="tozero")
+CAUSES = {
+    "shortage": "Work left undone",
+    "idle": "Idle time",
+    "overtime": "Overtime",
+    "temp": "Temporary staff",
+    "training": "Training",
+    "release": "Releases",
+}
+COST_NOTE = (
+    "Cost is what comes on top of paying for the work itself: work left undone, idle time, "
+    "premiums, training and releases. It is not the wage bill."
+)
+
+
+def team_section(site: SiteView) -> Section:
+    month = month_name(site.decision.month)
+    summary = (
+        f"Only {month} is decided now. Later months are provisional: the next run revisits them."
+    )
+    blocks = [
+        Text(summary, "lead"),
+        team_chart(site),
+        monthly_table(site),
+        Fold([_costs_table(site)], "What the cost is made of"),
+        Fold([own_plan_table(site)], "Your own plan, month by month"),
+        Fold([doubted_plan_table(site)], "The plan without the doubtful last month"),
+    ]
+    return Section("Team", "The team, month by month", blocks)
+
+
+def team_chart(site: SiteView) -> Chart:
+    rows, months, traces = site.months, fig.month_names(site.months), []
+    for status, colour in STATUS_COLOURS.items():
+        teams = [row["fte"] if row["status"] == status else None for row in rows]
+        if any(team is not None for team in teams):
+            traces.append(team_bars(status.capitalize(), months, teams, colour))
+    needed = fig.dots(NEEDED, months, fig.series(rows, "fte_needed"), fig.RED, size=10)
+    needed["marker"]["line"] = {"color": "white", "width": 1.5}
+    note = ""
+    if not site.is_certain:
+        low, high = ([_people_for(row, end) for row in rows] for end in ("p10", "p90"))
+        needed["error_y"] = fig.whiskers([row["fte_needed"] for row in rows], low, high)
+        note = "The line through each dot spans the people needed over the likely range of work."
+    traces.append(needed)
+    if own := site.rows("own_plan"):
+        typed = fig.line("Your own plan", months, fig.series(own, "fte"), fig.INK, dash="dash")
+        traces.append(typed | {"mode": "lines", "line": typed["line"] | {"shape": "hvh"}})
+    figure = fig.figure(traces, fig.category_axis(), PEOPLE_AXIS, barmode="overlay", bargap=0.35)
+    return Chart("People planned and people needed", figure, note)
+
+
+def team_bars(name: str, months: list[str], teams: Sequence[int | None], colour: str) -> fig.Trace:
+    texts = ["" if team is None else f"<b>{team:,}</b>" for team in teams]
+    inside = {"textposition": "inside", "insidetextanchor": "start", "textfont": {"size": 14}}
+    return fig.bars(name, months, teams, colour, text=texts, hovertemplate="%{y}", **inside)
+
+
+def monthly_table(site: SiteView) -> Table:
+    return _plan_table(site, "The plan by month", site.months)
+
+
+def own_plan_table(site: SiteView) -> Table:
+    return _plan_table(site, "Your own plan", site.rows("own_plan"))
+
+
+def doubted_plan_table(site: SiteView) -> Table:
+    return _plan_table(site, "The plan without the last month", site.rows("without_last_month"))
+
+
+def _plan_table(site: SiteView, title: str, rows: Sequence[Row]) -> Table:
+    absence = [
+        Column("fte_needed_before_absence", "People needed if nobody were absent", TENTHS),
+        Column("fte_after_absence", "People present after absence", TENTHS),
+    ]
+    absent = any(row["fte_needed"] != row["fte_needed_before_absence"] for row in rows)
+    columns = [
+        Column("month", "Month", MONTH),
+        Column("status", "Status"),
+        Column("p50", "Expected work (hours)", HOURS),
+        Column("backlog_to_clear", "Backlog to clear (hours)", HOURS, optional=True),
+        Column("capacity", "The team can do (hours)", HOURS),
+        Column("fte_needed", NEEDED, TENTHS),
+        Column("fte", PLANNED, WHOLE),
+        Column("gap", "People to spare (+) or short (−)", number(1, signed=True)),
+        *(absence if absent else ()),
+        Column("hires", "New hires starting", WHOLE),
+        Column("releases", "Released", WHOLE),
+        Column("joiners", "Joining from training", WHOLE, optional=True),
+        Column("leavers", "Leaving", WHOLE, optional=True),
+        Column("utilisation", "Work as a share of capacity", SHARE),
+        site.risk_column(),
+        Column("overtime_minutes", "Overtime (hours)", HOURS, optional=True),
+        Column("temp_minutes", "Temporary staff (hours)", HOURS, optional=True),
+        Column("missed_minutes", "Work left undone, on average (hours)", HOURS),
+        Column("idle_minutes", "Idle time, on average (hours)", HOURS),
+        Column("backlog_left", "Likely backlog at month end (hours)", HOURS, optional=True),
+        *site.cost_columns("expected_cost", "Expected cost", both=True),
+        *_cause_columns(site, on_page=False),
+    ]
+    return Table(title, columns, rows, COST_NOTE, sideways=True)
+
+
+def _costs_table(site: SiteView) -> Table:
+    total = site.cost_columns("expected_cost", "Total")
+    columns = [Column("month", "Month", MONTH), *_cause_columns(site, on_page=True), *total]
+    return Table("Expected cost by cause", columns, site.months, sideways=True)
+
+
+def _cause_columns(site: SiteView, *, on_page: bool) -> list[Column]:
+    return [
+        column
+        for cause, name in CAUSES.items()
+        for column in site.cost_columns(f"{cause}_cost", name, optional=True, on_page=on_page)
+    ]
+
+
+def _people_for(row: Row, work: str) -> float:
+    if not row["minutes_per_fte"]:
+        return row["fte_needed"]
+    return (row[work] + row["backlog_to_clear"]) / row["minutes_per_fte"]

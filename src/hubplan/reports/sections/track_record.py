@@ -1,0 +1,192 @@
+"""What following the advice would have cost in past months, beside the alternatives."""
+
+from collections.abc import Iterator
+
+from hubplan.backtest.simulation import BENCHMARK, NEVER_CHANGE, PERFECT_FORESIGHT
+from hubplan.planning.wording import month_name
+from hubplan.reports import figures as fig
+from hubplan.reports.blocks import Beside, Chart, Column, Row, Section, Table, Text
+from hubplan.reports.formats import HOURS, SHARE, TENTHS, WHOLE, is_missing
+from hubplan.reports.sections.team import CAUSES, PEOPLE_AXIS
+from hubplan.reports.site_view import SiteView
+from hubplan.settings.forecast import THESIS_MODEL, THESIS_STRATEGY
+from hubplan.tables.names import counted
+
+OURS, THESIS = "This advice", "The thesis's method"
+YARDSTICKS = {
+    BENCHMARK: "Your yearly plan",
+    NEVER_CHANGE: "Never changing the team",
+    PERFECT_FORESIGHT: "Perfect foresight",
+}
+HINDSIGHT = (
+    "Hindsight: these months were planned in one search, so early decisions used forecasts that "
+    "were made later. That flatters the models; no planner could have done this."
+)
+CAUSE_COLOURS = (fig.RED, fig.SKY, fig.ORANGE, fig.PINK, fig.BLUE, fig.GREY)
+
+
+def track_record_section(site: SiteView) -> Section:
+    rows = contenders(site)
+    if not any(row["recommended"] for row in rows):
+        short = "The history is too short to replay past decisions, so there is no track record."
+        given = "The forecast is your own and came without a history, so it has no track record."
+        blocks = [Text(short if site.has_history else given)]
+        return Section("Track record", "How this advice would have done", blocks)
+    return Section(
+        "Track record",
+        "How this advice would have done",
+        [
+            Text(HINDSIGHT if rows[0]["smoothing"] == "hindsight" else None, "alert"),
+            Text(" ".join(_summary(site, rows)), "lead"),
+            Beside([past_costs_chart(site), past_teams_chart(site)]),
+            track_record_table(site),
+        ],
+    )
+
+
+def simulated(site: SiteView) -> list[Row]:
+    """Every simulated way to staff, with its monthly cost against the recommended one."""
+    gaps = {(row["model"], row["strategy"]): row for row in site.rows("cost_differences")}
+    ours, rows = (site.decision.model, site.decision.strategy), []
+    for row in site.rows("staffing_scores"):
+        key = row["model"], row["strategy"]
+        gap = gaps.get(key, {})
+        found = {name: gap.get(name) for name in ("difference", "low", "high")}
+        judged = verdict(gap, "cheaper", "dearer")
+        judged = "out of reach" if row["model"] == PERFECT_FORESIGHT else judged
+        rows.append(row | found | {"verdict": judged, "recommended": key == ours})
+    return rows
+
+
+def verdict(gap: Row, better: str, worse: str) -> str | None:
+    """A winner is named only when the whole interval of the difference is on one side."""
+    if not gap:
+        return None
+    if is_missing(gap["low"]):
+        return "too few months to tell"
+    if gap["low"] == gap["high"] == 0:
+        return "the same"
+    named = {"better": f"clearly {better}", "worse": f"clearly {worse}"}
+    return named.get(gap["verdict"], "too close to call")
+
+
+def contenders(site: SiteView) -> list[Row]:
+    """The recommended way first, then the thesis's and the yardsticks."""
+    names = {(site.decision.model, site.decision.strategy): OURS}
+    names.setdefault((THESIS_MODEL, THESIS_STRATEGY), THESIS)
+    names |= {(model, model): name for model, name in YARDSTICKS.items()}
+    rows = {(row["model"], row["strategy"]): row for row in simulated(site)}
+    return [rows[key] | {"name": name} for key, name in names.items() if key in rows]
+
+
+def track_record_table(site: SiteView) -> Table:
+    rows = contenders(site)
+    columns = [
+        Column("name", "Way to staff"),
+        *site.cost_columns("realised_cost", "Cost"),
+        Column("missed_minutes", "Work left undone (hours)", HOURS),
+        Column("idle_minutes", "Idle time (hours)", HOURS),
+        Column("volatility", "People hired or released", WHOLE),
+        *_gap_columns(site),
+        Column("verdict", "Against this advice"),
+        Column("smoothing", "Replayed", on_page=False),
+    ]
+    note = (
+        "The last figures give the cost a month above (+) or below (−) this advice, and how far "
+        "luck could move that. When they span zero, it is too close to call. Perfect foresight "
+        "is the best plan had the work been known."
+    )
+    if any(row["name"] == THESIS for row in rows):
+        note += " The thesis's method is the published one that hubplan builds on."
+    return Table("The same months, staffed in other ways", columns, rows, note)
+
+
+def simulation_table(site: SiteView) -> Table:
+    columns = [
+        Column("model", "Model"),
+        Column("strategy", "Strategy"),
+        Column("months", "Months", WHOLE, on_page=False),
+        Column("mae", "MAE of targets (minutes)", WHOLE),
+        Column("rmse", "RMSE of targets (minutes)", WHOLE, on_page=False),
+        Column("bias", "Bias of targets (minutes)", WHOLE, on_page=False),
+        *site.cost_columns("expected_cost", "Expected cost"),
+        *site.cost_columns("realised_cost", "Realised cost"),
+        Column("above_perfect", "Above perfect foresight", SHARE),
+        Column("utilisation", "Utilisation", SHARE, on_page=False),
+        Column("missed_minutes", "Missed (minutes)", WHOLE, on_page=False),
+        Column("mean_fte", "Mean FTE", TENTHS, on_page=False),
+        Column("trained", "Trained", WHOLE, on_page=False),
+        Column("released", "Released", WHOLE, on_page=False),
+        *_gap_columns(site),
+        Column("verdict", "Against the recommended"),
+        Column("smoothing", "Replayed", on_page=False),
+    ]
+    note = "The monthly difference has a 90% interval. staffing_scores.csv has every measure."
+    return Table("Simulated cost of every model and strategy", columns, simulated(site), note)
+
+
+def past_costs_chart(site: SiteView) -> Chart:
+    rows = [row for row in contenders(site) if not is_missing(row["realised_cost"])]
+    places, traces = list(range(len(rows))), []
+    for colour, (cause, name) in zip(CAUSE_COLOURS, CAUSES.items(), strict=True):
+        key = f"{cause}_cost" if cause in ("training", "release") else f"realised_{cause}_cost"
+        if any(costs := fig.series(rows, key, site.cost_scale)):
+            style = {"orientation": "h", "hovertemplate": "%{x}"}
+            traces.append(fig.bars(name, costs, places, colour, **style))
+    x, y = fig.amount_axis(f"Cost ({site.cost_unit})"), fig.names_axis([r["name"] for r in rows])
+    figure = fig.figure(traces, x, y, barmode="stack", height=300, showlegend=True)
+    return Chart("What each way would have cost", figure)
+
+
+def past_teams_chart(site: SiteView) -> Chart:
+    styles = {
+        OURS: {"colour": fig.BLUE, "width": 3},
+        YARDSTICKS[BENCHMARK]: {"colour": fig.ORANGE, "dash": "dash"},
+        YARDSTICKS[NEVER_CHANGE]: {"colour": fig.GREY, "dash": "dot"},
+    }
+    traces, steps = [], {"shape": "hvh"}
+    for row in contenders(site):
+        if style := styles.get(row["name"]):
+            path = site.rows("backtest_staffing", model=row["model"], strategy=row["strategy"])
+            months, teams = [one["month"] for one in path], fig.series(path, "fte")
+            trace = fig.line(row["name"], months, teams, **style | steps)  # type: ignore[arg-type]
+            traces.append(trace | ({"mode": "lines"} if len(path) > 1 else {}))
+    path = site.rows("backtest_staffing", model=NEVER_CHANGE)
+    needed = fig.series(path, "fte_needed")
+    traces.append(fig.dots("Really needed", [row["month"] for row in path], needed, fig.INK))
+    y = PEOPLE_AXIS | {"rangemode": "normal"}
+    figure = fig.figure(traces, fig.time_axis(len(path)), y, height=300)
+    return Chart("The teams, and what was really needed", figure)
+
+
+def _gap_columns(site: SiteView) -> list[Column]:
+    return [
+        *site.cost_columns("difference", "Difference a month", signed=True),
+        *site.cost_columns("low", "Could be from", signed=True),
+        *site.cost_columns("high", "Could be up to", signed=True),
+    ]
+
+
+def _summary(site: SiteView, rows: list[Row]) -> Iterator[str]:
+    ours, *others = rows
+    path = site.rows("backtest_staffing", model=NEVER_CHANGE)
+    span = " to ".join(dict.fromkeys(month_name(path[at]["month"]) for at in (0, -1)))
+    known = "" if ours["smoothing"] == "hindsight" else ", knowing only what was known at the time"
+    yield f"hubplan replayed {counted(ours['months'], 'past month')} ({span}){known}."
+    if is_missing(cost := ours["realised_cost"]):
+        yield "The model could not forecast all of them, so its cost is not compared."
+        return
+    yield f"Its advice would have cost {site.cost(cost)}."
+    open_races = 0
+    for row in (row for row in others if row["model"] in (BENCHMARK, NEVER_CHANGE)):
+        if is_missing(row["realised_cost"]):
+            yield f"{row['name']} lacks some of these months, so its total is left out."
+        elif abs(extra := row["realised_cost"] - cost) < 1:
+            yield f"{row['name']} would have cost the same."
+        else:
+            open_races += not row["verdict"].startswith("clearly")
+            amount = f"{site.short_cost(abs(extra))} {'more' if extra > 0 else 'less'}"
+            sure = "a clear difference" if row["verdict"].startswith("clearly") else row["verdict"]
+            yield f"{row['name']} would have cost {amount} ({sure})."
+    if open_races:
+        yield "Over so few months, luck can decide who comes out ahead."

@@ -1,0 +1,96 @@
+"use strict";
+(() => {
+  const first = document.getElementById("first");
+  const further = document.getElementById("further");
+  const drawnAt = new WeakMap();
+  let timer;
+
+  // Plotly is large, so it is compiled only once the text is on the screen.
+  function plotly() {
+    if (!window.Plotly) {
+      const script = document.createElement("script");
+      script.textContent = document.getElementById("plotly-source").textContent;
+      document.head.append(script);
+    }
+    return window.Plotly;
+  }
+
+  function chartsToDraw() {
+    return [...document.querySelectorAll(".chart")].filter(
+      (chart) =>
+        !chart.closest("[hidden], details:not([open])") && drawnAt.get(chart) !== chart.clientWidth,
+    );
+  }
+
+  function draw(chart) {
+    const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
+    const width = chart.clientWidth;
+    // On a phone the legend takes several lines, which must not come out of the plot.
+    const named = layout.showlegend === false ? 0 : data.filter((trace) => trace.name).length;
+    const height = layout.height + (width < 500 ? 12 * named : 0);
+    drawnAt.set(chart, width);
+    chart.style.height = `${height}px`;
+    plotly().newPlot(chart, data, { ...layout, width, height }, { displayModeBar: false });
+  }
+
+  // One chart at a time, so that the page answers in between.
+  function drawSoon(delay = 30) {
+    clearTimeout(timer);
+    document.body.dataset.state = "drawing";
+    timer = setTimeout(() => {
+      const [chart] = chartsToDraw();
+      if (!chart) return void (document.body.dataset.state = "ready");
+      drawSoon(0);
+      draw(chart);
+    }, delay);
+  }
+
+  async function unpacked(source) {
+    const bytes = Uint8Array.from(atob(source.textContent), (letter) => letter.charCodeAt(0));
+    const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+    return new Response(stream).text();
+  }
+
+  async function followAddress() {
+    const target = location.hash.slice(1);
+    const name = target.match(/^page\d+/)?.[0];
+    const source = name && document.querySelector(`script[data-page="${name}"]`);
+    if (source && further.dataset.page !== name) {
+      const html = await unpacked(source);
+      if (location.hash.slice(1) !== target) return;
+      further.querySelectorAll(".js-plotly-plot").forEach((chart) => plotly().purge(chart));
+      further.innerHTML = html;
+      further.dataset.page = name;
+    }
+    first.hidden = Boolean(source);
+    further.hidden = !source;
+    document.title = (source ? further : first).querySelector("h1").textContent;
+    document.getElementById(target)?.scrollIntoView();
+    drawSoon();
+  }
+
+  document.addEventListener("input", ({ target }) => {
+    if (target.matches(".choice select")) {
+      const options = target.closest(".choice").querySelectorAll(":scope > div");
+      options.forEach((option, number) => (option.hidden = number !== target.selectedIndex));
+      drawSoon(0);
+    } else if (target.matches("input[type=search]")) {
+      const wanted = target.value.trim().toLowerCase();
+      for (const row of target.closest("figure").querySelectorAll("tbody tr")) {
+        row.hidden = !row.cells[0].textContent.toLowerCase().includes(wanted);
+      }
+    }
+  });
+  document.addEventListener("toggle", () => drawSoon(0), true);
+  addEventListener("resize", () => drawSoon(150));
+  addEventListener("hashchange", followAddress);
+  addEventListener("beforeprint", () => {
+    document.body.classList.add("printing");
+    chartsToDraw().forEach(draw);
+  });
+  addEventListener("afterprint", () => {
+    document.body.classList.remove("printing");
+    drawSoon();
+  });
+  followAddress();
+})();
