@@ -15,7 +15,7 @@ BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PINK, INK, GREY = "#56B4E9", "#CC79A7", "#1B2733", "#8A949E"
 PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY, INK)
 PALE_BLUE, PALE_GREY, BAND, GRID = "#B5DAF0", "#CDD3D9", "rgba(0,114,178,0.16)", "#E7EAEE"
-FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif'
+FONT = '-apple-system, "Segoe UI", Roboto, Helvetica, Arial, sans-serif'
 LABEL_WIDTH = 24
 
 
@@ -114,7 +114,7 @@ def figure(traces: Sequence[Trace], x: Axis, y: Axis, **layout: Any) -> Figure:
     axis = {"automargin": True, "fixedrange": True, "gridcolor": GRID, "tickcolor": PALE_GREY}
     axis |= {"zerolinecolor": GREY, "ticklabelstandoff": 4}
     rows = len(y.get("ticktext", ()))
-    legend = {"orientation": "h", "x": 0, "xref": "container", "y": 1.02, "yanchor": "bottom"}
+    legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"}
     base = {
         "height": 100 + 34 * rows if rows else 340,
         "margin": {"l": 10, "r": 14, "t": 10, "b": 10},

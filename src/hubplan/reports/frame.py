@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from hubplan.reports.blocks import Page
+from hubplan.reports.blocks import Block, Page
 
 FIRST_PAGE = "top"
 
@@ -32,6 +33,23 @@ def write_html(path: Path, first: Page, further: Iterable[Page] = ()) -> None:
     )
     with path.open("w", encoding="utf-8", errors="replace", newline="\n") as file:
         file.writelines(parts)
+
+
+def blocks_html(blocks: Iterable[Block]) -> str:
+    """Text, tiles and tables for another page to hold, with every string escaped."""
+    return str(_macros().show(blocks))
+
+
+def style_sheet(within: str) -> str:
+    """The report's styles, for only what lies inside the elements that `within` selects."""
+    styles = _templates().get_template("frame.css").render()
+    return f"{within} {{ {styles.replace(':root', '&')} }}"
+
+
+@cache
+def _macros() -> Any:
+    nothing = {"page": Page("", "", []), "id": FIRST_PAGE, "home": None}
+    return _templates().get_template("page.html").make_module(nothing)
 
 
 def _packed(html: str) -> str:

@@ -140,7 +140,7 @@ def thesis_table(site: SiteView) -> Table:
     columns = [Column("what", "Measure"), Column("months", "Months", WHOLE)]
     columns += [Column("difference", "Difference", SIGNED), *differences_table(site).columns[-3:]]
     ours = f"{site.decision.model} with {site.decision.strategy}"
-    title = f"{THESIS_MODEL} with {THESIS_STRATEGY}, less {ours}"
+    title = f"{THESIS_MODEL} with {THESIS_STRATEGY}, against {ours}"
     return Table(title, columns, rows, "Above zero, the thesis's winner did worse.")
 
 

@@ -13,7 +13,6 @@ from hubplan.reports.formats import HOURS, MONTH, WHOLE, Format, number, short_m
 from hubplan.reports.site_view import SiteView, grouped, pivoted, where
 
 PRICE = Format("{:g}".format, "General")
-PATH = Format(lambda teams: teams.replace(" ", "\N{NO-BREAK SPACE}", 5))
 STRATEGY_AIMS = {
     "expected-cost": "weighs every outcome in the range",
     "follow": "staffs for each month's forecast",
@@ -203,7 +202,7 @@ def _outcome_columns(site: SiteView, *, dated: bool = True) -> list[Column]:
         Column("fte", "People", WHOLE),
         Column("hires", "Hire", WHOLE, on_page=False),
         Column("releases", "Release", WHOLE, on_page=False),
-        Column("plan", f"Team from {month} on" if dated else "Team by month", PATH),
+        Column("plan", f"Team by month, from {month}" if dated else "Team by month"),
         site.risk_column(),
     ]
 
@@ -221,7 +220,7 @@ def _price(site: SiteView, row: Row) -> str:
     text = f"{'adds' if extra > 0 else 'saves'} {site.cost(abs(extra))}"
     text = text if abs(extra) >= 1 else "costs the same"
     if not site.is_certain:
-        text += f", with a chance of falling short of {chance(row['shortage_chance'])}"
+        text += f" and puts the chance of falling short at {chance(row['shortage_chance'])}"
     return text if row["within_limits"] else f"{text}, but is outside your limits"
 
 

@@ -11,6 +11,7 @@ from hubplan.reports import figures as fig
 from hubplan.reports.blocks import Beside, Chart, Choice, Column, Group, Row, Table, Text, Topic
 from hubplan.reports.formats import SHARE, SIGNED, TENTHS, WHOLE, Format, is_missing
 from hubplan.reports.site_view import SiteView, grouped
+from hubplan.tables.names import counted, listing
 
 MOST_FEATURES = 10
 SWARM_BINS = 40
@@ -56,23 +57,23 @@ def importance_table(site: SiteView) -> Table:
 
 
 def importance_chart(site: SiteView, model: str) -> Chart:
-    every = site.rows("importance", model=model)
-    rows = every[:MOST_FEATURES]
-    shares = ["" if is_missing(row["share"]) else SHARE.text(row["share"]) for row in rows]
+    rows, every = _top_features(site, model), site.rows("importance", model=model)
     trace = fig.bars("", fig.series(rows, "mean_abs_shap"), list(range(len(rows))), fig.BLUE)
-    trace |= {"orientation": "h", "text": shares, "textangle": 0, "hovertemplate": "%{x}"}
-    x = fig.amount_axis(rows[0]["unit"].capitalize(), ",.4~r", rangemode="tozero")
+    trace |= {"orientation": "h", "textangle": 0, "hovertemplate": "%{x}<extra></extra>"}
+    trace["text"] = [SHARE.text(row["share"]) for row in rows]
+    x = fig.amount_axis(every[0]["unit"].capitalize(), ",.4~r", rangemode="tozero")
     figure = fig.figure([trace], x, fig.names_axis([row["feature"] for row in rows]))
     note = "Mean absolute SHAP value over the history, and its share."
-    if len(every) > len(rows):
-        note += f" The top {len(rows)} of {len(every)}; importance.csv has all."
+    if rest := every[len(rows) :]:
+        names = listing((row["feature"] for row in rest), MOST_FEATURES)
+        note += f" {'Smaller' if rest[0]['mean_abs_shap'] else 'Unused'}: {names}."
     return Chart(f"How much each feature matters to {model}", figure, note)
 
 
 def beeswarm_chart(site: SiteView, model: str) -> Chart:
-    top = site.rows("importance", model=model)[:MOST_FEATURES]
+    top, unit = _top_features(site, model), site.rows("importance", model=model)[0]["unit"]
     points = grouped(site.rows("shap_history", model=model), "feature")
-    span = np.ptp([row["shap"] for one in top for row in points[one["feature"]]]) or 1
+    span = np.ptp([row["shap"] for own in points.values() for row in own]) or 1
     rows, heights, ranks = list[Row](), list[float](), list[float]()
     for place, one in enumerate(top):
         own = points[one["feature"]]
@@ -80,12 +81,12 @@ def beeswarm_chart(site: SiteView, model: str) -> Chart:
         heights += [place + offset for offset in _swarm([row["shap"] / span for row in own])]
         ranks += _ranks([row["value"] for row in own])
     scale = {"tickvals": [0, 1], "ticktext": ["low", "high"], "thickness": 8, "outlinewidth": 0}
-    style = {"colorscale": LOW_TO_HIGH, "cmin": 0, "cmax": 1, "colorbar": scale | {"len": 0.5}}
+    style = {"colorscale": LOW_TO_HIGH, "cmin": 0, "cmax": 1, "colorbar": scale | {"len": 0.9}}
     x, y = fig.series(rows, "shap"), fig.numbers(heights)
     trace = fig.dots("", x, y, fig.numbers(ranks), size=5, **style)
     trace["customdata"] = fig.series(rows, "value")
-    trace["hovertemplate"] = "SHAP %{x}<br>feature's value %{customdata:,.4~r}"
-    axis = fig.amount_axis(top[0]["unit"].capitalize(), ",.4~r")
+    trace["hovertemplate"] = "SHAP %{x}<br>feature's value %{customdata:,.4~r}<extra></extra>"
+    axis = fig.amount_axis(unit.capitalize(), ",.4~r")
     figure = fig.figure([trace], axis, fig.names_axis([row["feature"] for row in top]))
     note = "A dot is one training row, coloured by the feature's value. To the right: more work."
     return Chart("Which way each feature pushes", figure, note)
@@ -94,9 +95,10 @@ def beeswarm_chart(site: SiteView, model: str) -> Chart:
 def waterfall_chart(site: SiteView, model: str, step: int) -> Chart:
     """Always in minutes: log ratios share out their joint effect in proportion."""
     rows = sorted(site.rows("shap", model=model, step=step), key=lambda row: -abs(row["shap"]))
-    first, shown, rest = rows[0], rows[:MOST_FEATURES], rows[MOST_FEATURES:]
-    pushes = [(row["feature"], row["shap"]) for row in shown]
-    pushes += [(f"{len(rest)} other features", sum(row["shap"] for row in rest))] if rest else []
+    first = rows[0]
+    pushes = [(row["feature"], row["shap"]) for row in rows[:MOST_FEATURES] if row["shap"]]
+    if rest := sum(row["shap"] for row in rows[len(pushes) :]):
+        pushes.append((counted(len(rows) - len(pushes), "other feature"), rest))
     if is_missing(first["baseline"]):
         start, name, per_unit = first["base"], "Average output", 1.0
         note = "SHAP values are in minutes."
@@ -105,39 +107,48 @@ def waterfall_chart(site: SiteView, model: str, step: int) -> Chart:
         per_unit = (first["forecast"] - start) / first["output"] if first["output"] else start
         pushes.insert(0, ("Average correction", first["base"]))
         note = (
-            f"SHAP values are in {first['unit']} (shap.csv); here their joint effect is shared "
-            "out in minutes."
+            f"Each SHAP value is a {first['unit']} (see shap.csv). Here their joint effect is "
+            "shared out in minutes."
         )
     moves = [push * per_unit for _, push in pushes]
     trace = {
         "type": "waterfall",
         "orientation": "h",
         "base": start,
-        "measure": ["absolute", *["relative"] * len(moves), "total"],
-        "x": fig.numbers([0, *moves, 0]),
-        "y": list(range(len(moves) + 2)),
-        "text": [WHOLE.text(start), *map(SIGNED.text, moves), WHOLE.text(start + sum(moves))],
+        "x": fig.numbers(moves),
+        "y": list(range(1, len(moves) + 1)),
+        "text": [SIGNED.text(move) for move in moves],
         "textposition": "auto",
         "textangle": 0,
         "cliponaxis": False,
         "hoverinfo": "text",
         "increasing": {"marker": {"color": fig.RED}},
         "decreasing": {"marker": {"color": fig.BLUE}},
-        "totals": {"marker": {"color": fig.INK}},
         "connector": {"line": {"color": fig.GREY, "width": 1}},
     }
-    names = fig.names_axis([name, *(feature for feature, _ in pushes), "Model's raw forecast"])
-    figure = fig.figure([trace], fig.amount_axis("Minutes"), names)
+    end = start + sum(moves)
+    ends = fig.dots("", fig.numbers([start, end]), [0, len(moves) + 1], fig.INK, symbol="diamond")
+    names = [f"{name}: {WHOLE.text(start)}", *(feature for feature, _ in pushes)]
+    y = fig.names_axis([*names, f"Raw forecast: {WHOLE.text(end)}"])
+    traces = [trace, ends | {"hoverinfo": "x"}]
+    figure = fig.figure(traces, fig.amount_axis("Minutes"), y, showlegend=False)
     return Chart(f"How {model} arrives at {_month(site, step)}", figure, note)
 
 
 def _model_charts(site: SiteView, model: str, in_full: bool) -> Group:
+    if not _top_features(site, model):
+        return Group([Text(f"{model} uses none of its features on this history.")])
     if not in_full:
         return Group([importance_chart(site, model)])
     steps = grouped(site.rows("shap", model=model), "step")
     waterfalls = {_month(site, step): waterfall_chart(site, model, step) for step in steps}
     charts = Beside([importance_chart(site, model), beeswarm_chart(site, model)])
     return Group([charts, Choice("Month", waterfalls, month_name(site.decision.month))])
+
+
+def _top_features(site: SiteView, model: str) -> list[Row]:
+    rows = site.rows("importance", model=model)[:MOST_FEATURES]
+    return [row for row in rows if row["mean_abs_shap"]]
 
 
 def _month(site: SiteView, step: int) -> str:

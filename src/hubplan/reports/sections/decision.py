@@ -77,11 +77,16 @@ def cautions(site: SiteView) -> Iterator[str]:
 
 
 def _risk(site: SiteView) -> Tile:
-    (month,) = (row for row in site.months if row["recommended"])
-    work = f"on {hours(month['p50'] + month['backlog_to_clear'])} of expected work"
+    month, *later = (row for row in site.months if row["month"] >= site.decision.month)
     if site.is_certain:
-        return Tile("Work left undone", hours(month["missed_minutes"]), work)
-    return Tile("Chance of falling short", chance(site.decision.shortage_chance), work)
+        work = hours(month["p50"] + month["backlog_to_clear"])
+        return Tile("Work left undone", hours(month["missed_minutes"]), f"of {work}")
+    worst = max([month, *later], key=lambda row: row["shortage_chance"])
+    now, highest = chance(month["shortage_chance"]), chance(worst["shortage_chance"])
+    outlook = "no higher in later months" if later else f"in {month_name(month['month'])}"
+    if highest != now:
+        outlook = f"rising to {highest} in {month_name(worst['month'])}"
+    return Tile("Chance of falling short", now, outlook)
 
 
 def _stake(site: SiteView) -> Tile:
@@ -90,4 +95,4 @@ def _stake(site: SiteView) -> Tile:
         cost = site.short_cost(decision.cost_of_waiting)
         return Tile("Cost of waiting a month", cost, "expected, against deciding now")
     causes = f"shortage, idle time and changes, over {decision.window_months} months"
-    return Tile("Expected cost beyond the work", site.short_cost(decision.expected_cost), causes)
+    return Tile("Expected cost", site.short_cost(decision.expected_cost), causes)

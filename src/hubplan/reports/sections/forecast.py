@@ -64,8 +64,12 @@ def forecast_chart(site: SiteView) -> Chart:
     if doubted := site.rows("without_last_month"):
         other = fig.series(doubted, "p50", IN_HOURS)
         traces.append(fig.line("Without the last month", months, other, fig.PINK, dash="dash"))
-    figure = fig.figure(traces, fig.time_axis(len(past) + len(ahead)), HOURS_AXIS)
+    y = HOURS_AXIS | {"rangemode": "nonnegative"}
+    figure = fig.figure(traces, fig.time_axis(len(past) + len(ahead)), y)
     note = "The work should land inside the likely range in 8 months out of 10."
+    for score in site.rows("scores", model=site.decision.model):
+        inside = round(score["coverage80"] * score["forecasts"])
+        note += f" Tried on past months, it did so in {inside} of {score['forecasts']} forecasts."
     title = "Workload so far, and the forecast" if past else "The forecast that you gave"
     return Chart(title, figure, "" if site.is_certain else note)
 

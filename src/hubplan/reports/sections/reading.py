@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import PurePath
 
+import pandas as pd
+
 from hubplan.reports import figures as fig
 from hubplan.reports.blocks import Block, Bullets, Chart, Column, Fold, Row, Section, Table, Text
 from hubplan.reports.formats import HOURS, HUNDREDTHS, SHARE, WHOLE
@@ -57,8 +59,12 @@ def unplanned_table(run: Run) -> Table:
 
 
 def excluded_table(run: Run) -> Table:
+    return rows_left_out(run.tables.get("excluded"))
+
+
+def rows_left_out(excluded: pd.DataFrame | None) -> Table:
     rows = []
-    if (excluded := run.tables.get("excluded")) is not None:
+    if excluded is not None:
         for reason, own in excluded.groupby("reason", sort=False, observed=True):
             file = own["file"].iloc[0]
             named = own["row"][own["file"] == file].head(ROWS_NAMED)

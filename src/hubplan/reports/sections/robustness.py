@@ -113,12 +113,13 @@ def _moved(case: Row) -> float:
 
 def _summary(site: SiteView) -> Iterator[str]:
     cases = site.rows("decision_stress", model=site.decision.model)
+    subject = f"The team for {month_name(site.decision.month)}"
     for test, name in TESTS.items():
         if not (own := where(cases, test=test)):
             yield f"The {test} test was not run."
             continue
         kept = len(where(own, fte_change=0))
         most = max(abs(case["fte_change"]) for case in own)
-        moved = f"; it moves by at most {people(most)}" if most else ""
-        month = month_name(site.decision.month)
-        yield f"The team for {month} stays the same in {kept} of {len(own)} {name}{moved}."
+        moved = f", and moves by at most {people(most)}" if most else ""
+        yield f"{subject} stays the same in {kept} of {len(own)} {name}{moved}."
+        subject = "It"

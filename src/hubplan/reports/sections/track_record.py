@@ -67,7 +67,7 @@ def verdict(gap: Row, better: str, worse: str) -> str | None:
     if gap["low"] == gap["high"] == 0:
         return "the same"
     named = {"better": f"clearly {better}", "worse": f"clearly {worse}"}
-    return named.get(gap["verdict"], "too close to call")
+    return named.get(gap["verdict"], "could be luck")
 
 
 def contenders(site: SiteView) -> list[Row]:
@@ -93,7 +93,7 @@ def track_record_table(site: SiteView) -> Table:
     ]
     note = (
         "The last figures give the cost a month above (+) or below (−) this advice, and how far "
-        "luck could move that. When they span zero, it is too close to call. Perfect foresight "
+        "luck could move that. When they span zero, neither way is proven cheaper. Perfect foresight "
         "is the best plan had the work been known."
     )
     if any(row["name"] == THESIS for row in rows):
@@ -139,17 +139,17 @@ def past_costs_chart(site: SiteView) -> Chart:
 
 
 def past_teams_chart(site: SiteView) -> Chart:
-    styles = {
+    styles: dict[str, Row] = {
         OURS: {"colour": fig.BLUE, "width": 3},
         YARDSTICKS[BENCHMARK]: {"colour": fig.ORANGE, "dash": "dash"},
         YARDSTICKS[NEVER_CHANGE]: {"colour": fig.GREY, "dash": "dot"},
     }
-    traces, steps = [], {"shape": "hvh"}
+    traces = []
     for row in contenders(site):
         if style := styles.get(row["name"]):
             path = site.rows("backtest_staffing", model=row["model"], strategy=row["strategy"])
             months, teams = [one["month"] for one in path], fig.series(path, "fte")
-            trace = fig.line(row["name"], months, teams, **style | steps)  # type: ignore[arg-type]
+            trace = fig.line(row["name"], months, teams, shape="hvh", **style)
             traces.append(trace | ({"mode": "lines"} if len(path) > 1 else {}))
     path = site.rows("backtest_staffing", model=NEVER_CHANGE)
     needed = fig.series(path, "fte_needed")
@@ -172,21 +172,22 @@ def _summary(site: SiteView, rows: list[Row]) -> Iterator[str]:
     path = site.rows("backtest_staffing", model=NEVER_CHANGE)
     span = " to ".join(dict.fromkeys(month_name(path[at]["month"]) for at in (0, -1)))
     known = "" if ours["smoothing"] == "hindsight" else ", knowing only what was known at the time"
-    yield f"hubplan replayed {counted(ours['months'], 'past month')} ({span}){known}."
+    yield f"hubplan replayed {span}{known}."
     if is_missing(cost := ours["realised_cost"]):
-        yield "The model could not forecast all of them, so its cost is not compared."
+        yield "The model could not forecast all of those months, so its cost is not compared."
         return
     yield f"Its advice would have cost {site.cost(cost)}."
-    open_races = 0
+    unproven = []
     for row in (row for row in others if row["model"] in (BENCHMARK, NEVER_CHANGE)):
         if is_missing(row["realised_cost"]):
             yield f"{row['name']} lacks some of these months, so its total is left out."
         elif abs(extra := row["realised_cost"] - cost) < 1:
             yield f"{row['name']} would have cost the same."
         else:
-            open_races += not row["verdict"].startswith("clearly")
+            clear = row["verdict"].startswith("clearly")
+            unproven += [] if clear else [row["name"].lower()]
             amount = f"{site.short_cost(abs(extra))} {'more' if extra > 0 else 'less'}"
-            sure = "a clear difference" if row["verdict"].startswith("clearly") else row["verdict"]
-            yield f"{row['name']} would have cost {amount} ({sure})."
-    if open_races:
-        yield "Over so few months, luck can decide who comes out ahead."
+            yield f"{row['name']} would have cost {amount}{', a clear difference' * clear}."
+    if unproven:
+        gaps = "both differences" if len(unproven) > 1 else f"the difference with {unproven[0]}"
+        yield f"Over {counted(ours['months'], 'month')}, {gaps} could be luck."
