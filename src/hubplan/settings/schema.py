@@ -15,6 +15,7 @@ from hubplan.settings.base import Section
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.data import DataSettings
 from hubplan.settings.forecast import BacktestSettings, ExplainSettings, ForecastSettings
+from hubplan.settings.parts import PartsSettings
 from hubplan.settings.run import RunSettings
 from hubplan.settings.staffing import StaffingSettings
 
@@ -38,6 +39,7 @@ class Settings(Section):
     staffing: StaffingSettings = Field(default_factory=StaffingSettings)
     adjust: AdjustSettings = Field(default_factory=AdjustSettings)
     alerts: AlertSettings = Field(default_factory=AlertSettings)
+    parts: PartsSettings = Field(default_factory=PartsSettings)
     run: RunSettings = Field(default_factory=RunSettings)
     sites: dict[str, Tree] = Field(
         default_factory=dict, description="Settings that differ for one site, by its name."
@@ -78,7 +80,8 @@ class Settings(Section):
 
     def files(self) -> set[Path]:
         """The input files that the settings name, for any site or scenario."""
-        variants = [self, *map(self.for_site, self.sites), *map(self.for_scenario, self.scenarios)]
+        variants = [self, *map(self.for_site, self.sites)]
+        variants += [one.for_scenario(name) for one in variants for name in one.scenarios]
         sections = [part for one in variants for _, part in one if isinstance(part, Section)]
         named = {value for part in sections for _, value in part if isinstance(value, Path)}
         return named - {self.run.workspace}

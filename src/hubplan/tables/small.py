@@ -51,13 +51,29 @@ def read_table(
     their own headers and with blanks allowed; `empty_ok` admits a table without rows. Of `data`
     only the encoding applies, and the decimal mark and date order to columns that read both ways.
     """
+    return table_of(open_sheet(path, columns, data), columns, data, other, empty_ok=empty_ok)
+
+
+def open_sheet(path: Path | pd.DataFrame, columns: Sequence[Column], data: DataSettings) -> Sheet:
+    """The first half of `read_table`, for a caller whose columns depend on the headers."""
     headers = {squeezed(header) for one in columns for header in (one.name, *one.aliases)}
     search = Search(
         knows=lambda header: squeezed(header) in headers,
         fits=lambda sheet: all(one.find(sheet) is not None for one in columns if one.required),
         encoding=data.encoding,
     )
-    sheet = frame_sheet(path) if isinstance(path, pd.DataFrame) else read_sheets(path, search)[0][0]
+    return frame_sheet(path) if isinstance(path, pd.DataFrame) else read_sheets(path, search)[0][0]
+
+
+def table_of(
+    sheet: Sheet,
+    columns: Sequence[Column],
+    data: DataSettings,
+    other: Kind | None = None,
+    *,
+    empty_ok: bool = False,
+) -> pd.DataFrame:
+    """The second half of `read_table`."""
     found = _locate(sheet, columns)
     year = _year_column(sheet, found)
     if other:

@@ -1,0 +1,53 @@
+"""What every parts command does around its own work."""
+
+import sys
+import textwrap
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from hubplan.cli.common import warn
+from hubplan.cli.output import MOST_WARNINGS
+from hubplan.parts.result import PartsRun
+from hubplan.runs.folder import REPORT, check_destination
+from hubplan.runs.parts.saving import WORKBOOK, save_parts_run
+from hubplan.settings import Settings, load_settings
+
+
+def run_and_save(
+    work: Callable[[Settings], PartsRun],
+    inputs: Iterable[Path | None],
+    config: Path | None,
+    assignments: list[str] | None,
+    out: Path | None,
+    *,
+    table: str | None = None,
+) -> None:
+    """Check `out`, do the work, save it and show it. A `table` is printed as CSV, and alone."""
+    settings = load_settings(config, assignments or [])
+    check_destination(out, [*filter(None, inputs), *settings.files()])
+    run = work(settings)
+    show(run, save_parts_run(run, out), table)
+
+
+def tell(step: str) -> None:
+    print(f"{step}...", file=sys.stderr)
+
+
+def show(run: PartsRun, folder: Path, table: str | None = None) -> None:
+    from hubplan.tables import csv_text
+
+    record, stream = run.record, sys.stderr if table else sys.stdout
+    for warning in record.warnings[:MOST_WARNINGS]:
+        warn(warning)
+    if (more := len(record.warnings) - MOST_WARNINGS) > 0:
+        warn(f"{more} more are in {folder / 'run.json'}.")
+    if table:
+        print(csv_text(run.tables[table]), end="")
+    if record.simulated:
+        print("These parts are simulated: their demand, fleet and prices are made up.\n")
+    for sentence in record.summary:
+        print(
+            textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "), file=stream
+        )
+    print(f"\nReport:   {folder / REPORT}\nWorkbook: {folder / WORKBOOK}", file=stream)
+    print(f"Tables:   {folder}", file=stream)

@@ -1,0 +1,1 @@
+"""Forecasts of parts demand from its own history."""

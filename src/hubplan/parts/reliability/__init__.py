@@ -1,0 +1,1 @@
+"""Forecasts of failures from the units in the field and their ages."""

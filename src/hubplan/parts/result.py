@@ -1,0 +1,47 @@
+"""A finished parts run: its tables, and the record that run.json holds."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+from pydantic import BaseModel
+
+from hubplan.settings import Settings
+
+FORMAT_VERSION = 1
+
+
+class PartsRecord(BaseModel):
+    format_version: int = FORMAT_VERSION
+    kind: str
+    """`parts-` and the command, such as `parts-forecast`."""
+    created: datetime
+    simulated: bool = False
+    settings: dict[str, Any]
+    """Every setting, defaults included."""
+    inputs: dict[str, str]
+    """The SHA-256 of each file read."""
+    libraries: dict[str, str]
+    summary: list[str]
+    """The result in sentences, the most important first."""
+    understood: list[str] = []
+    """How the input was read, in sentences."""
+    warnings: list[str] = []
+    alerts: list[dict[str, Any]] = []
+    facts: dict[str, Any] = {}
+    """Single figures that the command's report needs."""
+    files: list[str] = []
+    """What hubplan wrote in the run's folder, and so may replace."""
+
+    @property
+    def command(self) -> str:
+        return self.kind.removeprefix("parts-")
+
+
+@dataclass(frozen=True)
+class PartsRun:
+    record: PartsRecord
+    tables: dict[str, pd.DataFrame]
+    """By file stem, with months as YYYY-MM. The workbook shows them in this order."""
+    settings: Settings

@@ -1,0 +1,1 @@
+"""Demand rates when engineers send back what they did not use."""

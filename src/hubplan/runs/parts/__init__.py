@@ -1,0 +1,1 @@
+"""The parts commands: what each reads, and the order of its steps."""
