@@ -21,6 +21,8 @@ class SiteRecord(BaseModel):
     status: Literal["done", "inactive", "failed"]
     reason: str | None = None
     """Why the site is inactive or failed."""
+    may_pass: bool = False
+    """It failed for a reason other than its input, so that another try may succeed."""
     model: str | None = None
     """The model that the recommendation uses."""
     origin: str | None = None
@@ -51,6 +53,8 @@ class RunRecord(BaseModel):
     alerts: list[dict[str, Any]] = []
     """All sites' alerts, each with its site."""
     sites: dict[str, SiteRecord]
+    model_version: int | None = None
+    """The version in `models/` that this run left."""
     files: list[str] = []
     """What hubplan wrote in the run's folder, and so may replace."""
 
@@ -65,6 +69,8 @@ class Run:
     """By file stem, with months as YYYY-MM."""
     forecasts: dict[str, SiteForecast] = field(default_factory=dict)
     """By site: what a new plan with other staffing inputs starts from."""
+    models: dict[str, bytes] = field(default_factory=dict, repr=False)
+    """By site: the fitted models, until they are stored as a version."""
 
     @property
     def settings(self) -> Settings:

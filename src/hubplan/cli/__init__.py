@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import typer
 
-from hubplan.cli import inspect, parts, pipeline, planning, records
+from hubplan.cli import inspect, models, parts, pipeline, planning, records
 from hubplan.errors import HubplanError
 
 app = typer.Typer(
@@ -29,6 +29,7 @@ app.command()(planning.staff)
 app.command()(records.publish)
 app.command()(records.review)
 app.add_typer(pipeline.app, name="pipeline")
+app.add_typer(models.app, name="models")
 app.add_typer(parts.app, name="parts")
 
 

@@ -62,6 +62,8 @@ def finish(run: Run, folder: Path) -> None:
         _show_decisions(run)
         print(f"\nReport:   {folder / REPORT}\nWorkbook: {folder / WORKBOOK}")
     print(f"Tables:   {folder}")
+    if record.model_version:
+        print(f"Models:   version {record.model_version}")
     if failed := record.with_status("failed"):
         for name, site in failed.items():
             print(f"Error: site {name} failed. {site.reason}", file=sys.stderr)

@@ -1,17 +1,32 @@
 """The commands that run the main job through Prefect, or unattended."""
 
 import os
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hubplan.cli.common import Assignments, Config, Files, Out
+from hubplan.cli.common import Assignments, Config, Files, Out, warn
+from hubplan.errors import InputError
+
+if TYPE_CHECKING:
+    from hubplan.settings import Settings
 
 app = typer.Typer(
     help="Run the main job as a Prefect flow, once or on a schedule.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
+Current = Annotated[
+    Path | None,
+    typer.Option(
+        "--out", metavar="DIR", help="The current report's folder [default: reports/current]."
+    ),
+]
 
 
 @app.command()
@@ -22,21 +37,108 @@ def run(
 
     It reports to the server at PREFECT_API_URL, or else starts a temporary one.
     """
+    from hubplan.settings import load_settings
+
+    settings = load_settings(config, assignments or [])
+    _check_paths(files, settings, out)
+
+    from hubplan.cli.output import finish, showing_progress
+
+    with _server_for_one_run(settings), showing_progress() as runner:
+        from hubplan.pipelines.flows import run_plan
+
+        result = run_plan(files, settings, out, runner, warn)
+    finish(*result)
+
+
+@app.command()
+def retrain(
+    files: Files,
+    config: Config = None,
+    assignments: Assignments = None,
+    out: Current = None,
+    accept: Annotated[
+        str | None,
+        typer.Option(metavar="CODE", help="Let through the export that was refused with CODE."),
+    ] = None,
+) -> None:
+    """Do one scheduled run now: check the export, and retrain if anything changed.
+
+    It uses Prefect only if PREFECT_API_URL or pipeline.dask_address is set.
+    """
+    from hubplan.pipelines.server import users_server
+    from hubplan.settings import load_settings
+
+    settings = load_settings(config, assignments or [])
+
+    from hubplan.cli.output import finish, showing_progress
+    from hubplan.runs.scheduled.retrain import retrain
+    from hubplan.runs.scheduled.webhook import announced
+
+    if users_server() or settings.pipeline.dask_address:
+        with _server_for_one_run(settings), showing_progress() as runner:
+            from hubplan.pipelines.flows import run_retrain
+
+            result = run_retrain(files, settings, out, accept, runner, warn)
+    else:
+        with showing_progress() as runner:
+            result = announced(
+                lambda: retrain(files, settings, runner, out, accept), lambda: settings, warn
+            )
+    if result.run:
+        finish(result.run, result.folder)
+    else:
+        print(result.nothing_to_do)
+
+
+@app.command()
+def serve(
+    files: Files, config: Config = None, assignments: Assignments = None, out: Current = None
+) -> None:
+    """Retrain on the schedule in pipeline.cron, until stopped.
+
+    It uses the server at PREFECT_API_URL, or else starts one on the loopback address.
+    """
     from hubplan.pipelines.server import prefect_server
     from hubplan.settings import load_settings
 
     settings = load_settings(config, assignments or [])
+    _check_paths(files, settings, out)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    workspace, port = settings.run.workspace, settings.pipeline.port
+    with suppress(KeyboardInterrupt), prefect_server(workspace, lasting=True, port=port) as server:
+        if server:
+            print("Starting a Prefect server...", file=sys.stderr)
+        from hubplan.pipelines.serving import serve_schedule
+
+        if server:
+            server.wait_until_ready()
+            print(f"Prefect is at {server.address}", flush=True)
+        serve_schedule(files, settings, out, lambda line: print(line, flush=True))
+
+
+def _check_paths(files: list[Path], settings: "Settings", out: Path | None) -> None:
+    """A mistyped path should not have to wait for a server, or for tomorrow's run."""
+    from hubplan.runs.folder import check_destination
+
+    for file in files:
+        if not os.path.exists(file):  # noqa: PTH110 (it takes any text, however long)
+            raise InputError(f"{file}: there is no such file. Check its name and folder.")
+    check_destination(out, [*files, *settings.files()])
+
+
+@contextmanager
+def _server_for_one_run(settings: "Settings") -> Iterator[None]:
+    from hubplan.pipelines.server import prefect_server
+
+    # The terminal has hubplan's own progress and errors; Prefect's log goes to its server.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     with prefect_server(settings.run.workspace) as server:
         if server:
             print("Starting a temporary Prefect server...", file=sys.stderr)
-        from hubplan.cli.output import finish, showing_progress
-        from hubplan.pipelines.flows import run_plan
-        from hubplan.runs.folder import check_destination
+        from hubplan.pipelines.flows import require_dask  # loads while the server starts
 
-        check_destination(out, [*files, *settings.files()])
+        require_dask(settings)
         if server:
             server.wait_until_ready()
-        with showing_progress() as runner:
-            result = run_plan(files, settings, out, runner)
-    finish(*result)
+        yield

@@ -1,7 +1,7 @@
 """The commands that make a run."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -81,7 +81,7 @@ def replan(
 
 
 def _train(
-    kind: str,
+    kind: Literal["plan", "backtest"],
     files: list[Path],
     config: Path | None,
     assignments: list[str] | None,
@@ -92,10 +92,9 @@ def _train(
     settings = load_settings(config, assignments or [])
 
     from hubplan.cli.output import finish, showing_progress
-    from hubplan.runs import folder, steps
+    from hubplan.runs import folder, saved
 
     folder.check_destination(out, [*files, *settings.files()])
     with showing_progress() as runner:
-        run = (steps.plan if kind == "plan" else steps.backtest)(files, settings, runner)
-        where = runner.step("Writing the results", folder.save_run, run, out)
+        run, where = saved.train_and_save(kind, files, settings, out, runner)
     finish(run, where)

@@ -43,11 +43,13 @@ def default_params(forecaster: Forecaster) -> Params:
     return {name: tunable.default for name, tunable in forecaster.tunables.items()}
 
 
-def tune(model: Model, timeline: Timeline, origin: int, trials: int, step: int | None) -> Tuning:
+def tune(
+    model: Model, timeline: Timeline, origin: int, trials: int, step: int | None, search: int = 0
+) -> Tuning:
     """Try `trials` sets of parameters on the first `origin` months.
 
     The model's own parameters are trial 0, and stay unless another clearly wins. With `step`,
-    only that step's error counts.
+    only that step's error counts. Another `search` number tries other candidates.
     """
     if trials < 2 or not model.forecaster.tunables:
         return Tuning(model.params)
@@ -80,7 +82,7 @@ def tune(model: Model, timeline: Timeline, origin: int, trials: int, step: int |
 
     tunables = model.forecaster.tunables
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    sampler = optuna.samplers.TPESampler(seed=model.seed, n_startup_trials=5)
+    sampler = optuna.samplers.TPESampler(seed=model.seed + search, n_startup_trials=5)
     study = optuna.create_study(sampler=sampler)
     study.enqueue_trial(dict(model.params))
     study.optimize(objective, n_trials=trials)

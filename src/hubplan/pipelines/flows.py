@@ -1,35 +1,191 @@
 """The Prefect flows. They order nothing themselves: they hand the steps a runner of tasks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
-from prefect import flow
+from prefect import flow, get_run_logger
+from prefect.client.orchestration import get_client
+from prefect.client.schemas.objects import State
+from prefect.states import Completed, Failed
 
+from hubplan.errors import HubplanError, ServiceError, SettingsError
+from hubplan.pipelines.artifacts import leave_note, leave_results
 from hubplan.pipelines.tasks import (
-    Sealed,
     TaskRunner,
     log_explained_faults_plainly,
     send_queued_records,
 )
 from hubplan.results import Run
-from hubplan.runs import folder, steps
-from hubplan.runs.runner import Runner
+from hubplan.runs.runner import LocalRunner, Runner
+from hubplan.runs.saved import train_and_save
+from hubplan.runs.scheduled.retrain import Retrained, retrain
+from hubplan.runs.scheduled.webhook import announced
 from hubplan.settings import Settings
+from hubplan.settings.load import anchor_paths, config_file, settings_from
+from hubplan.tables.names import counted, listing
+
+Warn = Callable[[str], None]
+
+
+@flow(name="hubplan-retrain", persist_result=False)
+def scheduled_retrain(
+    exports: list[str],
+    config: str | None = None,
+    settings: dict[str, Any] | None = None,
+    out: str | None = None,
+    accept: str | None = None,
+) -> State[Any]:
+    """Retrain on the exports if they pass the gate and anything has changed.
+
+    Args:
+        exports: Files of the workload, or a folder of them.
+        config: The settings file, which every run reads again.
+        settings: Changes to it, nested as in that file.
+        out: The folder of the current report, if not reports/current.
+        accept: The code from a refusal, to let that one export through the gate.
+    """
+    log_explained_faults_plainly()
+    log = get_run_logger()
+
+    @cache
+    def read_settings() -> Settings:
+        named = config_file(Path(config) if config else None)
+        return settings_from(named, anchor_paths(settings or {}, Path()))
+
+    files, folder = list(map(Path, exports)), Path(out) if out else None
+    try:
+        result = _retrain(files, read_settings, folder, accept, LocalRunner(), log.warning)
+    except HubplanError as error:
+        return Failed(message=str(error))
+    return _ending(result.run, result.folder) if result.run else _unchanged(result)
 
 
 def run_plan(
-    files: Sequence[Path], settings: Settings, out: Path | None, local: Runner
+    files: Sequence[Path], settings: Settings, out: Path | None, local: LocalRunner, warn: Warn
 ) -> tuple[Run, Path]:
-    """The main job as a flow."""
+    """The main job as a flow, in this process."""
+    results: list[tuple[Run, Path]] = []
 
-    @flow(name="hubplan-plan", persist_result=False)
-    def plan(exports: list[str]) -> Sealed:
-        log_explained_faults_plainly()
-        runner = TaskRunner(local)
-        run = steps.plan(files, settings, runner)
-        return Sealed((run, runner.step("Writing the results", folder.save_run, run, out)))
+    def plan(exports: list[str]) -> State[Any]:
+        runner = TaskRunner(_where(settings, local))
+        results.append(train_and_save("plan", files, settings, out, runner))
+        with _as_an_extra(warn):
+            leave_results(*results[0])
+        return _ending(*results[0])
+
+    _call("hubplan-plan", plan, files)
+    return results[0]
+
+
+def run_retrain(
+    files: Sequence[Path],
+    settings: Settings,
+    out: Path | None,
+    accept: str | None,
+    local: LocalRunner,
+    warn: Warn,
+) -> Retrained:
+    """One scheduled run as a flow, in this process."""
+    results: list[Retrained] = []
+
+    def once(exports: list[str]) -> State[Any]:
+        results.append(result := _retrain(files, lambda: settings, out, accept, local, warn))
+        return _ending(result.run, result.folder) if result.run else _unchanged(result)
+
+    _call(scheduled_retrain.name, once, files)
+    return results[0]
+
+
+def require_server() -> None:
+    with get_client(sync_client=True) as client:
+        if fault := client.api_healthcheck():
+            raise ServiceError(
+                f"The Prefect server at PREFECT_API_URL does not answer ({type(fault).__name__}). "
+                "Start it, or unset that variable to have hubplan start its own."
+            )
+
+
+def require_dask(settings: Settings) -> None:
+    if settings.pipeline.dask_address and not find_spec("prefect_dask"):
+        raise SettingsError(
+            'pipeline.dask_address needs the dask extra. Run: pip install "hubplan[dask]"'
+        )
+
+
+def _call(name: str, work: Callable[[list[str]], State[Any]], files: Sequence[Path]) -> None:
+    """Run `work` as a flow, and raise what it raised. Returning a failed state is no error."""
+    require_server()
+    log_explained_faults_plainly()
+    returned = []
+
+    @flow(name=name, persist_result=False)
+    def body(exports: list[str]) -> State[Any]:
+        returned.append(work(exports))
+        return returned[0]
 
     try:
-        return plan([str(file) for file in files]).value
+        state = body(list(map(str, files)), return_state=True)
     finally:
         send_queued_records()
+    if not returned:
+        state.result()
+
+
+def _retrain(
+    files: Sequence[Path],
+    settings: Callable[[], Settings],
+    out: Path | None,
+    accept: str | None,
+    local: LocalRunner,
+    warn: Warn,
+) -> Retrained:
+    def work() -> Retrained:
+        rules = settings().pipeline
+        runner = TaskRunner(_where(settings(), local), rules.retries, rules.retry_seconds)
+        return retrain(files, settings(), runner, out, accept)
+
+    try:
+        result = announced(work, settings, warn)
+    except HubplanError as error:
+        with _as_an_extra(warn):
+            leave_note("alerts", "The run failed", str(error))
+        raise
+    with _as_an_extra(warn):
+        if result.run:
+            leave_results(result.run, result.folder)
+        else:
+            leave_note("unchanged", "Nothing to do", result.nothing_to_do)
+    return result
+
+
+def _where(settings: Settings, local: LocalRunner) -> Runner:
+    if not (address := settings.pipeline.dask_address):
+        return local
+    require_dask(settings)
+    from hubplan.pipelines.cluster import ClusterRunner
+
+    return ClusterRunner(local, address, settings.pipeline.dask_wait_seconds)
+
+
+@contextmanager
+def _as_an_extra(warn: Warn) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        warn(f"Prefect did not take the run's artifacts ({type(error).__name__}).")
+
+
+def _unchanged(result: Retrained) -> State[Any]:
+    return Completed(name="Unchanged", message=result.nothing_to_do)
+
+
+def _ending(run: Run, folder: Path) -> State[Any]:
+    written = f"The report is in {folder}."
+    if failed := run.record.with_status("failed"):
+        message = f"{counted(len(failed), 'site')} failed: {listing(failed)}. {written}"
+        return Failed(name="SitesFailed", message=message)
+    return Completed(message=written)

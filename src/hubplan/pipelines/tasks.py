@@ -10,9 +10,10 @@ from prefect.cache_policies import NO_CACHE
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 
-from hubplan.errors import HubplanError
+from hubplan.errors import HubplanError, ServiceError, StorageError
 from hubplan.runs.runner import Arguments, Result, Runner
 from hubplan.runs.site_job import SiteJob, SiteOutcome
+from hubplan.runs.staging import disk_fault
 
 
 class Sealed:
@@ -24,9 +25,11 @@ class Sealed:
 
 @dataclass(frozen=True)
 class TaskRunner:
-    """Each step is one task, and so is the training of all sites."""
+    """Makes each step a task. Where the sites are trained is up to `inner`."""
 
     inner: Runner
+    retries: int = 0
+    retry_seconds: float = 0
 
     def step(
         self,
@@ -35,16 +38,37 @@ class TaskRunner:
         *arguments: Arguments.args,
         **options: Arguments.kwargs,
     ) -> Result:
-        return self._as_task(name, lambda: self.inner.step(name, work, *arguments, **options))
+        def step() -> Sealed:
+            return Sealed(self.inner.step(name, work, *arguments, **options))
+
+        task = Task(
+            step,
+            name=name,
+            cache_policy=NO_CACHE,
+            persist_result=False,
+            retries=self.retries,
+            retry_delay_seconds=self.retry_seconds,
+            retry_condition_fn=_worth_retrying,
+        )
+        return task().value
 
     def sites(self, jobs: Sequence[SiteJob], workers: int | None) -> Iterator[SiteOutcome]:
-        yield from self._as_task("Training", lambda: list(self.inner.sites(jobs, workers)))
+        return self.inner.sites(jobs, workers)
 
-    def _as_task(self, name: str, work: Callable[[], Result]) -> Result:
-        def step() -> Sealed:
-            return Sealed(work())
 
-        return Task(step, name=name, cache_policy=NO_CACHE, persist_result=False)().value
+def may_pass(error: BaseException) -> bool:
+    """Whether a disk, a network or a cluster is at fault, and not the input or the code."""
+    if isinstance(error, StorageError):
+        return disk_fault(error) is not None
+    if isinstance(error, HubplanError) and not isinstance(error, ServiceError):
+        # A file that cannot be read is an input fault, unless its disk failed to answer.
+        fault = disk_fault(error)
+        return type(fault) is OSError or isinstance(fault, TimeoutError | ConnectionError)
+    return isinstance(error, ServiceError | OSError | MemoryError)
+
+
+def _worth_retrying(task: Any, task_run: Any, state: Any) -> bool:
+    return may_pass(state.result(raise_on_failure=False))
 
 
 def send_queued_records() -> None:
@@ -55,7 +79,7 @@ def send_queued_records() -> None:
 
 def log_explained_faults_plainly() -> None:
     """A fault that its message explains gets no traceback, here as on the command line."""
-    for name in ("prefect.task_runs", "prefect.flow_runs"):
+    for name in ("prefect.task_runs", "prefect.flow_runs", "prefect.engine", "prefect.flow_engine"):
         logging.getLogger(name).addFilter(_without_traceback)
 
 

@@ -6,6 +6,7 @@ The CSV files are for people, who may well save over them. This holds Parquet an
 import io
 import json
 import zipfile
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -19,30 +20,45 @@ from hubplan.results import Run, RunRecord
 from hubplan.workload.site import SiteWorkload
 
 
+def new_zip(file: Path | io.BytesIO) -> zipfile.ZipFile:
+    return zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1)
+
+
 def write_archive(run: Run, path: Path) -> None:
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    with new_zip(path) as archive:
         archive.writestr("run.json", run.record.model_dump_json())
-        for stem, table in run.tables.items():
-            archive.writestr(f"tables/{stem}.parquet", table.to_parquet(index=False))
-        for number, forecast in enumerate(run.forecasts.values()):
-            text = json.dumps(_plain(forecast), default=np.ndarray.tolist)
-            archive.writestr(f"forecasts/{number}.json", text)
+        write_results(archive, run.tables, run.forecasts.values())
 
 
 def read_archive(path: Path) -> Run:
     with zipfile.ZipFile(path) as archive:
         record = RunRecord.model_validate_json(archive.read("run.json"))
-        tables = {
-            Path(name).stem: pd.read_parquet(io.BytesIO(archive.read(name)))
-            for name in archive.namelist()
-            if name.startswith("tables/")
-        }
-        forecasts = [
-            _forecast(json.loads(archive.read(name)))
-            for name in archive.namelist()
-            if name.startswith("forecasts/")
-        ]
+        tables, forecasts = read_results(archive)
     return Run(record, tables, {forecast.workload.site: forecast for forecast in forecasts})
+
+
+def write_results(
+    archive: zipfile.ZipFile, tables: Mapping[str, pd.DataFrame], forecasts: Iterable[SiteForecast]
+) -> None:
+    for stem, table in tables.items():
+        archive.writestr(f"tables/{stem}.parquet", table.to_parquet(index=False))
+    for number, forecast in enumerate(forecasts):
+        text = json.dumps(_plain(forecast), default=np.ndarray.tolist)
+        archive.writestr(f"forecasts/{number}.json", text)
+
+
+def read_results(archive: zipfile.ZipFile) -> tuple[dict[str, pd.DataFrame], list[SiteForecast]]:
+    tables = {
+        Path(name).stem: pd.read_parquet(io.BytesIO(archive.read(name)))
+        for name in archive.namelist()
+        if name.startswith("tables/")
+    }
+    forecasts = [
+        _forecast(json.loads(archive.read(name)))
+        for name in archive.namelist()
+        if name.startswith("forecasts/")
+    ]
+    return tables, forecasts
 
 
 def _plain(forecast: SiteForecast) -> dict[str, Any]:

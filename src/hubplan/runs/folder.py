@@ -2,15 +2,17 @@
 
 import json
 import secrets
+import shutil
 import zipfile
 from collections.abc import Iterable
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
 from hubplan.errors import StorageError
 from hubplan.results import FORMAT_VERSION, Run
 from hubplan.runs.archive import read_archive, write_archive
-from hubplan.runs.replace import RECORD, owned_files, refuse_foreign, replacing, settle
+from hubplan.runs.replace import RECORD, owned_files, refuse_foreign, replacing, settled
 from hubplan.tables import write_csv
 
 REPORT, WORKBOOK, ARCHIVE = "report.html", "plan.xlsx", "run.zip"
@@ -26,7 +28,8 @@ def check_destination(out: Path | None, inputs: Iterable[Path]) -> None:
     )
     if not nearest.is_dir():
         raise StorageError(f"{nearest} is a file, so it cannot hold a run. Name a folder in --out.")
-    refuse_foreign(out, (RECORD, ARCHIVE))
+    with settled(out):
+        refuse_foreign(out, (RECORD, ARCHIVE))
     for path in inputs:
         if path.resolve() == out.resolve():
             raise StorageError(
@@ -40,30 +43,47 @@ def check_destination(out: Path | None, inputs: Iterable[Path]) -> None:
             )
 
 
-def save_run(run: Run, out: Path | None = None) -> Path:
-    """Write every file to `out`, or else to new folders under `reports/` and `features/`."""
+def new_name(kind: str, created: datetime) -> str:
+    return f"{created.astimezone():%Y-%m-%d_%H%M%S}-{kind}-{secrets.token_hex(2)}"
+
+
+def save_run(run: Run, out: Path | None = None, name: str | None = None) -> Path:
+    """Write every file to `out`, or else to folders called `name` in `reports/` and `features/`."""
     if out is not None:
-        _write(run, out, run.tables)
+        with replacing(out) as staged:
+            _write(run, staged, run.tables)
         return out
-    workspace = run.settings.run.workspace
-    created = run.record.created.astimezone()
-    name = f"{created:%Y-%m-%d_%H%M%S}-{run.record.kind}-{secrets.token_hex(2)}"
-    name = "demo" if run.record.simulated else name
+    record, workspace = run.record, run.settings.run.workspace
+    name = name or ("demo" if record.simulated else new_name(record.kind, record.created))
     features = [stem for stem in run.tables if stem.startswith(FEATURES)]
-    if features:
-        with replacing(workspace / "features" / name) as staged:
-            files = [f"{stem}.csv" for stem in features]
-            for stem in features:
-                write_csv(run.tables[stem], staged / f"{stem}.csv")
-            listed = {"format_version": FORMAT_VERSION, "files": [*files, RECORD]}
-            (staged / RECORD).write_text(json.dumps(listed))
-    folder = workspace / "reports" / name
-    _write(run, folder, [stem for stem in run.tables if stem not in features])
-    return folder
+    # The report is committed last, so it never appears without its features.
+    with replacing(workspace / "reports" / name) as staged:
+        _write(run, staged, [stem for stem in run.tables if stem not in features])
+        if features:
+            _write_features(run, workspace / "features" / name, features)
+    return workspace / "reports" / name
+
+
+def copy_run(workspace: Path, name: str, destination: Path) -> None:
+    """Replace the run in `destination` by the workspace's run `name`, with its features."""
+    source = workspace / "reports" / name
+    with replacing(destination) as staged:
+        for folder in (workspace / "features" / name, source):
+            for file in owned_files(folder):
+                if (folder / file).is_file():
+                    shutil.copyfile(folder / file, staged / file)
+        record = json.loads((source / RECORD).read_bytes())
+        record["files"] = sorted(path.name for path in staged.iterdir())
+        text = json.dumps(record, indent=2, ensure_ascii=False)
+        (staged / RECORD).write_text(text, encoding="utf-8")
 
 
 def open_run(folder: Path) -> Run:
-    settle(folder)
+    with settled(folder):
+        return _open(folder)
+
+
+def _open(folder: Path) -> Run:
     try:
         version = json.loads((folder / RECORD).read_bytes())["format_version"]
         if version > FORMAT_VERSION:
@@ -99,17 +119,24 @@ def latest_run(workspace: Path) -> Path:
     return runs[0]
 
 
-def _write(run: Run, folder: Path, stems: Iterable[str]) -> None:
+def _write_features(run: Run, folder: Path, stems: Iterable[str]) -> None:
     with replacing(folder) as staged:
         for stem in stems:
             write_csv(run.tables[stem], staged / f"{stem}.csv")
-        if run.record.kind != "backtest":
-            from hubplan.reports.page import write_report
-            from hubplan.reports.workbook import write_workbook
+        files = sorted([RECORD, *(path.name for path in staged.iterdir())])
+        (staged / RECORD).write_text(json.dumps({"format_version": FORMAT_VERSION, "files": files}))
 
-            write_report(run, staged / REPORT)
-            write_workbook(run, staged / WORKBOOK)
-        files = sorted([ARCHIVE, RECORD, *(path.name for path in staged.iterdir())])
-        run = replace(run, record=run.record.model_copy(update={"files": files}))
-        write_archive(run, staged / ARCHIVE)
-        (staged / RECORD).write_text(run.record.model_dump_json(indent=2), encoding="utf-8")
+
+def _write(run: Run, staged: Path, stems: Iterable[str]) -> None:
+    for stem in stems:
+        write_csv(run.tables[stem], staged / f"{stem}.csv")
+    if run.record.kind != "backtest":
+        from hubplan.reports.page import write_report
+        from hubplan.reports.workbook import write_workbook
+
+        write_report(run, staged / REPORT)
+        write_workbook(run, staged / WORKBOOK)
+    files = sorted([ARCHIVE, RECORD, *(path.name for path in staged.iterdir())])
+    run = replace(run, record=run.record.model_copy(update={"files": files}))
+    write_archive(run, staged / ARCHIVE)
+    (staged / RECORD).write_text(run.record.model_dump_json(indent=2), encoding="utf-8")

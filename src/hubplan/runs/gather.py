@@ -3,21 +3,16 @@
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from hubplan.results import Kind, Run, RunRecord, SiteRecord
+from hubplan.runs.fingerprint import library_versions
 from hubplan.runs.site_job import SiteOutcome
 from hubplan.settings import Settings
 from hubplan.workload.records import WHOLE
-
-LIBRARIES = (
-    "hubplan", "numpy", "pandas", "scipy", "scikit-learn", "xgboost", "xgboost-cpu",
-    "statsmodels", "optuna", "shap", "holidays",
-)  # fmt: skip
 
 
 def gather(
@@ -56,7 +51,8 @@ def gather(
         **details,
     )
     forecasts = {outcome.site: outcome.forecast for outcome in ordered if outcome.forecast}
-    return Run(record, joined, forecasts)
+    models = {outcome.site: outcome.models for outcome in ordered if outcome.models}
+    return Run(record, joined, forecasts, models)
 
 
 def file_hashes(paths: Iterable[Path]) -> dict[str, str]:
@@ -65,12 +61,6 @@ def file_hashes(paths: Iterable[Path]) -> dict[str, str]:
         with path.open("rb") as file:
             hashes[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
     return hashes
-
-
-def library_versions() -> dict[str, str]:
-    return {
-        name: found.version for name in LIBRARIES for found in metadata.distributions(name=name)
-    }
 
 
 def _joined(outcomes: Sequence[SiteOutcome]) -> dict[str, pd.DataFrame]:

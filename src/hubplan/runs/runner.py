@@ -1,15 +1,18 @@
 """Where and how steps run. The steps themselves, and their order, do not depend on it."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, ParamSpec, Protocol, TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from hubplan.errors import ServiceError
 from hubplan.forecasting.registry import models_to_train
+from hubplan.runs.processes import spread
 from hubplan.runs.site_job import SiteJob, SiteOutcome
-from hubplan.runs.site_steps import run_site
-from hubplan.runs.train_model import train_model
+from hubplan.runs.site_steps import failed_site, run_site
+from hubplan.runs.train_model import TrainedModel, lost_model, train_model
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -48,32 +51,33 @@ class LocalRunner:
 
     def sites(self, jobs: Sequence[SiteJob], workers: int | None) -> Iterator[SiteOutcome]:
         if len(jobs) == 1:
-            (job,) = jobs
-            names = models_to_train(job.settings.forecast)
-            calls = [(job, name) for name in names]
-            trained = self._spread("Training models", train_model, calls, workers)
-            yield single_threaded(run_site, job, dict(zip(names, trained, strict=True)))
-        else:
-            yield from self._spread("Training sites", run_site, [(job,) for job in jobs], workers)
+            yield single_threaded(run_site, jobs[0], self._models(jobs[0], workers))
+            return
+        calls = [(run_site, job) for job in jobs]
+        for at, outcome in self._spread("Training sites", calls, workers):
+            died = isinstance(outcome, ServiceError)
+            yield failed_site(jobs[at].workload.site, outcome) if died else outcome
+
+    def _models(self, job: SiteJob, workers: int | None) -> dict[str, TrainedModel]:
+        names = models_to_train(job.settings.forecast)
+        calls = [(train_model, job, name) for name in names]
+        trained = sorted(self._spread("Training models", calls, workers))
+        return {
+            name: lost_model(job, name, model) if isinstance(model, ServiceError) else model
+            for name, (_, model) in zip(names, trained, strict=True)
+        }
 
     def _spread(
-        self,
-        name: str,
-        work: Callable[..., Result],
-        calls: Sequence[tuple[Any, ...]],
-        workers: int | None,
-    ) -> Iterator[Result]:
-        self.progress(name, 0, len(calls))
+        self, name: str, calls: Sequence[tuple[Any, ...]], workers: int | None
+    ) -> Iterator[tuple[int, Any]]:
         if workers == 1 or len(calls) == 1:
-            results = (single_threaded(work, *arguments) for arguments in calls)
+            results = ((at, single_threaded(*call)) for at, call in enumerate(calls))
         else:
-            from joblib import Parallel, cpu_count, delayed
-
-            pool = Parallel(min(workers or cpu_count(), len(calls)), return_as="generator")
-            results = pool(delayed(single_threaded)(work, *arguments) for arguments in calls)
-        for done, result in enumerate(results, start=1):
-            self.progress(name, done, len(calls))
-            yield result
+            results = spread(single_threaded, calls, workers)
+        with closing(results):
+            for done, result in enumerate(results, start=1):
+                self.progress(name, done, len(calls))
+                yield result
 
 
 def single_threaded(work: Callable[..., Result], *arguments: Any) -> Result:

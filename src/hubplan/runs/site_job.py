@@ -19,6 +19,19 @@ from hubplan.workload.site import SiteWorkload
 
 
 @dataclass(frozen=True)
+class WarmStart:
+    """What a site takes over from an earlier model version. Empty, it is a cold start."""
+
+    params: dict[str, Params] = field(default_factory=dict)
+    """By model: what tuning has to beat, in place of the defaults."""
+    trials: int = 0
+    """For those models, in place of `forecast.trials`."""
+    memory: dict[str, bytes] = field(default_factory=dict)
+    """By model: its earlier forecasts."""
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class SiteJob:
     workload: SiteWorkload
     settings: Settings
@@ -27,8 +40,9 @@ class SiteJob:
     drivers: Drivers | None
     live: bool
     """Whether to forecast, explain and staff the coming months, or only to backtest."""
-    start_params: dict[str, Params] = field(default_factory=dict)
-    """By model: what tuning has to beat, in place of the defaults."""
+    start: WarmStart = field(default_factory=WarmStart)
+    keep_models: bool = False
+    """Whether to return the fitted models, for a model version."""
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -38,6 +52,11 @@ class SiteJob:
     @cached_property
     def layout(self) -> Layout:
         return Layout.of(self.timeline.flows.sum(axis=1), self.settings)
+
+    @property
+    def tuned_through(self) -> str:
+        """The last month that tuning may see."""
+        return str(self.timeline.months[self.layout.tuned_at - 1])
 
     @cached_property
     def live_steps(self) -> int:
@@ -64,3 +83,5 @@ class SiteOutcome:
     forecast: SiteForecast | None = None
     error: Exception | None = None
     """What a failed site raised."""
+    models: bytes = b""
+    """The site's file of a model version, if the job asked for it."""

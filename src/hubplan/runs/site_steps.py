@@ -9,7 +9,7 @@ from hubplan.backtest.result import Backtest
 from hubplan.backtest.simulation import simulate
 from hubplan.backtest.tables import backtest_tables, cost_differences, month_texts
 from hubplan.deciles import COLUMNS, Floats
-from hubplan.errors import HubplanError, InputError
+from hubplan.errors import HubplanError, InputError, SettingsError
 from hubplan.forecasting.registry import models_to_train
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.site_forecast import SiteForecast
@@ -18,6 +18,7 @@ from hubplan.results import SiteRecord
 from hubplan.runs.site_job import SiteJob, SiteOutcome
 from hubplan.runs.train_model import TrainedModel, train_model
 from hubplan.runs.train_site import TrainedSite
+from hubplan.runs.versions.site_file import pack_site
 from hubplan.settings import Settings
 from hubplan.workload.findings import FEWEST_MONTHS
 from hubplan.workload.site import SiteWorkload
@@ -28,9 +29,14 @@ def run_site(job: SiteJob, models: Mapping[str, TrainedModel] | None = None) -> 
     try:
         return _run_site(job, models)
     except Exception as error:
-        reason = str(error) if isinstance(error, HubplanError) else f"An internal fault: {error!r}"
-        record = SiteRecord(status="failed", reason=reason)
-        return SiteOutcome(job.workload.site, record, error=error)
+        return failed_site(job.workload.site, error)
+
+
+def failed_site(site: str, error: Exception) -> SiteOutcome:
+    reason = str(error) if isinstance(error, HubplanError) else f"An internal fault: {error!r}"
+    may_pass = not isinstance(error, InputError | SettingsError)
+    record = SiteRecord(status="failed", reason=reason, may_pass=may_pass)
+    return SiteOutcome(site, record, error=error)
 
 
 def replan_site(
@@ -73,9 +79,13 @@ def _run_site(job: SiteJob, models: Mapping[str, TrainedModel] | None) -> SiteOu
         )
     names = models_to_train(job.settings.forecast)
     trained = TrainedSite.of(job, models or {name: train_model(job, name) for name in names})
-    record = SiteRecord(
-        status="done", model=trained.recommended, training_warnings=trained.warnings
-    )
+    warnings, stored = [*job.start.notes, *trained.warnings], b""
+    if job.keep_models:
+        try:
+            stored = pack_site(trained)
+        except Exception as error:
+            warnings.append(f"Its models are not in the model version: {error!r}.")
+    record = SiteRecord(status="done", model=trained.recommended, training_warnings=warnings)
     if job.live:
         outcome = replan_site(trained.forecast(), record, job.inputs, job.settings)
     else:
@@ -83,7 +93,7 @@ def _run_site(job: SiteJob, models: Mapping[str, TrainedModel] | None) -> SiteOu
             job.workload, trained.backtest(), trained.recommended, job.inputs, job.settings
         )
         outcome = SiteOutcome(site, record, scored)
-    return replace(outcome, tables=outcome.tables | trained.tables())
+    return replace(outcome, tables=outcome.tables | trained.tables(), models=stored)
 
 
 def _judge(

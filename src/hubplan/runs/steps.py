@@ -1,6 +1,7 @@
 """The order of a run's steps. The command line, the API, the flows and the app all start here."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -24,12 +25,12 @@ LATE = ("inactive", "late data", "late start")
 
 def plan(sources: Sources, settings: Settings, runner: Runner = QUIET) -> Run:
     """The main job: clean, tune, backtest, forecast, explain and staff."""
-    return _train("plan", sources, settings, runner)
+    return train("plan", read("plan", sources, settings, runner), settings, runner)
 
 
 def backtest(sources: Sources, settings: Settings, runner: Runner = QUIET) -> Run:
     """Only the backtest, each site over its own months."""
-    return _train("backtest", sources, settings, runner)
+    return train("backtest", read("backtest", sources, settings, runner), settings, runner)
 
 
 def staff(forecast: Path | pd.DataFrame, settings: Settings) -> Run:
@@ -70,9 +71,15 @@ def input_tables(workload: Workload) -> dict[str, pd.DataFrame]:
     }
 
 
-def _train(kind: Kind, sources: Sources, settings: Settings, runner: Runner) -> Run:
-    prepared = runner.step("Reading and checking", prepare, sources, settings, kind == "plan")
-    outcomes = list(runner.sites(prepared.jobs, settings.run.workers))
+def read(kind: Kind, sources: Sources, settings: Settings, runner: Runner) -> Prepared:
+    return runner.step("Reading and checking", prepare, sources, settings, kind == "plan")
+
+
+def train(
+    kind: Kind, prepared: Prepared, settings: Settings, runner: Runner, *, keep_models: bool = False
+) -> Run:
+    jobs = [replace(job, keep_models=keep_models) for job in prepared.jobs]
+    outcomes = runner.step("Training", lambda: list(runner.sites(jobs, settings.run.workers)))
     return runner.step("Gathering results", _finish, kind, settings, prepared, outcomes)
 
 

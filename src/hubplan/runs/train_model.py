@@ -15,6 +15,7 @@ from hubplan.forecasting.structural.model import Structural
 from hubplan.forecasting.trees.model import FittedTrees
 from hubplan.forecasting.tuning import Tuning, default_params, tune
 from hubplan.runs.site_job import SiteJob
+from hubplan.runs.versions.memory import Remembering
 
 
 @dataclass(frozen=True)
@@ -28,21 +29,28 @@ class TrainedModel:
     """One for each of the job's disturbances."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    memory: bytes = b""
+    """Its forecasts, for the next retrain."""
 
 
 def train_model(job: SiteJob, name: str) -> TrainedModel:
     """A fault becomes a warning, and costs only the part in which it happened."""
     settings, timeline, layout = job.settings.forecast, job.timeline, job.layout
     method = forecaster(name, settings)
-    params = job.start_params.get(name, default_params(method))
-    model = Model(method, params, layout.steps, settings.seed)
+    remembering = Remembering.of(method, job.start.memory.get(name))
+    params, trials, search = default_params(method), settings.trials, 0
+    if name in job.start.params:
+        # Each month searches elsewhere; its few trials would otherwise be the same ones for ever.
+        month = abs(timeline.months[-1].ordinal)
+        params, trials, search = job.start.params[name], job.start.trials, month
+    model = Model(remembering, params, layout.steps, settings.seed)
     warnings: list[str] = []
     faults: list[str] = []
 
     tuning = Tuning(params)
     with _noting(warnings, f"{name} was not tuned"):
         step = job.settings.staffing.lead_months if settings.tune_for == "deciding-step" else None
-        tuning = tune(model, timeline, layout.tuned_at, settings.trials, step)
+        tuning = tune(model, timeline, layout.tuned_at, trials, step, search)
     model = replace(model, params=tuning.params)
 
     # Earlier errors serve only to set ranges and weights, and the structural range is its own.
@@ -53,7 +61,7 @@ def train_model(job: SiteJob, name: str) -> TrainedModel:
     if job.live:
         history = timeline.history(len(timeline))
         with _noting(warnings, f"{name} made no forecast"):
-            fitted = model.fit(history)
+            fitted = replace(model, forecaster=method).fit(history)
             track[len(timeline)] = checked_forecast(fitted, history, job.live_steps)
         if isinstance(fitted, FittedTrees) and name in settings.compared:
             with _noting(warnings, f"{name} has no explanation"):
@@ -65,7 +73,14 @@ def train_model(job: SiteJob, name: str) -> TrainedModel:
             disturbed.append(again)
     if faults:
         warnings.append(f"{name} failed in {len(faults)} of its fits, first {faults[0]}.")
-    return TrainedModel(tuning, track, fitted, disturbed, tables, warnings)
+    memory = remembering.packed() if job.keep_models else b""
+    return TrainedModel(tuning, track, fitted, disturbed, tables, warnings, memory)
+
+
+def lost_model(job: SiteJob, name: str, fault: Exception) -> TrainedModel:
+    """Stands for a model whose training never came back."""
+    nothing: list[Track] = [{} for _ in job.disturbances]
+    return TrainedModel(Tuning({}), {}, None, nothing, warnings=[f"{name} was lost. {fault}"])
 
 
 @contextmanager

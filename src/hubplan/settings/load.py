@@ -14,7 +14,10 @@ NESTED = ("sites", "scenarios")
 
 def load_settings(config: Path | None = None, assignments: Iterable[str] = ()) -> Settings:
     """Read `config`, or hubplan.toml if there is one, and apply the assignments over it."""
-    config, assigned = config_file(config), read_changes(None, assignments)
+    return settings_from(config_file(config), read_changes(None, assignments))
+
+
+def settings_from(config: Path | None, assigned: Tree) -> Settings:
     label = f"{config} or --set" if config and assigned else str(config or "--set")
     settings = checked_settings(merge(read_changes(config, []), assigned), label)
     return settings.taken_from(Source(config=config and config.absolute(), assigned=assigned))
@@ -35,15 +38,23 @@ def read_changes(config: Path | None, assignments: Iterable[str]) -> Tree:
 def checked_settings(tree: Mapping[str, Any], label: str = "Settings") -> Settings:
     """Validate the settings, and those of every site and scenario, before any work starts."""
     settings = Settings.from_tree(tree, label)
-    for group in NESTED:
-        for name, changes in getattr(settings, group).items():
-            if misplaced := changes.keys() & {*NESTED, "run", "format"}:
-                raise SettingsError(
-                    f"{label}: {group}.{name}.{min(misplaced)} applies to a whole run. "
-                    "Move it to the top level."
-                )
-            settings.changed(changes, f"{label}, under {group}.{name}")
+    for name, changes in settings.scenarios.items():
+        _checked_variant(settings, changes, label, f"scenarios.{name}")
+    for site, changes in settings.sites.items():
+        own = _checked_variant(settings, changes, label, f"sites.{site}", may_hold="scenarios")
+        for name in changes.get("scenarios", {}):
+            _checked_variant(own, own.scenarios[name], label, f"sites.{site}.scenarios.{name}")
     return settings
+
+
+def _checked_variant(
+    settings: Settings, changes: Tree, label: str, place: str, may_hold: str = ""
+) -> Settings:
+    if misplaced := changes.keys() & {*NESTED, "run", "pipeline", "format"} - {may_hold}:
+        raise SettingsError(
+            f"{label}: {place}.{min(misplaced)} applies to a whole run. Move it to the top level."
+        )
+    return settings.changed(changes, f"{label}, under {place}")
 
 
 def anchor_paths(tree: Mapping[str, Any], folder: Path, prefix: str = "") -> Tree:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self, get_args
 
-from pydantic import BaseModel, Field, PrivateAttr, ValidationError
+from pydantic import BaseModel, Field, PrivateAttr, ValidationError, field_validator
 from pydantic_core import ErrorDetails
 
 from hubplan.errors import SettingsError
@@ -16,6 +16,7 @@ from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.data import DataSettings
 from hubplan.settings.forecast import BacktestSettings, ExplainSettings, ForecastSettings
 from hubplan.settings.parts import PartsSettings
+from hubplan.settings.pipeline import GateSettings, PipelineSettings
 from hubplan.settings.run import RunSettings
 from hubplan.settings.staffing import StaffingSettings
 
@@ -27,6 +28,14 @@ class Source(Section):
 
     config: Path | None = None
     assigned: Tree = Field(default_factory=dict)
+
+    @field_validator("assigned")
+    @classmethod
+    def _without_the_webhook(cls, tree: Tree) -> Tree:
+        """This is stored with the run, and the address is a secret."""
+        if not isinstance(pipeline := tree.get("pipeline"), Mapping):
+            return tree
+        return tree | {"pipeline": {key: pipeline[key] for key in pipeline if key != "webhook"}}
 
 
 class Settings(Section):
@@ -41,6 +50,8 @@ class Settings(Section):
     alerts: AlertSettings = Field(default_factory=AlertSettings)
     parts: PartsSettings = Field(default_factory=PartsSettings)
     run: RunSettings = Field(default_factory=RunSettings)
+    pipeline: PipelineSettings = Field(default_factory=PipelineSettings)
+    gate: GateSettings = Field(default_factory=GateSettings)
     sites: dict[str, Tree] = Field(
         default_factory=dict, description="Settings that differ for one site, by its name."
     )

@@ -1,0 +1,81 @@
+"""What a flow run leaves in Prefect: its recommendation, scores and alerts."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import pandas as pd
+from prefect.artifacts import create_markdown_artifact
+
+from hubplan.results import Run
+from hubplan.runs.folder import REPORT
+
+MOST_ROWS = 200
+_MARKUP = re.compile(r"[\\`*_{}\[\]()<>#+!|~&@$]|:(?=/)|(?<=www)\.", re.IGNORECASE)
+
+
+def as_text(value: object) -> str:
+    """Markdown that shows `value` as it is: no tags, links, images or table cells of its own."""
+    return _MARKUP.sub(lambda found: f"&#{ord(found[0])};", " ".join(str(value).split()))
+
+
+def leave_note(key: str, title: str, message: str) -> None:
+    paragraphs = map(as_text, message.splitlines())
+    create_markdown_artifact("\n\n".join([f"# {title}", *paragraphs]), f"hubplan-{key}", title)
+
+
+def leave_results(run: Run, folder: Path) -> None:
+    for key, (title, body) in describe(run, folder).items():
+        create_markdown_artifact(f"# {title}\n\n{body}", f"hubplan-{key}", title)
+
+
+def describe(run: Run, folder: Path) -> dict[str, tuple[str, str]]:
+    """A title and Markdown by artifact."""
+    record = run.record
+    decisions = [site.decision for site in record.sites.values() if site.decision]
+    decisions.sort(key=lambda decision: -decision.urgency)
+    teams = _table(["Site", "Recommendation"], [(one.site, one.sentence) for one in decisions])
+    where = f"Report: {as_text((folder / REPORT).absolute())}"
+    version = f"Model version {record.model_version}. " if record.model_version else ""
+    alerts = [
+        (name, f"site {site.status}", site.reason)
+        for status in ("failed", "inactive")
+        for name, site in record.with_status(status).items()
+    ]
+    alerts += [(one["site"], one["kind"], one["message"]) for one in record.alerts]
+    warnings = [(warning,) for warning in record.warnings]
+    return {
+        "recommendation": ("Recommendation", f"{version}{where}\n\n{teams}"),
+        "scores": ("Backtest scores, mean over sites", _scores(run.tables["scores"])),
+        "alerts": (
+            "Alerts",
+            f"{_table(['Site', 'Kind', 'Alert'], alerts)}\n\n## Warnings\n\n"
+            f"{_table(['Warning'], warnings)}",
+        ),
+    }
+
+
+def _scores(scores: pd.DataFrame) -> str:
+    formats = {"mae": ",.0f", "rmse": ",.0f", "bias": ",.0f", "wape": ".1%", "coverage80": ".0%"}
+    means = scores.groupby("model")[list(formats)].mean().sort_values("mae")
+    rows = [
+        (
+            model,
+            *(
+                "undefined" if pd.isna(row[key]) else f"{row[key]:{formats[key]}}"
+                for key in formats
+            ),
+        )
+        for model, row in means.iterrows()
+    ]
+    headers = ["Model", "MAE, minutes", "RMSE, minutes", "Bias, minutes", "WAPE", "In 80% range"]
+    return _table(headers, rows)
+
+
+def _table(headers: Sequence[str], rows: Sequence[Iterable[object]]) -> str:
+    if not rows:
+        return "None."
+    lines = [headers, ["---"] * len(headers), *(map(as_text, row) for row in rows[:MOST_ROWS])]
+    table = "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+    more = len(rows) - MOST_ROWS
+    return f"{table}\n\nThe report has {more} more." if more > 0 else table

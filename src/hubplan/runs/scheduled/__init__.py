@@ -1,0 +1,1 @@
+"""Unattended runs: the gate, the check for changes, warm starts and the webhook."""

@@ -1,0 +1,54 @@
+"""What a person does to a schedule: pin a model version, or go back to one."""
+
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+from hubplan.errors import InputError
+from hubplan.runs.folder import ARCHIVE, copy_run, new_name
+from hubplan.runs.replace import RECORD
+from hubplan.runs.versions.state import holding_state, write_state
+from hubplan.runs.versions.store import read_version, read_version_table, version_numbers
+
+
+def pin(workspace: Path, number: int | None) -> int | None:
+    """Pin a version, or with None remove the pin. Returns the pin that there was."""
+    if number is not None:
+        read_version(workspace, number)
+    with holding_state(workspace, wait=False) as state:
+        write_state(workspace, state.model_copy(update={"pinned": number}))
+    return state.pinned
+
+
+def roll_back(workspace: Path, number: int | None) -> list[str]:
+    """Make a version the current one again, with its report. Returns what was done."""
+    with holding_state(workspace, wait=False) as state:
+        number = _before(workspace, state.current) if number is None else number
+        version = read_version(workspace, number)
+        read_version_table(workspace, number, "workload")  # the gate will need it
+        done = [f"Model version {number} is current: the gate and the next retrain start from it."]
+        report, folder = workspace / "reports" / version.report, state.current_report(workspace)
+        moved: dict[str, object] = {"current": number, "month_arrived": date.today()}
+        if all((report / name).is_file() for name in (RECORD, ARCHIVE)):
+            # `publish` and `replan` take the newest run, which must not be the rejected one.
+            newest = workspace / "reports" / new_name("plan", datetime.now(UTC))
+            for destination in (newest, folder):
+                copy_run(workspace, version.report, destination)
+            done.append(f"Its report is back in {folder}, until the input or settings change.")
+        else:
+            moved["seen"] = None
+            done.append(f"Its report ({report}) is gone, so the next scheduled run makes one.")
+        write_state(workspace, state.model_copy(update=moved))
+    if state.pinned:
+        done.append(f"Model version {state.pinned} is still pinned.")
+    return done
+
+
+def _before(workspace: Path, current: int | None) -> int:
+    """The version that was current when this one was made."""
+    earlier = read_version(workspace, current).follows if current else None
+    if earlier is None or earlier not in version_numbers(workspace):
+        raise InputError(
+            "There is no earlier scheduled version to go back to. Name one from `hubplan models "
+            "list`."
+        )
+    return earlier

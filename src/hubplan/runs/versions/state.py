@@ -1,0 +1,60 @@
+"""Where the schedule stands, in `models/schedule.json`. A plain `plan` never moves it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+from pydantic import BaseModel
+
+from hubplan.errors import StorageError
+from hubplan.runs.staging import explaining_faults, write_whole
+from hubplan.runs.versions.store import FOLDER, FORMAT, read_stored
+
+FILE = "schedule.json"
+
+
+class State(BaseModel):
+    format: int = FORMAT
+    current: int | None = None
+    """The version behind the current report: the gate's baseline, and where a retrain starts."""
+    pinned: int | None = None
+    seen: str | None = None
+    """The digest of every input of the last scheduled run that left nothing to try again."""
+    month_arrived: date | None = None
+    """When the current version's last month was first accepted."""
+    report_folder: Path | None = None
+    """Where the current report is, if not in `reports/current`."""
+
+    def current_report(self, workspace: Path) -> Path:
+        return self.report_folder or workspace / "reports" / "current"
+
+
+def read_state(workspace: Path) -> State:
+    path = workspace / FOLDER / FILE
+    if not path.exists():
+        return State()
+    return read_stored(path, State, "Restore it, or delete it to start the schedule afresh.")
+
+
+def write_state(workspace: Path, state: State) -> None:
+    write_whole(workspace / FOLDER / FILE, state.model_dump_json(indent=1).encode() + b"\n")
+
+
+@contextmanager
+def holding_state(workspace: Path, *, wait: bool) -> Iterator[State]:
+    """Only one scheduled run, pin or rollback happens at a time."""
+    lock = FileLock(workspace / FOLDER / ".schedule.lock")
+    with explaining_faults(workspace / FOLDER):
+        (workspace / FOLDER).mkdir(parents=True, exist_ok=True)
+        try:
+            held = bool(lock.acquire(timeout=-1 if wait else 1))
+        except Timeout:
+            held = False
+    if not held:
+        raise StorageError(f"A scheduled run is at work in {workspace}. Try again when it is done.")
+    try:
+        yield read_state(workspace)
+    finally:
+        lock.release()

@@ -1,0 +1,108 @@
+"""The `pipeline` and `gate` settings."""
+
+import re
+from typing import Self
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, SecretStr, field_validator, model_validator
+
+from hubplan.settings.base import Section
+
+WEBHOOK_VARIABLE = "HUBPLAN_WEBHOOK"
+
+
+class PipelineSettings(Section):
+    cron: str = Field("0 6 * * *", description="When `pipeline serve` looks at the exports.")
+    timezone: str = Field("UTC", description="The time zone of `cron`, such as Europe/Berlin.")
+    name: str | None = Field(
+        None,
+        pattern=r"^[\w .-]+$",
+        description="The Prefect deployment's name. Unset: one made from the workspace's path.",
+    )
+    port: int | None = Field(
+        None,
+        ge=1,
+        le=65535,
+        description="The port of the server that `pipeline serve` starts. Unset: a free one.",
+    )
+    retries: int = Field(
+        2, ge=0, le=20, description="Further tries of a scheduled step after a passing fault."
+    )
+    retry_seconds: float = Field(60, ge=0, description="The wait before each of those tries.")
+    retrain_trials: int = Field(
+        3,
+        ge=0,
+        le=1000,
+        description="Settings to try per tuned model in a retrain, the last ones included.",
+    )
+    webhook: SecretStr | None = Field(
+        None,
+        exclude=True,
+        description=f"An address that is told of new reports, alerts and failures; the variable "
+        f"{WEBHOOK_VARIABLE} takes its place. It is never stored or shown.",
+    )
+    dask_address: str | None = Field(
+        None,
+        pattern=r"^\S+$",
+        description="A Dask scheduler, such as tcp://10.0.0.5:8786, whose workers train the sites "
+        "in the `pipeline` commands. Unset: local processes.",
+    )
+    dask_wait_seconds: float = Field(
+        300, gt=0, description="How long to wait for a cluster that has no workers."
+    )
+
+    @field_validator("cron")
+    @classmethod
+    def _is_cron(cls, cron: str) -> str:
+        from datetime import datetime
+
+        from cronsim import CronSim, CronSimError
+
+        try:
+            if len(cron.split()) != 5:
+                raise CronSimError("it needs five fields")
+            CronSim(cron, datetime.now())
+        except CronSimError as error:
+            raise ValueError(
+                f"that is no schedule ({str(error).lower()}). Give minute, hour, day, month and "
+                "weekday, as in 0 6 * * *"
+            ) from None
+        return cron
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_time_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError("it should name a time zone, such as Europe/Berlin") from None
+        return name
+
+    @model_validator(mode="after")
+    def _webhook_is_an_address(self) -> Self:
+        # Checked here because the error of a single field would quote the secret.
+        if self.webhook and not is_web_address(self.webhook.get_secret_value()):
+            raise ValueError("webhook should start with https:// or http:// and hold no spaces")
+        return self
+
+
+class GateSettings(Section):
+    tolerance: float = Field(
+        0.05,
+        ge=0,
+        description="The share by which a new export may change a site's total for a past month.",
+    )
+    missing_share: float = Field(
+        0.1,
+        ge=0,
+        le=1,
+        description="The share of the usual work whose sites or flows may be absent from the "
+        "newest month, or look incomplete in it.",
+    )
+    stale_days: int = Field(
+        45, ge=1, description="Days without a new month after which the export is stale."
+    )
+
+
+def is_web_address(text: str) -> bool:
+    return bool(re.fullmatch(r"https?://[^\s/]\S*", text))
