@@ -43,9 +43,15 @@ def plain_deciles(history, steps):
     values = np.log(history.total[past] / level + 0.5)
     calendar = np.log(history.days[months])
     calendar -= calendar[:n].mean(axis=0)
+    traces = {
+        "freak month": lambda age: age == 0,
+        "yearly event": lambda age: age % 12 == 0,
+        "fading": lambda age: 0.8**age,
+        "lasting": lambda age: 1,
+    }
     shocks = [((1.0, 1.0), np.zeros(len(months)))] + [
-        (odds, np.array([8 * decay ** (t - start) if t >= start else 0 for t in months]))
-        for decay, *odds in zip(prior.SHOCK_DECAYS, prior.PEAK_ODDS, prior.SLUMP_ODDS, strict=True)
+        (odds, np.array([8 * traces[kind](t - start) if t >= start else 0 for t in months]))
+        for kind, odds in prior.SHOCK_ODDS.items()
         for start in past
     ]
     log_weights, means, scales = [], [], []
@@ -120,6 +126,23 @@ def test_freak_months_do_not_move_it(months):
     usual = forecast("structural", flows).median
     flows[months] *= 3
     assert forecast("structural", flows).median[2:] == pytest.approx(usual[2:], rel=0.12)
+
+
+def test_a_peak_seen_once_may_or_may_not_come_back():
+    minutes = np.random.default_rng(0).normal(1000, 40, 21)
+    minutes[11] = 2000
+    low, median, high = forecast("structural", minutes).deciles[2, [0, 4, 8]]
+    assert low < 1050
+    assert 1500 < median < high
+    assert high > 1950
+
+
+def test_two_low_months_may_or_may_not_last():
+    minutes = np.random.default_rng(0).normal(1000, 40, 24)
+    minutes[22:] = 600
+    low, high = forecast("structural", minutes).deciles[5, [0, 8]]
+    assert low < 650
+    assert high > 850
 
 
 def test_it_follows_a_lasting_shift():

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubplan.deciles import Floats
-from hubplan.forecasting.structural.prior import PEAK_ODDS, SLUMP_ODDS, Factors
+from hubplan.forecasting.structural.prior import SHOCK_ODDS, Factors
 
 TEMPERING = 0.8  # trust the likelihood a little less than the model would
 MOST_SHOCKS = 3
+SURE = 0.95
 LIGHTEST = 1 / 200  # hypotheses of less weight are sampled
 
 
@@ -32,21 +33,34 @@ def posterior(values: Floats, regressors: Floats, sizes: Floats, factors: Factor
 
     `regressors` is (known + steps, columns), and `sizes` is the prior standard deviation of their
     coefficients, (draws, columns). They and the shocks enter as low-rank updates, which leaves the
-    shared factors untouched. A shock that is more likely than not becomes a regressor, and the
-    search goes on for another.
+    shared factors untouched.
+
+    One fit weighs one shock. A shock that is more likely than not is therefore fixed as a
+    regressor, and the search goes on for another.
     """
-    given = regressors.shape[1]
-    log_odds = np.log([PEAK_ODDS, SLUMP_ODDS]).repeat(values.shape[1], axis=1)
-    for accepted in range(MOST_SHOCKS):
-        fit = _Fit(values, regressors, sizes, factors, log_odds)
-        by_shock = fit.weights[:, 1:].sum(axis=0)
-        likeliest = by_shock.argmax()
-        if by_shock[likeliest] < 0.5 or accepted == MOST_SHOCKS - 1:
+    known = values.shape[1]
+
+    def fit_with(fixed: list[int]) -> _Fit:
+        log_odds = np.log(list(SHOCK_ODDS.values())).T.repeat(known, axis=1)
+        log_odds[:, fixed] = -np.inf
+        columns = np.column_stack([regressors, factors.shocks[:, fixed]])
+        all_sizes = np.column_stack([sizes, np.ones((len(sizes), len(fixed)))])
+        return _Fit(values, columns, all_sizes, factors, log_odds)
+
+    fit, certainty = fit_with([]), dict[int, float]()
+    while len(certainty) < MOST_SHOCKS:
+        by_kind = fit.weights[:, 1:].sum(axis=0).reshape(-1, known)
+        start = int(by_kind.sum(axis=0).argmax())
+        if (chance := by_kind[:, start].sum()) < 0.5:
             break
-        regressors = np.column_stack([regressors, factors.shocks[:, likeliest]])
-        sizes = np.column_stack([sizes, np.ones(len(sizes))])
-        log_odds[:, likeliest] = -np.inf
-    return fit.posterior(given)
+        kind = int(by_kind[:, start].argmax())
+        certainty[kind * known + start] = by_kind[kind, start] / chance
+        fit = fit_with(list(certainty))
+    # Fixing a shock whose kind the data leave open would narrow the range on a guess.
+    if doubtful := [shock for shock, share in certainty.items() if share < SURE]:
+        latest = max(doubtful, key=lambda shock: shock % known)
+        fit = fit_with([shock for shock in certainty if shock != latest])
+    return fit.posterior(regressors.shape[1])
 
 
 class _Fit:

@@ -17,11 +17,15 @@ DRAWS = 128
 UNKNOWN_MEAN = 1e4
 SLOPE_DAMPING = 0.97  # a month
 SEASON_MEMORY = 0.985  # a year
-# A shock is a freak month, a disruption that fades, or a lasting shift.
-SHOCK_DECAYS = np.array([0.0, 0.8, 1.0])
-# The odds that one starts in a given month. A peak is mostly over at once; a slump often lingers.
-PEAK_ODDS = np.array([0.01, 0.001, 0.0005])
-SLUMP_ODDS = np.array([0.005, 0.005, 0.0005])
+FADING = 0.8  # a month
+# The odds that a shock of each kind starts in a given month, as a peak and as a slump.
+# A peak is mostly over at once or comes back each year; a slump often lingers.
+SHOCK_ODDS = {
+    "freak month": (0.005, 0.005),
+    "yearly event": (0.007, 0.001),
+    "fading": (0.002, 0.008),
+    "lasting": (0.001, 0.001),
+}
 SHOCK_SIZE = 8.0
 
 
@@ -88,9 +92,9 @@ def covariances(months: np.ndarray) -> dict[str, Floats]:
 
 def shock_shapes(months: np.ndarray, starts: np.ndarray) -> Floats:
     """The trace of each kind of shock from each start, shaped (months, kinds × starts)."""
-    age = months[:, None, None] - starts
-    shapes = np.where(age >= 0, SHOCK_DECAYS[:, None] ** age.clip(0), 0)
-    return SHOCK_SIZE * shapes.reshape(len(months), -1)
+    age = months[:, None] - starts
+    traces = [age == 0, age % 12 == 0, FADING ** abs(age), np.ones_like(age)]
+    return SHOCK_SIZE * np.hstack([trace * (age >= 0) for trace in traces])
 
 
 @dataclass(frozen=True)
