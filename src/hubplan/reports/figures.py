@@ -85,7 +85,8 @@ def whiskers(middle: Sequence[float], low: Sequence[float], high: Sequence[float
 
 def amount_axis(unit: str, digits: str = ",.0f", **more: Any) -> Axis:
     title = {"text": label(unit), "standoff": 8}
-    return {"type": "linear", "title": title, "tickformat": ",~r", "hoverformat": digits} | more
+    ticks = {"tickformat": ",~r", "hoverformat": digits, "nticks": 7}
+    return {"type": "linear", "title": title} | ticks | more
 
 
 def time_axis(months: int) -> Axis:

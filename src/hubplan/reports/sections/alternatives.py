@@ -63,9 +63,10 @@ def disagreeing_table(site: SiteView) -> Table:
     columns = [
         Column("option", "Choice"),
         *_outcome_columns(site),
-        *site.cost_columns("expected_cost", "Expected cost"),
         *site.cost_columns("extra_cost", "Extra cost", signed=True, both=True),
         *site.cost_columns("kept_extra_cost", "Extra if never corrected", signed=True),
+        *site.cost_columns("expected_cost", "Expected cost"),
+        _path_column(site),
     ]
     note = (
         f"Costs cover {site.decision.window_months} months. With more or fewer people, the extra "
@@ -103,6 +104,7 @@ def sensitivity_table(site: SiteView) -> Table:
         Column("train_cost", "Price of a hire (months of pay)", PRICE),
         *_outcome_columns(site),
         *site.cost_columns("expected_cost", "Expected cost"),
+        _path_column(site),
     ]
     return Table("The decision at other prices", columns, site.rows("sensitivity"))
 
@@ -142,11 +144,12 @@ def scenarios_table(site: SiteView) -> Table:
         Column("scenario", "Scenario"),
         Column("changes", "What differs"),
         Column("month", "Month", MONTH, on_page=not alike),
-        *_outcome_columns(site, dated=alike),
+        *_outcome_columns(site),
         Column("months", "Months costed", WHOLE, on_page=not alike),
         Column("expected_cost", "Expected cost (hours of pay)", HOURS),
         Column("expected_cost_money", f"Expected cost{unit}", number(), optional=True),
         Column("currency", "Currency", on_page=not unit),
+        _path_column(site) if alike else Column("plan", "Team by month"),
     ]
     note = "Each scenario is planned and priced under its own inputs."
     return Table("The decision in each scenario", columns, rows, note)
@@ -191,20 +194,23 @@ def strategies_table(site: SiteView, model: str | None = None) -> Table:
         *_outcome_columns(site),
         *site.cost_columns("expected_cost", "Expected cost"),
         *site.cost_columns("extra_cost", "Extra cost", signed=True),
+        _path_column(site),
     ]
     note = f"All are priced on the recommended forecast, over {site.decision.window_months} months."
     return Table("Today's plan under each strategy", columns, rows, note)
 
 
-def _outcome_columns(site: SiteView, *, dated: bool = True) -> list[Column]:
-    month = short_month(site.decision.month)
+def _outcome_columns(site: SiteView) -> list[Column]:
     return [
         Column("fte", "People", WHOLE),
         Column("hires", "Hire", WHOLE, on_page=False),
         Column("releases", "Release", WHOLE, on_page=False),
-        Column("plan", f"Team by month, from {month}" if dated else "Team by month"),
         site.risk_column(),
     ]
+
+
+def _path_column(site: SiteView) -> Column:
+    return Column("plan", f"Team by month, from {short_month(site.decision.month)}")
 
 
 def _neighbours(site: SiteView) -> Iterator[str]:

@@ -89,7 +89,7 @@ def beeswarm_chart(site: SiteView, model: str) -> Chart:
     axis = fig.amount_axis(unit.capitalize(), ",.4~r")
     figure = fig.figure([trace], axis, fig.names_axis([row["feature"] for row in top]))
     note = "A dot is one training row, coloured by the feature's value. To the right: more work."
-    return Chart("Which way each feature pushes", figure, note)
+    return Chart(f"Which way each feature pushes {model}", figure, note)
 
 
 def waterfall_chart(site: SiteView, model: str, step: int) -> Chart:

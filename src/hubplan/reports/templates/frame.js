@@ -2,6 +2,7 @@
 (() => {
   const first = document.getElementById("first");
   const further = document.getElementById("further");
+  const PAPER_SCALE = 0.8;
   const drawnAt = new WeakMap();
   let timer;
 
@@ -15,11 +16,29 @@
     return window.Plotly;
   }
 
+  function visible(selector) {
+    const all = [...document.querySelectorAll(selector)];
+    return all.filter((element) => !element.closest("[hidden], details:not([open])"));
+  }
+
+  // Nearest to the screen first.
   function chartsToDraw() {
-    return [...document.querySelectorAll(".chart")].filter(
-      (chart) =>
-        !chart.closest("[hidden], details:not([open])") && drawnAt.get(chart) !== chart.clientWidth,
-    );
+    const distance = (chart) => Math.abs(chart.getBoundingClientRect().top);
+    const stale = visible(".chart").filter((chart) => drawnAt.get(chart) !== chart.clientWidth);
+    return stale.sort((one, other) => distance(one) - distance(other));
+  }
+
+  // A table that is too wide says so, and starts at the month to decide.
+  function fitTables() {
+    const wide = (box) => box.scrollWidth > box.clientWidth;
+    for (const [box, tooWide] of visible(".scroll").map((box) => [box, wide(box)])) {
+      const figure = box.closest("figure");
+      if (box !== figure.querySelector(".scroll")) continue;
+      if (tooWide === figure.classList.contains("too-wide")) continue;
+      figure.classList.toggle("too-wide", tooWide);
+      const month = box.querySelector("th.recommended");
+      if (month) box.scrollLeft = month.offsetLeft - month.parentElement.cells[0].offsetWidth;
+    }
   }
 
   function draw(chart) {
@@ -27,7 +46,9 @@
     const width = chart.clientWidth;
     // On a phone the legend takes several lines, which must not come out of the plot.
     const named = layout.showlegend === false ? 0 : data.filter((trace) => trace.name).length;
-    const height = layout.height + (width < 500 ? 12 * named : 0);
+    const scale = document.body.classList.contains("printing") ? PAPER_SCALE : 1;
+    const height = scale * layout.height + (width < 400 ? 12 * named : 0);
+    layout.font.size *= scale;
     drawnAt.set(chart, width);
     chart.style.height = `${height}px`;
     plotly().newPlot(chart, data, { ...layout, width, height }, { displayModeBar: false });
@@ -37,6 +58,7 @@
   function drawSoon(delay = 30) {
     clearTimeout(timer);
     document.body.dataset.state = "drawing";
+    fitTables();
     timer = setTimeout(() => {
       const [chart] = chartsToDraw();
       if (!chart) return void (document.body.dataset.state = "ready");
