@@ -14,11 +14,13 @@ from hubplan.settings.load import checked_settings, read_changes
 from hubplan.settings.schema import merge
 from hubplan.workload.simulated import write_demo
 
+INPUT_FOLDER = "simulated-input"
+
 
 def demo(changes: Mapping[str, Any], out: Path | None, runner: Runner = steps.QUIET) -> Run:
     """Write the simulated input beside the results, and plan it with `changes` to its settings."""
     given = Settings.from_tree(changes)
-    folder = (out or given.run.workspace / "reports") / "simulated-input"
+    folder = (out or given.run.workspace / "reports") / INPUT_FOLDER
     try:
         folder.mkdir(parents=True, exist_ok=True)
         orders, config = runner.step("Simulating a hub", write_demo, folder, given.forecast.seed)

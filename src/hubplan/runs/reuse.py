@@ -26,7 +26,7 @@ def needs_training(key: str) -> bool:
 def settings_for(run: Run, changes: Mapping[str, Any], *, afresh: bool = False) -> Settings:
     """The run's settings with `changes`. `afresh` first drops the planner's earlier inputs."""
     earlier = run.record.given_settings
-    return checked_settings(merge(_without_planning(earlier) if afresh else earlier, changes))
+    return checked_settings(merge(without_planning(earlier) if afresh else earlier, changes))
 
 
 def reloaded_settings(run: Run, config: Path | None, assignments: Iterable[str]) -> Settings:
@@ -45,12 +45,12 @@ def reloaded_settings(run: Run, config: Path | None, assignments: Iterable[str])
     return settings.taken_from(Source(config=whole, assigned=assigned))
 
 
-def _without_planning(tree: Mapping[str, Any]) -> Tree:
+def without_planning(tree: Mapping[str, Any]) -> Tree:
     kept = {name: part for name, part in tree.items() if name not in PLANNING}
     if "lead_months" in tree.get("staffing", {}):
         kept["staffing"] = {"lead_months": tree["staffing"]["lead_months"]}
     if "sites" in tree:
-        kept["sites"] = {site: _without_planning(own) for site, own in tree["sites"].items()}
+        kept["sites"] = {site: without_planning(own) for site, own in tree["sites"].items()}
     return kept
 
 

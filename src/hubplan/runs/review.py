@@ -1,7 +1,7 @@
 """Set the published plans against the workload that came."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,12 +10,13 @@ import pandas as pd
 from hubplan.errors import InputError
 from hubplan.planning.review import review_site
 from hubplan.results import FORMAT_VERSION
-from hubplan.runs.published import FOLDER, plans_by_site, read_publications
+from hubplan.runs.published import FOLDER, Publication, plans_by_site, read_publications
 from hubplan.runs.replace import RECORD, replacing
 from hubplan.settings import Settings
 from hubplan.tables import write_csv
 from hubplan.tables.names import listing, name_key, quoted
 from hubplan.workload.ingest import read_workload
+from hubplan.workload.site import SiteWorkload
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,16 @@ def review(sources: Sequence[Path] | pd.DataFrame, settings: Settings) -> Review
             f"{workspace / FOLDER} holds no published plan. Run `hubplan publish` after "
             "`hubplan plan`, or set run.workspace to the folder that has them."
         )
-    plans, workload = plans_by_site(publications), read_workload(sources, settings)
+    return review_against(read_workload(sources, settings).sites, publications)
+
+
+def review_against(
+    actuals: Mapping[str, SiteWorkload], publications: Sequence[Publication]
+) -> Review:
+    plans = plans_by_site(publications)
     reviews = {
         site: review_site(own, plans[name_key(site)])
-        for site, own in workload.sites.items()
+        for site, own in actuals.items()
         if name_key(site) in plans
     }
     published = {name_key(site): site for one in publications for site in one.sites}
@@ -45,7 +52,7 @@ def review(sources: Sequence[Path] | pd.DataFrame, settings: Settings) -> Review
     if not reviews:
         raise InputError(
             f"The published plans are for {listing(absent)}, but this workload has "
-            f"{listing(map(quoted, workload.sites))}. Give the exports of those sites."
+            f"{listing(map(quoted, actuals))}. Give the exports of those sites."
         )
     parts = [one.tables for one in reviews.values()]
     return Review(

@@ -1,6 +1,6 @@
 """Runs that end on disk: the steps, with checkpoints on the way and a model version at the end."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +9,7 @@ from hubplan.errors import StorageError
 from hubplan.results import Kind, Run
 from hubplan.runs import steps
 from hubplan.runs.folder import new_name, save_run
+from hubplan.runs.portable import with_file_names
 from hubplan.runs.resume import resuming
 from hubplan.runs.runner import Runner
 from hubplan.runs.versions.state import State, read_state
@@ -19,13 +20,22 @@ WRITING = "Writing the results"
 
 
 def train_and_save(
-    kind: Kind, files: Sequence[Path], settings: Settings, out: Path | None, runner: Runner
+    kind: Kind,
+    files: Sequence[Path],
+    settings: Settings,
+    out: Path | None,
+    runner: Runner,
+    rename: Callable[[str], str] | None = None,
 ) -> tuple[Run, Path]:
-    """A plan without `out` also leaves a model version; with it, nothing is left elsewhere."""
+    """A plan without `out` also leaves a model version; with it, nothing is left elsewhere.
+
+    `rename` gives files that are only stored for this run the names that their user knows.
+    """
     keep_models = kind == "plan" and out is None
     with resuming(runner, settings.run.workspace) as runner:
         prepared = steps.read(kind, files, settings, runner)
         run = steps.train(kind, prepared, settings, runner, keep_models=keep_models)
+        run = with_file_names(run, rename) if rename else run
         if keep_models:
             return runner.step(WRITING, save_with_version, run, "plan")
         return run, runner.step(WRITING, save_run, run, out)

@@ -5,17 +5,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from hubplan.settings import Settings
 from hubplan.settings.data import ColumnSettings
 from hubplan.settings.schema import Tree, known_keys, merge
 from hubplan.tables.names import listing, quoted
 from hubplan.workload.layout import spare_labels
 from hubplan.workload.ledger import Ledger, build_ledger
-from hubplan.workload.norms import has_norms, mapped_flows
-from hubplan.workload.records import Names
+from hubplan.workload.norms import has_norms
 from hubplan.workload.sources import load_sheets
+from hubplan.workload.survey import counted_flows, norm_unit
 from hubplan.workload.understanding import about_files
 
 TO_FILL_IN = "FILL IN"
@@ -80,18 +78,9 @@ def _norms(ledger: Ledger, settings: Settings) -> Iterator[str]:
     records = ledger.records
     if records.in_minutes.all() or has_norms(settings.data):
         return
-    flows = mapped_flows(
-        Names(np.unique(records.flow[~records.in_minutes]), ledger.flows), settings.data
-    ).texts
-    unit = (
-        "piece"
-        if settings.data.norm_per == "piece"
-        else "line"
-        if records.is_line.any()
-        else "unit"
-    )
+    flows = counted_flows(ledger, settings.data)
     yield ""
-    yield f"# Minutes of work per {unit}. A plan needs these."
+    yield f"# Minutes of work per {norm_unit(ledger, settings.data)}. A plan needs these."
     if len(flows) == 1:
         yield f"# norm_minutes = ?  # {TO_FILL_IN}"
     else:

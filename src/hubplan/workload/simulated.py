@@ -15,6 +15,7 @@ from hubplan.workdays import business_calendar
 
 SITE = "Simulated hub"
 COUNTRY = "NL"
+ORDERS_FILE = "simulated_orders.csv"
 MONTHS = 25
 MINUTES_PER_FTE = 8400
 PLAN_MONTHS_AHEAD = 12
@@ -50,7 +51,7 @@ def write_demo(
     minutes = lines["Flow"].map({flow.name: flow.norm_minutes for flow in FLOWS}).sum()
     # The team was sized for the average of the history, and the hub has grown since.
     team = round(minutes / MONTHS / MINUTES_PER_FTE) + 1
-    orders, config = folder / "simulated_orders.csv", folder / "hubplan.toml"
+    orders, config = folder / ORDERS_FILE, folder / "hubplan.toml"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         config.write_text(_settings_text(seed, team), encoding="utf-8")
