@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import typer
 
 from hubplan.cli import inspect, models, parts, pipeline, planning, records
+from hubplan.cli.app import app as app_command
 from hubplan.errors import HubplanError
 
 app = typer.Typer(
@@ -28,6 +29,7 @@ app.command()(planning.backtest)
 app.command()(planning.staff)
 app.command()(records.publish)
 app.command()(records.review)
+app.command()(app_command)
 app.add_typer(pipeline.app, name="pipeline")
 app.add_typer(models.app, name="models")
 app.add_typer(parts.app, name="parts")

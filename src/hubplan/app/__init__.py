@@ -1,0 +1,1 @@
+"""The browser app: a thin layer over the same steps and workspace as the command line."""

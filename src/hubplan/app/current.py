@@ -1,0 +1,98 @@
+"""What every page about a plan needs: that plan, or the reason why there is none."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import streamlit as st
+
+from hubplan.app import show
+from hubplan.app.desk import Desk
+from hubplan.app.session import Session
+from hubplan.errors import HubplanError
+from hubplan.planning.wording import day_name
+from hubplan.reports.blocks import Text
+from hubplan.reports.page import titled
+from hubplan.reports.site_view import SiteView, site_views
+from hubplan.results import Run
+
+POLL_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Plan:
+    run: Run
+    sites: list[SiteView]
+    site: SiteView
+    """The one on screen."""
+
+
+def link(page: str, label: str) -> None:
+    st.page_link(st.session_state["pages"][page], label=label, icon=":material/arrow_forward:")
+
+
+def go_to(page: str) -> None:
+    st.switch_page(st.session_state["pages"][page])
+
+
+def plan(session: Session) -> Plan | None:
+    return worked_out(session) if has_forecast(session) else None
+
+
+def has_forecast(session: Session) -> bool:
+    """If there is none to plan from, say why and where to go."""
+    desk = session.desk
+    if desk.training:
+        progress(desk)
+        return False
+    if not desk.needs_training():
+        return True
+    if desk.training_fault:
+        show.fault(desk.named(desk.training_fault), "No plan could be made")
+    elif desk.trained:
+        show.blocks(Text("You changed how the data is read, so the plan must be made again."))
+    else:
+        show.blocks(Text("There is no plan yet."))
+    if desk.uploads:
+        link("data", "Go to Your data to make the plan")
+    else:
+        link("start", "Upload an export, open an earlier plan or try the demo")
+    return False
+
+
+def worked_out(session: Session) -> Plan | None:
+    """The plan for the entries as they are now; never the one from before a faulty entry."""
+    try:
+        run = session.desk.result()
+    except HubplanError as error:
+        show.fault(str(error), "There is no plan for these entries")
+        show.note("Your entries are kept. Correct the one named, or undo your changes.")
+        st.button("Undo all my changes", on_click=session.desk.undo)
+        return None
+    sites = site_views(run)
+    found = Plan(run, sites, next(one for one in sites if one.name == session.site))
+    _context(session.desk, found)
+    return found
+
+
+@st.fragment(run_every=POLL_SECONDS)
+def progress(desk: Desk) -> None:
+    training = desk.training
+    if training is None or training.finished.is_set():
+        st.rerun()
+    count = f": {training.done} of {training.total}" if training.total > 1 else ""
+    st.progress(training.done / training.total if count else 0, f"{training.stage}{count}…")
+    show.note("hubplan is trying several ways to forecast. It carries on if you leave this page.")
+    st.button("Stop", on_click=desk.cancel)
+
+
+def _context(desk: Desk, found: Plan) -> None:
+    page = titled(found.run, [found.site])
+    show.note(" · ".join([page.title, page.subtitle, *page.labels]))
+    made = found.run.record.created.astimezone().date()
+    if made < date.today():
+        notice = (
+            f"This is the plan as it stood on {day_name(made)}. Its deadline and its month to "
+            "decide count from that day. Any change plans again as of today."
+        )
+        show.blocks(Text(notice, "alert"))
+        st.button("Plan again as of today", on_click=desk.refresh)

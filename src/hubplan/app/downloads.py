@@ -1,0 +1,36 @@
+"""The files that a planner can download, made only when asked for."""
+
+import io
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from hubplan.reports.page import write_report
+from hubplan.reports.workbook import write_workbook
+from hubplan.results import Run
+from hubplan.runs.folder import REPORT, WORKBOOK
+from hubplan.runs.portable import Recipe
+
+
+def report(run: Run) -> bytes:
+    return _written(write_report, run, REPORT)
+
+
+def workbook(run: Run) -> bytes:
+    return _written(write_workbook, run, WORKBOOK)
+
+
+def bundle(recipe: Recipe, export: Path | None) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+        archive.writestr("hubplan.toml", recipe.settings)
+        for name, path in (recipe.companions | ({export.name: export} if export else {})).items():
+            archive.write(path, name)
+    return content.getvalue()
+
+
+def _written(write: Callable[[Run, Path], None], run: Run, name: str) -> bytes:
+    with TemporaryDirectory() as folder:
+        write(run, Path(folder) / name)
+        return (Path(folder) / name).read_bytes()

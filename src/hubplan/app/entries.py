@@ -1,0 +1,113 @@
+"""What the planner has entered, as the settings that hubplan.toml would hold."""
+
+from collections.abc import Iterable
+from copy import deepcopy
+from typing import Any
+
+from hubplan.errors import SettingsError
+from hubplan.planning.inputs import SECTIONS
+from hubplan.planning.scenarios import BASE
+from hubplan.settings.schema import Tree, known_keys, merge
+from hubplan.tables.names import quoted
+
+
+class Entries:
+    """Not validated, so that a wrong entry is kept for the planner to correct.
+
+    Keys are dotted. A `site` of None is the whole run; a site inherits what it does not set.
+    """
+
+    def __init__(self, tree: Tree) -> None:
+        self.tree = deepcopy(tree)
+
+    def get(self, key: str, site: str | None = None) -> Any:
+        shared, own = self.own(key, None), self.own(key, site)
+        if isinstance(shared, dict) and isinstance(own, dict):
+            return merge(shared, own)
+        return shared if own is None else own
+
+    def own(self, key: str, site: str | None) -> Any:
+        level: Any = self.tree
+        for name in _path(key, site):
+            level = level.get(name) if isinstance(level, dict) else None
+        return level
+
+    def put(self, key: str, value: Any, site: str | None = None) -> None:
+        """None unsets the key."""
+        self.tree = _with(self.tree, _path(key, site), value)
+
+    def cell(self, key: str, name: str, rest: str | None, site: str | None = None) -> Any:
+        """One entry of a setting that is a table, or else a single number for `rest`."""
+        return _table(self.get(key, site), rest).get(name)
+
+    def put_cell(
+        self, key: str, name: str, rest: str | None, value: Any, site: str | None = None
+    ) -> None:
+        table = _with(_table(self.get(key, site), rest), [name], value)
+        self.put(key, table[rest] if rest and table.keys() == {rest} else table or None, site)
+
+    def changed_since(self, earlier: "Entries", site: str | None) -> list[str]:
+        """The keys that a scenario could hold, and that differ for this site."""
+        keys = (key for key in known_keys() if key.count(".") == 1 and key.startswith(SECTIONS))
+        return [key for key in keys if self.get(key, site) != earlier.get(key, site)]
+
+    def restore(self, earlier: "Entries", keys: Iterable[str], site: str | None) -> None:
+        for key in keys:
+            self.put(key, earlier.own(key, site), site)
+
+    def scenarios(self, site: str | None) -> Tree:
+        return self.get("scenarios", site) or {}
+
+    def move_to_scenario(
+        self, name: str, keys: Iterable[str], earlier: "Entries", site: str | None
+    ) -> None:
+        """Take these changes out of the plan, and keep them as a scenario beside it."""
+        name, keys = " ".join(name.split()), list(keys)
+        if not name or not keys:
+            raise SettingsError("A scenario needs a name, and at least one change.")
+        if name.lower() == BASE or name in self.scenarios(site):
+            raise SettingsError(f"The name {quoted(name)} is taken. Choose another.")
+        changes: Tree = {}
+        for key in keys:
+            value = _as_change(key, earlier.get(key, site), self.get(key, site))
+            changes = _with(changes, _path(key, None), value)
+        self.tree = _with(self.tree, [*_path("scenarios", site), name], changes)
+        self.restore(earlier, keys, site)
+
+    def remove_scenario(self, name: str, site: str | None) -> None:
+        """One that all sites share goes for all of them."""
+        owner = site if name in (self.own("scenarios", site) or {}) else None
+        self.tree = _with(self.tree, [*_path("scenarios", owner), name], None)
+
+    def adopt_scenario(self, name: str, site: str | None) -> None:
+        changes = self.scenarios(site)[name]
+        self.tree = merge(self.tree, changes if site is None else {"sites": {site: changes}})
+        if name in (self.own("scenarios", site) or {}):
+            self.remove_scenario(name, site)
+
+
+def _path(key: str, site: str | None) -> list[str]:
+    return key.split(".") if site is None else ["sites", site, *key.split(".")]
+
+
+def _with(tree: Tree, path: list[str], value: Any) -> Tree:
+    name, *deeper = path
+    value = (_with(tree.get(name, {}), deeper, value) or None) if deeper else value
+    return {key: one for key, one in (tree | {name: value}).items() if one is not None}
+
+
+def _table(value: Any, rest: str | None) -> Tree:
+    if isinstance(value, dict):
+        return value
+    return {rest: value} if rest and isinstance(value, int | float) else {}
+
+
+def _as_change(key: str, before: Any, after: Any) -> Any:
+    """A scenario is laid over the plan, so it can change a value but not take one away."""
+    after = known_keys()[key].default if after is None else after
+    tables = isinstance(before, dict) and isinstance(after, dict)
+    if after is None or (tables and before.keys() - after.keys()):
+        raise SettingsError(
+            f"A scenario cannot leave {key} empty where the plan has a value. Enter a number."
+        )
+    return list(after) if isinstance(after, tuple) else after

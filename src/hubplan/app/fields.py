@@ -1,0 +1,195 @@
+"""The settings that the app offers, in a planner's words."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    unit: str = ""
+    help: str | None = None
+    """Unset: the setting's own description."""
+    empty: str = "none"
+    """What an empty field means, where the setting has no number as its default."""
+    whole: bool = False
+    step: float = 1
+    scale: float = 1
+    zero: float = 0
+    """The setting is `zero + scale × the number typed`."""
+    bounds: tuple[float, float] | None = None
+    """For a converted number, whose setting would explain a fault in another unit."""
+    choices: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+
+def _percent(name: str, help: str, most: float = 99, empty: str = "none") -> Field:
+    return Field(name, "%", help, empty, scale=0.01, bounds=(0, most))
+
+
+def _choice(name: str, choices: Mapping[str, str], empty: str = "Recognise it") -> Field:
+    return Field(name, help="", empty=empty, choices=choices)
+
+
+def _column(name: str) -> Field:
+    return Field(f"{name} column", help="", empty="Recognise it")
+
+
+PAY = "× an hour's pay"
+FIELDS = {
+    "data.columns.date": _column("Date"),
+    "data.columns.site": _column("Site"),
+    "data.columns.flow": _column("Flow"),
+    "data.columns.quantity": _column("Quantity"),
+    "data.columns.minutes": _column("Minutes"),
+    "data.columns.hours": _column("Hours"),
+    "data.columns.order": _column("Order number"),
+    "data.columns.line": _column("Line number"),
+    "data.columns.id": _column("Line id"),
+    "data.columns.status": _column("Status"),
+    "data.columns.year": _column("Year"),
+    "data.flow_columns": Field("Columns that each hold a flow", help="", empty="Recognise them"),
+    "data.date_order": _choice(
+        "Order of day and month",
+        {
+            "day-first": "Day first (31/03/2025)",
+            "month-first": "Month first (03/31/2025)",
+            "year-first": "Year first (25/03/31)",
+        },
+    ),
+    "data.decimal": _choice("Decimal mark", {".": "Point (2.5)", ",": "Comma (2,5)"}),
+    "data.shape": _choice("What a row is", {"lines": "One order line", "totals": "A total"}),
+    "data.unit": _choice(
+        "What the numbers are", {"minutes": "Minutes", "hours": "Hours", "units": "Lines or units"}
+    ),
+    "data.period": _choice(
+        "What a total covers", {"day": "A day", "week": "A week", "month": "A month"}
+    ),
+    "data.week_date": _choice(
+        "The date of a week", {"first": "Its first day", "last": "Its last day"}
+    ),
+    "data.separator": _choice(
+        "Separator", {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar"}
+    ),
+    "data.overlap": _choice(
+        "Where files disagree",
+        {"stop": "Stop and ask", "latest": "Use the latest", "add": "Add them up"},
+        "Stop and ask",
+    ),
+    "data.duplicates": _choice(
+        "Equal lines",
+        {"by-id": "Once, if an id says so", "drop": "Always count once", "keep": "Count them all"},
+        "Once, if an id says so",
+    ),
+    "data.missing_months": _choice(
+        "A month without rows", {"unknown": "Is unknown", "zero": "Had no work"}
+    ),
+    "data.norm_per": _choice(
+        "A norm is per", {"line": "Order line", "piece": "Piece"}, "Order line"
+    ),
+    "data.sheet": Field("Sheet", help="The name of the workbook's sheet.", empty="Recognise it"),
+    "data.header_row": Field("Header row", help="", empty="Recognise it", whole=True),
+    "data.encoding": Field("Text encoding", empty="Recognise it"),
+    "data.max_excluded_share": _percent(
+        "Most faulty rows", "hubplan stops when it has to leave out more than this.", 100
+    ),
+    "data.start": Field("First month to use", empty="such as 2024-01"),
+    "data.last_month": Field("Last month to use", empty="such as 2025-12"),
+    "data.one_off_months": Field(
+        "One-off months", help="Months that will not recur, such as a move or a strike."
+    ),
+    "data.norm_minutes": Field("Norm", "minutes", "", empty=""),
+    "calendar.country": Field("Country for public holidays", help="", empty="such as NL"),
+    "staffing.current_fte": Field(
+        "Team size",
+        "full-time people",
+        "At work in the month after the data ends, without trainees. Left empty, it comes from "
+        "the last published plan, or else is estimated from the recent work.",
+        "worked out for you",
+        whole=True,
+    ),
+    "staffing.minutes_per_fte": Field(
+        "Productive time per person",
+        "hours a month",
+        "The time that one full-time person spends on the work, before absence.",
+        scale=60,
+        step=5,
+        bounds=(1, 744),
+    ),
+    "staffing.lead_months": Field(
+        "First month that can change",
+        "months after the data ends",
+        "With 3 and data up to December, a decision in January changes the team in March.",
+        whole=True,
+    ),
+    "staffing.fte_month_cost": Field(
+        "Monthly cost of one person",
+        help="Fill this in to see every cost in money too.",
+        empty="costs in hours of pay",
+        step=100,
+    ),
+    "staffing.currency": Field("Currency", help=""),
+    "staffing.under_cost": Field(
+        "Cost of an hour left undone", PAY, "What late orders cost you, as a multiple of pay."
+    ),
+    "staffing.over_cost": Field("Cost of an idle hour", PAY, "1 if it is lost entirely.", step=0.1),
+    "staffing.train_cost": Field("Cost of a hire", "months of pay", "Recruiting and training."),
+    "staffing.release_cost": Field("Cost of a release", "months of pay", "Such as severance."),
+    "staffing.overtime_share": _percent("Most overtime", "On top of the team's hours.", 100),
+    "staffing.overtime_cost": Field(
+        "Overtime premium", PAY, "0.5 for time and a half.", "", step=0.1
+    ),
+    "staffing.temp_fte": Field("Most temporary staff", "people", ""),
+    "staffing.temp_cost": Field(
+        "Temporary staff premium", PAY, "0.5 if they cost half as much again.", "", step=0.1
+    ),
+    "staffing.absence": _percent("Absence", "The time lost to leave and sickness."),
+    "staffing.attrition_rate": _percent(
+        "Staff turnover a year", "Besides the leavers whom you know of.", 200
+    ),
+    "staffing.trainees": Field("Trainees", whole=True),
+    "staffing.leavers": Field("Leavers", whole=True),
+    "staffing.own_plan": Field("Your own plan", whole=True),
+    "staffing.min_fte": Field("Smallest team", help="", whole=True),
+    "staffing.max_fte": Field("Largest team", help="", empty="no limit", whole=True),
+    "staffing.max_hires": Field("Most hires a month", help="", empty="no limit", whole=True),
+    "staffing.allow_releases": Field("People may be released", help=""),
+    "staffing.notice_days": Field("Notice before a change", "days", whole=True),
+    "staffing.max_shortage_chance": _percent(
+        "Highest chance of falling short", "In any month that can still change.", empty="no limit"
+    ),
+    "adjust.extra_growth": Field(
+        "Extra work",
+        "%",
+        "In every month, on top of the growth that the forecast already holds.",
+        scale=0.01,
+        zero=1,
+        bounds=(-49, 200),
+    ),
+    "adjust.backlog_minutes": Field(
+        "Backlog", "hours", "Work that is overdue today.", scale=60, step=50, bounds=(0, 1e9)
+    ),
+    "adjust.overrides": Field("Overrides"),
+}
+
+_KEY = re.compile(r"\b(?:data|calendar|staffing|adjust)(?:\.[a-z_]+)+")
+
+
+def name_of(key: str) -> str:
+    return FIELDS[key].name if key in FIELDS else key
+
+
+def in_app_words(text: str) -> str:
+    """The text, with the app's name for each setting that it mentions."""
+    return _KEY.sub(lambda key: f"“{name_of(key[0])}”" if key[0] in FIELDS else key[0], text)
+
+
+def keys_in(message: str) -> list[str]:
+    """The app's fields that a message names, in full or by their last word."""
+    named = set(_KEY.findall(message))
+    words = set(re.findall(r"(?<![\w.])[a-z]+(?:_[a-z]+)+", message))
+    return [key for key in FIELDS if key in named or key.rpartition(".")[2] in words]

@@ -1,0 +1,76 @@
+"""The frame of the app: its pages, and the sidebar that they share."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import streamlit as st
+
+from hubplan.app import show
+from hubplan.app.inputs import bound
+from hubplan.app.pages import data, decision, models, publish, review, scenarios, start, what_if
+from hubplan.app.session import Session
+from hubplan.app.training import INTERNAL_FAULT
+from hubplan.errors import HubplanError
+from hubplan.settings import Settings
+
+
+class Page(NamedTuple):
+    group: str
+    title: str
+    icon: str
+    draw: Callable[[Session], None]
+
+
+PAGES = {
+    "start": Page("Prepare", "Start", "home", start.draw),
+    "data": Page("Prepare", "Your data", "table_view", data.draw),
+    "decision": Page("Decide", "Decision", "groups", decision.draw),
+    "what-if": Page("Decide", "What if", "tune", what_if.draw),
+    "scenarios": Page("Decide", "Scenarios", "compare_arrows", scenarios.draw),
+    "publish": Page("Decide", "Download and publish", "task_alt", publish.draw),
+    "review": Page("Look back", "Review", "history", review.draw),
+    "models": Page("For data scientists", "Models", "science", models.draw),
+}
+
+
+def draw(settings: Settings, scratch: Path) -> None:
+    """Runs from the top on every click, in every tab."""
+    st.set_page_config(page_icon=Path(__file__).with_name("icon.svg"), layout="wide")
+    state = st.session_state
+    if "session" not in state:
+        state["session"] = Session(settings, scratch)
+    menu: dict[str, list[st.Page]] = {}
+    state["pages"] = {}
+    for path, page in PAGES.items():
+        state["pages"][path] = st.Page(
+            partial(draw_page, page, state["session"]),
+            title=page.title,
+            icon=f":material/{page.icon}:",
+            url_path=path,
+            default=not menu,
+        )
+        menu.setdefault(page.group, []).append(state["pages"][path])
+    st.navigation(menu, expanded=True).run()
+
+
+def draw_page(page: Page, session: Session) -> None:
+    show.styles()
+    show.heading(page.title, 1)
+    try:
+        session.desk.collect()
+        _site_chooser(session)
+        page.draw(session)
+    except HubplanError as error:
+        show.fault(session.own.named(str(error)))
+    except Exception:
+        logging.getLogger(__name__).exception("The page %s failed", page.title)
+        show.fault(INTERNAL_FAULT)
+
+
+def _site_chooser(session: Session) -> None:
+    if len(sites := session.sites) > 1:
+        choose = bound("site", session.site, partial(setattr, session, "chosen_site"))
+        st.sidebar.selectbox("Site", sites, **choose)

@@ -1,0 +1,125 @@
+"""Download the plan on screen, and make it the plan of record."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from hubplan.app import current, downloads, show
+from hubplan.app.desk import Desk
+from hubplan.app.session import Session
+from hubplan.errors import HubplanError, InputError
+from hubplan.reports.blocks import Bullets, Text
+from hubplan.reports.sections import overview
+from hubplan.runs.folder import REPORT, WORKBOOK
+from hubplan.runs.portable import recipe
+from hubplan.runs.publishing import Published
+from hubplan.tables.names import listing
+
+RECOMMENDED, OWN = "The recommendation", "My own plan"
+MOST_LISTED = 50
+
+
+def draw(session: Session) -> None:
+    if not (plan := current.plan(session)):
+        return
+    with st.container():
+        if len(plan.sites) == 1:
+            show.blocks(Text(plan.site.decision.sentence, "headline"))
+        else:
+            show.blocks(Text(overview.headline(plan.sites), "headline"))
+            show.note(f"Downloading and publishing cover all {len(plan.sites):,} sites.")
+    left, right = st.columns(2, border=True)
+    with right:
+        _publish(session.desk, plan)
+    with left:
+        _downloads(session.desk, plan)
+
+
+def _downloads(desk: Desk, plan: current.Plan) -> None:
+    run = plan.run
+    show.heading("Download")
+    _offer("Report", "To read, print or send on.", partial(downloads.report, run), REPORT)
+    _offer("Workbook", "The figures, for Excel.", partial(downloads.workbook, run), WORKBOOK)
+    with show.explaining("The settings cannot be downloaded"):
+        found = recipe(run, desk.workspace)
+        purpose = "With these and the export, the command line repeats this plan."
+        _offer("Settings", purpose, found.settings.encode, "hubplan.toml")
+        if found.companions:
+            purpose = "The settings need these, such as the plans published before this one."
+            bundle = partial(downloads.bundle, found, desk.demo_export)
+            _offer("Settings and files", purpose, bundle, "hubplan-settings.zip")
+    if run.record.simulated:
+        return
+    show.heading("Keep for later")
+    if run is desk.saved or run is desk.trained:
+        show.note("This plan is saved. You can open it again from the Start page.")
+    elif st.button("Save without publishing", help="Unsaved changes go when this tab closes."):
+        with show.explaining("The plan was not saved"):
+            desk.save(run)
+            st.rerun()
+
+
+def _offer(label: str, purpose: str, content: Callable[[], bytes], name: str) -> None:
+    button, words = st.columns([2, 3], vertical_alignment="center")
+    button.download_button(
+        label, content, name, on_click="ignore", icon=":material/download:", width="stretch"
+    )
+    with words:
+        show.note(purpose)
+
+
+def _publish(desk: Desk, plan: current.Plan) -> None:
+    show.heading("Publish")
+    if desk.published and desk.published[0] is plan.run:
+        _receipt(desk.published[1])
+        return
+    show.note(
+        "Publishing makes this the plan of record: later plans count on its hires and releases. "
+        "It cannot be deleted, but publishing again corrects it."
+    )
+    if plan.run.record.simulated:
+        show.note("In the demo this is practice. It stays apart from real plans, and is not kept.")
+    own_plan = _chooses_own_plan(plan)
+    author = st.text_input("Your name", max_chars=100, key="author", persist_state="session")
+    note = st.text_area(
+        "Note", max_chars=2000, key="note", persist_state="session",
+        placeholder="Why this plan, for whoever reads it later",
+    )  # fmt: skip
+    if st.button("Publish", type="primary"):
+        try:
+            if not author.strip():
+                raise InputError("Fill in your name, so that others know whom to ask.")
+            if own_plan is None:
+                raise InputError("Choose between the recommendation and your own plan.")
+            with st.spinner("Publishing…"):
+                desk.publish(plan.run, author.strip(), note.strip(), own_plan=own_plan)
+        except HubplanError as error:
+            show.fault(str(error), "Not published")
+            if author.strip() and own_plan is not None:
+                st.button("Plan again with what is published now", on_click=desk.refresh)
+        else:
+            st.rerun()
+
+
+def _chooses_own_plan(plan: current.Plan) -> bool | None:
+    """None until the planner has chosen, where there is a choice."""
+    typed = {site.name: own for site in plan.sites if (own := site.decision.own_plan)}
+    if not typed:
+        return False
+    several = len(plan.sites) > 1
+    sentences = [f"{name}: " * several + own.sentence for name, own in typed.items()]
+    show.blocks(Bullets("You also typed a plan of your own", sentences))
+    choice = st.radio("Which do you commit to?", [RECOMMENDED, OWN], None, horizontal=True)
+    return None if choice is None else choice == OWN
+
+
+def _receipt(done: Published) -> None:
+    corrects = f" It corrects plan {listing(done.corrects)}." if done.corrects else ""
+    show.done(f"Published as plan {done.publication.version}.{corrects}")
+    sites = done.publication.sites
+    sentences = [f"{name}: " * (len(sites) > 1) + one.sentence for name, one in sites.items()]
+    # The choice of plan was made on this page, and the demo has a workspace of its own.
+    notes = [one for one in done.warnings if "--own-plan" not in one and "workspace" not in one]
+    show.blocks(Bullets("Committed", sentences[:MOST_LISTED]), Bullets("Mind", notes, "alert"))
+    current.link("review", "See all published plans")

@@ -1,0 +1,115 @@
+"""The published plans, set against the work that came."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from hubplan.app import current, show
+from hubplan.app.desk import Desk
+from hubplan.app.session import Session
+from hubplan.planning.decision import action
+from hubplan.planning.record import PublishedPlan, standing
+from hubplan.planning.wording import month_name
+from hubplan.reports.blocks import Column, Row, Table, Text
+from hubplan.reports.formats import DAY, HOURS, MONTH, SIGNED_HOURS, WHOLE, YES_NO, is_missing
+from hubplan.runs.published import plans_by_site, read_publications
+from hubplan.runs.review import review_against
+from hubplan.tables.names import name_key
+from hubplan.workload.site import SiteWorkload
+
+PLAN = Column("version", "Plan", WHOLE)
+OUTCOMES = [
+    PLAN,
+    Column("month", "Month", MONTH),
+    Column("fte", "People", WHOLE),
+    Column("p50", "Expected work (hours)", HOURS),
+    Column("actual", "Actual work (hours)", HOURS),
+    Column("missed_minutes", "Left undone (hours)", HOURS),
+    Column("idle_minutes", "Idle (hours)", HOURS),
+    Column("expected_cost", "Expected cost (hours of pay)", HOURS),
+    Column("realised_cost", "Actual cost (hours of pay)", HOURS),
+]
+FORECASTS = [
+    PLAN,
+    Column("month", "Month", MONTH),
+    Column("p50", "Expected work (hours)", HOURS),
+    Column("actual", "Actual work (hours)", HOURS),
+    Column("error", "Too high or low by (hours)", SIGNED_HOURS),
+    Column("inside_range", "Within the likely range", YES_NO),
+    Column("adjustment_gain", "Closer by your overrides (hours)", SIGNED_HOURS, optional=True),
+]
+
+
+def draw(session: Session) -> None:
+    publications = read_publications(session.desk.workspace)
+    if not publications:
+        show.blocks(Text("No plan has been published yet. Once one is, you see here how it did."))
+        return
+    site, plans = session.site, plans_by_site(publications)
+    actuals = _actuals(session.desk)
+    if site is None or site not in actuals:
+        show.blocks(Text("To see how these plans did, hubplan needs the work that came since."))
+        current.link("start", "Upload your latest export, or open the latest plan")
+    elif name_key(site) not in plans:
+        show.blocks(Text(f"No plan has been published for {site}."))
+    else:
+        result = review_against({site: actuals[site]}, publications)
+        last = month_name(actuals[site].total.index[-1])
+        show.note(f"Set against the data that is open now, which runs to {last}.")
+        outcomes, forecasts = (
+            [row for row in result.tables[name].to_dict("records") if _counts(row)]
+            for name in ("review_plans", "review_forecasts")
+        )
+        show.blocks(
+            *(Text(sentence, "lead") for sentence in result.sentences[site]),
+            Table("The months that were committed", OUTCOMES, outcomes),
+            Table("The forecasts against the actual work", FORECASTS, forecasts),
+        )
+        plans = {name_key(site): plans[name_key(site)]}
+    spelled = {name_key(name): name for one in publications for name in one.sites}
+    show.blocks(_register({spelled[key]: own for key, own in plans.items()}))
+
+
+def _actuals(desk: Desk) -> Mapping[str, SiteWorkload]:
+    if desk.trained and not desk.needs_training():
+        known = {site: one.workload for site, one in desk.trained.forecasts.items()}
+        return {
+            site: replace(one, minutes=one.minutes.loc[: one.total.last_valid_index()])
+            for site, one in known.items()
+        }
+    workload = desk.reading().workload if desk.uploads else None
+    return workload.sites if workload and workload.unit == "minutes" else {}
+
+
+def _counts(row: Row) -> bool:
+    return bool(row["standing"]) and not is_missing(row["actual"])
+
+
+def _register(by_site: Mapping[str, Sequence[PublishedPlan]]) -> Table:
+    rows: list[Row] = []
+    for site, plans in by_site.items():
+        stands = {plan.version for plan in standing(plans)}
+        rows += [
+            plan.record.commitment.model_dump()
+            | {
+                "version": plan.version,
+                "site": site if len(by_site) > 1 else "",
+                "day": plan.published_at.astimezone().date(),
+                "action": action(plan.record.commitment),
+                "status": "stands" if plan.version in stands else "corrected later",
+                "author": plan.author,
+                "note": plan.note,
+            }
+            for plan in plans
+        ]
+    columns = [
+        PLAN,
+        Column("site", "Site", optional=True),
+        Column("day", "Published", DAY),
+        Column("month", "For", MONTH),
+        Column("fte", "People", WHOLE),
+        Column("action", "Decision"),
+        Column("status", "Status"),
+        Column("author", "By"),
+        Column("note", "Note"),
+    ]
+    return Table("Published plans", columns, sorted(rows, key=lambda row: -row["version"]))

@@ -1,0 +1,70 @@
+"""Where a plan comes from: an upload, an earlier run or the demo."""
+
+import streamlit as st
+
+from hubplan.app import current, show
+from hubplan.app.session import Session
+from hubplan.app.uploads import MOST_MEGABYTES
+from hubplan.errors import HubplanError
+from hubplan.reports.blocks import Text
+from hubplan.runs.folder import list_runs
+from hubplan.runs.labels import run_labels
+
+MOST_RUNS = 100
+INTRODUCTION = (
+    "hubplan forecasts the coming months' work from your order history, and tells you how many "
+    "people to plan for."
+)
+
+
+def draw(session: Session) -> None:
+    show.blocks(Text(INTRODUCTION, "lead"))
+    with st.container(border=True):
+        show.heading("Plan from your own export")
+        show.note(
+            "Order lines, or totals by day, week or month, as CSV, Excel or Parquet. Two years of "
+            f"history is best. Several files may go at once, up to {MOST_MEGABYTES} MB each."
+        )
+        if uploader(session):
+            current.go_to("data")
+        if session.own.uploads and st.button("Carry on with my upload"):
+            session.use(session.own)
+            current.go_to("data")
+    earlier, demo = st.columns([3, 2], border=True)
+    with earlier:
+        _earlier(session)
+    with demo:
+        show.heading("Try the demo")
+        show.note("A simulated hub with made-up orders. Nothing you do there touches real plans.")
+        if st.button("Try the demo"):
+            session.try_demo()
+            current.go_to("decision")
+
+
+def uploader(session: Session, label: str = "Your export") -> bool:
+    """Whether new files came. They replace the earlier ones, and the widget starts empty again."""
+    files = st.file_uploader(label, accept_multiple_files=True, key=f"up{session.uploads_taken}")
+    if not files:
+        return False
+    try:
+        session.upload([(file.name, file.getvalue()) for file in files])
+    except HubplanError as error:
+        show.fault(str(error))
+        return False
+    session.uploads_taken += 1
+    return True
+
+
+def _earlier(session: Session) -> None:
+    show.heading("Open an earlier plan")
+    labels = run_labels(list_runs(session.workspace)[:MOST_RUNS])
+    if not labels:
+        show.note(
+            "There are none yet. Plans made here, in a terminal or on a schedule appear here."
+        )
+        return
+    chosen = st.selectbox("Newest first", list(labels), key="earlier")
+    if st.button("Open"):
+        with show.explaining("That plan cannot be opened"):
+            session.open(labels[chosen])
+            current.go_to("decision")

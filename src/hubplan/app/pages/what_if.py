@@ -1,0 +1,149 @@
+"""Change an input, and see the new plan and its price. Nothing is trained."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from hubplan.app import current, show
+from hubplan.app.fields import name_of
+from hubplan.app.inputs import Inputs
+from hubplan.app.pages import overrides
+from hubplan.app.session import Session
+from hubplan.planning.wording import Money, month_name
+from hubplan.reports.blocks import Bullets, Text
+from hubplan.reports.formats import short_month
+from hubplan.reports.sections import alternatives, team
+from hubplan.reports.sections.decision import cautions, decision_tiles
+from hubplan.reports.sections.forecast import adjustments_table
+from hubplan.reports.site_view import SiteView
+from hubplan.settings.monthly import OTHER_MONTHS
+from hubplan.tables.names import listing
+
+OWN_PLAN, ABSENCE = "staffing.own_plan", "staffing.absence"
+
+
+def draw(session: Session) -> None:
+    if not current.has_forecast(session):
+        return
+    controls, outcome = st.columns([5, 6], gap="large")
+    with outcome, st.container(key="outcome"):
+        if plan := current.worked_out(session):
+            _outcome(session, plan.site)
+    # A faulty entry leaves no plan, and yet its field must stay, for the months last shown.
+    site = plan.site if plan else session.desk.last_view(session.site)
+    with controls:
+        _controls(session, site)
+
+
+def _outcome(session: Session, site: SiteView) -> None:
+    desk = session.desk
+    show.blocks(Text(site.decision.sentence, "headline"), decision_tiles(site))
+    cost = f"{site.cost(site.decision.expected_cost)} over {site.decision.window_months} months"
+    show.blocks(
+        Text(site.decision.without_last_month, "alert"),
+        Text(f"Beyond the work itself, this plan is expected to cost {cost}."),
+        Text(alternatives.own_plan_price(site), "lead"),
+    )
+    if changed := desk.entries.changed_since(desk.baseline, session.scope):
+        first = desk.trained.record.sites[site.name].decision if desk.trained else None
+        before = [f"You changed: {listing(map(name_of, changed))}."]
+        if first:
+            cost = Money(first.money_per_minute, first.currency).cost(first.expected_cost)
+            before.append(
+                f"Before that: a team of {first.fte:,} in {month_name(first.month)}, at an "
+                f"expected cost of {cost}."
+            )
+        show.blocks(Bullets("Your changes", before))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            undo = (desk.baseline, changed, session.scope)
+            st.button("Undo these changes", on_click=desk.entries.restore, args=undo)
+            current.link("scenarios", "Save as a scenario")
+            current.link("publish", "Publish")
+    show.blocks(
+        team.team_chart(site),
+        adjustments_table(site),
+        Bullets("Watch out", list(cautions(site)), "alert"),
+        place="outcome",
+    )
+
+
+def _controls(session: Session, site: SiteView) -> None:
+    inputs = Inputs(session.desk.entries, session.scope)
+    if len(session.sites) > 1:
+        show.heading(f"Changes for {site.name}", 3)
+    months = [row["month"] for row in site.months]
+    costs, people, limits, work, own = st.tabs(["Costs", "Team", "Limits", "Workload", "Own plan"])
+    with costs:
+        _pairs(inputs, "under_cost", "over_cost", "train_cost", "release_cost", "fte_month_cost")
+        with st.expander("Overtime and temporary staff"):
+            _pairs(inputs, "overtime_cost", "overtime_share", "temp_cost", "temp_fte")
+    with people:
+        _team(inputs, months)
+    with limits:
+        _pairs(inputs, "min_fte", "max_fte", "max_hires", "notice_days", "max_shortage_chance")
+        inputs.switch("staffing.allow_releases")
+    with work:
+        overrides.draw(session, months)
+        with st.expander("Extra work in every month, and backlog"):
+            inputs.number("adjust.extra_growth")
+            inputs.number("adjust.backlog_minutes")
+    with own:
+        _own_plan(inputs, site)
+
+
+def _pairs(inputs: Inputs, *names: str) -> None:
+    for first in range(0, len(names), 2):
+        columns = st.columns(2, vertical_alignment="bottom")
+        for column, name in zip(columns, names[first : first + 2], strict=False):
+            with column:
+                inputs.number(f"staffing.{name}")
+
+
+def _by_month(inputs: Inputs, key: str, hints: dict[str, str], rest: str | None = None) -> None:
+    if isinstance(inputs.entries.get(key, inputs.site), str):
+        show.note("This comes from a file in the settings. An entry here replaces that file.")
+    months = list(hints)
+    for first in range(0, len(months), 3):
+        for column, month in zip(st.columns(3), months[first : first + 3], strict=False):
+            with column:
+                inputs.cell(key, month, short_month(month), hints[month], rest)
+
+
+def _team(inputs: Inputs, months: Sequence[str]) -> None:
+    _pairs(inputs, "current_fte", "minutes_per_fte")
+    if inputs.entries.get("staffing.minutes_per_day", inputs.site):
+        show.note("The settings give the productive time per working day, and that figure counts.")
+    left, right = st.columns(2, vertical_alignment="bottom")
+    with left:
+        inputs.cell(ABSENCE, OTHER_MONTHS, "Absence (%)", "0 (assumed)", OTHER_MONTHS)
+    with right:
+        inputs.number("staffing.attrition_rate")
+
+    def usual(month: str) -> str:
+        names = (short_month(month)[:3], OTHER_MONTHS)
+        shares = (inputs.entries.cell(ABSENCE, name, OTHER_MONTHS, inputs.site) for name in names)
+        return f"{100 * next((share for share in shares if share is not None), 0):g}"
+
+    with st.expander("Absence in single months (%)"):
+        _by_month(inputs, ABSENCE, {month: usual(month) for month in months}, OTHER_MONTHS)
+    for key, title in (
+        ("staffing.trainees", "Trainees, by the month that they start work"),
+        ("staffing.leavers", "Leavers, by their first month away"),
+    ):
+        with st.expander(title):
+            show.note("Left empty, they come from the published plans. Otherwise list them all.")
+            _by_month(inputs, key, dict.fromkeys(months[1:], ""))
+
+
+def _own_plan(inputs: Inputs, site: SiteView) -> None:
+    show.note(
+        "Type the team that you have in mind, to see what it costs against the recommendation. "
+        "An empty month keeps the team of the month before."
+    )
+    entries = inputs.entries
+    advised = {row["month"]: row["fte"] for row in site.months if row["status"] != "committed"}
+    if isinstance(listed := entries.get(OWN_PLAN, inputs.site), list):
+        show.note(f"Your settings give {listing(listed, 24)}. An entry here replaces that list.")
+    _by_month(inputs, OWN_PLAN, {month: f"advised: {fte}" for month, fte in advised.items()})
+    if entries.own(OWN_PLAN, inputs.site):
+        st.button("Clear my plan", on_click=entries.put, args=(OWN_PLAN, None, inputs.site))

@@ -1,0 +1,101 @@
+"""What one browser tab holds. Tabs share only the workspace."""
+
+from functools import partial
+from pathlib import Path
+
+from hubplan.app.desk import Desk
+from hubplan.app.entries import Entries
+from hubplan.app.training import Training
+from hubplan.app.uploads import Uploads, private_folder
+from hubplan.errors import InputError
+from hubplan.runs.demo import INPUT_FOLDER, demo
+from hubplan.runs.folder import open_run
+from hubplan.runs.planner_inputs import ONE_SITE_ONLY
+from hubplan.settings import Settings
+from hubplan.settings.schema import Tree, merge
+from hubplan.workload.simulated import ORDERS_FILE
+
+FOR_ONE_MONTH = (*ONE_SITE_ONLY, "adjust", "scenarios", "data.last_month", "run.as_of")
+
+
+class Session:
+    def __init__(self, settings: Settings, scratch: Path) -> None:
+        """`settings` are the server's, which an upload starts from. `scratch` is temporary."""
+        self.settings, self.scratch = settings, scratch
+        self.workspace = settings.run.workspace.absolute()
+        self.own = Desk(self.workspace, settings.given())
+        """The uploads and their entries, kept while the demo or an earlier run is open."""
+        self.desk = self.own
+        self.chosen_site: str | None = None
+        self.uploads_taken = 0
+
+    def upload(self, files: list[tuple[str, bytes]]) -> None:
+        self.own.take_uploads(Uploads(files, self.scratch))
+        self.use(self.own)
+
+    def try_demo(self) -> None:
+        """The demo gets a workspace of its own, so that it cannot publish among real plans."""
+        desk = Desk(self.workspace, {})
+        desk.workspace = private_folder(desk, self.scratch)
+        desk.demo_export = desk.workspace / "reports" / INPUT_FOLDER / ORDERS_FILE
+        given = Entries(self.settings.given())
+        for key in ("forecast.drivers", "run.as_of", "backtest.start_fte"):
+            given.put(key, None)
+        speed = {name: given.get(name) or {} for name in ("forecast", "backtest", "explain", "run")}
+        changes = merge(speed, {"run": {"workspace": str(desk.workspace)}})
+        self.use(desk)
+        desk.start(Training(partial(demo, changes, None)))
+
+    def open(self, folder: Path) -> None:
+        run = open_run(folder)
+        if not run.forecasts:
+            raise InputError(f"{folder.name} holds no forecast. Choose a run of `hubplan plan`.")
+        desk = Desk(self.workspace, {})
+        desk.adopt(run)
+        self.use(desk)
+
+    def use(self, desk: Desk) -> None:
+        if self.desk is not self.own and self.desk is not desk:
+            self.desk.cancel()
+        self.desk = desk
+
+    def copy_settings(self, folder: Path) -> None:
+        """Start from an earlier run's settings, without what held for its month alone."""
+        entries = Entries(open_run(folder).record.given_settings)
+        for site in (None, *entries.tree.get("sites", {})):
+            for key in FOR_ONE_MONTH:
+                entries.put(key, self.own.entries.own(key, site), site)
+        entries.put("run", self.own.entries.get("run"))
+        self.own.entries = entries
+
+    @property
+    def sites(self) -> list[str]:
+        desk = self.desk
+        if desk.trained and not desk.needs_training():
+            return list(desk.trained.forecasts)
+        return list(desk.reading().survey.sites) if desk.uploads else []
+
+    @property
+    def site(self) -> str | None:
+        """The site on screen: the chosen one, or else the one with most at stake."""
+        sites = self.sites
+        if self.chosen_site in sites:
+            return self.chosen_site
+        records = self.desk.trained.record.sites if self.desk.trained else {}
+        urgency = {name: one.decision.urgency for name, one in records.items() if one.decision}
+        return max(sites, key=lambda name: urgency.get(name, 0), default=None)
+
+    @property
+    def scope(self) -> str | None:
+        """The site that a change is entered for. With only one, that is the whole run."""
+        desk = self.desk
+        several = len(self.sites) > 1 or (desk.trained and len(desk.trained.record.sites) > 1)
+        return self.site if several or self.site in desk.entries.tree.get("sites", {}) else None
+
+    def forget_absent_sites(self) -> None:
+        """Entries for a site that the export lacks could be neither used nor reached."""
+        entries, present = self.own.entries, self.own.reading().survey.sites
+        sites: Tree = entries.get("sites") or {}
+        kept = {*present, *self.settings.sites}
+        if present and sites.keys() - kept:
+            entries.put("sites", {name: one for name, one in sites.items() if name in kept} or None)

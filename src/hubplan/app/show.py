@@ -1,0 +1,117 @@
+"""The report's blocks, on a page of the app.
+
+Streamlit reads Markdown in nearly every string, so users' text reaches the screen only through
+here, where it is escaped, or as an option of a select box, which is shown as it is.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from html import escape
+from importlib import resources
+from itertools import groupby
+
+import streamlit as st
+
+from hubplan.app.fields import FIELDS, in_app_words, keys_in
+from hubplan.app.inputs import bound
+from hubplan.errors import HubplanError
+from hubplan.reports.blocks import Beside, Block, Chart, Choice, Fold, Group, Section, Text, Topic
+from hubplan.reports.frame import blocks_html, style_sheet
+
+PLOTLY = {"displayModeBar": False, "scrollZoom": False}
+
+
+def styles() -> None:
+    own = resources.files("hubplan.app").joinpath("app.css").read_text("utf-8")
+    st.html(f"<style>{style_sheet('.hubplan')}\n{own}</style>")
+
+
+def blocks(*parts: Block, place: str = "") -> None:
+    """`place` must differ between calls on one page that hold charts, folds or choices."""
+    numbered = [(f"{place}/{number}", part) for number, part in enumerate(parts) if part]
+    for is_live, alike in groupby(numbered, lambda one: _is_live(one[1])):
+        if is_live:
+            for name, part in alike:
+                _live(part, name)
+        else:
+            _html(in_app_words(blocks_html(part for _, part in alike)))
+
+
+def section(part: Section, *, titled: bool = True) -> None:
+    if part and titled:
+        heading(part.title)
+    blocks(*part.blocks, place=part.name)
+
+
+def heading(text: str, level: int = 2) -> None:
+    _html(f"<h{level}>{escape(text)}</h{level}>")
+
+
+def note(text: str) -> None:
+    blocks(Text(text, "note"))
+
+
+def done(text: str) -> None:
+    _html(f'<p class="done" role="status">{escape(text)}</p>')
+
+
+def fault(message: str, title: str = "") -> None:
+    """The command line's message, and which of the app's fields it means."""
+    fields = "; ".join(f"{key} is “{FIELDS[key].name}”" for key in keys_in(message))
+    lines = [f"<h3>{escape(title)}</h3>"] * bool(title) + [f"<p>{escape(message)}</p>"]
+    lines += [f'<p class="note">In this app, {escape(fields)}.</p>'] * bool(fields)
+    _html(f'<div class="fault" role="alert">{"".join(lines)}</div>')
+
+
+@contextmanager
+def explaining(title: str) -> Iterator[None]:
+    """Show a fault that the user can fix, and go on with the rest of the page."""
+    try:
+        yield
+    except HubplanError as error:
+        fault(str(error), title)
+
+
+def _html(body: str) -> None:
+    st.html(f'<div class="hubplan">{body}</div>')
+
+
+def _is_live(block: Block) -> bool:
+    """Whether it takes more than HTML."""
+    if isinstance(block, Group):
+        return isinstance(block, Fold) or any(map(_is_live, filter(None, block.blocks)))
+    return isinstance(block, Chart | Choice)
+
+
+def _live(block: Block, place: str) -> None:
+    match block:
+        case Chart():
+            heading(block.title, 3)
+            st.plotly_chart(block.figure, theme=None, key=place, config=PLOTLY)
+            note(block.note)
+        case Choice():
+            blocks(block.options[_chosen(block, place)], place=place)
+        case Fold():
+            with st.expander(block.title):  # a fold's title is never the user's text
+                blocks(*block.blocks, place=place)
+        case Beside():
+            parts = list(filter(None, block.blocks))
+            for number, column in enumerate(st.columns(len(parts))):
+                with column:
+                    blocks(parts[number], place=f"{place}/{number}")
+        case Group():
+            if isinstance(block, Topic):
+                heading(block.title)
+            blocks(*block.blocks, place=place)
+
+
+def _chosen(choice: Choice, place: str) -> str:
+    remembered: dict[str, str] = st.session_state.setdefault("choices", {})
+    name = _first_of([remembered.get(choice.label), choice.first, *choice.options], choice)
+    remember = bound(place, name, lambda new: remembered.update({choice.label: new}))
+    st.selectbox(choice.label, list(choice.options), width=320, **remember)
+    return name
+
+
+def _first_of(names: Iterable[str | None], choice: Choice) -> str:
+    return next(name for name in names if name is not None and name in choice.options)

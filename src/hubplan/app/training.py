@@ -1,0 +1,59 @@
+"""Training in the background, so that a click or a change of page does not end it."""
+
+import logging
+import threading
+from collections.abc import Callable
+
+from hubplan.errors import HubplanError
+from hubplan.results import Run
+from hubplan.runs.runner import LocalRunner, Runner
+
+INTERNAL_FAULT = (
+    "Something went wrong inside hubplan. Your entries are kept. The details are in the window or "
+    "log of `hubplan app`: please pass them on to whoever looks after it."
+)
+# A run takes every core, and sets thread limits and warning filters for the whole process.
+_TURN = threading.Lock()
+_STOPPING = threading.Event()
+
+
+class _CancelledError(BaseException):
+    """Not an Exception, which a site would record as its own failure."""
+
+
+class Training:
+    def __init__(self, work: Callable[[Runner], Run]) -> None:
+        self.stage, self.done, self.total = "Waiting for another plan to finish", 0, 1
+        self.run: Run | None = None
+        self.fault: str | None = None
+        self.finished, self._cancelled = threading.Event(), threading.Event()
+        threading.Thread(target=self._train, args=(work,), daemon=True).start()
+
+    def cancel(self) -> None:
+        """It stops after the model or site that it is on."""
+        self._cancelled.set()
+
+    def _train(self, work: Callable[[Runner], Run]) -> None:
+        try:
+            with _TURN:
+                self.run = work(LocalRunner(self._progress))
+        except _CancelledError:
+            pass
+        except HubplanError as error:
+            self.fault = str(error)
+        except Exception:
+            logging.getLogger(__name__).exception("Training failed")
+            self.fault = INTERNAL_FAULT
+        finally:
+            self.finished.set()
+
+    def _progress(self, stage: str, done: int, total: int) -> None:
+        if self._cancelled.is_set() or _STOPPING.is_set():
+            raise _CancelledError
+        self.stage, self.done, self.total = stage, done, total
+
+
+def stop_training(patience: float) -> bool:
+    """Cancel every tab's training, and say whether all had ended within `patience` seconds."""
+    _STOPPING.set()
+    return _TURN.acquire(timeout=patience)

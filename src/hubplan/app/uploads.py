@@ -1,0 +1,48 @@
+"""Uploaded exports, on disk under names of our own for as long as their tab needs them."""
+
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterable
+from pathlib import Path
+
+from hubplan.errors import StorageError
+from hubplan.tables.names import tidy
+
+MOST_MEGABYTES = 200
+
+
+def private_folder(owner: object, parent: Path) -> Path:
+    """A new folder, which is removed when `owner` is no longer used."""
+    folder = Path(tempfile.mkdtemp(dir=parent))
+    weakref.finalize(owner, shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+class Uploads:
+    def __init__(self, files: Iterable[tuple[str, bytes]], parent: Path) -> None:
+        self.names: dict[Path, str] = {}
+        try:
+            folder = private_folder(self, parent)
+            for number, (name, content) in enumerate(files):
+                path = folder / f"{number}.upload"  # the reader goes by content, not by suffix
+                path.write_bytes(content)
+                self.names[path] = self._distinct(name)
+        except OSError as error:
+            raise StorageError(
+                f"The upload cannot be stored: {error.strerror}. Free some space on the server."
+            ) from None
+
+    @property
+    def paths(self) -> list[Path]:
+        return list(self.names)
+
+    def named(self, text: str) -> str:
+        """The text, with the user's names for the files in place of ours."""
+        for path, name in self.names.items():
+            text = text.replace(str(path), name)
+        return text
+
+    def _distinct(self, name: str) -> str:
+        name = tidy(name) or "upload"
+        return f"{name} (file {len(self.names) + 1})" if name in self.names.values() else name

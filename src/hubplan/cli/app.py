@@ -1,0 +1,43 @@
+"""`app`: hubplan in a browser."""
+
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from hubplan.cli.common import Assignments, Config, warn
+from hubplan.errors import ServiceError
+
+
+def app(
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8501,
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. The app has no login.")
+    ] = "127.0.0.1",
+    names: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--allow-host", metavar="NAME", help="A name by which browsers or a proxy reach it."
+        ),
+    ] = None,
+    config: Config = None,
+    assignments: Assignments = None,
+) -> None:
+    """Plan in a browser: upload an export, try changes, and publish."""
+    from hubplan.settings import load_settings
+
+    settings = load_settings(config, assignments or ())
+    if find_spec("streamlit") is None:
+        raise ServiceError("The app needs Streamlit. Install it with: pip install 'hubplan[app]'")
+
+    from hubplan.app import server
+
+    with server.listen(host, port) as listener:
+        address, port = listener.getsockname()[:2]
+        if not server.is_private(address):
+            warn("The app has no login: whoever can reach this address can read and publish plans.")
+        url = f"http://[{address}]:{port}" if ":" in address else f"http://{address}:{port}"
+        message = f"Open {url} in your browser. Ctrl-C stops the app."
+        server.serve(
+            settings, listener, [host, *names] if names else [], lambda: typer.echo(message)
+        )
