@@ -2,6 +2,7 @@
 
 import typer
 
+from hubplan.cli import parts_stock
 from hubplan.cli.common import Assignments, Config, Out
 
 app = typer.Typer(help="Spare parts: their demand and their stock.", no_args_is_help=True)
@@ -22,3 +23,6 @@ def demo(config: Config = None, assignments: Assignments = None, out: Out = None
     check_destination(folder, [])
     run = demo.demo(settings, folder, tell)
     show(run, save_parts_run(run, folder))
+
+
+app.command()(parts_stock.stock)

@@ -5,9 +5,14 @@ from typing import Literal
 
 from pydantic import Field
 
-from hubplan.settings.base import Section
+from hubplan.settings.base import MonthText, Section
 from hubplan.settings.data import Texts
+from hubplan.settings.parts_stock import StockSettings
 
+Method = Literal[
+    "reliability", "pooled", "ewma", "moving-average", "ses", "holt", "croston", "sba", "tsb",
+    "naive", "zero",
+]  # fmt: skip
 OTHER_DEMAND = (
     "install", "installation", "upgrade", "planned", "preventive", "initial fill", "sale", "sales",
     "sales order",
@@ -25,10 +30,81 @@ class DemandSettings(Section):
     other_demand_types: Texts = Field(
         OTHER_DEMAND, description="Values of a `demand_type` column whose rows are left out."
     )
-    installed: Path | None = Field(
-        None, description="The fitted units, with their install and removal dates."
+    method: Method | None = Field(
+        None, description="The method for every part. Unset: the recommended one for each."
+    )
+    origins: int = Field(
+        3, ge=1, le=60, description="How many past months `parts backtest` forecasts from."
+    )
+    origin_spacing: int | None = Field(
+        None, ge=1, description="Months between those origins. Unset: the horizon, where it fits."
+    )
+    tune_by: Literal["mse", "mase"] = Field(
+        "mse", description="The error that picks each part's smoothing constants."
+    )
+    tune_per_part: bool = Field(
+        True, description="Whether each part gets its own smoothing constants, or all share them."
     )
 
 
-class PartsSettings(DemandSettings):
+class FleetSettings(Section):
+    installed: Path | None = Field(
+        None, description="The fitted units, with their install and removal dates."
+    )
+    planned_changes: Path | None = Field(None, description="Installs and discards to come.")
+    base_size: Path | None = Field(
+        None, description="The installed base by part and month. Unset: counted from `installed`."
+    )
+    items: Path | None = Field(
+        None, description="A table of parts with `unit_price`, `critical` or `failure_rate`."
+    )
+    lifetime_fit: Literal["auto", "lifetimes", "demand"] = Field(
+        "auto",
+        description="What a lifetime law is fitted to. `auto`: the recorded failures where they "
+        "account for the demand, else the demand.",
+    )
+    lifetime_objective: Literal["poisson", "mase"] = Field(
+        "poisson", description="What the fit to demand minimises."
+    )
+    lifetime_fewest_failures: int = Field(
+        15, ge=2, description="With fewer failures, a forecast assumes a constant failure rate."
+    )
+    lifetime_covariates: Texts = Field(
+        (), description="Columns of `installed` that may change the failure rate."
+    )
+    lifetime_records_from: MonthText | None = Field(
+        None, description="The month from which removals were recorded. Unset: from the start."
+    )
+    lifetime_replacements: Literal["roll-forward", "midpoint", "none"] = Field(
+        "roll-forward", description="How replacements that fail again are counted."
+    )
+
+
+class ReturnSettings(Section):
+    return_rate: Literal["net", "usage-only", "kelle-silver-1", "kelle-silver-2"] = Field(
+        "net", description="The demand rate to plan on."
+    )
+    return_days: float = Field(
+        14, ge=0, le=365, description="Days until an unused part is back, where no date says so."
+    )
+    central_months: int = Field(6, ge=1, description="Months in the central warehouse's rates.")
+    ks_return_share: float | None = Field(
+        None, ge=0, le=1, description="Kelle-Silver 1's share of returns. Unset: that of all lines."
+    )
+    ks_lead_months: int = Field(3, ge=1, le=60, description="Kelle-Silver 2's lead time.")
+    scrap_repack_below: float = Field(
+        100, ge=0, description="A cheaper part is scrapped once opened, unless it is critical."
+    )
+    scrap_requalify_below: float = Field(
+        400, ge=0, description="A cheaper part is scrapped once tried, unless it is critical."
+    )
+    scrap_repack_share: float = Field(
+        0.16, ge=0, le=1, description="The share of repacks scrapped, where the price is unknown."
+    )
+    scrap_requalify_share: float = Field(
+        0.15, ge=0, le=1, description="The share of tried parts scrapped, where it is unknown."
+    )
+
+
+class PartsSettings(DemandSettings, FleetSettings, ReturnSettings, StockSettings):
     pass

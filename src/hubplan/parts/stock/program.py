@@ -1,0 +1,126 @@
+"""State an integer program with arrays, and solve it with HiGHS."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import coo_array
+
+from hubplan.deciles import Floats
+from hubplan.errors import SettingsError
+from hubplan.tables.sheet import Ints
+
+Term: TypeAlias = tuple[ArrayLike, Ints]
+"""Coefficients and variables. The first axis runs over the rows; a second one is summed."""
+
+SMALL = 60
+"""With no more integer variables than this, no gap is accepted: closing it takes no time."""
+_OPTIMAL, _LIMIT = 0, 1
+
+
+class OutOfTimeError(SettingsError):
+    """The solver found no plan at all within its time."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float = 60
+    gap: float = 1e-4
+    """Stop when no plan can be cheaper by more than this share."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    values: Floats
+    cost: float
+    bound: float
+    """No plan costs less."""
+    timed_out: bool
+
+    @property
+    def gap(self) -> float:
+        return gap_between(self.cost, self.bound)
+
+    def whole(self, variables: Ints) -> Ints:
+        return np.rint(self.values[variables]).astype(np.int64)
+
+
+def gap_between(cost: float, bound: float) -> float:
+    """The share of `cost` that a better plan could still save."""
+    return float(np.clip((cost - bound) / abs(cost), 0, 1)) if cost else 0.0
+
+
+def proof(gap: float, timed_out: bool) -> str:
+    """How far from proven a plan is, as a sentence."""
+    if gap < 1e-9:
+        return "No cheaper plan exists: the solver proved it."
+    saving = f"{gap:.2%}" if gap >= 5e-5 else "0.01%"
+    if timed_out:
+        return (
+            "The solver ran out of time. This is its best plan, and a cheaper one could save at "
+            f"most {saving}; raise parts.solver_seconds to narrow that."
+        )
+    return f"The solver proved that no other plan saves more than {saving}."
+
+
+class Program:
+    """A cost to minimise. Rows may still be added after a solve."""
+
+    def __init__(self, constant: float = 0) -> None:
+        self._columns: list[Floats] = []  # cost, low, high and integrality, stacked
+        self._entries: list[tuple[Floats, Ints, Ints]] = []
+        self._ranges: list[Floats] = []
+        self._width = self._height = 0
+        # As a fixed variable, the constant counts in the solver's own gap.
+        self.variables(1, cost=constant, low=1, high=1)
+
+    def variables(
+        self,
+        shape: int | tuple[int, ...],
+        cost: ArrayLike = 0,
+        low: ArrayLike = 0,
+        high: ArrayLike = np.inf,
+        *,
+        integer: bool = False,
+    ) -> Ints:
+        """Add variables, and return their numbers in that shape."""
+        column = [np.broadcast_to(one, shape).ravel() for one in (cost, low, high, integer)]
+        self._columns.append(np.array(column, float))
+        first, self._width = self._width, self._width + len(column[0])
+        return np.arange(first, self._width).reshape(shape)
+
+    def require(self, *terms: Term, low: ArrayLike = -np.inf, high: ArrayLike = np.inf) -> None:
+        """Add rows `low <= sum of terms <= high`. For one row over many variables: `x[None]`."""
+        count = max(len(variables) for _, variables in terms)
+        rows = np.arange(self._height, self._height + count)
+        for coefficients, variables in terms:
+            own_rows = rows.reshape(-1, *[1] * (variables.ndim - 1))
+            values, at, of = np.broadcast_arrays(coefficients, own_rows, variables)
+            used = values != 0
+            self._entries.append((values[used].astype(float), at[used], of[used]))
+        self._ranges.append(np.array([np.broadcast_to(end, count) for end in (low, high)], float))
+        self._height += count
+
+    def solve(self, limits: Limits) -> Solution:
+        """The best plan found. The caller must have stated a program that has one."""
+        cost, low, high, integer = np.hstack(self._columns)
+        rows = []
+        if self._height:
+            values, at, of = map(np.concatenate, zip(*self._entries, strict=True))
+            matrix = coo_array((values, (at, of)), shape=(self._height, self._width)).tocsc()
+            rows = [LinearConstraint(matrix, *np.hstack(self._ranges))]
+        gap = limits.gap if integer.sum() > SMALL else 0
+        options = {"time_limit": max(limits.seconds, 1e-3), "mip_rel_gap": gap}
+        found = milp(
+            cost, integrality=integer, bounds=Bounds(low, high), constraints=rows, options=options
+        )
+        if found.status not in (_OPTIMAL, _LIMIT):
+            raise ArithmeticError(f"HiGHS could not solve the program: {found.message}")
+        if found.x is None:
+            raise OutOfTimeError(
+                f"The solver found no plan in {limits.seconds:g} s. Raise parts.solver_seconds."
+            )
+        bound = found.fun if found.mip_dual_bound is None else found.mip_dual_bound
+        return Solution(found.x, float(found.fun), float(bound), found.status == _LIMIT)

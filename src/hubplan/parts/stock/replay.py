@@ -1,0 +1,67 @@
+"""What fixed stock levels would have served of demand that they were not set on."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from hubplan.deciles import Floats
+from hubplan.parts.history import ratio
+from hubplan.tables.sheet import Ints
+
+Shortage = Literal["lost", "waits"]
+"""A lost unit is supplied some other way and orders nothing. A waiting one is a backorder."""
+
+
+@dataclass(frozen=True)
+class Replay:
+    """Totals per part over the scored periods."""
+
+    demanded: Floats
+    served: Floats
+    """From the shelf, at once."""
+    waited: Floats
+    """Backorders at the end of each period, summed: units times periods."""
+    covered: Floats
+    """Known periods that ended without a backorder or a lost unit."""
+    periods: Floats
+    """Known periods."""
+
+    @property
+    def short(self) -> Floats:
+        return self.demanded - self.served
+
+    @property
+    def fill_rate(self) -> float:
+        """NaN without demand."""
+        return float(ratio(self.served.sum(), self.demanded.sum()))
+
+
+def replay(
+    quantity: Floats, levels: Ints, lead: Ints, shortage: Shortage, scored_from: int = 0
+) -> Replay:
+    """Run demand, shaped (parts, periods), against shelves that start full.
+
+    An order arrives `lead` periods later, before that period's demand; with a lead time of 0,
+    nothing is ever short. Periods before `scored_from` only fill the pipeline.
+    """
+    parts, periods = quantity.shape
+    first = 0 if shortage == "lost" else max(scored_from - int(lead.max(initial=0)), 0)
+    each, instant = np.arange(parts), lead == 0
+    due = np.zeros((int(lead.clip(max=periods).max(initial=0)) + 1, parts))  # a ring of receipts
+    delay = lead.clip(max=len(due) - 1)
+    net = levels.astype(float)  # on the shelf, less backorders
+    totals = np.zeros((5, parts))
+    for period in range(first, periods):
+        net += due[period % len(due)]
+        due[period % len(due)] = 0
+        known = ~np.isnan(quantity[:, period])
+        demand = np.where(known, quantity[:, period], 0)
+        served = np.where(instant, demand, np.clip(net, 0, demand))
+        ordered = np.where(instant, 0, served if shortage == "lost" else demand)
+        net -= ordered
+        due[(period + delay) % len(due), each] += ordered
+        if period >= scored_from:
+            covered = known & (net > -1e-9) & (served > demand - 1e-9)
+            totals += (demand, served, np.maximum(-net, 0) * known, covered, known)
+    return Replay(*totals)

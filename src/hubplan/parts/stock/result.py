@@ -1,0 +1,74 @@
+"""What every stock model returns."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+CURVE = ["method", "target", "stock_value", "promised", "achieved", "chosen"]
+
+
+@dataclass(frozen=True)
+class Service:
+    """The measure in which a target is set."""
+
+    name: str
+    unit: str = ""
+    """Of a waiting time, where less is better. Empty for a share, where more is."""
+
+    def text(self, value: float) -> str:
+        if np.isnan(value):
+            return "undefined"
+        return f"{value:,.{1 if value >= 10 else 3}f} {self.unit}" if self.unit else f"{value:.1%}"
+
+    def meets(self, achieved: Any, target: Any) -> Any:
+        return achieved <= target + 1e-9 if self.unit else achieved >= target - 1e-9
+
+
+FILL_RATE = Service("fill rate")
+CYCLE_SERVICE = Service("cycle service level")
+WAIT = Service("mean wait", "days")
+
+
+@dataclass(frozen=True)
+class StockResult:
+    levels: pd.DataFrame
+    """part, maybe warehouse, level, reason, and whatever else the model knows of each."""
+    summary: list[str]
+    """Sentences that follow the headline, the most important first."""
+    service: Service
+    target: float
+    curve: pd.DataFrame | None = None
+    """The columns of CURVE, a row per method and target. `chosen` marks the one proposed."""
+    evidence: str = ""
+    """What `achieved` was measured on, as a sentence; or why there is no curve."""
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    understood: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)
+    files: list[Path] = field(default_factory=list)
+    """Those read besides the parts and the demand."""
+
+
+def with_money(levels: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
+    """The stock list: a model's levels, and what the parts table (by part) adds to them."""
+    table = levels.reset_index(drop=True)
+    shared = ["description", "unit_price", "lead_time_days"]
+    local = [] if "warehouse" in table else ["current_level", "on_hand", "on_order", "backorders"]
+    for name in (*shared, *local):
+        if name in parts and name not in table:
+            table[name] = table["part"].map(parts[name])
+    for name in ("current_level", "unit_price"):
+        table[name] = table.get(name, np.nan)
+    table["change"] = table["level"] - table["current_level"]
+    table["stock_value"] = table["level"] * table["unit_price"]
+    table["value_change"] = table["change"] * table["unit_price"]
+    if "on_hand" in table:
+        pipeline = table.reindex(columns=["on_order", "backorders"]).fillna(0)
+        position = table["on_hand"] + pipeline["on_order"] - pipeline["backorders"]
+        table["order_now"] = np.ceil(table["level"] - position).clip(lower=0)
+    first = ["part", "level", "warehouse", "current_level", "change", "order_now", "unit_price"]
+    first += ["stock_value", "value_change", "reason"]
+    return table[[*filter(table.__contains__, first), *table.columns.difference(first, sort=False)]]

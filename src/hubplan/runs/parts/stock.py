@@ -1,0 +1,57 @@
+"""`parts stock`: run one of the models, and put its levels, money and evidence into a run."""
+
+from importlib import import_module
+
+import pandas as pd
+
+from hubplan.errors import SettingsError
+from hubplan.parts.result import PartsRun
+from hubplan.parts.stock.result import StockResult, with_money
+from hubplan.parts.stock.verdict import headline, replay_verdict
+from hubplan.runs.parts.columns import Source
+from hubplan.runs.parts.parts_table import PartsTable
+from hubplan.runs.parts.saving import parts_run
+from hubplan.settings import Settings
+from hubplan.settings.parts_stock import STOCK_MODELS
+from hubplan.tables.names import listing, nearest, quoted
+
+
+def stock(parts: Source, demand: Source | None, model: str, settings: Settings) -> PartsRun:
+    """A model is the module stock_<name> here, with `plan(parts, demand, settings)`."""
+    if model not in STOCK_MODELS:
+        raise SettingsError(
+            f"There is no stock model {quoted(model)}. Did you mean "
+            f"{nearest(model, STOCK_MODELS)}? The models are {listing(STOCK_MODELS)}."
+        )
+    module = import_module(f"{__package__}.stock_{model.replace('-', '_')}")
+    table: PartsTable
+    result: StockResult
+    table, result = module.plan(parts, demand, settings)
+    levels = with_money(result.levels, table.table)
+    named = "currency" in settings.staffing.model_fields_set
+    currency = table.currency or settings.staffing.currency * named
+    tables: dict[str, pd.DataFrame] = {"stock_levels": levels}
+    if result.curve is not None:
+        tables["stock_curve"] = result.curve
+    facts = {
+        "model": model,
+        "currency": currency,
+        "service": result.service.name,
+        "service_unit": result.service.unit,
+        "target": result.target,
+        "evidence": result.evidence,
+    }
+    return parts_run(
+        "stock",
+        settings,
+        [parts, demand, *result.files],
+        tables | result.tables,
+        summary=[
+            headline(levels, result, currency),
+            *replay_verdict(result, currency),
+            *result.summary,
+        ],
+        understood=[*table.understood, *result.understood],
+        warnings=result.warnings,
+        facts=facts | result.facts,
+    )
