@@ -1,7 +1,7 @@
 """Tables and sentences on the sheets of a workbook, within Excel's limits."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -11,7 +11,7 @@ from hubplan.reports.formats import TEXT, UNDEFINED, Format
 
 MOST_ROWS = 1_048_576
 MOST_CHARACTERS = 32_767
-NARROWEST, WIDEST = 13, 70
+NARROWEST, WIDEST = 14, 70
 HEADER = {"bold": True, "font_color": "white", "bg_color": "#00629B", "text_wrap": True}
 RECOMMENDED = {"bold": True, "bg_color": "#E6F2F9"}
 
@@ -54,62 +54,69 @@ class Book:
             sheet.write_number(row, column, value, self.style(num_format=form.excel, **look))
 
 
-class TableSheet:
-    """Tables of one kind under a frozen header. A full sheet continues on another.
+@dataclass(frozen=True)
+class Written:
+    """Where a table's cells are, for a chart to point at."""
 
-    Tables may differ in their columns: a cell goes under the header that its column has.
-    """
+    name: str
+    headers: list[str]
+    rows: int
 
-    def __init__(self, book: Book, name: str) -> None:
-        self.book, self.name = book, name
-        self.headers: dict[str, int] = {}
-        self.filled: list[int] = []
-        """The rows on each sheet, without the header."""
-        self._sheets: list[Any] = []
-        self._widths: dict[int, int] = {}
-
-    def add(self, table: Table, lead: Mapping[str, str]) -> None:
-        """`lead` holds cells to put before each row, by header."""
-        for row in table.rows:
-            cells = [(header, text, TEXT) for header, text in lead.items()]
-            cells += [(one.header, row.get(one.key), one.format) for one in table.filled]
-            self._add_row(cells, RECOMMENDED if row.get("recommended") else {})
-
-    def finish(self) -> None:
-        for sheet, rows in zip(self._sheets, self.filled, strict=True):
-            lines = 1
-            for header, column in self.headers.items():
-                words = self._widths.get(column)
-                width = min(max((words or 0) + 2, NARROWEST, len(header) // 2), WIDEST)
-                lines = max(lines, math.ceil(1.3 * len(header) / width))
-                sheet.set_column(column, column, width)
-                self.book.write(sheet, 0, column, header, TEXT, **HEADER)
-            sheet.set_row(0, 15 * (lines + 1))  # the last line is for the filter buttons
-            sheet.freeze_panes(1, 1)
-            sheet.repeat_rows(0)
-            sheet.autofilter(0, 0, rows, len(self.headers) - 1)
-
-    def _add_row(self, cells: Sequence[tuple[str, Any, Format]], look: Mapping[str, Any]) -> None:
-        if not self._sheets or self.filled[-1] == MOST_ROWS - 1:
-            number = f" {len(self._sheets) + 1}" if self._sheets else ""
-            self._sheets.append(self.book.sheet(self.name + number))
-            self.filled.append(0)
-        self.filled[-1] += 1
-        for header, raw, form in cells:
-            column = self.headers.setdefault(header, len(self.headers))
-            wrap = {}
-            if form.excel is None and isinstance(raw, str):
-                self._widths[column] = max(self._widths.get(column, 0), len(raw))
-                wrap = {"text_wrap": True} if len(raw) > WIDEST else {}
-            self.book.write(self._sheets[-1], self.filled[-1], column, raw, form, **look, **wrap)
+    def cells(self, header: str) -> list[Any]:
+        column = self.headers.index(header)
+        return [self.name, 1, column, min(self.rows, MOST_ROWS - 1), column]
 
 
 def write_tables(
     book: Book, name: str, tables: Iterable[tuple[Table, Mapping[str, str]]]
-) -> TableSheet:
-    """Each table comes with the cells that lead its rows. Without rows there is no sheet."""
-    sheet = TableSheet(book, name)
+) -> Written:
+    """Write tables of one kind under a frozen header. A full sheet continues on another.
+
+    Each table comes with the cells that lead its rows, by header. Tables may differ in their
+    columns: a cell goes under the header that its column has. Without rows there is no sheet.
+    """
+    filled = [(table, lead) for table, lead in tables if table]
+    widths = _widths(filled)
+    places = {header: place for place, header in enumerate(widths)}
+    total, done, sheet = sum(len(table.rows) for table, _ in filled), 0, None
+    for table, lead in filled:
+        for row in table.rows:
+            number, above = divmod(done, MOST_ROWS - 1)
+            if not above:
+                title = f"{name} {number + 1}" if number else name
+                sheet = _headed_sheet(book, title, widths, min(total - done, MOST_ROWS - 1))
+            cells = [(header, text, TEXT) for header, text in lead.items()]
+            cells += [(one.header, row.get(one.key), one.format) for one in table.filled]
+            look = RECOMMENDED if row.get("recommended") else {}
+            for header, raw, form in cells:
+                wrap = {"text_wrap": True} if widths[header] == WIDEST else {}
+                book.write(sheet, above + 1, places[header], raw, form, **look, **wrap)
+            done += 1
+    return Written(name, list(widths), total)
+
+
+def _widths(tables: Iterable[tuple[Table, Mapping[str, str]]]) -> dict[str, int]:
+    """By header, in characters."""
+    widths: dict[str, int] = {}
     for table, lead in tables:
-        sheet.add(table, lead)
-    sheet.finish()
+        lengths = {header: len(text) for header, text in lead.items()}
+        for column in table.filled:
+            texts = () if column.format.excel else (row.get(column.key) for row in table.rows)
+            lengths[column.header] = max((len(str(text)) for text in texts), default=0)
+        for header, length in lengths.items():
+            wanted = max(widths.get(header, NARROWEST), length + 2, len(header) // 2)
+            widths[header] = min(wanted, WIDEST)
+    return widths
+
+
+def _headed_sheet(book: Book, name: str, widths: Mapping[str, int], rows: int) -> Any:
+    sheet = book.sheet(name)
+    lines = max(math.ceil(1.3 * len(header) / width) for header, width in widths.items())
+    sheet.set_row(0, 15 * (lines + 1))  # the last line is for the filter buttons
+    for column, (header, width) in enumerate(widths.items()):
+        sheet.set_column(column, column, width)
+        book.write(sheet, 0, column, header, TEXT, **HEADER)
+    sheet.freeze_panes(1, 1)
+    sheet.repeat_rows(0)
+    sheet.autofilter(0, 0, rows, len(widths) - 1)
     return sheet

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ class _RowsBySite:
         self._tables = run.tables
         self._split: dict[str, tuple[dict[str, np.ndarray], dict[str, np.ndarray]]] = {}
 
-    def rows(self, stem: str, site: str) -> list[Row]:
+    def rows(self, stem: str, site: str, **equal: Any) -> list[Row]:
         table = self._tables.get(stem)
         if table is None or table.empty:
             return []
@@ -30,7 +29,10 @@ class _RowsBySite:
             columns = {name: column.to_numpy() for name, column in table.items()}
             self._split[stem] = columns, table.groupby("site", sort=False).indices
         columns, positions = self._split[stem]
-        cells = [column[positions.get(site, [])].tolist() for column in columns.values()]
+        chosen = positions.get(site, np.empty(0, int))
+        for name, value in equal.items():
+            chosen = chosen[columns[name][chosen] == value]
+        cells = [column[chosen].tolist() for column in columns.values()]
         return [dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)]
 
 
@@ -46,9 +48,9 @@ class SiteView:
 
     def rows(self, stem: str, **equal: Any) -> list[Row]:
         """The site's rows of a run's table, with these values. An absent table has none."""
-        return where(self._source.rows(stem, self.name), **equal)
+        return self._source.rows(stem, self.name, **equal)
 
-    @cached_property
+    @property
     def months(self) -> list[Row]:
         """The monthly plan, with the month to decide marked as `recommended`."""
         rows = self.rows("monthly_plan")

@@ -4,14 +4,16 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from io import BytesIO
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
 from hubplan.reports import figures as fig
 from hubplan.reports.blocks import Column, Row, Table
 from hubplan.reports.formats import TEXT
-from hubplan.reports.page import titled
+from hubplan.reports.page import MOST_SITES_IN_FULL, titled
 from hubplan.reports.sections import (
     accuracy,
     alternatives,
@@ -25,7 +27,7 @@ from hubplan.reports.sections import (
     track_record,
 )
 from hubplan.reports.sections.decision import cautions
-from hubplan.reports.sheets import Book, TableSheet, write_tables
+from hubplan.reports.sheets import Book, Written, write_tables
 from hubplan.reports.site_view import SiteView, site_views
 from hubplan.results import Run
 
@@ -60,25 +62,33 @@ EVIDENCE_SHEETS: dict[str, Callable[[SiteView], Table]] = {
     "Jitter": robustness.jitter_table,
     "Mix": robustness.mix_table,
 }
-MOST_SITES_WITH_EVIDENCE = 20
 COVER_WIDTH = 110
 
 
 def write_workbook(run: Run, path: Path) -> None:
     sites, content = site_views(run), BytesIO()
-    several = len(sites) > 1
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
-        book = Book(workbook)
-        cover = book.sheet("Decision")
-        written, contents = {}, []
-        for name, tables in _sheets(run, sites):
-            leads = ((table, {"Site": site} if site and several else {}) for site, table in tables)
-            written[name] = write_tables(book, name, leads)
-            contents += [_about(name, table) for _, table in tables if table][:1]
-        columns = [Column("name", "Sheet"), Column("title", "Holds"), Column("note", "Note")]
-        write_tables(book, "Contents", [(Table("Contents", columns, contents), {})])
-        _write_cover(book, cover, run, sites, written["Totals" if several else MONTHLY])
+    # Many sites stream through temporary files, so that memory does not grow with the cells.
+    mode = "in_memory" if len(sites) <= MOST_SITES_IN_FULL else "constant_memory"
+    with TemporaryDirectory() as scratch:
+        workbook = xlsxwriter.Workbook(content, {mode: True, "tmpdir": scratch})
+        _fill(Book(workbook), run, sites)
+        try:
+            workbook.close()
+        except FileCreateError as error:
+            raise error.args[0] from None  # the OSError, which callers word for the user
     path.write_bytes(content.getvalue())
+
+
+def _fill(book: Book, run: Run, sites: Sequence[SiteView]) -> None:
+    cover, several = book.sheet("Decision"), len(sites) > 1
+    written, contents = {}, []
+    for name, tables in _sheets(run, sites):
+        leads = ((table, {"Site": site} if site and several else {}) for site, table in tables)
+        written[name] = write_tables(book, name, leads)
+        contents += [_about(name, table) for _, table in tables if table][:1]
+    columns = [Column("name", "Sheet"), Column("title", "Holds"), Column("note", "Note")]
+    write_tables(book, "Contents", [(Table("Contents", columns, contents), {})])
+    _write_cover(book, cover, run, sites, written["Totals" if several else MONTHLY])
 
 
 def _sheets(run: Run, sites: Sequence[SiteView]) -> Iterator[tuple[str, list[tuple[str, Table]]]]:
@@ -88,7 +98,7 @@ def _sheets(run: Run, sites: Sequence[SiteView]) -> Iterator[tuple[str, list[tup
         yield "Totals", [("", overview.totals_table(sites))]
         yield "Sentences", [(site.name, _sentences(site)) for site in sites]
     yield "Sites without a plan", [("", reading.unplanned_table(run))]
-    evidence = EVIDENCE_SHEETS if len(sites) <= MOST_SITES_WITH_EVIDENCE else {}
+    evidence = EVIDENCE_SHEETS if len(sites) <= MOST_SITES_IN_FULL else {}
     for name, make in (SITE_SHEETS | evidence).items():
         yield name, [(site.name, make(site)) for site in sites]
     understood = [{"text": text} for text in run.record.understood]
@@ -113,7 +123,7 @@ def _sentences(site: SiteView) -> Table:
 
 
 def _write_cover(
-    book: Book, sheet: Any, run: Run, sites: Sequence[SiteView], months: TableSheet
+    book: Book, sheet: Any, run: Run, sites: Sequence[SiteView], months: Written
 ) -> None:
     page = titled(run, sites)
     sheet.hide_gridlines(2)
@@ -138,7 +148,7 @@ def _write_cover(
             row += 1
             book.write(sheet, row, 0, column.header, TEXT)
             book.write(sheet, row, 1, figures.rows[0][column.key], column.format, align="left")
-    if months.filled:
+    if months.rows:
         sheet.insert_chart(row + 2, 0, _team_chart(book, months))
 
 
@@ -152,17 +162,13 @@ def _cover_sentences(run: Run, sites: Sequence[SiteView]) -> Iterator[tuple[str,
     yield from (("Watch out", text) for text in overview.failures(run))
     if any(site.has_history and site.settings.backtest.smoothing == "hindsight" for site in sites):
         yield "Track record", track_record.HINDSIGHT
-    if len(sites) > MOST_SITES_WITH_EVIDENCE and sites[0].has_history:
+    if len(sites) > MOST_SITES_IN_FULL and sites[0].has_history:
         yield "Not here", "With this many sites, the models' scores are left to the CSV files."
 
 
-def _team_chart(book: Book, months: TableSheet) -> Any:
-    def cells(header: str) -> list[Any]:
-        column = months.headers[header]
-        return [months.name, 1, column, months.filled[0], column]
-
+def _team_chart(book: Book, months: Written) -> Any:
     def series(header: str) -> dict[str, Any]:
-        return {"name": header, "categories": cells("Month"), "values": cells(header)}
+        return {"name": header, "categories": months.cells("Month"), "values": months.cells(header)}
 
     chart = book.workbook.add_chart({"type": "column"})
     labels = {"value": True, "position": "inside_base"}

@@ -24,7 +24,7 @@ MEASURES = [
     Column("pinball", "Pinball loss (minutes)", WHOLE),
     Column("coverage80", "Inside the 80% range", SHARE),
 ]
-MINUTES_AXIS = fig.amount_axis("Minutes a month")
+MINUTES_AXIS = fig.amount_axis("Minutes a month", rangemode="nonnegative")
 
 
 def backtest_topic(site: SiteView, *, in_full: bool) -> Topic:

@@ -14,7 +14,7 @@ from hubplan.reports.site_view import SiteView, grouped, pivoted, where
 
 PRICE = Format("{:g}".format, "General")
 STRATEGY_AIMS = {
-    "expected-cost": "weighs every outcome in the range",
+    "expected-cost": "weighs all likely outcomes",
     "follow": "staffs for each month's forecast",
     "smooth": "staffs for a four-month average",
     "buffer": "that average, plus spare people",
@@ -40,11 +40,12 @@ def scenarios_section(site: SiteView) -> Section:
 
 def strategies_section(site: SiteView) -> Section:
     rows = site.rows("strategies", strategy=site.decision.strategy)
-    teams, text = [row["fte"] for row in rows], "A strategy turns the forecast into a team."
+    teams = [row["fte"] for row in rows]
+    text = f"A strategy turns the forecast into a team; this plan uses {site.decision.strategy}."
     if len(teams) > 1:
         spread = f"; their teams run from {min(teams):,} to {max(teams):,}" * (len(set(teams)) > 1)
         text += (
-            f" With the chosen one, {teams.count(site.decision.fte)} of the {len(teams)} "
+            f" With it, {teams.count(site.decision.fte)} of the {len(teams)} "
             f"forecasting models arrive at {people(site.decision.fte)}{spread}."
         )
     blocks = [Text(text, "lead"), strategies_table(site, site.decision.model)]
@@ -197,7 +198,7 @@ def strategies_table(site: SiteView, model: str | None = None) -> Table:
         _path_column(site),
     ]
     note = f"All are priced on the recommended forecast, over {site.decision.window_months} months."
-    return Table("Today's plan under each strategy", columns, rows, note)
+    return Table("The plan under each strategy", columns, rows, note)
 
 
 def _outcome_columns(site: SiteView) -> list[Column]:
@@ -211,6 +212,11 @@ def _outcome_columns(site: SiteView) -> list[Column]:
 
 def _path_column(site: SiteView) -> Column:
     return Column("plan", f"Team by month, from {short_month(site.decision.month)}")
+
+
+def own_plan_price(site: SiteView) -> str | None:
+    typed = site.rows("disagreeing", option="own plan")
+    return f"Your own plan {_price(site, typed[0])}." if typed else None
 
 
 def _neighbours(site: SiteView) -> Iterator[str]:

@@ -38,7 +38,7 @@ def decision_tiles(site: SiteView) -> Tiles:
     team = Tile(
         f"Team in {month_name(decision.month)}",
         people(decision.fte),
-        before if decision.fte != decision.fte_before else "as already planned",
+        before if decision.fte != decision.fte_before else "the same as without a decision",
     )
     moving = decision.hires or decision.releases
     left = f"{counted(decision.days_left, 'day')} left" if decision.days_left else "the last day"
@@ -94,5 +94,5 @@ def _stake(site: SiteView) -> Tile:
     if decision.cost_of_waiting >= 1:
         cost = site.short_cost(decision.cost_of_waiting)
         return Tile("Cost of waiting a month", cost, "expected, against deciding now")
-    causes = f"shortage, idle time and changes, over {decision.window_months} months"
-    return Tile("Expected cost", site.short_cost(decision.expected_cost), causes)
+    span = f"on top of the work, over {decision.window_months} months"
+    return Tile("Expected cost", site.short_cost(decision.expected_cost), span)

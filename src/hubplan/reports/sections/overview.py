@@ -4,17 +4,37 @@ from collections.abc import Sequence
 
 from hubplan.planning.wording import day_name, people
 from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Chart, Column, Link, Row, Section, Table, Text, Tile, Tiles
-from hubplan.reports.formats import CHANCE, DAY, HOURS, MONTH, TENTHS, WHOLE
+from hubplan.reports.blocks import (
+    Bullets,
+    Chart,
+    Column,
+    Link,
+    Row,
+    Section,
+    Table,
+    Text,
+    Tile,
+    Tiles,
+)
+from hubplan.reports.formats import CHANCE, DAY, HOURS, MONTH, TENTHS, WHOLE, short_month
 from hubplan.reports.frame import page_id
 from hubplan.reports.sections.decision import move
-from hubplan.reports.sections.reading import unplanned_table
+from hubplan.reports.sections.reading import SEARCH_FROM, unplanned_table
 from hubplan.reports.sections.team import NEEDED, PEOPLE_AXIS, PLANNED, team_bars
 from hubplan.reports.site_view import SiteView, grouped
 from hubplan.results import Run
 from hubplan.tables.names import counted, listing
 
-SEARCH_FROM = 15
+TOO_LATE = "shortage-in-lead-time"
+ALERT_NAMES = {
+    TOO_LATE: "short meanwhile",
+    "outside-range": "work outside its range",
+    "one-sided-errors": "forecast keeps missing",
+    "mix-shift": "mix has shifted",
+    "forecast-rise": "sudden rise",
+    "stale-data": "old data",
+    "risk-limit": "risk above your limit",
+}
 
 
 def overview_sections(run: Run, sites: Sequence[SiteView], pages: int) -> list[Section]:
@@ -28,22 +48,28 @@ def overview_sections(run: Run, sites: Sequence[SiteView], pages: int) -> list[S
     steady = [row for row in rows if not (row["hires"] or row["releases"])]
     ranking = "Ranked by the people moved plus the cost of waiting a month."
     brief = [
-        one for one in table.columns if one.key not in ("move", "deadline", "waiting", "money")
+        one
+        for one in table.columns
+        if one.key not in ("move", "deadline", "fte_before", "waiting", "money")
     ]
     unlisted = (
         f"The {pages:,} most urgent sites have a page here. plan.xlsx and the CSV files cover all."
     )
     first = [
         Text(headline(sites), "headline"),
-        *(Text(notice, "alert") for notice in (*failures(run), *doubts(sites))),
         _tiles(run, sites),
+        Bullets("Watch out", [*failures(run), *doubts(sites)], "alert"),
         Text("Choose a site for its plan, its assumptions and its evidence.", "note"),
         Text(unlisted if pages < len(sites) else None, "note"),
         _listed("Sites that need a decision, most urgent first", table.columns, moving, ranking),
     ]
     return [
         Section("Decisions", "The decisions", first),
-        Section("No change", "Sites with nothing to decide", [_listed("Sites", brief, steady)]),
+        Section(
+            "No change",
+            "Sites with nothing to decide",
+            [_listed("No hires and no releases now", brief, steady)],
+        ),
         Section("Totals", "All sites together", [totals_chart(sites), totals_table(sites)]),
         unplanned_section(run),
     ]
@@ -69,13 +95,14 @@ def headline(sites: Sequence[SiteView]) -> str:
     }
     steps = " and ".join(f"{verb} {people(count)}" for verb, count in totals.items() if count)
     deadlines = sorted({decision.deadline for decision in moving})
-    due = f"{'the first ' if len(deadlines) > 1 else ''}by {day_name(deadlines[0])}"
+    due = f"{', the first' * (len(deadlines) > 1)} by {day_name(deadlines[0])}"
     need = "needs" if len(moving) == 1 else "need"
-    return f"{len(moving):,} of {len(sites):,} sites {need} a decision, {due}: {steps}."
+    return f"{len(moving):,} of {len(sites):,} sites {need} a decision{due}: {steps}."
 
 
 def sites_table(sites: Sequence[SiteView]) -> Table:
-    rows = [_site_row(site) for site in sites]
+    shared = _shared_alerts(sites)
+    rows = [_site_row(site, shared) for site in sites]
     currencies = {site.cost_unit for site in sites if site.decision.money_per_minute}
     unit = next(iter(currencies)) if len(currencies) == 1 else "money"
     all_priced = len(currencies) == 1 and all(row["money"] is not None for row in rows)
@@ -83,15 +110,16 @@ def sites_table(sites: Sequence[SiteView]) -> Table:
     def varies(key: str) -> bool:
         return len({row[key] for row in rows}) > 1
 
+    planned = PLANNED if varies("month") else f"{PLANNED} for {short_month(rows[0]['month'])}"
     columns = [
         Column("site", "Site"),
         Column("move", "To decide"),
         Column("hires", "Hire", WHOLE, on_page=False),
         Column("releases", "Release", WHOLE, on_page=False),
         Column("deadline", "Decide by", DAY, on_page=varies("deadline")),
-        Column("month", "For", MONTH),
-        Column("fte_before", "People if nothing is decided", WHOLE),
-        Column("fte", PLANNED, WHOLE),
+        Column("month", "For", MONTH, on_page=varies("month")),
+        Column("fte_before", "People without a decision", WHOLE),
+        Column("fte", planned, WHOLE),
         Column("shortage_chance", "Chance of falling short", CHANCE, optional=True),
         Column("waiting", "Cost of waiting (hours of pay)", HOURS, on_page=not all_priced),
         Column("money", f"Cost of waiting ({unit})", WHOLE, optional=True, on_page=all_priced),
@@ -137,13 +165,20 @@ def _listed(title: str, columns: Sequence[Column], rows: list[Row], note: str = 
     return Table(title, columns, rows, note, searchable=len(rows) >= SEARCH_FROM)
 
 
-def _site_row(site: SiteView) -> Row:
+def _shared_alerts(sites: Sequence[SiteView]) -> list[str]:
+    """What is said of every site is said once, and marks none of them."""
+    first, *others = ([alert.message for alert in site.record.alerts] for site in sites)
+    return [message for message in first if others and all(message in own for own in others)]
+
+
+def _site_row(site: SiteView, shared: Sequence[str]) -> Row:
     decision, rate = site.decision, site.decision.money_per_minute
     flags = {
         "last month in doubt": decision.without_last_month,
         "simpler model": site.uses_fallback,
-        counted(len(site.record.alerts), "alert"): site.record.alerts,
     }
+    kinds = [alert.kind for alert in site.record.alerts if alert.message not in shared]
+    flags |= {ALERT_NAMES.get(kind, kind.replace("-", " ")): True for kind in kinds}
     kept = {"hires", "releases", "deadline", "month", "fte", "fte_before"}
     return decision.model_dump(include=kept) | {
         "site": site.name,
@@ -157,7 +192,7 @@ def _site_row(site: SiteView) -> Row:
 
 
 def doubts(sites: Sequence[SiteView]) -> list[str]:
-    notes = []
+    notes = _shared_alerts(sites)
     if doubted := [site.name for site in sites if site.decision.without_last_month]:
         notes.append(f"The last month may be incomplete at {listing(doubted, 5)}. Check it first.")
     if guessed := sum(site.decision.record.team_was_estimated for site in sites):
@@ -172,14 +207,14 @@ def _tiles(run: Run, sites: Sequence[SiteView]) -> Tiles:
     decisions = [site.decision for site in sites]
     hires = [decision.hires for decision in decisions if decision.hires]
     releases = [decision.releases for decision in decisions if decision.releases]
-    alerted = sum(bool(site.record.alerts) for site in sites)
+    short = sum(any(alert.kind == TOO_LATE for alert in site.record.alerts) for site in sites)
     counts = {status: len(run.record.with_status(status)) for status in ("failed", "inactive")}
     others = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
     return Tiles(
         [
             Tile("To hire", people(sum(hires)), f"at {counted(len(hires), 'site')}"),
             Tile("To release", people(sum(releases)), f"at {counted(len(releases), 'site')}"),
-            Tile("With alerts", counted(alerted, "site"), "each site's page has them"),
+            Tile("Likely to fall short", counted(short, "site"), "before the team can change"),
             Tile("Planned", counted(len(sites), "site"), f"besides {others}" if others else "all"),
         ]
     )

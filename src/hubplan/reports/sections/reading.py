@@ -18,6 +18,7 @@ from hubplan.workload.checks import TOTAL
 NAME, TITLE = "Data", "How the file was read"
 LEVELS = ("day", "week", "month")
 ROWS_NAMED = 5
+SEARCH_FROM = 15
 MOST_FLOWS = 30
 PATTERNS = (
     "Smooth: steady work. Erratic: its size varies widely. Intermittent: many periods have none. "
@@ -55,7 +56,7 @@ def unplanned_table(run: Run) -> Table:
         for name, site in run.record.with_status(status).items()
     ]
     columns = [Column("site", "Site"), Column("status", "Status"), Column("reason", "Why")]
-    return Table("Failed and inactive sites", columns, rows)
+    return Table("Failed and inactive sites", columns, rows, searchable=len(rows) >= SEARCH_FROM)
 
 
 def excluded_table(run: Run) -> Table:
@@ -87,6 +88,7 @@ def demand_table(site: SiteView, most: int | None = None) -> Table:
         classes = {row["level"]: row["demand_class"] for row in own}
         rows += [row | classes for row in where(own, level="month")]
     rows.sort(key=lambda row: (row["flow"] != TOTAL, -row["mean"]))
+    rows = rows[1:] if len(rows) == 2 else rows  # a single flow is its own total
     note = PATTERNS + " checks.csv has the smaller flows too." * (len(rows[:most]) < len(rows))
     columns = [
         Column("flow", "Flow"),
@@ -118,6 +120,8 @@ def files_fold(run: Run) -> Fold:
     columns = [Column("file", "File"), Column("hash", "SHA-256 begins")]
     libraries = ", ".join(f"{name} {version}" for name, version in record.libraries.items())
     note = f"Made with {libraries}. run.json has every setting."
+    if record.model_version:
+        note += f" The models are stored as version {record.model_version}."
     return Fold([Table("Files read", columns, files), Text(note, "note")], "Files and versions")
 
 

@@ -26,7 +26,7 @@ def robustness_topic(site: SiteView, *, in_full: bool) -> Topic:
 def jitter_table(site: SiteView) -> Table:
     cases = site.rows("decision_stress", test="jitter")
     rows = [
-        row | {"teams": _teams(where(cases, model=row["model"], size=row["noise"]))}
+        row | _extremes(where(cases, model=row["model"], size=row["noise"]))
         for row in site.rows("jitter")
     ]
     columns = [
@@ -37,7 +37,8 @@ def jitter_table(site: SiteView) -> Table:
         Column("mae_change", "Change in MAE", SMALL_CHANGE),
         Column("rmse", "RMSE (minutes)", WHOLE),
         Column("rmse_change", "Change in RMSE", SMALL_CHANGE),
-        Column("teams", "Team"),
+        Column("smallest", "Smallest team", WHOLE),
+        Column("largest", "Largest team", WHOLE),
     ]
     return Table("Jitter test", columns, rows if any(row["noise"] for row in rows) else [])
 
@@ -98,13 +99,14 @@ def _team_columns() -> list[Column]:
 
 
 def _team_row(site: SiteView, model: str, cases: Sequence[Row]) -> Row:
-    teams = {"base_fte": cases[0]["base_fte"], "teams": _teams(cases)}
+    span = " to ".join(f"{team:,}" for team in dict.fromkeys(_extremes(cases).values()))
+    teams = {"base_fte": cases[0]["base_fte"], "teams": span}
     return {"model": model, "recommended": model == site.decision.model} | teams
 
 
-def _teams(cases: Sequence[Row]) -> str | None:
-    teams = sorted({case["fte"] for case in cases})
-    return " to ".join(f"{team:,}" for team in sorted({*teams[:1], *teams[-1:]})) or None
+def _extremes(cases: Sequence[Row]) -> Row:
+    teams = [case["fte"] for case in cases]
+    return {"smallest": min(teams, default=None), "largest": max(teams, default=None)}
 
 
 def _moved(case: Row) -> float:

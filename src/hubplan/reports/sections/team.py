@@ -26,12 +26,12 @@ COST_NOTE = (
 
 
 def team_section(site: SiteView) -> Section:
-    month = month_name(site.decision.month)
-    summary = (
-        f"Only {month} is decided now. Later months are provisional: the next run revisits them."
-    )
+    decision = site.decision
+    summary = f"Only the team for {month_name(decision.month)} is decided now"
+    if decision.releases and decision.release_month != decision.month:
+        summary += f", with the notice for the release in {month_name(decision.release_month)}"
     blocks = [
-        Text(summary, "lead"),
+        Text(f"{summary}. The rest is committed already, or is left to a later run.", "lead"),
         team_chart(site),
         monthly_table(site),
         Fold([_costs_table(site)], "What the cost is made of"),
@@ -90,6 +90,8 @@ def _plan_table(site: SiteView, title: str, rows: Sequence[Row]) -> Table:
         Column("month", "Month", MONTH),
         Column("status", "Status"),
         Column("p50", "Expected work (hours)", HOURS),
+        Column("p10", "Low end of the likely range (hours)", HOURS, on_page=False),
+        Column("p90", "High end of the likely range (hours)", HOURS, on_page=False),
         Column("backlog_to_clear", "Backlog to clear (hours)", HOURS, optional=True),
         Column("capacity", "The team can do (hours)", HOURS),
         Column("fte_needed", NEEDED, TENTHS),
@@ -123,7 +125,9 @@ def _cause_columns(site: SiteView, *, on_page: bool) -> list[Column]:
     return [
         column
         for cause, name in CAUSES.items()
-        for column in site.cost_columns(f"{cause}_cost", name, optional=True, on_page=on_page)
+        for column in site.cost_columns(
+            f"{cause}_cost", f"Cost of {name.lower()}", optional=True, on_page=on_page
+        )
     ]
 
 

@@ -93,8 +93,8 @@ def track_record_table(site: SiteView) -> Table:
     ]
     note = (
         "The last figures give the cost a month above (+) or below (−) this advice, and how far "
-        "luck could move that. When they span zero, neither way is proven cheaper. Perfect foresight "
-        "is the best plan had the work been known."
+        "luck could move that. When they span zero, neither way is proven cheaper. Perfect "
+        "foresight is the best plan had the work been known."
     )
     if any(row["name"] == THESIS for row in rows):
         note += " The thesis's method is the published one that hubplan builds on."
@@ -154,7 +154,7 @@ def past_teams_chart(site: SiteView) -> Chart:
     path = site.rows("backtest_staffing", model=NEVER_CHANGE)
     needed = fig.series(path, "fte_needed")
     traces.append(fig.dots("Really needed", [row["month"] for row in path], needed, fig.INK))
-    y = PEOPLE_AXIS | {"rangemode": "normal"}
+    y = PEOPLE_AXIS | {"rangemode": "nonnegative"}
     figure = fig.figure(traces, fig.time_axis(len(path)), y, height=300)
     return Chart("The teams, and what was really needed", figure)
 
@@ -177,17 +177,18 @@ def _summary(site: SiteView, rows: list[Row]) -> Iterator[str]:
         yield "The model could not forecast all of those months, so its cost is not compared."
         return
     yield f"Its advice would have cost {site.cost(cost)}."
-    unproven = []
+    unproven, compared = [], 0
     for row in (row for row in others if row["model"] in (BENCHMARK, NEVER_CHANGE)):
         if is_missing(row["realised_cost"]):
             yield f"{row['name']} lacks some of these months, so its total is left out."
         elif abs(extra := row["realised_cost"] - cost) < 1:
             yield f"{row['name']} would have cost the same."
         else:
-            clear = row["verdict"].startswith("clearly")
+            clear, compared = row["verdict"].startswith("clearly"), compared + 1
             unproven += [] if clear else [row["name"].lower()]
             amount = f"{site.short_cost(abs(extra))} {'more' if extra > 0 else 'less'}"
             yield f"{row['name']} would have cost {amount}{', a clear difference' * clear}."
     if unproven:
         gaps = "both differences" if len(unproven) > 1 else f"the difference with {unproven[0]}"
+        gaps = "that difference" if compared == 1 else gaps
         yield f"Over {counted(ours['months'], 'month')}, {gaps} could be luck."

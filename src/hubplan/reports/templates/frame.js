@@ -3,10 +3,11 @@
   const first = document.getElementById("first");
   const further = document.getElementById("further");
   const PAPER_SCALE = 0.8;
+  const NEAR = 3000; // pixels
   const drawnAt = new WeakMap();
   let timer;
 
-  // Plotly is large, so it is compiled only once the text is on the screen.
+  // Plotly is large, so it is compiled only when the text is up and a chart is near.
   function plotly() {
     if (!window.Plotly) {
       const script = document.createElement("script");
@@ -21,9 +22,10 @@
     return all.filter((element) => !element.closest("[hidden], details:not([open])"));
   }
 
+  const distance = (chart) => Math.abs(chart.getBoundingClientRect().top);
+
   // Nearest to the screen first.
   function chartsToDraw() {
-    const distance = (chart) => Math.abs(chart.getBoundingClientRect().top);
     const stale = visible(".chart").filter((chart) => drawnAt.get(chart) !== chart.clientWidth);
     return stale.sort((one, other) => distance(one) - distance(other));
   }
@@ -61,7 +63,10 @@
     fitTables();
     timer = setTimeout(() => {
       const [chart] = chartsToDraw();
-      if (!chart) return void (document.body.dataset.state = "ready");
+      if (!chart || (!window.Plotly && distance(chart) > NEAR)) {
+        document.body.dataset.state = "ready";
+        return;
+      }
       drawSoon(0);
       draw(chart);
     }, delay);
@@ -98,13 +103,18 @@
       drawSoon(0);
     } else if (target.matches("input[type=search]")) {
       const wanted = target.value.trim().toLowerCase();
-      for (const row of target.closest("figure").querySelectorAll("tbody tr")) {
-        row.hidden = !row.cells[0].textContent.toLowerCase().includes(wanted);
+      for (const box of target.closest("main").querySelectorAll("input[type=search]")) {
+        if (box !== target) box.value = target.value;
+        for (const row of box.closest("figure").querySelectorAll("tbody tr")) {
+          row.hidden = !row.cells[0].textContent.toLowerCase().includes(wanted);
+        }
       }
+      drawSoon(300);
     }
   });
   document.addEventListener("toggle", () => drawSoon(0), true);
   addEventListener("resize", () => drawSoon(150));
+  addEventListener("scroll", () => window.Plotly || drawSoon(100), { passive: true });
   addEventListener("hashchange", followAddress);
   addEventListener("beforeprint", () => {
     document.body.classList.add("printing");
