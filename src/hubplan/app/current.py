@@ -34,8 +34,8 @@ def go_to(page: str) -> None:
     st.switch_page(st.session_state["pages"][page])
 
 
-def plan(session: Session) -> Plan | None:
-    return worked_out(session) if has_forecast(session) else None
+def plan(session: Session, *, whole: bool = False) -> Plan | None:
+    return worked_out(session, whole=whole) if has_forecast(session) else None
 
 
 def has_forecast(session: Session) -> bool:
@@ -59,10 +59,11 @@ def has_forecast(session: Session) -> bool:
     return False
 
 
-def worked_out(session: Session) -> Plan | None:
+def worked_out(session: Session, *, whole: bool = False) -> Plan | None:
     """The plan for the entries as they are now; never the one from before a faulty entry."""
     try:
-        run = session.desk.result()
+        with st.spinner("Planning…"):
+            run = session.desk.result()
     except HubplanError as error:
         show.fault(str(error), "There is no plan for these entries")
         show.note("Your entries are kept. Correct the one named, or undo your changes.")
@@ -70,7 +71,7 @@ def worked_out(session: Session) -> Plan | None:
         return None
     sites = site_views(run)
     found = Plan(run, sites, next(one for one in sites if one.name == session.site))
-    _context(session.desk, found)
+    _context(session.desk, run, sites if whole else [found.site])
     return found
 
 
@@ -85,10 +86,10 @@ def progress(desk: Desk) -> None:
     st.button("Stop", on_click=desk.cancel)
 
 
-def _context(desk: Desk, found: Plan) -> None:
-    page = titled(found.run, [found.site])
-    show.note(" · ".join([page.title, page.subtitle, *page.labels]))
-    made = found.run.record.created.astimezone().date()
+def _context(desk: Desk, run: Run, sites: list[SiteView]) -> None:
+    page = titled(run, sites)
+    show.context(f"{page.title} · {page.subtitle}", page.labels)
+    made = run.record.created.astimezone().date()
     if made < date.today():
         notice = (
             f"This is the plan as it stood on {day_name(made)}. Its deadline and its month to "

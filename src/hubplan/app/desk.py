@@ -8,13 +8,14 @@ from tempfile import TemporaryDirectory
 from hubplan.app.entries import Entries
 from hubplan.app.training import Training
 from hubplan.app.uploads import Uploads
-from hubplan.errors import HubplanError, InputError
+from hubplan.app.wording import refuse_out_of_bounds
+from hubplan.errors import HubplanError, InputError, SettingsError
 from hubplan.reports.site_view import SiteView, site_views
 from hubplan.results import Run
 from hubplan.runs import folder, steps
 from hubplan.runs.portable import inline_tree
 from hubplan.runs.publishing import Published, publish_run
-from hubplan.runs.reuse import refuse_retraining, without_planning
+from hubplan.runs.reuse import refuse_retraining, unchanged_sites, without_planning
 from hubplan.runs.runner import Runner
 from hubplan.runs.saved import train_and_save
 from hubplan.settings import Settings
@@ -24,8 +25,6 @@ from hubplan.settings.schema import Tree, merge
 from hubplan.tables.names import name_key
 from hubplan.workload.ingest import Workload, read_workload
 from hubplan.workload.survey import Survey, survey
-
-LABEL = "Your entries"
 
 
 @dataclass(frozen=True)
@@ -40,6 +39,7 @@ class Desk:
         self.workspace = workspace
         self.entries = Entries(tree)
         self.uploads: Uploads | None = None
+        self.needed_correcting = False
         self.demo_export: Path | None = None
         self.training: Training | None = None
         self.training_fault: str | None = None
@@ -53,12 +53,12 @@ class Desk:
 
     def settings(self) -> Settings:
         here = {"run": {"workspace": str(self.workspace)}}
-        return checked_settings(merge(self.entries.tree, here), LABEL)
+        return _checked(Entries(merge(self.entries.tree, here)))
 
     def take_uploads(self, uploads: Uploads) -> None:
         self.cancel()
         self.uploads, self.trained, self._latest, self._reading = uploads, None, None, None
-        self.training_fault = None
+        self.training_fault, self.needed_correcting = None, False
 
     def reading(self) -> Reading:
         """How the uploads read with the entries so far. Until every flow has a norm, in units."""
@@ -140,7 +140,9 @@ class Desk:
         if self.trained is None:
             raise InputError("There is no plan yet.")
         if self._latest is None or self._latest[0] != self.entries.tree:
-            self._latest = deepcopy(self.entries.tree), steps.replan(self.trained, self.settings())
+            settings, earlier = self.settings(), self._latest[1] if self._latest else self.trained
+            keep = unchanged_sites(earlier, settings) if self._latest else set()
+            self._latest = deepcopy(self.entries.tree), steps.replan(earlier, settings, keep)
         return self._latest[1]
 
     def last_view(self, site: str | None) -> SiteView:
@@ -172,7 +174,7 @@ class Desk:
         return self.uploads.named(text) if self.uploads else text
 
     def _reading_settings(self) -> Settings:
-        return checked_settings(without_planning(self.entries.tree), LABEL)
+        return _checked(Entries(without_planning(self.entries.tree)))
 
     def _read(self, settings: Settings) -> Reading:
         paths = self.uploads.paths if self.uploads else []
@@ -187,3 +189,11 @@ class Desk:
             return Reading(found, read_workload(paths, settings, need_minutes=False))
         except HubplanError as error:
             return Reading(found, fault=str(error))
+
+
+def _checked(entries: Entries) -> Settings:
+    try:
+        return checked_settings(entries.tree, "Your entries")
+    except SettingsError:
+        refuse_out_of_bounds(entries)
+        raise

@@ -10,6 +10,8 @@ from hubplan.planning.scenarios import BASE
 from hubplan.settings.schema import Tree, known_keys, merge
 from hubplan.tables.names import quoted
 
+PLANNING_KEYS = [key for key in known_keys() if key.count(".") == 1 and key.startswith(SECTIONS)]
+
 
 class Entries:
     """Not validated, so that a wrong entry is kept for the planner to correct.
@@ -36,6 +38,10 @@ class Entries:
         """None unsets the key."""
         self.tree = _with(self.tree, _path(key, site), value)
 
+    @property
+    def scopes(self) -> list[str | None]:
+        return [None, *self.tree.get("sites", {})]
+
     def cell(self, key: str, name: str, rest: str | None, site: str | None = None) -> Any:
         """One entry of a setting that is a table, or else a single number for `rest`."""
         return _table(self.get(key, site), rest).get(name)
@@ -48,8 +54,7 @@ class Entries:
 
     def changed_since(self, earlier: "Entries", site: str | None) -> list[str]:
         """The keys that a scenario could hold, and that differ for this site."""
-        keys = (key for key in known_keys() if key.count(".") == 1 and key.startswith(SECTIONS))
-        return [key for key in keys if self.get(key, site) != earlier.get(key, site)]
+        return [key for key in PLANNING_KEYS if self.get(key, site) != earlier.get(key, site)]
 
     def restore(self, earlier: "Entries", keys: Iterable[str], site: str | None) -> None:
         for key in keys:

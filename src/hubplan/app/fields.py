@@ -1,8 +1,9 @@
 """The settings that the app offers, in a planner's words."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+
+AUTOMATIC = "Automatic"
 
 
 @dataclass(frozen=True)
@@ -26,17 +27,23 @@ class Field:
     def label(self) -> str:
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
+    def shown(self, value: float) -> float:
+        return int(value) if self.whole else round((value - self.zero) / self.scale, 7)
+
+    def setting(self, typed: float) -> float:
+        return typed if self.whole else round(self.zero + self.scale * typed, 10)
+
 
 def _percent(name: str, help: str, most: float = 99, empty: str = "none") -> Field:
     return Field(name, "%", help, empty, scale=0.01, bounds=(0, most))
 
 
-def _choice(name: str, choices: Mapping[str, str], empty: str = "Recognise it") -> Field:
+def _choice(name: str, choices: Mapping[str, str], empty: str = AUTOMATIC) -> Field:
     return Field(name, help="", empty=empty, choices=choices)
 
 
 def _column(name: str) -> Field:
-    return Field(f"{name} column", help="", empty="Recognise it")
+    return Field(f"{name} column", help="", empty=AUTOMATIC)
 
 
 PAY = "× an hour's pay"
@@ -52,7 +59,7 @@ FIELDS = {
     "data.columns.id": _column("Line id"),
     "data.columns.status": _column("Status"),
     "data.columns.year": _column("Year"),
-    "data.flow_columns": Field("Columns that each hold a flow", help="", empty="Recognise them"),
+    "data.flow_columns": Field("Columns that each hold a flow", help="", empty=AUTOMATIC),
     "data.date_order": _choice(
         "Order of day and month",
         {
@@ -91,9 +98,9 @@ FIELDS = {
     "data.norm_per": _choice(
         "A norm is per", {"line": "Order line", "piece": "Piece"}, "Order line"
     ),
-    "data.sheet": Field("Sheet", help="The name of the workbook's sheet.", empty="Recognise it"),
-    "data.header_row": Field("Header row", help="", empty="Recognise it", whole=True),
-    "data.encoding": Field("Text encoding", empty="Recognise it"),
+    "data.sheet": Field("Sheet", help="The name of the workbook's sheet.", empty=AUTOMATIC),
+    "data.header_row": Field("Header row", help="", empty=AUTOMATIC, whole=True),
+    "data.encoding": Field("Text encoding", empty=AUTOMATIC),
     "data.max_excluded_share": _percent(
         "Most faulty rows", "hubplan stops when it has to leave out more than this.", 100
     ),
@@ -175,21 +182,3 @@ FIELDS = {
     ),
     "adjust.overrides": Field("Overrides"),
 }
-
-_KEY = re.compile(r"\b(?:data|calendar|staffing|adjust)(?:\.[a-z_]+)+")
-
-
-def name_of(key: str) -> str:
-    return FIELDS[key].name if key in FIELDS else key
-
-
-def in_app_words(text: str) -> str:
-    """The text, with the app's name for each setting that it mentions."""
-    return _KEY.sub(lambda key: f"“{name_of(key[0])}”" if key[0] in FIELDS else key[0], text)
-
-
-def keys_in(message: str) -> list[str]:
-    """The app's fields that a message names, in full or by their last word."""
-    named = set(_KEY.findall(message))
-    words = set(re.findall(r"(?<![\w.])[a-z]+(?:_[a-z]+)+", message))
-    return [key for key in FIELDS if key in named or key.rpartition(".")[2] in words]

@@ -32,7 +32,7 @@ class Inputs:
     def number(self, key: str) -> None:
         value, default = self.entries.get(key, self.site), known_keys()[key].default
         field = FIELDS[key]
-        empty = _shown(field, default) if isinstance(default, int | float) else None
+        empty = field.shown(default) if isinstance(default, int | float) else None
         hint = field.empty if empty is None else f"{empty:g} (assumed)"
         if not isinstance(value, int | float | None):
             value, hint = None, "set by month"
@@ -108,23 +108,14 @@ def _number(
     help: str | None,
 ) -> None:
     def convert(typed: float | None) -> None:
-        unchanged = typed is None or field.whole
-        write(typed if unchanged else round(field.zero + field.scale * (typed or 0), 10))
+        write(None if typed is None else field.setting(typed))
 
-    shown = None if value is None else _shown(field, value)
-    limits: dict[str, Any] = {"step": 1} if field.whole else {"step": float(field.step)}
-    if not field.whole:
-        limits["format"] = "%g"
-    if field.bounds:
-        reach = [*field.bounds, *([] if shown is None else [shown])]
-        limits |= {"min_value": float(min(reach)), "max_value": float(max(reach))}
-    st.number_input(
-        label, value=None, placeholder=hint, help=help, **limits, **bound(name, shown, convert)
+    # No minimum or maximum: the browser would hold such an entry back, beside an outdated plan.
+    steps: dict[str, Any] = (
+        {"step": 1} if field.whole else {"step": 1.0 * field.step, "format": "%g"}
     )
-
-
-def _shown(field: Field, value: float) -> float:
-    return int(value) if field.whole else round((value - field.zero) / field.scale, 7)
+    shown = bound(name, None if value is None else field.shown(value), convert)
+    st.number_input(label, value=None, placeholder=hint, help=help, **steps, **shown)
 
 
 def _help(key: str) -> str | None:

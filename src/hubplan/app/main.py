@@ -1,4 +1,4 @@
-"""The frame of the app: its pages, and the sidebar that they share."""
+"""The frame of the app: its pages, and the heading that they share."""
 
 import logging
 from collections.abc import Callable
@@ -22,15 +22,17 @@ class Page(NamedTuple):
     title: str
     icon: str
     draw: Callable[[Session], None]
+    by_site: bool = True
+    """Whether the page is about one site at a time."""
 
 
 PAGES = {
-    "start": Page("Prepare", "Start", "home", start.draw),
+    "start": Page("Prepare", "Start", "home", start.draw, by_site=False),
     "data": Page("Prepare", "Your data", "table_view", data.draw),
     "decision": Page("Decide", "Decision", "groups", decision.draw),
     "what-if": Page("Decide", "What if", "tune", what_if.draw),
     "scenarios": Page("Decide", "Scenarios", "compare_arrows", scenarios.draw),
-    "publish": Page("Decide", "Download and publish", "task_alt", publish.draw),
+    "publish": Page("Decide", "Download and publish", "task_alt", publish.draw, by_site=False),
     "review": Page("Look back", "Review", "history", review.draw),
     "models": Page("For data scientists", "Models", "science", models.draw),
 }
@@ -58,19 +60,19 @@ def draw(settings: Settings, scratch: Path) -> None:
 
 def draw_page(page: Page, session: Session) -> None:
     show.styles()
-    show.heading(page.title, 1)
+    title, chooser = st.columns([2, 1], vertical_alignment="center")
+    with title:
+        show.heading(page.title, 1)
     try:
         session.desk.collect()
-        _site_chooser(session)
+        with chooser, st.spinner("Reading your file…"):
+            sites = session.sites
+        if len(sites) > 1 and page.by_site:
+            choose = bound("site", session.site, partial(setattr, session, "chosen_site"))
+            chooser.selectbox("Site", sites, **choose)
         page.draw(session)
     except HubplanError as error:
         show.fault(session.own.named(str(error)))
     except Exception:
         logging.getLogger(__name__).exception("The page %s failed", page.title)
         show.fault(INTERNAL_FAULT)
-
-
-def _site_chooser(session: Session) -> None:
-    if len(sites := session.sites) > 1:
-        choose = bound("site", session.site, partial(setattr, session, "chosen_site"))
-        st.sidebar.selectbox("Site", sites, **choose)

@@ -1,10 +1,11 @@
 """What one browser tab holds. Tabs share only the workspace."""
 
+from collections.abc import Collection
 from functools import partial
 from pathlib import Path
 
 from hubplan.app.desk import Desk
-from hubplan.app.entries import Entries
+from hubplan.app.entries import PLANNING_KEYS, Entries
 from hubplan.app.training import Training
 from hubplan.app.uploads import Uploads, private_folder
 from hubplan.errors import InputError
@@ -62,11 +63,25 @@ class Session:
     def copy_settings(self, folder: Path) -> None:
         """Start from an earlier run's settings, without what held for its month alone."""
         entries = Entries(open_run(folder).record.given_settings)
-        for site in (None, *entries.tree.get("sites", {})):
+        for site in dict.fromkeys([*entries.scopes, *self.own.entries.scopes]):
             for key in FOR_ONE_MONTH:
                 entries.put(key, self.own.entries.own(key, site), site)
         entries.put("run", self.own.entries.get("run"))
         self.own.entries = entries
+
+    def carried_over(self, shown: Collection[str]) -> list[tuple[str | None, str]]:
+        """The upload's entries, by site and key, that only a page with a plan has fields for."""
+        entries, start = self.own.entries, Entries(self.settings.given())
+        return [
+            (site, key)
+            for site in dict.fromkeys([*entries.scopes, *start.scopes])
+            for key in (*PLANNING_KEYS, "scenarios")
+            if key not in shown and entries.own(key, site) != start.own(key, site)
+        ]
+
+    def drop(self, carried: list[tuple[str | None, str]]) -> None:
+        for site, key in carried:
+            self.own.entries.restore(Entries(self.settings.given()), [key], site)
 
     @property
     def sites(self) -> list[str]:

@@ -12,8 +12,9 @@ from itertools import groupby
 
 import streamlit as st
 
-from hubplan.app.fields import FIELDS, in_app_words, keys_in
+from hubplan.app.fields import FIELDS
 from hubplan.app.inputs import bound
+from hubplan.app.wording import in_app_words, keys_in
 from hubplan.errors import HubplanError
 from hubplan.reports.blocks import Beside, Block, Chart, Choice, Fold, Group, Section, Text, Topic
 from hubplan.reports.frame import blocks_html, style_sheet
@@ -49,6 +50,11 @@ def heading(text: str, level: int = 2) -> None:
 
 def note(text: str) -> None:
     blocks(Text(text, "note"))
+
+
+def context(text: str, labels: Iterable[str]) -> None:
+    badges = "".join(f' <strong class="label">{escape(label)}</strong>' for label in labels)
+    _html(f'<p class="note">{escape(text)}{badges}</p>')
 
 
 def done(text: str) -> None:
@@ -92,7 +98,7 @@ def _live(block: Block, place: str) -> None:
         case Choice():
             blocks(block.options[_chosen(block, place)], place=place)
         case Fold():
-            with st.expander(block.title):  # a fold's title is never the user's text
+            with st.expander(block.title):  # Markdown: a fold's title is never the user's text
                 blocks(*block.blocks, place=place)
         case Beside():
             parts = list(filter(None, block.blocks))

@@ -1,6 +1,6 @@
 """A run's settings and file names, freed from the machine that it was made on."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,11 @@ from hubplan.runs.gather import file_hashes
 from hubplan.runs.planner_inputs import read_planner_inputs
 from hubplan.runs.published import FOLDER, PLAN_FILE, read_publications, version_folder
 from hubplan.settings.schema import Tree, merge
-from hubplan.tables import safe_name
+from hubplan.tables.names import tidy
 from hubplan.workload.reasons import Reason
 
+ELSEWHERE = ("pipeline", "gate", "parts")
+"""Sections that have no effect on `hubplan plan`."""
 UNFINISHED = (Reason.FUTURE.text, Reason.INCOMPLETE_MONTH.text)
 
 
@@ -33,10 +35,11 @@ class Recipe:
 
 
 def recipe(run: Run, workspace: Path) -> Recipe:
+    run = _about_staffing_only(run)
     _refuse_changed_files(run)
     tree = merge(inline_tree(run), _pinned_dates(run))
     tree["run"] = {key: value for key, value in tree.get("run", {}).items() if key == "as_of"}
-    names = {str(path): _plain_name(path) for path in run.settings.files()}
+    names = _plain_names(run.settings.files())
     left = {text for text in _leaves(tree) if text in names}
     companions = {names[path]: Path(path) for path in sorted(left)}
     for plan in read_publications(workspace):
@@ -92,6 +95,11 @@ def with_file_names(run: Run, rename: Callable[[str], str]) -> Run:
     return replace(run, record=record.model_copy(update=changes), tables=tables)
 
 
+def _about_staffing_only(run: Run) -> Run:
+    given = {name: one for name, one in run.record.given_settings.items() if name not in ELSEWHERE}
+    return replace(run, record=run.record.model_copy(update={"given_settings": given}))
+
+
 def _refuse_changed_files(run: Run) -> None:
     files = run.settings.files()
     today = file_hashes(files)
@@ -121,10 +129,13 @@ def _pinned_dates(run: Run) -> Tree:
     return tree
 
 
-def _plain_name(path: Path) -> str:
-    """Differs between files, whatever their folders are called."""
-    digest = safe_name(str(path)).rpartition("--")[2]
-    return f"{safe_name(path.stem).partition('--')[0]}-{digest[:4]}{path.suffix}"
+def _plain_names(paths: Iterable[Path]) -> dict[str, str]:
+    """Each file's own name, unless another has it too."""
+    names: dict[str, str] = {}
+    for number, path in enumerate(sorted(paths), start=1):
+        name = tidy(path.name)
+        names[str(path)] = f"{number}-{name}" if name in names.values() else name
+    return names
 
 
 def _leaves(tree: Mapping[str, Any]) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,8 @@ from hubplan.deciles import MEDIAN
 from hubplan.errors import SettingsError
 from hubplan.planning.site_forecast import SiteForecast
 from hubplan.results import Run
+from hubplan.runs.gather import file_hashes
+from hubplan.runs.published import read_publications
 from hubplan.settings import Settings
 from hubplan.settings.load import checked_settings, config_file, read_changes
 from hubplan.settings.schema import Source, Tree, merge
@@ -92,6 +95,24 @@ def forecasts_for(run: Run, settings: Settings) -> dict[str, SiteForecast]:
         flows = shares.fillna(1 / shares.shape[1]).mul(forecast.deciles[model][:, MEDIAN], axis=0)
         forecasts[site] = replace(forecast, model=model, flows=flows)
     return forecasts
+
+
+def unchanged_sites(run: Run, settings: Settings) -> set[str]:
+    """The sites that `settings` would plan exactly as the run did."""
+    earlier, made = run.settings, run.record.created.astimezone().date()
+    published = read_publications(settings.run.workspace)
+    if (
+        made != date.today()
+        or any(plan.published_at.astimezone().date() >= made for plan in published)
+        or earlier.files() != settings.files()
+        or not all(map(Path.exists, settings.files()))
+        or not file_hashes(settings.files()).items() <= run.record.inputs.items()
+    ):
+        return set()
+    before, after = earlier.given(), settings.given()
+    sites_before, sites_after = before.pop("sites", {}), after.pop("sites", {})
+    same = (site for site in run.forecasts if sites_before.get(site) == sites_after.get(site))
+    return set(same) if before == after else set()
 
 
 def _differing(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """The order of a run's steps. The command line, the API, the flows and the app all start here."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -44,8 +44,11 @@ def staff(forecast: Path | pd.DataFrame, settings: Settings) -> Run:
     return gather("staff", settings, outcomes, {}, file_hashes(files))
 
 
-def replan(run: Run, settings: Settings) -> Run:
-    """Plan a finished run again with these settings in place of its own. Trains nothing."""
+def replan(run: Run, settings: Settings, keep: Collection[str] = ()) -> Run:
+    """Plan a finished run again with these settings in place of its own. Trains nothing.
+
+    The sites in `keep` stay as they are: see `reuse.unchanged_sites`.
+    """
     if not run.forecasts:
         raise SettingsError(
             f"This run of `hubplan {run.record.kind}` holds no forecast to plan from. Name a run "
@@ -56,9 +59,12 @@ def replan(run: Run, settings: Settings) -> Run:
     others = {name: site for name, site in earlier.sites.items() if name not in run.forecasts}
     inputs = read_planner_inputs(settings, list(run.forecasts), others)
     outcomes = [SiteOutcome(name, site) for name, site in others.items()]
-    for site, forecast in forecasts_for(run, settings).items():
-        own = settings.for_site(site)
-        outcomes.append(replan_site(forecast, earlier.sites[site], inputs[site], own))
+    planned = [
+        replan_site(forecast, earlier.sites[site], inputs[site], settings.for_site(site))
+        for site, forecast in forecasts_for(run, settings).items()
+        if site not in keep
+    ]
+    outcomes += [*planned, *_kept(run, keep, {stem for one in planned for stem in one.tables})]
     details = {"understood": earlier.understood, "simulated": earlier.simulated}
     return gather("plan", settings, outcomes, run.tables, earlier.inputs, **details)
 
@@ -81,6 +87,14 @@ def train(
     jobs = [replace(job, keep_models=keep_models) for job in prepared.jobs]
     outcomes = runner.step("Training", lambda: list(runner.sites(jobs, settings.run.workers)))
     return runner.step("Gathering results", _finish, kind, settings, prepared, outcomes)
+
+
+def _kept(run: Run, sites: Collection[str], stems: Iterable[str]) -> Iterator[SiteOutcome]:
+    stored = [stem for stem in stems if sites and stem in run.tables]
+    split = {stem: dict(iter(run.tables[stem].groupby("site"))) for stem in stored}
+    for site in sites:
+        tables = {stem: parts[site] for stem, parts in split.items() if site in parts}
+        yield SiteOutcome(site, run.record.sites[site], tables, run.forecasts[site])
 
 
 def _finish(

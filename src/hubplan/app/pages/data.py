@@ -11,6 +11,7 @@ from hubplan.app.fields import FIELDS
 from hubplan.app.inputs import Inputs
 from hubplan.app.pages.start import uploader
 from hubplan.app.session import Session
+from hubplan.app.wording import name_of
 from hubplan.errors import InputError
 from hubplan.reports.blocks import Bullets, Column, Table
 from hubplan.reports.sections import reading as report
@@ -39,16 +40,19 @@ def draw(session: Session) -> None:
     # Containers keep the fields in place while the messages above them come and go.
     with st.container():
         _how_it_reads(desk, reading)
-    with st.container():
-        _corrections(inputs, reading)
-    with st.expander("Upload another export"):
+    with st.expander("Upload another export", expanded=not reading.survey.headers):
         if uploader(session, "It replaces this one. Your entries stay."):
             st.rerun()
+    desk.needed_correcting |= bool(reading.fault and reading.survey.headers)
+    with st.expander("Correct the columns, dates or months", expanded=desk.needed_correcting):
+        _corrections(inputs, reading)
     with st.container():
         _copy_settings(session)
     with st.container():
         _norms(desk, inputs, reading.survey)
     _team_and_costs(session, inputs)
+    with st.container():
+        _carried_over(session)
     if st.button("Make the plan", type="primary"):
         with show.explaining("No plan can be made yet"):
             _train(desk, reading)
@@ -80,7 +84,7 @@ def _how_it_reads(desk: Desk, reading: Reading) -> None:
     )
     if len(excluded):
         st.download_button(
-            "List every row left out",
+            "Download the rows left out",
             lambda: csv_text(excluded),
             "excluded.csv",
             "text/csv",
@@ -94,21 +98,18 @@ def _corrections(inputs: Inputs, reading: Reading) -> None:
     choices = {**{header: header for header in headers}, "": "There is none"}
     columns = [key for key in FIELDS if key.startswith("data.columns.")]
     months = sorted(set(map(str, reading.workload.table["month"]))) if reading.workload else []
-    state = st.session_state
-    state["correcting"] = state.get("correcting") or bool(reading.fault and headers)
-    with st.expander("Correct the columns, dates or months", expanded=state["correcting"]):
-        show.blocks(_first_rows(found))
-        _grid(columns[:6], lambda key: inputs.choice(key, choices))
-        _grid(["data.date_order", "data.decimal", "data.shape", "data.unit"], inputs.choice)
-        _grid(["data.start", "data.last_month"], inputs.text)
-        inputs.several("data.one_off_months", months)
-        with st.expander("Rarely needed"):
-            _grid(columns[6:], lambda key: inputs.choice(key, choices))
-            rare = ["period", "week_date", "separator", "overlap", "duplicates", "missing_months"]
-            _grid([f"data.{name}" for name in (*rare, "norm_per")], inputs.choice)
-            _grid(["data.sheet", "data.encoding"], inputs.text)
-            _grid(["data.header_row", "data.max_excluded_share"], inputs.number)
-            inputs.several("data.flow_columns", headers)
+    show.blocks(_first_rows(found))
+    _grid(columns[:6], lambda key: inputs.choice(key, choices))
+    _grid(["data.date_order", "data.decimal", "data.shape", "data.unit"], inputs.choice)
+    _grid(["data.start", "data.last_month"], inputs.text)
+    inputs.several("data.one_off_months", months)
+    with st.expander("Rarely needed"):
+        _grid(columns[6:], lambda key: inputs.choice(key, choices))
+        rare = ["period", "week_date", "separator", "overlap", "duplicates", "missing_months"]
+        _grid([f"data.{name}" for name in (*rare, "norm_per")], inputs.choice)
+        _grid(["data.sheet", "data.encoding"], inputs.text)
+        _grid(["data.header_row", "data.max_excluded_share"], inputs.number)
+        inputs.several("data.flow_columns", headers)
 
 
 def _first_rows(found: Survey) -> Table:
@@ -153,7 +154,7 @@ def _team_and_costs(session: Session, inputs: Inputs) -> None:
     if len(session.sites) > 1:
         with st.container(border=True):
             show.heading(f"Only for {session.site}", 3)
-            show.note("Choose another site in the sidebar.")
+            show.note("Choose another site at the top of this page.")
             team, start, last = st.columns(3, vertical_alignment="bottom")
             with team:
                 own.number("staffing.current_fte")
@@ -165,6 +166,16 @@ def _team_and_costs(session: Session, inputs: Inputs) -> None:
     else:
         _grid(["staffing.current_fte", *COSTS], own.number)
     _grid(["staffing.currency", "calendar.country"], inputs.text)
+
+
+def _carried_over(session: Session) -> None:
+    """Without this, an entry that stops the training could not be reached."""
+    if carried := session.carried_over([*COSTS, "staffing.current_fte", "staffing.currency"]):
+        names = dict.fromkeys(
+            "Scenarios" if key == "scenarios" else name_of(key) for _, key in carried
+        )
+        show.blocks(Text(f"The plan also takes what you set earlier: {listing(names, 20)}."))
+        st.button("Leave these out", on_click=session.drop, args=(carried,))
 
 
 def _train(desk: Desk, reading: Reading) -> None:

@@ -1,6 +1,5 @@
 """The part of What if in which a planner overrides the forecast for a month."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -8,18 +7,18 @@ import streamlit as st
 
 from hubplan.app import show
 from hubplan.app.session import Session
+from hubplan.app.wording import ALL_WORK, override_words
 from hubplan.errors import SettingsError
-from hubplan.planning.wording import hours, month_name
+from hubplan.planning.wording import month_name
 from hubplan.reports.blocks import Text
 from hubplan.settings.adjust import LARGEST_SCALE
 
 KEY = "adjust.overrides"
-ALL_WORK = "All the work"
 PERCENT, ADD, SET = "Change by a percentage", "Add or take off hours", "Set to a number of hours"
 KEPT: dict[str, Any] = {"persist_state": "session"}
 
 
-def draw(session: Session, months: Sequence[str]) -> None:
+def draw(session: Session, months: list[str], decided: str) -> None:
     entries, scope = session.desk.entries, session.scope
     given = entries.get(KEY, scope)
     listed = given if isinstance(given, list) else []
@@ -27,7 +26,7 @@ def draw(session: Session, months: Sequence[str]) -> None:
         for number, override in enumerate(listed):
             words, button = st.columns([3, 1], vertical_alignment="center")
             with words:
-                show.blocks(Text(_describe(override)))
+                show.blocks(Text(override_words(override)))
             # An empty list, since a site without one would take the list of the whole run.
             others = [*listed[:number], *listed[number + 1 :]]
             others_or_none = others or ([] if session.desk.baseline.get(KEY, scope) else None)
@@ -36,20 +35,23 @@ def draw(session: Session, months: Sequence[str]) -> None:
     show.heading("Override a month", 3)
     run = session.desk.trained
     flows = list(run.forecasts[session.site or ""].flows.columns) if run else []
+    added = st.session_state.get("overrides added", 0)  # new keys empty the fields
     left, right = st.columns(2)
-    month = left.selectbox("Month", months, format_func=month_name, key="override month", **KEPT)
+    month = left.selectbox(
+        "Month", months, months.index(decided), format_func=month_name, key="override month", **KEPT
+    )
     options = [ALL_WORK, *flows] if len(flows) > 1 else [ALL_WORK]
     flow = right.selectbox("Flow", options, key="override flow", **KEPT)
     how = left.selectbox("How", [PERCENT, ADD, SET], key="override how", **KEPT)
     amount = right.number_input(
-        "Amount", value=None, step=5.0, format="%g", key="override amount", **KEPT,
+        "Amount", value=None, step=5.0, format="%g", key=f"amount {added}", **KEPT,
         placeholder="% more, or -% less" if how == PERCENT else "hours",
     )  # fmt: skip
     reason = st.text_input(
         "Reason",
         max_chars=200,
         placeholder="such as: product recall",
-        key="override reason",
+        key=f"reason {added}",
         **KEPT,
     )
     if st.button("Add the override", type="primary"):
@@ -61,6 +63,7 @@ def draw(session: Session, months: Sequence[str]) -> None:
             if new in listed:
                 raise SettingsError("That override is already in the plan.")
             entries.put(KEY, [*listed, new], scope)
+            st.session_state["overrides added"] = added + 1
             st.rerun()
 
 
@@ -74,14 +77,3 @@ def _change(how: str, amount: float | None) -> dict[str, Any]:
     if how == SET and amount < 0:
         raise SettingsError("A month cannot have fewer than 0 hours of work.")
     return {"action": "add" if how == ADD else "set", "value": round(60 * amount, 6)}
-
-
-def _describe(override: dict[str, Any]) -> str:
-    value = override["value"]
-    change = {
-        "scale": f"{100 * abs(value - 1):.4g}% {'more' if value >= 1 else 'less'}",
-        "add": f"{hours(abs(value))} {'more' if value >= 0 else 'less'}",
-        "set": hours(abs(value)),
-    }[override["action"]]
-    flow = override.get("flow") or ALL_WORK.lower()
-    return f"{month_name(str(override['month'])[:7])}, {flow}: {change} ({override['reason']})"

@@ -12,7 +12,8 @@ from hubplan.errors import HubplanError, InputError
 from hubplan.reports.blocks import Bullets, Text
 from hubplan.reports.sections import overview
 from hubplan.runs.folder import REPORT, WORKBOOK
-from hubplan.runs.portable import recipe
+from hubplan.runs.portable import Recipe, recipe
+from hubplan.runs.published import FOLDER
 from hubplan.runs.publishing import Published
 from hubplan.tables.names import listing
 
@@ -21,7 +22,7 @@ MOST_LISTED = 50
 
 
 def draw(session: Session) -> None:
-    if not (plan := current.plan(session)):
+    if not (plan := current.plan(session, whole=True)):
         return
     with st.container():
         if len(plan.sites) == 1:
@@ -46,7 +47,7 @@ def _downloads(desk: Desk, plan: current.Plan) -> None:
         purpose = "With these and the export, the command line repeats this plan."
         _offer("Settings", purpose, found.settings.encode, "hubplan.toml")
         if found.companions:
-            purpose = "The settings need these, such as the plans published before this one."
+            purpose = f"For another computer: the settings, with {_companions(found)}."
             bundle = partial(downloads.bundle, found, desk.demo_export)
             _offer("Settings and files", purpose, bundle, "hubplan-settings.zip")
     if run.record.simulated:
@@ -58,6 +59,11 @@ def _downloads(desk: Desk, plan: current.Plan) -> None:
         with show.explaining("The plan was not saved"):
             desk.save(run)
             st.rerun()
+
+
+def _companions(found: Recipe) -> str:
+    files = [name for name in found.companions if not name.startswith(f"{FOLDER}/")]
+    return listing([*files, *["the plans published before"] * (len(files) < len(found.companions))])
 
 
 def _offer(label: str, purpose: str, content: Callable[[], bytes], name: str) -> None:
@@ -73,6 +79,7 @@ def _publish(desk: Desk, plan: current.Plan) -> None:
     show.heading("Publish")
     if desk.published and desk.published[0] is plan.run:
         _receipt(desk.published[1])
+        st.button("Publish a correction", on_click=setattr, args=(desk, "published", None))
         return
     show.note(
         "Publishing makes this the plan of record: later plans count on its hires and releases. "

@@ -1,13 +1,17 @@
 """Keep changes as named scenarios, and set them beside the plan."""
 
+from dataclasses import replace
+from itertools import starmap
+
 import streamlit as st
 
 from hubplan.app import current, show
-from hubplan.app.fields import in_app_words, name_of
 from hubplan.app.session import Session
+from hubplan.app.wording import change_words, in_app_words, name_of
 from hubplan.errors import SettingsError
-from hubplan.reports.blocks import Text
-from hubplan.reports.sections.alternatives import scenarios_section
+from hubplan.reports.blocks import Table, Text
+from hubplan.reports.sections.alternatives import scenarios_chart, scenarios_table
+from hubplan.reports.site_view import SiteView
 
 HOW = (
     "A scenario is the plan with some inputs changed. Make those changes under What if, then come "
@@ -20,12 +24,21 @@ def draw(session: Session) -> None:
         return
     with st.container():
         if plan := current.worked_out(session):
-            show.section(scenarios_section(plan.site), titled=False)
-    if session.desk.entries.scenarios(session.scope):
-        show.note("“base” is the plan itself. Each scenario is that plan with its own changes.")
+            show.blocks(_comparison(plan.site), scenarios_chart(plan.site))
+    with st.container():
+        _manage(session)
     with st.container(border=True):
         _save(session)
-    _manage(session)
+
+
+def _comparison(site: SiteView) -> Table:
+    def differs(name: str) -> str:
+        sections = site.settings.scenarios.get(name, {}).items()
+        changes = [(f"{part}.{key}", one) for part, own in sections for key, one in own.items()]
+        return ". ".join(starmap(change_words, changes)) or "The plan as it is"
+
+    table = scenarios_table(site)
+    return replace(table, rows=[row | {"changes": differs(row["scenario"])} for row in table.rows])
 
 
 def _save(session: Session) -> None:
@@ -41,7 +54,7 @@ def _save(session: Session) -> None:
     name = st.text_input(
         "Name of the scenario",
         max_chars=60,
-        key="scenario name",
+        key=f"scenario name {len(desk.entries.scenarios(scope))}",
         persist_state="session",
         width=420,
     )

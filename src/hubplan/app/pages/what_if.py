@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import streamlit as st
 
 from hubplan.app import current, show
-from hubplan.app.fields import name_of
 from hubplan.app.inputs import Inputs
 from hubplan.app.pages import overrides
 from hubplan.app.session import Session
+from hubplan.app.wording import change_words
 from hubplan.planning.wording import Money, month_name
 from hubplan.reports.blocks import Bullets, Text
 from hubplan.reports.formats import short_month
@@ -42,15 +42,15 @@ def _outcome(session: Session, site: SiteView) -> None:
     show.blocks(
         Text(site.decision.without_last_month, "alert"),
         Text(f"Beyond the work itself, this plan is expected to cost {cost}."),
-        Text(alternatives.own_plan_price(site), "lead"),
+        Text(alternatives.own_plan_price(site), "alert"),
     )
     if changed := desk.entries.changed_since(desk.baseline, session.scope):
         first = desk.trained.record.sites[site.name].decision if desk.trained else None
-        before = [f"You changed: {listing(map(name_of, changed))}."]
+        before = [change_words(key, desk.entries.get(key, session.scope)) for key in changed]
         if first:
             cost = Money(first.money_per_minute, first.currency).cost(first.expected_cost)
             before.append(
-                f"Before that: a team of {first.fte:,} in {month_name(first.month)}, at an "
+                f"Before your changes: a team of {first.fte:,} in {month_name(first.month)}, at an "
                 f"expected cost of {cost}."
             )
         show.blocks(Bullets("Your changes", before))
@@ -71,11 +71,13 @@ def _controls(session: Session, site: SiteView) -> None:
     inputs = Inputs(session.desk.entries, session.scope)
     if len(session.sites) > 1:
         show.heading(f"Changes for {site.name}", 3)
+    show.note("Type a figure and press Enter. The plan follows at once.")
     months = [row["month"] for row in site.months]
-    costs, people, limits, work, own = st.tabs(["Costs", "Team", "Limits", "Workload", "Own plan"])
+    costs, people, limits, work, own = st.tabs(["Costs", "Team", "Limits", "Overrides", "Own plan"])
     with costs:
         _pairs(inputs, "under_cost", "over_cost", "train_cost", "release_cost", "fte_month_cost")
         with st.expander("Overtime and temporary staff"):
+            show.note("Give the premium first, then how much you can get.")
             _pairs(inputs, "overtime_cost", "overtime_share", "temp_cost", "temp_fte")
     with people:
         _team(inputs, months)
@@ -83,7 +85,7 @@ def _controls(session: Session, site: SiteView) -> None:
         _pairs(inputs, "min_fte", "max_fte", "max_hires", "notice_days", "max_shortage_chance")
         inputs.switch("staffing.allow_releases")
     with work:
-        overrides.draw(session, months)
+        overrides.draw(session, months, site.decision.month)
         with st.expander("Extra work in every month, and backlog"):
             inputs.number("adjust.extra_growth")
             inputs.number("adjust.backlog_minutes")
