@@ -71,7 +71,7 @@ def retrain(
 
     settings = load_settings(config, assignments or [])
 
-    from hubplan.cli.output import finish, showing_progress
+    from hubplan.cli.output import SOME_SITES_FAILED, finish, showing_progress
     from hubplan.runs.scheduled.retrain import retrain
     from hubplan.runs.scheduled.webhook import announced
 
@@ -89,6 +89,9 @@ def retrain(
         finish(result.run, result.folder)
     else:
         print(result.nothing_to_do)
+        if result.failed:
+            print(f"Error: {result.still_failed}", file=sys.stderr)
+            raise typer.Exit(SOME_SITES_FAILED)
 
 
 @app.command()

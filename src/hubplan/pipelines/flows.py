@@ -180,6 +180,8 @@ def _as_an_extra(warn: Warn) -> Iterator[None]:
 
 
 def _unchanged(result: Retrained) -> State[Any]:
+    if result.failed:
+        return Failed(name="SitesFailed", message=f"{result.nothing_to_do} {result.still_failed}")
     return Completed(name="Unchanged", message=result.nothing_to_do)
 
 

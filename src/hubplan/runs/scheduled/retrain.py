@@ -23,6 +23,7 @@ from hubplan.runs.site_job import SiteJob
 from hubplan.runs.versions.state import State, holding_state, write_state
 from hubplan.runs.versions.store import Version, data_hash, read_version, read_version_table
 from hubplan.settings import Settings
+from hubplan.tables.names import counted, listing
 
 
 class RefusedExportError(InputError):
@@ -36,12 +37,20 @@ class Retrained:
     version: int
     run: Run | None
     """None if nothing had changed."""
+    failed: Sequence[str]
+    """The sites that the current report lacks."""
 
     @property
     def nothing_to_do(self) -> str:
         return (
             f"The input and settings are unchanged since model version {self.version}, so nothing "
             f"was trained. The current report is {self.folder / REPORT}."
+        )
+
+    @property
+    def still_failed(self) -> str:
+        return (
+            f"That report lacks {counted(len(self.failed), 'failed site')}: {listing(self.failed)}."
         )
 
 
@@ -73,7 +82,7 @@ def retrain(
         seen = _every_input(prepared, state, settings, folder)
         shown = all((folder / name).is_file() for name in (RECORD, REPORT))
         if state.current and seen == state.seen and shown and not passed.notes:
-            return Retrained(folder, state.current, None)
+            return Retrained(folder, state.current, None, state.failed)
 
         prepared = runner.step(
             "Loading the last models", warm_started, prepared, passed.baseline, state, settings
@@ -87,10 +96,14 @@ def retrain(
         settled = not any(site.may_pass for site in run.record.sites.values())
         version = run.record.model_version
         assert version is not None
-        moved = {"current": version, "seen": seen if settled else None}
+        moved = {
+            "current": version,
+            "seen": seen if settled else None,
+            "failed": list(run.record.with_status("failed")),
+        }
         state = state.model_copy(update=moved | {"month_arrived": passed.month_arrived})
         runner.step("Recording the version", write_state, workspace, state)
-    return Retrained(folder, version, run)
+    return Retrained(folder, version, run, state.failed)
 
 
 def _gate(

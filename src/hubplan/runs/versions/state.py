@@ -22,6 +22,8 @@ class State(BaseModel):
     pinned: int | None = None
     seen: str | None = None
     """The digest of every input of the last scheduled run that left nothing to try again."""
+    failed: list[str] = []
+    """The sites that failed in that run."""
     month_arrived: date | None = None
     """When the current version's last month was first accepted."""
     report_folder: Path | None = None

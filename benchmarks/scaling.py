@@ -1,0 +1,100 @@
+"""How a run's time and memory follow the workers and the sites, and what a retrain saves.
+
+Run `python -m benchmarks.scaling` on a quiet machine with two cores or more. It times whole
+commands, start-up and report included, on a simulated network.
+"""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+
+MONTHS = 36
+FLOWS = {"Inbound": 0.25, "Outbound": 0.5, "Kitting": 0.17, "Returns": 0.08}
+ONE_MODEL = ("forecast.models=structural", "explain.jitter=[]")
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+    """The peak of all its processes together."""
+
+
+def write_network(path: Path, sites: int, months: int) -> None:
+    """A longer history repeats the months of a shorter one."""
+    last = pd.Timestamp.today().to_period("M") - 1
+    periods, at = pd.period_range(last - MONTHS, periods=months), np.arange(months)
+    parts = []
+    for site in range(sites):
+        rng = np.random.default_rng(site)
+        size, growth, phase = rng.uniform(6e4, 3e5), rng.normal(0.004, 0.004), rng.uniform(0, 12)
+        level = size * np.exp(growth * at) * (1 + 0.12 * np.sin((at + phase) * np.pi / 6))
+        minutes = level[:, None] * list(FLOWS.values()) * rng.normal(1, 0.06, (months, len(FLOWS)))
+        wide = pd.DataFrame(minutes.round(), periods.rename("month"), list(FLOWS))
+        long = wide.reset_index().melt("month", var_name="flow", value_name="minutes")
+        parts.append(long.assign(site=f"Site {site}"))
+    pd.concat(parts).to_csv(path, index=False)
+
+
+def measure(label: str, workspace: Path, sites: int, months: int, *settings: str) -> Cost:
+    workspace.mkdir(exist_ok=True)
+    write_network(workspace / "export.csv", sites, months)
+    command = [sys.executable, "-m", "hubplan", "pipeline", "retrain", "export.csv"]
+    command += [f"--set={setting}" for setting in settings]
+    log, peak, start = workspace / "output.txt", 0, time.perf_counter()
+    with log.open("w") as output:
+        process = psutil.Popen(command, cwd=workspace, stdout=output, stderr=subprocess.STDOUT)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(one.memory_info().rss for one in family))
+        time.sleep(0.2)
+    cost = Cost(time.perf_counter() - start, peak / 1e6)
+    if process.returncode:
+        raise SystemExit(log.read_text())
+    stored = sum(path.stat().st_size for path in max(workspace.glob("models/0*")).rglob("*"))
+    print(
+        f"{label}, {sites} sites: {cost.seconds:.0f} s ({cost.seconds / sites:.2f} a site), "
+        f"{cost.megabytes:.0f} MB, model version {stored / sites / 1e3:.0f} kB a site",
+        flush=True,
+    )
+    return cost
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sites", type=int, default=10, help="for each comparison (default 10)")
+    sites = parser.parse_args().sites
+    one, two = "run.workers=1", "run.workers=2"
+    with tempfile.TemporaryDirectory() as scratch:
+        root = Path(scratch)
+        alone = measure("Default models, one worker", root / "a", sites, MONTHS, one)
+        retrain = measure("The same a month later", root / "a", sites, MONTHS + 1, one)
+        paired = measure("Default models, two workers", root / "b", sites, MONTHS, two)
+        few = measure("One model, two workers", root / "c", sites, MONTHS, two, *ONE_MODEL)
+        many = measure("One model, two workers", root / "d", 10 * sites, MONTHS, two, *ONE_MODEL)
+    growth = (many.megabytes - few.megabytes) / (9 * sites)
+    print(f"Memory for each further site, one model: {growth:.2f} MB")
+    speed_up = alone.seconds / paired.seconds
+    print(f"One worker / two workers: {speed_up:.2f} (target: at least 1.7)")
+    ceilings = {
+        "Ten times the sites, time": (many.seconds / few.seconds, 11),
+        "Ten times the sites, memory": (many.megabytes / few.megabytes, 2),
+        "Retrain / first run": (retrain.seconds / alone.seconds, 0.5),
+    }
+    for name, (ratio, most) in ceilings.items():
+        print(f"{name}: {ratio:.2f} (target: at most {most})")
+    return int(speed_up < 1.7 or any(ratio > most for ratio, most in ceilings.values()))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,84 @@
+"""The pieces around the flows that need no server."""
+
+import html
+import inspect
+import re
+import socket
+from pathlib import Path
+
+import pytest
+import yaml
+from markdown_it import MarkdownIt
+
+from hubplan.settings import load_settings
+
+EXAMPLES = Path(__file__).parents[2] / "pipelines"
+
+
+@pytest.fixture(autouse=True)
+def _prefect_stays_at_home(monkeypatch, tmp_path):
+    monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "prefect"))
+    monkeypatch.setenv("DO_NOT_TRACK", "1")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["<b>x</b>", "a | b", "[x](y) ![x](y)", "`x` *y* _z_ ~~w~~", "&amp; \\", "# Köln", "a://b"],
+)
+def test_users_text_stays_text_in_an_artifact(text):
+    from hubplan.pipelines.artifacts import as_text
+
+    page = MarkdownIt().enable(["table", "strikethrough"]).render(f"|a|\n|-|\n|{as_text(text)}|")
+    (cell,) = re.findall("<td>(.*)</td>", page)
+    assert "<" not in cell
+    assert html.unescape(cell) == text
+
+
+@pytest.mark.parametrize(
+    ("api", "worker", "reachable"),
+    [
+        ("http://127.0.0.1:4200/api", "tcp://127.0.0.1:5000", True),
+        ("http://localhost:4200/api", "tcp://node.invalid:5000", False),
+        ("https://prefect.invalid/api", "tcp://node.invalid:5000", True),
+    ],
+)
+def test_sites_are_tasks_only_where_workers_can_report_them(api, worker, reachable):
+    from hubplan.pipelines.cluster import workers_can_reach
+
+    assert workers_can_reach(api, [worker]) == reachable
+
+
+def test_a_worker_with_other_code_fails_the_site_instead_of_differing():
+    from hubplan.pipelines.cluster import train_site
+    from hubplan.pipelines.tasks import Sealed
+    from hubplan.runs.prepare import prepare
+    from hubplan.settings import Settings
+    from tests.runs.unattended.network import network
+
+    (job,) = prepare(network(), Settings(), True).jobs
+    assert "another hubplan" in train_site(Sealed(job), "other code").value.record.reason
+
+
+def test_a_port_in_use_is_explained(tmp_path, monkeypatch):
+    from hubplan.errors import ServiceError
+    from hubplan.pipelines.server import prefect_server
+
+    monkeypatch.setattr("os.environ", {})
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        starting = prefect_server(tmp_path, port=taken.getsockname()[1])
+        with pytest.raises(ServiceError, match=r"pipeline\.port"), starting:
+            pass
+
+
+def test_the_example_deployment_fits_the_flow():
+    from hubplan.pipelines import flows
+
+    (deployment,) = yaml.safe_load((EXAMPLES / "prefect.yaml").read_text())["deployments"]
+    module, name = deployment["entrypoint"].rsplit(".", 1)
+    assert module == flows.__name__
+    inspect.signature(getattr(flows, name).fn).bind(**deployment["parameters"])
+
+
+@pytest.mark.parametrize("name", ["one-hub.toml", "network.toml"])
+def test_the_example_settings_load(name):
+    assert load_settings(EXAMPLES / name).pipeline.timezone != "UTC"

@@ -1,0 +1,244 @@
+"""The flows against a real Prefect server and a real Dask cluster, all on the loopback address."""
+
+import json
+import os
+import signal
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import httpx
+import pytest
+
+from tests.pipelines.processes import free_port, started, still_running, until
+from tests.runs.unattended.network import FAST, contents, export, network, record, tables
+from tests.runs.unattended.receiver import SECRET, receiving
+
+pytestmark = pytest.mark.xdist_group("prefect")
+HUBPLAN = "-m", "hubplan"
+SITE = "<b>North</b> | [x](y)"
+
+
+class Served:
+    """`pipeline serve` with its own server, which the other tests borrow."""
+
+    def __init__(self, running, port, webhook):
+        self.running, self.folder, self.webhook = running, running.folder, webhook
+        self.api = f"http://127.0.0.1:{port}/api"
+
+    def ask(self, path, body=None, method="POST"):
+        def answered():
+            answer = httpx.request(method, self.api + path, json=body, timeout=120, trust_env=False)
+            return answer.status_code != 503 and answer  # its database is busy
+
+        answer = until(answered, "the server")
+        return answer.raise_for_status().json() if answer.content else None
+
+    def of_run(self, kind, run):
+        return self.ask(f"/{kind}/filter", {"flow_runs": {"id": {"any_": [run["id"]]}}})
+
+    def ended(self, **filters):
+        final = {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}
+        query = {"flow_runs": final | filters, "sort": "START_TIME_ASC"}
+        return self.ask("/flow_runs/filter", query)
+
+    def next_run(self, deployment):
+        """Have the server schedule a run for now, which saves waiting for the next minute."""
+        run = self.ask(
+            f"/deployments/{deployment}/create_flow_run", {"state": {"type": "SCHEDULED"}}
+        )
+        return until(lambda: self.ended(id={"any_": [run["id"]]}), "a run", self.running.process)[0]
+
+
+@contextmanager
+def serving(folder, cron):
+    export(network([SITE]), folder / "exports" / "history.csv")
+    (folder / "hubplan.toml").write_text(FAST)
+    port = free_port()
+    with receiving() as webhook:
+        rules = (
+            f"cron={cron}",
+            "timezone=Asia/Kolkata",
+            f"port={port}",
+            f"webhook={webhook.address}",
+        )
+        options = [f"--set=pipeline.{rule}" for rule in (*rules, "retry_seconds=0")]
+        command = *HUBPLAN, "pipeline", "serve", "exports", *options
+        with started(folder, *command, PREFECT_RUNNER_POLL_FREQUENCY="1") as running:
+            until(lambda: "Serving" in running.output, "the deployment", running.process)
+            served = Served(running, port, webhook)
+            until(lambda: served.ask("/deployments/filter"), "the deployment", running.process)
+            yield served
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("served"), "* * * * *") as served:
+        yield served
+
+
+def assert_quiet(running):
+    assert "Traceback" not in running.output, running.output
+    assert running.refused == []
+
+
+def assert_stops_with_its_server(running, stop):
+    children = running.children()
+    assert any("server_process" in " ".join(child.cmdline()) for child in children)
+    stop(running.process.pid)
+    assert running.wait() == 0, running.output
+    until(lambda: not still_running(children), "its processes to end")
+    assert_quiet(running)
+
+
+def local_tables(hubplan, table):
+    Path("hubplan.toml").write_text(FAST)
+    hubplan("plan", export(table), "--out", "local")
+    return tables("local")
+
+
+def flow_run(folder, *options, **variables):
+    command = *HUBPLAN, "pipeline", "run", "export.csv", "--out", "flow", *options
+    return started(folder, *command, **variables)
+
+
+def test_the_guard_records_and_refuses(tmp_path):
+    only_the_event = "import sys; sys.audit('socket.connect', None, ('elsewhere.invalid', 443))"
+    with started(tmp_path, "-c", only_the_event) as running:
+        assert running.wait() == 1
+    assert "elsewhere.invalid" in running.refused[0]
+
+
+def test_a_flow_with_a_temporary_server_gives_the_tables_of_plan(served, hubplan, tmp_path):
+    expected = local_tables(hubplan, network())
+    with flow_run(tmp_path) as running:
+        assert running.wait() == 0, running.output
+    assert tables("flow") == expected
+    assert_quiet(running)
+    assert any("server_process" in line for line in running.connections)  # it was watched too
+
+
+def test_dask_gives_the_same_tables_though_a_worker_is_killed(served, hubplan, tmp_path):
+    expected = local_tables(hubplan, network([f"Site {number}" for number in range(8)]))
+    address = f"tcp://127.0.0.1:{free_port()}"
+    on_loopback = "--no-dashboard", "--dashboard-address=127.0.0.1:0"
+    scheduler = "-m", "distributed.cli.dask_scheduler", f"--host={address}", *on_loopback
+    worker = "-m", "distributed.cli.dask_worker", address, "--host=127.0.0.1", *on_loopback
+    with ExitStack() as stack:
+        cluster = [stack.enter_context(started(tmp_path / "scheduler", *scheduler))]
+        for name in ("one", "two"):
+            options = "--nthreads=1", "--no-nanny", f"--local-directory={tmp_path / name}"
+            cluster.append(stack.enter_context(started(tmp_path / name, *worker, *options)))
+        for member in cluster[1:]:
+            until(lambda one=member: "Registered to" in one.output, "a worker", member.process)
+        dask = "--set", f"pipeline.dask_address={address}"
+        running = stack.enter_context(flow_run(tmp_path, *dask, PREFECT_API_URL=served.api))
+        done = tmp_path / ".hubplan" / "resume"
+        until(lambda: list(done.glob("*.zip")), "a finished site", running.process, pause=0.02)
+        cluster[1].process.kill()
+        assert len(list(done.glob("*.zip"))) < 8
+        assert running.wait() == 0, running.output
+    assert tables("flow") == expected
+    assert_quiet(running)
+    assert "temporary Prefect server" not in running.output
+    run = served.ended(deployment_id={"is_null_": True})[-1]
+
+    def tasks():
+        return {task["name"].rsplit("-", 1)[0] for task in served.of_run("task_runs", run)}
+
+    steps = {"Reading and checking", "Training a site", "Writing the results"}
+    until(lambda: steps <= tasks(), "the server to record the tasks")
+
+
+def test_the_schedule_retrains_on_a_new_month_and_refuses_a_truncated_export(served):
+    folder, process = served.folder, served.running.process
+    current = folder / "reports" / "current"
+    first = until(lambda: served.ended(deployment_id={"is_null_": False}), "a run", process)[0]
+    assert (first["auto_scheduled"], first["state_name"]) == (True, "Completed")
+    deployment = first["deployment_id"]
+    (schedule,) = served.ask(f"/deployments/{deployment}/schedules", method="GET")
+    assert schedule["schedule"]["timezone"] == "Asia/Kolkata"
+    assert record(current)["model_version"] == 1
+    artifacts = {one["key"]: one["data"] for one in served.of_run("artifacts", first)}
+    assert "plan for a team of" in artifacts["hubplan-recommendation"]
+    assert "structural" in artifacts["hubplan-scores"]
+    assert "stale-data" in artifacts["hubplan-alerts"]
+    assert "<b>" not in "".join(artifacts.values())
+
+    # From here on the test says when a run is due, so that none reads a half-written file.
+    served.ask(f"/deployments/{deployment}/schedules/{schedule['id']}", method="DELETE")
+    idle = served.next_run(deployment)
+    assert idle["state_name"] == "Unchanged"
+
+    export(network([SITE], 31).tail(2), folder / "exports" / "july.csv")
+    served.next_run(deployment)
+    assert record(current)["model_version"] == 2
+    assert record(current)["sites"][SITE]["origin"] == "2022-07"
+
+    good = contents(current)
+    export(network([SITE], 12), folder / "exports" / "history.csv")
+    refused = served.next_run(deployment)
+    assert refused["state_type"] == "FAILED"
+    assert "truncated" in refused["state"]["message"]
+    assert {task["run_count"] for task in served.of_run("task_runs", refused)} <= {1}
+    assert contents(current) == good
+
+    events = [message["event"] for message in served.webhook.messages]
+    assert events[:3] == ["report", "report", "refused"]
+    stored = [served.ask(f"/{kind}/filter") for kind in ("deployments", "flow_runs", "logs")]
+    assert SECRET not in json.dumps(stored) + served.running.output
+    assert not (folder / "plans").exists()
+    assert_quiet(served.running)
+
+
+RETRIES = """
+import errno
+from prefect import flow
+from hubplan.errors import InputError, ServiceError, SettingsError
+from hubplan.pipelines.tasks import TaskRunner
+from hubplan.runs.runner import LocalRunner
+
+@flow
+def tries(faults):
+    for fault in faults:
+        count = []
+        def work():
+            count.append(1)
+            if len(count) < 3:
+                raise fault
+        try:
+            TaskRunner(LocalRunner(), retries=2).step("Work", work)
+        except Exception:
+            pass
+        print("tries", len(count))
+
+tries([OSError(errno.EIO, "disk"), ServiceError(), InputError(), SettingsError(), KeyError()])
+"""
+
+
+def test_passing_faults_are_retried_and_others_are_not(served, tmp_path):
+    with started(tmp_path, "-c", RETRIES, PREFECT_API_URL=served.api, DO_NOT_TRACK="1") as running:
+        assert running.wait() == 0, running.output
+    counts = [line for line in running.output.splitlines() if line.startswith("tries")]
+    assert counts == ["tries 3", "tries 3", "tries 1", "tries 1", "tries 1"]
+
+
+@pytest.mark.parametrize(
+    ("missing", "says"),
+    [("header", "export.csv"), ("server", "PREFECT_API_URL does not answer")],
+)
+def test_a_fault_in_a_flow_is_explained_without_a_traceback(served, tmp_path, missing, says):
+    (tmp_path / "export.csv").write_text("nothing,useful\n1,2\n")
+    api = f"http://127.0.0.1:{free_port()}/api" if missing == "server" else served.api
+    with flow_run(tmp_path, PREFECT_API_URL=api) as running:
+        assert running.wait() == 2, running.output
+    assert says in running.output
+    assert_quiet(running)
+
+
+def test_sigterm_stops_serve_and_its_server(served):
+    assert_stops_with_its_server(served.running, lambda pid: os.kill(pid, signal.SIGTERM))
+
+
+def test_ctrl_c_stops_serve_and_its_server(tmp_path):
+    with serving(tmp_path, "0 6 1 1 *") as served:
+        assert_stops_with_its_server(served.running, lambda pid: os.killpg(pid, signal.SIGINT))
