@@ -37,7 +37,7 @@ def plan(*histories, **changes):
     return steps.plan(pd.concat(histories), Settings.from_tree(FAST).changed(changes))
 
 
-def replan(run, **changes):
+def replan(run, /, **changes):
     return steps.replan(run, settings_for(run, changes))
 
 

@@ -233,6 +233,24 @@ def test_a_given_forecast_without_a_range_claims_no_chances(tmp_path):
     assert not re.search("chance|likely range|data scientists", report.text, re.I)
 
 
+@pytest.mark.parametrize(
+    ("minutes", "changes"),
+    [
+        ([0] * 14, {"forecast": {"models": ["combined", "xgboost:shortest"], "trials": 0}}),
+        ([5000] * 3, {"forecast": {"models": ["combined", "xgboost:shortest"], "trials": 0}}),
+        (runs.growing(14, 50_000), {"forecast": {"horizon": 1}}),
+        (runs.growing(14, 50_000), {"forecast": {"horizon": 24}, "staffing": {"lead_months": 1}}),
+        (runs.growing(14, 50_000), {"staffing": {"current_fte": 20, "release_lead_months": 5}}),
+    ],
+    ids=["no work", "three months", "one step", "two years ahead", "long notice"],
+)
+def test_unusual_runs_show_no_raw_blanks(tmp_path, minutes, changes):
+    run = runs.plan(runs.history("Hub", minutes), **changes)
+    report = report_of(run, tmp_path)
+    assert run.record.sites["Hub"].decision.sentence in report.text
+    assert not re.findall(r"\b(nan|inf|None)\b", report.text)
+
+
 def test_numbers_that_round_to_zero_have_no_sign():
     assert [SIGNED.text(value) for value in (-0.2, 0.2, -1200, 3)] == ["0", "0", "−1,200", "+3"]
     assert [CHANGE.text(value) for value in (0.001, float("nan"), None)] == ["0%", "undefined", "–"]

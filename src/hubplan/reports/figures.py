@@ -8,7 +8,8 @@ from typing import Any
 from hubplan.reports.blocks import Figure, Row
 from hubplan.reports.formats import is_missing, short_month
 
-Trace = Axis = dict[str, Any]
+Trace = dict[str, Any]
+Axis = dict[str, Any]
 
 # Okabe and Ito's colours, which stay apart under every common kind of colour blindness.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hubplan.planning.wording import day_name, month_name
-from hubplan.reports.blocks import Bullets, Page, Section, Text
+from hubplan.reports.blocks import Block, Bullets, Page, Section, Text
 from hubplan.reports.frame import write_html
 from hubplan.reports.sections import accuracy, alternatives, anatomy, overview, reading
 from hubplan.reports.sections.contributions import shap_topic
@@ -69,7 +69,7 @@ def evidence_section(site: SiteView, *, in_full: bool = True) -> Section:
         f"The recommendation uses the {site.decision.model} model and the "
         f"{site.decision.strategy} strategy. Workload is in minutes here, as in the CSV files."
     )
-    blocks = [
+    blocks: list[Block] = [
         Text(summary, "lead"),
         Text(None if in_full else LEFT_TO_TABLES, "note"),
         Bullets("Warnings from training", site.record.training_warnings, "alert"),

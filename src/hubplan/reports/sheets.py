@@ -85,7 +85,9 @@ def write_tables(
             if not above:
                 title = f"{name} {number + 1}" if number else name
                 sheet = _headed_sheet(book, title, widths, min(total - done, MOST_ROWS - 1))
-            cells = [(header, text, TEXT) for header, text in lead.items()]
+            cells: list[tuple[str, Any, Format]] = [
+                (header, text, TEXT) for header, text in lead.items()
+            ]
             cells += [(one.header, row.get(one.key), one.format) for one in table.filled]
             look = RECOMMENDED if row.get("recommended") else {}
             for header, raw, form in cells:

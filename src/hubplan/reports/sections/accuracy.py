@@ -7,7 +7,18 @@ from hubplan.backtest.differences import CONFIDENCE
 from hubplan.deciles import COLUMNS
 from hubplan.planning.wording import month_name, people
 from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Beside, Chart, Choice, Column, Fold, Row, Table, Text, Topic
+from hubplan.reports.blocks import (
+    Beside,
+    Block,
+    Chart,
+    Choice,
+    Column,
+    Fold,
+    Row,
+    Table,
+    Text,
+    Topic,
+)
 from hubplan.reports.formats import MONTH, SHARE, SIGNED, WHOLE, YES_NO, is_missing, number, share
 from hubplan.reports.sections.track_record import HINDSIGHT, simulated, simulation_table, verdict
 from hubplan.reports.site_view import SiteView, grouped, pivoted, where
@@ -37,7 +48,7 @@ def backtest_topic(site: SiteView, *, in_full: bool) -> Topic:
     )
     models = grouped(site.rows("backtest_forecasts"), "model") if in_full else [site.decision.model]
     replays = {model: replay_chart(site, model) for model in models}
-    blocks = [
+    blocks: list[Block] = [
         Text(summary),
         scores_table(site),
         Beside([differences_chart(site), steps_chart(site)]),
@@ -49,7 +60,7 @@ def backtest_topic(site: SiteView, *, in_full: bool) -> Topic:
 
 def simulation_topic(site: SiteView) -> Topic:
     hindsight = site.settings.backtest.smoothing == "hindsight" and site.rows("staffing_scores")
-    blocks = [
+    blocks: list[Block] = [
         Text(HINDSIGHT if hindsight else None, "alert"),
         _teams_grid(site),
         Fold([simulation_table(site)], "What each would have cost in the backtest"),

@@ -8,7 +8,7 @@ from typing import Any
 from hubplan.planning.scenarios import BASE
 from hubplan.planning.wording import chance, month_name, people
 from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Chart, Column, Row, Section, Table, Text, Topic
+from hubplan.reports.blocks import Block, Chart, Column, Row, Section, Table, Text, Topic
 from hubplan.reports.formats import HOURS, MONTH, WHOLE, Format, number, short_month
 from hubplan.reports.site_view import SiteView, grouped, pivoted, where
 
@@ -22,7 +22,7 @@ STRATEGY_AIMS = {
 
 
 def disagreeing_section(site: SiteView) -> Section:
-    blocks = [
+    blocks: list[Block] = [
         Text(" ".join(_neighbours(site)), "lead"),
         disagreeing_chart(site),
         disagreeing_table(site),
@@ -34,7 +34,7 @@ def disagreeing_section(site: SiteView) -> Section:
 
 
 def scenarios_section(site: SiteView) -> Section:
-    blocks = [scenarios_table(site), scenarios_chart(site)]
+    blocks: list[Block] = [scenarios_table(site), scenarios_chart(site)]
     return Section("Scenarios", "Your scenarios, side by side", blocks)
 
 
@@ -48,7 +48,7 @@ def strategies_section(site: SiteView) -> Section:
             f" With it, {teams.count(site.decision.fte)} of the {len(teams)} "
             f"forecasting models arrive at {people(site.decision.fte)}{spread}."
         )
-    blocks = [Text(text, "lead"), strategies_table(site, site.decision.model)]
+    blocks: list[Block] = [Text(text, "lead"), strategies_table(site, site.decision.model)]
     return Section("Strategies", "Other ways to staff this forecast", blocks)
 
 

@@ -2,7 +2,7 @@
 
 from hubplan.forecasting.combined import COMBINED
 from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Beside, Chart, Column, Table, Text, Topic
+from hubplan.reports.blocks import Beside, Block, Chart, Column, Table, Text, Topic
 from hubplan.reports.formats import MONTH, SHARE, SIGNED, WHOLE, short_month
 from hubplan.reports.sections.accuracy import MINUTES_AXIS
 from hubplan.reports.site_view import SiteView, grouped, pivoted
@@ -12,7 +12,9 @@ PARTS = ("trend", "season", "calendar", "drivers", "swings")
 
 def members_topic(site: SiteView) -> Topic:
     table = members_table(site)
-    blocks = [table, Beside([members_chart(site), weights_chart(site)])] if table else []
+    blocks: list[Block] = (
+        [table, Beside([members_chart(site), weights_chart(site)])] if table else []
+    )
     return Topic(blocks, "Inside the combined model")
 
 
@@ -22,7 +24,7 @@ def parts_topic(site: SiteView) -> Topic:
         "The level is where the site stands now, and the trend its growth from there. The "
         "calendar counts days and working days; swings are recent ups and downs that fade."
     )
-    blocks = [Text(text), parts_chart(site), table] if table else []
+    blocks: list[Block] = [Text(text), parts_chart(site), table] if table else []
     return Topic(blocks, "Inside the structural model")
 
 
@@ -96,6 +98,6 @@ def parts_chart(site: SiteView) -> Chart:
     ]
     net = fig.numbers(row["total"] - row["level"] for row in rows)
     traces.append(fig.dots("Together", fig.month_names(rows), net, fig.INK, symbol="diamond"))
-    y = fig.amount_axis("Minutes above or below the level")
+    y = fig.amount_axis("Minutes from the level")
     figure = fig.figure(traces, fig.category_axis(), y, barmode="relative", height=300, bargap=0.4)
     return Chart("What moves each month away from the level", figure)

@@ -8,7 +8,18 @@ import pandas as pd
 
 from hubplan.planning.wording import month_name
 from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Beside, Chart, Choice, Column, Group, Row, Table, Text, Topic
+from hubplan.reports.blocks import (
+    Beside,
+    Block,
+    Chart,
+    Choice,
+    Column,
+    Group,
+    Row,
+    Table,
+    Text,
+    Topic,
+)
 from hubplan.reports.formats import SHARE, SIGNED, TENTHS, WHOLE, Format, is_missing
 from hubplan.reports.site_view import SiteView, grouped
 from hubplan.tables.names import counted, listing
@@ -26,7 +37,11 @@ def shap_topic(site: SiteView, *, in_full: bool) -> Topic:
         "model leans on, not what causes the work."
     )
     options = {model: _model_charts(site, model, in_full) for model in models}
-    blocks = [Text(text), balance_table(site), Choice("Model", options, site.decision.model)]
+    blocks: list[Block] = [
+        Text(text),
+        balance_table(site),
+        Choice("Model", options, site.decision.model),
+    ]
     return Topic(blocks if models else [], "What the tree models lean on (SHAP)")
 
 
@@ -132,6 +147,7 @@ def waterfall_chart(site: SiteView, model: str, step: int) -> Chart:
     y = fig.names_axis([*names, f"Raw forecast: {WHOLE.text(end)}"])
     traces = [trace, ends | {"hoverinfo": "x"}]
     figure = fig.figure(traces, fig.amount_axis("Minutes"), y, showlegend=False)
+    figure["layout"]["margin"]["r"] = 50  # room for a figure beside the last bar
     return Chart(f"How {model} arrives at {_month(site, step)}", figure, note)
 
 

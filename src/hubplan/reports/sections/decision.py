@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from hubplan.planning.decision import Decision
 from hubplan.planning.wording import chance, hours, month_name, people
-from hubplan.reports.blocks import Beside, Bullets, Section, Text, Tile, Tiles
+from hubplan.reports.blocks import Beside, Block, Bullets, Section, Text, Tile, Tiles
 from hubplan.reports.formats import short_day, short_month
 from hubplan.reports.site_view import SiteView
 from hubplan.tables.names import counted
@@ -16,7 +16,7 @@ def decision_section(site: SiteView, notices: Sequence[str] = ()) -> Section:
     """`notices` are alerts about the whole run."""
     decision = site.decision
     reasons = filter(None, (decision.risk, decision.keeping, decision.can_wait))
-    blocks = [
+    blocks: list[Block] = [
         Text(decision.sentence, "headline"),
         Text(decision.without_last_month, "alert"),
         decision_tiles(site),
@@ -38,7 +38,7 @@ def decision_tiles(site: SiteView) -> Tiles:
     team = Tile(
         f"Team in {month_name(decision.month)}",
         people(decision.fte),
-        before if decision.fte != decision.fte_before else "the same as without a decision",
+        before if decision.fte != decision.fte_before else "also if you do nothing",
     )
     moving = decision.hires or decision.releases
     left = f"{counted(decision.days_left, 'day')} left" if decision.days_left else "the last day"

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hubplan.planning.wording import higher_or_lower, hours, month_name
 from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Chart, Column, Fold, Row, Section, Table, Text
+from hubplan.reports.blocks import Block, Chart, Column, Fold, Row, Section, Table, Text
 from hubplan.reports.formats import CHANGE, HOURS, MONTH, SIGNED_HOURS, is_missing, short_month
 from hubplan.reports.site_view import SiteView, grouped, pivoted
 
@@ -19,7 +19,7 @@ IN_HOURS, HOURS_AXIS = 1 / 60, fig.amount_axis("Hours of work a month", rangemod
 
 
 def forecast_section(site: SiteView) -> Section:
-    blocks = [
+    blocks: list[Block] = [
         Text(_summary(site), "lead"),
         forecast_chart(site),
         forecast_table(site),

@@ -1,10 +1,12 @@
 """Many sites at a glance: which need a decision, the most urgent first."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from hubplan.planning.wording import day_name, people
 from hubplan.reports import figures as fig
 from hubplan.reports.blocks import (
+    Block,
     Bullets,
     Chart,
     Column,
@@ -27,7 +29,7 @@ from hubplan.tables.names import counted, listing
 
 TOO_LATE = "shortage-in-lead-time"
 ALERT_NAMES = {
-    TOO_LATE: "short meanwhile",
+    TOO_LATE: "short in the meantime",
     "outside-range": "work outside its range",
     "one-sided-errors": "forecast keeps missing",
     "mix-shift": "mix has shifted",
@@ -55,7 +57,7 @@ def overview_sections(run: Run, sites: Sequence[SiteView], pages: int) -> list[S
     unlisted = (
         f"The {pages:,} most urgent sites have a page here. plan.xlsx and the CSV files cover all."
     )
-    first = [
+    first: list[Block] = [
         Text(headline(sites), "headline"),
         _tiles(run, sites),
         Bullets("Watch out", [*failures(run), *doubts(sites)], "alert"),
@@ -118,7 +120,7 @@ def sites_table(sites: Sequence[SiteView]) -> Table:
         Column("releases", "Release", WHOLE, on_page=False),
         Column("deadline", "Decide by", DAY, on_page=varies("deadline")),
         Column("month", "For", MONTH, on_page=varies("month")),
-        Column("fte_before", "People without a decision", WHOLE),
+        Column("fte_before", "People if you do nothing", WHOLE),
         Column("fte", planned, WHOLE),
         Column("shortage_chance", "Chance of falling short", CHANCE, optional=True),
         Column("waiting", "Cost of waiting (hours of pay)", HOURS, on_page=not all_priced),
@@ -166,9 +168,10 @@ def _listed(title: str, columns: Sequence[Column], rows: list[Row], note: str = 
 
 
 def _shared_alerts(sites: Sequence[SiteView]) -> list[str]:
-    """What is said of every site is said once, and marks none of them."""
-    first, *others = ([alert.message for alert in site.record.alerts] for site in sites)
-    return [message for message in first if others and all(message in own for own in others)]
+    """Old data at most sites is a fact about the file: it is said once, and marks no site."""
+    alerts = (alert for site in sites for alert in site.record.alerts)
+    counts = Counter(alert.message for alert in alerts if alert.kind == "stale-data")
+    return [message for message, count in counts.items() if count > max(len(sites) / 2, 1)]
 
 
 def _site_row(site: SiteView, shared: Sequence[str]) -> Row:

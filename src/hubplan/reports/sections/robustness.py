@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from hubplan.explain.stress import MIX_MONTHS
 from hubplan.planning.wording import month_name, people
-from hubplan.reports.blocks import Column, Fold, Row, Table, Text, Topic
+from hubplan.reports.blocks import Block, Column, Fold, Row, Table, Text, Topic
 from hubplan.reports.formats import CHANGE, SHARE, SIGNED, WHOLE, share
 from hubplan.reports.site_view import SiteView, grouped, where
 
@@ -14,7 +14,7 @@ TESTS = {"jitter": "jittered histories", "mix": "changes of the mix"}
 
 def robustness_topic(site: SiteView, *, in_full: bool) -> Topic:
     details = [jitter_table(site), mix_table(site)] if in_full else []
-    blocks = [
+    blocks: list[Block] = [
         Text(" ".join(_summary(site))),
         _jitter_grid(site),
         _mix_grid(site),

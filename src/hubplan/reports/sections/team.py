@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from hubplan.planning.wording import month_name
 from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Chart, Column, Fold, Row, Section, Table, Text
+from hubplan.reports.blocks import Block, Chart, Column, Fold, Row, Section, Table, Text
 from hubplan.reports.formats import HOURS, MONTH, SHARE, TENTHS, WHOLE, number
 from hubplan.reports.site_view import SiteView
 
@@ -30,7 +30,7 @@ def team_section(site: SiteView) -> Section:
     summary = f"Only the team for {month_name(decision.month)} is decided now"
     if decision.releases and decision.release_month != decision.month:
         summary += f", with the notice for the release in {month_name(decision.release_month)}"
-    blocks = [
+    blocks: list[Block] = [
         Text(f"{summary}. The rest is committed already, or is left to a later run.", "lead"),
         team_chart(site),
         monthly_table(site),

@@ -28,7 +28,7 @@ CAUSE_COLOURS = (fig.RED, fig.SKY, fig.ORANGE, fig.PINK, fig.BLUE, fig.GREY)
 def track_record_section(site: SiteView) -> Section:
     rows = contenders(site)
     if not any(row["recommended"] for row in rows):
-        short = "The history is too short to replay past decisions, so there is no track record."
+        short = "The history is too short to replay this model, so there is no track record."
         given = "The forecast is your own and came without a history, so it has no track record."
         blocks = [Text(short if site.has_history else given)]
         return Section("Track record", "How this advice would have done", blocks)

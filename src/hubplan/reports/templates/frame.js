@@ -39,7 +39,9 @@
       if (tooWide === figure.classList.contains("too-wide")) continue;
       figure.classList.toggle("too-wide", tooWide);
       const month = box.querySelector("th.recommended");
-      if (month) box.scrollLeft = month.offsetLeft - month.parentElement.cells[0].offsetWidth;
+      if (month && month.offsetLeft + month.offsetWidth > box.clientWidth) {
+        box.scrollLeft = month.offsetLeft - month.parentElement.cells[0].offsetWidth;
+      }
     }
   }
 
