@@ -1,22 +1,23 @@
 """The settings of `parts stock`."""
 
+from pathlib import Path
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, NonNegativeFloat, field_validator
 
 from hubplan.settings.base import Section
 
 STOCK_MODELS = ("base-stock", "lost-sales", "emergency", "backorders", "network", "reorder-point")
 
 BaseStockMethod = Literal["empirical", "extreme-value", "croston", "sba", "bootstrap"]
-DemandSet = Literal["box", "two-lead-time", "budget", "extended", "extended-exact"]
+DemandSet = Literal["box", "two-lead-time", "budget", "extended", "extended-exact", "scenarios"]
 Solver = Literal[
     "exact", "poisson", "poisson-exact", "branch-and-cut", "ipdo", "conga", "les", "hybrid",
-    "three-step",
+    "isp", "congap", "three-step",
 ]  # fmt: skip
 
 
-class StockSettings(Section):
+class _TargetSettings(Section):
     target_fill_rate: float = Field(
         0.95, gt=0, le=1, description="The share of all units demanded to serve from the shelf."
     )
@@ -48,3 +49,100 @@ class StockSettings(Section):
     solver_gap: float = Field(
         1e-4, ge=0, lt=1, description="The solver stops when no plan can save more than this share."
     )
+
+
+class _BaseStockSettings(Section):
+    stock_method: BaseStockMethod = Field(
+        "empirical", description="How `base-stock` estimates the demand in a lead time."
+    )
+    review_days: float = Field(
+        0,
+        ge=0,
+        le=3650,
+        description="For `base-stock`, days of waiting for the next review, "
+        "which are added to every lead time.",
+    )
+    tail_share: float = Field(
+        0.25, gt=0, le=1, description="The largest share of past lead times in a fitted tail."
+    )
+    tail_size: int | None = Field(
+        None, ge=2, description="Past lead times in that tail. Unset: where its shape is steadiest."
+    )
+    bootstrap_draws: int = Field(
+        1000, ge=100, le=1_000_000, description="Lead times that the bootstrap draws per part."
+    )
+
+
+class _RobustSettings(Section):
+    demand_set: DemandSet = Field("box", description="The demands that a robust plan withstands.")
+    solver: Solver = Field(
+        "exact", description="How a robust model is solved; `poisson` proposes the usual plan."
+    )
+    solver_subset: int = Field(
+        3, ge=1, le=100, description="The largest group of parts that `conga` and `congap` heed."
+    )
+    solver_preprocess: bool = Field(
+        False, description="Whether `ipdo` and `conga` first fix the parts that `les` settles."
+    )
+    solver_hybrid_slack: int = Field(
+        8, ge=0, description="`hybrid` keeps a `les` level this near to the part's own need."
+    )
+    solver_groups: int = Field(
+        1, ge=1, description="Split the parts into this many groups, each held to the target."
+    )
+    bound_coverage: float = Field(
+        1, ge=0.5, le=1, description="The middle share of past lead times that the bounds span."
+    )
+    bound_windows: Literal["rolling", "disjoint"] | None = Field(
+        None, description="Whether past lead times overlap. Unset: only for `backorders`."
+    )
+    bound_period_days: int = Field(
+        182, ge=1, description="The period in which parts with unequal lead times are compared."
+    )
+    growth_rate: float = Field(1, gt=0, le=100, description="Multiplies the Poisson plan's rates.")
+    growth_high: float = Field(1, gt=0, le=100, description="Multiplies estimated upper bounds.")
+    growth_low: float = Field(1, ge=0, le=100, description="Multiplies estimated lower bounds.")
+    emergency_cost: float = Field(
+        750, ge=0, le=1e12, description="Of one emergency shipment, where the parts table has none."
+    )
+    emergency_days: float = Field(
+        1, gt=0, le=3650, description="The wait for that shipment, where the parts table has none."
+    )
+    emergency_worst_case: Literal["per-part", "pooled"] = Field(
+        "per-part", description="Whether shipments cost each part's worst demand, or one joint one."
+    )
+    emergency_strict: bool = Field(
+        False, description="Whether the expensive parts must meet the waiting target on their own."
+    )
+    backorder_cost: float = Field(
+        0, ge=0, le=1e12, description="Of one unit backordered, where the parts table has none."
+    )
+    backorder_cost_per: Literal["occurrence", "year"] = Field(
+        "occurrence", description="Whether that is paid once, or for each year that a unit waits."
+    )
+    machines: Path | None = Field(
+        None, description="Machines by month, past and planned, to scale demand bounds by."
+    )
+    ifr_low: float = Field(
+        0.5, ge=0, le=1, description="The lower bound, as a multiple of the engineers' estimate."
+    )
+    ifr_high: float = Field(
+        1.5, ge=1, le=100, description="The upper bound, as a multiple of the engineers' estimate."
+    )
+    phase_demand: tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat] = Field(
+        (1, 3, 6), description="The units of demand at which history replaces that estimate."
+    )
+    phase_machine_years: tuple[NonNegativeFloat, NonNegativeFloat] = Field(
+        (50, 100), description="The machine-years from which fewer of those units will do."
+    )
+
+    @field_validator("phase_demand", "phase_machine_years")
+    @classmethod
+    def _rising(cls, steps: tuple[float, ...]) -> tuple[float, ...]:
+        if list(steps) != sorted(steps):
+            raise ValueError("give the numbers from small to large")
+        return steps
+
+
+class StockSettings(_RobustSettings, _BaseStockSettings, _TargetSettings):
+    pass

@@ -17,7 +17,11 @@ Term: TypeAlias = tuple[ArrayLike, Ints]
 
 SMALL = 60
 """With no more integer variables than this, no gap is accepted: closing it takes no time."""
-_OPTIMAL, _LIMIT = 0, 1
+_OPTIMAL, _LIMIT, _INFEASIBLE = 0, 1, 2
+
+
+class InfeasibleError(ArithmeticError):
+    """The rows contradict each other: a bug, unless the caller expects it."""
 
 
 class OutOfTimeError(SettingsError):
@@ -116,6 +120,8 @@ class Program:
         found = milp(
             cost, integrality=integer, bounds=Bounds(low, high), constraints=rows, options=options
         )
+        if found.status == _INFEASIBLE:
+            raise InfeasibleError(found.message)
         if found.status not in (_OPTIMAL, _LIMIT):
             raise ArithmeticError(f"HiGHS could not solve the program: {found.message}")
         if found.x is None:

@@ -38,7 +38,7 @@ class Replay:
 
 
 def replay(
-    quantity: Floats, levels: Ints, lead: Ints, shortage: Shortage, scored_from: int = 0
+    quantity: Floats, levels: Ints, lead: Ints, shortage: Shortage, scored_from: int | Ints = 0
 ) -> Replay:
     """Run demand, shaped (parts, periods), against shelves that start full.
 
@@ -46,7 +46,7 @@ def replay(
     nothing is ever short. Periods before `scored_from` only fill the pipeline.
     """
     parts, periods = quantity.shape
-    first = 0 if shortage == "lost" else max(scored_from - int(lead.max(initial=0)), 0)
+    first = 0 if shortage == "lost" else max(int((scored_from - lead).min()), 0)
     each, instant = np.arange(parts), lead == 0
     due = np.zeros((int(lead.clip(max=periods).max(initial=0)) + 1, parts))  # a ring of receipts
     delay = lead.clip(max=len(due) - 1)
@@ -61,7 +61,7 @@ def replay(
         ordered = np.where(instant, 0, served if shortage == "lost" else demand)
         net -= ordered
         due[(period + delay) % len(due), each] += ordered
-        if period >= scored_from:
-            covered = known & (net > -1e-9) & (served > demand - 1e-9)
-            totals += (demand, served, np.maximum(-net, 0) * known, covered, known)
+        covered = (net > -1e-9) & (served > demand - 1e-9)
+        figures = np.array([demand, served, np.maximum(-net, 0), covered, known])
+        totals += figures * (known & (period >= scored_from))
     return Replay(*totals)

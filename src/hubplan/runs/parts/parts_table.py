@@ -12,7 +12,7 @@ from hubplan.runs.parts.columns import PART, Source, name_of, optional, refuse, 
 from hubplan.settings import Settings
 from hubplan.tables import Column
 from hubplan.tables.names import counted, header_key, listing, quoted
-from hubplan.tables.sheet import Sheet
+from hubplan.tables.sheet import Mask, Sheet
 from hubplan.tables.small import open_sheet, table_of
 
 PRICE = optional("unit_price", "number", "price", "unit_cost", "cost_price", "standard_cost")
@@ -39,8 +39,15 @@ class PartsTable:
     table: pd.DataFrame
     """In the file's order and indexed by part, which is a column too, like `row`."""
     currency: str
-    """From a header such as price_gbp, or else empty."""
+    """From a header such as price_gbp, or a `staffing.currency` that is set; or else empty."""
     understood: list[str]
+
+    def refuse(self, wrong: pd.Series | Mask, fault: str) -> None:
+        """Stop at the first part that is `wrong`. `fault` follows its name, with cause and fix."""
+        _refuse_cells(self.source, self.table, "", pd.Series(wrong, self.table.index), fault)
+
+    def require_filled(self, name: str) -> None:
+        self.refuse(self.table[name].isna(), f"has no {name}. Fill it in")
 
     def require(self, parts: Iterable[str], where: str) -> None:
         """Stop unless each of the `parts` that the table `where` names has a row here."""
@@ -70,6 +77,8 @@ def read_parts(
     own = {column.name for column in more}
     sheet = open_sheet(source, [PART, *more, *shared], settings.data)
     price, currency = _price_column(sheet)
+    if not currency and "currency" in settings.staffing.model_fields_set:
+        currency = settings.staffing.currency
     columns = [PART, *more, *(one for one in (price, *shared[1:]) if one.name not in own)]
     table = table_of(sheet, columns, settings.data)
     numbers = [one.name for one in columns if one.kind == "number" and one.name in table]
@@ -100,7 +109,8 @@ def read_parts(
 def _refuse_cells(
     source: Source, table: pd.DataFrame, name: str, wrong: pd.Series, fault: str
 ) -> None:
-    refuse(source, table, wrong, lambda row: f"{name} of part {quoted(row['part'])} {fault}.")
+    subject = f"{name} of part" if name else "part"
+    refuse(source, table, wrong, lambda row: f"{subject} {quoted(row['part'])} {fault}.")
 
 
 def _price_column(sheet: Sheet) -> tuple[Column, str]:

@@ -1,5 +1,7 @@
 """`parts stock`: run one of the models, and put its levels, money and evidence into a run."""
 
+from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 
 import pandas as pd
@@ -8,6 +10,7 @@ from hubplan.errors import SettingsError
 from hubplan.parts.result import PartsRun
 from hubplan.parts.stock.result import StockResult, with_money
 from hubplan.parts.stock.verdict import headline, replay_verdict
+from hubplan.runs.parts import stock_robust
 from hubplan.runs.parts.columns import Source
 from hubplan.runs.parts.parts_table import PartsTable
 from hubplan.runs.parts.saving import parts_run
@@ -17,19 +20,14 @@ from hubplan.tables.names import listing, nearest, quoted
 
 
 def stock(parts: Source, demand: Source | None, model: str, settings: Settings) -> PartsRun:
-    """A model is the module stock_<name> here, with `plan(parts, demand, settings)`."""
     if model not in STOCK_MODELS:
         raise SettingsError(
             f"There is no stock model {quoted(model)}. Did you mean "
             f"{nearest(model, STOCK_MODELS)}? The models are {listing(STOCK_MODELS)}."
         )
-    module = import_module(f"{__package__}.stock_{model.replace('-', '_')}")
-    table: PartsTable
-    result: StockResult
-    table, result = module.plan(parts, demand, settings)
+    table, result = _planner(model)(parts, demand, settings)
     levels = with_money(result.levels, table.table)
-    named = "currency" in settings.staffing.model_fields_set
-    currency = table.currency or settings.staffing.currency * named
+    currency = table.currency
     tables: dict[str, pd.DataFrame] = {"stock_levels": levels}
     if result.curve is not None:
         tables["stock_curve"] = result.curve
@@ -55,3 +53,12 @@ def stock(parts: Source, demand: Source | None, model: str, settings: Settings) 
         warnings=result.warnings,
         facts=facts | result.facts,
     )
+
+
+def _planner(
+    model: str,
+) -> Callable[[Source, Source | None, Settings], tuple[PartsTable, StockResult]]:
+    """A further model is the module stock_<name> here, with such a function `plan`."""
+    if model in stock_robust.COLUMNS:
+        return partial(stock_robust.plan, model)
+    return import_module(f"{__package__}.stock_{model.replace('-', '_')}").plan

@@ -1,0 +1,1 @@
+"""Each part on its own: the lowest level that covers its demand in a lead time."""

@@ -1,0 +1,90 @@
+"""From demand and targets to levels, by the name of a method."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from hubplan.deciles import Floats
+from hubplan.parts.history import known_mean, ratio
+from hubplan.parts.stock.base_stock.distributions import (
+    BEYOND_REACH,
+    Distribution,
+    Normal,
+    Sample,
+    Targets,
+    bootstrap,
+    lowest_levels,
+)
+from hubplan.parts.stock.base_stock.extreme_value import Tail, guarded
+from hubplan.settings.parts import PartsSettings
+from hubplan.settings.parts_stock import BaseStockMethod
+from hubplan.tables.sheet import Ints
+
+METHODS: tuple[str, ...] = get_args(BaseStockMethod)
+_DRAWS_AT_ONCE = 500_000
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """Shaped (targets, parts), with the service that the method itself expects."""
+
+    levels: Ints
+    covered: Floats
+    wait: Floats
+    """In months."""
+    details: pd.DataFrame
+    """The extreme-value method's tail, and its unguarded level for the first target."""
+
+
+def fit_levels(
+    method: str,
+    demand: Floats,
+    lead: Ints,
+    targets: Sequence[Targets],
+    keys: Ints,
+    settings: PartsSettings,
+) -> Fitted:
+    step = max(_DRAWS_AT_ONCE // settings.bootstrap_draws, 1)
+    step = step if method == "bootstrap" else len(demand)
+    chunks = []
+    for rows in (slice(first, first + step) for first in range(0, len(demand), step)):
+        model = _distribution(method, demand[rows], lead[rows], keys[rows], settings)
+        mean = known_mean(demand[rows], 0)
+        chunks.append(_levels(model, [one.take(rows) for one in targets], mean))
+    levels, covered, wait = (
+        np.hstack([getattr(chunk, name) for chunk in chunks])
+        for name in ("levels", "covered", "wait")
+    )
+    return Fitted(levels, covered, wait, chunks[0].details)
+
+
+def _distribution(
+    method: str, demand: Floats, lead: Ints, keys: Ints, settings: PartsSettings
+) -> Distribution:
+    if method == "bootstrap":
+        return bootstrap(demand, lead, settings.bootstrap_draws, settings.seed, keys)
+    if method in ("croston", "sba"):
+        return Normal.smoothed(demand, lead, debiased=method == "sba")
+    history = Sample.of_history(demand, lead)
+    if method == "empirical":
+        return history
+    return Tail.fit(history, settings.tail_share, settings.tail_size)
+
+
+def _levels(model: Distribution, targets: Sequence[Targets], mean: Floats) -> Fitted:
+    levels, details = [lowest_levels(model, one, mean) for one in targets], pd.DataFrame()
+    if isinstance(model, Tail):
+        raw = np.where(levels[0] < BEYOND_REACH, levels[0], np.nan)
+        tail = {"size": model.size, "threshold": model.threshold}
+        tail |= {"shape": model.shape, "scale": model.scale}
+        details = pd.DataFrame(tail).add_prefix("tail_").assign(extreme_value_raw=raw)
+        levels = [
+            guarded(own, lowest_levels(model.history, one, mean), one.is_wait)
+            for own, one in zip(levels, targets, strict=True)
+        ]
+    covered = np.array([model.covered(own) for own in levels])
+    wait = np.array([ratio(model.backorders(own), mean, 0) for own in levels])
+    return Fitted(np.array(levels), covered, wait, details)

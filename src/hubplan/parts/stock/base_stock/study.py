@@ -1,0 +1,216 @@
+"""The `base-stock` model: every method's levels, and how each would have done."""
+
+from dataclasses import dataclass
+from zlib import crc32
+
+import numpy as np
+import pandas as pd
+
+from hubplan.deciles import Floats
+from hubplan.parts.history import DAYS_PER_MONTH, known_mean, ratio
+from hubplan.parts.stock.base_stock.distributions import Targets
+from hubplan.parts.stock.base_stock.extreme_value import HEAVY
+from hubplan.parts.stock.base_stock.methods import METHODS, Fitted, fit_levels
+from hubplan.parts.stock.case import Case, curve_targets, rounding_warning, training_months
+from hubplan.parts.stock.replay import replay
+from hubplan.parts.stock.result import CYCLE_SERVICE, WAIT, Service, StockResult
+from hubplan.settings.parts import PartsSettings
+from hubplan.tables.names import counted
+from hubplan.tables.sheet import Ints, Mask
+
+FEW_DEMANDS = 3
+
+
+@dataclass(frozen=True)
+class _Setup:
+    case: Case
+    settings: PartsSettings
+    demand: Floats
+    lead: Ints
+    """Months that the stock must cover, the wait for the next review included."""
+    own: Targets
+    service: Service
+    target: float
+    """In the service's unit. NaN where the parts have different ones."""
+    grid: list[float]
+
+    def fit(self, months: int, *, whole_grid: bool) -> dict[str, Fitted]:
+        """For the parts' own targets, and then for each of the grid."""
+        count, wait = len(self.case), self.service is WAIT
+        scale = DAYS_PER_MONTH if wait else 1
+        grid = [Targets(np.full(count, aim / scale), np.full(count, wait)) for aim in self.grid]
+        keys = np.array([crc32(part.encode()) for part in self.case.parts["part"]])
+        fitted = {}
+        for name in METHODS:
+            targets = [self.own, *grid * (whole_grid or name == self.settings.stock_method)]
+            fitted[name] = fit_levels(
+                name, self.demand[:, :months], self.lead, targets, keys, self.settings
+            )
+        return fitted
+
+
+def study(case: Case, targets: Targets, settings: PartsSettings) -> StockResult:
+    monthly, days = case.past.monthly, case.column("lead_time_days") + settings.review_days
+    service = WAIT if targets.is_wait.all() else CYCLE_SERVICE
+    given = targets.value * (DAYS_PER_MONTH if service is WAIT else 1)
+    alike = np.ptp(given) == 0 and len(set(targets.is_wait)) == 1
+    target = round(float(given[0]), 12) if alike else np.nan
+    typical = target if alike else float(np.median(given)) if service is WAIT else 0.95
+    grid = curve_targets(typical, wait=service is WAIT)
+    lead = monthly.periods(days)
+    setup = _Setup(case, settings, monthly.quantity, lead, targets, service, target, grid)
+
+    fitted = setup.fit(len(monthly), whole_grid=False)
+    flags = _flags(setup, fitted)
+    cut, evidence = training_months(case.history, settings)
+    curve = None if cut is None else _curve(setup, cut)
+    return StockResult(
+        _levels(setup, fitted, flags),
+        _summary(setup, curve),
+        service,
+        target,
+        curve,
+        evidence,
+        {"levels_by_target": _by_target(setup, fitted[settings.stock_method])},
+        _understood(setup, cut),
+        [
+            *(line for what, which in _warned(setup, flags) for line in case.naming(which, what)),
+            *rounding_warning(case, monthly, days, "That overstates the stock needed"),
+        ],
+    )
+
+
+def _flags(setup: _Setup, fitted: dict[str, Fitted]) -> dict[str, Mask]:
+    demand, lead = setup.demand, setup.lead
+    used, known = (demand > 0).sum(axis=1), (~np.isnan(demand)).sum(axis=1)
+    active = (lead > 0) & (used > 0)
+    flags = {
+        "zero lead time": lead == 0,
+        "zero price": setup.case.column("unit_price") == 0,
+        "no demand": (lead > 0) & (used == 0),
+        "few demands": active & (used < FEW_DEMANDS),
+        "short history": active & (known < 2 * lead),
+    }
+    if setup.settings.stock_method != "extreme-value":
+        return flags
+    tail, empirical = fitted["extreme-value"], fitted["empirical"].levels[0]
+    level, raw = tail.levels[0], tail.details["extreme_value_raw"].fillna(np.inf).to_numpy()
+    return flags | {
+        "no tail fitted": active & tail.details["tail_size"].eq(0).to_numpy(),
+        "raised to empirical": level > raw,
+        "capped": level < raw,
+        "heavy tail": tail.details["tail_shape"].gt(HEAVY).to_numpy(),
+        "over twice empirical": level > 2 * empirical,
+    }
+
+
+def _warned(setup: _Setup, flags: dict[str, Mask]) -> list[tuple[str, Mask]]:
+    texts = {
+        "zero lead time": "A lead time of zero needs no stock, and is left out of the service",
+        "zero price": "A price of zero changes no level, but adds nothing to the stock value",
+        "no demand": "Without any demand on record, the level is zero",
+        "short history": "The history is shorter than two lead times, so the level is a guess",
+        "over twice empirical": "The fitted tail more than doubles the level that history gives",
+    }
+    return [(text, flags[flag]) for flag, text in texts.items() if flag in flags]
+
+
+def _levels(setup: _Setup, fitted: dict[str, Fitted], flags: dict[str, Mask]) -> pd.DataFrame:
+    chosen = fitted[setup.settings.stock_method]
+    table = pd.DataFrame(
+        {
+            "part": setup.case.parts["part"].array,
+            "level": chosen.levels[0],
+            "method": setup.settings.stock_method,
+            "cycle_service": chosen.covered[0],
+            "wait_days": chosen.wait[0] * DAYS_PER_MONTH,
+            "months_covered": setup.lead,
+            "monthly_demand": known_mean(setup.demand),
+            "months_with_demand": (setup.demand > 0).sum(axis=1),
+            **{f"level_{name.replace('-', '_')}": one.levels[0] for name, one in fitted.items()},
+        }
+    ).join(fitted["extreme-value"].details)
+    marks = np.column_stack(list(flags.values()))
+    table["flags"] = ["; ".join(np.array(list(flags))[row]) for row in marks]
+    table["reason"] = list(map(_reason, table.to_dict("records"), setup.own.is_wait))
+    return table
+
+
+def _reason(part: dict[str, float], is_wait: bool) -> str:
+    if not part["months_covered"]:
+        return "Its lead time is zero, so it is ordered when needed."
+    if not part["months_with_demand"]:
+        return "No demand on record."
+    span, used = counted(int(part["months_covered"]), "month"), int(part["months_with_demand"])
+    effect = f"Covers {part['cycle_service']:.1%} of lead times of {span}"
+    if is_wait:
+        effect = f"Gives a mean wait of {WAIT.text(part['wait_days'])} with a lead time of {span}"
+    return f"{effect}, going by demand in {counted(used, 'month')}."
+
+
+def _by_target(setup: _Setup, chosen: Fitted) -> pd.DataFrame:
+    levels = {
+        f"target_{aim:g}": row for aim, row in zip(setup.grid, chosen.levels[1:], strict=True)
+    }
+    return pd.DataFrame({"part": setup.case.parts["part"].array, **levels})
+
+
+def _curve(setup: _Setup, cut: int) -> pd.DataFrame | None:
+    wait, rows = setup.service is WAIT, []
+    for name, fitted in setup.fit(cut, whole_grid=True).items():
+        promises = fitted.wait * DAYS_PER_MONTH if wait else fitted.covered
+        plans = list(zip([np.nan, *setup.grid], fitted.levels, promises, strict=True))
+        for aim, levels, promise in plans[0 if np.isnan(setup.target) else 1 :]:
+            own = aim == setup.target or np.isnan(aim)
+            chosen = bool(own and name == setup.settings.stock_method)
+            row = _replayed(setup, cut, levels, promise)
+            rows.append({"method": name, "target": aim, **row, "chosen": chosen})
+    if (current := setup.case.current_levels) is not None:
+        row = _replayed(setup, cut, current, np.full(len(current), np.nan))
+        rows.append({"method": "current levels", "target": np.nan, **row, "chosen": False})
+    return pd.DataFrame(rows)
+
+
+def _replayed(setup: _Setup, cut: int, levels: Ints, promise: Floats) -> dict[str, float]:
+    """Service is the mean over the parts, in lead times that lie wholly in the months kept back."""
+    slow = setup.lead > 0
+    demand, lead = setup.demand[slow], setup.lead[slow]
+    whole = replay(demand, levels[slow], lead, "waits", cut + lead - 1)
+    later = replay(demand, levels[slow], lead, "waits", cut)
+    achieved = ratio(whole.covered, whole.periods)
+    if setup.service is WAIT:
+        monthly = ratio(later.demanded, later.periods, 0)
+        achieved = DAYS_PER_MONTH * ratio(ratio(whole.waited, whole.periods), monthly)
+    return {
+        "stock_value": float(setup.case.column("unit_price", 1) @ levels),
+        "promised": float(known_mean(np.where(np.isnan(achieved), np.nan, promise[slow]))),
+        "achieved": float(known_mean(achieved)),
+        "fill_rate": later.fill_rate,
+        "units": int(levels.sum()),
+    }
+
+
+def _summary(setup: _Setup, curve: pd.DataFrame | None) -> list[str]:
+    method = f"The method is {setup.settings.stock_method}, and each part is planned on its own."
+    if curve is None or np.isnan(served := curve.loc[curve["chosen"], "fill_rate"].iloc[0]):
+        return [method]
+    return [
+        f"Counted in units, the replay served {served:.1%} of the demand at once. For a target on "
+        "that share, use the model backorders.",
+        method,
+    ]
+
+
+def _understood(setup: _Setup, cut: int | None) -> list[str]:
+    review = setup.settings.review_days
+    notes = [
+        f"The stock covers the lead time and {review:g} days until the next review."
+        if review
+        else "The stock covers the lead time alone. If orders wait for a review, set "
+        "parts.review_days."
+    ]
+    if cut is not None:
+        too_long = setup.lead > setup.demand.shape[1] - cut
+        what = f"Not in the achieved {setup.service.name}, as the lead time outlasts the replay"
+        notes += setup.case.naming(too_long, what)
+    return notes

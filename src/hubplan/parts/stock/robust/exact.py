@@ -1,0 +1,161 @@
+"""The cheapest robust plan, by integer programming.
+
+Within a threat the worst case splits by part, so one variable per part stands in for the rows of
+all 2^n groups of parts. A box is one threat; a richer set gets its worst ones added until none is
+left.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from time import monotonic
+
+import numpy as np
+
+from hubplan.deciles import Floats
+from hubplan.parts.stock.greedy import Levels, greedy
+from hubplan.parts.stock.program import Limits, OutOfTimeError, Program, Term, gap_between
+from hubplan.parts.stock.robust.certificate import cost_of, withstands
+from hubplan.parts.stock.robust.problem import CRUMB, DemandSet, Problem, Threat, level_range
+from hubplan.tables.sheet import Ints
+
+_SLOPES = np.arange(3)
+
+
+@dataclass(frozen=True)
+class Plan:
+    levels: Ints
+    gap: float | None = None
+    """The share of its cost that a better plan could save. None: a heuristic cannot tell."""
+    timed_out: bool = False
+    repaired: int = 0
+    """Units added because the method's own plan failed the check."""
+
+
+def exact(problem: Problem, demands: DemandSet, limits: Limits) -> Plan:
+    return _Master(problem, demands).solve(limits, _Master.withstand)
+
+
+def branch_and_cut(problem: Problem, demands: DemandSet, limits: Limits) -> Plan:
+    """The published exact method: a row per group of parts, added whenever it is violated."""
+    master = _Master(problem, demands)
+    master.first_groups()
+    return master.solve(limits, _Master.cover_group)
+
+
+def repair(problem: Problem, demands: DemandSet, levels: Ints) -> Ints:
+    """Add units, the best value first, until no demand in the set breaks the target."""
+    floor, top = level_range(problem, demands)
+    levels = np.clip(levels, floor, top)
+    while not withstands(problem, threat := demands.worst(problem, levels), levels):
+        levels = _raise_to_withstand(problem, threat, levels)
+    return levels
+
+
+def _raise_to_withstand(problem: Problem, threat: Threat, levels: Ints) -> Ints:
+    parts = np.column_stack([problem.holding, problem.weight, threat.lines(problem)]).tolist()
+
+    def assess(part: int, own: Levels) -> tuple[float, list[float]]:
+        holding, weight, calm, once, twice = parts[part]
+        return holding * own[0], [max(calm, once - weight * own[0], twice - 2 * weight * own[0])]
+
+    start = [(level,) for level in levels.tolist()]
+    return np.array(greedy(start, assess, [CRUMB / 2], count_overshoot=False))[:, 0]
+
+
+class _Master:
+    """The program over the levels, with the threats met so far."""
+
+    def __init__(self, problem: Problem, demands: DemandSet) -> None:
+        self.problem, self.demands, self.program = problem, demands, Program()
+        self.floor, self.top = level_range(problem, demands)
+        self.stock = self.program.variables(
+            len(self.top), problem.holding, self.floor, self.top, integer=True
+        )
+        self.shortage_cost = self.program.variables(1, cost=1)
+        if problem.penalty.any() and not problem.pooled:
+            self.charge(demands.box)
+
+    def solve(self, limits: Limits, answer: Callable[["_Master", Threat, Ints], None]) -> Plan:
+        problem, demands, end = self.problem, self.demands, monotonic() + limits.seconds
+        levels, charged, timed_out = self.floor, 0.0, False
+        bound = float(problem.holding @ levels)
+        seen: set[bytes] = set()
+        while not timed_out:
+            threat = demands.worst(problem, levels)
+            if unsafe := not withstands(problem, threat, levels):
+                answer(self, threat, levels)
+            dearer = problem.pooled and self._charge_worst(levels, charged)
+            if seen and not (unsafe or dearer):
+                break
+            try:
+                found = self.program.solve(replace(limits, seconds=end - monotonic()))
+            except OutOfTimeError:
+                timed_out = True
+                break
+            levels, charged = found.whole(self.stock), found.values[self.shortage_cost[0]]
+            bound, timed_out = max(bound, found.bound), found.timed_out or monotonic() > end
+            # Twice the same fault is one within the solver's own tolerance, and left to repair.
+            if (key := levels.tobytes() + np.round(charged, 6).tobytes()) in seen:
+                break
+            seen.add(key)
+        safe = repair(problem, demands, levels)
+        gap = gap_between(cost_of(problem, demands, safe), bound)
+        return Plan(safe, gap, timed_out and gap > max(limits.gap, CRUMB))
+
+    def withstand(self, threat: Threat, levels: Ints) -> None:
+        self.program.require(self._harm(self.problem, threat), high=0)
+
+    def charge(self, threat: Threat) -> None:
+        self.program.require(
+            self._harm(self.problem.costing, threat), (-1, self.shortage_cost), high=0
+        )
+
+    def first_groups(self) -> None:
+        """Each part alone, and all together."""
+        problem, threat = self.problem, self.demands.worst(self.problem, self.floor)
+        calm, once, _ = threat.lines(problem).T
+        alone = (once - calm + calm.sum()) / problem.weight
+        self.program.require((1, self.stock), low=np.ceil(alone - CRUMB))
+        self._group_row(problem.weight, once.sum())
+
+    def cover_group(self, threat: Threat, levels: Ints) -> None:
+        lines, weight = threat.lines(self.problem), self.problem.weight
+        slope = (lines - np.outer(weight * levels, _SLOPES)).argmax(axis=1)
+        self._group_row(slope * weight, lines[np.arange(len(slope)), slope].sum())
+
+    def _group_row(self, coefficients: Floats, need: float) -> None:
+        if (coefficients == np.round(coefficients)).all():
+            need = np.ceil(need - CRUMB)
+        self.program.require((coefficients, self.stock[None]), low=need)
+
+    def _charge_worst(self, levels: Ints, charged: float) -> bool:
+        costing = self.problem.costing
+        threat = self.demands.worst(costing, levels)
+        dearer = costing.weight @ threat.outcome(costing, levels)[0] > charged * (1 + 1e-7) + 1e-6
+        if dearer:
+            self.charge(threat)
+        return bool(dearer)
+
+    def _harm(self, problem: Problem, threat: Threat) -> Term:
+        """A sum that is at least the threat's harm: a variable per part, in units of stock."""
+        counts = problem.weight > 0
+        weight, stock = problem.weight[counts], self.stock[counts]
+        lines = threat.lines(problem)[counts] / weight[:, None]
+        floor, top = self.floor[counts], self.top[counts]
+
+        def at(levels: Floats | Ints) -> Floats:
+            return (lines - np.outer(levels, _SLOPES)).max(axis=1)
+
+        harm = self.program.variables(len(stock), low=at(top), high=at(floor))
+        # Chords between whole levels, on and beside each bend, are tighter than the lines.
+        bends = (lines[:, [1, 2, 2]] - lines[:, [0, 1, 0]]) / [1, 1, 2]
+        starts = np.floor(bends)[:, :, None] + [-1, 0, 1]
+        starts = np.clip(starts.reshape(len(stock), 9), floor[:, None], top[:, None] - 1)
+        steepest = np.full(len(stock), np.inf)
+        for start in np.sort(starts, axis=1).T:
+            fall = at(start) - at(start + 1)
+            new = (floor < top) & (fall > CRUMB) & (fall < steepest - CRUMB)
+            steepest = np.where(new, fall, steepest)
+            reach = at(start) + fall * start
+            self.program.require((1, harm[new]), (fall[new], stock[new]), low=reach[new])
+        return weight, harm[None]

@@ -1,0 +1,145 @@
+"""State the lost-sales, emergency or backorder model for a case."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from hubplan.deciles import Floats
+from hubplan.parts.stock.case import Case
+from hubplan.parts.stock.result import FILL_RATE, WAIT, Service
+from hubplan.parts.stock.robust.bounds import Bounds, extremes, find_bounds
+from hubplan.parts.stock.robust.poisson import PoissonModel
+from hubplan.parts.stock.robust.problem import DemandSet, Problem, whole_up
+from hubplan.parts.stock.robust.sets import Polytope, Windows, box, every_group, two_lead_times
+from hubplan.parts.stock.timeline import DAYS_PER_YEAR
+from hubplan.settings.parts import PartsSettings
+from hubplan.tables.sheet import Ints, Mask
+
+LOST_SALES, EMERGENCY, BACKORDERS = "lost-sales", "emergency", "backorders"
+USUAL_WAIT_DAYS = 0.1
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    case: Case
+    settings: PartsSettings
+
+    def until(self, months: int) -> Self:
+        return replace(self, case=self.case.until(months))
+
+    @property
+    def service(self) -> Service:
+        return WAIT if self.name == EMERGENCY else FILL_RATE
+
+    @property
+    def target(self) -> float:
+        if self.name != EMERGENCY:
+            return self.settings.target_fill_rate
+        wait = self.settings.target_wait_days
+        return USUAL_WAIT_DAYS if wait is None else wait
+
+    def flip(self, value: float) -> float:
+        """From a target to the problem's tolerance, or back."""
+        return value if self.name == EMERGENCY else 1 - value
+
+    @cached_property
+    def holding(self) -> Floats:
+        return self.settings.holding_rate * self.case.column("unit_price")
+
+    @cached_property
+    def shortage_cost(self) -> Floats:
+        if self.name == LOST_SALES:
+            return np.zeros(len(self.case))
+        name = "emergency_cost" if self.name == EMERGENCY else "backorder_cost"
+        return self.case.column(name, getattr(self.settings, name))
+
+    @property
+    def per_year_waited(self) -> bool:
+        return self.name == BACKORDERS and self.settings.backorder_cost_per == "year"
+
+    @cached_property
+    def penalty(self) -> Floats:
+        return self.shortage_cost / (1 if self.per_year_waited else self.bounds.years)
+
+    @property
+    def cheap(self) -> Mask:
+        """Holding a unit costs no more than lacking it in every lead time."""
+        return self.holding <= self.penalty
+
+    @cached_property
+    def wait(self) -> Floats | None:
+        if self.name != EMERGENCY:
+            return None
+        return self.case.column("emergency_days", self.settings.emergency_days)
+
+    @cached_property
+    def floor(self) -> Ints:
+        return whole_up(self.case.column("min_level", 0))
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        windows = self.settings.bound_windows
+        rolling = windows == "rolling" if windows else self.name == BACKORDERS
+        return find_bounds(self.case, self.settings, rolling=rolling)
+
+    @cached_property
+    def rate(self) -> Floats:
+        return self.bounds.years.min() / self.bounds.years
+
+    def problem(self, target: float) -> Problem:
+        settings, weight, rate = self.settings, self.rate, self.rate
+        pooled = self.name == BACKORDERS and settings.demand_set == "budget"
+        if self.wait is not None:
+            wait, pooled = self.wait, settings.emergency_worst_case == "pooled"
+            if settings.demand_set == "budget":  # only equal waits keep its shortcut safe
+                wait = np.where(self.cheap, wait, wait[~self.cheap].max(initial=0))
+            weight = rate * wait
+            rate = rate * ~(self.cheap & settings.emergency_strict)
+        return Problem(
+            self.holding, self.penalty, weight, rate, self.flip(target), self.floor, pooled
+        )
+
+    @cached_property
+    def demands(self) -> DemandSet:
+        bounds, kind = self.bounds, self.settings.demand_set
+        if kind == "box" and self.name == BACKORDERS:
+            return two_lead_times(bounds.low, bounds.high, 2 * bounds.low, 2 * bounds.high)
+        if kind == "box":
+            return box(bounds.low, bounds.high)
+        if kind == "two-lead-time":
+            return two_lead_times(bounds.low, bounds.high, bounds.low_two, bounds.high_two)
+        if self.name == EMERGENCY:
+            bounds = bounds.as_box(self.cheap)
+        if kind in ("extended", "scenarios") or self.name == EMERGENCY:
+            distinct = np.unique(np.vstack([bounds.busiest, bounds.quietest]), axis=1)
+            busiest, quietest = np.vsplit(distinct, 2)
+            return Windows(busiest, quietest, mixed=kind != "scenarios")
+        return self._polytope(only_total=kind == "budget" and self.name == LOST_SALES)
+
+    def _polytope(self, *, only_total: bool) -> Polytope:
+        bounds, count, coverage = self.bounds, len(self.case), self.settings.bound_coverage
+        members = [[1] * count] if only_total else list(every_group(count))
+        groups = np.reshape(members, (-1, count)) * self.rate
+        least = extremes(groups @ bounds.quietest, coverage)[0]
+        most = extremes(groups @ bounds.busiest, coverage)[1]
+        two = (bounds.low_two, bounds.high_two) if self.name == BACKORDERS else None
+        return Polytope(bounds.low, bounds.high, groups, least, most, two)
+
+    @cached_property
+    def poisson(self) -> PoissonModel | None:
+        """None without any rate of demand."""
+        if self.case.history is None and self.case.machines is None:
+            return None
+        return PoissonModel.of(
+            np.nan_to_num(self.bounds.yearly),
+            self.case.column("lead_time_days") / DAYS_PER_YEAR,
+            self.holding,
+            self.shortage_cost,
+            wait=self.wait,
+            floor=self.floor,
+            backorders=self.name == BACKORDERS,
+            per_year_waited=self.per_year_waited,
+        )

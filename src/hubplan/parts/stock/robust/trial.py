@@ -1,0 +1,115 @@
+"""Set robust and Poisson levels on the earlier months, and replay the later ones."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from hubplan.parts.history import ratio
+from hubplan.parts.stock.case import curve_targets
+from hubplan.parts.stock.greedy import UnreachableTargetError
+from hubplan.parts.stock.program import Limits
+from hubplan.parts.stock.replay import Replay, replay
+from hubplan.parts.stock.robust.certificate import certify
+from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, Model
+from hubplan.parts.stock.robust.solvers import POISSON, limits_of, robust_plan
+from hubplan.parts.stock.timeline import DAYS_PER_YEAR, window_sums
+from hubplan.tables.sheet import Ints
+
+ROUGH_GAP, ROUGH_TIME = 2e-3, 0.1
+"""For the other points of the curve: a gap that no chart can show, and a share of the time."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    curve: pd.DataFrame
+    parts: pd.DataFrame
+    """What happened to each part under the proposed method."""
+
+
+def trial(model: Model, cut: int) -> Trial:
+    earlier, settings = model.until(cut), model.settings
+    targets = curve_targets(model.target, wait=model.name == EMERGENCY)
+    plans = [*_robust_plans(earlier, targets), *_poisson_plans(earlier, targets)]
+    if (current := model.case.current_levels) is not None:
+        plans.append(("current levels", np.nan, current, np.nan))
+
+    proposed, rows, parts = "Poisson" if settings.solver in POISSON else "robust", [], None
+    for method, target, levels, promised in plans:
+        outcome = _replay(model, earlier, levels)
+        chosen = method == proposed and target == model.target
+        value = float(model.case.column("unit_price") @ levels)
+        row = {"method": method, "target": target, "stock_value": value, "promised": promised}
+        rows.append(row | _scores(model, earlier, levels, outcome) | {"chosen": chosen})
+        if chosen:
+            parts = _by_part(model, earlier, levels, outcome)
+    return Trial(pd.DataFrame(rows), pd.DataFrame(parts))
+
+
+def _robust_plans(model: Model, targets: list[float]) -> list[tuple[str, float, Ints, float]]:
+    full, plans = limits_of(model.settings), []
+    rough = Limits(full.seconds * ROUGH_TIME, max(full.gap, ROUGH_GAP))
+    for target in targets:
+        levels = robust_plan(model, target, full if target == model.target else rough).levels
+        guarantee = certify(model.problem(target), model.demands, levels).guarantee
+        plans.append(("robust", target, levels, model.flip(guarantee)))
+    return plans
+
+
+def _poisson_plans(model: Model, targets: list[float]) -> list[tuple[str, float, Ints, float]]:
+    poisson, plans, start = model.poisson, [], None
+    assert poisson is not None
+    full = limits_of(model.settings)
+    for target in (target for target in targets if model.flip(target) > 0):
+        try:
+            start = levels = poisson.greedy(model.flip(target), start)
+        except UnreachableTargetError:
+            break
+        if model.settings.solver == "poisson-exact":
+            share = 1 if target == model.target else ROUGH_TIME
+            limits = replace(full, seconds=full.seconds * share)
+            levels = poisson.exact(model.flip(target), limits).levels
+        plans.append(("Poisson", target, levels, model.flip(poisson.harm(levels))))
+    return plans
+
+
+def _replay(model: Model, earlier: Model, levels: Ints) -> Replay:
+    """Backorders start with the orders then open, other shelves full. No lead time: no demand."""
+    timeline, cut = model.case.past.finest, len(earlier.case.past.finest)
+    lead = timeline.periods(model.case.column("lead_time_days"))
+    quantity = timeline.quantity * (lead > 0)[:, None]
+    if model.name == BACKORDERS:
+        return replay(quantity, levels, lead, "waits", cut)
+    return replay(quantity[:, cut:], levels, lead, "lost")
+
+
+def _scores(model: Model, earlier: Model, levels: Ints, outcome: Replay) -> dict[str, float]:
+    days = model.case.past.finest.period_days
+    years = (len(model.case.past.months) - len(earlier.case.past.months)) / 12
+    charged = outcome.waited * days / DAYS_PER_YEAR if model.per_year_waited else outcome.short
+    holding, shortage = float(model.holding @ levels), model.shortage_cost @ charged / years
+    scores = {"achieved": outcome.fill_rate, "fill_rate": outcome.fill_rate}
+    if model.wait is not None:
+        scores["achieved"] = float(ratio(model.wait @ outcome.short, outcome.demanded.sum()))
+    if model.name == BACKORDERS:
+        scores["backorder_days"] = days * float(ratio(outcome.waited.sum(), outcome.short.sum()))
+    costs = {"holding_cost": holding, "shortage_cost": shortage, "yearly_cost": holding + shortage}
+    return scores | costs | {"units": int(levels.sum())}
+
+
+def _by_part(model: Model, earlier: Model, levels: Ints, outcome: Replay) -> pd.DataFrame:
+    timeline, cut = model.case.past.finest, len(earlier.case.past.finest)
+    lead = timeline.periods(model.case.column("lead_time_days"))
+    peak = np.fmax.reduce(window_sums(timeline.quantity, lead)[:, cut:], axis=1)
+    bound = earlier.demands.box.current.max(axis=1)
+    return pd.DataFrame(
+        {
+            "replay_level": levels,
+            "replay_demand": outcome.demanded,
+            "replay_short": outcome.short,
+            "replay_fill_rate": ratio(outcome.served, outcome.demanded),
+            "replay_bound": bound,
+            "replay_peak": peak,
+            "left_the_set": peak > bound,
+        }
+    )
