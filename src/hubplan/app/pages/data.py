@@ -13,7 +13,7 @@ from hubplan.app.pages.start import uploader
 from hubplan.app.session import Session
 from hubplan.app.wording import name_of
 from hubplan.errors import InputError
-from hubplan.reports.blocks import Bullets, Column, Table
+from hubplan.reports.blocks import Bullets, Column, Table, Text
 from hubplan.reports.sections import reading as report
 from hubplan.runs.folder import list_runs
 from hubplan.settings.data import ANY_OTHER

@@ -1,0 +1,93 @@
+"""A what-if against a full run, on the simulated hub at default settings.
+
+Run `python -m benchmarks.what_if`. Times are on the clock, since a full run uses every core.
+"""
+
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from streamlit.testing.v1 import AppTest
+
+from hubplan.app.session import Session
+from hubplan.settings import load_settings
+from hubplan.workload.simulated import write_demo
+
+COMMAND_TARGET, APP_TARGET = 1 / 10, 1 / 20
+COSTS = (4.0, 5.0, 6.0, 7.0, 8.0)
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def commands(orders: Path) -> tuple[float, float]:
+    """Each from the start of its process to its last file."""
+
+    def command(*arguments: str) -> float:
+        words = [sys.executable, "-m", "hubplan", *arguments]
+        return seconds(
+            partial(subprocess.run, words, cwd=orders.parent, check=True, capture_output=True)
+        )
+
+    full = command("plan", orders.name, "--out", "full")
+    changes = (f"staffing.under_cost={cost}" for cost in COSTS)
+    return full, statistics.median(
+        command("replan", "full", "--set", change, "--out", "changed") for change in changes
+    )
+
+
+def _what_if_page() -> None:
+    import streamlit as st
+
+    from hubplan.app import main
+
+    st.session_state["pages"] = {name: st.Page(st.empty, url_path=name) for name in main.PAGES}
+    main.draw_page(main.PAGES["what-if"], st.session_state["session"])
+
+
+def app(orders: Path, config: Path) -> tuple[float, float]:
+    """From an upload to its plan, and from a typed cost to the redrawn page, on the server."""
+    folder = orders.parent
+    session = Session(load_settings(config, [f"run.workspace='{folder}'"]), folder)
+    session.upload([(orders.name, orders.read_bytes())])
+    desk = session.desk
+
+    def train() -> None:
+        desk.train()
+        desk.training.finished.wait()
+        desk.collect()
+
+    full, changes = seconds(train), []
+    page = AppTest.from_function(_what_if_page, default_timeout=60)
+    page.session_state["session"] = session
+    page.run()
+    for cost in COSTS:
+        field = next(one for one in page.number_input if "under_cost" in one.key)
+        changes.append(seconds(field.set_value(cost).run))
+        if not page.get("plotly_chart") or desk.result().settings.staffing.under_cost != cost:
+            raise SystemExit("The page did not show the plan for the new cost.")
+    return full, statistics.median(changes)
+
+
+def main() -> int:
+    with TemporaryDirectory() as folder:
+        orders, config = write_demo(Path(folder))
+        results = {
+            "replan / plan": (*commands(orders), COMMAND_TARGET),
+            "the app's what-if / its full run": (*app(orders, config), APP_TARGET),
+        }
+    for name, (full, change, target) in results.items():
+        print(f"{name}: {change:.2f} s / {full:.1f} s = {change / full:.3f} (target: {target:.2f})")
+    return int(any(change / full > target for full, change, target in results.values()))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,19 @@
+import pytest
+
+from tests.app.hubs import new_session, planned, write_export
+from tests.browser import browser, visit  # noqa: F401
+
+
+@pytest.fixture
+def session(tmp_path):
+    return new_session(tmp_path)
+
+
+@pytest.fixture
+def one_site(session):
+    return planned(session, write_export())
+
+
+@pytest.fixture
+def two_sites(session):
+    return planned(session, write_export(sites=("North", "St. Gallen")))

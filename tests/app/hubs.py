@@ -1,0 +1,55 @@
+"""Simulated exports, and app sessions that plan them."""
+
+from datetime import date
+
+import pandas as pd
+
+from hubplan.app.session import Session
+from hubplan.settings import load_settings
+from tests.forecasting.series import seasonal_flows
+
+FAST = [
+    'forecast.models=["last-year"]', "run.workers=1", "explain.jitter=[]", "explain.mix_change=0",
+    "backtest.origins=2",
+]  # fmt: skip
+THIS_MONTH = pd.Period(date.today(), "M")
+DECIDED = str(THIS_MONTH + 2)
+PATIENCE_SECONDS = 180
+
+
+def write_export(
+    sites=("North",), flows=("Outbound", "Returns"), last=THIS_MONTH - 1, unit="Minutes"
+):
+    """Monthly totals as a Dutch spreadsheet saves them: semicolons and decimal commas."""
+    months = pd.period_range(end=last, periods=26)
+    rows = [
+        (f"{month.start_time:%d/%m/%Y}", site, flow, round(minutes, 1))
+        for seed, site in enumerate(sites)
+        for month, work in zip(months, seasonal_flows(len(months), seed), strict=True)
+        for flow, minutes in zip(flows, work, strict=False)
+    ]
+    table = pd.DataFrame(rows, columns=["Date", "Warehouse", "Flow", unit])
+    return table.to_csv(sep=";", decimal=",", index=False).encode()
+
+
+def new_session(folder, *assignments):
+    (folder / "scratch").mkdir(exist_ok=True)
+    workspace = f"run.workspace='{folder / 'workspace'}'"
+    return Session(load_settings(None, [*FAST, workspace, *assignments]), folder / "scratch")
+
+
+def finish(desk):
+    assert desk.training.finished.wait(PATIENCE_SECONDS)
+    desk.collect()
+
+
+def planned(session, export, name="orders.csv"):
+    session.upload([(name, export)])
+    session.desk.train()
+    finish(session.desk)
+    assert session.desk.training_fault is None, session.desk.training_fault
+    return session
+
+
+def decision(session, site="North"):
+    return session.desk.result().record.sites[site].decision

@@ -1,0 +1,223 @@
+"""The pages, drawn without a browser."""
+
+import html
+import re
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from hubplan.app import current
+from hubplan.app.fields import FIELDS
+from hubplan.app.main import PAGES
+from hubplan.app.pages import start
+from hubplan.app.training import INTERNAL_FAULT
+from hubplan.runs.folder import list_runs
+from hubplan.runs.published import read_publications
+from hubplan.settings.schema import known_keys
+from tests.app.hubs import (
+    DECIDED,
+    PATIENCE_SECONDS,
+    THIS_MONTH,
+    decision,
+    finish,
+    new_session,
+    planned,
+    write_export,
+)
+
+MARK = "<i>**x**</i>"
+
+
+def script():
+    import streamlit as st
+
+    from hubplan.app.main import PAGES, draw_page
+
+    draw_page(PAGES[st.session_state["page"]], st.session_state["session"])
+
+
+class Tab:
+    def __init__(self, session):
+        self.app = AppTest.from_function(script, default_timeout=PATIENCE_SECONDS)
+        self.app.session_state["session"] = session
+
+    def open(self, page):
+        self.app.session_state["page"] = page
+        return self.drawn()
+
+    def drawn(self):
+        assert not self.app.run().exception
+        assert INTERNAL_FAULT not in self.text
+        return self
+
+    def widget(self, kind, label):
+        return next(one for one in getattr(self.app, kind) if one.label.startswith(label))
+
+    def set(self, kind, label, value):
+        self.widget(kind, label).set_value(value)
+        return self.drawn()
+
+    def click(self, label):
+        return self.set("button", label, True)
+
+    @property
+    def text(self):
+        bodies = (one.proto.body for one in self.app.get("html"))
+        return html.unescape(re.sub(r"<[^>]+>", " ", " ".join(bodies)))
+
+
+@pytest.fixture(autouse=True)
+def no_navigation(monkeypatch):
+    monkeypatch.setattr(current, "link", lambda page, label: PAGES[page])
+    monkeypatch.setattr(current, "go_to", PAGES.__getitem__)
+
+
+def test_every_field_is_a_setting():
+    assert FIELDS.keys() <= known_keys().keys()
+
+
+def test_without_a_plan_every_page_says_so(session):
+    tab = Tab(session)
+    for page in PAGES.keys() - {"start"}:
+        assert re.search("There is no plan yet|No plan has been published", tab.open(page).text)
+
+
+def test_users_text_reaches_no_element_that_reads_markup(session):
+    planned(session, write_export([f"A {MARK}", f"B {MARK}"], [f"C {MARK}", "D"]), f"{MARK}.csv")
+    desk, site = session.desk, session.scope
+    desk.entries.put("staffing.under_cost", 9, site)
+    desk.entries.move_to_scenario(MARK, ["staffing.under_cost"], desk.baseline, site)
+    override = {"month": DECIDED, "flow": f"C {MARK}", "action": "add", "value": 1, "reason": MARK}
+    desk.entries.put("adjust.overrides", [override], site)
+    desk.entries.put("staffing.own_plan", {DECIDED: 12}, site)
+    desk.entries.put("staffing.currency", MARK)
+    desk.entries.put("staffing.fte_month_cost", 4000)
+    desk.publish(desk.result(), MARK, MARK, own_plan=False)
+    tab = Tab(session)
+    for page in list(PAGES)[1:]:
+        assert MARK in tab.open(page).text
+        for element in tab.app.main:
+            if element.type == "html":
+                assert "<i>" not in element.proto.body
+            elif element.type == "plotly_chart":
+                assert not re.search(r"<i>|\\u003ci\\u003e", element.proto.spec)
+            elif element.type in ("selectbox", "text_input"):  # their content is shown as it is
+                assert "**x**" not in element.label
+            else:
+                assert "**x**" not in re.sub(r"(?m)^id: .*", "", str(element.proto))
+
+
+def test_a_file_that_reads_two_ways_is_settled_on_the_page(session):
+    days = [f"{day:02}/{month:02}/2024" for month in range(1, 13) for day in range(1, 13)]
+    rows = "".join(f"{day};{day.replace('2024', '2025')};60\n" for day in days)
+    session.upload([("two ways.csv", f"Picked;Billed;Minutes\n{rows}".encode())])
+    tab = Tab(session).open("data")
+    assert "two ways.csv: the columns 'Picked' and 'Billed' could each be the date" in tab.text
+    assert "“Date column”" in tab.text
+    assert "“Order of day and month”" in tab.set("selectbox", "Date column", "Picked").text
+    tab.set("selectbox", "Order of day", "Day first (31/03/2025)")
+    assert "Dates are read day first." in tab.text
+    session.upload([("other.csv", write_export())])
+    assert "other.csv has no column 'Picked'" in tab.drawn().text
+    assert "other.csv: monthly totals" in tab.set("selectbox", "Date column", "Automatic").text
+
+
+def test_norms_are_asked_for_before_any_training(session):
+    session.upload([("lines.csv", write_export(unit="Qty"))])
+    tab = Tab(session).open("data").set("number_input", "Minutes per unit", 2.0)
+    assert "Fill in the minutes of work for 'Returns'" in tab.click("Make the plan").text
+    assert session.desk.training is None
+    assert session.desk.entries.get("data.norm_minutes") == {"Outbound": 2}
+
+
+def test_after_a_faulty_change_nothing_is_shown_downloaded_or_published(one_site):
+    tab = Tab(one_site).open("what-if")
+    tab.set("number_input", "Absence (%)", 7.0).set("number_input", "Productive time", 130.0)
+    tab.set("number_input", "Smallest team", 30).set("number_input", "Largest team", 3)
+    for page in ("decision", "scenarios", "publish", "what-if"):
+        assert "min_fte (30) is above max_fte (3)" in tab.open(page).text
+        assert "Plan for a team" not in tab.text
+        assert not tab.app.get("download_button")
+        assert "Publish" not in [button.label for button in tab.app.button]
+    assert tab.widget("number_input", "Absence (%)").value == 7
+    assert "Plan for a team of 30" in tab.set("number_input", "Largest team", None).text
+    rules = one_site.desk.result().settings.staffing
+    assert (rules.absence, rules.minutes_per_fte) == (0.07, 7800)
+
+
+def test_an_entry_that_stops_the_next_training_can_be_dropped(one_site):
+    one_site.desk.entries.put("staffing.own_plan", {"2020-01": 3})
+    one_site.upload([("next.csv", write_export())])
+    one_site.desk.train()
+    finish(one_site.desk)
+    tab = Tab(one_site)
+    assert "2020-01 is not a month of this forecast" in tab.open("decision").text
+    tab.open("data").click("Leave these out")
+    one_site.desk.train()
+    finish(one_site.desk)
+    assert "Plan for a team" in tab.open("decision").text
+
+
+def test_changes_and_scenarios_are_for_the_chosen_site(two_sites):
+    north = decision(two_sites)
+    tab = Tab(two_sites).open("what-if").set("selectbox", "Site", "St. Gallen")
+    tab.set("number_input", "Smallest team", 30)
+    assert (decision(two_sites), decision(two_sites, "St. Gallen").fte) == (north, 30)
+    assert tab.set("selectbox", "Site", "North").widget("number_input", "Smallest").value is None
+    tab.set("selectbox", "Site", "St. Gallen").open("scenarios")
+    tab.set("text_input", "Name", "Large").click("Save the scenario")
+    assert "Smallest team: 30" in tab.text
+    assert decision(two_sites, "St. Gallen").fte < 30
+    tab.click("Make it the plan")
+    assert (decision(two_sites), decision(two_sites, "St. Gallen").fte) == (north, 30)
+
+
+def test_an_override_needs_a_reason_and_can_be_removed(one_site):
+    tab = Tab(one_site).open("what-if").set("selectbox", "How", "Add or take off hours")
+    assert "Give a reason" in tab.set("number_input", "Amount", 100.0).click("Add the over").text
+    tab.set("text_input", "Reason", "trade fair").click("Add the override")
+    (row,) = one_site.desk.result().tables["adjustments"].itertuples()
+    assert (row.month, row.minutes_after - row.minutes_before) == (DECIDED, pytest.approx(6000))
+    tab.click("Remove")
+    assert one_site.desk.result().tables["adjustments"].empty
+
+
+def test_an_own_plan_is_priced_published_by_choice_and_reviewed(session, tmp_path):
+    planned(session, write_export(last=THIS_MONTH - 8))
+    tab = Tab(session).open("what-if")
+    next(one for one in tab.app.number_input if "own_plan" in one.key).set_value(40)
+    assert "Your own plan adds" in tab.drawn().text
+    tab.open("publish").set("text_input", "Your name", "Planning")
+    assert "Choose between" in tab.click("Publish").text
+    assert "Published as plan 1" in tab.set("radio", "Which", "My own plan").click("Publish").text
+    (published,) = read_publications(session.workspace)
+    assert published.sites["North"].record.commitment.fte == 40
+
+    later = new_session(tmp_path)
+    later.upload([("later.csv", write_export())])
+    assert "In 1 committed month, the published plans cost" in Tab(later).open("review").text
+
+
+def test_a_damaged_earlier_run_gives_a_message(one_site):
+    (folder,) = list_runs(one_site.workspace)
+    (folder / "run.zip").write_bytes(b"cut off")
+    assert "is damaged" in Tab(one_site).open("start").click("Open").text
+    assert one_site.desk is one_site.own
+
+
+def test_a_bug_shows_no_traceback_and_is_logged(session, monkeypatch, caplog):
+    monkeypatch.setattr(start, "list_runs", lambda workspace: 1 / 0)
+    tab = Tab(session)
+    tab.app.session_state["page"] = "start"
+    assert not tab.app.run().exception
+    assert INTERNAL_FAULT in tab.text
+    assert "ZeroDivisionError" in caplog.text
+
+
+def test_data_scientists_find_the_evidence(tmp_path):
+    slower = ['forecast.models=["xgboost"]', "forecast.trials=2", "explain.jitter=[0.1]"]
+    tab = Tab(planned(new_session(tmp_path, *slower), write_export())).open("models")
+    wanted = {"Backtest": "refitted", "Tuning": "Trial kept", "SHAP": "arrives at", "jitter": "10%"}
+    for word, text in wanted.items():
+        topic = next(name for name in tab.app.button_group[0].options if word in name)
+        assert text in tab.set("button_group", "Topic", topic).text
