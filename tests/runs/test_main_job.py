@@ -124,6 +124,19 @@ def test_a_recommended_model_that_fails_is_replaced_by_a_named_one(hubplan, monk
     assert set(table("staffing")["model"]) == {"structural"}
 
 
+@pytest.mark.parametrize(
+    ("months", "model"), [(3, "structural"), (8, "structural"), (12, "combined")]
+)
+def test_a_short_history_gets_a_named_model_and_what_evidence_there_is(hubplan, months, model):
+    done = hubplan("plan", write_hubs(hub=seasonal_flows(months)), *LIGHT, "--out", "out")
+    assert (done.code, record()["sites"]["hub"]["model"]) == (0, model)
+    assert ("simpler structural model" in done.err) == (model == "structural")
+    assert ("xgboost" in set(table("forecast")["model"])) == (months == 12)
+    assert (model in set(table("staffing_scores").dropna(subset="realised_cost")["model"])) == (
+        months > 3
+    )
+
+
 def test_a_failed_site_is_listed_and_the_rest_are_written(hubplan, monkeypatch):
     plan_site = site_steps.plan_site
     monkeypatch.setattr(

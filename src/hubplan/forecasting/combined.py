@@ -16,7 +16,7 @@ PRIOR_WEIGHTS = {
     "random-forest": 0.06,
     "arima": 0.03,
 }
-MIN_MONTHS = 10  # with fewer, only the structural members run, and it would be a blend in name
+MIN_MONTHS = 10  # for a site; at earlier origins the structural members stand in for the rest
 BOLDNESS = 3.0  # with ample evidence, half the error earns 2³ times the weight
 HALF_EVIDENCE = 60  # errors
 
@@ -28,7 +28,7 @@ def weights(tracks: Mapping[str, Track], history: History, steps: int) -> dict[s
     """
     origin = len(history)
     members = [name for name in PRIOR_WEIGHTS if origin in tracks.get(name, {})]
-    if len(members) < 2 or len(history.known) < MIN_MONTHS:
+    if len(members) < 2:
         return {}
     earlier = [past for past in range(origin) if all(past in tracks[name] for name in members)]
     errors = abs(

@@ -13,7 +13,7 @@ from hubplan.errors import InputError
 from hubplan.explain import contributions
 from hubplan.explain.feature_tables import feature_table
 from hubplan.explain.stress import StressCase, jitter_table
-from hubplan.forecasting.combined import COMBINED
+from hubplan.forecasting.combined import COMBINED, MIN_MONTHS
 from hubplan.forecasting.finishing import Finish, at_origin, finishes
 from hubplan.forecasting.flows import split_over_flows
 from hubplan.forecasting.registry import models_to_train
@@ -46,7 +46,8 @@ class TrainedSite:
         settings, live = job.settings.forecast, len(job.timeline)
         origins = [*job.layout.origins, *([live] if job.live else [])]
         tracks = {name: model.track for name, model in models.items()}
-        blend = COMBINED in settings.compared
+        months = len(job.timeline.history(live).known)
+        blend = COMBINED in settings.compared and months >= MIN_MONTHS
         found = finishes(tracks, job.timeline, origins, job.layout.steps, blend)
         warnings = [warning for model in models.values() for warning in model.warnings]
         if (count := len(job.layout.origins)) < job.settings.backtest.origins:
@@ -60,7 +61,6 @@ class TrainedSite:
                 models = {**models, FALLBACK: train_model(job, FALLBACK)}
             if live not in models[FALLBACK].track:
                 raise InputError(f"No model could forecast. {' '.join(models[FALLBACK].warnings)}")
-            months = len(job.timeline.history(live).known)
             warnings.append(
                 f"{recommended} cannot run on this history of {months} months, so the simpler "
                 f"{FALLBACK} model makes the recommendation."
