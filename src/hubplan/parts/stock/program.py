@@ -4,8 +4,15 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
+from highspy import (
+    Highs,
+    HighsModelStatus,
+    HighsStatus,
+    MatrixFormat,
+    ObjSense,
+    SolutionStatus,
+)
 from numpy.typing import ArrayLike
-from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
 from hubplan.deciles import Floats
@@ -17,7 +24,6 @@ Term: TypeAlias = tuple[ArrayLike, Ints]
 
 SMALL = 60
 """With no more integer variables than this, no gap is accepted: closing it takes no time."""
-_OPTIMAL, _LIMIT, _INFEASIBLE = 0, 1, 2
 
 
 class InfeasibleError(ArithmeticError):
@@ -78,7 +84,7 @@ class Program:
         self._ranges: list[Floats] = []
         self._width = self._height = 0
         # As a fixed variable, the constant counts in the solver's own gap.
-        self.variables(1, cost=constant, low=1, high=1)
+        self.require((1, self.variables(1, cost=constant, low=1, high=1)), low=1)
 
     def variables(
         self,
@@ -110,23 +116,33 @@ class Program:
     def solve(self, limits: Limits) -> Solution:
         """The best plan found. The caller must have stated a program that has one."""
         cost, low, high, integer = np.hstack(self._columns)
-        rows = []
-        if self._height:
-            values, at, of = map(np.concatenate, zip(*self._entries, strict=True))
-            matrix = coo_array((values, (at, of)), shape=(self._height, self._width)).tocsc()
-            rows = [LinearConstraint(matrix, *np.hstack(self._ranges))]
-        gap = limits.gap if integer.sum() > SMALL else 0
-        options = {"time_limit": max(limits.seconds, 1e-3), "mip_rel_gap": gap}
-        found = milp(
-            cost, integrality=integer, bounds=Bounds(low, high), constraints=rows, options=options
-        )
-        if found.status == _INFEASIBLE:
-            raise InfeasibleError(found.message)
-        if found.status not in (_OPTIMAL, _LIMIT):
-            raise ArithmeticError(f"HiGHS could not solve the program: {found.message}")
-        if found.x is None:
+        values, at, of = map(np.concatenate, zip(*self._entries, strict=True))
+        matrix = coo_array((values, (at, of)), shape=(self._height, self._width)).tocsc()
+        least, most = np.hstack(self._ranges)
+        highs = Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 1)
+        highs.setOptionValue("time_limit", float(max(limits.seconds, 1e-3)))
+        highs.setOptionValue("mip_rel_gap", limits.gap if integer.sum() > SMALL else 0.0)
+        highs.passModel(
+            self._width, self._height, matrix.nnz, int(MatrixFormat.kColwise),
+            int(ObjSense.kMinimize), 0.0, cost, low, high, least, most,
+            matrix.indptr, matrix.indices, matrix.data, integer.astype(np.int32),
+        )  # fmt: skip
+        if highs.run() == HighsStatus.kError:  # other code in this process chose the threads first
+            highs.setOptionValue("threads", 0)
+            highs.run()
+
+        status, info = highs.getModelStatus(), highs.getInfo()
+        timed_out = status == HighsModelStatus.kTimeLimit
+        if status == HighsModelStatus.kInfeasible:
+            raise InfeasibleError("the program has no solution")
+        if status != HighsModelStatus.kOptimal and not timed_out:
+            raise ArithmeticError(f"HiGHS stopped: {highs.modelStatusToString(status)}")
+        if timed_out and info.primal_solution_status != int(SolutionStatus.kSolutionStatusFeasible):
             raise OutOfTimeError(
                 f"The solver found no plan in {limits.seconds:g} s. Raise parts.solver_seconds."
             )
-        bound = found.fun if found.mip_dual_bound is None else found.mip_dual_bound
-        return Solution(found.x, float(found.fun), float(bound), found.status == _LIMIT)
+        found = info.objective_function_value
+        bound = info.mip_dual_bound if integer.any() else -np.inf if timed_out else found
+        return Solution(np.array(highs.getSolution().col_value), found, bound, timed_out)
