@@ -2,7 +2,7 @@
 
 import typer
 
-from hubplan.cli import parts_stock
+from hubplan.cli import parts_demand, parts_stock, parts_upkeep
 from hubplan.cli.common import Assignments, Config, Out
 
 app = typer.Typer(help="Spare parts: their demand and their stock.", no_args_is_help=True)
@@ -25,4 +25,10 @@ def demo(config: Config = None, assignments: Assignments = None, out: Out = None
     show(run, save_parts_run(run, folder))
 
 
+app.command()(parts_demand.forecast)
+app.command()(parts_demand.backtest)
+app.command()(parts_demand.lifetime)
+app.command()(parts_demand.returns)
 app.command()(parts_stock.stock)
+app.command()(parts_upkeep.maintenance)
+app.command()(parts_upkeep.shutdown)

@@ -7,7 +7,9 @@ from pydantic import Field
 
 from hubplan.settings.base import MonthText, Section
 from hubplan.settings.data import Texts
+from hubplan.settings.parts_network import NetworkSettings
 from hubplan.settings.parts_stock import StockSettings
+from hubplan.settings.parts_upkeep import MaintenanceSettings, ShutdownSettings
 
 Method = Literal[
     "reliability", "pooled", "ewma", "moving-average", "ses", "holt", "croston", "sba", "tsb",
@@ -106,5 +108,13 @@ class ReturnSettings(Section):
     )
 
 
-class PartsSettings(DemandSettings, FleetSettings, ReturnSettings, StockSettings):
+class PartsSettings(
+    DemandSettings,
+    FleetSettings,
+    ReturnSettings,
+    StockSettings,
+    NetworkSettings,
+    MaintenanceSettings,
+    ShutdownSettings,
+):
     pass

@@ -1,0 +1,54 @@
+"""The commands that order parts for planned work."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hubplan.cli.common import Assignments, Config, Out
+
+
+def _table(description: str) -> Any:
+    return typer.Option(metavar="FILE", help=description, show_default=False)
+
+
+def maintenance(
+    parts: Annotated[
+        Path, typer.Argument(metavar="PARTS", help="A row per part, with its stock and costs.")
+    ],
+    tasks: Annotated[Path, _table("Tasks done, by component and month.")],
+    usage: Annotated[Path, _table("The parts that those tasks used.")],
+    plan: Annotated[Path, _table("Tasks planned, by component, from this month on.")],
+    config: Config = None,
+    assignments: Assignments = None,
+    out: Out = None,
+) -> None:
+    """Work out this month's order from the maintenance plan."""
+    from hubplan.cli.parts_output import run_and_save
+    from hubplan.runs.parts.maintenance import maintenance
+    from hubplan.runs.parts.maintenance_files import MaintenanceFiles
+
+    paths = (parts, tasks, usage, plan)
+    files = MaintenanceFiles(*paths)
+    run_and_save(lambda settings: maintenance(files, settings), paths, config, assignments, out)
+
+
+def shutdown(
+    parts: Annotated[
+        Path, typer.Argument(metavar="PARTS", help="A row per part that an activity may need.")
+    ],
+    activities: Annotated[Path, _table("Each activity and its duration in days.")],
+    precedences: Annotated[Path, _table("Which activity must finish before which.")],
+    project: Annotated[Path | None, _table("The deadline and the cost of a day late.")] = None,
+    config: Config = None,
+    assignments: Assignments = None,
+    out: Out = None,
+) -> None:
+    """Decide which parts to buy before a shutdown."""
+    from hubplan.cli.parts_output import run_and_save
+    from hubplan.runs.parts.shutdown import shutdown
+    from hubplan.runs.parts.shutdown_files import ShutdownFiles
+
+    paths = (parts, activities, precedences, project)
+    files = ShutdownFiles(*paths)
+    run_and_save(lambda settings: shutdown(files, settings), paths, config, assignments, out)

@@ -1,0 +1,1 @@
+"""This month's order from the maintenance plan."""

@@ -1,0 +1,114 @@
+"""Order month by month through the last part of the history, with and without the plan.
+
+The tasks that were done stand in for the plan, so the plan is perfect here.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from hubplan.deciles import Floats
+from hubplan.parts.demand import smoothing
+from hubplan.parts.history import ratio
+from hubplan.parts.maintenance.outlook import Outlook
+from hubplan.parts.maintenance.program import best_orders
+from hubplan.parts.maintenance.shop import Shop, estimates, per_part, start_months
+from hubplan.settings.parts_upkeep import MaintenanceSettings
+
+KINDS = ("holding", "emergency", "scrap")
+LONGEST_TEST, SHORTEST_TEST = 24, 2
+NOTICE = (1, 3, 5)
+COST_CHANGES = (("holding", 5), ("holding", 10), ("emergency", 0.75), ("emergency", 1.5))
+CLASSES = {"very slow": 5 / 84, "slow": 20 / 84, "fast": 1.0}
+"""The largest share of months with usage."""
+TSB_WEIGHT, WINDOW = 0.1, 12
+
+
+def replayed_months(shop: Shop, rules: MaintenanceSettings) -> int:
+    """0 where too little history is left after the start."""
+    wanted = rules.maintenance_test_months
+    usual = min(shop.months // 3, LONGEST_TEST)
+    months = min(usual if wanted is None else wanted, shop.months - start_months(shop, rules))
+    return months if months >= SHORTEST_TEST else 0
+
+
+def realised_costs(shop: Shop, rules: MaintenanceSettings, *, with_plan: bool = True) -> Floats:
+    """Each part's cost by kind, shaped (parts, 3), starting without stock."""
+    chance, rate = estimates(shop, rules)
+    known = rules.maintenance_plan_months + 1 if with_plan else 0
+    demand = per_part(shop.usage, shop.part, shop.parts).astype(int)
+    stock, held, missed = np.zeros((3, shop.parts), int)
+    for now in range(shop.months - replayed_months(shop, rules), shop.months):
+        planned, left = shop.tasks[:, now : now + known], shop.months - now
+        outlook = Outlook(planned, chance[:, now], rate[:, now], left, shop.part, shop.parts)
+        order = best_orders(outlook, shop.costs, stock).quantity
+        missed += np.maximum(demand[:, now] - stock, 0)
+        stock = np.maximum(stock - demand[:, now], 0)
+        held += stock
+        stock += order
+    costs = shop.costs
+    return np.column_stack([held * costs.holding, missed * costs.emergency, stock * costs.scrap])
+
+
+def cost_comparison(shop: Shop, rules: MaintenanceSettings) -> pd.DataFrame:
+    """The plan's costs beside those of ordering on history alone, one thing varied at a time."""
+    own, usual = realised_costs(shop, rules), realised_costs(shop, rules, with_plan=False)
+    rows = [_compared("all", "as set", own, usual)]
+    classes = speed_classes(shop, shop.months - replayed_months(shop, rules))
+    for name in filter(classes.__contains__, ("unused", *CLASSES)):
+        rows.append(_compared("class", name, own[classes == name], usual[classes == name]))
+
+    for months in sorted({*NOTICE, rules.maintenance_plan_months, replayed_months(shop, rules)}):
+        changed = rules.model_copy(update={"maintenance_plan_months": months})
+        costs = own if changed == rules else realised_costs(shop, changed)
+        rows.append(_compared("plan_months", str(months), costs, usual))
+    for estimate in ("smoothed", "pooled"):
+        changed = rules.model_copy(update={"maintenance_chance": estimate})
+        costs = own if changed == rules else realised_costs(shop, changed)
+        rows.append(_compared("chance", estimate, costs, usual))
+    for kind, factor in COST_CHANGES:
+        other = replace(
+            shop, costs=replace(shop.costs, **{kind: getattr(shop.costs, kind) * factor})
+        )
+        both = realised_costs(other, rules), realised_costs(other, rules, with_plan=False)
+        rows.append(_compared("cost", f"{kind} × {factor:g}", *both))
+    return pd.DataFrame(rows)
+
+
+def _compared(varied: str, case: str, own: Floats, usual: Floats) -> dict[str, object]:
+    row: dict[str, object] = {"varied": varied, "case": case, "parts": len(own)}
+    for policy, costs in (("plan", own), ("history", usual)):
+        row |= {f"{policy}_{kind}": cost for kind, cost in zip(KINDS, costs.sum(0), strict=True)}
+        row[f"{policy}_total"] = costs.sum()
+    return row | {"saving": 1 - float(ratio(own.sum(), usual.sum()))}
+
+
+def speed_classes(shop: Shop, months: int) -> np.ndarray:
+    share = (per_part(shop.usage[:, :months], shop.part, shop.parts) > 0).mean(axis=1)
+    return np.array(["unused", *CLASSES])[np.searchsorted([0, *CLASSES.values()], share - 1e-12)]
+
+
+def history_forecasts(usage: Floats, weight: float, start: int) -> dict[str, Floats]:
+    """The forecasts that do without a plan."""
+    # Without usage in the start there is no size to smooth, so TSB waits as Croston does.
+    croston = smoothing.croston(usage, weight, weight, start, cold="wait")
+    return {
+        "moving-average": smoothing.moving_average(usage, WINDOW, start),
+        "ses": smoothing.ses(usage, weight, start),
+        "croston": croston,
+        "sba": smoothing.sba(usage, weight, weight, start, cold="wait"),
+        "tsb": smoothing.tsb(usage, weight, TSB_WEIGHT, start) * (croston > 0),
+    }
+
+
+def forecast_errors(shop: Shop, rules: MaintenanceSettings) -> pd.DataFrame:
+    """Errors one month ahead over the replayed months, per pair and then averaged."""
+    past = history_forecasts(shop.usage, rules.maintenance_rate_weight, start_months(shop, rules))
+    forecasts = {"plan": estimates(shop, rules)[0][:, :-1] * shop.tasks}
+    forecasts |= {name: rates[:, :-1] for name, rates in past.items()}
+    rows = []
+    for name, forecast in forecasts.items():
+        errors = (forecast - shop.usage)[:, -replayed_months(shop, rules) :]
+        rows.append((name, np.sqrt((errors**2).mean(axis=1)).mean(), np.abs(errors).mean()))
+    return pd.DataFrame(rows, columns=["method", "rmse", "mae"])

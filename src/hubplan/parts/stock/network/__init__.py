@@ -1,0 +1,1 @@
+"""Local warehouses that lend each other parts, and are refilled one for one."""

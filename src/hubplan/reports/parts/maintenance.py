@@ -1,0 +1,132 @@
+"""The report of `parts maintenance`."""
+
+import pandas as pd
+
+from hubplan.parts.maintenance.backtest import KINDS
+from hubplan.parts.result import PartsRun
+from hubplan.planning.wording import month_name
+from hubplan.reports import figures
+from hubplan.reports.blocks import Beside, Block, Chart, Column, Fold, Section, Table
+from hubplan.reports.formats import CHANCE, HUNDREDTHS, SHARE, WHOLE, YES_NO, number, share
+from hubplan.reports.parts.page import first_rows, rows_of
+
+TITLE = "Spare parts: the order for planned maintenance"
+MONTHS_SHOWN = 12
+CASES = {
+    "all": "All parts, {}",
+    "class": "Only {} parts",
+    "plan_months": "Plan known {} month(s) ahead",
+    "chance": "With the {} chance",
+    "cost": "Cost of {}",
+}
+
+
+def sections(run: PartsRun) -> list[Section]:
+    month = month_name(run.record.facts["month"])
+    return [
+        Section("Order", f"What to order in {month}", _orders(run.tables["order_list"])),
+        Section("Demand", "What the work will need", [_demand_chart(run), _chances(run)]),
+        Section("Evidence", "What the plan would have saved", _evidence(run)),
+    ]
+
+
+def _orders(orders: pd.DataFrame) -> list[Block]:
+    columns = [
+        Column("part", "Part"),
+        Column("quantity", "Order", WHOLE),
+        Column("spend", "Spend", WHOLE, optional=True),
+        Column("stock", "Stock", WHOLE),
+        Column("tasks_next_month", "Tasks next month", WHOLE),
+        Column("demand_next_month", "Expected units", HUNDREDTHS),
+        Column("shortage_chance_this_month", "Short this month", CHANCE),
+        Column("shortage_chance_next_month", "Short next month", CHANCE),
+        Column("quantity_without_plan", "Order on history alone", WHOLE),
+        Column("flagged", "Uncertain", YES_NO, optional=True),
+        Column("reason", "Reason"),
+    ]
+    orders = orders.sort_values(["quantity", "shortage_chance_this_month"], ascending=False)
+    wanted = orders["quantity"] > 0
+    note = "The order arrives next month, so it cannot change this month's chance of a shortage."
+    others = first_rows("", orders[~wanted], columns, "order_list")
+    return [
+        first_rows("The largest order first", orders[wanted], columns, "order_list", note),
+        Fold([others], "Parts that need no order"),
+    ]
+
+
+def _demand_chart(run: PartsRun) -> Chart:
+    demand = run.tables["maintenance_demand"]
+    sums = demand.pivot_table("mean", "month", "source", "sum", 0).head(MONTHS_SHOWN)
+    months = figures.month_names([{"month": month} for month in sums.index])
+    traces = [
+        figures.bars(f"From the {source}", months, figures.numbers(sums[source]), colour)
+        for source, colour in (("plan", figures.BLUE), ("history", figures.PALE_GREY))
+        if source in sums
+    ]
+    y = figures.amount_axis("Units", ",.1f")
+    return Chart(
+        "Expected demand for all parts",
+        figures.figure(traces, figures.category_axis(), y, barmode="stack"),
+        "maintenance_demand.csv has each part's mean and 95th percentile.",
+    )
+
+
+def _chances(run: PartsRun) -> Block:
+    pairs = run.tables["replacement_chances"]
+    columns = [
+        Column("part", "Part"),
+        Column("component", "Component"),
+        Column("replace_chance", "Chance per task", share(1)),
+        Column("pooled_chance", "Over all history", share(1)),
+        Column("tasks_seen", "Tasks seen", WHOLE),
+        Column("tasks_planned", "Tasks planned", WHOLE),
+        Column("monthly_rate", "Units a month, past the plan", HUNDREDTHS),
+        Column("flag", "Check", optional=True),
+    ]
+    flagged_first = pairs.sort_values("flag", key=lambda flag: flag.eq(""), kind="stable")
+    table = first_rows("", flagged_first, columns, "replacement_chances")
+    return Fold([table], "The chance that a task needs the part")
+
+
+def _evidence(run: PartsRun) -> list[Block]:
+    if (costs := run.tables.get("maintenance_backtest")) is None:
+        return []
+    whole, policies = costs.iloc[0], {"plan": "From the plan", "history": "On history alone"}
+    traces = [
+        figures.bars(
+            kind.capitalize(),
+            list(policies.values()),
+            figures.numbers(whole[f"{policy}_{kind}"] for policy in policies),
+            colour,
+        )
+        for kind, colour in zip(KINDS, figures.PALETTE, strict=False)
+    ]
+    chart = Chart(
+        f"Cost of the last {run.record.facts['replayed_months']} months",
+        figures.figure(
+            traces, figures.category_axis(), figures.amount_axis("Cost"), barmode="stack"
+        ),
+        "Both start without stock, and scrap what is left at the end.",
+    )
+    errors = Table(
+        "Forecast errors, one month ahead",
+        [Column("method", "Method"), *(Column(e, e.upper(), number(3)) for e in ("rmse", "mae"))],
+        [
+            row | {"recommended": row["method"] == "plan"}
+            for row in rows_of(run.tables["maintenance_errors"])
+        ],
+        "In units, per component and part, and then averaged.",
+    )
+    cases = Table(
+        "The saving, with one thing changed at a time",
+        [
+            Column("case", "Case"),
+            Column("parts", "Parts", WHOLE),
+            Column("plan_total", policies["plan"], WHOLE),
+            Column("history_total", policies["history"], WHOLE),
+            Column("saving", "Saving", SHARE),
+        ],
+        [row | {"case": CASES[row["varied"]].format(row["case"])} for row in rows_of(costs)],
+        "Very slow parts were used in up to 6% of the earlier months, and slow ones in up to 24%.",
+    )
+    return [Beside([chart, errors]), cases]

@@ -1,0 +1,83 @@
+"""What the report adds for the model `network`."""
+
+from hubplan.parts.result import PartsRun
+from hubplan.reports import figures
+from hubplan.reports.blocks import Block, Chart, Column, Fold, Section, Table
+from hubplan.reports.formats import CHANGE, HUNDREDTHS, TENTHS, WHOLE, share
+from hubplan.reports.parts.page import rows_of
+
+
+def sections(run: PartsRun) -> list[Section]:
+    promises, facts = run.tables["network_promises"], run.record.facts
+    rows = rows_of(promises.astype(object).where(promises.notna(), None))
+    real = [
+        row | {"recommended": row["method"] == facts["method"]}
+        for row in rows
+        if row["view"] == facts["realistic"]
+    ]
+    figures_shown = [
+        Column("stock_value", "Stock value", WHOLE),
+        Column("wait_hours", "Wait (hours)", HUNDREDTHS),
+        Column("wait_margin", "±", HUNDREDTHS),
+        Column("wait_gap", "Against promise", CHANGE),
+        Column("yearly_cost", "Cost a year", WHOLE),
+        Column("cost_gap", "Against promise", CHANGE),
+        Column("fill_rate", "From own shelf", share(1)),
+        Column("emergencies", "Emergencies a year", TENTHS),
+    ]
+    method, view = Column("method", "Planned on"), Column("view", "View")
+    note = "The cost is holding plus lateral and emergency shipping; ± is a 95% interval."
+    blocks: list[Block] = [
+        _promise_chart(run),
+        Table("Each plan in the simulation", [method, *figures_shown], real, note),
+        _warehouses(run),
+        Fold([Table("", [method, view, *figures_shown], rows)], "Every plan in every view"),
+    ]
+    return [Section("Promise", "Promised against realistic service", blocks)]
+
+
+def _promise_chart(run: PartsRun) -> Chart:
+    promises = run.tables["network_promises"]
+    views = {
+        "promised": figures.PALE_GREY,
+        "at net demand": figures.PALE_BLUE,
+        "simulated, shareable": figures.SKY,
+        "simulated, held": figures.BLUE,
+    }
+    methods = promises["method"].unique().tolist()
+    traces = [
+        figures.bars(
+            view.capitalize(),
+            methods,
+            figures.numbers(promises.loc[promises["view"] == view, "wait_hours"]),
+            colour,
+        )
+        for view, colour in views.items()
+    ]
+    target = [run.record.facts["target"]] * len(methods)
+    traces.append(figures.line("Target", methods, target, figures.INK, dash="dot", width=1))
+    x, y = figures.category_axis("Planned on"), figures.amount_axis("Mean wait (hours)", ",.2f")
+    return Chart(
+        "The same levels, seen ever closer to the truth",
+        figures.figure(traces, x, y),
+        "The simulation draws issues at today's rates, and keeps each unit away at the customer. "
+        "Held: a unit that will come back serves nobody meanwhile. Shareable: it does.",
+    )
+
+
+def _warehouses(run: PartsRun) -> Table:
+    table = run.tables["network_warehouses"]
+    columns = [
+        Column("warehouse", "Warehouse"),
+        Column("levels", "Levels"),
+        Column("stock_value", "Stock value", WHOLE),
+        Column("target_wait_hours", "Target (hours)", HUNDREDTHS),
+        Column("promised_wait_hours", "Promised", HUNDREDTHS),
+        Column("simulated_wait_hours", "Simulated", HUNDREDTHS),
+        Column("wait_margin", "±", HUNDREDTHS),
+        Column("simulated_downtime", "Machines down for parts", share(3), optional=True),
+        Column("fill_rate", "From own shelf", share(1)),
+    ]
+    return Table(
+        "Each warehouse", columns, rows_of(table.astype(object).where(table.notna(), None))
+    )

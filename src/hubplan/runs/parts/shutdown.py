@@ -1,0 +1,104 @@
+"""`parts shutdown`: what to buy before the plant stops."""
+
+import pandas as pd
+
+from hubplan.parts.result import PartsRun
+from hubplan.parts.shutdown import rules, tables
+from hubplan.parts.shutdown.project import Project
+from hubplan.parts.shutdown.risk import Exact, course
+from hubplan.parts.shutdown.schedule import SAME_DAY
+from hubplan.parts.shutdown.search import BEST, CHECKING, Search, search
+from hubplan.parts.stock.program import Limits, proof
+from hubplan.parts.stock.verdict import money
+from hubplan.planning.wording import chance
+from hubplan.runs.parts.calendar import Notes
+from hubplan.runs.parts.saving import parts_run
+from hubplan.runs.parts.shutdown_files import ShutdownFiles, read_project
+from hubplan.settings import Settings
+from hubplan.tables.names import counted
+
+ASSUMPTIONS = (
+    "Needs are independent, durations are certain and crews are unlimited.",
+    "Regular orders arrive before the start, and no stock is on hand.",
+    "An activity waits for its slowest missing part: emergency orders run side by side.",
+    "An unused unit brings in its salvage value, or nothing where none is given.",
+)
+
+
+def shutdown(files: ShutdownFiles, settings: Settings) -> PartsRun:
+    notes, own = Notes(), settings.parts
+    project, names = read_project(files, settings, notes)
+    found = search(project, own, Limits(own.solver_seconds, own.solver_gap), own.seed)
+    ahead = course(project, found.orders[BEST], own.shutdown_check_scenarios, [own.seed, CHECKING])
+    orders, plans = tables.order_list(project, found), tables.plan_costs(project, found)
+    orders.insert(0, "part", names)
+    median, high = ahead.percentile(0.5), ahead.percentile(0.95)
+    if (over := project.schedule.planned_length - project.deadline) > SAME_DAY:
+        notes.warnings.append(
+            f"Even with every part at hand the shutdown takes {project.schedule.planned_length:g} "
+            f"days, {over:g} more than the deadline. No order can prevent that."
+        )
+    if not rules.STEPWISE.keys() <= found.orders.keys():
+        notes.understood.append("The rules removal and addition are too slow at this size.")
+    summary = [
+        *_result(project, orders, plans),
+        f"It is done in {median:g} days with even odds, and in {high:g} with a chance of 95%.",
+        _proof(project, found, settings),
+    ]
+    results = {
+        "order_list": orders,
+        "shutdown_plans": plans,
+        "shutdown_activities": tables.activity_table(project, ahead),
+        "shutdown_lengths": pd.DataFrame({"days": ahead.lengths, "done_chance": ahead.reached}),
+    }
+    facts = {"deadline": project.deadline, "p50": median, "p95": high}
+    return parts_run(
+        "shutdown",
+        settings,
+        vars(files).values(),
+        results,
+        summary=summary,
+        understood=[*notes.understood, *ASSUMPTIONS],
+        warnings=notes.warnings,
+        facts=facts | {"method": found.method, "proven": found.proven},
+    )
+
+
+def _result(project: Project, orders: pd.DataFrame, plans: pd.DataFrame) -> list[str]:
+    best, totals = plans.iloc[0], plans.set_index("plan")["total_cost"]
+    bought = orders.loc[orders["quantity"] > 0, "part"].nunique()
+    action = "Buy nothing before the shutdown"
+    if bought:
+        amount = f"{counted(best['units'], 'unit')} of {counted(bought, 'part')}"
+        action = f"Buy {amount} before the shutdown, for {money(best['spend'], '')}"
+    error = best["standard_error"]
+    doubt = f" (standard error {money(error, '')})" if error else ""
+    return [
+        f"{action}. The chance of finishing within {project.deadline:g} days is then "
+        f"{chance(1 - best['late_chance'])}.",
+        f"With emergency supply and overtime, the expected cost is {money(totals[BEST], '')}"
+        f"{doubt}, against {money(totals['none'], '')} for buying nothing and "
+        f"{money(totals['all'], '')} for buying everything.",
+    ]
+
+
+def _proof(project: Project, found: Search, settings: Settings) -> str:
+    scope = f"Of {counted(len(project.parts), 'part')}, {found.searched.sum():,} can add overtime."
+    if found.proven:
+        return f"{scope} The order is proven to be the cheapest."
+    if found.solution is None:
+        return (
+            f"{scope} The solver found nothing in its time, so the order is the best rule of "
+            "thumb, improved part by part. Raise parts.solver_seconds."
+        )
+    solver = proof(found.solution.gap, found.solution.timed_out)
+    if found.method == "all-scenarios":
+        return f"{scope} {solver}"
+    fresh = f"from {settings.parts.shutdown_check_scenarios:,} fresh ones"
+    return (
+        f"{scope} The order comes from {settings.parts.shutdown_scenarios:,} sampled scenarios and "
+        f"is not proven to be the cheapest; its cost is "
+        f"{'exact' if isinstance(found.risk, Exact) else fresh}."
+        + f" On that sample: {solver}"
+        * found.solution.timed_out
+    )
