@@ -10,12 +10,35 @@ from hubplan.errors import HubplanError
 
 if TYPE_CHECKING:
     from hubplan.api import Result, check, open_run, plan, run_backtest, staff
+    from hubplan.api_parts import (
+        PartsResult,
+        parts_backtest,
+        parts_forecast,
+        parts_lifetime,
+        parts_returns,
+        parts_stock,
+    )
 
-__all__ = ["HubplanError", "Result", "check", "open_run", "plan", "run_backtest", "staff"]
+__all__ = [
+    "HubplanError",
+    "PartsResult",
+    "Result",
+    "check",
+    "open_run",
+    "parts_backtest",
+    "parts_forecast",
+    "parts_lifetime",
+    "parts_returns",
+    "parts_stock",
+    "plan",
+    "run_backtest",
+    "staff",
+]
 
 
 def __getattr__(name: str) -> Any:
     """Load the API on first use, so that `hubplan --help` need not wait for pandas."""
     if name in __all__:
-        return getattr(import_module("hubplan.api"), name)
+        module = "api_parts" if name.lower().startswith("parts") else "api"
+        return getattr(import_module(f"hubplan.{module}"), name)
     raise AttributeError(f"module 'hubplan' has no attribute {name!r}")

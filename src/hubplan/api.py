@@ -70,7 +70,7 @@ def check(
     data: Data, settings: Changes = None, *, config: Location | None = None
 ) -> dict[str, pd.DataFrame]:
     """Read and clean `data`. Returns `workload`, `excluded`, `findings` and `checks`."""
-    workload = read_workload(_sources(data), _settings(settings, config), need_minutes=False)
+    workload = read_workload(_sources(data), settings_from(settings, config), need_minutes=False)
     return steps.input_tables(workload) | {"checks": workload.checks}
 
 
@@ -80,12 +80,12 @@ def plan(data: Data, settings: Changes = None, *, config: Location | None = None
     `data` is a DataFrame, a file, several files or a folder. `settings` are nested as in
     hubplan.toml, and are laid over the file `config` if one is named.
     """
-    return Result(steps.plan(_sources(data), _settings(settings, config)))
+    return Result(steps.plan(_sources(data), settings_from(settings, config)))
 
 
 def run_backtest(data: Data, settings: Changes = None, *, config: Location | None = None) -> Result:
     """Score the models and strategies on past months."""
-    return Result(steps.backtest(_sources(data), _settings(settings, config)))
+    return Result(steps.backtest(_sources(data), settings_from(settings, config)))
 
 
 def staff(
@@ -93,7 +93,7 @@ def staff(
 ) -> Result:
     """Recommend a team for a table of `month` with `minutes`, or with `p10` to `p90`."""
     source = forecast if isinstance(forecast, pd.DataFrame) else Path(forecast)
-    return Result(steps.staff(source, _settings(settings, config)))
+    return Result(steps.staff(source, settings_from(settings, config)))
 
 
 def open_run(path: Location) -> Result:
@@ -112,5 +112,5 @@ def _tree(settings: Changes, config: Location | None) -> Tree:
     return merge(from_file, anchor_paths(settings or {}, Path()))
 
 
-def _settings(settings: Changes, config: Location | None) -> Settings:
+def settings_from(settings: Changes, config: Location | None) -> Settings:
     return checked_settings(_tree(settings, config))

@@ -2,9 +2,19 @@
 
 from hubplan.parts.result import PartsRun
 from hubplan.reports.blocks import Column, Section, Table
+from hubplan.reports.formats import HOURS, MONTH, WHOLE
 from hubplan.reports.parts.page import rows_of
 
 TITLE = "Spare parts: a demonstration"
+CHAIN = (
+    Column("month", "Month", MONTH),
+    Column("machines", "Machines in the field", WHOLE),
+    Column("parts_demand", "Parts demand, units", WHOLE),
+    Column("minutes", "Workload, hours", HOURS),
+    Column("fte", "Team", WHOLE),
+    Column("minutes_from_history", "Workload from its history alone", HOURS),
+    Column("fte_from_history", "Team from that history alone", WHOLE),
+)
 
 
 def sections(run: PartsRun) -> list[Section]:
@@ -14,4 +24,14 @@ def sections(run: PartsRun) -> list[Section]:
         rows_of(run.tables["examples"]),
         "Run a command in the folder simulated-input to get its results again.",
     )
-    return [Section("Commands", "What was run", [table])]
+    chain = Table(
+        "",
+        CHAIN,
+        rows_of(run.tables["fleet_to_team"]),
+        "The parts forecast enters the staffing plan as a driver of the workload.",
+        sideways=True,
+    )
+    return [
+        Section("Chain", "From a growing fleet to the size of the team", [chain]),
+        Section("Commands", "What was run", [table]),
+    ]

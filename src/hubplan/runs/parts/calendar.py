@@ -10,7 +10,7 @@ from hubplan.errors import InputError
 from hubplan.runs.parts.columns import Source, name_of, refuse
 from hubplan.settings import Settings
 from hubplan.tables import limits
-from hubplan.tables.names import counted, header_key
+from hubplan.tables.names import counted, header_key, listing
 
 MISSING_LINES = 8  # so many lines are absent by chance about once in 3,000 times
 HOLIDAY_DAYS = 2
@@ -79,6 +79,7 @@ def months_wanted(
 ) -> pd.PeriodIndex:
     """The months from `first` to `last` that the settings choose and that have ended."""
     data, today = settings.data, settings.run.as_of or date.today()
+    covered = pd.period_range(first, last)
     if data.last_month:
         last = pd.Period(data.last_month, "M")
     elif first < (running := pd.Period(today, "M")) <= last:
@@ -87,14 +88,35 @@ def months_wanted(
             "data.last_month to use them."
         )
         last = running - 1
-    months = pd.period_range(max(first, pd.Period(data.start or first, "M")), last)
-    if months.empty:
+    months = pd.period_range(data.start or first, last, freq="M")
+    if months.intersection(covered).empty:
         raise InputError(
-            f"{name_of(source)} starts in {first} and has no month from data.start to "
-            "data.last_month. Change those settings."
+            f"{name_of(source)} covers {covered[0]} to {covered[-1]}, and data.start or "
+            "data.last_month leaves none of that. Change those settings."
         )
     limits.MONTHS.check(len(months), name_of(source))
     return months
+
+
+def unknown_months(
+    table: pd.DataFrame, months: pd.PeriodIndex, settings: Settings, notes: Notes
+) -> pd.PeriodIndex:
+    """The months without any row, unless rows are so few that an empty month is natural."""
+    rows = table["month"].value_counts()
+    rule = settings.data.missing_months or ("unknown" if rows.median() >= MISSING_LINES else "zero")
+    empty = months.difference(rows.index)
+    if rule == "zero" or empty.empty:
+        if len(outside := empty[(empty < rows.index.min()) | (empty > rows.index.max())]):
+            notes.warnings.append(
+                f"data.start or data.last_month adds {counted(len(outside), 'month')} without "
+                "rows, taken as months without demand."
+            )
+        return empty[:0]
+    notes.warnings.append(
+        f"No part has a row in {listing(empty)}, so that is taken as unknown. If there really was "
+        "no demand, set data.missing_months to zero."
+    )
+    return empty
 
 
 def _workdays(start: pd.Timestamp, end: pd.Timestamp) -> int:

@@ -1,13 +1,17 @@
 """The columns that the parts tables share, and the checks that they all need."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from hubplan.errors import InputError
 from hubplan.tables import Column
+from hubplan.tables.names import NO_VALUE, name_key, quoted
+from hubplan.tables.small import Kind
 
 Source: TypeAlias = Path | pd.DataFrame
 
@@ -26,6 +30,15 @@ LOCATION = Column(
     "location", "text", required=False, aliases=("region", "warehouse", "site"), blank_ok=True
 )
 DEMAND_TYPE = Column("demand_type", "text", required=False, aliases=("order_type",), blank_ok=True)
+
+
+_YES = ("1", "yes", "y", "true", "x", "ja", "waar", "wahr")
+_NO = ("0", "no", "n", "false", "nee", "nein", "onwaar", "falsch")
+
+
+def optional(name: str, kind: Kind, *aliases: str) -> Column:
+    """A column that may be absent, and may have empty cells."""
+    return Column(name, kind, required=False, aliases=aliases, blank_ok=True)
 
 
 def name_of(source: Source) -> str:
@@ -51,3 +64,24 @@ def refuse_negative(source: Source, table: pd.DataFrame, *columns: str) -> None:
             return f"{name} is {row[name]:g}, but it cannot be negative. Correct the cell."
 
         refuse(source, table, table[name] < 0, fault)
+
+
+def yes_or_no(source: Source, table: pd.DataFrame, column: str) -> pd.Series:
+    """A text column as 1, 0 or NaN where it is empty."""
+    meaning = dict.fromkeys(_YES, 1.0) | dict.fromkeys(_NO, 0.0) | dict.fromkeys(NO_VALUE, np.nan)
+    typed = table[column]
+    keys = typed.map({text: re.sub(r"[.,]0+$", "", name_key(text)) for text in typed.unique()})
+    refuse(
+        source,
+        table,
+        ~keys.isin(meaning),
+        lambda row: f"{column} is {quoted(row[column])}. Write yes or no, or 1 or 0.",
+    )
+    return keys.map(meaning).astype(float)
+
+
+def one_spelling(names: pd.Series, preferred: Iterable[str] = ()) -> pd.Series:
+    """Names of places and types, unlike part numbers, are the same whatever their case."""
+    distinct = sorted(names.unique(), reverse=True)
+    first = {name_key(name): name for name in (*distinct, *set(preferred))}
+    return names.map({name: first[name_key(name)] for name in distinct})

@@ -9,7 +9,13 @@ import pyarrow as pa
 
 from hubplan.errors import InputError
 from hubplan.parts.history import Demand, in_order
-from hubplan.runs.parts.calendar import Notes, months_of_lines, months_wanted, without_other_demand
+from hubplan.runs.parts.calendar import (
+    Notes,
+    months_of_lines,
+    months_wanted,
+    unknown_months,
+    without_other_demand,
+)
 from hubplan.runs.parts.columns import (
     DATE,
     DEMAND_TYPE,
@@ -31,7 +37,6 @@ from hubplan.tables.small import open_sheet, table_of
 
 NEGATIVE = "but demand cannot be negative. Take a return off the month in which it was issued."
 _LIKE_A_MONTH = re.compile(r"\d{4}[./-]\w{1,3}|\w{1,9}[ ./-]\d{4}|[^\W\d]{3,4}[ -]\d\d")
-NATURAL_GAP_BELOW = 8  # rows a month; at this many, an empty month has a chance of 1 in 3,000
 
 
 @dataclass(frozen=True)
@@ -90,17 +95,7 @@ def _from_lines(
     quantity = np.bincount(cells, lines["quantity"], np.prod(shape)).reshape(shape).astype(float)
     notes.understood.append("Rows of one part and month are added up; a month without one is zero.")
 
-    rows_per_month = table["month"].value_counts().reindex(months, fill_value=0).to_numpy()
-    busy = (
-        rows_per_month.any() and np.median(rows_per_month[rows_per_month > 0]) >= NATURAL_GAP_BELOW
-    )
-    rule = settings.data.missing_months or ("unknown" if busy else "zero")
-    if rule == "unknown" and (empty := rows_per_month == 0).any():
-        quantity[:, empty] = np.nan
-        notes.warnings.append(
-            f"No part has a row in {listing(months[empty])}, so that is taken as unknown. If there "
-            "really was no demand, set data.missing_months to zero."
-        )
+    quantity[:, months.isin(unknown_months(table, months, settings, notes))] = np.nan
     if settings.parts.history_starts == "first-row":
         began = table.groupby("part")["month"].min().reindex(parts).array.asi8
         quantity[months.asi8 < began[:, None]] = np.nan

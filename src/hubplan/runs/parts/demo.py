@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from hubplan.parts.result import FORMAT_VERSION, PartsRun
+from hubplan.runs.parts import demand_examples, staffing_chain, stock_demo
 from hubplan.runs.parts.example import Example
 from hubplan.runs.parts.saving import as_simulated, parts_run, save_parts_run
 from hubplan.runs.replace import RECORD, replacing
@@ -15,7 +16,8 @@ from hubplan.tables import write_csv
 
 INPUTS = "simulated-input"
 EXAMPLES: list[Example] = [
-    # One line for each family of commands.
+    *demand_examples.EXAMPLES,
+    *stock_demo.EXAMPLES,
 ]
 
 
@@ -23,15 +25,26 @@ def demo(settings: Settings, folder: Path, tell: Callable[[str], None]) -> Parts
     """Write the inputs and each example's results under `folder`, and return their index."""
     tell("Simulating the input")
     _write_inputs(folder / INPUTS, settings.parts.seed)
-    rows = []
+    rows, runs = [], {}
     for example in EXAMPLES:
         tell(f"hubplan {example.command}")
-        run = as_simulated(example.run(folder / INPUTS, settings))
+        runs[example.name] = run = as_simulated(example.run(folder / INPUTS, settings))
         save_parts_run(run, folder / example.name)
         rows.append((example.name, f"hubplan {example.command}", run.record.summary[0]))
+
+    tell(staffing_chain.COMMAND)
+    source = demand_examples.FORECAST.name
+    chain, sentence = staffing_chain.staffing_chain(
+        runs[source],
+        folder / INPUTS / "workload.csv",
+        folder / source / "parts_driver.csv",
+        folder / staffing_chain.NAME,
+    )
+    summary = [sentence, *(f"{name}: {result}" for name, _, result in rows)]
+    rows.append((staffing_chain.NAME, staffing_chain.COMMAND, sentence))
     index = pd.DataFrame(rows, columns=["folder", "command", "result"])
-    summary = [f"{name}: {result}" for name, _, result in rows]
-    return parts_run("demo", settings, [], {"examples": index}, summary=summary, simulated=True)
+    tables = {"fleet_to_team": chain, "examples": index}
+    return parts_run("demo", settings, [], tables, summary=summary, simulated=True)
 
 
 def _write_inputs(folder: Path, seed: int) -> None:

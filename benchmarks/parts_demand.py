@@ -1,0 +1,123 @@
+"""Parts forecasts beside statsforecast: accuracy on two public sets, speed and memory.
+
+python -m benchmarks.parts_demand [DATA] [--only accuracy|speed]
+
+DATA is a folder with carparts.csv and raf.csv. Without it, only speed is measured.
+"""
+
+import argparse
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import hubplan
+from benchmarks.environment import HERE, measure, peer_python, verdict
+from hubplan.parts.demand.smoothing import sba, tsb
+from hubplan.parts.simulated.assortment import CHARACTERS, simulate_demand
+from hubplan.tables import write_csv
+
+PEERS = ("SBA", "TSB", "ADIDA", "IMAPA")
+HORIZON, LEVELS = 6, np.array([0.9, 0.95])
+CUTS = {"carparts": (33, 39, 45), "raf": (66, 72, 78)}
+TARGETS = {"carparts": {"rmse": 0.95, "pinball": 0.93}, "raf": {"rmse": 1.00, "pinball": 0.96}}
+FEW, MANY, MONTHS = 5_000, 50_000, 60
+WHOLE_FORECAST = """
+import resource, sys
+from hubplan.cli import main
+try:
+    main(["parts", "forecast", sys.argv[1], "--out", sys.argv[2]])
+finally:
+    unit = 1 if sys.platform == "darwin" else 1024
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9)
+"""
+
+
+def peers(history, names, scratch):
+    """Their forecasts by name, and the CPU seconds that they took together."""
+    source, out = scratch / "history.npy", scratch / "peers.npz"
+    np.save(source, history)
+    seconds = float(measure(peer_python(), HERE / "parts_peers.py", source, out, *names).output)
+    return dict(np.load(out)), seconds
+
+
+def scores(history, actual, mean, quantiles):
+    """Shares no code with the product's own scores."""
+    scale = np.sqrt((history**2).mean(axis=1))
+    above = (actual[:, :, None] - quantiles) / scale[:, None, None]
+    return {
+        "rmse": np.sqrt((((actual - mean).sum(axis=1) / scale) ** 2).mean()),
+        "pinball": np.maximum(LEVELS * above, (LEVELS - 1) * above).mean(),
+        "forecast over actual": mean.sum() / actual.sum(),
+    }
+
+
+def at_cut(table, cut, scratch):
+    table = table[table.iloc[:, :cut].sum(axis=1) > 0]
+    history, actual = np.split(table.to_numpy(float)[:, : cut + HORIZON], [cut], axis=1)
+    rows = hubplan.parts_forecast(table.iloc[:, :cut]).tables["parts_forecast"]
+    ours = rows.set_index("part").loc[table.index, ["mean", "p90", "p95"]].to_numpy()
+    ours = ours.reshape(len(table), HORIZON, -1)
+    found = {"hubplan": scores(history, actual, ours[:, :, 0], ours[:, :, 1:])}
+    for name, mean in peers(history, PEERS, scratch)[0].items():
+        poisson = stats.poisson.ppf(LEVELS, np.maximum(mean, 1e-12)[:, :, None])
+        found[name] = scores(history, actual, mean, poisson)
+    return pd.DataFrame(found).T
+
+
+def accuracy(data, scratch):
+    missed = []
+    for name, cuts in CUTS.items():
+        table = pd.read_csv(data / f"{name}.csv", dtype={"part": str}, index_col="part").dropna()
+        means = sum(at_cut(table, cut, scratch) for cut in cuts) / len(cuts)
+        print(f"\n{name}, {len(table):,} complete parts\n{means.round(4)}")
+        for measure_name, most in TARGETS[name].items():
+            ratio = means.at["hubplan", measure_name] / means.loc[list(PEERS), measure_name].min()
+            missed.append(
+                verdict(f"{measure_name} over the best peer's ({ratio:.4f})", ratio, most=most)
+            )
+    return missed
+
+
+def speed(scratch):
+    months = pd.period_range("2020-01", periods=MONTHS, freq="M")
+    demand = simulate_demand(CHARACTERS["changing"], MANY, months)
+    start = time.process_time()
+    for method in (sba, tsb):
+        method(demand.quantity, 0.1, 0.1)
+    ours = time.process_time() - start
+    theirs = peers(demand.quantity, PEERS[:2], scratch)[1]
+    print(f"\nSBA and TSB, {MANY:,} simulated parts: {ours:.2f} s against {theirs:.2f} s of CPU")
+    missed = [verdict("times as fast as statsforecast", theirs / ours, least=5)]
+
+    seconds = {}
+    for count in (FEW, MANY):
+        write_csv(demand.wide()[:count].convert_dtypes(), scratch / "demand.csv")
+        run = measure(sys.executable, "-c", WHOLE_FORECAST, scratch / "demand.csv", scratch / "run")
+        seconds[count], memory = run.cpu, float(run.output.split()[-1])
+        print(f"parts forecast, {count:,} parts: {run.cpu:.1f} s of CPU, {memory:.2f} GB")
+    missed.append(verdict("time for ten times the parts", seconds[MANY] / seconds[FEW], most=12))
+    return [*missed, verdict("GB at most", memory, most=2)]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, nargs="?")
+    parser.add_argument("--only", choices=("accuracy", "speed"))
+    options, missed = parser.parse_args(), []
+    if options.only == "accuracy" and not options.data:
+        parser.error("accuracy needs the folder of public data")
+    with tempfile.TemporaryDirectory() as scratch:
+        if options.data and options.only != "speed":
+            missed += accuracy(options.data, Path(scratch))
+        if options.only != "accuracy":
+            missed += speed(Path(scratch))
+    sys.exit(int(any(missed)))
+
+
+if __name__ == "__main__":
+    main()

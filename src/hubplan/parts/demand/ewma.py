@@ -1,0 +1,32 @@
+"""The enriched EWMA: recent quarters' demand per installed unit, times the base to come."""
+
+import numpy as np
+
+from hubplan.deciles import Floats
+from hubplan.parts.demand.smoothing import recency_weighted
+from hubplan.parts.history import known_mean, ratio
+
+QUARTER, QUARTERS = 3, 12
+
+
+def quarterly_means(monthly: Floats) -> Floats:
+    """The monthly mean of the last twelve three-month blocks, which end with the last month."""
+    recent = monthly[:, -QUARTER * QUARTERS :]
+    padded = np.pad(recent, ((0, 0), (-recent.shape[1] % QUARTER, 0)), constant_values=np.nan)
+    return known_mean(padded.reshape(len(monthly), padded.shape[1] // QUARTER, QUARTER))
+
+
+def ewma(demand: Floats, horizon: int = 1, base: Floats | None = None) -> Floats:
+    """Units a month, shaped (parts, horizon).
+
+    `base` is the installed base over the history and the horizon. A part whose base is unknown
+    (NaN), or was nothing throughout, is taken to have a steady one.
+    """
+    quarters = quarterly_means(demand)
+    steady = np.repeat(recency_weighted(quarters)[:, None], horizon, axis=1)
+    if base is None:
+        return steady
+    past, future = np.split(base[:, : demand.shape[1] + horizon], [demand.shape[1]], axis=1)
+    per_unit = recency_weighted(ratio(quarters, quarterly_means(past)))
+    enriched = per_unit[:, None] * future
+    return np.where(np.isnan(enriched), steady, enriched)

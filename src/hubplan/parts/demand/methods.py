@@ -1,0 +1,71 @@
+"""Every method's forecast of an assortment, from its last month or an earlier one."""
+
+from dataclasses import dataclass, field
+from typing import Self, cast
+
+import numpy as np
+
+from hubplan.parts.demand.assortment import Assortment, Forecast
+from hubplan.parts.demand.classic import SMOOTHERS, Enriched, Smoothed
+from hubplan.parts.demand.from_fleet import FromFleet
+from hubplan.parts.demand.pooled import Pooled, can_pool
+from hubplan.settings.parts import PartsSettings
+
+RELIABILITY, POOLED, EWMA, ZERO = "reliability", "pooled", "ewma", "zero"
+UNPOOLED = "ses"
+
+
+@dataclass(frozen=True)
+class Methods:
+    """Each forecast is made once, however many backtests and choices look at it."""
+
+    assortment: Assortment
+    rules: PartsSettings
+    _made: dict[tuple[str, int], Forecast] = field(default_factory=dict)
+
+    @property
+    def length(self) -> int:
+        return len(self.assortment.demand.months)
+
+    def until(self, length: int) -> Self:
+        return type(self)(self.assortment.until(length), self.rules, self._made)
+
+    def sample(self, most: int) -> Self:
+        count = len(self.assortment.demand.parts)
+        if count <= most:
+            return self
+        rows = np.random.default_rng(self.rules.seed).choice(count, most, replace=False)
+        return type(self)(self.assortment.take(np.sort(rows)), self.rules)
+
+    @property
+    def available(self) -> list[str]:
+        names = [RELIABILITY] if self.assortment.fleet else []
+        names += [POOLED] if can_pool(self.assortment.demand.quantity) else []
+        return [*names, EWMA, *SMOOTHERS]
+
+    @property
+    def from_history(self) -> str:
+        """The method for a part that has nothing but its history."""
+        return POOLED if POOLED in self.available else UNPOOLED
+
+    @property
+    def reliability(self) -> FromFleet:
+        return cast(FromFleet, self[RELIABILITY])
+
+    @property
+    def pooled(self) -> Pooled:
+        return cast(Pooled, self[POOLED])
+
+    def __getitem__(self, name: str) -> Forecast:
+        if (name, self.length) not in self._made:
+            self._made[name, self.length] = self._new(name)
+        return self._made[name, self.length]
+
+    def _new(self, name: str) -> Forecast:
+        if name == RELIABILITY:
+            return FromFleet(self.assortment, self.rules)
+        if name == POOLED:
+            return Pooled(self.assortment, self.rules.seed)
+        if name == EWMA:
+            return Enriched(self.assortment, self.rules)
+        return Smoothed(self.assortment, self.rules, name)

@@ -1,0 +1,129 @@
+"""Which lifetime law a part gets, and how far it can be trusted."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from hubplan.deciles import Floats
+from hubplan.parts.reliability import demand_fit
+from hubplan.parts.reliability.covariates import Effect, fit_effects, hazard_factors
+from hubplan.parts.reliability.units import Fleet, Units, month_edges
+from hubplan.parts.reliability.weibull import (
+    Law,
+    Lifetimes,
+    constant_rate,
+    fit_lifetimes,
+    scale_at_hazard,
+)
+from hubplan.settings.parts import FleetSettings
+from hubplan.tables.names import counted
+
+RECORDS_AGREE = (0.95, 1.05)  # recorded failures as a share of the demand
+RECORDS_LACKING = 0.8
+VAGUE_SHAPE = 3  # the top of its range over the bottom
+
+
+@dataclass(frozen=True)
+class Fit:
+    law: Law | None
+    """What a forecast uses. None: nothing to go on."""
+    free: Law | None
+    """With its shape estimated, however few the failures."""
+    source: str
+    """`lifetimes`, `demand`, `engineering rate` or `none`."""
+    failures: float
+    """Those that it rests on: recorded ones, or units of demand."""
+    censored: float
+    notes: tuple[str, ...] = ()
+    effects: tuple[Effect, ...] = ()
+
+    @property
+    def fallback(self) -> bool:
+        return self.law is None or self.law is not self.free
+
+    def noting(self, *notes: str) -> "Fit":
+        return replace(self, notes=(*self.notes, *notes))
+
+    def scales(self, labels: pd.DataFrame) -> Floats:
+        """Of units with these labels."""
+        if self.law is None:
+            return np.full(len(labels), np.inf)
+        return scale_at_hazard(self.law, hazard_factors(self.effects, labels))
+
+
+def from_lifetimes(lifetimes: Lifetimes, rules: FleetSettings) -> Fit:
+    free = fit_lifetimes(lifetimes)
+    fit = Fit(free, free, "lifetimes", lifetimes.failures, lifetimes.censored)
+    return _with_fallback(fit, constant_rate(lifetimes), rules)
+
+
+def from_demand(profile: Floats, demand: Floats, rules: FleetSettings) -> Fit:
+    """`profile` holds the units at the start of each month of `demand`, by age."""
+    has_units = profile.any(axis=1)
+    usable = has_units & ~np.isnan(demand)
+    free = demand_fit.fit_demand(profile[usable], demand[usable], rules.lifetime_objective)
+    fit = Fit(free, free, "demand", float(demand[usable].sum()), math.nan)
+    if skipped := int((~has_units & (demand > 0)).sum()):
+        fit = fit.noting(f"Left out: {counted(skipped, 'month')} with demand but no units.")
+    fit = _with_fallback(fit, demand_fit.fit_constant_rate(profile[usable], demand[usable]), rules)
+    if free and not fit.fallback and free.shape_range[1] > VAGUE_SHAPE * free.shape_range[0]:
+        return fit.noting("The ages in the field changed too little to tell the shape.")
+    return fit
+
+
+def records_start(rules: FleetSettings) -> float:
+    start = rules.lifetime_records_from
+    return float(month_edges(pd.PeriodIndex([start], freq="M"))[0]) if start else -math.inf
+
+
+def fit_part(
+    fleet: Fleet, part: str, edges: Floats, demand: Floats | None, rules: FleetSettings
+) -> Fit:
+    """From what was known at the last of `edges`, between which lie the months of `demand`."""
+    start = records_start(rules)
+    units = fleet.units[part].watched(start, edges[-1])
+    lifetimes, recorded = units.lifetimes(start, edges[-1]), 1.0
+    if demand is not None:
+        demand = np.where(edges[:-1] >= start, demand, np.nan)
+        recorded = _recorded_share(units, edges, demand)
+    agree = RECORDS_AGREE[0] <= recorded <= RECORDS_AGREE[1]
+    if demand is not None and rules.lifetime_fit in ("demand", "" if agree else "auto"):
+        fit = from_demand(units.profile(edges[:-1]), demand, rules)
+        fit = replace(fit, censored=lifetimes.censored)
+        if rules.lifetime_covariates:
+            fit = fit.noting("A fit to demand cannot use covariates.")
+    else:
+        fit = from_lifetimes(lifetimes, rules)
+        if rules.lifetime_covariates and fit.law and not fit.fallback:
+            covariates = fleet.labels.iloc[units.row][list(rules.lifetime_covariates)]
+            law, effects = fit_effects(lifetimes, covariates, fit.law)
+            fit = replace(fit, law=law, free=law, effects=effects)
+    if recorded < RECORDS_LACKING:
+        effect = "this law forecasts too few" if fit.source != "demand" else "demand is fitted"
+        fit = fit.noting(f"Recorded failures are only {recorded:.0%} of the demand, so {effect}.")
+    if not fit.failures and (rate := fleet.failure_rates.get(part)):
+        notes = ("No failure yet, so the engineering failure rate is used.",)
+        return replace(fit, law=Law(1, 12 / rate), source="engineering rate", notes=notes)
+    return fit
+
+
+def _with_fallback(fit: Fit, constant: Law | None, rules: FleetSettings) -> Fit:
+    if constant is None:
+        cause = "More demand than units" if fit.failures else "No failure yet"
+        return replace(fit, law=None, source="none").noting(f"{cause}, so no law can be fitted.")
+    if fit.free and fit.failures >= rules.lifetime_fewest_failures:
+        return fit
+    cause = f"Only {counted(math.ceil(fit.failures), 'failure')}"
+    cause = cause if fit.free else "No shape fits best"
+    return replace(fit, law=constant).noting(f"{cause}, so a forecast assumes a constant rate.")
+
+
+def _recorded_share(units: Units, edges: Floats, demand: Floats) -> float:
+    """Failures on record over the demand, in the months where that is known."""
+    failures = np.histogram(units.removed[units.failed], edges, weights=units.count[units.failed])[
+        0
+    ]
+    recorded, demanded = failures[~np.isnan(demand)].sum(), np.nansum(demand)
+    return float(recorded / demanded) if demanded else math.inf if recorded else 1.0

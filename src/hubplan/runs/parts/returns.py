@@ -1,0 +1,70 @@
+"""`parts returns`: the demand rates that remain once unused parts have come back."""
+
+import pandas as pd
+
+from hubplan.parts.demand.ewma import QUARTER, QUARTERS
+from hubplan.parts.result import PartsRun
+from hubplan.parts.returns.pareto import MOST_OF_THEM, unused_orders, vital_few
+from hubplan.parts.returns.rates import THIN_BELOW, central_rates, local_rates, places
+from hubplan.runs.parts.base_file import read_base
+from hubplan.runs.parts.columns import Source
+from hubplan.runs.parts.fleet_files import read_items
+from hubplan.runs.parts.issues_file import read_issues
+from hubplan.runs.parts.saving import parts_run
+from hubplan.settings import Settings
+from hubplan.tables.names import counted
+
+
+def returns(source: Source, settings: Settings) -> PartsRun:
+    rules, items = settings.parts, read_items(settings)
+    prices = items if items is not None and "unit_price" in items else None
+    found = read_issues(source, settings, prices)
+    issues, base = found.issues, None
+    if rules.base_size:
+        months = pd.period_range(issues.months[0], issues.months[-1] + 1)
+        base = read_base(rules.base_size, settings, places(issues.lines), months)
+    rates = local_rates(issues, rules, base)
+    pareto = unused_orders(
+        issues.lines[issues.lines["month"].isin(issues.months[-QUARTER * QUARTERS :])]
+    )
+    return parts_run(
+        "returns",
+        settings,
+        [source, rules.items, rules.base_size],
+        {
+            "demand_rates": rates,
+            "central_rates": central_rates(issues, rules),
+            "unused_orders": pareto,
+        },
+        summary=_summary(rates, pareto[pareto["by"] == "part"]),
+        understood=found.understood,
+        warnings=found.warnings,
+    )
+
+
+def _summary(rates: pd.DataFrame, parts: pd.DataFrame) -> list[str]:
+    net, usage, gross = rates[["net", "usage_only", "gross_rate"]].sum()
+    sentences = [
+        f"Net demand is {net:,.1f} units a quarter, against {usage:,.1f} used and "
+        f"{gross:,.1f} issued."
+    ]
+    if net > usage:
+        sentences.append(
+            f"Planning on usage alone overlooks {1 - usage / net:.0%} of it: parts that were "
+            "scrapped, sent for testing or dead on arrival."
+        )
+    if unused := parts["unused_lines"].sum():
+        sentences.append(
+            f"{unused / parts['order_lines'].sum():.0%} of the order lines went unused, and "
+            f"{vital_few(parts):,} of {counted(len(parts), 'part')} account for "
+            f"{MOST_OF_THEM:.0%} of those."
+        )
+    if "unused_emergency_cost" in parts:
+        cost = parts["unused_emergency_cost"].sum()
+        sentences.append(f"Emergency shipments of unused parts cost {cost:,.0f}.")
+    if thin := rates["thin"].sum():
+        sentences.append(
+            f"{thin:,} of {counted(len(rates), 'row')} rest on fewer than {THIN_BELOW} order "
+            "lines, and are marked thin."
+        )
+    return sentences
