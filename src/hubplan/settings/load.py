@@ -41,7 +41,8 @@ def checked_settings(tree: Mapping[str, Any], label: str = "Settings") -> Settin
     for name, changes in settings.scenarios.items():
         _checked_variant(settings, changes, label, f"scenarios.{name}")
     for site, changes in settings.sites.items():
-        own = _checked_variant(settings, changes, label, f"sites.{site}", may_hold="scenarios")
+        alone = settings.without_other_sites(site)
+        own = _checked_variant(alone, changes, label, f"sites.{site}", may_hold="scenarios")
         for name in changes.get("scenarios", {}):
             _checked_variant(own, own.scenarios[name], label, f"sites.{site}.scenarios.{name}")
     return settings

@@ -87,7 +87,17 @@ class Settings(Section):
         return self.from_tree(merge(self.given(), changes), label) if changes else self
 
     def for_site(self, site: str) -> Self:
-        return self.changed(self.sites.get(site, {}), f"Settings of site {site!r}")
+        return self.without_other_sites(site).changed(
+            self.sites.get(site, {}), f"Settings of site {site!r}"
+        )
+
+    def without_other_sites(self, site: str) -> Self:
+        """If each site carried all sites' tables, a network's cost would grow with its square."""
+        if not self.sites:
+            return self
+        return self.model_copy(
+            update={"sites": {site: self.sites[site]} if site in self.sites else {}}
+        )
 
     def files(self) -> set[Path]:
         """The input files that the settings name, for any site or scenario."""
