@@ -3,6 +3,7 @@
 Run `python -m benchmarks.what_if`. Times are on the clock, since a full run uses every core.
 """
 
+import logging
 import statistics
 import subprocess
 import sys
@@ -78,6 +79,7 @@ def app(orders: Path, config: Path) -> tuple[float, float]:
 
 
 def main() -> int:
+    logging.disable(logging.WARNING)  # Streamlit's, that it runs without a server
     with TemporaryDirectory() as folder:
         orders, config = write_demo(Path(folder))
         results = {

@@ -197,6 +197,7 @@ def test_the_demo_publishes_apart_from_real_plans(tmp_path):
     finish(session.desk)
     run = session.desk.result()
     assert run.record.simulated
+    assert run.record.understood[0].startswith("simulated_orders.csv: ")
     assert session.desk.demo_export.is_file()
     session.desk.publish(run, "Planning", "", own_plan=False)
     assert len(read_publications(session.desk.workspace)) == 1

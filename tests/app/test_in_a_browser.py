@@ -90,7 +90,7 @@ def test_from_a_broken_upload_to_a_published_plan(visit, hubplan, tmp_path_facto
         other.opens("Decision")
         other.sees("There is no plan yet.")
         other.opens("Start")
-        other.clicks("Open")
+        other.clicks("Open this plan")
         expect(other.headline).to_have_text(first)
 
         planner.opens("What if")

@@ -158,6 +158,15 @@ def test_an_entry_that_stops_the_next_training_can_be_dropped(one_site):
     assert "Plan for a team" in tab.open("decision").text
 
 
+def test_one_site_s_team_is_not_silently_given_to_the_sites_of_the_next_file(session):
+    session.upload([("one.csv", write_export())])
+    tab = Tab(session).open("data").set("number_input", "Team size", 11)
+    assert "what you set earlier" not in tab.text
+    session.upload([("two.csv", write_export(["North", "South"]))])
+    assert "what you set earlier: Team size" in tab.drawn().text
+    assert tab.click("Leave these out").widget("number_input", "Team size").value is None
+
+
 def test_changes_and_scenarios_are_for_the_chosen_site(two_sites):
     north = decision(two_sites)
     tab = Tab(two_sites).open("what-if").set("selectbox", "Site", "St. Gallen")
@@ -168,7 +177,7 @@ def test_changes_and_scenarios_are_for_the_chosen_site(two_sites):
     tab.set("text_input", "Name", "Large").click("Save the scenario")
     assert "Smallest team: 30" in tab.text
     assert decision(two_sites, "St. Gallen").fte < 30
-    tab.click("Make it the plan")
+    assert "St. Gallen: Smallest team: 30" in tab.click("Make it the plan").open("publish").text
     assert (decision(two_sites), decision(two_sites, "St. Gallen").fte) == (north, 30)
 
 

@@ -98,6 +98,6 @@ def serve(
         ready()
         server.run([listener])
         stopped = stop_training(PATIENCE_SECONDS)
-    if not stopped:  # a model in mid-fit cannot be interrupted; its workers end with this process
+    if not stopped:  # a model that is being fitted in this process cannot be interrupted
         sys.stdout.flush()
         os._exit(0)

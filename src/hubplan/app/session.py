@@ -1,7 +1,6 @@
 """What one browser tab holds. Tabs share only the workspace."""
 
 from collections.abc import Collection
-from functools import partial
 from pathlib import Path
 
 from hubplan.app.desk import Desk
@@ -9,13 +8,18 @@ from hubplan.app.entries import PLANNING_KEYS, Entries
 from hubplan.app.training import Training
 from hubplan.app.uploads import Uploads, private_folder
 from hubplan.errors import InputError
+from hubplan.results import Run
 from hubplan.runs.demo import INPUT_FOLDER, demo
 from hubplan.runs.folder import open_run
 from hubplan.runs.planner_inputs import ONE_SITE_ONLY
+from hubplan.runs.portable import with_file_names
+from hubplan.runs.runner import Runner
 from hubplan.settings import Settings
 from hubplan.settings.schema import Tree, merge
 from hubplan.workload.simulated import ORDERS_FILE
 
+Entry = tuple[str | None, str]
+"""A site, or None for all, and a key."""
 FOR_ONE_MONTH = (*ONE_SITE_ONLY, "adjust", "scenarios", "data.last_month", "run.as_of")
 
 
@@ -38,14 +42,19 @@ class Session:
         """The demo gets a workspace of its own, so that it cannot publish among real plans."""
         desk = Desk(self.workspace, {})
         desk.workspace = private_folder(desk, self.scratch)
-        desk.demo_export = desk.workspace / "reports" / INPUT_FOLDER / ORDERS_FILE
+        desk.demo_export = export = desk.workspace / "reports" / INPUT_FOLDER / ORDERS_FILE
         given = Entries(self.settings.given())
         for key in ("forecast.drivers", "run.as_of", "backtest.start_fte"):
             given.put(key, None)
         speed = {name: given.get(name) or {} for name in ("forecast", "backtest", "explain", "run")}
         changes = merge(speed, {"run": {"workspace": str(desk.workspace)}})
+
+        def work(runner: Runner) -> Run:
+            run = demo(changes, None, runner)
+            return with_file_names(run, lambda text: text.replace(str(export), export.name))
+
         self.use(desk)
-        desk.start(Training(partial(demo, changes, None)))
+        desk.start(Training(work))
 
     def open(self, folder: Path) -> None:
         run = open_run(folder)
@@ -69,17 +78,17 @@ class Session:
         entries.put("run", self.own.entries.get("run"))
         self.own.entries = entries
 
-    def carried_over(self, shown: Collection[str]) -> list[tuple[str | None, str]]:
-        """The upload's entries, by site and key, that only a page with a plan has fields for."""
+    def carried_over(self, shown: Collection[Entry]) -> list[Entry]:
+        """The upload's staffing entries besides those `shown`, whose fields need a plan."""
         entries, start = self.own.entries, Entries(self.settings.given())
         return [
             (site, key)
             for site in dict.fromkeys([*entries.scopes, *start.scopes])
             for key in (*PLANNING_KEYS, "scenarios")
-            if key not in shown and entries.own(key, site) != start.own(key, site)
+            if (site, key) not in shown and entries.own(key, site) != start.own(key, site)
         ]
 
-    def drop(self, carried: list[tuple[str | None, str]]) -> None:
+    def drop(self, carried: list[Entry]) -> None:
         for site, key in carried:
             self.own.entries.restore(Entries(self.settings.given()), [key], site)
 

@@ -1,7 +1,9 @@
 """Training in the background, so that a click or a change of page does not end it."""
 
 import logging
+import multiprocessing
 import threading
+import time
 from collections.abc import Callable
 
 from hubplan.errors import HubplanError
@@ -56,4 +58,10 @@ class Training:
 def stop_training(patience: float) -> bool:
     """Cancel every tab's training, and say whether all had ended within `patience` seconds."""
     _STOPPING.set()
-    return _TURN.acquire(timeout=patience)
+    deadline = time.monotonic() + patience
+    while not _TURN.acquire(timeout=0.1):
+        if time.monotonic() > deadline:
+            return False
+        for worker in multiprocessing.active_children():  # a run hears of it when a worker ends
+            worker.terminate()
+    return True

@@ -9,6 +9,7 @@ from hubplan.app.entries import Entries
 from hubplan.app.fields import FIELDS
 from hubplan.errors import SettingsError
 from hubplan.planning.wording import hours, month_name
+from hubplan.settings.monthly import OTHER_MONTHS
 
 ALL_WORK = "All the work"
 _KEY = re.compile(r"\b(?:data|calendar|staffing|adjust)(?:\.[a-z_]+)+")
@@ -40,11 +41,17 @@ def change_words(key: str, value: Any) -> str:
         if isinstance(one, int | float):
             return f"{field.shown(one) if field else one:,.10g}"
         if isinstance(one, Mapping):
-            by_name = (f"{name}: {words(part)}" for name, part in one.items())
+            by_name = (f"{words(part)} in {_when(name)}" for name, part in one.items())
             return override_words(one) if "reason" in one else ", ".join(by_name)
         return "; ".join(map(words, one)) if isinstance(one, list) else PurePath(str(one)).name
 
     return f"{field.label if field else key}: {'not set' if value in (None, []) else words(value)}"
+
+
+def _when(name: str) -> str:
+    if name == OTHER_MONTHS:
+        return "other months"
+    return month_name(name[:7]) if name[:4].isdigit() else name
 
 
 def override_words(override: Mapping[str, Any]) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import pandas as pd
 import streamlit as st
 
 from hubplan.app import current, show
@@ -24,6 +25,7 @@ from hubplan.workload.survey import Survey
 
 MOST_NORMS, MOST_FINDINGS, MOST_COLUMNS = 40, 30, 30
 ACROSS = 4
+TEAM = "staffing.current_fte"
 COSTS = [
     "staffing.minutes_per_fte", "staffing.fte_month_cost", "staffing.under_cost",
     "staffing.over_cost", "staffing.train_cost", "staffing.release_cost", "staffing.lead_months",
@@ -64,6 +66,7 @@ def _as_it_was_read(session: Session) -> None:
         return
     show.note("To read an export differently, upload it on the Start page.")
     show.section(report.reading_section(plan.run, plan.site))
+    _offer_excluded(plan.run.tables["excluded"])
 
 
 def _how_it_reads(desk: Desk, reading: Reading) -> None:
@@ -82,6 +85,10 @@ def _how_it_reads(desk: Desk, reading: Reading) -> None:
         Bullets("Worth a look", findings, "alert"),
         replace(report.rows_left_out(excluded), note=""),
     )
+    _offer_excluded(excluded)
+
+
+def _offer_excluded(excluded: pd.DataFrame) -> None:
     if len(excluded):
         st.download_button(
             "Download the rows left out",
@@ -157,20 +164,23 @@ def _team_and_costs(session: Session, inputs: Inputs) -> None:
             show.note("Choose another site at the top of this page.")
             team, start, last = st.columns(3, vertical_alignment="bottom")
             with team:
-                own.number("staffing.current_fte")
+                own.number(TEAM)
             for column, key in ((start, "data.start"), (last, "data.last_month")):
                 with column:
                     own.text(key)
         show.heading("For every site", 3)
         _grid(COSTS, inputs.number)
     else:
-        _grid(["staffing.current_fte", *COSTS], own.number)
+        _grid([TEAM, *COSTS], own.number)
     _grid(["staffing.currency", "calendar.country"], inputs.text)
 
 
 def _carried_over(session: Session) -> None:
     """Without this, an entry that stops the training could not be reached."""
-    if carried := session.carried_over([*COSTS, "staffing.current_fte", "staffing.currency"]):
+    several = len(session.sites) > 1
+    shown = {(None if several else session.scope, key) for key in COSTS}
+    shown |= {(site, TEAM) for site in (session.sites if several else [session.scope])}
+    if carried := session.carried_over({*shown, (None, "staffing.currency")}):
         names = dict.fromkeys(
             "Scenarios" if key == "scenarios" else name_of(key) for _, key in carried
         )

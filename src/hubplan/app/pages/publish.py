@@ -8,8 +8,9 @@ import streamlit as st
 from hubplan.app import current, downloads, show
 from hubplan.app.desk import Desk
 from hubplan.app.session import Session
+from hubplan.app.wording import change_words
 from hubplan.errors import HubplanError, InputError
-from hubplan.reports.blocks import Bullets, Text
+from hubplan.reports.blocks import Bullets, Fold, Text
 from hubplan.reports.sections import overview
 from hubplan.runs.folder import REPORT, WORKBOOK
 from hubplan.runs.portable import Recipe, recipe
@@ -30,11 +31,24 @@ def draw(session: Session) -> None:
         else:
             show.blocks(Text(overview.headline(plan.sites), "headline"))
             show.note(f"Downloading and publishing cover all {len(plan.sites):,} sites.")
+            show.blocks(Fold([overview.sites_table(plan.sites)], "The decision of each site"))
+        show.blocks(Bullets("This plan includes your changes", _changes(session), "alert"))
     left, right = st.columns(2, border=True)
     with right:
         _publish(session.desk, plan)
     with left:
         _downloads(session.desk, plan)
+
+
+def _changes(session: Session) -> list[str]:
+    """So that nobody publishes an experiment that they had forgotten."""
+    entries, several = session.desk.entries, len(session.sites) > 1
+    return [
+        f"{site}: " * several + change_words(key, entries.get(key, site))
+        for site in session.sites
+        for key in entries.changed_since(session.desk.baseline, site)
+        if key != "staffing.own_plan"
+    ]
 
 
 def _downloads(desk: Desk, plan: current.Plan) -> None:

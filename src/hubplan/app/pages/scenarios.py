@@ -44,7 +44,9 @@ def _comparison(site: SiteView) -> Table:
 def _save(session: Session) -> None:
     desk, scope = session.desk, session.scope
     show.heading("Save your changes as a scenario", 3)
-    if not (changed := desk.entries.changed_since(desk.baseline, scope)):
+    changed = desk.entries.changed_since(desk.baseline, scope)
+    # A scenario shows what hubplan would advise, on which a typed-in plan has no effect.
+    if not (changed := [key for key in changed if key != "staffing.own_plan"]):
         show.blocks(Text(HOW))
         current.link("what-if", "Go to What if")
         return

@@ -64,7 +64,7 @@ def _earlier(session: Session) -> None:
         )
         return
     chosen = st.selectbox("Newest first", list(labels), key="earlier")
-    if st.button("Open"):
+    if st.button("Open this plan"):
         with show.explaining("That plan cannot be opened"):
             session.open(labels[chosen])
             current.go_to("decision")
