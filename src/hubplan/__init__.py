@@ -15,7 +15,9 @@ if TYPE_CHECKING:
         parts_backtest,
         parts_forecast,
         parts_lifetime,
+        parts_maintenance,
         parts_returns,
+        parts_shutdown,
         parts_stock,
     )
 
@@ -28,7 +30,9 @@ __all__ = [
     "parts_backtest",
     "parts_forecast",
     "parts_lifetime",
+    "parts_maintenance",
     "parts_returns",
+    "parts_shutdown",
     "parts_stock",
     "plan",
     "run_backtest",

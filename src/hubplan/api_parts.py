@@ -11,7 +11,11 @@ from hubplan.runs.folder import check_destination
 from hubplan.runs.parts import backtest, forecast, lifetime, returns
 from hubplan.runs.parts.columns import Source
 from hubplan.runs.parts.forecast_inputs import Sources
+from hubplan.runs.parts.maintenance import maintenance
+from hubplan.runs.parts.maintenance_files import MaintenanceFiles
 from hubplan.runs.parts.saving import save_parts_run
+from hubplan.runs.parts.shutdown import shutdown
+from hubplan.runs.parts.shutdown_files import ShutdownFiles
 from hubplan.runs.parts.stock import stock
 
 Table: TypeAlias = pd.DataFrame | Location
@@ -105,6 +109,36 @@ def parts_stock(
     """Set a stock level for each of the `parts`, and test the method on later demand."""
     chosen = settings_from(settings, config)
     return PartsResult(stock(_source(parts), _optional(demand), model, chosen))
+
+
+def parts_maintenance(
+    parts: Table,
+    settings: Changes = None,
+    *,
+    tasks: Table,
+    usage: Table,
+    plan: Table,
+    config: Location | None = None,
+) -> PartsResult:
+    """Work out this month's order from the `tasks` done, their `usage` and the `plan`."""
+    files = MaintenanceFiles(*map(_source, (parts, tasks, usage, plan)))
+    return PartsResult(maintenance(files, settings_from(settings, config)))
+
+
+def parts_shutdown(
+    parts: Table,
+    settings: Changes = None,
+    *,
+    activities: Table,
+    precedences: Table,
+    project: Table | None = None,
+    config: Location | None = None,
+) -> PartsResult:
+    """Decide which of the `parts` to buy before a shutdown."""
+    files = ShutdownFiles(
+        _source(parts), _source(activities), _source(precedences), _optional(project)
+    )
+    return PartsResult(shutdown(files, settings_from(settings, config)))
 
 
 def _source(table: Table) -> Source:

@@ -91,14 +91,17 @@ def speed_classes(shop: Shop, months: int) -> np.ndarray:
 
 def history_forecasts(usage: Floats, weight: float, start: int) -> dict[str, Floats]:
     """The forecasts that do without a plan."""
-    # Without usage in the start there is no size to smooth, so TSB waits as Croston does.
-    croston = smoothing.croston(usage, weight, weight, start, cold="wait")
+    used = (usage > 0).astype(float)
+    croston, how_often = (
+        smoothing.croston(series, weight, weight, start, cold="wait") for series in (usage, used)
+    )
     return {
         "moving-average": smoothing.moving_average(usage, WINDOW, start),
         "ses": smoothing.ses(usage, weight, start),
         "croston": croston,
         "sba": smoothing.sba(usage, weight, weight, start, cold="wait"),
-        "tsb": smoothing.tsb(usage, weight, TSB_WEIGHT, start) * (croston > 0),
+        # Croston's size times the smoothed share: unlike `tsb`, that assumes no unit at the start.
+        "tsb": ratio(croston, how_often, 0) * smoothing.ses(used, TSB_WEIGHT, start),
     }
 
 

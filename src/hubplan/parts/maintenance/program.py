@@ -70,11 +70,10 @@ def _most_useful(means: Floats, costs: Costs) -> Ints:
 
 def _batches(sizes: Ints, columns: int) -> Iterator[tuple[Ints, list[int]]]:
     """Parts of about the same sizes, so that one fast mover does not slow all others down."""
-    rounded = np.ceil(2 ** (np.ceil(2 * np.log2(sizes)) / 2)).astype(int).clip(4)
-    code = np.ravel_multi_index(tuple(rounded.T), rounded.max(axis=0) + 1)
-    for kind in np.unique(code):
-        rows = np.flatnonzero(code == kind)
-        positions, states, width = rounded[rows[0]].tolist()
+    kinds = np.ceil(np.log2(sizes[:, 0])) + 100 * np.ceil(np.log2(sizes[:, 1].clip(16)) / 2)
+    for kind in np.unique(kinds):
+        rows = np.flatnonzero(kinds == kind)
+        positions, states, width = sizes[rows].max(axis=0).tolist()
         at_once = max(CELLS_AT_ONCE // max(positions**2, columns * max(states, width)), 1)
         for first in range(0, len(rows), at_once):
             yield rows[first : first + at_once], [positions, states, width]
@@ -85,14 +84,14 @@ def _solve(
 ) -> Floats:
     """The four rows of `Orders`. Stock stays below `states`, and is ordered below `positions`."""
     rows, held = np.arange(len(stock)), np.arange(states)
-    allowed = np.add.outer(held[:positions], held[:positions]) < positions
+    after_order = np.add.outer(held[:positions], held[:positions])
+    barred = np.where(after_order < positions, 0, np.inf)
+    after_order = after_order.clip(max=positions - 1)
     ahead, month = costs.scrap[:, None] * held, None
     for now in column[::-1]:
         if month is None or now != month.column:
             month = _Month(chances, now, costs, positions, states)
-        arriving = np.pad(ahead[:, :positions], ((0, 0), (0, positions - 1)))
-        by_order = month.leaves @ sliding_window_view(arriving, positions, axis=1).copy()
-        by_order = np.where(allowed, by_order, np.inf)
+        by_order = month.leaves @ ahead.take(after_order, axis=1) + barred
         if states > positions:
             ahead = month.after_demand(ahead)
         ahead[:, :positions] = by_order.min(axis=2)
@@ -125,13 +124,13 @@ class _Month:
         self.cost = costs.holding[:, None] * left + costs.emergency[:, None] * missing
 
         taken = np.subtract.outer(held[:positions], held[:positions])
-        self.leaves = np.where(taken >= 0, exactly[:, taken.clip(0)], 0)
+        self.leaves = np.where(taken >= 0, exactly.take(taken.clip(0), axis=1), 0)
         """The chance of each closing stock, shaped (parts, opening, closing)."""
         self.leaves[:, :, 0] = at_least[:, :positions]
 
     def after_demand(self, value: Floats) -> Floats:
         """The expected `value` of the closing stock, for each opening stock."""
         width = self.demand.shape[1]
-        padded = np.pad(value, ((0, 0), (width - 1, 0)), mode="edge")
+        padded = value.take(np.arange(1 - width, value.shape[1]).clip(0), axis=1)
         windows = sliding_window_view(padded, width, axis=1)
         return np.einsum("psd,pd->ps", windows, self.demand[:, ::-1])

@@ -43,15 +43,20 @@ def normal(project: Project) -> Ints:
     choices = _ample(path) + 1
     if np.log(choices).sum() <= np.log(MOST_NORMAL_PLANS):
         plans = np.array(list(np.ndindex(*choices)))
-        order[rows] = plans[_normal_cost(path, plans).argmin()]
-        return order
-    plan, steps = slack(path), np.eye(len(rows), dtype=int)
-    while True:  # too many plans to try, so descend by single units
-        plans = np.vstack([plan, plan - steps, plan + steps]).clip(0, choices - 1)
+    else:
+        starts = (path.fewest, slack(path), path.most)
+        plans = np.array([_normal_descent(path, start) for start in starts])
+    order[rows] = plans[_normal_cost(path, plans).argmin()]
+    return order
+
+
+def _normal_descent(path: Project, plan: Ints) -> Ints:
+    steps, ample = np.eye(len(plan), dtype=int), _ample(path)
+    while True:
+        plans = np.vstack([plan, plan - steps, plan + steps]).clip(0, ample)
         costs = _normal_cost(path, plans)
         if costs.min() > costs[0] - TIE:
-            order[rows] = plan
-            return order
+            return plan
         plan = plans[costs.argmin()]
 
 

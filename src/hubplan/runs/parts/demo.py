@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from hubplan.parts.result import FORMAT_VERSION, PartsRun
-from hubplan.runs.parts import demand_examples, staffing_chain, stock_demo
+from hubplan.runs.parts import demand_examples, planned_examples, staffing_chain, stock_demo
 from hubplan.runs.parts.example import Example
 from hubplan.runs.parts.saving import as_simulated, parts_run, save_parts_run
 from hubplan.runs.replace import RECORD, replacing
@@ -18,6 +18,7 @@ INPUTS = "simulated-input"
 EXAMPLES: list[Example] = [
     *demand_examples.EXAMPLES,
     *stock_demo.EXAMPLES,
+    *planned_examples.EXAMPLES,
 ]
 
 
