@@ -78,7 +78,7 @@ def test_every_field_is_a_setting():
 
 def test_without_a_plan_every_page_says_so(session):
     tab = Tab(session)
-    for page in PAGES.keys() - {"start"}:
+    for page in PAGES.keys() - {"start", "parts"}:
         assert re.search("There is no plan yet|No plan has been published", tab.open(page).text)
 
 
@@ -94,7 +94,7 @@ def test_users_text_reaches_no_element_that_reads_markup(session):
     desk.entries.put("staffing.fte_month_cost", 4000)
     desk.publish(desk.result(), MARK, MARK, own_plan=False)
     tab = Tab(session)
-    for page in list(PAGES)[1:]:
+    for page in (name for name in PAGES if name not in ("start", "parts")):
         assert MARK in tab.open(page).text
         for element in tab.app.main:
             if element.type == "html":

@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TypeVar
 
 from hubplan.reports.page import write_report
 from hubplan.reports.workbook import write_workbook
@@ -12,13 +13,15 @@ from hubplan.results import Run
 from hubplan.runs.folder import REPORT, WORKBOOK
 from hubplan.runs.portable import Recipe
 
+AnyRun = TypeVar("AnyRun")
+
 
 def report(run: Run) -> bytes:
-    return _written(write_report, run, REPORT)
+    return written(write_report, run, REPORT)
 
 
 def workbook(run: Run) -> bytes:
-    return _written(write_workbook, run, WORKBOOK)
+    return written(write_workbook, run, WORKBOOK)
 
 
 def bundle(recipe: Recipe, export: Path | None) -> bytes:
@@ -30,7 +33,7 @@ def bundle(recipe: Recipe, export: Path | None) -> bytes:
     return content.getvalue()
 
 
-def _written(write: Callable[[Run, Path], None], run: Run, name: str) -> bytes:
+def written(write: Callable[[AnyRun, Path], None], run: AnyRun, name: str) -> bytes:
     with TemporaryDirectory() as folder:
         write(run, Path(folder) / name)
         return (Path(folder) / name).read_bytes()

@@ -10,7 +10,17 @@ import streamlit as st
 
 from hubplan.app import show
 from hubplan.app.inputs import bound
-from hubplan.app.pages import data, decision, models, publish, review, scenarios, start, what_if
+from hubplan.app.pages import (
+    data,
+    decision,
+    models,
+    parts,
+    publish,
+    review,
+    scenarios,
+    start,
+    what_if,
+)
 from hubplan.app.session import Session
 from hubplan.app.training import INTERNAL_FAULT
 from hubplan.errors import HubplanError
@@ -34,6 +44,7 @@ PAGES = {
     "scenarios": Page("Decide", "Scenarios", "compare_arrows", scenarios.draw),
     "publish": Page("Decide", "Download and publish", "task_alt", publish.draw, by_site=False),
     "review": Page("Look back", "Review", "history", review.draw),
+    "parts": Page("Spare parts", "Stock levels", "inventory_2", parts.draw, by_site=False),
     "models": Page("For data scientists", "Models", "science", models.draw),
 }
 

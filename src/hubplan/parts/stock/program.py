@@ -119,7 +119,7 @@ class Program:
         values, at, of = map(np.concatenate, zip(*self._entries, strict=True))
         matrix = coo_array((values, (at, of)), shape=(self._height, self._width)).tocsc()
         least, most = np.hstack(self._ranges)
-        highs = Highs()
+        highs = Highs()  # type: ignore[no-untyped-call]
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("threads", 1)
         highs.setOptionValue("time_limit", float(max(limits.seconds, 1e-3)))

@@ -46,7 +46,7 @@ def replay(
     nothing is ever short. Periods before `scored_from` only fill the pipeline.
     """
     parts, periods = quantity.shape
-    first = 0 if shortage == "lost" else max(int((scored_from - lead).min()), 0)
+    first = 0 if shortage == "lost" else max(int((scored_from - lead).min(initial=periods)), 0)
     each, instant = np.arange(parts), lead == 0
     due = np.zeros((int(lead.clip(max=periods).max(initial=0)) + 1, parts))  # a ring of receipts
     delay = lead.clip(max=len(due) - 1)

@@ -43,7 +43,8 @@ def replay_verdict(result: StockResult, currency: str) -> list[str]:
         advice = f"No plan that was tried met it; the best reached {service.text(best)}."
     else:
         row = enough.loc[enough["stock_value"].idxmin()]
-        aimed = "" if np.isnan(row["target"]) else f" aimed at {service.text(row['target'])}"
+        other = not np.isnan(row["target"]) and row["target"] != target
+        aimed = f" aimed at {service.text(row['target'])}" * bool(other)
         times = row["stock_value"] / chosen["stock_value"] if chosen["stock_value"] else None
         size = f"{times:.2f} times the stock" if times else money(row["stock_value"], currency)
         advice = f"With hindsight, the cheapest plan to meet it was {row['method']}{aimed}: {size}."

@@ -20,10 +20,13 @@ TITLE = "Spare parts: stock levels"
 
 
 def sections(run: PartsRun) -> list[Section]:
-    own = f"{__name__}_{run.record.facts['model'].replace('-', '_')}"
-    evidence = [curve_chart(run), promise_table(run), Fold([curve_table(run)], "Every plan tried")]
+    facts = run.record.facts
+    own = f"{__name__}_{facts.get('family', facts['model']).replace('-', '_')}"
+    every_plan = Fold([curve_table(run)], "Every plan tried")
     return [
-        Section("Evidence", "What the money bought", [block for block in evidence if block]),
+        Section(
+            "Evidence", "What the money bought", [curve_chart(run), promise_table(run), every_plan]
+        ),
         *(import_module(own).sections(run) if find_spec(own) else []),
         Section("Levels", "What to hold", [levels_table(run)]),
     ]

@@ -21,7 +21,7 @@ class Certificate:
 def withstands(problem: Problem, threat: Threat, levels: Ints) -> bool:
     short, demand = threat.outcome(problem, levels)
     harm, allowed = problem.weight @ short, problem.tolerance * problem.rate @ demand
-    return bool(harm - allowed <= CRUMB * max(1, problem.weight.max()))
+    return bool(harm - allowed <= CRUMB * problem.weight.max(initial=1))
 
 
 def certify(problem: Problem, demands: DemandSet, levels: Ints) -> Certificate:

@@ -39,7 +39,7 @@ def branch_and_cut(problem: Problem, demands: DemandSet, limits: Limits) -> Plan
     """The published exact method: a row per group of parts, added whenever it is violated."""
     master = _Master(problem, demands)
     master.first_groups()
-    return master.solve(limits, _Master.cover_group)
+    return master.solve(limits, _Master.cover_groups)
 
 
 def repair(problem: Problem, demands: DemandSet, levels: Ints) -> Ints:
@@ -118,10 +118,20 @@ class _Master:
         self.program.require((1, self.stock), low=np.ceil(alone - CRUMB))
         self._group_row(problem.weight, once.sum())
 
-    def cover_group(self, threat: Threat, levels: Ints) -> None:
+    def cover_groups(self, threat: Threat, levels: Ints) -> None:
+        """The group that falls shortest, and small ones within it, whose rows are stronger."""
         lines, weight = threat.lines(self.problem), self.problem.weight
-        slope = (lines - np.outer(weight * levels, _SLOPES)).argmax(axis=1)
-        self._group_row(slope * weight, lines[np.arange(len(slope)), slope].sum())
+        harm = lines - np.outer(weight * levels, _SLOPES)
+        slope, adds = harm.argmax(axis=1), harm.max(axis=1) - harm[:, 0]
+        groups, slack = [slope], -lines[:, 0].sum()
+        members: list[int] = []
+        for part in np.argsort(-adds, kind="stable")[: np.count_nonzero(slope)]:
+            members.append(part)
+            if adds[members].sum() > slack + CRUMB:
+                groups.append(slope * np.isin(np.arange(len(slope)), members))
+                members = []
+        for group in groups:
+            self._group_row(group * weight, lines[np.arange(len(group)), group].sum())
 
     def _group_row(self, coefficients: Floats, need: float) -> None:
         if (coefficients == np.round(coefficients)).all():

@@ -15,10 +15,10 @@ from hubplan.parts.stock.robust.problem import DemandSet, Problem, whole_up
 from hubplan.parts.stock.robust.sets import Polytope, Windows, box, every_group, two_lead_times
 from hubplan.parts.stock.timeline import DAYS_PER_YEAR
 from hubplan.settings.parts import PartsSettings
+from hubplan.settings.parts_stock import USUAL_WAIT_DAYS
 from hubplan.tables.sheet import Ints, Mask
 
 LOST_SALES, EMERGENCY, BACKORDERS = "lost-sales", "emergency", "backorders"
-USUAL_WAIT_DAYS = 0.1
 
 
 @dataclass(frozen=True)

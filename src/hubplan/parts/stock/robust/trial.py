@@ -1,6 +1,7 @@
 """Set robust and Poisson levels on the earlier months, and replay the later ones."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,14 @@ from hubplan.tables.sheet import Ints
 
 ROUGH_GAP, ROUGH_TIME = 2e-3, 0.1
 """For the other points of the curve: a gap that no chart can show, and a share of the time."""
+WIDER = (1.5, 2, 3, 5)
+
+
+class Tried(NamedTuple):
+    method: str
+    target: float
+    levels: Ints
+    promised: float
 
 
 @dataclass(frozen=True)
@@ -31,8 +40,9 @@ def trial(model: Model, cut: int) -> Trial:
     earlier, settings = model.until(cut), model.settings
     targets = curve_targets(model.target, wait=model.name == EMERGENCY)
     plans = [*_robust_plans(earlier, targets), *_poisson_plans(earlier, targets)]
+    plans += _wider_plans(model, earlier, plans)
     if (current := model.case.current_levels) is not None:
-        plans.append(("current levels", np.nan, current, np.nan))
+        plans.append(Tried("current levels", np.nan, current, np.nan))
 
     proposed, rows, parts = "Poisson" if settings.solver in POISSON else "robust", [], None
     for method, target, levels, promised in plans:
@@ -46,17 +56,39 @@ def trial(model: Model, cut: int) -> Trial:
     return Trial(pd.DataFrame(rows), pd.DataFrame(parts))
 
 
-def _robust_plans(model: Model, targets: list[float]) -> list[tuple[str, float, Ints, float]]:
+def _robust_plans(model: Model, targets: list[float], *, rough: bool = False) -> list[Tried]:
     full, plans = limits_of(model.settings), []
-    rough = Limits(full.seconds * ROUGH_TIME, max(full.gap, ROUGH_GAP))
+    quick = Limits(full.seconds * ROUGH_TIME, max(full.gap, ROUGH_GAP))
     for target in targets:
-        levels = robust_plan(model, target, full if target == model.target else rough).levels
+        limits = quick if rough or target != model.target else full
+        levels = robust_plan(model, target, limits).levels
         guarantee = certify(model.problem(target), model.demands, levels).guarantee
-        plans.append(("robust", target, levels, model.flip(guarantee)))
+        plans.append(Tried("robust", target, levels, model.flip(guarantee)))
     return plans
 
 
-def _poisson_plans(model: Model, targets: list[float]) -> list[tuple[str, float, Ints, float]]:
+def _wider_plans(model: Model, earlier: Model, plans: list[Tried]) -> list[Tried]:
+    """A stricter target cannot help where demand leaves the set: raise its bounds until it does."""
+    last = next(one for one in plans if one.method == "robust" and one.target == model.target)
+    wider: list[Tried] = []
+    for step in WIDER:
+        outcome = _replay(model, earlier, last.levels)
+        if model.service.meets(
+            _scores(model, earlier, last.levels, outcome)["achieved"], model.target
+        ):
+            break
+        growth = model.settings.growth_high * step
+        widened = replace(
+            earlier, settings=model.settings.model_copy(update={"growth_high": growth})
+        )
+        if np.array_equal(widened.bounds.high, earlier.bounds.high):  # all given, or all zero
+            break
+        last = _robust_plans(widened, [model.target], rough=True)[0]
+        wider.append(last._replace(method=f"robust with parts.growth_high = {growth:g}"))
+    return wider
+
+
+def _poisson_plans(model: Model, targets: list[float]) -> list[Tried]:
     poisson, plans, start = model.poisson, [], None
     assert poisson is not None
     full = limits_of(model.settings)
@@ -69,7 +101,7 @@ def _poisson_plans(model: Model, targets: list[float]) -> list[tuple[str, float,
             share = 1 if target == model.target else ROUGH_TIME
             limits = replace(full, seconds=full.seconds * share)
             levels = poisson.exact(model.flip(target), limits).levels
-        plans.append(("Poisson", target, levels, model.flip(poisson.harm(levels))))
+        plans.append(Tried("Poisson", target, levels, model.flip(poisson.harm(levels))))
     return plans
 
 
@@ -87,7 +119,7 @@ def _scores(model: Model, earlier: Model, levels: Ints, outcome: Replay) -> dict
     days = model.case.past.finest.period_days
     years = (len(model.case.past.months) - len(earlier.case.past.months)) / 12
     charged = outcome.waited * days / DAYS_PER_YEAR if model.per_year_waited else outcome.short
-    holding, shortage = float(model.holding @ levels), model.shortage_cost @ charged / years
+    holding, shortage = float(model.holding @ levels), float(model.shortage_cost @ charged) / years
     scores = {"achieved": outcome.fill_rate, "fill_rate": outcome.fill_rate}
     if model.wait is not None:
         scores["achieved"] = float(ratio(model.wait @ outcome.short, outcome.demanded.sum()))

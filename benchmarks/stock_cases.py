@@ -1,0 +1,29 @@
+"""Simulated assortments for the stock benchmarks, after Kang (2025)."""
+
+import numpy as np
+from scipy.stats import poisson
+
+from hubplan.parts.stock.robust.problem import Problem, Threat
+from hubplan.parts.stock.robust.sets import box
+
+SHARES, FEWEST, MOST = (0.8, 0.125, 0.075), np.array([1, 5, 11]), np.array([4, 10, 30])
+
+
+def assortment(parts: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """Yearly demand, mostly slow, and yearly holding costs from 200 to 4,000."""
+    speed = np.searchsorted(np.cumsum(SHARES), (np.arange(parts) + 0.5) / parts)
+    return rng.integers(FEWEST[speed], MOST[speed] + 1), rng.uniform(200, 4000, parts)
+
+
+def lost_sales(holding: np.ndarray, target: float) -> Problem:
+    ones = np.ones(len(holding))
+    return Problem(holding, 0 * ones, ones, ones, 1 - target, np.zeros(len(holding), np.int64))
+
+
+def box_case(parts: int, target: float = 0.85, seed: int = 0) -> tuple[Problem, Threat]:
+    """A lead time of three months, and the middle 95% of Poisson demand as bounds."""
+    rng = np.random.default_rng(seed)
+    # Each case holds all smaller ones, so that a larger case is not easier by luck.
+    batches = [np.array(assortment(40, rng))[:, rng.permutation(40)] for _ in range(0, parts, 40)]
+    yearly, holding = np.hstack(batches)[:, :parts]
+    return lost_sales(holding, target), box(*poisson.ppf([[0.025], [0.975]], yearly / 4))

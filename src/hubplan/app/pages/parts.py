@@ -1,0 +1,106 @@
+"""Spare parts: from two files and a target to the curve and the list of levels."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from hubplan.app import downloads, show
+from hubplan.app.inputs import bound
+from hubplan.app.parts_desk import DEMAND, PARTS, PartsDesk
+from hubplan.app.session import Session
+from hubplan.parts.result import PartsRun
+from hubplan.parts.stock.base_stock.methods import METHODS
+from hubplan.reports.blocks import Bullets, Fold, Text
+from hubplan.reports.parts import stock as report
+from hubplan.reports.parts.page import write_report
+from hubplan.reports.parts.workbook import write_workbook
+from hubplan.tables import csv_text
+
+FILES = {
+    PARTS: ("Your parts", "A row per part: part, unit_price and lead_time_days (or months)."),
+    DEMAND: ("Their demand", "Rows of part, date and quantity, or a column per month."),
+}
+MODELS = {
+    "base-stock": "Each part gets the same protection",
+    "lost-sales": "One target; a shortage is supplied elsewhere",
+    "emergency": "One target; a shortage is flown in",
+    "backorders": "One target; a shortage waits for the supplier",
+}
+TARGETS = {
+    "base-stock": "Lead times without a shortage (%)",
+    "emergency": "Mean wait per unit (days)",
+}
+
+
+def draw(session: Session) -> None:
+    if "parts" not in st.session_state:
+        st.session_state["parts"] = PartsDesk(session.settings, session.scratch)
+    desk: PartsDesk = st.session_state["parts"]
+    for kind, column in zip(FILES, st.columns(2, border=True), strict=True):
+        with column:
+            _file(desk, kind)
+    if PARTS not in desk.files:
+        st.button("Try simulated parts", on_click=desk.try_example)
+        return
+    _choices(desk)
+    if DEMAND not in desk.files and desk.model == "base-stock":
+        show.blocks(Text("Now add their demand.", "lead"))
+        return
+    with st.spinner("Setting levels, and testing them on the last months…"):
+        run = desk.result()
+    _result(run)
+
+
+def _file(desk: PartsDesk, kind: str) -> None:
+    label, hint = FILES[kind]
+    if name := desk.name_of(kind):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.context(f"{label}: {name}", ["Simulated data"] * desk.simulated)
+            st.button("Remove", key=f"remove-{kind}", on_click=desk.remove, args=(kind,))
+    elif file := st.file_uploader(label, key=f"{kind}{desk.uploads_taken}"):
+        desk.upload(kind, file.name, file.getvalue())
+        st.rerun()
+    else:
+        show.note(hint)
+
+
+def _choices(desk: PartsDesk) -> None:
+    def kept(name: str) -> dict[str, Any]:
+        return bound(f"parts-{name}", getattr(desk, name), partial(setattr, desk, name))
+
+    model, target, method = st.columns([3, 2, 2])
+    model.selectbox("Situation", list(MODELS), format_func=MODELS.__getitem__, **kept("model"))
+    label, waits = TARGETS.get(desk.model, "Units served at once (%)"), desk.model == "emergency"
+    step = 0.05 if waits else 1.0
+    target.number_input(label, step=step, format="%g", **kept("wait_days" if waits else "percent"))
+    if desk.model == "base-stock":
+        method.selectbox("Method", METHODS, **kept("method"))
+
+
+def _result(run: PartsRun) -> None:
+    first, *rest = run.record.summary
+    show.blocks(Text(first, "headline"), Bullets("", rest))
+    with st.container(horizontal=True):
+        for label, name, content in (
+            ("Download the list", "stock_levels.csv", partial(_list, run)),
+            (
+                "Workbook",
+                "parts.xlsx",
+                partial(downloads.written, write_workbook, run, "parts.xlsx"),
+            ),
+            ("Report", "report.html", partial(downloads.written, write_report, run, "report.html")),
+        ):
+            kind: Any = "primary" if name.endswith(".csv") else "secondary"
+            st.download_button(label, content, name, on_click="ignore", type=kind)
+    show.blocks(
+        Bullets("Check these", run.record.warnings, "alert"),
+        report.curve_chart(run),
+        report.promise_table(run),
+        Fold([report.levels_table(run)], "The levels"),
+        Fold([Bullets("", run.record.understood)], "How the files were read"),
+    )
+
+
+def _list(run: PartsRun) -> bytes:
+    return csv_text(run.tables["stock_levels"]).encode()

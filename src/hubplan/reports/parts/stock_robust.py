@@ -1,0 +1,65 @@
+"""What the reports of the robust models add: the guarantee, and where the replay broke it."""
+
+from hubplan.parts.result import PartsRun
+from hubplan.reports.blocks import Column, Fold, Section, Table, Text
+from hubplan.reports.formats import HUNDREDTHS, WHOLE, number
+from hubplan.reports.parts.page import first_rows
+
+PART = [Column("part", "Part"), Column("description", "Description", optional=True)]
+
+
+def sections(run: PartsRun) -> list[Section]:
+    meaning = Text(
+        "The guarantee covers one lead time in which each part's demand stays within its bounds. "
+        "It says nothing of demand beyond them, and that is where a replay falls short."
+    )
+    folds = [
+        Fold([_outside(run)], "The parts that broke their bounds in the replay"),
+        Fold([_worst_case(run)], "The shortages that the plan accepts"),
+        Fold([_both_plans(run)], "Robust and Poisson levels side by side"),
+    ]
+    return [Section("Guarantee", "What the guarantee means", [meaning, *folds])]
+
+
+def _outside(run: PartsRun) -> Table:
+    levels = run.tables["stock_levels"]
+    if "left_the_set" not in levels:
+        return Table("", [], [])
+    columns = [
+        Column("replay_bound", "Upper bound then", WHOLE),
+        Column("replay_peak", "Most in a lead time", WHOLE),
+        Column("replay_level", "Level then", WHOLE),
+        Column("replay_demand", "Units demanded", WHOLE),
+        Column("replay_short", "Units short", WHOLE),
+    ]
+    outside = levels[levels["left_the_set"]].sort_values("replay_short", ascending=False)
+    return first_rows("", outside, [*PART, *columns], "stock_levels")
+
+
+def _worst_case(run: PartsRun) -> Table:
+    levels = run.tables["stock_levels"]
+    columns = [
+        Column("unit_price", "Price", HUNDREDTHS),
+        Column("level", "Proposed", WHOLE),
+        Column("worst_case_demand", "Demand", WHOLE),
+        Column("worst_case_shortage", "Units short", WHOLE),
+    ]
+    short = levels[levels["worst_case_shortage"] > 0].sort_values("unit_price", ascending=False)
+    note = "This is the worst lead time in the set. All other parts are served in full."
+    return first_rows("", short, [*PART, *columns], "stock_levels", note)
+
+
+def _both_plans(run: PartsRun) -> Table:
+    levels = run.tables["stock_levels"].dropna(subset="poisson_level")
+    apart = (levels["robust_level"] - levels["poisson_level"]).abs() * levels["unit_price"]
+    columns = [
+        Column("unit_price", "Price", HUNDREDTHS),
+        Column("yearly_demand", "Demand a year", number(1)),
+        Column("min_demand_lt", "Lower bound", WHOLE),
+        Column("max_demand_lt", "Upper bound", WHOLE),
+        Column("robust_level", "Robust", WHOLE),
+        Column("poisson_level", "Poisson", WHOLE),
+    ]
+    ordered = levels.loc[apart.sort_values(ascending=False, kind="stable").index]
+    note = "The largest difference in money comes first."
+    return first_rows("", ordered, [*PART, *columns], "stock_levels", note)

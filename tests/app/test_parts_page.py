@@ -1,0 +1,59 @@
+"""The spare-parts page, in a real browser against a real server."""
+
+import pandas as pd
+import pytest
+
+from hubplan.app.parts_desk import DEMAND, PARTS, PartsDesk
+from hubplan.errors import SettingsError
+from hubplan.runs.parts import stock_demo
+from hubplan.settings import Settings
+from tests.app.serving import serving
+from tests.app.test_in_a_browser import MARKUP, Planner, patience  # noqa: F401
+from tests.parts.stock.cases import levels_of, run
+
+
+def test_from_two_uploads_to_the_curve_and_the_list(visit, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    parts, demand = (
+        table.replace("P00001", MARKUP) for table in stock_demo.simulate(0, 6).values()
+    )
+    with serving(tmp_path) as (_, address):
+        planner = Planner(visit(address))
+        planner.opens("Stock levels")
+
+        def upload(name, table):
+            content = table.to_csv(index=False).encode()
+            planner.page.locator("input[type=file]").first.set_input_files(
+                {"name": name, "mimeType": "text/csv", "buffer": content}
+            )
+            planner.sees(f": {name}")
+
+        upload("short.csv", parts[1:])
+        upload("used.csv", demand)
+        planner.sees(f"short.csv has no row for 1 part of used.csv: '{MARKUP}'")
+        planner.page.get_by_role("button", name="Remove").first.click()
+        upload("prices.csv", parts)
+        planner.sees("for a target cycle service level of 95.0%")
+        planner.types("Lead times without a shortage", "80")
+        planner.sees("for a target cycle service level of 80.0%")
+        planner.page.locator(".js-plotly-plot .legendtext", has_text="bootstrap").wait_for()
+        planner.downloads("Download the list")
+    expected = levels_of(run(parts, demand, target_fill_rate=0.8))
+    assert pd.read_csv("stock_levels.csv")["level"].tolist() == expected
+    assert not planner.seen.requests
+
+
+def test_the_example_is_labelled_and_never_mixes_with_a_real_file(tmp_path):
+    desk = PartsDesk(Settings(), tmp_path, model="emergency")
+    desk.try_example()
+    desk.remove(DEMAND)
+    desk.upload(PARTS, "mine.csv", b"part,unit_price,lead_time_days,max_demand_lt\na,1,30,4\n")
+    assert (desk.name_of(PARTS), desk.name_of(DEMAND)) == ("mine.csv", None)
+    assert (levels_of(desk.result()), desk.result().record.simulated) == ([4], False)
+
+    desk.try_example()
+    desk.model, desk.percent = "base-stock", 0.95
+    with pytest.raises(SettingsError, match="percentage from 1 to 100"):
+        desk.result()
+    desk.percent = 95
+    assert desk.result().record.simulated
