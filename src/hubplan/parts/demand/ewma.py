@@ -11,7 +11,7 @@ QUARTER, QUARTERS = 3, 12
 
 def quarterly_means(monthly: Floats) -> Floats:
     """The monthly mean of the last twelve three-month blocks, which end with the last month."""
-    recent = monthly[:, -QUARTER * QUARTERS :]
+    recent = monthly[:, -QUARTER * QUARTERS :].astype(float)
     padded = np.pad(recent, ((0, 0), (-recent.shape[1] % QUARTER, 0)), constant_values=np.nan)
     return known_mean(padded.reshape(len(monthly), padded.shape[1] // QUARTER, QUARTER))
 

@@ -53,9 +53,11 @@ def lead_time_demand(mean: Floats, days: Floats) -> Floats:
 
 
 def total_table(demand: Demand, mean: Floats, expected: Floats) -> pd.DataFrame:
-    """All parts together. A past month's `expected` is the actual for a part without one."""
+    """All parts together. A part that had no expectation counts with its demand, if few do."""
     filled = np.where(np.isnan(expected), demand.quantity, expected)
     actual, past = (pd.DataFrame(one).sum(min_count=1) for one in (demand.quantity, filled))
+    stand_ins = np.nansum(demand.quantity, axis=0, where=np.isnan(expected))
+    past = past.mask(stand_ins > actual / 4)
     return pd.DataFrame(
         {
             "month": demand.months.append(demand.next_months(mean.shape[1])).astype(str),
@@ -70,7 +72,7 @@ def driver_table(totals: pd.DataFrame, origin: pd.Period) -> pd.DataFrame:
 
     Each figure is dated, so that a backtest of the workload cannot see months that lay ahead.
     """
-    totals = totals.dropna(subset="expected")
+    totals = totals.fillna({"expected": totals["actual"]}).dropna(subset="expected")
     known = [f"{min(pd.Period(month), origin).end_time:%Y-%m-%d}" for month in totals["month"]]
     return pd.DataFrame(
         {"month": totals["month"], "parts_demand": totals["expected"], "known_on": known}

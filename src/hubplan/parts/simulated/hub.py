@@ -66,8 +66,8 @@ def _module(
             "part": part,
             "machine_id": [f"M{position + 1:04d}" for position in units.row],
             "location": regions[units.row],
-            "install_date": _days(units.installed - 1e-6, months),  # the last day of a month
-            "removal_date": _days(units.removed, months),
+            "install_date": days_of(units.installed - 1e-6, months),  # the last day of a month
+            "removal_date": days_of(units.removed, months),
             "removal_reason": np.where(units.failed, "failure", ""),
         }
     ).sort_values(["machine_id", "install_date"])
@@ -77,7 +77,7 @@ def _module(
     return table, demand
 
 
-def _days(moments: Floats, months: pd.PeriodIndex) -> pd.DatetimeIndex:
+def days_of(moments: Floats, months: pd.PeriodIndex) -> pd.DatetimeIndex:
     known = np.isfinite(moments)
     whole, share = np.divmod(np.where(known, moments, 0), 1)
     month = pd.PeriodIndex.from_ordinals(months[0].ordinal + whole.astype(int), freq="M")
@@ -99,7 +99,7 @@ def _plan(months: pd.PeriodIndex) -> pd.DataFrame:
 
 def _issues(parts: pd.Index, months: pd.PeriodIndex, rng: np.random.Generator) -> pd.DataFrame:
     count, popularity = 3000, rng.lognormal(0, 1.2, len(parts))
-    issued = _days(np.sort(rng.uniform(0, len(months), count)), months)
+    issued = days_of(np.sort(rng.uniform(0, len(months), count)), months)
     disposition = rng.choice(DISPOSITIONS, count, p=DISPOSITION_SHARES)
     scrapped = np.isin(disposition, ("repack", "requalify")) & (rng.random(count) < 0.15)
     away = np.where(disposition == "requalify", 85, 14) * rng.uniform(0.3, 1.7, count)

@@ -61,8 +61,8 @@ def _total(run: PartsRun) -> Chart:
             traces, fig.time_axis(len(totals)), fig.amount_axis("Units", rangemode="tozero")
         ),
         "Expected is what today's models give one month ahead. They were fitted to these months, "
-        "so run `hubplan parts backtest` for a fair test. parts_driver.csv holds this line and the "
-        "forecast as a driver for `hubplan plan`.",
+        "so run hubplan parts backtest for a fair test. parts_driver.csv holds this line and the "
+        "forecast as a driver for the staffing plan.",
     )
 
 
@@ -116,7 +116,7 @@ def _tracking(parts: pd.DataFrame) -> Block:
     flagged = parts[parts["tracking"] != ""].sort_values("tracking", kind="stable")
     signal = Column("tracking_signal", "Signal", number(2, signed=True))
     note = (
-        f"Trigg's signal alerts beyond ±{LIMIT:.2f}, and is `rising` after three moves that way. "
+        f"Trigg's signal alerts beyond ±{LIMIT:.2f}, and is rising after three moves that way. "
         "Above 0, demand exceeds the forecast. Misses that chance explains are not listed."
     )
     columns = (PART, Column("tracking", "Status"), signal, METHOD, *AMOUNTS)

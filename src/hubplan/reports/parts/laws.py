@@ -12,7 +12,7 @@ LAWS = (
     Column("shape_low", "From", HUNDREDTHS),
     Column("shape_high", "To", HUNDREDTHS),
     Column("scale", "Scale", TENTHS),
-    Column("b10_life", "Age at which a tenth has failed", TENTHS),
+    Column("b10_life", "B10 life", TENTHS),
     Column("fit", "Fitted to"),
     Column("failures", "Failures", WHOLE),
     Column("censored", "Not failed", WHOLE),
@@ -34,7 +34,8 @@ def law_blocks(run: PartsRun, unit: str) -> list[Block]:
         return []
     note = (
         f"Ages are in {unit}. A shape above 1 is wear-out, and one below 1 is early failure; a "
-        "pattern is named only when the shape's 95% range (from, to) excludes 1."
+        "pattern is named only when the shape's 95% range (from, to) excludes 1. A tenth has "
+        "failed by the B10 life."
     )
     blocks: list[Block] = [
         first_rows("Weibull laws", run.tables["lifetimes"], LAWS, "lifetimes", note)

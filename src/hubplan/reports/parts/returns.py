@@ -4,7 +4,7 @@ import pandas as pd
 
 from hubplan.parts.result import PartsRun
 from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Block, Chart, Choice, Column, Group, Section
+from hubplan.reports.blocks import Block, Chart, Choice, Column, Fold, Group, Section
 from hubplan.reports.formats import HUNDREDTHS, SHARE, TENTHS, WHOLE, YES_NO
 from hubplan.reports.parts.page import first_rows
 
@@ -53,7 +53,9 @@ def sections(run: PartsRun) -> list[Section]:
     groups = run.tables["unused_orders"].groupby("by", sort=False)
     paretos = {by.replace("_", " "): _pareto(by.replace("_", " "), rows) for by, rows in groups}
     return [
-        Section("Rates", "What drains each warehouse", [chart, table]),
+        Section(
+            "Rates", "What drains each warehouse", [chart, Fold([table], "By part and warehouse")]
+        ),
         Section("Unused", "Where the unused orders come from", [Choice("By", paretos)]),
     ]
 
@@ -72,6 +74,6 @@ def _pareto(kind: str, rows: pd.DataFrame) -> Block:
             Chart(
                 f"Unused order lines by {kind}", figure, "Each bar shows the share reached so far."
             ),
-            first_rows("", rows, columns, "unused_orders"),
+            Fold([first_rows("", rows, columns, "unused_orders")], "The figures"),
         ]
     )

@@ -50,11 +50,11 @@ def _summary(scores: pd.DataFrame, horizon: int) -> list[str]:
     own, errors = overall.loc[rolling.RECOMMENDED], overall["total_rmse"]
     best = errors.drop(rolling.RECOMMENDED).idxmin()
     sentences = [
-        f"The recommended forecast's error over {counted(horizon, 'month')} was "
-        f"{own['total_rmse']:.2f}, against {errors[EWMA]:.2f} for the EWMA. The best single method "
-        f"was {best}, with {errors[best]:.2f}.",
-        "Errors are root mean squares of each part's total, in that part's typical months.",
-        f"Its p90 covered {own['p90_coverage']:.0%} of the months, and its p95 "
+        f"The recommended forecast missed a part's total over {counted(horizon, 'month')} by "
+        f"{own['total_rmse']:.2f} typical months, against {errors[EWMA]:.2f} for the EWMA.",
+        f"The best single method was {best}, with {errors[best]:.2f}. These are root mean squares "
+        "over the parts.",
+        f"The recommended p90 covered {own['p90_coverage']:.0%} of the months, and the p95 "
         f"{own['p95_coverage']:.0%}.",
     ]
     if pd.notna(own["bias"]):

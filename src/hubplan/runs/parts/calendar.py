@@ -103,7 +103,8 @@ def unknown_months(
 ) -> pd.PeriodIndex:
     """The months without any row, unless rows are so few that an empty month is natural."""
     rows = table["month"].value_counts()
-    rule = settings.data.missing_months or ("unknown" if rows.median() >= MISSING_LINES else "zero")
+    busy = rows.reindex(months, fill_value=0).median() >= MISSING_LINES
+    rule = settings.data.missing_months or ("unknown" if busy else "zero")
     empty = months.difference(rows.index)
     if rule == "zero" or empty.empty:
         if len(outside := empty[(empty < rows.index.min()) | (empty > rows.index.max())]):

@@ -91,7 +91,7 @@ def read_issues(
         return_month=back.dt.to_period("M"),
     )
     if "shipment_type" in lines:
-        lines["emergency"] = lines["shipment_type"].str.contains("emergency", case=False)
+        lines["emergency"] = lines["shipment_type"].str.match("emergency", case=False)
     span = f"{counted(len(lines), 'order line')}, {months[0]} to {months[-1]}"
     understood = [f"{name_of(source)}: {span}.", *notes.understood]
     return IssuesFile(Issues(lines, months, unknown), understood, notes.warnings)

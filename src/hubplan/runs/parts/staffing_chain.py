@@ -28,7 +28,9 @@ def staffing_chain(
     save_run(replace(driven, record=driven.record.model_copy(update={"simulated": True})), out)
 
     by_part = parts.tables["parts_by_location"].groupby(["month", "part"])["units"].sum()
-    chain = _months(driven).join(_months(steps.plan([workload], settings)), rsuffix="_from_history")
+    chain = _months(driven).join(
+        _months(steps.plan([workload], settings)).add_suffix("_from_history")
+    )
     chain.insert(0, "machines", by_part.groupby("month").max())
     chain.insert(1, "parts_demand", parts.tables["parts_totals"].set_index("month")["expected"])
     first, last = chain.iloc[0], chain.iloc[-1]
