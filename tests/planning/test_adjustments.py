@@ -35,9 +35,12 @@ def test_an_outlook_replaces_the_models_growth_and_extra_growth_adds_to_it():
     assert (extra["model_p50"], extra["growth"]) == (110_000, pytest.approx(0.21))
 
 
-def test_an_outlook_on_a_one_off_month_is_questioned():
-    result = plan(GROWING, adjust={"outlook": 1.1}, data={"one_off_months": ["2024-04"]})
-    assert "April 2025 builds on April 2024, a one-off month" in result.warnings[0]
+@pytest.mark.parametrize(("april", "one_offs"), [(300_000, ["2024-04"]), (0, [])])
+def test_an_outlook_does_not_repeat_an_odd_month(april, one_offs):
+    forecast = forecast_of(105_000, history=[100_000] * 15 + [april] + [100_000] * 8)
+    result = plan(forecast, adjust={"outlook": 1.1}, data={"one_off_months": one_offs})
+    assert monthly(result, "p50")[2:5] == pytest.approx([110_000, 105_000, 110_000])
+    assert "April 2025 would build on April 2024" in result.warnings[0]
 
 
 def test_an_outlook_gives_every_model_the_same_middle():

@@ -233,7 +233,7 @@ def test_a_limit_on_risk_holds_for_every_strategy_and_has_a_price():
         ({"max_fte": 9, "release_lead_months": 5}, "max_fte .*release_lead_months"),
         ({"release_lead_months": 2}, "release_lead_months .* lead_months"),
         ({"absence": 1}, "absence"),
-        ({"max_hires": False}, "a number of people"),
+        ({"max_hires": False}, "max_hires .* true or false"),
         ({"absence": {"Jul": 20}}, "write 0.2 for 20%"),
         ({"overtime_share": 0.1}, "overtime_cost"),
         ({"train_cost": 9000}, "not in money"),

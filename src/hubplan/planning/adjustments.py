@@ -11,7 +11,8 @@ from hubplan.deciles import Floats
 from hubplan.planning.basis import Basis
 from hubplan.planning.inputs import by_month
 from hubplan.planning.wording import hours, month_name
-from hubplan.settings.adjust import AdjustSettings, Override
+from hubplan.settings import Settings
+from hubplan.settings.adjust import Override
 from hubplan.staffing.demand import Demand, held
 from hubplan.tables.names import name_key
 
@@ -87,14 +88,18 @@ class Adjuster:
     outlook: Floats
     """Like `extra`, a factor for each step, or NaN."""
     last_year: Floats
+    odd_last_year: list[bool]
+    """Whether that month was a one-off or collapsed, and so is no base for an outlook."""
     overrides: Sequence[Override]
     shares: list[dict[str, float]]
     booked: Floats
     backlog: Floats
 
     @classmethod
-    def of(cls, basis: Basis, months: pd.PeriodIndex, adjust: AdjustSettings, first: int) -> Self:
-        names = [str(month) for month in months]
+    def of(cls, basis: Basis, months: pd.PeriodIndex, settings: Settings, first: int) -> Self:
+        adjust, names = settings.adjust, [str(month) for month in months]
+        last_year = basis.history.reindex(months - YEAR)
+        ordinary = basis.ordinary_history(settings.data.one_off_months).reindex(months - YEAR)
         clearing = set(adjust.backlog_months or names[first - 1 : first - 1 + BACKLOG_MONTHS])
         flows = held(basis.flows.to_numpy(float), len(names))
         shares = flows / np.maximum(flows.sum(axis=1, keepdims=True), np.finfo(float).tiny)
@@ -103,7 +108,8 @@ class Adjuster:
             names,
             _per_step(adjust.extra_growth, names, np.nan),
             _per_step(adjust.outlook, names, np.nan),
-            basis.history.reindex(months - YEAR).to_numpy(float),
+            last_year.to_numpy(float),
+            (last_year.notna() & ordinary.isna()).tolist(),
             adjust.overrides if isinstance(adjust.overrides, tuple) else (),
             [dict(zip(keys, row, strict=True)) for row in shares.tolist()],
             _per_step(adjust.booked_minutes, names, 0),
@@ -145,7 +151,7 @@ class Adjuster:
         if not np.isnan(extra):
             month.apply("scale", extra)
             note("extra growth", "", extra, f"extra growth of {extra - 1:+.1%}", month.total)
-        if not np.isnan(outlook * last_year):
+        if not (np.isnan(outlook * last_year) or self.odd_last_year[step]):
             month.apply("set", outlook * last_year)
             note("outlook", "", outlook, f"outlook of {outlook - 1:+.1%} on last year", month.total)
         for one in self.overrides:

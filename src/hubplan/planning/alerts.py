@@ -17,6 +17,7 @@ from hubplan.planning.timing import months_after
 from hubplan.planning.wording import chance, higher_or_lower, hours, month_name, people, percent
 from hubplan.staffing.costs import PricedPlan
 from hubplan.tables.names import counted, listing
+from hubplan.workload.collapses import zeros_at_the_end
 
 RECENT_MONTHS = 3
 CLOSE_ENOUGH = 0.01
@@ -47,6 +48,7 @@ def plan_alerts(case: Case, priced: PricedPlan) -> Iterator[Alert]:
 
 def history_alerts(case: Case, forecast: SiteForecast, adjusted: Adjusted) -> Iterator[Alert]:
     past = _past_forecasts(case, forecast)
+    yield from _not_filled_in(case)
     yield from _stale_data(case)
     yield from _outside_range(case, past)
     yield from _one_sided(case, past)
@@ -124,6 +126,19 @@ def _past_forecasts(case: Case, forecast: SiteForecast) -> dict[str, _Past]:
             source = f"published plan {plan.version}"
             past[entry.month] = _Past(entry.p10, entry.p50, entry.p90, source)
     return past
+
+
+def _not_filled_in(case: Case) -> Iterator[Alert]:
+    """A workbook's empty months often show as zero, and would release nearly everyone."""
+    known = case.basis.history.dropna()
+    idle = zeros_at_the_end(known.to_numpy())
+    if idle and case.settings.data.last_month != str(known.index[-1]):
+        last = known.index[-idle - 1]
+        message = (
+            f"There is no work after {month_name(last)}, and this plan takes the work to have "
+            f'stopped. If those months are not filled in yet, set data.last_month to "{last}".'
+        )
+        yield Alert(kind="stale-data", month=str(last), message=message)
 
 
 def _stale_data(case: Case) -> Iterator[Alert]:

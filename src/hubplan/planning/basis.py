@@ -1,5 +1,6 @@
 """What a plan is made from, whether hubplan trained the forecast or the planner brought it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Self
 
@@ -7,6 +8,7 @@ import pandas as pd
 
 from hubplan.planning.site_forecast import SiteForecast
 from hubplan.staffing.demand import Demand
+from hubplan.workload.collapses import collapsed_months
 
 
 @dataclass(frozen=True)
@@ -39,3 +41,11 @@ class Basis:
     @property
     def steps(self) -> int:
         return len(self.demands[self.model])
+
+    def ordinary_history(self, one_offs: Collection[str]) -> pd.Series:
+        """The history with NaN in the months that say nothing about the usual work."""
+        history = self.history.mask(self.history.index.astype(str).isin(one_offs))
+        history = history.mask(collapsed_months(history.to_numpy(float)))
+        if self.last_month_in_doubt:
+            history = history.mask(history.index == self.history.last_valid_index())
+        return history

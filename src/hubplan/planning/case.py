@@ -55,7 +55,7 @@ class Case:
         timing = timing_for(basis.origin, settings, inputs.today, known)
         first, steps = timing.first_step, max(basis.steps, timing.last_step)
         periods = pd.period_range(basis.origin + 1, periods=max(steps, ROSTER_MONTHS))
-        adjuster = Adjuster.of(basis, periods[:steps], settings.adjust, first)
+        adjuster = Adjuster.of(basis, periods[:steps], settings, first)
         months = list(adjuster.months)
 
         reopened = [plan for plan in known if plan.is_reopened_by(origin, months[first - 1])]
@@ -75,7 +75,7 @@ class Case:
         planned = {entry.month for plan in inputs.published for entry in plan.record.months}
         checks.check_limits(position, rules, months[first - 1 : timing.last_step])
         warnings = [
-            *checks.check_growth(adjuster, timing, settings.data.one_off_months, fault),
+            *checks.check_growth(adjuster, timing, fault),
             *checks.check_overrides(basis, adjuster, planned, fault),
             *checks.check_units(rules),
             *checks.check_months(settings, months, timing, fault),
@@ -145,5 +145,4 @@ def _estimate(basis: Basis, per_fte: Floats, settings: Settings) -> int:
     if basis.history.empty:
         median = basis.demands[basis.model].median[:3]
         return int(capacity.round_up(capacity.fte_needed(median, per_fte[: len(median)]).mean()))
-    sure = basis.history.iloc[:-1] if basis.last_month_in_doubt else basis.history
-    return capacity.recent_team(sure, settings)
+    return capacity.recent_team(basis.ordinary_history(settings.data.one_off_months), settings)

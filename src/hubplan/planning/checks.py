@@ -44,9 +44,7 @@ def check_overrides(
             raise fault("adjust.overrides", index, cause)
 
 
-def check_growth(
-    adjuster: Adjuster, timing: Timing, one_offs: Sequence[str], fault: Fault
-) -> Iterator[str]:
+def check_growth(adjuster: Adjuster, timing: Timing, fault: Fault) -> Iterator[str]:
     for step in np.flatnonzero(~np.isnan(adjuster.outlook)).tolist():
         month = adjuster.months[step]
         if not np.isnan(adjuster.extra[step]) and adjuster.extra[step] != 1:
@@ -61,10 +59,11 @@ def check_growth(
                 f"the outlook for {month} needs the same month last year, which the history "
                 "does not have. Use adjust.extra_growth or an override for that month.",
             )
-        if step < timing.last_step and (base := f"{int(month[:4]) - 1}{month[4:]}") in one_offs:
+        if step < timing.last_step and adjuster.odd_last_year[step]:
+            base = f"{int(month[:4]) - 1}{month[4:]}"
             yield (
-                f"The outlook for {month_name(month)} builds on {month_name(base)}, a one-off "
-                "month. Use an override for it instead."
+                f"The outlook for {month_name(month)} would build on {month_name(base)}, which was "
+                "no ordinary month, so the model's forecast stays. Use an override to change it."
             )
 
 

@@ -258,7 +258,8 @@ def _doubt(case: Case, commitment: Commitment, doubted: Commitment) -> str:
     outcome = "the decision is the same"
     if doubted != commitment:
         outcome = f"the plan is a team of {doubted.fte:,}: {action(doubted)}"
+    last = case.basis.history.last_valid_index()  # before the origin, at a late site
     return (
-        f"{month_name(case.basis.origin)} is so low that it may be incomplete. Without it "
+        f"{month_name(last)} is so low that it may be incomplete. Without it "
         f"{outcome}. Set data.last_month to the last complete month to settle this."
     )

@@ -41,6 +41,12 @@ def collapsed_months(total: Floats) -> NDArray[np.bool_]:
     return collapsed
 
 
+def zeros_at_the_end(total: Floats) -> int:
+    """How many zero months, two at least, close a history that had work in every month before."""
+    idle = int(np.argmax(total[::-1] != 0))
+    return idle if idle > 1 and (total[:-idle][-12:] != 0).all() else 0
+
+
 def may_be_month_to_date(total: Floats) -> bool:
     """Whether the last total lies far below what its trend, season and noise allow."""
     last, earlier = total[-1], total[:-1][~np.isnan(total[:-1])][-24:]

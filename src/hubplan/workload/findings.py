@@ -14,7 +14,7 @@ from hubplan.tables.names import counted, listing, quoted, squeezed
 from hubplan.tables.sheet import Ints
 from hubplan.workdays import business_calendar
 from hubplan.workload.checks import Detail
-from hubplan.workload.collapses import collapsed_months
+from hubplan.workload.collapses import collapsed_months, zeros_at_the_end
 from hubplan.workload.records import month_of, month_text
 from hubplan.workload.site import SiteWorkload
 
@@ -106,8 +106,7 @@ def _odd_months(
             f'"{month_text(months[-1])}" if it is complete, or to '
             f'"{month_text(months[-2])}" if not.',
         )
-    idle = int(np.argmax(total[::-1] != 0))
-    if idle > 1 and (total[:-idle][-12:] != 0).all():
+    if idle := zeros_at_the_end(total):
         yield (
             "ends in zeros",
             f"The work is zero in {month_ranges(months[-idle:])}. If that is not filled in yet, "
