@@ -87,3 +87,19 @@ def test_a_short_forecast_holds_its_last_month_and_says_so(read):
 def test_a_forecast_that_cannot_be_staffed_is_refused(read, header, rows, message):
     with pytest.raises(InputError, match=message):
         read(header, rows)
+
+
+@pytest.mark.parametrize("total", ["Total", "Grand total"])
+def test_a_row_for_the_total_is_not_added_to_the_flows(read, total):
+    shares = {"Outbound": 0.75, "Returns": 0.25, total: 1}
+    by_month = list(zip(MONTHS, MINUTES, strict=True))
+    rows = [(month, flow, x * share) for month, x in by_month for flow, share in shares.items()]
+    assert read("month,flow,minutes", rows)["all"].demand.median.tolist() == MINUTES.tolist()
+    assert list(read("month,site,minutes", rows)) == ["Outbound", "Returns"]
+
+
+def test_settings_for_a_site_that_the_forecast_lacks_are_named(hubplan, tmp_path):
+    rows = [f"Venlo,{month},80000" for month in MONTHS]
+    (tmp_path / "forecast.csv").write_text("\n".join(["site,month,minutes", *rows]))
+    done = hubplan("staff", "forecast.csv", "--set", "sites.venlo.staffing.current_fte=20")
+    assert "for 'venlo' are not used: the forecast has only 'Venlo'" in done.err

@@ -1,7 +1,7 @@
 """Join the sites' outcomes into one run."""
 
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from hubplan.results import Kind, Run, RunRecord, SiteRecord
 from hubplan.runs.fingerprint import library_versions
 from hubplan.runs.site_job import SiteOutcome
 from hubplan.settings import Settings
+from hubplan.tables.names import listing, quoted
 from hubplan.workload.records import WHOLE
 
 
@@ -41,7 +42,10 @@ def gather(
         settings_source=settings.source,
         inputs={**inputs, **file_hashes(settings.files())},
         libraries=library_versions(),
-        warnings=_warnings(joined.get("findings"), sites),
+        warnings=[
+            *(_sites_not_there(settings, sites) if kind == "staff" else ()),
+            *_warnings(joined.get("findings"), sites),
+        ],
         alerts=[
             {"site": name, **alert.model_dump()}
             for name, site in sites.items()
@@ -73,6 +77,15 @@ def _joined(outcomes: Sequence[SiteOutcome]) -> dict[str, pd.DataFrame]:
         table.insert(0, "site", pd.Index(list(parts)).repeat([len(p) for p in parts.values()]))
         tables[stem] = table
     return tables
+
+
+def _sites_not_there(settings: Settings, sites: Collection[str]) -> Iterator[str]:
+    """Not an error, since a forecast may be for only some of a hub's sites."""
+    if unused := [quoted(site) for site in settings.sites if site not in sites]:
+        yield (
+            f"The settings under sites for {listing(unused)} are not used: the forecast has only "
+            f"{listing(map(quoted, sites))}. Check the spelling, and the letter case."
+        )
 
 
 def _warnings(findings: pd.DataFrame | None, sites: Mapping[str, SiteRecord]) -> list[str]:

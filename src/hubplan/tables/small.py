@@ -13,13 +13,21 @@ from hubplan.settings.data import DataSettings
 from hubplan.tables.columnar import frame_sheet
 from hubplan.tables.dates import Dates, joined_dates, parse_dates, share_of_dates
 from hubplan.tables.headers import Search, furniture
-from hubplan.tables.names import is_total, quoted, squeezed
+from hubplan.tables.names import (
+    header_key,
+    is_total,
+    mentions_total,
+    quoted,
+    squeezed,
+    without_total,
+)
 from hubplan.tables.numbers import parse_numbers
 from hubplan.tables.reading import read_sheets
-from hubplan.tables.sheet import Sheet
+from hubplan.tables.sheet import Cells, Mask, Sheet
 
 Kind = Literal["text", "number", "month", "date"]
 _REMARKS = {"remark", "note", "comment", "description", "source"}
+_PARTS = ("site", "flow")
 YEARS = (np.datetime64("1900"), np.datetime64("2200"))
 
 
@@ -156,7 +164,20 @@ def _data_rows(
     else:
         suspects = sheet.cells(0).where(is_total)
     suspects[suspects] = furniture(sheet, suspects) != ""
-    return sheet.select(~suspects)
+    sheet = sheet.select(~suspects)
+    # Where the label may be blank, a row for the whole is an entry of its own and not a sum.
+    labels = [index for one, index in found.items() if one.name in _PARTS and not one.blank_ok]
+    return sheet.select(~total_rows([sheet.cells(index) for index in labels], len(sheet)))
+
+
+def total_rows(labels: Sequence[Cells], rows: int) -> Mask:
+    """Rows whose site or flow is `Total` or `Outbound Total`, in a table that has other rows."""
+    totals = np.zeros(rows, bool)
+    names = {"", "all", *(header_key(text) for cells in labels for text in cells.texts)}
+    for cells in labels:
+        marked = cells.where(lambda text: mentions_total(text) and without_total(text) in names)
+        totals |= marked & ~marked.all()
+    return totals
 
 
 def _dates(sheet: Sheet, column: Column, index: int, year: int | None, data: DataSettings) -> Dates:

@@ -12,8 +12,9 @@ from hubplan.settings.data import DateOrder
 from hubplan.tables import limits
 from hubplan.tables.dates import Dates, date_cells, joined_dates, parse_dates
 from hubplan.tables.headers import furniture
-from hubplan.tables.names import header_key, mentions_total, quoted, without_total
+from hubplan.tables.names import quoted
 from hubplan.tables.sheet import Cells, Ints, Mask, Sheet
+from hubplan.tables.small import total_rows
 from hubplan.workload import pivots
 from hubplan.workload.filters import filtered_out
 from hubplan.workload.layout import Layout, recognise
@@ -112,7 +113,8 @@ def _not_data(sheet: Sheet, layout: Layout, doubtful: Mask) -> Ints:
     reasons = np.zeros(len(sheet), np.int8)
     kinds = pd.Series(furniture(sheet, doubtful)).map({"": Reason.USED, **BY_TEXT})
     reasons[doubtful] = kinds.to_numpy(np.int8)
-    reasons[(reasons == 0) & _total_rows(sheet, layout)] = Reason.TOTAL_ROW
+    labels = [_label_cells(sheet, layout, role) for role in UNNAMED if role in layout.roles]
+    reasons[(reasons == 0) & total_rows(labels, len(sheet))] = Reason.TOTAL_ROW
     return reasons
 
 
@@ -121,17 +123,6 @@ def _date_cells(sheet: Sheet, layout: Layout) -> Cells:
         date_cells(sheet, layout.roles[r]) for r in ("year", "date", "day") if r in layout.roles
     ]
     return joined_dates(*parts) if len(parts) > 1 else parts[0]
-
-
-def _total_rows(sheet: Sheet, layout: Layout) -> Mask:
-    """Rows whose site or flow is `Total` or `Outbound Total`, in a table that has other rows."""
-    totals = np.zeros(len(sheet), bool)
-    labels = [_label_cells(sheet, layout, role) for role in UNNAMED if role in layout.roles]
-    names = {"", "all", *(header_key(text) for cells in labels for text in cells.texts)}
-    for cells in labels:
-        marked = cells.where(lambda text: mentions_total(text) and without_total(text) in names)
-        totals |= marked & ~marked.all()
-    return totals
 
 
 def _label_cells(sheet: Sheet, layout: Layout, role: str) -> Cells:
