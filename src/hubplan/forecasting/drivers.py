@@ -18,14 +18,17 @@ class Drivers:
     def known_at(self, origin: pd.Period, months: pd.PeriodIndex) -> dict[str, Floats]:
         """Each driver over `months`, as it was known on the origin's last day.
 
-        A month without a value holds the nearest earlier one, or else the first. A driver with
-        no value up to the origin can teach nothing and is left out.
+        A month without a value holds the nearest earlier one, or else the first.
         """
+        latest = self.figures_at(origin)
+        filled = latest.reindex(latest.index.union(months)).ffill().bfill().loc[months]
+        return {name: column.to_numpy(float) for name, column in filled.items()}
+
+    def figures_at(self, origin: pd.Period) -> pd.DataFrame:
+        """The latest figures given by then. A driver with none up to the origin is left out."""
         dates = self.known_on.to_numpy("datetime64[D]").astype(np.int64)  # NaT is the lowest
         last_day = np.datetime64(origin.end_time.date()).astype(np.int64)
         oldest_first = np.argsort(dates, kind="stable")
         usable = oldest_first[dates[oldest_first] <= last_day]
         latest = self.values.iloc[usable].groupby(level=0).last()
-        latest = latest.loc[:, latest[latest.index <= origin].notna().any()]
-        filled = latest.reindex(latest.index.union(months)).ffill().bfill().loc[months]
-        return {name: column.to_numpy(float) for name, column in filled.items()}
+        return latest.loc[:, latest[latest.index <= origin].notna().any()]

@@ -72,6 +72,12 @@ def refuse_retraining(run: Run, settings: Settings) -> None:
                 f"Changing {listing(changed)} changes the forecast or its backtest. Use "
                 "`hubplan plan`, which trains again."
             )
+        as_of, origin = settings.run.as_of, str(run.forecasts[site].origin)
+        if as_of and f"{as_of:%Y-%m}" < origin and as_of != earlier.run.as_of:
+            raise SettingsError(
+                f"run.as_of is {as_of}, but this run learnt from data up to {origin}. Use "
+                "`hubplan plan`, which leaves out what came after that day."
+            )
 
 
 def forecasts_for(run: Run, settings: Settings) -> dict[str, SiteForecast]:

@@ -23,6 +23,7 @@ from hubplan.forecasting.trees.model import FittedTrees
 from hubplan.planning.site_forecast import SiteForecast
 from hubplan.runs.site_job import SiteJob
 from hubplan.runs.train_model import TrainedModel, train_model
+from hubplan.tables.names import quoted
 
 FALLBACK = "structural"
 TUNING_COLUMNS = ["model", "origin", "trial", "mae", "chosen", "params"]
@@ -55,6 +56,8 @@ class TrainedSite:
                 f"The history allows {count} of the {job.settings.backtest.origins} backtest "
                 "origins, so there is less evidence than usual."
             )
+        if job.live and settings.drivers:
+            warnings += _driver_warnings(job)
         recommended = settings.recommended
         if job.live and recommended not in found[live].deciles(at_origin(tracks, live)):
             if FALLBACK not in models_to_train(settings):
@@ -194,3 +197,23 @@ class TrainedSite:
         for features in sorted({fit.features for fit in fits if isinstance(fit, FittedTrees)}):
             tables[f"features_{features}"] = feature_table(features, history, self.job.layout.steps)
         return tables
+
+
+def _driver_warnings(job: SiteJob) -> Iterator[str]:
+    """A driver that stops is held, which can take all growth out of the forecast."""
+    if job.drivers is None:
+        yield "forecast.drivers has no rows for this site, so no driver is used."
+        return
+    origin = job.timeline.months[-1]
+    known = job.drivers.figures_at(origin)
+    for name in job.drivers.values:
+        if name not in known:
+            yield (
+                f"The driver {quoted(name)} is not used: it has no figure for a month up to "
+                f"{origin} that was known by then. Add its history."
+            )
+        elif (last := known[name].last_valid_index()) < (end := origin + job.layout.steps):
+            yield (
+                f"The driver {quoted(name)} has no figure after {last} that was known by the end "
+                f"of {origin}, so the forecast takes it to stay level. Give it up to {end}."
+            )
