@@ -1,6 +1,6 @@
 """Numbers as exports spell them. One decimal mark holds for a whole column."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -87,6 +87,21 @@ def parse_numbers(
         used = mark or used
         numbers.append(_values(column, spelled, mark or ".")[column.codes])
     return numbers, used
+
+
+def all_in_thousandths(sheet: Sheet, columns: Sequence[int]) -> bool:
+    """Whether a comma-separated file writes every amount like 12.345, and proves nothing else.
+
+    Where points group thousands, commas mark decimals, and seldom separate the cells too.
+    """
+    if sheet.separator != ",":
+        return False
+    # Nearly every file fails on its sample, which spares a pass over all its cells.
+    spellings = (_Spellings.of(rows.cells(n)) for rows in (sheet.sample(), sheet) for n in columns)
+    return all(
+        (spelled.blank | spelled.match(r"^(0|-?[1-9]\d{0,2}\.\d{3})$")).all()
+        for spelled in spellings
+    )
 
 
 def share_of_numbers(cells: Cells) -> float:

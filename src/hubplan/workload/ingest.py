@@ -89,6 +89,8 @@ def read_workload(
         *lookalikes(sites, "site"),
         *lookalikes(flows, "flow"),
         *_settings_without_effect(ledger, settings, last),
+        *_one_offs_elsewhere(sites, settings),
+        *understanding.doubts(ledger, settings.data),
         *(
             _for_its_site(finding) if len(cleaned.sites) > 1 else finding
             for finding in _findings_by_site(cleaned, settings, inactive, first, last)
@@ -203,6 +205,18 @@ def _settings_without_effect(
             yield Finding("", "unused setting", message)
     if data.last_month and data.last_month > str(last):
         message = f"data.last_month is {data.last_month}, but the complete data ends in {last}."
+        yield Finding("", "unused setting", message)
+
+
+def _one_offs_elsewhere(sites: Mapping[str, SiteWorkload], settings: Settings) -> Iterator[Finding]:
+    """A mistyped year would leave the odd month in the fit."""
+    listed, found = set[str](), set[str]()
+    for name, site in sites.items():
+        if own := settings.for_site(name).data.one_off_months:
+            listed.update(own)
+            found.update(site.minutes.index.astype(str).intersection(own))
+    if outside := sorted(listed - found):
+        message = f"data.one_off_months names {listing(outside)}, which the history does not have."
         yield Finding("", "unused setting", message)
 
 

@@ -13,7 +13,7 @@ from hubplan.settings.data import DataSettings
 from hubplan.tables import limits
 from hubplan.tables.dates import AmbiguousDatesError
 from hubplan.tables.names import quoted
-from hubplan.tables.numbers import parse_numbers
+from hubplan.tables.numbers import all_in_thousandths, parse_numbers
 from hubplan.tables.sheet import Ints, Sheet
 from hubplan.workload.exports import Export, read_export
 from hubplan.workload.filters import non_production
@@ -135,7 +135,8 @@ def _amounts(
         return np.ones(len(sheet)), None
     if counts_rows(export, shape, data):  # only the sign matters, so 1.234 needs no decision
         return np.sign(parse_numbers(sheet, layout.amounts, data.decimal or ".")[0][0]), None
-    columns, decimal = parse_numbers(sheet, layout.amounts, data.decimal, insist=insist)
+    likely = "." if not data.decimal and all_in_thousandths(sheet, layout.amounts) else None
+    columns, decimal = parse_numbers(sheet, layout.amounts, data.decimal or likely, insist=insist)
     return joined(columns) * (60 if layout.unit == "hours" else 1), decimal
 
 

@@ -105,7 +105,8 @@ def _span_of_totals(export: Export, days: Days, data: DataSettings) -> Span:
 def _span_of_lines(export: Export, days: Days, data: DataSettings) -> Span:
     span = _span(export, days, data)
     told = data.period or export.dates.span != "day" or names_weeks(export.dates.cells.header)
-    return span if told or (len(days) >= 3 and _on_month_edges(days)) else "day"
+    stamped = _on_month_edges(days) or len(np.unique(days - days.astype("datetime64[M]"))) == 1
+    return span if told or (len(days) >= 3 and stamped) else "day"
 
 
 def _are_lines(family: Sequence[Export], span: Span, data: DataSettings) -> bool:

@@ -7,8 +7,10 @@ import numpy as np
 
 from hubplan.settings.data import DataSettings
 from hubplan.tables.names import counted, listing, quoted
+from hubplan.tables.numbers import all_in_thousandths
 from hubplan.tables.sheet import Ints
 from hubplan.workload.exports import Export
+from hubplan.workload.findings import Finding
 from hubplan.workload.ledger import Ledger, counts_rows
 from hubplan.workload.reasons import Reason
 from hubplan.workload.shapes import Shape
@@ -28,6 +30,22 @@ def about_files(ledger: Ledger, data: DataSettings) -> list[str]:
         for (first, *others), sources in alike.items()
         for sentence in (f"{listing(sources, most=3)}: {first}", *others)
     ]
+
+
+def doubts(ledger: Ledger, data: DataSettings) -> Iterator[Finding]:
+    """Readings that are likely, and that the file does not prove."""
+    sources = [
+        export.sheet.source
+        for export, decimal in zip(ledger.exports, ledger.decimals, strict=True)
+        if decimal and not data.decimal and all_in_thousandths(export.sheet, export.layout.amounts)
+    ]
+    if sources:
+        message = (
+            f"In {listing(sources, most=3)}, the point in amounts such as 12.345 is read as a "
+            'decimal point. Set data.decimal to "." to confirm that, or to "," if it groups '
+            "thousands."
+        )
+        yield Finding("", "decimal mark", message)
 
 
 def about_rows(reasons: Ints) -> str:
