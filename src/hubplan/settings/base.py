@@ -1,7 +1,8 @@
 """What all sections of the settings share."""
 
 import re
-from typing import Annotated, Any
+from datetime import date
+from typing import Annotated, Any, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, field_validator
 
@@ -24,6 +25,17 @@ class Section(BaseModel):
         if kind is not bool and isinstance(value, bool):
             raise ValueError("it cannot be true or false")
         return value
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _lists_may_be_typed_plainly(cls, value: Any, info: ValidationInfo) -> Any:
+        """Take `2024-03` and `Mon,Tue` as lists. Free text may hold commas, so it is left alone."""
+        kind = cls.model_fields[str(info.field_name)].annotation
+        if get_origin(kind) is not tuple or get_args(kind)[0] is str:
+            return value
+        if isinstance(value, str):
+            return [part.strip() for part in value.strip("[]").split(",") if part.strip()]
+        return [value] if isinstance(value, int | float | date) else value
 
 
 def _month_text(value: Any) -> str:

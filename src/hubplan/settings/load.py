@@ -94,9 +94,21 @@ def _parse_assignment(assignment: str) -> Tree:
         leaf = tomllib.loads(f"value = {value}")["value"]
     except tomllib.TOMLDecodeError:
         leaf = value.strip()
-    for name in reversed(_key_parts(key)):
+    parts = _key_parts(key)
+    if not isinstance(leaf, str | list | dict) and _takes_text(parts):
+        leaf = value.strip()  # the code 1.10 is not the number 1.1
+    for name in reversed(parts):
         leaf = {name: leaf}
     return leaf
+
+
+def _takes_text(parts: list[str]) -> bool:
+    while parts and parts[0] in NESTED:
+        parts = parts[2:]
+    keys = known_keys()
+    field = keys.get(".".join(parts)) or keys.get(".".join(parts[:-1]))  # an entry of a table
+    kinds = types_in(field.annotation) if field else []
+    return str in kinds and int not in kinds and float not in kinds
 
 
 def _key_parts(key: str) -> list[str]:

@@ -162,6 +162,8 @@ def _names_a_type(part: str | int) -> bool:
 
 def _unknown_key(key: str) -> str:
     keys = list(known_keys())
+    if key in keys:
+        return f"{key} is written as one name. Nest its parts, as in {{section: {{name: value}}}}."
     same_name = [known for known in keys if known.split(".")[-1] == key.split(".")[-1]]
     nearest = difflib.get_close_matches(key, same_name or keys, n=1, cutoff=0)
     return f"{key} is not a setting. Did you mean {nearest[0]}?"

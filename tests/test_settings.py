@@ -1,0 +1,42 @@
+from datetime import date
+
+import pytest
+
+from hubplan.errors import SettingsError
+from hubplan.settings import Settings
+from hubplan.settings.load import read_changes
+
+
+def assigned(assignment):
+    return Settings.from_tree(read_changes(None, [assignment]))
+
+
+@pytest.mark.parametrize(
+    ("key", "typed", "value"),
+    [
+        ("data.one_off_months", "2024-03", ("2024-03",)),
+        ("data.one_off_months", "[2024-03, 2024-08]", ("2024-03", "2024-08")),
+        ("adjust.backlog_months", "2025-03,2025-04", ("2025-03", "2025-04")),
+        ("calendar.closed_days", "2025-12-24", (date(2025, 12, 24),)),
+        ("calendar.working_week", "Mon,Tue", ("Mon", "Tue")),
+        ("explain.jitter", "0.1", (0.1,)),
+        ("data.sheet", "Orders, 2024", ("Orders, 2024",)),
+        ("data.sheet", "2024.10", ("2024.10",)),
+        ("data.exclude", "{code = 7}", {"code": ("7",)}),
+        ("data.norm_minutes", "1.50", 1.5),
+    ],
+)
+def test_values_may_be_typed_plainly(key, typed, value):
+    section, name = key.split(".")
+    assert getattr(getattr(assigned(f"{key}={typed}"), section), name) == value
+
+
+@pytest.mark.parametrize("code", ["1.10", "1_0", "1e3", "+7", "7 #2", "2024-01-01"])
+def test_a_code_that_looks_like_a_number_stays_as_typed(code):
+    settings = assigned(f"sites.A.data.exclude.code={code}")
+    assert settings.for_site("A").data.exclude == {"code": (code,)}
+
+
+def test_a_dotted_name_in_nested_settings_is_explained():
+    with pytest.raises(SettingsError, match="Nest its parts"):
+        Settings.from_tree({"staffing.current_fte": 3})
