@@ -28,7 +28,7 @@ def _prefect_stays_at_home(monkeypatch, tmp_path):
 def test_users_text_stays_text_in_an_artifact(text):
     from hubplan.pipelines.artifacts import as_text
 
-    page = MarkdownIt().enable(["table", "strikethrough"]).render(f"|a|\n|-|\n|{as_text(text)}|")
+    page = MarkdownIt().enable(["table", "strikethrough"]).render(f"|a|\n|-|\n| {as_text(text)} |")
     (cell,) = re.findall("<td>(.*)</td>", page)
     assert "<" not in cell
     assert html.unescape(cell) == text

@@ -117,24 +117,32 @@ def test_a_flow_with_a_temporary_server_gives_the_tables_of_plan(served, hubplan
     assert any("server_process" in line for line in running.connections)  # it was watched too
 
 
-def test_dask_gives_the_same_tables_though_a_worker_is_killed(served, hubplan, tmp_path):
-    expected = local_tables(hubplan, network([f"Site {number}" for number in range(8)]))
+@contextmanager
+def dask_cluster(folder, workers):
+    """Its address and its workers, each of which has a folder of its own."""
     address = f"tcp://127.0.0.1:{free_port()}"
     on_loopback = "--no-dashboard", "--dashboard-address=127.0.0.1:0"
     scheduler = "-m", "distributed.cli.dask_scheduler", f"--host={address}", *on_loopback
     worker = "-m", "distributed.cli.dask_worker", address, "--host=127.0.0.1", *on_loopback
     with ExitStack() as stack:
-        cluster = [stack.enter_context(started(tmp_path / "scheduler", *scheduler))]
-        for name in ("one", "two"):
-            options = "--nthreads=1", "--no-nanny", f"--local-directory={tmp_path / name}"
-            cluster.append(stack.enter_context(started(tmp_path / name, *worker, *options)))
-        for member in cluster[1:]:
+        stack.enter_context(started(folder / "scheduler", *scheduler))
+        members = []
+        for own in (folder / f"worker-{number}" for number in range(workers)):
+            options = "--nthreads=1", "--no-nanny", f"--local-directory={own}"
+            members.append(stack.enter_context(started(own, *worker, *options)))
+        for member in members:
             until(lambda one=member: "Registered to" in one.output, "a worker", member.process)
+        yield address, members
+
+
+def test_dask_gives_the_same_tables_though_a_worker_is_killed(served, hubplan, tmp_path):
+    expected = local_tables(hubplan, network([f"Site {number}" for number in range(8)]))
+    with dask_cluster(tmp_path, workers=2) as (address, workers), ExitStack() as stack:
         dask = "--set", f"pipeline.dask_address={address}"
         running = stack.enter_context(flow_run(tmp_path, *dask, PREFECT_API_URL=served.api))
         done = tmp_path / ".hubplan" / "resume"
         until(lambda: list(done.glob("*.zip")), "a finished site", running.process, pause=0.02)
-        cluster[1].process.kill()
+        workers[0].process.kill()
         assert len(list(done.glob("*.zip"))) < 8
         assert running.wait() == 0, running.output
     assert tables("flow") == expected
@@ -147,6 +155,17 @@ def test_dask_gives_the_same_tables_though_a_worker_is_killed(served, hubplan, t
 
     steps = {"Reading and checking", "Training a site", "Writing the results"}
     until(lambda: steps <= tasks(), "the server to record the tasks")
+
+
+def test_a_cluster_without_workers_fails_the_run_instead_of_hanging(served, tmp_path):
+    export(network(), tmp_path / "export.csv")
+    with dask_cluster(tmp_path, workers=0) as (address, _):
+        until(lambda: "Scheduler at" in (tmp_path / "scheduler/.output").read_text(), "Dask")
+        dask = f"--set=pipeline.dask_address={address}", "--set=pipeline.dask_wait_seconds=1"
+        with flow_run(tmp_path, *dask, PREFECT_API_URL=served.api) as running:
+            assert running.wait() == 2, running.output
+    assert "has had no workers" in running.output
+    assert_quiet(running)
 
 
 def test_the_schedule_retrains_on_a_new_month_and_refuses_a_truncated_export(served):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from hubplan.cli.common import Assignments, Config, Files, Out, warn
-from hubplan.errors import InputError
+from hubplan.errors import InputError, SettingsError
 
 if TYPE_CHECKING:
     from hubplan.settings import Settings
@@ -66,15 +66,17 @@ def retrain(
 
     It uses Prefect only if PREFECT_API_URL or pipeline.dask_address is set.
     """
+    from hubplan.cli.output import SOME_SITES_FAILED, finish, showing_progress
     from hubplan.pipelines.server import users_server
+    from hubplan.runs.scheduled.retrain import retrain
+    from hubplan.runs.scheduled.webhook import announce_failure, announced
     from hubplan.settings import load_settings
 
-    settings = load_settings(config, assignments or [])
-
-    from hubplan.cli.output import SOME_SITES_FAILED, finish, showing_progress
-    from hubplan.runs.scheduled.retrain import retrain
-    from hubplan.runs.scheduled.webhook import announced
-
+    try:
+        settings = load_settings(config, assignments or [])
+    except SettingsError as error:
+        announce_failure(error, warn)
+        raise
     if users_server() or settings.pipeline.dask_address:
         with _server_for_one_run(settings), showing_progress() as runner:
             from hubplan.pipelines.flows import run_retrain

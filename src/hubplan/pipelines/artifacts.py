@@ -1,7 +1,7 @@
 """What a flow run leaves in Prefect: its recommendation, scores and alerts."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -11,12 +11,13 @@ from hubplan.results import Run
 from hubplan.runs.folder import REPORT
 
 MOST_ROWS = 200
-_MARKUP = re.compile(r"[\\`*_{}\[\]()<>#+!|~&@$]|:(?=/)|(?<=www)\.", re.IGNORECASE)
+_MARKUP = re.compile(r"[\\`*_\[\]<>|~&#@]|:(?=/)|(?<=www)\.", re.IGNORECASE)
 
 
 def as_text(value: object) -> str:
     """Markdown that shows `value` as it is: no tags, links, images or table cells of its own."""
-    return _MARKUP.sub(lambda found: f"&#{ord(found[0])};", " ".join(str(value).split()))
+    # Backslashes, because Prefect's interface shows character references undecoded.
+    return _MARKUP.sub(r"\\\g<0>", " ".join(str(value).split()))
 
 
 def leave_note(key: str, title: str, message: str) -> None:
@@ -34,24 +35,20 @@ def describe(run: Run, folder: Path) -> dict[str, tuple[str, str]]:
     record = run.record
     decisions = [site.decision for site in record.sites.values() if site.decision]
     decisions.sort(key=lambda decision: -decision.urgency)
-    teams = _table(["Site", "Recommendation"], [(one.site, one.sentence) for one in decisions])
+    teams = _list([(one.site, one.sentence) for one in decisions])
     where = f"Report: {as_text((folder / REPORT).absolute())}"
     version = f"Model version {record.model_version}. " if record.model_version else ""
     alerts = [
-        (name, f"site {site.status}", site.reason)
+        (f"{name} ({status})", site.reason)
         for status in ("failed", "inactive")
         for name, site in record.with_status(status).items()
     ]
-    alerts += [(one["site"], one["kind"], one["message"]) for one in record.alerts]
-    warnings = [(warning,) for warning in record.warnings]
+    alerts += [(f"{one['site']} ({one['kind']})", one["message"]) for one in record.alerts]
+    alerts += [("Warning", warning) for warning in record.warnings]
     return {
         "recommendation": ("Recommendation", f"{version}{where}\n\n{teams}"),
         "scores": ("Backtest scores, mean over sites", _scores(run.tables["scores"])),
-        "alerts": (
-            "Alerts",
-            f"{_table(['Site', 'Kind', 'Alert'], alerts)}\n\n## Warnings\n\n"
-            f"{_table(['Warning'], warnings)}",
-        ),
+        "alerts": ("Alerts", _list(alerts)),
     }
 
 
@@ -69,13 +66,12 @@ def _scores(scores: pd.DataFrame) -> str:
         for model, row in means.iterrows()
     ]
     headers = ["Model", "MAE, minutes", "RMSE, minutes", "Bias, minutes", "WAPE", "In 80% range"]
-    return _table(headers, rows)
+    lines = [headers, ["---"] * len(headers), *(map(as_text, row) for row in rows)]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
 
-def _table(headers: Sequence[str], rows: Sequence[Iterable[object]]) -> str:
-    if not rows:
-        return "None."
-    lines = [headers, ["---"] * len(headers), *(map(as_text, row) for row in rows[:MOST_ROWS])]
-    table = "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
-    more = len(rows) - MOST_ROWS
-    return f"{table}\n\nThe report has {more} more." if more > 0 else table
+def _list(items: Sequence[tuple[str, object]]) -> str:
+    lines = [f"- **{as_text(name)}**: {as_text(text)}" for name, text in items[:MOST_ROWS]]
+    if len(items) > MOST_ROWS:
+        lines.append(f"\nThe report has {len(items) - MOST_ROWS} more.")
+    return "\n".join(lines) or "None."

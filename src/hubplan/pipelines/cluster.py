@@ -64,7 +64,7 @@ class ClusterRunner:
 
     @contextmanager
     def _client(self) -> Iterator[Any]:
-        options = {"timeout": min(CONNECT_SECONDS, self.wait_seconds)}
+        options = {"timeout": CONNECT_SECONDS}
         with ExitStack() as stack:
             try:
                 runner = DaskTaskRunner(address=self.address, client_kwargs=options)

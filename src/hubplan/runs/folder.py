@@ -5,6 +5,7 @@ import secrets
 import shutil
 import zipfile
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -79,6 +80,9 @@ def copy_run(workspace: Path, name: str, destination: Path) -> None:
 
 
 def open_run(folder: Path) -> Run:
+    # A folder has no lock until it is first replaced, which may be during the first try.
+    with suppress(StorageError), settled(folder):
+        return _open(folder)
     with settled(folder):
         return _open(folder)
 

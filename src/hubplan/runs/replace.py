@@ -44,11 +44,14 @@ def refuse_foreign(folder: Path, names: Collection[str]) -> None:
 def settled(folder: Path) -> Iterator[None]:
     """Finish any interrupted replacement, and hold off the next while the folder is read."""
     with ExitStack() as stack:
-        with suppress(OSError):  # a folder that cannot be locked cannot be replaced from here
-            if (folder / LOCK).exists() or (folder / COMMITTED).exists():
-                stack.enter_context(FileLock(folder / LOCK))
         with explaining_faults(folder):
-            _move_into_place(folder)
+            if os.path.lexists(folder / COMMITTED):
+                stack.enter_context(FileLock(folder / LOCK))
+                _move_into_place(folder)
+            elif os.path.lexists(folder / LOCK):
+                with suppress(OSError):  # a reader may have no right to write here
+                    stack.enter_context(FileLock(folder / LOCK))
+                    _move_into_place(folder)
         yield
 
 

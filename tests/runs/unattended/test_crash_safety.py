@@ -103,6 +103,7 @@ def test_ctrl_c_while_files_move_leaves_a_whole_run(tmp_path, at):
 def test_runs_at_once_do_not_mix(tmp_path):
     def write_and_look(number):
         write(tmp_path / "out", str(number), ["a.csv", f"{number}.csv"])
+        write(tmp_path / "out", str(number), ["a.csv", f"{number}.csv"])  # now it has a lock
         with settled(tmp_path / "out"):
             return marks(tmp_path / "out")
 

@@ -52,6 +52,13 @@ def test_at_a_single_site_it_costs_only_its_model(hubplan):
     assert "last-year was lost" in site.training_warnings[0]
 
 
+def test_a_job_carries_no_other_sites_settings(hubplan):
+    settings = load_settings(None, [f"sites.{site}.staffing.current_fte=9" for site in "ABC"])
+    jobs = prepare(network(SITES), settings, True).jobs
+    assert [list(job.settings.sites) for job in jobs] == [["A"], ["B"], ["C"], []]
+    assert [job.settings.staffing.current_fte for job in jobs] == [9, 9, 9, None]
+
+
 @pytest.fixture
 def trained(monkeypatch):
     """The sites trained in this process. Ctrl-C comes once, as the third begins."""

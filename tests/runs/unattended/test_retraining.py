@@ -16,7 +16,7 @@ from hubplan.runs.versions.store import site_path, version_folder, version_numbe
 from tests.runs.unattended.network import FAST, TUNED, contents, export, network, record, tables
 
 HERE = Path()
-UNCHANGED = "unchanged since model version"
+UNCHANGED = "unchanged since the last run"
 
 
 def params(version, model="xgboost"):
@@ -198,6 +198,13 @@ def test_a_pin_holds_the_settings_until_it_is_removed(hubplan, retrain):
     hubplan("models", "unpin")
     retrain()
     assert len(trials()) == 3
+
+
+def test_a_pin_on_a_deleted_version_says_how_to_go_on(hubplan, retrain):
+    hubplan("plan", export(network()))
+    hubplan("models", "pin", 1)
+    shutil.rmtree("models/0001")
+    assert "hubplan models unpin" in retrain(code=2).err
 
 
 def test_a_rollback_restores_the_report_and_the_baseline(hubplan, retrain):

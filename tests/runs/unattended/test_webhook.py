@@ -22,7 +22,9 @@ def test_it_hears_of_reports_and_failures_but_not_of_idle_runs(retrain, receiver
     retrain(code=2)
     Path("export.csv").write_text("")
     retrain(code=2)
-    report, refused, failed = receiver.messages
+    retrain("--set", "forecast.horizon=0", code=2)
+    report, refused, failed, unsettled = receiver.messages
+    assert "forecast.horizon" in unsettled["reason"]
     assert (report["event"], refused["event"], failed["event"]) == ("report", "refused", "failed")
     assert report["recommendations"][0]["site"] == "<!channel>"
     assert "<!channel>" not in report["text"]

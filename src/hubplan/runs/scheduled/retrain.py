@@ -43,8 +43,8 @@ class Retrained:
     @property
     def nothing_to_do(self) -> str:
         return (
-            f"The input and settings are unchanged since model version {self.version}, so nothing "
-            f"was trained. The current report is {self.folder / REPORT}."
+            "The input and settings are unchanged since the last run, so nothing was trained. The "
+            f"report of model version {self.version} stays: {self.folder / REPORT}"
         )
 
     @property
@@ -135,7 +135,7 @@ def _gate(
         raise RefusedExportError(
             f"The export was refused, and the report of model version {state.current} stays."
             f"{reasons}\nCorrect the export. If it is right, or a changed data setting explains "
-            f"it, run `hubplan pipeline retrain` on it once with --accept {code}."
+            f"it, run `hubplan pipeline retrain` once, with the same settings and --accept {code}."
         )
     return _Passed(baseline, today, [f"The export was accepted by hand. {one}" for one in found])
 

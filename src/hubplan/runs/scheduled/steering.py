@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 
 from hubplan.errors import InputError
-from hubplan.runs.folder import ARCHIVE, copy_run, new_name
+from hubplan.runs.folder import ARCHIVE, copy_run, new_name, open_run
 from hubplan.runs.replace import RECORD
 from hubplan.runs.versions.state import holding_state, write_state
 from hubplan.runs.versions.store import read_version, read_version_table, version_numbers
@@ -29,6 +29,7 @@ def roll_back(workspace: Path, number: int | None) -> list[str]:
         report, folder = workspace / "reports" / version.report, state.current_report(workspace)
         moved: dict[str, object] = {"current": number, "month_arrived": date.today()}
         if all((report / name).is_file() for name in (RECORD, ARCHIVE)):
+            moved["failed"] = list(open_run(report).record.with_status("failed"))
             # `publish` and `replan` take the newest run, which must not be the rejected one.
             newest = workspace / "reports" / new_name("plan", datetime.now(UTC))
             for destination in (newest, folder):

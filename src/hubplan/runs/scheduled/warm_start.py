@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from hubplan.errors import StorageError
 from hubplan.forecasting.protocol import Forecaster
 from hubplan.forecasting.registry import forecaster, models_to_train
 from hubplan.runs.prepare import Prepared
@@ -45,7 +46,13 @@ def warm_started(
     """Parameters come from the pinned version or else the current one, as do the forecasts."""
     workspace = settings.run.workspace
     latest = _Shelf(workspace, current) if current else None
-    pinned = _Shelf(workspace, read_version(workspace, state.pinned)) if state.pinned else None
+    try:
+        pinned = _Shelf(workspace, read_version(workspace, state.pinned)) if state.pinned else None
+    except StorageError:
+        raise StorageError(
+            f"The pinned model version, {version_folder(workspace, state.pinned or 0)}, cannot be "
+            "read. Restore it, or run `hubplan models unpin`."
+        ) from None
     trials = settings.pipeline.retrain_trials
     jobs = [replace(job, start=_start(job, latest, pinned, trials)) for job in prepared.jobs]
     return replace(prepared, jobs=jobs)

@@ -41,6 +41,11 @@ def announced(
     return result
 
 
+def announce_failure(error: Exception, warn: Callable[[str], None]) -> None:
+    """For a run that ends before it has any settings."""
+    _send(os.environ.get(WEBHOOK_VARIABLE), _about_failure(error), warn)
+
+
 def _about_failure(error: Exception) -> dict[str, Any]:
     reason = str(error) if isinstance(error, HubplanError) else f"An internal fault: {error!r}"
     event = "refused" if isinstance(error, RefusedExportError) else "failed"
