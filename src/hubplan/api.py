@@ -102,8 +102,8 @@ def open_run(path: Location) -> Result:
 
 
 def _sources(data: Data) -> Sources:
-    if isinstance(data, pd.DataFrame):
-        return data
+    if isinstance(data, pd.DataFrame | pd.Series):
+        return pd.DataFrame(data)
     return [Path(data)] if isinstance(data, str | PathLike) else [Path(one) for one in data]
 
 

@@ -68,3 +68,10 @@ def test_a_shortage_that_hiring_comes_too_late_for():
 def test_a_limit_on_risk_that_other_limits_put_out_of_reach():
     found = alerts(staffing=TEAM | {"max_shortage_chance": 0.01, "max_hires": 0})
     assert "max_shortage_chance (1%) cannot be met within staffing.max_hires" in found["risk-limit"]
+
+
+def test_a_site_with_too_little_work_for_one_person_is_not_closed_silently():
+    small = forecast_of([1500] * 12, history=(1500,) * 24)
+    assert "no-team" in {alert.kind for alert in plan(small, staffing={"current_fte": 1}).alerts}
+    kept = plan(small, staffing={"current_fte": 1, "min_fte": 1})
+    assert "no-team" not in {alert.kind for alert in kept.alerts}

@@ -10,6 +10,7 @@ from hubplan.settings import Settings
 
 FEWEST_MONTHS = 3
 FULL_YEAR = 12
+FEWEST_ORIGINS = 4
 WARM_UP = 6  # earlier origins, whose errors give the first origin its ranges and weights
 CHANGEABLE_MONTHS = 4
 
@@ -30,8 +31,9 @@ class Layout:
             origins = range(first, min(first + wanted, months))
         else:
             last = months - lead
-            # Origins without a full year would judge the models on what they no longer lack.
-            shortest = FULL_YEAR if last >= FULL_YEAR else FEWEST_MONTHS
+            # Origins without a full year judge the models on what they no longer lack, so they
+            # only make up the numbers.
+            shortest = max(min(FULL_YEAR, last - FEWEST_ORIGINS + 1), FEWEST_MONTHS)
             origins = range(max(last - wanted + 1, shortest), last + 1)
         start = origins[0] if origins else len(total)
         warm_up = range(max(start - WARM_UP, FEWEST_MONTHS), start)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 MONTHS_BACK = (3, 5, 7)  # where the inner origins lie
 FEWEST_ORIGINS = 2
-CLEAR_WIN = 0.9  # of the incumbent's error
+CLEAR_WIN = 0.85  # of the incumbent's error
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,7 @@ class Alert(Value):
         "stale-data",
         "shortage-in-lead-time",
         "risk-limit",
+        "no-team",
         "team-mismatch",
         "trainee-mismatch",
     ]
@@ -69,6 +70,14 @@ def _shortages(case: Case, priced: PricedPlan) -> Iterator[Alert]:
                 "look for extra hours or move work."
             )
             yield Alert(kind="shortage-in-lead-time", month=month, message=message)
+    month, short = case.months[case.fixed], chances[case.fixed]
+    if priced.fte[case.fixed] == 0 and short > case.settings.alerts.shortage_chance:
+        message = (
+            f"The plan has nobody in {month_name(month)}, although there is likely to be work: at "
+            "these prices, so little does not pay for a person. If it has to be done, set "
+            "staffing.min_fte to 1."
+        )
+        yield Alert(kind="no-team", month=month, message=message)
     if limit is not None and (chances[case.fixed :] > limit + 1e-9).any():
         step = case.fixed + int(chances[case.fixed :].argmax())
         names = [key for key in ("max_hires", "max_fte") if getattr(case.rules, key) is not None]
