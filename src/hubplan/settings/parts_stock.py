@@ -95,7 +95,7 @@ class _RobustSettings(Section):
         1, ge=0.5, le=1, description="The middle share of past lead times that the bounds span."
     )
     bound_windows: Literal["rolling", "disjoint"] | None = Field(
-        None, description="Whether past lead times overlap. Unset: only for `backorders`."
+        None, description="Whether past lead times overlap. Unset: for a `box` or `backorders`."
     )
     bound_period_days: int = Field(
         182, ge=1, description="The period in which parts with unequal lead times are compared."

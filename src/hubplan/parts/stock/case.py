@@ -93,8 +93,8 @@ def training_months(history: History | None, settings: StockSettings) -> tuple[i
     if not np.nansum(history.monthly.quantity[:, cut:]):
         return None, f"There was no demand from {months[cut]} on to replay: this plan is untested."
     return cut, (
-        f"For that test, levels were set on {months[0]} to {months[cut - 1]} and replayed on "
-        f"{months[cut]} to {months[-1]}. The proposed levels use all months."
+        f"In the test, levels were set on {months[0]} to {months[cut - 1]} and replayed on "
+        f"{months[cut]} to {months[-1]}; the proposed levels use all months."
     )
 
 

@@ -48,7 +48,9 @@ def curve_chart(run: PartsRun) -> Chart:
         for at, (method, rows) in enumerate(curve.groupby("method", sort=False))
     ]
     chosen = curve[curve["chosen"]]
-    ring = figures.dots("Proposed", *_points(chosen), figures.INK, size=18, symbol="circle-open")
+    ring = figures.dots(
+        "Proposed method", *_points(chosen), figures.INK, size=18, symbol="circle-open"
+    )
     traces += [ring | {"hoverinfo": "skip"}] * len(chosen)
     if len(curve) and pd.notna(target := facts["target"]):
         ends = figures.numbers([curve["stock_value"].min(), curve["stock_value"].max()])

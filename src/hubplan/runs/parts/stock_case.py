@@ -19,7 +19,7 @@ from hubplan.settings import Settings
 from hubplan.tables import Column, read_table
 from hubplan.tables.names import listing, quoted
 
-MOST_DAILY_CELLS = 20_000_000
+MOST_DAILY_CELLS = 12_000_000
 MOST_UNITS = 1e9
 MACHINES = Column("machines", "number", aliases=("installed_base", "installed", "base_size"))
 

@@ -142,10 +142,10 @@ def _reason(part: dict[str, float], is_wait: bool) -> str:
     if not part["months_with_demand"]:
         return "No demand on record."
     span, used = counted(int(part["months_covered"]), "month"), int(part["months_with_demand"])
-    effect = f"Covers {part['cycle_service']:.1%} of lead times of {span}"
+    effect = f"Estimated to cover {part['cycle_service']:.1%} of lead times of {span}"
     if is_wait:
-        effect = f"Gives a mean wait of {WAIT.text(part['wait_days'])} with a lead time of {span}"
-    return f"{effect}, going by demand in {counted(used, 'month')}."
+        effect = f"An estimated wait of {WAIT.text(part['wait_days'])} at a lead time of {span}"
+    return f"{effect}, from demand in {counted(used, 'month')}."
 
 
 def _by_target(setup: _Setup, chosen: Fitted) -> pd.DataFrame:

@@ -120,6 +120,9 @@ def _end_to_end(sums: Floats, lead: Ints) -> Floats:
 def _windows(
     timeline: Timeline, sums: Floats, lead: Ints, settings: PartsSettings, *, rolling: bool
 ) -> tuple[Floats, Floats]:
+    if settings.demand_set in ("box", "two-lead-time"):
+        unused = np.full((len(sums), 1), np.nan)
+        return unused, unused
     if len(set(lead[lead > 0])) > 1:
         period = round(settings.bound_period_days / timeline.period_days)
         return shifted(sums, lead, max(period, 1))

@@ -19,6 +19,8 @@ from hubplan.parts.stock.robust.problem import CRUMB, DemandSet, Problem, Threat
 from hubplan.tables.sheet import Ints
 
 _SLOPES = np.arange(3)
+_MOST_REPAIRS = 100
+"""After so many threats, the box around the set takes care of all the rest."""
 
 
 @dataclass(frozen=True)
@@ -46,9 +48,11 @@ def repair(problem: Problem, demands: DemandSet, levels: Ints) -> Ints:
     """Add units, the best value first, until no demand in the set breaks the target."""
     floor, top = level_range(problem, demands)
     levels = np.clip(levels, floor, top)
-    while not withstands(problem, threat := demands.worst(problem, levels), levels):
+    for _ in range(_MOST_REPAIRS):
+        if withstands(problem, threat := demands.worst(problem, levels), levels):
+            return levels
         levels = _raise_to_withstand(problem, threat, levels)
-    return levels
+    return _raise_to_withstand(problem, demands.box, levels)
 
 
 def _raise_to_withstand(problem: Problem, threat: Threat, levels: Ints) -> Ints:

@@ -79,11 +79,16 @@ class Model:
     def floor(self) -> Ints:
         return whole_up(self.case.column("min_level", 0))
 
+    @property
+    def rolling(self) -> bool:
+        """Only overlapping windows see every burst, but they are many to tie parts together by."""
+        if windows := self.settings.bound_windows:
+            return windows == "rolling"
+        return self.name == BACKORDERS or self.settings.demand_set == "box"
+
     @cached_property
     def bounds(self) -> Bounds:
-        windows = self.settings.bound_windows
-        rolling = windows == "rolling" if windows else self.name == BACKORDERS
-        return find_bounds(self.case, self.settings, rolling=rolling)
+        return find_bounds(self.case, self.settings, rolling=self.rolling)
 
     @cached_property
     def rate(self) -> Floats:

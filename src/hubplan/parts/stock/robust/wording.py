@@ -78,9 +78,11 @@ def summary(
                 else "."
             )
         )
+    sure = facts["guarantee"] * 1000  # rounded to the safe side
+    sure = (np.ceil(sure - 1e-6) if service.unit else np.floor(sure + 1e-6)) / 1000
     sentences.append(
         f"For every demand in the {settings.demand_set} set, these levels give a {service.name} of "
-        f"at {'most' if service.unit else 'least'} {service.text(facts['guarantee'])}, checked "
+        f"at {'most' if service.unit else 'least'} {service.text(sure + 0.0)}, checked "
         "apart from the solver. That holds for one lead time and promises nothing about a year."
     )
     if plan.gap is not None:
@@ -91,7 +93,7 @@ def summary(
     sentences.append(_rival(model, levels, curve, currency))
     cost = f"Holding this stock costs {money(facts['holding_cost'], currency)} a year"
     if worst := facts["worst_shortage_cost"]:
-        cost += f"; shortages would add {money(worst, currency)} if every lead time were the worst"
+        cost += f"; shortages would add {money(worst, currency)} if the set's worst case recurred"
     return [*sentences, f"{cost}."]
 
 
@@ -115,6 +117,10 @@ def understood(model: Model) -> list[str]:
     if case.history:
         unit = "day" if case.history.daily else "month"
         notes.append(f"Demand is counted by {unit}; a delivery comes before that {unit}'s demand.")
+    if case.history and case.machines is None and not model.rolling:
+        notes.append(
+            "Past lead times are laid end to end, so a burst across two is not seen whole."
+        )
     if model.name == BACKORDERS and not model.shortage_cost.any():
         notes.append(
             "A backorder costs nothing but service. parts.backorder_cost gives it a price."
