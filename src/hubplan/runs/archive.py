@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pyarrow.parquet import ParquetFile
 
 from hubplan.backtest.result import Backtest
 from hubplan.explain.stress import StressCase
@@ -49,7 +50,7 @@ def write_results(
 
 def read_results(archive: zipfile.ZipFile) -> tuple[dict[str, pd.DataFrame], list[SiteForecast]]:
     tables = {
-        Path(name).stem: pd.read_parquet(io.BytesIO(archive.read(name)))
+        Path(name).stem: _table(archive.read(name))
         for name in archive.namelist()
         if name.startswith("tables/")
     }
@@ -59,6 +60,11 @@ def read_results(archive: zipfile.ZipFile) -> tuple[dict[str, pd.DataFrame], lis
         if name.startswith("forecasts/")
     ]
     return tables, forecasts
+
+
+def _table(parquet: bytes) -> pd.DataFrame:
+    # pandas.read_parquet goes through the data set machinery, which is slow on many small tables.
+    return ParquetFile(io.BytesIO(parquet)).read(use_threads=False).to_pandas(use_threads=False)
 
 
 def _plain(forecast: SiteForecast) -> dict[str, Any]:

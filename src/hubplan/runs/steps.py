@@ -65,7 +65,7 @@ def replan(run: Run, settings: Settings, keep: Collection[str] = ()) -> Run:
         if site not in keep
     ]
     outcomes += [*planned, *_kept(run, keep, {stem for one in planned for stem in one.tables})]
-    details = {"understood": earlier.understood, "simulated": earlier.simulated}
+    details = earlier.model_dump(include={"understood", "simulated", "model_version"})
     return gather("plan", settings, outcomes, run.tables, earlier.inputs, **details)
 
 

@@ -1,5 +1,6 @@
 """The `calendar` settings."""
 
+import re
 from datetime import date
 from typing import Literal, Self
 
@@ -12,7 +13,7 @@ Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 
 class CalendarSettings(Section):
     country: str | None = Field(
-        None, description="ISO code of the country whose public holidays apply, such as `NL`."
+        None, description="Two-letter code of the country whose public holidays apply, such as `NL`."
     )
     subdivision: str | None = Field(
         None, description="State or province, where holidays differ within the country."
@@ -30,10 +31,12 @@ class CalendarSettings(Section):
             return self
         import holidays
 
-        known = holidays.list_supported_countries()
-        if self.country not in known:
+        # Asking for the list of countries would load them all.
+        if not (re.fullmatch("[A-Z]{2}", self.country) and hasattr(holidays, self.country)):
             raise ValueError(f"no holidays are known for {self.country!r}; use a code such as NL")
-        if self.subdivision and self.subdivision not in known[self.country]:
-            choices = ", ".join(known[self.country]) or "none"
-            raise ValueError(f"the subdivisions of {self.country} are: {choices}")
+        known = holidays.country_holidays(self.country).subdivisions
+        if self.subdivision and self.subdivision not in known:
+            raise ValueError(
+                f"the subdivisions of {self.country} are: {', '.join(known) or 'none'}"
+            )
         return self

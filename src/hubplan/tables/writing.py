@@ -1,6 +1,8 @@
 """The one writer of CSV files, and file names that are safe on every system."""
 
+import csv
 import hashlib
+import io
 import re
 from pathlib import Path
 
@@ -25,9 +27,11 @@ def unguarded(text: str) -> str:
 
 def csv_text(frame: pd.DataFrame) -> str:
     """The columns of `frame`, without its index, as CSV in which no text is a formula."""
-    cells = pd.DataFrame({n: _writable(column) for n, (_, column) in enumerate(frame.items())})
-    headers = [guarded(str(header)) for header in frame.columns]
-    return cells.to_csv(index=False, header=headers, lineterminator="\n")
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(guarded(str(header)) for header in frame.columns)
+    writer.writerows(zip(*(_cells(column) for _, column in frame.items()), strict=True))
+    return text.getvalue()
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
@@ -48,18 +52,22 @@ def safe_name(text: str) -> str:
     return f"{plain or 'site'}--{digest}"  # a plain name never holds two dashes in a row
 
 
-def _writable(column: pd.Series) -> pd.Series:
-    column = column.reset_index(drop=True)
-    if column.dtype.kind == "f":
-        return (
-            column.map("{:.4f}".format, na_action="ignore") if _like_thousands(column) else column
-        )
-    if column.dtype.kind in "iubM":
-        return column
-    if column.dtype == object:
-        return pd.Series([_cell(value) for value in column], dtype=object)
-    codes, distinct = pd.factorize(column)
-    return pd.Series(np.array([*map(_cell, distinct), None], object)[codes], dtype=object)
+def _cells(column: pd.Series) -> list[object]:
+    """The values as `csv` should write them; None is an empty cell."""
+    values, kind = column.to_numpy(), column.dtype.kind
+    if values.dtype.kind in "iub":
+        return values.tolist()
+    if kind == "f" and _like_thousands(values):
+        cells = np.char.mod("%.4f", values).astype(object)
+    elif kind in "fiub":
+        cells = column.to_numpy(object, copy=True)
+    elif column.dtype == object:
+        cells = np.fromiter(map(_cell, values), object)
+    else:
+        codes, distinct = pd.factorize(column.astype(str) if kind == "M" else column)
+        cells = np.array([*map(_cell, distinct), None], object)[codes]
+    cells[pd.isna(values)] = None
+    return cells.tolist()
 
 
 def _cell(value: object) -> object:
@@ -68,8 +76,8 @@ def _cell(value: object) -> object:
     return str(value) if isinstance(value, pd.Period) else value
 
 
-def _like_thousands(column: pd.Series) -> bool:
+def _like_thousands(values: np.ndarray) -> bool:
     """Whether every number would read like 1.234, which a reader could take for 1234."""
-    numbers = column.dropna()
-    small = numbers.abs().lt(1000).all()
-    return bool(small and (numbers.round(3).eq(numbers) & numbers.round(2).ne(numbers)).all())
+    numbers = values[~np.isnan(values)]
+    three_decimals = (numbers.round(3) == numbers) & (numbers.round(2) != numbers)
+    return bool((three_decimals & (abs(numbers) < 1000)).all())

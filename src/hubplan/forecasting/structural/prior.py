@@ -9,7 +9,6 @@ from functools import cache, lru_cache
 from statistics import NormalDist
 
 import numpy as np
-from scipy.linalg.lapack import dtrtri
 
 from hubplan.deciles import Floats
 
@@ -140,6 +139,8 @@ def factors(length: int, missing: tuple[int, ...], steps: int) -> Factors:
 
 @lru_cache(maxsize=4)
 def _cholesky(size: int, missing: tuple[int, ...]) -> tuple[Floats, Floats]:
+    from scipy.linalg.lapack import dtrtri
+
     months = np.delete(np.arange(size), missing)
     root = np.linalg.cholesky(np.eye(len(months)) + sum(covariances(months).values()))
     inverse = np.array([dtrtri(one.T)[0].T for one in root])
