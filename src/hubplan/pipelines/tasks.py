@@ -8,6 +8,7 @@ from typing import Any
 from prefect import Task
 from prefect.cache_policies import NO_CACHE
 from prefect.events.worker import EventsWorker
+from prefect.exceptions import FailedRun
 from prefect.logging.handlers import APILogWorker
 
 from hubplan.errors import HubplanError, ServiceError, StorageError
@@ -84,6 +85,7 @@ def log_explained_faults_plainly() -> None:
 
 
 def _without_traceback(record: logging.LogRecord) -> bool:
-    if record.exc_info and isinstance(record.exc_info[1], HubplanError):
+    # A deployment's engine raises FailedRun for a flow that returned a failed state.
+    if record.exc_info and isinstance(record.exc_info[1], HubplanError | FailedRun):
         record.exc_info = None
     return True
