@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 BENCHMARKS = ("search", "main_job", "what_if", "reading", "scaling", "forecasters")
+BENCHMARKS += ("parts_demand", "parts_simulation")
 
 codes = []
 for name in BENCHMARKS:

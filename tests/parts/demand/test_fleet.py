@@ -73,6 +73,12 @@ def test_the_plan_adds_and_removes_units_where_and_when_it_says():
     assert "1 change dated before" in found["warnings"]
 
 
+def test_an_empty_plan_says_that_the_fleet_stays():
+    found = forecast(plan=plan())
+    assert found["warnings"] == ""
+    assert found["parts_forecast"].equals(forecast()["parts_forecast"])
+
+
 def test_a_discard_takes_the_oldest_machine_even_if_its_unit_is_new():
     units = pd.DataFrame(
         [
@@ -203,6 +209,12 @@ def test_faulty_lifetimes_exit_2(hubplan, tmp_path, content, message):
     assert (done.code, done.out) == (2, "")
     assert message in done.err
     assert not (tmp_path / "reports").exists()
+
+
+def test_a_count_under_another_header_is_not_ignored_in_silence():
+    table = pd.DataFrame({"time": [5, 9, 12], "failed": [1, 1, 0]})
+    assert "each row is one unit" in api.parts_lifetime(table.assign(freq=3)).warnings[0]
+    assert "each row is one unit" not in api.parts_lifetime(table).warnings[0]
 
 
 def test_lifetimes_without_a_failure_are_flagged(hubplan, tmp_path):

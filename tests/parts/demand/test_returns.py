@@ -110,6 +110,16 @@ def test_the_pareto_of_unused_orders():
     assert list(pareto["unused_emergency_cost"]) == [700, 0, 0]
 
 
+def test_the_table_of_warehouses_gives_regions_and_emergency_costs(tmp_path):
+    (path := tmp_path / "sites.csv").write_text(
+        "warehouse,region,emergency_cost\nn,EU,5\ns,EU,70\n"
+    )
+    table = lines(["repack"] * 3, warehouse=list("NSS"), shipment_type=["emergency"] * 2 + [""])
+    result = api.parts_returns(table, QUARTER | {"parts": {"warehouses": path}})
+    region = result.tables["unused_orders"].query("by == 'region'").iloc[0]
+    assert list(region[["name", "unused_lines", "unused_emergency_cost"]]) == ["EU", 3, 75]
+
+
 @pytest.mark.parametrize(
     ("row", "message"),
     [

@@ -26,6 +26,7 @@ FEWEST_PARTS, FEWEST_MONTHS = 100, 12
 MOST_EXAMPLES = 200_000
 QUARTER, QUARTERS = 3, 2  # later months repeat the last quarter
 ORIGINS, FIRST_ORIGIN = 21, 6
+MONTHS_TRACKED = 48
 FREAKS = 0.0005  # the share of targets that is capped, so that no single order teaches a rule
 SIZE_CLASSES = (1.15, 1.5, 2.5, 5, 20)  # in units; small sizes are whole, and vary differently
 FEWEST_IN_CLASS = 300
@@ -143,15 +144,16 @@ class Pooled:
 
     def quantiles(self, rows: Ints) -> Floats:
         examples, outcomes = self._examples
-        share = known_mean(np.sign(outcomes))
+        if not (share := known_mean(np.sign(outcomes))).any():
+            return np.zeros((len(rows), self.assortment.horizon, len(LEVELS)))
         options = {"objective": "reg:logistic", "min_child_weight": 10, "lambda": 100}
         odds = _Trees.learn(
             examples.features, share, _odds(examples), 60, seed=self.seed, **options
         )
-        sizes = _Sizes.learn(examples, outcomes, self.seed) if share.any() else None
+        sizes = _Sizes.learn(examples, outcomes, self.seed)
         parts, whole = describe(self._demand[rows]), in_whole_units(self._demand[rows])[:, None]
         found = np.zeros((len(rows), QUARTERS, len(LEVELS)))
-        for quarter in range(QUARTERS if sizes else 0):
+        for quarter in range(QUARTERS):
             ahead = _looking(parts, quarter + 1)
             among_demands = 1 - (1 - LEVELS) / odds(ahead.features, _odds(ahead))[:, None]
             size = sizes.at(ahead, among_demands)
@@ -160,9 +162,9 @@ class Pooled:
         return found[:, self._quarter_of_step]
 
     def expected(self, rows: Ints) -> Floats:
-        demand = self._demand[rows]
+        demand, length = self._demand[rows], len(self.assortment.demand.months)
         path = np.full(demand.shape, np.nan)
-        for month in range(max(min(START, path.shape[1] // 2), path.shape[1] - 48), path.shape[1]):
+        for month in range(max(min(START, length // 2), length - MONTHS_TRACKED), length):
             begun = (demand[:, :month] > 0).any(axis=1)
             if begun.any():
                 path[begun, month] = self._mean_of(_looking(describe(demand[begun, :month]), 1))

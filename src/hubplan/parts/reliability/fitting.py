@@ -89,7 +89,8 @@ def fit_part(
         demand = np.where(edges[:-1] >= start, demand, np.nan)
         recorded = _recorded_share(units, edges, demand)
     agree = RECORDS_AGREE[0] <= recorded <= RECORDS_AGREE[1]
-    if demand is not None and rules.lifetime_fit in ("demand", "" if agree else "auto"):
+    by_demand = not agree if rules.lifetime_fit == "auto" else rules.lifetime_fit == "demand"
+    if demand is not None and by_demand:
         fit = from_demand(units.profile(edges[:-1]), demand, rules)
         fit = replace(fit, censored=lifetimes.censored)
         if rules.lifetime_covariates:
@@ -111,7 +112,8 @@ def fit_part(
 
 def _with_fallback(fit: Fit, constant: Law | None, rules: FleetSettings) -> Fit:
     if constant is None:
-        cause = "More demand than units" if fit.failures else "No failure yet"
+        nothing = "No demand yet" if fit.source == "demand" else "No failure yet"
+        cause = "More demand than units" if fit.failures else nothing
         return replace(fit, law=None, source="none").noting(f"{cause}, so no law can be fitted.")
     if fit.free and fit.failures >= rules.lifetime_fewest_failures:
         return fit

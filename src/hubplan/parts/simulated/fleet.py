@@ -22,7 +22,7 @@ class Phase:
         enters = np.append(np.zeros(self.first), np.repeat(np.arange(months) + 1.0, self.installs))
         if not self.discards:
             return enters, np.full(len(enters), np.inf)
-        return enters, np.arange(len(enters)) // self.discards + 1.0
+        return enters, (np.arange(len(enters)) // self.discards + 1).astype(float)
 
 
 PHASES = {"growth": Phase(100, 4, 2), "mature": Phase(100, 2, 2), "end of life": Phase(400, 2, 4)}

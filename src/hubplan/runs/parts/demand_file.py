@@ -111,6 +111,7 @@ def _read_wide(
     columns = [Column(header, "number", blank_ok=True) for header in month_of]
     table = table_of(sheet, [PART, LOCATION, DEMAND_TYPE, *columns], settings.data)
     table = without_other_demand(source, table, settings, notes)
+    table = _without_footnotes(table, list(month_of), notes)
     amounts = table[list(month_of)]
 
     def negative(row: pd.Series) -> str:
@@ -140,6 +141,17 @@ def _read_wide(
         quantity, parts.get_indexer(table["part"]), amounts.reindex(columns=months).to_numpy()
     )
     return Demand(parts, months, quantity)
+
+
+def _without_footnotes(table: pd.DataFrame, headers: list[str], notes: Notes) -> pd.DataFrame:
+    """Below the last figure, a row whose label does not look like a part number is a remark."""
+    below = table["row"] > table["row"][table[headers].notna().any(axis=1)].max()
+    remark = below & table["part"].str.contains(r"\s|^\W+$")
+    if remark.any():
+        notes.warnings.append(
+            f"Taken as notes below the table: {listing(map(quoted, table['part'][remark]))}."
+        )
+    return table[~remark]
 
 
 def _header_months(sheet: Sheet, headed: list[int], settings: Settings) -> dict[str, pd.Period]:

@@ -106,7 +106,7 @@ def read_changes(
     columns = [PART, dated, COUNT, Column("change", "text"), *LABELS]
     table = read_table(source, columns, settings.data, empty_ok=True)
     _refuse_odd_counts(source, table)
-    sign = table["change"].map(squeezed).map(SIGNS)
+    sign = table["change"].map(squeezed).map(SIGNS).astype(float)
     refuse(
         source,
         table,

@@ -75,6 +75,11 @@ def _from_times(source: Source, sheet: Sheet, settings: Settings, notes: Notes) 
     if settings.parts.lifetime_covariates:
         raise SettingsError("parts.lifetime_covariates needs a table of fitted units, with dates.")
     table = table_of(sheet, [replace(PART, required=False), TIME, FAILED, COUNT], settings.data)
+    if "count" not in table and len(sheet.headers) >= len(table.columns):
+        notes.warnings.append(
+            f"{sheet.source} has no column 'count' among {sheet.header_list()}, so each row is one "
+            "unit. If a column says how many, name it count."
+        )
     refuse_negative(source, table, "time", "count")
     failed = yes_or_no(source, table, "failed")
     refuse(source, table, failed.isna(), lambda _: "failed is empty. Write 1 or 0.")

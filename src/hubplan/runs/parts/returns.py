@@ -7,12 +7,13 @@ from hubplan.parts.result import PartsRun
 from hubplan.parts.returns.pareto import MOST_OF_THEM, unused_orders, vital_few
 from hubplan.parts.returns.rates import THIN_BELOW, central_rates, local_rates, places
 from hubplan.runs.parts.base_file import read_base
-from hubplan.runs.parts.columns import Source
+from hubplan.runs.parts.columns import Source, optional, refuse_negative
 from hubplan.runs.parts.fleet_files import read_items
 from hubplan.runs.parts.issues_file import read_issues
 from hubplan.runs.parts.saving import parts_run
 from hubplan.settings import Settings
-from hubplan.tables.names import counted
+from hubplan.tables import Column, read_table
+from hubplan.tables.names import counted, name_key
 
 
 def returns(source: Source, settings: Settings) -> PartsRun:
@@ -24,13 +25,12 @@ def returns(source: Source, settings: Settings) -> PartsRun:
         months = pd.period_range(issues.months[0], issues.months[-1] + 1)
         base = read_base(rules.base_size, settings, places(issues.lines), months)
     rates = local_rates(issues, rules, base)
-    pareto = unused_orders(
-        issues.lines[issues.lines["month"].isin(issues.months[-QUARTER * QUARTERS :])]
-    )
+    recent = issues.lines[issues.lines["month"].isin(issues.months[-QUARTER * QUARTERS :])]
+    pareto = unused_orders(_with_warehouse_facts(recent, settings))
     return parts_run(
         "returns",
         settings,
-        [source, rules.items, rules.base_size],
+        [source, rules.items, rules.base_size, rules.warehouses],
         {
             "demand_rates": rates,
             "central_rates": central_rates(issues, rules),
@@ -40,6 +40,22 @@ def returns(source: Source, settings: Settings) -> PartsRun:
         understood=found.understood,
         warnings=found.warnings,
     )
+
+
+def _with_warehouse_facts(lines: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """The region and an emergency's cost from `parts.warehouses`, where the lines lack them."""
+    if not (path := settings.parts.warehouses):
+        return lines
+    facts = [optional("region", "text"), optional("emergency_cost", "number")]
+    table = read_table(path, [Column("warehouse", "text"), *facts], settings.data)
+    refuse_negative(path, table, "emergency_cost")
+    table = table.groupby(table["warehouse"].map(name_key)).first()
+    own = table.reindex(lines["warehouse"].map(name_key)).set_index(lines.index)
+    if "region" in own and "region" not in lines:
+        lines = lines.assign(region=own["region"].fillna(""))
+    if "emergency_cost" in own and "emergency" in lines and "emergency_cost" not in lines:
+        lines = lines.assign(emergency_cost=own["emergency_cost"] * lines["emergency"])
+    return lines
 
 
 def _summary(rates: pd.DataFrame, parts: pd.DataFrame) -> list[str]:
