@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 BENCHMARKS = ("search", "main_job", "what_if", "reading", "scaling", "forecasters")
-BENCHMARKS += ("parts_demand", "parts_simulation")
+BENCHMARKS += ("parts_demand", "parts_simulation", "parts_planned")
 
 codes = []
 for name in BENCHMARKS:

@@ -114,3 +114,16 @@ def test_the_last_month_orders_nothing(hubplan):
     write(FILES)
     outcome = hubplan(*COMMAND, "--set", "parts.maintenance_last_month=2025-07")
     assert "Order nothing in July 2025." in outcome.out
+
+
+def test_usage_from_before_the_tasks_can_be_cut_off(hubplan):
+    write(FILES, "usage", "01,1\n", "01,1\npump,007,2024-11,3\n")
+    assert_refused(hubplan(*COMMAND), "2024-11")
+    assert hubplan(*COMMAND, *ENDS, "--set", "data.start=2025-01").code == 0
+    assert table("replacement_chances")["replace_chance"][0] == pytest.approx(CHANCE)
+
+
+def test_a_component_is_the_same_in_any_letter_case(hubplan):
+    write(FILES, "tasks", "pump,2025-04", "PUMP,2025-04")
+    assert hubplan(*COMMAND, *ENDS).code == 0
+    assert table("replacement_chances")["replace_chance"].tolist() == pytest.approx([CHANCE])

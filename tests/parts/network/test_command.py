@@ -165,3 +165,11 @@ def test_a_bad_network_is_refused(hubplan, name, old, new, words):
 def test_what_is_missing_or_out_of_reach_is_named(hubplan, command, old, new, words):
     write(FILES, "parts", old, new)
     assert_refused(hubplan(*command), *words)
+
+
+def test_without_lanes_each_warehouse_stands_alone(hubplan):
+    write(FILES | {"lanes": FILES["lanes"].partition("\n")[0]})
+    assert_refused(hubplan(*NETWORK), "no lane from 'South' to 'Depot'")
+    Path("warehouses.csv").write_text(FILES["warehouses"].replace("no,South", "no,"))
+    levels = planned(replay_months=0).tables["stock_levels"].query("level > 0")
+    assert levels[["part", "warehouse"]].values.tolist() == [["A", "North"], ["<b>x</b>", "Depot"]]

@@ -15,7 +15,7 @@ MONTHS_SHOWN = 12
 CASES = {
     "all": "All parts, {}",
     "class": "Only {} parts",
-    "plan_months": "Plan known {} month(s) ahead",
+    "plan_months": "Months of plan: {}",
     "chance": "With the {} chance",
     "cost": "Cost of {}",
 }

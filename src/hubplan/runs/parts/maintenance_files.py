@@ -17,6 +17,7 @@ from hubplan.runs.parts.columns import (
     QUANTITY,
     Source,
     name_of,
+    one_spelling,
     optional,
     refuse,
     refuse_negative,
@@ -65,9 +66,13 @@ def read_shop(files: MaintenanceFiles, settings: Settings, notes: Notes) -> Read
     parts = _parts(files.parts, settings, notes)
     tasks = _counts(files.tasks, [COMPONENT, WHEN, DONE], settings)
     usage = _counts(files.usage, [COMPONENT, PART, WHEN, QUANTITY], settings)
+    plan = _counts(files.plan, [COMPONENT, WHEN, PLANNED], settings)
+    _spell_alike(tasks, usage, plan)
     parts.require(usage["part"], name_of(files.usage))
     refuse_unknown(files.usage, usage, "component", tasks["component"].unique(), files.tasks)
-    _refuse_usage_beyond_tasks(files, usage, tasks)
+    first, last = settings.data.start or usage["month"].min(), settings.data.last_month
+    wanted = usage["month"].between(first, last or usage["month"].max())
+    _refuse_usage_beyond_tasks(files, usage[wanted], tasks)
     tasks, months = months_of_lines(files.tasks, tasks, settings, notes)
     known = months.difference(unknown_months(tasks, months, settings, notes))
 
@@ -88,7 +93,7 @@ def read_shop(files: MaintenanceFiles, settings: Settings, notes: Notes) -> Read
     )
     _check_usage_covers(files.usage, usage, shop, known, notes)
     now = months[-1] + 1
-    return ReadShop(shop, parts, pairs, now, _plan(files, pairs, now, settings, notes))
+    return ReadShop(shop, parts, pairs, now, _plan(files.plan, plan, pairs, now, settings, notes))
 
 
 def _parts(source: Source, settings: Settings, notes: Notes) -> PartsTable:
@@ -115,6 +120,13 @@ def _counts(source: Source, columns: list[Column], settings: Settings) -> pd.Dat
     refuse_fractions(source, table, count)
     refuse_above(source, table, MOST_TASKS, "Correct the cell", count)
     return table
+
+
+def _spell_alike(*tables: pd.DataFrame) -> None:
+    """A component in other letter case would lose its tasks."""
+    names = one_spelling(pd.concat([one["component"] for one in tables], keys=range(len(tables))))
+    for number, table in enumerate(tables):
+        table["component"] = names[number]
 
 
 def _by_month(table: pd.DataFrame, column: str, keys: pd.Index, months: pd.PeriodIndex) -> Floats:
@@ -156,13 +168,17 @@ def _check_usage_covers(
 
 
 def _plan(
-    files: MaintenanceFiles, pairs: pd.DataFrame, now: pd.Period, settings: Settings, notes: Notes
+    source: Source,
+    plan: pd.DataFrame,
+    pairs: pd.DataFrame,
+    now: pd.Period,
+    settings: Settings,
+    notes: Notes,
 ) -> Floats:
-    plan = _counts(files.plan, [COMPONENT, WHEN, PLANNED], settings)
     if not plan["month"].eq(now).any():
         raise InputError(
             f"The history ends with {now - 1}, so the order is for {now}, but "
-            f"{name_of(files.plan)} has no row for that month: it runs from {plan['month'].min()} "
+            f"{name_of(source)} has no row for that month: it runs from {plan['month'].min()} "
             f"to {plan['month'].max()}. Add the missing months to the plan or to the history, or "
             "set data.last_month."
         )
@@ -183,6 +199,6 @@ def _plan(
         if len(components):
             notes.warnings.append(f"{remark}: {listing(map(quoted, in_order(components)))}.")
     notes.understood.append(
-        f"{name_of(files.plan)}: used for {now} to {months[-1]}, by parts.maintenance_plan_months."
+        f"{name_of(source)}: used for {now} to {months[-1]}, by parts.maintenance_plan_months."
     )
     return planned

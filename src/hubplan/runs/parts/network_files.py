@@ -183,7 +183,7 @@ def _lane_rows(
             "runs from the warehouse that has the part to the one that needs it."
         ),
     )
-    limit = lanes["to_warehouse"].map(table.set_index("warehouse")["emergency_hours"])
+    limit = table.set_index("warehouse")["emergency_hours"][lanes["to_warehouse"]].to_numpy()
     if (slow := lanes["lateral_hours"] > limit).any():
         rows = listing(lanes["row"][slow])
         notes.warnings.append(f"{path}, row {rows}: slower than an emergency, yet asked first.")

@@ -103,6 +103,8 @@ def assumptions(study: Study) -> list[str]:
     return [
         f"Planned on the method {study.method}, at a holding rate of {rules.holding_rate:.0%} a "
         "year. The central warehouse never runs out.",
+        "Each warehouse is planned to its own target; the one in the headline is their mean, "
+        "weighted by usage.",
         f"The simulation scores {(stream.day >= 0).sum():,} issues in {stream.batches} batches. An "
         f"issued unit is away for {rules.return_days:g} days on average and is ordered again only "
         f"then; one that will come back {meanwhile} meanwhile.",
