@@ -50,6 +50,10 @@ def test_the_example_is_labelled_and_never_mixes_with_a_real_file(tmp_path):
     desk.upload(PARTS, "mine.csv", b"part,unit_price,lead_time_days,max_demand_lt\na,1,30,4\n")
     assert (desk.name_of(PARTS), desk.name_of(DEMAND)) == ("mine.csv", None)
     assert (levels_of(desk.result()), desk.result().record.simulated) == ([4], False)
+    desk.upload(PARTS, "mine.csv", b"part,unit_price,lead_time_days\na,1,30\n")
+    desk.upload(DEMAND, "used.csv", b"part,2024-01,2024-02\na,4,1\n")
+    desk.growth = 1.5
+    assert levels_of(desk.result()) == [6]
 
     desk.try_example()
     desk.model, desk.percent = "base-stock", 0.95

@@ -30,6 +30,7 @@ class PartsDesk:
         self.method: str = given.stock_method
         self.percent = 100 * given.target_fill_rate
         self.wait_days = given.target_wait_days or USUAL_WAIT_DAYS
+        self.growth = given.growth_high
         self._last: tuple[object, PartsRun | HubplanError] | None = None
 
     def upload(self, kind: str, name: str, content: bytes) -> None:
@@ -53,7 +54,7 @@ class PartsDesk:
 
     def result(self) -> PartsRun:
         """For the present files and choices. It is worked out again only when those change."""
-        wanted = (self.uploads_taken, self.model, self.method, self.percent, self.wait_days)
+        wanted = (self.uploads_taken, self.model, self._choices())
         if self._last is None or self._last[0] != wanted:
             try:
                 self._last = wanted, self._plan()
@@ -75,18 +76,20 @@ class PartsDesk:
         return as_simulated(run) if self.simulated else run
 
     def _choices(self) -> dict[str, object]:
+        own: dict[str, object] = {"growth_high": self.growth}
+        if self.model == "base-stock":
+            own = {"stock_method": self.method}
         if self.model == "emergency":
             if self.wait_days < 0:
                 raise SettingsError("A wait cannot be negative. Give it in days, such as 0.1.")
-            return {"target_wait_days": self.wait_days}
+            return {"target_wait_days": self.wait_days} | own
         if not 1 <= self.percent <= 100:
             raise SettingsError("Give the target as a percentage from 1 to 100, such as 95.")
         return {
             "target_fill_rate": round(self.percent / 100, 10),
             "target_cycle_service": None,
             "target_wait_days": None,
-            "stock_method": self.method,
-        }
+        } | own
 
     def _named(self, text: str) -> str:
         for uploads in self.files.values():

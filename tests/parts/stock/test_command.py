@@ -163,6 +163,26 @@ def test_a_time_limit_gives_a_safe_plan_and_says_how_far_from_proven(stock):
     assert f"could save at most {facts['gap']:.2%}" in " ".join(outcome.err.split())
 
 
+@pytest.mark.parametrize("model", MODELS)
+def test_millions_of_washers_beside_one_turbine(model):
+    parts = {"part": ["washer", "turbine"], "unit_price": [0.001, 2e6], "lead_time_months": 1}
+    result = run(parts, wide(washer=[3e7, 4e7, 2e7] * 3, turbine=[0, 1, 0] * 3), model)
+    # One target for all parts counts units, and so sacrifices the turbine.
+    assert levels_of(result)[1] == (model in ("base-stock", "backorders"))
+    assert 3.8e7 <= levels_of(result)[0] <= 4e7
+    left_out = any("built unit by unit" in line for line in result.record.summary)
+    assert left_out == (model != "base-stock")
+
+
+def test_a_box_sees_a_burst_that_windows_laid_end_to_end_would_split():
+    parts = {"part": ["a"], "unit_price": 10, "lead_time_months": 2}
+    found = [
+        levels_of(run(parts, wide(a=[0, 3, 4, 0]), "lost-sales", **own), "max_demand_lt")
+        for own in ({}, {"bound_windows": "disjoint"})
+    ]
+    assert found == [[7], [4]]
+
+
 def test_demand_with_dates_is_counted_by_day():
     days = pd.to_datetime(["2024-01-01", "2024-01-30", "2024-02-02", "2024-02-20", "2024-03-31"])
     demand = pd.DataFrame({"date": days, "sku": "a", "quantity": [1, 2, 3, 4, 1]})

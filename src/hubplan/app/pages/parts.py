@@ -76,6 +76,9 @@ def _choices(desk: PartsDesk) -> None:
     target.number_input(label, step=step, format="%g", **kept("wait_days" if waits else "percent"))
     if desk.model == "base-stock":
         method.selectbox("Method", METHODS, **kept("method"))
+    else:
+        label = "Times the past peak (`parts.growth_high`)"
+        method.number_input(label, step=0.25, format="%g", **kept("growth"))
 
 
 def _result(run: PartsRun) -> None:

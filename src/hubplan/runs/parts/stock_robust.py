@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubplan.errors import InputError, SettingsError
+from hubplan.errors import SettingsError
 from hubplan.parts.stock.case import Case
 from hubplan.parts.stock.result import StockResult
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES, Model
-from hubplan.parts.stock.robust.solvers import POISSON
 from hubplan.parts.stock.robust.study import study
 from hubplan.runs.parts.columns import Source, optional
 from hubplan.runs.parts.parts_table import PartsTable, read_parts
@@ -50,8 +49,6 @@ def plan(
             ~known & (case.column("lead_time_days") > 0),
             "has no max_demand_lt. Add --demand FILE, or give every part its bounds",
         )
-        if settings.parts.solver in POISSON and not machines:
-            raise InputError("The Poisson plan needs past demand: add --demand FILE.")
         if settings.parts.demand_set not in ("box", "two-lead-time"):
             raise SettingsError(
                 f"The set {settings.parts.demand_set} ties parts together by their past demand. "

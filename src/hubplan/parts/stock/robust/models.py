@@ -19,6 +19,7 @@ from hubplan.settings.parts_stock import USUAL_WAIT_DAYS
 from hubplan.tables.sheet import Ints, Mask
 
 LOST_SALES, EMERGENCY, BACKORDERS = "lost-sales", "emergency", "backorders"
+MOST_POISSON_UNITS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -133,10 +134,18 @@ class Model:
         two = (bounds.low_two, bounds.high_two) if self.name == BACKORDERS else None
         return Polytope(bounds.low, bounds.high, groups, least, most, two)
 
+    @property
+    def poisson_obstacle(self) -> str:
+        """Why there can be no Poisson plan, if so."""
+        if self.case.history is None and self.case.machines is None:
+            return "needs a demand file"
+        load = np.nansum(self.bounds.yearly * self.case.column("lead_time_days")) / DAYS_PER_YEAR
+        too_many = f"is built unit by unit, and would need over {MOST_POISSON_UNITS:,} units"
+        return too_many if load > MOST_POISSON_UNITS else ""
+
     @cached_property
     def poisson(self) -> PoissonModel | None:
-        """None without any rate of demand."""
-        if self.case.history is None and self.case.machines is None:
+        if self.poisson_obstacle:
             return None
         return PoissonModel.of(
             np.nan_to_num(self.bounds.yearly),

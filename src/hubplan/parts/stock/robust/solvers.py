@@ -31,7 +31,7 @@ LARGEST_SETS = {
     (BACKORDERS, "budget"): (6, "two-lead-time"),
 }
 """The most parts for a set whose worst demand takes exponential time, and the sets that scale."""
-LARGEST_SOLVES = {"branch-and-cut": (150, "exact"), "poisson-exact": (2000, "poisson")}
+LARGEST_SOLVES = {"branch-and-cut": (100, "exact"), "poisson-exact": (2000, "poisson")}
 
 
 def check_choices(model: Model) -> None:
@@ -58,6 +58,10 @@ def check_choices(model: Model) -> None:
         raise SettingsError(
             f"The solver {solver} does not work on the set {kind}. Set parts.solver to exact, or "
             "parts.demand_set to extended or box."
+        )
+    if solver in POISSON and model.poisson_obstacle:
+        raise SettingsError(
+            f"The Poisson plan {model.poisson_obstacle}. Set parts.solver to exact."
         )
     if solver in POISSON and model.flip(model.target) == 0:
         raise SettingsError(

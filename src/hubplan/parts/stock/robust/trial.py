@@ -90,7 +90,8 @@ def _wider_plans(model: Model, earlier: Model, plans: list[Tried]) -> list[Tried
 
 def _poisson_plans(model: Model, targets: list[float]) -> list[Tried]:
     poisson, plans, start = model.poisson, [], None
-    assert poisson is not None
+    if poisson is None:
+        return []
     full = limits_of(model.settings)
     for target in (target for target in targets if model.flip(target) > 0):
         try:

@@ -101,7 +101,7 @@ def _rival(model: Model, levels: pd.DataFrame, curve: pd.DataFrame | None, curre
     name = "robust" if model.settings.solver in POISSON else "Poisson"
     theirs = levels[f"{name.lower()}_level"]
     if theirs.isna().all():
-        why = "cannot reach this target" if model.poisson else "needs a demand file"
+        why = model.poisson_obstacle or "cannot reach this target"
         return f"The usual Poisson plan is left out: it {why}."
     value = money(model.case.column("unit_price") @ theirs.to_numpy(), currency)
     text = f"The {name} plan for the same target would tie up {value}"
@@ -149,9 +149,9 @@ def warnings(model: Model, plan: Plan, levels: pd.DataFrame) -> list[str]:
         "No stock is planned although the engineers expect failures": expected & unstocked,
         "Review the failure rate: many machine-years have brought no demand": _doubtful(model),
     }
-    if model.name == EMERGENCY:
-        flown = unstocked & (levels["max_demand_lt"].to_numpy() > 0)
-        named["Not stocked, so that every demand is an emergency shipment"] = flown
+    fate = "is an emergency shipment" if model.name == EMERGENCY else "meets an empty shelf"
+    wanted = levels["max_demand_lt"].to_numpy() > 0
+    named[f"Not stocked, so that every demand {fate}; min_level prevents it"] = unstocked & wanted
     found = [proof(plan.gap, True)] if plan.timed_out and plan.gap is not None else []
     if plan.repaired:
         found.append(
