@@ -173,3 +173,13 @@ def test_without_lanes_each_warehouse_stands_alone(hubplan):
     Path("warehouses.csv").write_text(FILES["warehouses"].replace("no,South", "no,"))
     levels = planned(replay_months=0).tables["stock_levels"].query("level > 0")
     assert levels[["part", "warehouse"]].values.tolist() == [["A", "North"], ["<b>x</b>", "Depot"]]
+
+
+@pytest.mark.parametrize(
+    ("model", "column"), [("network", "base_stock"), ("reorder-point", "reorder_point")]
+)
+def test_todays_levels_may_be_given_for_the_other_model_only(model, column):
+    write(FILES, "levels", column, "remark")
+    result = planned(model, stock_levels="levels.csv", replay_months=0)
+    assert result.tables["stock_levels"]["current_level"].isna().all()
+    assert any(f"gives no {column}" in warning for warning in result.warnings)

@@ -36,8 +36,8 @@ LANES = (
     Column("preference", "number", required=False),
 )
 LEVELS = {
-    "base_stock": Column("base_stock", "number", aliases=("level", "current_level"), blank_ok=True),
-    "reorder_point": Column("reorder_point", "number", blank_ok=True),
+    "base_stock": optional("base_stock", "number", "level", "current_level"),
+    "reorder_point": optional("reorder_point", "number"),
 }
 
 
@@ -192,9 +192,12 @@ def _lane_rows(
 
 
 def read_levels(path: Path, name: str, parts: PartsTable, settings: Settings) -> pd.DataFrame:
-    """The rows of today's levels in which `name` is filled in."""
+    """The rows of today's levels in which `name` is filled in. One table may serve both models."""
     place = replace(WAREHOUSE, required=name == "base_stock", blank_ok=True)
-    table = read_table(path, [PART, place, LEVELS[name]], settings.data)
+    table = read_table(path, [PART, place, *LEVELS.values()], settings.data)
+    if not LEVELS.keys() & set(table):
+        raise InputError(f"{path} has no column {' or '.join(map(repr, LEVELS))}. Add that column.")
+    table[name] = table.get(name, np.nan)
     table = table[table[name].notna()]
     refuse_negative(path, table, name)
     refuse_fractions(path, table, name)

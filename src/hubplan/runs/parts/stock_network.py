@@ -147,6 +147,9 @@ def _today(
     if (path := settings.parts.stock_levels) is None:
         return {}
     table, names = read_levels(path, "base_stock", parts, settings), read.table["warehouse"]
+    if table.empty:
+        notes.warnings.append(f"{path} gives no base_stock, so today's levels are unknown.")
+        return {}
     table["warehouse"] = named(path, table, "warehouse", names, read.path)
     refuse_repeats(path, table, "part", "warehouse")
     levels = table.pivot(index="part", columns="warehouse", values="base_stock")

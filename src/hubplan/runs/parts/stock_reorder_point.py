@@ -49,7 +49,7 @@ def plan(
     price, rates = table.table["unit_price"].to_numpy(), _rates(issues, names, settings)
     pipelines = {name: Pipeline.of(rates, supply, name) for name in (USAGE_ONLY, WITH_RETURNS)}
     method = USAGE_ONLY if rules.return_rate == USAGE_ONLY else WITH_RETURNS
-    plans = _today(table, settings) | {
+    plans = _today(table, settings, notes) | {
         name: pipeline.reorder_points(rules.target_fill_rate, rules.reorder_minimum)
         for name, pipeline in pipelines.items()
     }
@@ -114,11 +114,14 @@ def _rates(issues: Issues, parts: pd.Index, settings: Settings) -> pd.DataFrame:
     return central_rates(issues, settings.parts).set_index("part").reindex(parts, fill_value=0.0)
 
 
-def _today(parts: PartsTable, settings: Settings) -> dict[str, Ints]:
+def _today(parts: PartsTable, settings: Settings, notes: Notes) -> dict[str, Ints]:
     """Today's reorder points, if all are known. The parts table gets them as `current_level`."""
     table = parts.table
     if (path := settings.parts.stock_levels) is not None and "current_level" not in table:
         rows = read_levels(path, "reorder_point", parts, settings)
+        if rows.empty:
+            notes.warnings.append(f"{path} gives no reorder_point, so today's are unknown.")
+            return {}
         rows = rows.drop_duplicates(["part", "reorder_point"])
         refuse(
             path,

@@ -78,6 +78,8 @@ def summary(study: Study, promises: pd.DataFrame, currency: str) -> list[str]:
 def _against(name: str, other: pd.Series, own: pd.Series, currency: str) -> str:
     extra = own["stock_value"] - other["stock_value"]
     saving = other["yearly_cost"] - own["yearly_cost"]
+    if extra == saving == 0:
+        return f"Against {name}, neither the stock value nor the yearly cost differs."
     waits = f"a simulated wait of {other['wait_hours']:.2f} hours"
     text = f"Against {name}{f' ({waits})' if pd.notna(other['wait_hours']) else ''}, it takes "
     text += f"{money(abs(extra), currency)} {'more' if extra >= 0 else 'less'} stock and "
