@@ -113,14 +113,14 @@ def _stock(model: str, files: dict[str, str], folder: Path, settings: Settings) 
 _STOCK = "parts stock network_parts.csv --demand network_issues.csv --model"
 EXAMPLES = [
     Example(
-        "network",
+        "stock-network",
         f"{_STOCK} network "
         + " ".join(f"--set parts.{key}={name}" for key, name in NETWORK_FILES.items()),
         network_inputs,
         partial(_stock, "network", NETWORK_FILES),
     ),
     Example(
-        "reorder-point",
+        "stock-reorder-point",
         f"{_STOCK} reorder-point",
         network_inputs,
         partial(_stock, "reorder-point", {}),
