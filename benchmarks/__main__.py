@@ -5,6 +5,7 @@ import sys
 
 BENCHMARKS = ("search", "main_job", "what_if", "reading", "scaling", "forecasters")
 BENCHMARKS += ("parts_demand", "parts_simulation", "parts_planned")
+BENCHMARKS += ("stock_simulations", "stock_solver")
 
 codes = []
 for name in BENCHMARKS:

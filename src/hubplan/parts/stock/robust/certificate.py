@@ -20,8 +20,8 @@ class Certificate:
 
 def withstands(problem: Problem, threat: Threat, levels: Ints) -> bool:
     short, demand = threat.outcome(problem, levels)
-    harm, allowed = problem.weight @ short, problem.tolerance * problem.rate @ demand
-    return bool(harm - allowed <= CRUMB * problem.weight.max(initial=1))
+    harm, allowed = problem.weight @ short, problem.tolerance * (problem.rate @ demand)
+    return bool(harm - allowed <= CRUMB * max(1.0, float(problem.weight.max())))
 
 
 def certify(problem: Problem, demands: DemandSet, levels: Ints) -> Certificate:
@@ -32,7 +32,7 @@ def certify(problem: Problem, demands: DemandSet, levels: Ints) -> Certificate:
         trial = replace(problem, tolerance=tolerance)
         short, demand = demands.worst(trial, levels).outcome(trial, levels)
         harm, total = problem.weight @ short, problem.rate @ demand
-        if harm - tolerance * total <= 1e-12 * max(1, abs(harm)):
+        if harm - tolerance * total <= 1e-12 * max(1.0, abs(float(harm))):
             return found
         if total == 0:
             return Certificate(np.inf, demand, short)
