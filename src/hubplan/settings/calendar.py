@@ -13,7 +13,8 @@ Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 
 class CalendarSettings(Section):
     country: str | None = Field(
-        None, description="Two-letter code of the country whose public holidays apply, such as `NL`."
+        None,
+        description="Two-letter code of the country whose public holidays apply, such as `NL`.",
     )
     subdivision: str | None = Field(
         None, description="State or province, where holidays differ within the country."
