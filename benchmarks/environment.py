@@ -5,8 +5,11 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import psutil
 
 HERE = Path(__file__).parent
 HUBPLAN = [sys.executable, "-m", "hubplan"]
@@ -41,6 +44,22 @@ def measure(*command: object, **options: object) -> Measured:
     cpu = after.children_user + after.children_system
     cpu -= before.children_user + before.children_system
     return Measured(time.perf_counter() - start, cpu, done.stdout)
+
+
+def time_and_memory(*command: object, cwd: Path | None = None) -> tuple[float, float]:
+    """Seconds, and the peak in GB of the resident memory of all its processes together."""
+    start, peak = time.perf_counter(), 0
+    with tempfile.TemporaryFile("w+") as log:
+        process = psutil.Popen(list(map(str, command)), cwd=cwd, stdout=log, stderr=log)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+            time.sleep(0.2)
+        if process.returncode:
+            log.seek(0)
+            raise SystemExit(f"{command} failed:\n{log.read()}")
+    return time.perf_counter() - start, peak / 1e9
 
 
 def peer_python() -> Path:

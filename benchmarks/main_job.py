@@ -1,17 +1,12 @@
 """Start-up, and the time, memory and profile of the demo's plan: python -m benchmarks.main_job"""
 
-import contextlib
 import cProfile
 import pstats
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-import psutil
-
-from benchmarks.environment import HUBPLAN, measure, verdict
+from benchmarks.environment import HUBPLAN, measure, time_and_memory, verdict
 from hubplan.runs import folder, steps
 from hubplan.settings import load_settings
 from hubplan.workload.simulated import write_demo
@@ -31,21 +26,6 @@ PHASES = {
 
 def quickest(*command: str) -> float:
     return min(measure(*command).wall for _ in range(15))
-
-
-def time_and_memory(*command: object) -> tuple[float, float]:
-    """Seconds, and the peak in GB of the resident memory of all its processes together."""
-    start, peak = time.perf_counter(), 0
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = psutil.Popen(list(map(str, command)), **quiet)
-    while process.poll() is None:
-        with contextlib.suppress(psutil.Error):
-            family = [process, *process.children(recursive=True)]
-            peak = max(peak, sum(member.memory_info().rss for member in family))
-        time.sleep(0.1)
-    if process.returncode:
-        raise SystemExit(f"{command} failed.")
-    return time.perf_counter() - start, peak / 1e9
 
 
 def profile(orders: Path, config: Path, out: Path) -> None:

@@ -5,17 +5,15 @@ commands, start-up and report included, on a simulated network.
 """
 
 import argparse
-import subprocess
 import sys
 import tempfile
-import time
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import psutil
+
+from benchmarks.environment import HUBPLAN, time_and_memory, verdict
 
 MONTHS = 36
 FLOWS = {"Inbound": 0.25, "Outbound": 0.5, "Kitting": 0.17, "Returns": 0.08}
@@ -48,19 +46,9 @@ def write_network(path: Path, sites: int, months: int) -> None:
 def measure(label: str, workspace: Path, sites: int, months: int, *settings: str) -> Cost:
     workspace.mkdir(exist_ok=True)
     write_network(workspace / "export.csv", sites, months)
-    command = [sys.executable, "-m", "hubplan", "pipeline", "retrain", "export.csv"]
-    command += [f"--set={setting}" for setting in settings]
-    log, peak, start = workspace / "output.txt", 0, time.perf_counter()
-    with log.open("w") as output:
-        process = psutil.Popen(command, cwd=workspace, stdout=output, stderr=subprocess.STDOUT)
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            family = [process, *process.children(recursive=True)]
-            peak = max(peak, sum(one.memory_info().rss for one in family))
-        time.sleep(0.2)
-    cost = Cost(time.perf_counter() - start, peak / 1e6)
-    if process.returncode:
-        raise SystemExit(log.read_text())
+    command = [*HUBPLAN, "pipeline", "retrain", "export.csv", *(f"--set={one}" for one in settings)]
+    seconds, gigabytes = time_and_memory(*command, cwd=workspace)
+    cost = Cost(seconds, 1000 * gigabytes)
     stored = sum(path.stat().st_size for path in max(workspace.glob("models/0*")).rglob("*"))
     print(
         f"{label}, {sites} sites: {cost.seconds:.0f} s ({cost.seconds / sites:.2f} a site), "
@@ -84,16 +72,13 @@ def main() -> int:
         many = measure("One model, two workers", root / "d", 10 * sites, MONTHS, two, *ONE_MODEL)
     growth = (many.megabytes - few.megabytes) / (9 * sites)
     print(f"Memory for each further site, one model: {growth:.2f} MB")
-    speed_up = alone.seconds / paired.seconds
-    print(f"One worker / two workers: {speed_up:.2f} (target: at least 1.7)")
-    ceilings = {
-        "Ten times the sites, time": (many.seconds / few.seconds, 11),
-        "Ten times the sites, memory": (many.megabytes / few.megabytes, 2),
-        "Retrain / first run": (retrain.seconds / alone.seconds, 0.5),
-    }
-    for name, (ratio, most) in ceilings.items():
-        print(f"{name}: {ratio:.2f} (target: at most {most})")
-    return int(speed_up < 1.7 or any(ratio > most for ratio, most in ceilings.values()))
+    misses = [
+        verdict("One worker / two workers", alone.seconds / paired.seconds, least=1.7),
+        verdict("Ten times the sites, time", many.seconds / few.seconds, most=11),
+        verdict("Ten times the sites, memory", many.megabytes / few.megabytes, most=2),
+        verdict("Retrain / first run", retrain.seconds / alone.seconds, most=0.5),
+    ]
+    return int(any(misses))
 
 
 if __name__ == "__main__":

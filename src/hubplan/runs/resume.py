@@ -10,6 +10,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from hubplan.errors import StorageError
+from hubplan.forecasting.protocol import Untrained
+from hubplan.forecasting.registry import forecaster, models_to_train
 from hubplan.results import SiteRecord
 from hubplan.runs.archive import new_zip, read_results, write_results
 from hubplan.runs.fingerprint import job_digest
@@ -44,7 +46,7 @@ class Resuming:
         return self.inner.step(name, work, *arguments, **options)
 
     def sites(self, jobs: Sequence[SiteJob], workers: int | None) -> Iterator[SiteOutcome]:
-        if len(jobs) == 1:
+        if len(jobs) == 1 or all(map(_quicker_to_repeat, jobs)):
             yield from self.inner.sites(jobs, workers)
             return
         by_site = {job.workload.site: job for job in jobs}
@@ -77,6 +79,13 @@ def resuming(runner: Runner, workspace: Path) -> Iterator[Runner]:
     with suppress(OSError):  # only if they are empty
         resumer.folder.rmdir()
         resumer.folder.parent.rmdir()
+
+
+def _quicker_to_repeat(job: SiteJob) -> bool:
+    """A backtest of models with nothing to fit takes about as long as its checkpoint would."""
+    settings = job.settings.forecast
+    models = [forecaster(name, settings) for name in models_to_train(settings)]
+    return not job.live and all(isinstance(model, Untrained) for model in models)
 
 
 def _packed(outcome: SiteOutcome, job: SiteJob) -> bytes:
