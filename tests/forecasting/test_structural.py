@@ -56,7 +56,7 @@ def plain_deciles(history, steps):
     ]
     log_weights, means, scales = [], [], []
     for draw in zip(*astuple(prior.draws()), strict=True):
-        expected = values.mean() + draw[-2] * calendar[:, 0] + draw[-1] * (months - months.mean())
+        expected = values.mean() + draw[-2] * calendar[:, 0] + draw[-1] * (months - past.mean())
         surprise, calm = values - expected[:n], plain_covariance(draw, months, calendar)
         for odds, shape in shocks:
             full = calm + np.outer(shape, shape)

@@ -50,7 +50,8 @@ class Problem:
     def expected(self) -> Floats:
         """The prior mean of every draw, shaped (draws, known + steps)."""
         prior = draws()
-        growth = np.outer(prior.growth, self.factors.months - self.factors.months.mean())
+        months = self.factors.months
+        growth = np.outer(prior.growth, months - months[: len(self.values)].mean())
         return growth + np.outer(prior.day_effect, self.regressors[:, 0]) + self.values.mean()
 
     def sizes(self) -> Floats:
