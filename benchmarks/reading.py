@@ -1,7 +1,7 @@
 """The time and memory of `hubplan check` on many order lines, against `pandas.read_csv`.
 
 Run `python -m benchmarks.reading [LINES]`. Each figure is that of a whole process, the best of
-three runs in turn: the first run of either pays for cold caches.
+five runs in turn: the first run of either pays for cold caches.
 """
 
 import os
@@ -62,7 +62,7 @@ def main(lines: int) -> int:
         check = ("-m", "hubplan", "check", "--set", "data.norm_minutes=4")
         reference = ("-c", f"import pandas; pandas.read_csv({str(large)!r})")
         commands = (reference, (*check, str(large)), (*check, str(small)))
-        rounds = [[measure(*command) for command in commands] for _ in range(3)]
+        rounds = [[measure(*command) for command in commands] for _ in range(5)]
     baseline, seconds, small_seconds = (min(run[n][0] for run in rounds) for n in range(3))
     gigabytes = max(run[1][1] for run in rounds)
     print(f"{lines:,} lines: check {seconds:.1f} s, pandas.read_csv {baseline:.1f} s")

@@ -1,4 +1,4 @@
-from hubplan.cli import main
+from hubplan.cli import start
 
 if __name__ == "__main__":
-    main()
+    start()

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from hubplan.settings import Settings
+from hubplan.tables import threads
 from hubplan.workload.ingest import read_workload
 from tests.workload.exports import LINES, lines, months, totals, weekdays, write
 
@@ -267,3 +268,14 @@ def test_a_site_is_inactive_from_three_months_behind(hubplan):
     workload = read_workload([write("t.csv", "month,site,minutes", rows)], Settings())
     assert list(workload.inactive) == ["c"]
     assert [len(site.minutes) for site in workload.sites.values()] == [12, 10, 9]
+
+
+def test_threads_change_nothing(tmp_path, monkeypatch):
+    rows = [[*row, site] for site in "ABC" for row in lines("2024-01-10", "2024-06-30")]
+    path = write(tmp_path / "lines.csv", f"{LINES},Site", [*rows, *rows[::17]])
+    alone = read_workload([path], Settings())
+    monkeypatch.setattr(threads, "WORTH_THREADS", 0)
+    together = read_workload([path], Settings())
+    assert alone.excluded["reason"].nunique() == 2
+    pd.testing.assert_frame_equal(together.table, alone.table)
+    pd.testing.assert_frame_equal(together.excluded, alone.excluded)

@@ -3,6 +3,7 @@
 Commands import what they need when they run, so that `--help` loads no large library.
 """
 
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -38,6 +39,16 @@ app.add_typer(parts.app, name="parts")
 @app.callback()
 def _options() -> None:
     pass
+
+
+def start() -> None:
+    """The program's entry point."""
+    # Loading the libraries makes many objects and little garbage; so does leaving.
+    gc.set_threshold(100_000)
+    try:
+        main()
+    finally:
+        gc.freeze()
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

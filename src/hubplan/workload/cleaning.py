@@ -11,6 +11,7 @@ from hubplan.settings import Settings
 from hubplan.tables.dates import Days
 from hubplan.tables.names import counted, listing
 from hubplan.tables.sheet import Ints
+from hubplan.tables.threads import mapped
 from hubplan.workload import coverage
 from hubplan.workload.findings import Finding
 from hubplan.workload.ledger import Ledger
@@ -39,11 +40,14 @@ def clean(ledger: Ledger, settings: Settings, as_of: date | None, *, to_minutes:
     findings = leave_out_repeats(ledger, settings.data)
     current = month_number(as_of) if as_of else coverage.LATEST + 1
     context = Context(ledger.source, ledger.flows, to_minutes, current, *_edge_days(records))
-    sites = {}
-    for code, positions in by_site.items():
-        site, own = ledger.sites[code], records.take(positions)
-        sites[site] = site_months(site, own, settings.for_site(site), context)
-        records.reason[positions] = own.reason
+
+    def clean_site(code: int) -> tuple[str, SiteMonths]:
+        site, own = ledger.sites[code], records.take(by_site[code])
+        months = site_months(site, own, settings.for_site(site), context)
+        records.reason[by_site[code]] = own.reason
+        return site, months
+
+    sites = dict(mapped(clean_site, by_site, len(records)))
     return Cleaned(sites, findings + _faulty_cells(ledger))
 
 

@@ -11,6 +11,7 @@ from hubplan.errors import InputError
 from hubplan.settings.data import DataSettings
 from hubplan.tables.names import counted
 from hubplan.tables.sheet import Ints, Mask
+from hubplan.tables.threads import mapped
 from hubplan.workload.findings import Finding
 from hubplan.workload.layout import ID_ROLES
 from hubplan.workload.ledger import Ledger
@@ -50,11 +51,12 @@ def _identities(ledger: Ledger) -> tuple[Ints, Mask]:
     identified = np.zeros(len(ledger.records), bool)
     if len(ledger.exports) == 1 and not ledger.exports[0].layout.has_line_ids:
         return columns[0], identified  # nothing would be matched by them
-    for role in (*ID_ROLES, "item"):
-        if any(role in export.layout.roles for export in ledger.exports):
-            codes, filled = _shared_codes(ledger, role)
-            columns.append(codes)
-            identified |= filled & (role in ("order", "id"))
+    present = {role for export in ledger.exports for role in export.layout.roles}
+    roles = [role for role in (*ID_ROLES, "item") if role in present]
+    coded = mapped(lambda role: _shared_codes(ledger, role), roles, len(identified))
+    for role, (codes, filled) in zip(roles, coded, strict=True):
+        columns.append(codes)
+        identified |= filled & (role in ("order", "id"))
     return combined_key(*columns), identified
 
 
