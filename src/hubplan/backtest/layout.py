@@ -7,12 +7,12 @@ import numpy as np
 
 from hubplan.deciles import Floats
 from hubplan.settings import Settings
+from hubplan.staffing.strategies import SHORTEST_WINDOW
+from hubplan.workload.findings import FEWEST_MONTHS
 
-FEWEST_MONTHS = 3
 FULL_YEAR = 12
 FEWEST_ORIGINS = 4
 WARM_UP = 6  # earlier origins, whose errors give the first origin its ranges and weights
-CHANGEABLE_MONTHS = 4
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Layout:
             origins = range(max(last - wanted + 1, shortest), last + 1)
         start = origins[0] if origins else len(total)
         warm_up = range(max(start - WARM_UP, FEWEST_MONTHS), start)
-        steps = max(settings.forecast.horizon, lead + CHANGEABLE_MONTHS - 1)
+        steps = max(settings.forecast.horizon, lead + SHORTEST_WINDOW - 1)
         return cls(origins, warm_up, start, steps)
 
     def actual(self, total: Floats) -> Floats:

@@ -23,7 +23,6 @@ Row = dict[str, Any]
 UNDER_COSTS = range(1, 11)
 TRAIN_COSTS = (0, 1, 3, 6)
 DECISION = ["month", "fte", "hires", "releases"]
-SUMMARY = [*DECISION, "plan", "months", "expected_cost", "shortage_chance", "worst_shortage_chance"]
 
 
 def table(

@@ -75,7 +75,7 @@ class TrainedSite:
     def backtest(self) -> Backtest:
         layout, timeline = self.job.layout, self.job.timeline
         origins = timeline.months[np.array(layout.origins, int) - 1]
-        return Backtest(origins, layout.actual(timeline.flows.sum(axis=1)), self._rolled(None))
+        return Backtest(origins, self._actual(), self._rolled(None))
 
     def forecast(self) -> SiteForecast:
         job, live = self.job, len(self.job.timeline)
@@ -119,6 +119,9 @@ class TrainedSite:
             tables |= {"jitter": self._jitter(), **self._anatomy(), **self._tree_tables()}
         return tables
 
+    def _actual(self) -> Floats:
+        return self.job.layout.actual(self.job.timeline.flows.sum(axis=1))
+
     def _months(self, steps: int) -> pd.PeriodIndex:
         return pd.period_range(self.job.timeline.months[-1] + 1, periods=steps)
 
@@ -149,10 +152,8 @@ class TrainedSite:
                 yield name, origin, number, trial.errors.mean(), chosen, json.dumps(trial.params)
 
     def _jitter(self) -> pd.DataFrame:
-        horizon, medians = (
-            self.job.settings.forecast.horizon,
-            dict[tuple[str, float], list[Floats]](),
-        )
+        horizon = self.job.settings.forecast.horizon
+        medians: dict[tuple[str, float], list[Floats]] = {}
         jitters = {
             number: change.size
             for number, change in enumerate(self.job.disturbances)
@@ -161,7 +162,7 @@ class TrainedSite:
         for number, noise in [(None, 0.0), *jitters.items()]:
             for model, deciles in self._rolled(number).items():
                 medians.setdefault((model, noise), []).append(deciles[:, :horizon, MEDIAN])
-        return jitter_table(medians, self.backtest().actual[:, :horizon])
+        return jitter_table(medians, self._actual()[:, :horizon])
 
     def _anatomy(self) -> dict[str, pd.DataFrame]:
         """What the structural and the combined forecast are made of."""
