@@ -7,7 +7,8 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.environment import HUBPLAN, measure, time_and_memory, verdict
-from hubplan.runs import folder, steps
+from hubplan.runs import steps
+from hubplan.runs.storage import folder
 from hubplan.settings import load_settings
 from hubplan.workload.simulated import write_demo
 

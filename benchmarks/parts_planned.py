@@ -20,7 +20,7 @@ from hubplan.parts.shutdown.search import BEST, search
 from hubplan.parts.shutdown.simulated import simulated_project
 from hubplan.parts.stock.network.simulated import region_tables
 from hubplan.parts.stock.program import Limits
-from hubplan.runs.parts import planned_examples
+from hubplan.runs.parts.demo import planned_examples
 from hubplan.settings.parts_upkeep import MaintenanceSettings, ShutdownSettings
 
 EXPECTED = {"lumpy": (42.4, 0.42, 0.45, 0.47), "steady": (20.4, -0.04, -0.06, 0.04)}

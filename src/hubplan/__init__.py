@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 from hubplan.errors import HubplanError
 
 if TYPE_CHECKING:
-    from hubplan.api import Result, check, open_run, plan, run_backtest, staff
-    from hubplan.api_parts import (
+    from hubplan.api.parts import (
         PartsResult,
         parts_backtest,
         parts_forecast,
@@ -20,6 +19,7 @@ if TYPE_CHECKING:
         parts_shutdown,
         parts_stock,
     )
+    from hubplan.api.workforce import Result, check, open_run, plan, run_backtest, staff
 
 __all__ = [
     "HubplanError",
@@ -43,6 +43,6 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """Load the API on first use, so that `hubplan --help` need not wait for pandas."""
     if name in __all__:
-        module = "api_parts" if name.lower().startswith("parts") else "api"
-        return getattr(import_module(f"hubplan.{module}"), name)
+        module = "parts" if name.lower().startswith("parts") else "workforce"
+        return getattr(import_module(f"hubplan.api.{module}"), name)
     raise AttributeError(f"module 'hubplan' has no attribute {name!r}")

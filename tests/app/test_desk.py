@@ -18,9 +18,9 @@ from hubplan.app.entries import Entries
 from hubplan.app.training import INTERNAL_FAULT, Training
 from hubplan.errors import InputError, SettingsError
 from hubplan.runs import steps
-from hubplan.runs.folder import list_runs, open_run
 from hubplan.runs.portable import recipe
-from hubplan.runs.published import read_publications
+from hubplan.runs.storage.folder import list_runs, open_run
+from hubplan.runs.storage.published import read_publications
 from tests.app.hubs import (
     DECIDED,
     PATIENCE_SECONDS,

@@ -11,8 +11,8 @@ from hubplan.app.fields import FIELDS
 from hubplan.app.main import PAGES
 from hubplan.app.pages import start
 from hubplan.app.training import INTERNAL_FAULT
-from hubplan.runs.folder import list_runs
-from hubplan.runs.published import read_publications
+from hubplan.runs.storage.folder import list_runs
+from hubplan.runs.storage.published import read_publications
 from hubplan.settings.schema import known_keys
 from tests.app.hubs import (
     DECIDED,

@@ -5,7 +5,7 @@ import pytest
 
 from hubplan.app.parts_desk import DEMAND, PARTS, PartsDesk
 from hubplan.errors import SettingsError
-from hubplan.runs.parts import stock_demo
+from hubplan.runs.parts.demo import stock_examples
 from hubplan.settings import Settings
 from tests.app.serving import serving
 from tests.app.test_in_a_browser import MARKUP, Planner, patience  # noqa: F401
@@ -15,7 +15,7 @@ from tests.parts.stock.cases import levels_of, run
 def test_from_two_uploads_to_the_curve_and_the_list(visit, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     parts, demand = (
-        table.replace("P00001", MARKUP) for table in stock_demo.simulate(0, 6).values()
+        table.replace("P00001", MARKUP) for table in stock_examples.simulate(0, 6).values()
     )
     with serving(tmp_path) as (_, address):
         planner = Planner(visit(address))

@@ -51,7 +51,7 @@ def test_sites_are_tasks_only_where_workers_can_report_them(api, worker, reachab
 def test_a_worker_with_other_code_fails_the_site_instead_of_differing():
     from hubplan.pipelines.cluster import train_site
     from hubplan.pipelines.tasks import Sealed
-    from hubplan.runs.prepare import prepare
+    from hubplan.runs.inputs.prepare import prepare
     from hubplan.settings import Settings
     from tests.runs.unattended.network import network
 

@@ -7,7 +7,7 @@ from hubplan.deciles import COLUMNS
 from hubplan.errors import InputError
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.site_plan import plan_given
-from hubplan.runs.given_forecast import read_given_forecast
+from hubplan.runs.inputs.given_forecast import read_given_forecast
 from tests.planning.hubs import deciles_around, monthly, settings_with
 
 MINUTES = np.array([82, 85, 101, 88, 112, 99]) * 1000

@@ -11,7 +11,7 @@ from hubplan.deciles import COLUMNS as DECILES
 from hubplan.forecasting.arima import Arima
 from hubplan.forecasting.structural import model as structural
 from hubplan.forecasting.trees.learners import Boosted
-from hubplan.runs import site_steps
+from hubplan.runs.sites import steps as site_steps
 from hubplan.settings.forecast import DEFAULT_MODELS
 from tests.forecasting.series import long_table, seasonal_flows
 

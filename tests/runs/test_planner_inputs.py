@@ -7,7 +7,7 @@ import pytest
 
 from hubplan.errors import InputError
 from hubplan.planning.site_plan import check_inputs, plan_site
-from hubplan.runs.planner_inputs import read_planner_inputs
+from hubplan.runs.inputs.planner_inputs import read_planner_inputs
 from tests.planning.hubs import forecast_of, plan, settings_with
 
 TODAY = date(2025, 1, 10)

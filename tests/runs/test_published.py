@@ -8,7 +8,7 @@ import pytest
 
 from hubplan.errors import InputError, StorageError
 from hubplan.planning.record import SiteEntry
-from hubplan.runs.published import plans_by_site, publish, read_publications
+from hubplan.runs.storage.published import plans_by_site, publish, read_publications
 from tests.planning.hubs import ORIGIN, M, forecast_of, plan
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hubplan.workload.collapses import collapsed_months, may_be_month_to_date
+from hubplan.workload.cleaning.collapses import collapsed_months, may_be_month_to_date
 
 BUSY = [500, 520, 480, 510, 490, 505]
 YEAR_WITH_SHUTDOWN = [*BUSY, 10, *BUSY[:5]]

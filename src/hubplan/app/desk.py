@@ -12,12 +12,13 @@ from hubplan.app.wording import refuse_out_of_bounds
 from hubplan.errors import HubplanError, InputError, SettingsError
 from hubplan.reports.site_view import SiteView, site_views
 from hubplan.results import Run
-from hubplan.runs import folder, steps
+from hubplan.runs import steps
 from hubplan.runs.portable import inline_tree
 from hubplan.runs.publishing import Published, publish_run
 from hubplan.runs.reuse import refuse_retraining, unchanged_sites, without_planning
-from hubplan.runs.runner import Runner
 from hubplan.runs.saved import train_and_save
+from hubplan.runs.sites.runner import Runner
+from hubplan.runs.storage import folder
 from hubplan.settings import Settings
 from hubplan.settings.data import ANY_OTHER
 from hubplan.settings.load import checked_settings

@@ -10,8 +10,8 @@ from typing import TypeVar
 from hubplan.reports.page import write_report
 from hubplan.reports.workbook import write_workbook
 from hubplan.results import Run
-from hubplan.runs.folder import REPORT, WORKBOOK
 from hubplan.runs.portable import Recipe
+from hubplan.runs.storage.folder import REPORT, WORKBOOK
 
 AnyRun = TypeVar("AnyRun")
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from hubplan.app.uploads import Uploads
 from hubplan.errors import HubplanError, SettingsError
 from hubplan.parts.result import PartsRun
-from hubplan.runs.parts import stock_demo
+from hubplan.runs.parts.demo import stock_examples
 from hubplan.runs.parts.saving import as_simulated
-from hubplan.runs.parts.stock import stock
+from hubplan.runs.parts.stock.steps import stock
 from hubplan.settings import Settings
 from hubplan.settings.parts_stock import USUAL_WAIT_DAYS
 from hubplan.tables import csv_text
@@ -44,8 +44,8 @@ class PartsDesk:
         self.uploads_taken += 1
 
     def try_example(self) -> None:
-        tables = stock_demo.simulate(self.settings.parts.seed)
-        for kind, name in ((PARTS, stock_demo.PARTS), (DEMAND, stock_demo.DEMAND)):
+        tables = stock_examples.simulate(self.settings.parts.seed)
+        for kind, name in ((PARTS, stock_examples.PARTS), (DEMAND, stock_examples.DEMAND)):
             self.upload(kind, name, csv_text(tables[name]).encode())
         self.simulated = True
 

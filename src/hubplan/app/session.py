@@ -10,10 +10,10 @@ from hubplan.app.uploads import Uploads, private_folder
 from hubplan.errors import InputError
 from hubplan.results import Run
 from hubplan.runs.demo import INPUT_FOLDER, demo
-from hubplan.runs.folder import open_run
-from hubplan.runs.planner_inputs import ONE_SITE_ONLY
+from hubplan.runs.inputs.planner_inputs import ONE_SITE_ONLY
 from hubplan.runs.portable import with_file_names
-from hubplan.runs.runner import Runner
+from hubplan.runs.sites.runner import Runner
+from hubplan.runs.storage.folder import open_run
 from hubplan.settings import Settings
 from hubplan.settings.schema import Tree, merge
 from hubplan.workload.simulated import ORDERS_FILE

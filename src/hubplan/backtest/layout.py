@@ -8,7 +8,7 @@ import numpy as np
 from hubplan.deciles import Floats
 from hubplan.settings import Settings
 from hubplan.staffing.strategies import SHORTEST_WINDOW
-from hubplan.workload.findings import FEWEST_MONTHS
+from hubplan.workload.cleaning.findings import FEWEST_MONTHS
 
 FULL_YEAR = 12
 FEWEST_ORIGINS = 4

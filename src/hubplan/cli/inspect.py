@@ -34,7 +34,7 @@ def check(
         raise SettingsError("--monthly, --excluded and --statistics each print a table. Give one.")
     workload = read_workload(files, load_settings(config, assignments or ()), need_minutes=False)
     if out is not None:
-        from hubplan.runs.checked import save_check
+        from hubplan.runs.storage.checked import save_check
 
         save_check(workload, out, files)
     if not (monthly or excluded or statistics):
@@ -61,7 +61,7 @@ def init(
     assignments: Assignments = None,
 ) -> None:
     """Write a commented hubplan.toml that fits an export."""
-    from hubplan.runs.starter import TO_FILL_IN, starter_text
+    from hubplan.runs.inputs.starter import TO_FILL_IN, starter_text
     from hubplan.settings.load import checked_settings, read_changes
 
     text = starter_text(files, checked_settings(read_changes(None, assignments or ()), "--set"))

@@ -11,8 +11,8 @@ import typer
 from hubplan.cli.common import warn
 from hubplan.planning.decision import Decision
 from hubplan.results import Run
-from hubplan.runs.folder import REPORT, WORKBOOK
-from hubplan.runs.runner import LocalRunner
+from hubplan.runs.sites.runner import LocalRunner
+from hubplan.runs.storage.folder import REPORT, WORKBOOK
 from hubplan.tables.names import counted
 from hubplan.workload.records import WHOLE
 

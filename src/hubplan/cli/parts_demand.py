@@ -30,7 +30,7 @@ def forecast(
     """Forecast each part's demand, by the method that suits it."""
     from hubplan.cli.parts_output import run_and_save
     from hubplan.runs.parts.forecast import forecast
-    from hubplan.runs.parts.forecast_inputs import Sources
+    from hubplan.runs.parts.inputs.forecast_inputs import Sources
 
     files = demand, installed, planned_changes
     run_and_save(lambda given: forecast(Sources(*files), given), files, config, assignments, out)
@@ -46,7 +46,7 @@ def backtest(
     """Score every method on past months, by demand class."""
     from hubplan.cli.parts_output import run_and_save
     from hubplan.runs.parts.backtest import backtest
-    from hubplan.runs.parts.forecast_inputs import Sources
+    from hubplan.runs.parts.inputs.forecast_inputs import Sources
 
     files = demand, installed
     run_and_save(lambda given: backtest(Sources(*files), given), files, config, assignments, out)

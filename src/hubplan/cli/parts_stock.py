@@ -37,7 +37,7 @@ def stock(
 ) -> None:
     """Set a stock level for each part, and test the method on later demand."""
     from hubplan.cli.parts_output import run_and_save
-    from hubplan.runs.parts.stock import stock
+    from hubplan.runs.parts.stock.steps import stock
 
     run_and_save(
         lambda settings: stock(parts, demand, model, settings),

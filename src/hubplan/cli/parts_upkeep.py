@@ -25,8 +25,8 @@ def maintenance(
 ) -> None:
     """Work out this month's order from the maintenance plan."""
     from hubplan.cli.parts_output import run_and_save
+    from hubplan.runs.parts.inputs.maintenance_files import MaintenanceFiles
     from hubplan.runs.parts.maintenance import maintenance
-    from hubplan.runs.parts.maintenance_files import MaintenanceFiles
 
     paths = (parts, tasks, usage, plan)
     files = MaintenanceFiles(*paths)
@@ -46,8 +46,8 @@ def shutdown(
 ) -> None:
     """Decide which parts to buy before a shutdown."""
     from hubplan.cli.parts_output import run_and_save
+    from hubplan.runs.parts.inputs.shutdown_files import ShutdownFiles
     from hubplan.runs.parts.shutdown import shutdown
-    from hubplan.runs.parts.shutdown_files import ShutdownFiles
 
     paths = (parts, activities, precedences, project)
     files = ShutdownFiles(*paths)

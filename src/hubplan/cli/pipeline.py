@@ -124,7 +124,7 @@ def serve(
 
 def _check_paths(files: list[Path], settings: "Settings", out: Path | None) -> None:
     """A mistyped path should not have to wait for a server, or for tomorrow's run."""
-    from hubplan.runs.folder import check_destination
+    from hubplan.runs.storage.folder import check_destination
 
     for file in files:
         if not os.path.exists(file):  # noqa: PTH110 (it takes any text, however long)

@@ -11,7 +11,8 @@ from hubplan.cli.common import Assignments, Config, Files, Out
 def demo(config: Config = None, assignments: Assignments = None, out: Out = None) -> None:
     """Plan a simulated hub, end to end."""
     from hubplan.cli.output import finish, showing_progress
-    from hubplan.runs import demo, folder
+    from hubplan.runs import demo
+    from hubplan.runs.storage import folder
     from hubplan.settings.load import read_changes
 
     changes = read_changes(config, assignments or [])  # a real hub's hubplan.toml would not fit
@@ -44,7 +45,8 @@ def staff(
 ) -> None:
     """Recommend a team for a forecast that you bring."""
     from hubplan.cli.output import finish
-    from hubplan.runs import folder, steps
+    from hubplan.runs import steps
+    from hubplan.runs.storage import folder
     from hubplan.settings import load_settings
 
     settings = load_settings(config, assignments or [])
@@ -67,8 +69,9 @@ def replan(
     the run still holds.
     """
     from hubplan.cli.output import finish
-    from hubplan.runs import folder, steps
+    from hubplan.runs import steps
     from hubplan.runs.reuse import reloaded_settings
+    from hubplan.runs.storage import folder
     from hubplan.settings import load_settings
 
     earlier = folder.open_run(
@@ -92,7 +95,8 @@ def _train(
     settings = load_settings(config, assignments or [])
 
     from hubplan.cli.output import finish, showing_progress
-    from hubplan.runs import folder, saved
+    from hubplan.runs import saved
+    from hubplan.runs.storage import folder
 
     folder.check_destination(out, [*files, *settings.files()])
     with showing_progress() as runner:

@@ -43,8 +43,8 @@ def review(
     files: Files, config: Config = None, assignments: Assignments = None, out: Out = None
 ) -> None:
     """Set every published plan against the workload that came."""
-    from hubplan.runs.folder import check_destination
     from hubplan.runs.review import review, save_review
+    from hubplan.runs.storage.folder import check_destination
     from hubplan.settings import load_settings
 
     settings = load_settings(config, assignments or ())

@@ -12,7 +12,7 @@ from hubplan.deciles import Floats
 from hubplan.forecasting.drivers import Drivers
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.workdays import working_days
-from hubplan.workload.collapses import collapsed_months
+from hubplan.workload.cleaning.collapses import collapsed_months
 from hubplan.workload.site import SiteWorkload
 
 MAX_STEPS = 36

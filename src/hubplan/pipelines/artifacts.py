@@ -8,7 +8,7 @@ import pandas as pd
 from prefect.artifacts import create_markdown_artifact
 
 from hubplan.results import Run
-from hubplan.runs.folder import REPORT
+from hubplan.runs.storage.folder import REPORT
 
 MOST_ROWS = 200
 _MARKUP = re.compile(r"[\\`*_\[\]<>|~&#@]|:(?=/)|(?<=www)\.", re.IGNORECASE)

@@ -17,11 +17,11 @@ from prefect_dask.task_runners import DaskTaskRunner
 
 from hubplan.errors import ServiceError
 from hubplan.pipelines.tasks import Sealed
-from hubplan.runs.fingerprint import code_digest
-from hubplan.runs.processes import worker_died
-from hubplan.runs.runner import Arguments, LocalRunner, Result, single_threaded
-from hubplan.runs.site_job import SiteJob, SiteOutcome
-from hubplan.runs.site_steps import failed_site, run_site
+from hubplan.runs.sites.fingerprint import code_digest
+from hubplan.runs.sites.job import SiteJob, SiteOutcome
+from hubplan.runs.sites.processes import worker_died
+from hubplan.runs.sites.runner import Arguments, LocalRunner, Result, single_threaded
+from hubplan.runs.sites.steps import failed_site, run_site
 
 CONNECT_SECONDS, POLL_SECONDS = 30, 1
 _ONE_AT_A_TIME = threading.Lock()  # thread limits and warning filters belong to the whole process

@@ -20,10 +20,10 @@ from hubplan.pipelines.tasks import (
     send_queued_records,
 )
 from hubplan.results import Run
-from hubplan.runs.runner import LocalRunner, Runner
 from hubplan.runs.saved import train_and_save
 from hubplan.runs.scheduled.retrain import Retrained, retrain
 from hubplan.runs.scheduled.webhook import announced
+from hubplan.runs.sites.runner import LocalRunner, Runner
 from hubplan.settings import Settings
 from hubplan.settings.load import anchor_paths, config_file, settings_from
 from hubplan.tables.names import counted, listing

@@ -12,9 +12,9 @@ from prefect.exceptions import FailedRun
 from prefect.logging.handlers import APILogWorker
 
 from hubplan.errors import HubplanError, ServiceError, StorageError
-from hubplan.runs.runner import Arguments, Result, Runner
-from hubplan.runs.site_job import SiteJob, SiteOutcome
-from hubplan.runs.staging import disk_fault
+from hubplan.runs.sites.job import SiteJob, SiteOutcome
+from hubplan.runs.sites.runner import Arguments, Result, Runner
+from hubplan.runs.storage.staging import disk_fault
 
 
 class Sealed:

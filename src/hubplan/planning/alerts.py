@@ -17,7 +17,7 @@ from hubplan.planning.timing import months_after
 from hubplan.planning.wording import chance, higher_or_lower, hours, month_name, people, percent
 from hubplan.staffing.costs import PricedPlan
 from hubplan.tables.names import counted, listing
-from hubplan.workload.collapses import zeros_at_the_end
+from hubplan.workload.cleaning.collapses import zeros_at_the_end
 
 RECENT_MONTHS = 3
 CLOSE_ENOUGH = 0.01

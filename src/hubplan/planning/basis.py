@@ -8,7 +8,7 @@ import pandas as pd
 
 from hubplan.planning.site_forecast import SiteForecast
 from hubplan.staffing.demand import Demand
-from hubplan.workload.collapses import collapsed_months
+from hubplan.workload.cleaning.collapses import collapsed_months
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 from hubplan.errors import StorageError
 from hubplan.results import Run
 from hubplan.runs import steps
-from hubplan.runs.runner import Runner
+from hubplan.runs.sites.runner import Runner
 from hubplan.settings import Settings
 from hubplan.settings.load import checked_settings, read_changes
 from hubplan.settings.schema import merge

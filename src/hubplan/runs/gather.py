@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from hubplan.results import Kind, Run, RunRecord, SiteRecord
-from hubplan.runs.fingerprint import library_versions
-from hubplan.runs.site_job import SiteOutcome
+from hubplan.runs.sites.fingerprint import library_versions
+from hubplan.runs.sites.job import SiteOutcome
 from hubplan.settings import Settings
 from hubplan.tables.names import listing, quoted
 from hubplan.workload.records import WHOLE

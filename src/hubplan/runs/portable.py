@@ -13,8 +13,8 @@ from hubplan.planning.inputs import SECTIONS
 from hubplan.planning.timing import OLDEST_LIVE_MONTHS, months_after
 from hubplan.results import Run
 from hubplan.runs.gather import file_hashes
-from hubplan.runs.planner_inputs import read_planner_inputs
-from hubplan.runs.published import FOLDER, PLAN_FILE, read_publications, version_folder
+from hubplan.runs.inputs.planner_inputs import read_planner_inputs
+from hubplan.runs.storage.published import FOLDER, PLAN_FILE, read_publications, version_folder
 from hubplan.settings.schema import Tree, merge
 from hubplan.tables.names import tidy
 from hubplan.workload.reasons import Reason

@@ -7,9 +7,9 @@ from pathlib import Path
 from hubplan.errors import InputError
 from hubplan.planning.record import SiteEntry
 from hubplan.planning.wording import day_name
-from hubplan.runs.folder import REPORT, WORKBOOK, latest_run, open_run
-from hubplan.runs.published import Publication, publish, version_folder
-from hubplan.runs.replace import RECORD
+from hubplan.runs.storage.folder import REPORT, WORKBOOK, latest_run, open_run
+from hubplan.runs.storage.published import Publication, publish, version_folder
+from hubplan.runs.storage.replace import RECORD
 from hubplan.settings import Settings
 
 KEPT = (

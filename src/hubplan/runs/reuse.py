@@ -11,7 +11,7 @@ from hubplan.errors import SettingsError
 from hubplan.planning.site_forecast import SiteForecast
 from hubplan.results import Run
 from hubplan.runs.gather import file_hashes
-from hubplan.runs.published import read_publications
+from hubplan.runs.storage.published import read_publications
 from hubplan.settings import Settings
 from hubplan.settings.load import checked_settings, config_file, read_changes
 from hubplan.settings.schema import Source, Tree, merge

@@ -10,8 +10,8 @@ import pandas as pd
 from hubplan.errors import InputError
 from hubplan.planning.review import review_site
 from hubplan.results import FORMAT_VERSION
-from hubplan.runs.published import FOLDER, Publication, plans_by_site, read_publications
-from hubplan.runs.replace import RECORD, replacing
+from hubplan.runs.storage.published import FOLDER, Publication, plans_by_site, read_publications
+from hubplan.runs.storage.replace import RECORD, replacing
 from hubplan.settings import Settings
 from hubplan.tables import write_csv
 from hubplan.tables.names import listing, name_key, quoted

@@ -8,10 +8,10 @@ from pathlib import Path
 from hubplan.errors import StorageError
 from hubplan.results import Kind, Run
 from hubplan.runs import steps
-from hubplan.runs.folder import new_name, save_run
 from hubplan.runs.portable import with_file_names
-from hubplan.runs.resume import resuming
-from hubplan.runs.runner import Runner
+from hubplan.runs.sites.resume import resuming
+from hubplan.runs.sites.runner import Runner
+from hubplan.runs.storage.folder import new_name, save_run
 from hubplan.runs.versions.state import State, read_state
 from hubplan.runs.versions.store import MadeBy, discard_version, save_version
 from hubplan.settings import Settings

@@ -9,13 +9,13 @@ import pandas as pd
 from hubplan.errors import SettingsError
 from hubplan.results import Kind, Run, SiteRecord
 from hubplan.runs.gather import file_hashes, gather
-from hubplan.runs.given_forecast import read_given_forecast
-from hubplan.runs.planner_inputs import read_planner_inputs
-from hubplan.runs.prepare import Prepared, Sources, prepare
+from hubplan.runs.inputs.given_forecast import read_given_forecast
+from hubplan.runs.inputs.planner_inputs import read_planner_inputs
+from hubplan.runs.inputs.prepare import Prepared, Sources, prepare
 from hubplan.runs.reuse import forecasts_for, refuse_retraining
-from hubplan.runs.runner import LocalRunner, Runner
-from hubplan.runs.site_job import SiteOutcome
-from hubplan.runs.site_steps import replan_site, staff_site
+from hubplan.runs.sites.job import SiteOutcome
+from hubplan.runs.sites.runner import LocalRunner, Runner
+from hubplan.runs.sites.steps import replan_site, staff_site
 from hubplan.settings import Settings
 from hubplan.workload.ingest import Workload
 

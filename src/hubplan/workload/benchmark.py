@@ -13,12 +13,12 @@ from hubplan.settings.data import ColumnSettings, DataSettings
 from hubplan.tables.names import listing, name_key, quoted
 from hubplan.tables.reading import files_in, read_sheets
 from hubplan.tables.sheet import Sheet
-from hubplan.workload.cleaning import clean, refuse_large_loss
-from hubplan.workload.layout import AMOUNT_ROLES, recognise
-from hubplan.workload.ledger import Ledger, build_ledger
+from hubplan.workload.cleaning.rules import clean, refuse_large_loss
+from hubplan.workload.reading.layout import AMOUNT_ROLES, recognise
+from hubplan.workload.reading.ledger import Ledger, build_ledger
+from hubplan.workload.reading.sources import search_for
+from hubplan.workload.reading.vocabulary import role_of
 from hubplan.workload.records import WHOLE
-from hubplan.workload.sources import search_for
-from hubplan.workload.vocabulary import role_of
 
 _ALSO_FOR_THE_PLAN = {
     "encoding", "decimal", "date_order", "week_date", "norm_minutes", "norm_changes", "flow_map",

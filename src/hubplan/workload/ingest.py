@@ -15,14 +15,14 @@ from hubplan.settings import Settings
 from hubplan.settings.data import ANY_OTHER
 from hubplan.tables.names import counted, listing, name_key, nearest, quoted
 from hubplan.workload import understanding
-from hubplan.workload.checks import Detail, check_table
-from hubplan.workload.cleaning import Cleaned, clean, refuse_large_loss
-from hubplan.workload.exports import UNNAMED
-from hubplan.workload.findings import FEWEST_MONTHS, Finding, lookalikes, site_findings
-from hubplan.workload.ledger import Ledger, build_ledger
-from hubplan.workload.norms import has_norms
+from hubplan.workload.cleaning.checks import Detail, check_table
+from hubplan.workload.cleaning.findings import FEWEST_MONTHS, Finding, lookalikes, site_findings
+from hubplan.workload.cleaning.norms import has_norms
+from hubplan.workload.cleaning.rules import Cleaned, clean, refuse_large_loss
+from hubplan.workload.reading.exports import UNNAMED
+from hubplan.workload.reading.ledger import Ledger, build_ledger
+from hubplan.workload.reading.sources import load_sheets
 from hubplan.workload.site import SiteWorkload
-from hubplan.workload.sources import load_sheets
 
 INACTIVE_FROM = 3
 """Months that a site's data may lag the rest of the input before it is no longer staffed."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from hubplan.tables.names import listing
-from hubplan.workload.checks import TOTAL
+from hubplan.workload.cleaning.checks import TOTAL
 from hubplan.workload.ingest import Workload
 
 SITES_IN_FULL = 5

@@ -10,10 +10,10 @@ from hubplan.errors import HubplanError
 from hubplan.settings import Settings
 from hubplan.settings.data import DataSettings
 from hubplan.tables.sheet import Sheet
-from hubplan.workload.ledger import Ledger, build_ledger
-from hubplan.workload.norms import mapped_flows
+from hubplan.workload.cleaning.norms import mapped_flows
+from hubplan.workload.reading.ledger import Ledger, build_ledger
+from hubplan.workload.reading.sources import load_sheets
 from hubplan.workload.records import Names
-from hubplan.workload.sources import load_sheets
 
 FIRST_ROWS = 5
 

@@ -9,11 +9,11 @@ from hubplan.settings.data import DataSettings
 from hubplan.tables.names import counted, listing, quoted
 from hubplan.tables.numbers import all_in_thousandths
 from hubplan.tables.sheet import Ints
-from hubplan.workload.exports import Export
-from hubplan.workload.findings import Finding
-from hubplan.workload.ledger import Ledger, counts_rows
+from hubplan.workload.cleaning.findings import Finding
+from hubplan.workload.reading.exports import Export
+from hubplan.workload.reading.ledger import Ledger, counts_rows
+from hubplan.workload.reading.shapes import Shape
 from hubplan.workload.reasons import Reason
-from hubplan.workload.shapes import Shape
 
 _TOTALS = {"day": "daily totals", "week": "weekly totals", "month": "monthly totals"}
 _ACROSS = {None: "", "flow": " with one column per flow", "date": " with one column per period"}

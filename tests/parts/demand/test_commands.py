@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 import hubplan as api
-from hubplan.runs.driver_table import read_drivers
-from hubplan.runs.parts import demand_examples, demo
+from hubplan.runs.inputs.driver_table import read_drivers
+from hubplan.runs.parts.demo import demand_examples
+from hubplan.runs.parts.demo import steps as demo
 from hubplan.settings import Settings
 from tests.parts.demand.tables import demand_of, simulated
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from hubplan.errors import InputError
-from hubplan.runs.parts.demand_file import read_demand
+from hubplan.runs.parts.inputs.demand_file import read_demand
 from hubplan.settings import Settings
 
 NAN = np.nan

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hubplan.parts.stock.program import Limits
 from hubplan.parts.stock.robust.problem import Problem
-from hubplan.runs.parts.stock import stock
+from hubplan.runs.parts.stock.steps import stock
 from hubplan.settings.load import checked_settings
 
 LIMITS = Limits()

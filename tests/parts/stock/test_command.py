@@ -9,7 +9,7 @@ import pytest
 
 import hubplan as api
 from hubplan.parts.stock.robust.solvers import HEURISTICS, POISSON, SETS
-from hubplan.runs.parts.stock_demo import DEMAND, MODELS, PARTS, simulate
+from hubplan.runs.parts.demo.stock_examples import DEMAND, MODELS, PARTS, simulate
 from tests.parts.stock.cases import levels_of, run, wide
 
 SMALL = simulate(0, 5)

@@ -13,9 +13,9 @@ from pathlib import Path
 import pytest
 
 from hubplan.errors import StorageError
-from hubplan.runs.folder import list_runs, open_run
-from hubplan.runs.replace import replacing, settled
-from hubplan.runs.staging import STAGED, staging
+from hubplan.runs.storage.folder import list_runs, open_run
+from hubplan.runs.storage.replace import replacing, settled
+from hubplan.runs.storage.staging import STAGED, staging
 from hubplan.runs.versions.state import read_state
 from hubplan.runs.versions.store import read_version, version_numbers
 from tests.runs.unattended.network import contents, export, network, record

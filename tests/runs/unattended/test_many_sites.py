@@ -8,9 +8,11 @@ from pathlib import Path
 import psutil
 import pytest
 
-from hubplan.runs import planner_inputs, runner, steps
-from hubplan.runs.prepare import prepare
-from hubplan.runs.site_job import WarmStart
+from hubplan.runs import steps
+from hubplan.runs.inputs import planner_inputs
+from hubplan.runs.inputs.prepare import prepare
+from hubplan.runs.sites import runner
+from hubplan.runs.sites.job import WarmStart
 from hubplan.settings import load_settings
 from tests.pipelines.processes import still_running, until
 from tests.runs.unattended.network import export, network, tables

@@ -8,9 +8,10 @@ import pandas as pd
 import pytest
 
 from hubplan.forecasting.trees.learners import Boosted
-from hubplan.runs import planner_inputs, site_steps
-from hubplan.runs.folder import latest_run, list_runs, open_run
-from hubplan.runs.versions.site_file import SiteFile
+from hubplan.runs.inputs import planner_inputs
+from hubplan.runs.sites import steps as site_steps
+from hubplan.runs.sites.model_file import SiteFile
+from hubplan.runs.storage.folder import latest_run, list_runs, open_run
 from hubplan.runs.versions.state import holding_state, read_state
 from hubplan.runs.versions.store import site_path, version_folder, version_numbers
 from tests.runs.unattended.network import FAST, TUNED, contents, export, network, record, tables

@@ -11,7 +11,7 @@ import skops.io
 from sklearn.linear_model import LinearRegression
 
 from hubplan.cli import main
-from hubplan.runs.folder import latest_run
+from hubplan.runs.storage.folder import latest_run
 from hubplan.runs.versions.store import site_path, version_folder
 from tests.runs.unattended.network import FAST, export, network
 

@@ -16,7 +16,7 @@ from hubplan.app.wording import name_of
 from hubplan.errors import InputError
 from hubplan.reports.blocks import Bullets, Column, Table, Text
 from hubplan.reports.sections import reading as report
-from hubplan.runs.folder import list_runs
+from hubplan.runs.storage.folder import list_runs
 from hubplan.settings.data import ANY_OTHER
 from hubplan.tables import csv_text
 from hubplan.tables.names import listing, quoted

@@ -12,10 +12,10 @@ from hubplan.app.wording import change_words
 from hubplan.errors import HubplanError, InputError
 from hubplan.reports.blocks import Bullets, Fold, Text
 from hubplan.reports.sections import overview
-from hubplan.runs.folder import REPORT, WORKBOOK
 from hubplan.runs.portable import Recipe, recipe
-from hubplan.runs.published import FOLDER
 from hubplan.runs.publishing import Published
+from hubplan.runs.storage.folder import REPORT, WORKBOOK
+from hubplan.runs.storage.published import FOLDER
 from hubplan.tables.names import listing
 
 RECOMMENDED, OWN = "The recommendation", "My own plan"

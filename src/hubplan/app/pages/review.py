@@ -11,8 +11,8 @@ from hubplan.planning.record import PublishedPlan, standing
 from hubplan.planning.wording import month_name
 from hubplan.reports.blocks import Column, Row, Table, Text
 from hubplan.reports.formats import DAY, HOURS, MONTH, SIGNED_HOURS, WHOLE, YES_NO, is_missing
-from hubplan.runs.published import plans_by_site, read_publications
 from hubplan.runs.review import review_against
+from hubplan.runs.storage.published import plans_by_site, read_publications
 from hubplan.tables.names import name_key
 from hubplan.workload.site import SiteWorkload
 

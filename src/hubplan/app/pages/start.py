@@ -7,8 +7,8 @@ from hubplan.app.session import Session
 from hubplan.app.uploads import MOST_MEGABYTES
 from hubplan.errors import HubplanError
 from hubplan.reports.blocks import Text
-from hubplan.runs.folder import list_runs
-from hubplan.runs.labels import run_labels
+from hubplan.runs.storage.folder import list_runs
+from hubplan.runs.storage.labels import run_labels
 
 MOST_RUNS = 100
 INTRODUCTION = (

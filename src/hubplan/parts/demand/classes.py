@@ -5,7 +5,7 @@ import pandas as pd
 
 from hubplan.deciles import Floats
 from hubplan.parts.history import known_mean, ratio
-from hubplan.workload.checks import demand_class
+from hubplan.workload.cleaning.checks import demand_class
 
 NO_DEMAND = demand_class(np.nan, np.nan)
 CLASSES = ("smooth", "erratic", "intermittent", "lumpy", NO_DEMAND)

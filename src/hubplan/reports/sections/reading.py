@@ -13,7 +13,7 @@ from hubplan.reports.sections.forecast import HOURS_AXIS, IN_HOURS, RECENT_MONTH
 from hubplan.reports.site_view import SiteView, grouped, where
 from hubplan.results import Run
 from hubplan.tables.names import listing
-from hubplan.workload.checks import TOTAL
+from hubplan.workload.cleaning.checks import TOTAL
 
 NAME, TITLE = "Data", "How the file was read"
 LEVELS = ("day", "week", "month")

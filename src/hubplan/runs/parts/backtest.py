@@ -7,8 +7,8 @@ from hubplan.parts.demand import backtest as rolling
 from hubplan.parts.demand.methods import EWMA, ZERO, Methods
 from hubplan.parts.demand.smoothing import START
 from hubplan.parts.result import PartsRun
-from hubplan.runs.parts.columns import name_of
-from hubplan.runs.parts.forecast_inputs import Sources, read_inputs
+from hubplan.runs.parts.inputs.columns import name_of
+from hubplan.runs.parts.inputs.forecast_inputs import Sources, read_inputs
 from hubplan.runs.parts.saving import parts_run
 from hubplan.settings import Settings
 from hubplan.tables.names import counted, listing

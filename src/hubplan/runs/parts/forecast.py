@@ -14,7 +14,7 @@ from hubplan.parts.reliability.positions import GROUPS
 from hubplan.parts.reliability.tables import effect_table, law_table
 from hubplan.parts.result import PartsRun
 from hubplan.runs.parts import forecast_words as words
-from hubplan.runs.parts.forecast_inputs import Inputs, Sources, read_inputs
+from hubplan.runs.parts.inputs.forecast_inputs import Inputs, Sources, read_inputs
 from hubplan.runs.parts.saving import parts_run
 from hubplan.settings import Settings
 

@@ -13,10 +13,10 @@ from hubplan.parts.reliability.tables import effect_table, law_table, observed_s
 from hubplan.parts.reliability.units import month_edges, noon_of
 from hubplan.parts.reliability.weibull import Lifetimes, failure_chance
 from hubplan.parts.result import PartsRun
-from hubplan.runs.parts.calendar import Notes
-from hubplan.runs.parts.columns import PART, Source, refuse, refuse_negative, yes_or_no
-from hubplan.runs.parts.demand_file import read_demand
-from hubplan.runs.parts.fleet_files import INSTALL_DATE, fleet_of, read_units
+from hubplan.runs.parts.inputs.calendar import Notes
+from hubplan.runs.parts.inputs.columns import PART, Source, refuse, refuse_negative, yes_or_no
+from hubplan.runs.parts.inputs.demand_file import read_demand
+from hubplan.runs.parts.inputs.fleet_files import INSTALL_DATE, fleet_of, read_units
 from hubplan.runs.parts.saving import parts_run
 from hubplan.settings import Settings
 from hubplan.tables import Column

@@ -13,8 +13,8 @@ from hubplan.parts.maintenance.shop import estimates, per_part
 from hubplan.parts.result import PartsRun
 from hubplan.parts.stock.verdict import money
 from hubplan.planning.wording import month_name
-from hubplan.runs.parts.calendar import Notes
-from hubplan.runs.parts.maintenance_files import MaintenanceFiles, ReadShop, read_shop
+from hubplan.runs.parts.inputs.calendar import Notes
+from hubplan.runs.parts.inputs.maintenance_files import MaintenanceFiles, ReadShop, read_shop
 from hubplan.runs.parts.saving import parts_run
 from hubplan.settings import Settings
 from hubplan.tables.names import counted, listing, quoted

@@ -6,10 +6,10 @@ from hubplan.parts.demand.ewma import QUARTER, QUARTERS
 from hubplan.parts.result import PartsRun
 from hubplan.parts.returns.pareto import MOST_OF_THEM, unused_orders, vital_few
 from hubplan.parts.returns.rates import THIN_BELOW, central_rates, local_rates, places
-from hubplan.runs.parts.base_file import read_base
-from hubplan.runs.parts.columns import Source, optional, refuse_negative
-from hubplan.runs.parts.fleet_files import read_items
-from hubplan.runs.parts.issues_file import read_issues
+from hubplan.runs.parts.inputs.base_file import read_base
+from hubplan.runs.parts.inputs.columns import Source, optional, refuse_negative
+from hubplan.runs.parts.inputs.fleet_files import read_items
+from hubplan.runs.parts.inputs.issues_file import read_issues
 from hubplan.runs.parts.saving import parts_run
 from hubplan.settings import Settings
 from hubplan.tables import Column, read_table

@@ -9,11 +9,11 @@ from typing import Any
 import pandas as pd
 
 from hubplan.parts.result import PartsRecord, PartsRun
-from hubplan.runs.fingerprint import library_versions
-from hubplan.runs.folder import REPORT, new_name
 from hubplan.runs.gather import file_hashes
-from hubplan.runs.parts.columns import Source
-from hubplan.runs.replace import RECORD, replacing
+from hubplan.runs.parts.inputs.columns import Source
+from hubplan.runs.sites.fingerprint import library_versions
+from hubplan.runs.storage.folder import REPORT, new_name
+from hubplan.runs.storage.replace import RECORD, replacing
 from hubplan.settings import Settings
 from hubplan.tables import write_csv
 

@@ -11,9 +11,9 @@ from hubplan.parts.shutdown.search import BEST, CHECKING, Search, search
 from hubplan.parts.stock.program import Limits, proof
 from hubplan.parts.stock.verdict import money
 from hubplan.planning.wording import chance
-from hubplan.runs.parts.calendar import Notes
+from hubplan.runs.parts.inputs.calendar import Notes
+from hubplan.runs.parts.inputs.shutdown_files import ShutdownFiles, read_project
 from hubplan.runs.parts.saving import parts_run
-from hubplan.runs.parts.shutdown_files import ShutdownFiles, read_project
 from hubplan.settings import Settings
 from hubplan.tables.names import counted
 

@@ -9,17 +9,17 @@ from hubplan.errors import InputError, StorageError
 from hubplan.planning.timing import timing_for
 from hubplan.results import Run
 from hubplan.runs import steps
-from hubplan.runs.fingerprint import deciding_settings, digest, job_digest
-from hubplan.runs.folder import REPORT, check_destination, copy_run
 from hubplan.runs.gather import file_hashes
-from hubplan.runs.prepare import Prepared
-from hubplan.runs.replace import RECORD
-from hubplan.runs.resume import resuming
-from hubplan.runs.runner import Runner
+from hubplan.runs.inputs.prepare import Prepared
 from hubplan.runs.saved import WRITING, save_with_version
 from hubplan.runs.scheduled.gate import Export, objections
 from hubplan.runs.scheduled.warm_start import warm_started
-from hubplan.runs.site_job import SiteJob
+from hubplan.runs.sites.fingerprint import deciding_settings, digest, job_digest
+from hubplan.runs.sites.job import SiteJob
+from hubplan.runs.sites.resume import resuming
+from hubplan.runs.sites.runner import Runner
+from hubplan.runs.storage.folder import REPORT, check_destination, copy_run
+from hubplan.runs.storage.replace import RECORD
 from hubplan.runs.versions.state import State, holding_state, write_state
 from hubplan.runs.versions.store import Version, data_hash, read_version, read_version_table
 from hubplan.settings import Settings

@@ -4,8 +4,8 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 
 from hubplan.errors import InputError
-from hubplan.runs.folder import ARCHIVE, copy_run, new_name, open_run
-from hubplan.runs.replace import RECORD
+from hubplan.runs.storage.folder import ARCHIVE, copy_run, new_name, open_run
+from hubplan.runs.storage.replace import RECORD
 from hubplan.runs.versions.state import holding_state, write_state
 from hubplan.runs.versions.store import read_version, read_version_table, version_numbers
 

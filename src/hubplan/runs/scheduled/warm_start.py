@@ -6,10 +6,10 @@ from pathlib import Path
 from hubplan.errors import StorageError
 from hubplan.forecasting.protocol import Forecaster
 from hubplan.forecasting.registry import forecaster, models_to_train
-from hubplan.runs.prepare import Prepared
-from hubplan.runs.site_job import SiteJob, WarmStart
-from hubplan.runs.versions.memory import kind_of
-from hubplan.runs.versions.site_file import UNREADABLE, SiteFile, StoredModel
+from hubplan.runs.inputs.prepare import Prepared
+from hubplan.runs.sites.job import SiteJob, WarmStart
+from hubplan.runs.sites.memory import kind_of
+from hubplan.runs.sites.model_file import UNREADABLE, SiteFile, StoredModel
 from hubplan.runs.versions.state import State
 from hubplan.runs.versions.store import Version, read_version, site_path, version_folder
 from hubplan.settings import Settings

@@ -10,8 +10,8 @@ from typing import Any
 
 from hubplan.errors import HubplanError
 from hubplan.results import Run
-from hubplan.runs.folder import REPORT
 from hubplan.runs.scheduled.retrain import RefusedExportError, Retrained
+from hubplan.runs.storage.folder import REPORT
 from hubplan.settings import Settings
 from hubplan.settings.pipeline import WEBHOOK_VARIABLE, is_web_address
 from hubplan.tables.names import counted

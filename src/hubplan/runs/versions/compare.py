@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from hubplan.errors import StorageError
-from hubplan.runs.versions.site_file import UNREADABLE, SiteFile
+from hubplan.runs.sites.model_file import UNREADABLE, SiteFile
 from hubplan.runs.versions.state import read_state
 from hubplan.runs.versions.store import (
     Version,

@@ -14,10 +14,10 @@ from hubplan.forecasting.history import History
 from hubplan.forecasting.protocol import Fitted, Forecast, TooLittleHistoryError
 from hubplan.forecasting.registry import forecaster
 from hubplan.forecasting.rolling import Model, checked_forecast
-from hubplan.runs.prepare import prepare
-from hubplan.runs.runner import single_threaded
-from hubplan.runs.versions.formats import load_fitted
-from hubplan.runs.versions.site_file import UNREADABLE, SiteFile
+from hubplan.runs.inputs.prepare import prepare
+from hubplan.runs.sites.model_file import UNREADABLE, SiteFile
+from hubplan.runs.sites.model_formats import load_fitted
+from hubplan.runs.sites.runner import single_threaded
 from hubplan.runs.versions.store import Version, read_version, site_path, version_folder
 from hubplan.settings.load import checked_settings
 from hubplan.settings.schema import merge

@@ -9,7 +9,7 @@ from filelock import FileLock, Timeout
 from pydantic import BaseModel
 
 from hubplan.errors import StorageError
-from hubplan.runs.staging import explaining_faults, write_whole
+from hubplan.runs.storage.staging import explaining_faults, write_whole
 from hubplan.runs.versions.store import FOLDER, FORMAT, read_stored
 
 FILE = "schedule.json"

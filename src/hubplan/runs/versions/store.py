@@ -14,8 +14,8 @@ from pydantic import BaseModel
 
 from hubplan.errors import StorageError
 from hubplan.results import Run
-from hubplan.runs.fingerprint import digest
-from hubplan.runs.staging import STAGED, explaining_faults, flush, flush_names, staging
+from hubplan.runs.sites.fingerprint import digest
+from hubplan.runs.storage.staging import STAGED, explaining_faults, flush, flush_names, staging
 from hubplan.tables import csv_text, safe_name
 from hubplan.tables.names import listing
 

@@ -1,0 +1,1 @@
+"""The Python API: DataFrames in, DataFrames out."""

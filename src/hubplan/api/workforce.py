@@ -1,0 +1,117 @@
+"""Workload and staffing, for Python programs."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from hubplan.results import Run
+from hubplan.runs import steps
+from hubplan.runs.inputs.prepare import Sources
+from hubplan.runs.reuse import settings_for
+from hubplan.runs.storage import folder
+from hubplan.settings import Settings
+from hubplan.settings.load import anchor_paths, checked_settings, read_changes
+from hubplan.settings.schema import Tree, merge
+from hubplan.workload.ingest import read_workload
+
+Location: TypeAlias = str | PathLike[str]
+Data: TypeAlias = pd.DataFrame | Location | Sequence[Location]
+Changes: TypeAlias = Mapping[str, Any] | None
+
+RECOMMENDATION = ("month", "fte", "hires", "releases", "deadline", "shortage_chance", "sentence")
+
+
+class Result:
+    """A finished run. Nothing is written until `save`."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table, by the name of its file: `forecast`, `staffing`, `scores` and so on."""
+        return {name: table.copy() for name, table in self._run.tables.items()}
+
+    @property
+    def recommendations(self) -> pd.DataFrame:
+        """One row for every site, also for one that is inactive or failed, with the reason."""
+        rows = [
+            {"site": name, "status": site.status, "reason": site.reason, "model": site.model}
+            | {field: getattr(site.decision, field, None) for field in RECOMMENDATION}
+            for name, site in self._run.record.sites.items()
+        ]
+        return pd.DataFrame(rows)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._run.record.warnings)
+
+    @property
+    def alerts(self) -> pd.DataFrame:
+        return pd.DataFrame(self._run.record.alerts, columns=["site", "kind", "month", "message"])
+
+    def replan(self, settings: Changes = None) -> "Result":
+        """Plan again with other costs, limits or overrides. Trains nothing."""
+        return Result(steps.replan(self._run, settings_for(self._run, _tree(settings, None))))
+
+    def save(self, out: Location | None = None) -> Path:
+        """Write the run's files to `out`, or a new folder under `reports/`; return the folder."""
+        chosen = None if out is None else Path(out)
+        folder.check_destination(chosen, map(Path, self._run.record.inputs))
+        return folder.save_run(self._run, chosen)
+
+    def __repr__(self) -> str:
+        return f"<hubplan {self._run.record.kind} of {len(self._run.record.sites)} site(s)>"
+
+
+def check(
+    data: Data, settings: Changes = None, *, config: Location | None = None
+) -> dict[str, pd.DataFrame]:
+    """Read and clean `data`. Returns `workload`, `excluded`, `findings` and `checks`."""
+    workload = read_workload(_sources(data), settings_from(settings, config), need_minutes=False)
+    return steps.input_tables(workload) | {"checks": workload.checks}
+
+
+def plan(data: Data, settings: Changes = None, *, config: Location | None = None) -> Result:
+    """Forecast the workload in `data` and recommend a team, with the evidence.
+
+    `data` is a DataFrame, a file, several files or a folder. `settings` are nested as in
+    hubplan.toml, and are laid over the file `config` if one is named.
+    """
+    return Result(steps.plan(_sources(data), settings_from(settings, config)))
+
+
+def run_backtest(data: Data, settings: Changes = None, *, config: Location | None = None) -> Result:
+    """Score the models and strategies on past months."""
+    return Result(steps.backtest(_sources(data), settings_from(settings, config)))
+
+
+def staff(
+    forecast: pd.DataFrame | Location, settings: Changes = None, *, config: Location | None = None
+) -> Result:
+    """Recommend a team for a table of `month` with `minutes`, or with `p10` to `p90`."""
+    source = forecast if isinstance(forecast, pd.DataFrame) else Path(forecast)
+    return Result(steps.staff(source, settings_from(settings, config)))
+
+
+def open_run(path: Location) -> Result:
+    """Open the folder of an earlier run."""
+    return Result(folder.open_run(Path(path)))
+
+
+def _sources(data: Data) -> Sources:
+    if isinstance(data, pd.DataFrame | pd.Series):
+        return pd.DataFrame(data)
+    return [Path(data)] if isinstance(data, str | PathLike) else [Path(one) for one in data]
+
+
+def _tree(settings: Changes, config: Location | None) -> Tree:
+    from_file = read_changes(None if config is None else Path(config), [])
+    return merge(from_file, anchor_paths(settings or {}, Path()))
+
+
+def settings_from(settings: Changes, config: Location | None) -> Settings:
+    return checked_settings(_tree(settings, config))

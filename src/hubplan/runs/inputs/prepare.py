@@ -1,0 +1,51 @@
+"""Read and check everything that a run needs, so that bad input stops it before any training."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
+
+from hubplan.forecasting.registry import models_to_train
+from hubplan.planning.site_plan import check_inputs
+from hubplan.runs.inputs.driver_table import read_drivers
+from hubplan.runs.inputs.planner_inputs import read_planner_inputs
+from hubplan.runs.sites.job import SiteJob
+from hubplan.settings import Settings
+from hubplan.workload.ingest import Workload, read_workload
+from hubplan.workload.site import SiteWorkload
+
+Sources: TypeAlias = Sequence[Path] | pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Prepared:
+    workload: Workload
+    jobs: list[SiteJob]
+    inactive: dict[str, str]
+    """The sites that get no job, with the reason."""
+
+
+def prepare(sources: Sources, settings: Settings, live: bool) -> Prepared:
+    for one in (settings, *map(settings.for_site, settings.sites)):
+        models_to_train(one.forecast)
+    workload = read_workload(sources, settings)
+    inactive = workload.inactive if live else {}
+    by_site = {site: settings.for_site(site) for site in workload.sites if site not in inactive}
+    inputs = read_planner_inputs(settings, list(by_site), inactive)
+    drivers = read_drivers(by_site, workload.sites)
+    jobs = []
+    for site, own in by_site.items():
+        history = workload.sites[site]
+        if live:
+            history = _up_to(history, workload.last_month)
+            check_inputs(history, inputs[site], own)
+        jobs.append(SiteJob(history, own, inputs[site], drivers.get(site), live))
+    return Prepared(workload, jobs, inactive)
+
+
+def _up_to(workload: SiteWorkload, last_month: pd.Period) -> SiteWorkload:
+    """A late site is planned for the same months as the rest, with its last ones unknown."""
+    months = pd.period_range(workload.minutes.index[0], last_month)
+    return replace(workload, minutes=workload.minutes.reindex(months))

@@ -1,0 +1,1 @@
+"""`parts demo`: every parts command on simulated input."""

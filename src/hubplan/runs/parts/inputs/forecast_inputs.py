@@ -1,0 +1,120 @@
+"""Everything that `parts forecast` and `parts backtest` read, as one assortment."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hubplan.deciles import Floats
+from hubplan.errors import InputError, SettingsError
+from hubplan.parts.demand.assortment import Assortment
+from hubplan.parts.history import Demand, in_order
+from hubplan.parts.reliability.base import base_of, changes_from_base
+from hubplan.parts.reliability.units import Fleet
+from hubplan.runs.parts.inputs.base_file import read_base
+from hubplan.runs.parts.inputs.calendar import Notes
+from hubplan.runs.parts.inputs.columns import Source, name_of, one_spelling
+from hubplan.runs.parts.inputs.demand_file import read_demand
+from hubplan.runs.parts.inputs.fleet_files import fleet_of, read_changes, read_items, read_units
+from hubplan.settings import Settings
+from hubplan.tables.names import counted, listing, quoted
+
+
+@dataclass(frozen=True)
+class Sources:
+    """A table that is not given here is the one that the settings name, if any."""
+
+    demand: Source
+    installed: Source | None = None
+    planned_changes: Source | None = None
+
+
+@dataclass(frozen=True)
+class Inputs:
+    assortment: Assortment
+    lines: pd.DataFrame | None
+    items: pd.DataFrame | None
+    notes: Notes
+    read: list[Source | None]
+
+
+def read_inputs(sources: Sources, settings: Settings, *, ahead: bool = True) -> Inputs:
+    """`ahead` is false for a backtest, which has no use for a plan."""
+    rules, found = settings.parts, read_demand(sources.demand, settings)
+    demand, notes = found.demand, Notes(found.understood, found.warnings)
+    installed = rules.installed if sources.installed is None else sources.installed
+    planned = rules.planned_changes if sources.planned_changes is None else sources.planned_changes
+    if installed is None and (planned is not None or rules.method == "reliability"):
+        wish = "The reliability method" if planned is None else "A table of planned changes"
+        raise SettingsError(f"{wish} needs the fitted units. Name their table with --installed.")
+
+    units = changes = None
+    if installed is not None:
+        cut_off = demand.next_months(1)[0].start_time
+        units = read_units(installed, None, settings, notes)
+        changes = None if planned is None else read_changes(planned, settings, cut_off, notes)
+        demand = _with_fleet_parts(demand, installed, units, changes, notes)
+        _note_the_edges(installed, units, cut_off, notes)
+    months = demand.months.append(demand.next_months(rules.horizon))
+    base = read_base(rules.base_size, settings, demand.parts, months) if rules.base_size else None
+    fleet = None
+    if units is not None:
+        if base is not None and changes is None:
+            changes = changes_from_base(fleet_of(units, None, settings), demand, base)
+        if changes is None and ahead:
+            notes.warnings.append(
+                "No planned installs or discards are given, so the base is held at today's size. "
+                "Name them with --planned-changes if the fleet will grow or shrink."
+            )
+        fleet = fleet_of(units, changes, settings)
+        base = _either(base, fleet, demand, rules.horizon)
+    read: list[Source | None] = [sources.demand, installed, planned, rules.base_size, rules.items]
+    assortment = Assortment(demand, rules.horizon, fleet, base)
+    return Inputs(assortment, _spelled_like(found.lines, fleet), read_items(settings), notes, read)
+
+
+def _spelled_like(lines: pd.DataFrame | None, fleet: Fleet | None) -> pd.DataFrame | None:
+    """The demand's rows, with each location spelled as in the installed base."""
+    if lines is None or "location" not in lines:
+        return lines
+    known = () if fleet is None else fleet.labels.get("location", ())
+    return lines.assign(location=one_spelling(lines["location"], known))
+
+
+def _either(given: Floats | None, fleet: Fleet, demand: Demand, horizon: int) -> Floats:
+    counted = base_of(fleet, demand, horizon)
+    return counted if given is None else np.where(np.isnan(given[:, -1:]), counted, given)
+
+
+def _with_fleet_parts(
+    demand: Demand, source: Source, units: pd.DataFrame, changes: pd.DataFrame | None, notes: Notes
+) -> Demand:
+    """A part that is in the field but not in the demand table has an unknown demand."""
+    fitted = in_order(pd.concat([units["part"], None if changes is None else changes["part"]]))
+    if fitted.intersection(demand.parts).empty:
+        raise InputError(
+            f"{name_of(source)} has none of the demand table's parts: it has {quoted(fitted[0])}, "
+            f"and that has {quoted(demand.parts[0])}. Write the part numbers alike in both."
+        )
+    if (extra := fitted.difference(demand.parts)).empty:
+        return demand
+    notes.warnings.append(
+        f"The demand table lacks {counted(len(extra), 'part')} of the installed base or its plan "
+        f"({listing(map(quoted, extra), 5)}), whose past demand is taken as unknown."
+    )
+    parts = in_order(demand.parts.append(extra))
+    quantity = pd.DataFrame(demand.quantity, demand.parts).reindex(parts).to_numpy()
+    return Demand(parts, demand.months, quantity)
+
+
+def _note_the_edges(
+    source: Source, units: pd.DataFrame, cut_off: pd.Timestamp, notes: Notes
+) -> None:
+    if installs := int((units["install_date"] >= cut_off).sum()):
+        notes.warnings.append(
+            f"{name_of(source)}: {counted(installs, 'row')} installed on or after "
+            f"{cut_off:%Y-%m-%d}, where the demand ends, left out. List new machines as "
+            "planned changes."
+        )
+    if (units["removal_date"] >= cut_off).any():
+        notes.understood.append(f"Removals from {cut_off:%Y-%m-%d} on are not yet known.")

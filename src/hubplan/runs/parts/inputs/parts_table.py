@@ -1,0 +1,147 @@
+"""Read the table of parts: a row per part, with its price, lead time and stock."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from hubplan.errors import InputError
+from hubplan.parts.history import DAYS_PER_MONTH
+from hubplan.runs.parts.inputs.columns import (
+    PART,
+    Source,
+    name_of,
+    optional,
+    refuse,
+    refuse_negative,
+)
+from hubplan.settings import Settings
+from hubplan.tables import Column
+from hubplan.tables.names import counted, header_key, listing, quoted
+from hubplan.tables.sheet import Mask, Sheet
+from hubplan.tables.small import open_sheet, table_of
+
+PRICE = optional("unit_price", "number", "price", "unit_cost", "cost_price", "standard_cost")
+LEAD_TIMES = {
+    optional("lead_time_days", "number", "lead_days", "supplier_lead_days"): 1.0,
+    optional("lead_time_weeks", "number", "lead_weeks"): 7.0,
+    optional("lead_time_months", "number", "lead_months", "lead_time_periods"): DAYS_PER_MONTH,
+}
+STOCK = (
+    optional("current_level", "number", "current_stock_level", "base_stock", "stock_level"),
+    optional("on_hand", "number", "stock_on_hand", "in_stock"),
+    optional("on_order", "number"),
+    optional("backorders", "number", "backordered"),
+)
+DESCRIPTION = optional("description", "text", "part_name", "name")
+LARGEST = 1e12
+LONGEST_LEAD_DAYS = 36_500
+_PRICE_IN = re.compile(r"(?:unit price|price|unit cost) (?:in )?(?P<currency>[a-z]{3})")
+
+
+@dataclass(frozen=True)
+class PartsTable:
+    source: Source
+    table: pd.DataFrame
+    """In the file's order and indexed by part, which is a column too, like `row`."""
+    currency: str
+    """From a header such as price_gbp, or a `staffing.currency` that is set; or else empty."""
+    understood: list[str]
+
+    def refuse(self, wrong: pd.Series | Mask, fault: str) -> None:
+        """Stop at the first part that is `wrong`. `fault` follows its name, with cause and fix."""
+        _refuse_cells(self.source, self.table, "", pd.Series(wrong, self.table.index), fault)
+
+    def require_filled(self, name: str) -> None:
+        self.refuse(self.table[name].isna(), f"has no {name}. Fill it in")
+
+    def require(self, parts: Iterable[str], where: str) -> None:
+        """Stop unless each of the `parts` that the table `where` names has a row here."""
+        missing = pd.Index(list(parts)).unique().difference(self.table.index, sort=False)
+        if missing.empty:
+            return
+        loose = {part.lower().lstrip("0"): part for part in self.table.index}
+        alike = loose.get(missing[0].lower().lstrip("0"))
+        hint = f" It does have {quoted(alike)}: case and leading zeros count." if alike else ""
+        raise InputError(
+            f"{name_of(self.source)} has no row for {counted(len(missing), 'part')} of {where}: "
+            f"{listing(map(quoted, missing))}.{hint} Add each with its price and lead time."
+        )
+
+
+def read_parts(
+    source: Source,
+    settings: Settings,
+    more: Sequence[Column] = (),
+    needed: Collection[str] = ("unit_price", "lead_time_days"),
+) -> PartsTable:
+    """The shared columns that the file has, and a model's own (`more`, which win a shared name).
+
+    Those `needed` must be filled in on every row. No number may be negative.
+    """
+    shared = [PRICE, *LEAD_TIMES, *STOCK, DESCRIPTION]
+    own = {column.name for column in more}
+    sheet = open_sheet(source, [PART, *more, *shared], settings.data)
+    price, currency = _price_column(sheet)
+    if not currency and "currency" in settings.staffing.model_fields_set:
+        currency = settings.staffing.currency
+    columns = [PART, *more, *(one for one in (price, *shared[1:]) if one.name not in own)]
+    table = table_of(sheet, columns, settings.data)
+    numbers = [one.name for one in columns if one.kind == "number" and one.name in table]
+    refuse_negative(source, table, *numbers)
+    for name in numbers:
+        _refuse_cells(source, table, name, table[name] > LARGEST, "is impossibly large. Correct it")
+    refuse(
+        source,
+        table,
+        table["part"].duplicated(),
+        lambda row: f"part {quoted(row['part'])} has an earlier row too. Keep one row per part.",
+    )
+    understood = [f"{sheet.source}: {counted(len(table), 'part')}.", *_lead_days(source, table)]
+    for name in needed:
+        if name not in table:
+            others = " (or lead_time_weeks or lead_time_months)" * (name == "lead_time_days")
+            raise InputError(
+                f"{sheet.source} has no column {name!r}{others}: its headers are "
+                f"{sheet.header_list()}. Add that column, or rename one."
+            )
+        _refuse_cells(source, table, name, table[name].isna(), "is empty. Fill it in")
+    read = {column.find(sheet) for column in columns}
+    if unread := [quoted(text) for at, text in enumerate(sheet.headers) if text and at not in read]:
+        understood.append(f"Columns of the parts table that were not used: {listing(unread)}.")
+    return PartsTable(source, table.set_axis(pd.Index(table["part"].array)), currency, understood)
+
+
+def _refuse_cells(
+    source: Source, table: pd.DataFrame, name: str, wrong: pd.Series, fault: str
+) -> None:
+    subject = f"{name} of part" if name else "part"
+    refuse(source, table, wrong, lambda row: f"{subject} {quoted(row['part'])} {fault}.")
+
+
+def _price_column(sheet: Sheet) -> tuple[Column, str]:
+    priced = {text: _PRICE_IN.fullmatch(header_key(text)) for text in sheet.headers}
+    found = {text: match["currency"].upper() for text, match in priced.items() if match}
+    if PRICE.find(sheet) is not None or not found:
+        return PRICE, ""
+    if len(found) > 1:
+        raise InputError(
+            f"{sheet.source} has several prices: {listing(map(quoted, found))}. Rename the one to "
+            "plan with to unit_price."
+        )
+    return replace(PRICE, aliases=tuple(found)), next(iter(found.values()))
+
+
+def _lead_days(source: Source, table: pd.DataFrame) -> list[str]:
+    """Leave the lead time in days, whichever unit it came in."""
+    given = {column.name: days for column, days in LEAD_TIMES.items() if column.name in table}
+    if not given:
+        return []
+    in_days = pd.DataFrame({name: table.pop(name) * days for name, days in given.items()})
+    table["lead_time_days"] = days = in_days.bfill(axis=1).iloc[:, 0]
+    apart = in_days.max(axis=1) > 1.1 * in_days.min(axis=1) + DAYS_PER_MONTH
+    _refuse_cells(source, table, "the lead time", apart, "differs between columns. Keep one")
+    too_long = days > LONGEST_LEAD_DAYS
+    _refuse_cells(source, table, "the lead time", too_long, "is over a century. Correct it")
+    return [f"A month of lead time is {DAYS_PER_MONTH:.2f} days."] * ("lead_time_months" in given)

@@ -1,0 +1,1 @@
+"""`parts stock`: what each model reads, and what it writes."""

@@ -1,0 +1,1 @@
+"""One site's work, and the processes that do it."""

@@ -1,0 +1,220 @@
+"""Gather a site's trained models into its backtest, its forecast and their evidence."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hubplan.backtest.result import Backtest
+from hubplan.deciles import MEDIAN, Floats
+from hubplan.errors import InputError
+from hubplan.explain import contributions
+from hubplan.explain.feature_tables import feature_table
+from hubplan.explain.stress import StressCase, jitter_table
+from hubplan.forecasting.combined import COMBINED, MIN_MONTHS
+from hubplan.forecasting.finishing import Finish, at_origin, finishes
+from hubplan.forecasting.flows import split_over_flows
+from hubplan.forecasting.registry import models_to_train
+from hubplan.forecasting.rolling import Track
+from hubplan.forecasting.structural.parts import forecast_parts
+from hubplan.forecasting.trees.model import FittedTrees
+from hubplan.planning.site_forecast import SiteForecast
+from hubplan.runs.sites.job import SiteJob
+from hubplan.runs.sites.train_model import TrainedModel, train_model
+from hubplan.tables.names import quoted
+
+FALLBACK = "structural"
+TUNING_COLUMNS = ["model", "origin", "trial", "mae", "chosen", "params"]
+WEIGHT_COLUMNS = ["origin", "member", "weight"]
+MEMBER_COLUMNS = ["member", "weight", "month", "step", "p50"]
+PART_COLUMNS = ["month", "step", "part", "minutes"]
+
+
+@dataclass(frozen=True)
+class TrainedSite:
+    job: SiteJob
+    models: Mapping[str, TrainedModel]
+    finishes: Mapping[int, Finish]
+    shown: tuple[str, ...]
+    """The models that get rows: those asked for, and a fallback if one was needed."""
+    recommended: str
+    warnings: list[str]
+
+    @classmethod
+    def of(cls, job: SiteJob, models: Mapping[str, TrainedModel]) -> "TrainedSite":
+        settings, live = job.settings.forecast, len(job.timeline)
+        origins = [*job.layout.origins, *([live] if job.live else [])]
+        tracks = {name: model.track for name, model in models.items()}
+        months = len(job.timeline.history(live).known)
+        blend = COMBINED in settings.compared and months >= MIN_MONTHS
+        found = finishes(tracks, job.timeline, origins, job.layout.steps, blend)
+        warnings = [warning for model in models.values() for warning in model.warnings]
+        if (count := len(job.layout.origins)) < job.settings.backtest.origins:
+            warnings.append(
+                f"The history allows {count} of the {job.settings.backtest.origins} backtest "
+                "origins, so there is less evidence than usual."
+            )
+        if job.live and settings.drivers:
+            warnings += _driver_warnings(job)
+        recommended = settings.recommended
+        if job.live and recommended not in found[live].deciles(at_origin(tracks, live)):
+            if FALLBACK not in models_to_train(settings):
+                models = {**models, FALLBACK: train_model(job, FALLBACK)}
+            if live not in models[FALLBACK].track:
+                raise InputError(f"No model could forecast. {' '.join(models[FALLBACK].warnings)}")
+            warnings.append(
+                f"{recommended} cannot run on this history of {months} months, so the simpler "
+                f"{FALLBACK} model makes the recommendation."
+            )
+            recommended = FALLBACK
+        shown = tuple(dict.fromkeys([*settings.compared, recommended]))
+        return cls(job, models, found, shown, recommended, warnings)
+
+    def backtest(self) -> Backtest:
+        layout, timeline = self.job.layout, self.job.timeline
+        origins = timeline.months[np.array(layout.origins, int) - 1]
+        return Backtest(origins, self._actual(), self._rolled(None))
+
+    def forecast(self) -> SiteForecast:
+        job, live = self.job, len(self.job.timeline)
+        history, deciles = job.timeline.history(live), self._deciles(live, None)
+        split = split_over_flows(history, deciles[self.recommended][:, MEDIAN])
+        flows = pd.DataFrame(split, self._months(job.live_steps), list(history.flow_names))
+        stress, without_last_month = [], None
+        for number, change in enumerate(job.disturbances):
+            disturbed = self._deciles(live, number)
+            if change.test == "without last month":
+                without_last_month = disturbed.get(self.recommended)
+            else:
+                stress += [
+                    StressCase(model, change.test, change.size, change.label, values)
+                    for model, values in disturbed.items()
+                    if model in deciles
+                ]
+        return SiteForecast(
+            workload=job.workload,
+            model=self.recommended,
+            deciles=deciles,
+            flows=flows.reindex(columns=job.workload.minutes.columns, fill_value=0.0),
+            backtest=self.backtest(),
+            stress=tuple(stress),
+            without_last_month=without_last_month,
+        )
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The evidence that no change of staffing inputs can alter."""
+        months = self.job.timeline.months
+        weights = [
+            (str(months[origin - 1]), *member)
+            for origin, finish in self.finishes.items()
+            for member in finish.weights.items()
+        ]
+        tables = {
+            "tuning": pd.DataFrame(self._trials(), columns=TUNING_COLUMNS),
+            "weights": pd.DataFrame(weights, columns=WEIGHT_COLUMNS),
+        }
+        if self.job.live:
+            tables |= {"jitter": self._jitter(), **self._anatomy(), **self._tree_tables()}
+        return tables
+
+    def _actual(self) -> Floats:
+        return self.job.layout.actual(self.job.timeline.flows.sum(axis=1))
+
+    def _months(self, steps: int) -> pd.PeriodIndex:
+        return pd.period_range(self.job.timeline.months[-1] + 1, periods=steps)
+
+    def _tracks(self, disturbance: int | None) -> dict[str, Track]:
+        return {
+            name: model.track if disturbance is None else model.disturbed[disturbance]
+            for name, model in self.models.items()
+        }
+
+    def _deciles(self, origin: int, disturbance: int | None) -> dict[str, Floats]:
+        deciles = self.finishes[origin].deciles(at_origin(self._tracks(disturbance), origin))
+        return {name: deciles[name] for name in self.shown if name in deciles}
+
+    def _rolled(self, disturbance: int | None) -> dict[str, Floats]:
+        by_origin = [self._deciles(origin, disturbance) for origin in self.job.layout.origins]
+        absent = np.full((self.job.layout.steps, 9), np.nan)
+        return {
+            name: np.array([deciles.get(name, absent) for deciles in by_origin])
+            for name in self.shown
+            if any(name in deciles for deciles in by_origin)
+        }
+
+    def _trials(self) -> Iterator[tuple[object, ...]]:
+        origin = str(self.job.timeline.months[self.job.layout.tuned_at - 1])
+        for name, model in self.models.items():
+            for number, trial in enumerate(model.tuning.trials):
+                chosen = number == model.tuning.chosen
+                yield name, origin, number, trial.errors.mean(), chosen, json.dumps(trial.params)
+
+    def _jitter(self) -> pd.DataFrame:
+        horizon = self.job.settings.forecast.horizon
+        medians: dict[tuple[str, float], list[Floats]] = {}
+        jitters = {
+            number: change.size
+            for number, change in enumerate(self.job.disturbances)
+            if change.test == "jitter"
+        }
+        for number, noise in [(None, 0.0), *jitters.items()]:
+            for model, deciles in self._rolled(number).items():
+                medians.setdefault((model, noise), []).append(deciles[:, :horizon, MEDIAN])
+        return jitter_table(medians, self._actual()[:, :horizon])
+
+    def _anatomy(self) -> dict[str, pd.DataFrame]:
+        """What the structural and the combined forecast are made of."""
+        live, horizon = len(self.job.timeline), self.job.settings.forecast.horizon
+        steps = [(str(month), step + 1) for step, month in enumerate(self._months(horizon))]
+        members = [
+            (name, weight, month, step, self.models[name].track[live].median[step - 1])
+            for name, weight in self.finishes[live].weights.items()
+            for month, step in steps
+        ]
+        parts = []
+        if "structural" in self.models and live in self.models["structural"].track:
+            split = forecast_parts(self.job.timeline.history(live), self.job.live_steps)
+            parts = [
+                (*at, name, minutes[at[1] - 1]) for at in steps for name, minutes in split.items()
+            ]
+        return {
+            "members": pd.DataFrame(members, columns=MEMBER_COLUMNS),
+            "forecast_parts": pd.DataFrame(parts, columns=PART_COLUMNS),
+        }
+
+    def _tree_tables(self) -> dict[str, pd.DataFrame]:
+        tables = {}
+        for stem, columns in contributions.COLUMNS.items():
+            parts = [
+                model.tables[stem].assign(model=name)[["model", *columns]]
+                for name, model in self.models.items()
+                if model.tables
+            ]
+            tables[stem] = pd.concat(parts) if parts else pd.DataFrame(columns=["model", *columns])
+        history = self.job.timeline.history(len(self.job.timeline))
+        fits = [model.fitted for model in self.models.values()]
+        for features in sorted({fit.features for fit in fits if isinstance(fit, FittedTrees)}):
+            tables[f"features_{features}"] = feature_table(features, history, self.job.layout.steps)
+        return tables
+
+
+def _driver_warnings(job: SiteJob) -> Iterator[str]:
+    """A driver that stops is held, which can take all growth out of the forecast."""
+    if job.drivers is None:
+        yield "forecast.drivers has no rows for this site, so no driver is used."
+        return
+    origin = job.timeline.months[-1]
+    known = job.drivers.figures_at(origin)
+    for name in job.drivers.values:
+        if name not in known:
+            yield (
+                f"The driver {quoted(name)} is not used: it has no figure for a month up to "
+                f"{origin} that was known by then. Add its history."
+            )
+        elif (last := known[name].last_valid_index()) < (end := origin + job.layout.steps):
+            yield (
+                f"The driver {quoted(name)} has no figure after {last} that was known by the end "
+                f"of {origin}, so the forecast takes it to stay level. Give it up to {end}."
+            )

@@ -1,0 +1,1 @@
+"""Run folders and published plans, written whole or not at all."""

@@ -1,0 +1,146 @@
+"""A run's folder: choose it, write it, find it and open it again."""
+
+import json
+import secrets
+import shutil
+import zipfile
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from hubplan.errors import StorageError
+from hubplan.results import FORMAT_VERSION, Run
+from hubplan.runs.storage.archive import read_archive, write_archive
+from hubplan.runs.storage.replace import RECORD, owned_files, refuse_foreign, replacing, settled
+from hubplan.tables import write_csv
+
+REPORT, WORKBOOK, ARCHIVE = "report.html", "plan.xlsx", "run.zip"
+FEATURES = "features_"
+
+
+def check_destination(out: Path | None, inputs: Iterable[Path]) -> None:
+    """Refuse before the work starts what would otherwise be refused after it, or lose an input."""
+    if out is None:
+        return
+    nearest = next(
+        folder for folder in (out.absolute(), *out.absolute().parents) if folder.exists()
+    )
+    if not nearest.is_dir():
+        raise StorageError(f"{nearest} is a file, so it cannot hold a run. Name a folder in --out.")
+    with settled(out):
+        refuse_foreign(out, (RECORD, ARCHIVE))
+    for path in inputs:
+        if path.resolve() == out.resolve():
+            raise StorageError(
+                f"{out} is the input folder, so the next run would read the results as exports. "
+                "Choose another folder for --out."
+            )
+        if path.resolve().parent == out.resolve() and path.name in owned_files(out):
+            raise StorageError(
+                f"{path} is an input, and part of the run that --out would replace. Choose "
+                "another folder."
+            )
+
+
+def new_name(kind: str, created: datetime) -> str:
+    return f"{created.astimezone():%Y-%m-%d_%H%M%S}-{kind}-{secrets.token_hex(2)}"
+
+
+def save_run(run: Run, out: Path | None = None, name: str | None = None) -> Path:
+    """Write every file to `out`, or else to folders called `name` in `reports/` and `features/`."""
+    if out is not None:
+        with replacing(out) as staged:
+            _write(run, staged, run.tables)
+        return out
+    record, workspace = run.record, run.settings.run.workspace
+    name = name or ("demo" if record.simulated else new_name(record.kind, record.created))
+    features = [stem for stem in run.tables if stem.startswith(FEATURES)]
+    # The report is committed last, so it never appears without its features.
+    with replacing(workspace / "reports" / name) as staged:
+        _write(run, staged, [stem for stem in run.tables if stem not in features])
+        if features:
+            _write_features(run, workspace / "features" / name, features)
+    return workspace / "reports" / name
+
+
+def copy_run(workspace: Path, name: str, destination: Path) -> None:
+    """Replace the run in `destination` by the workspace's run `name`, with its features."""
+    source = workspace / "reports" / name
+    with replacing(destination) as staged:
+        for folder in (workspace / "features" / name, source):
+            for file in owned_files(folder):
+                if (folder / file).is_file():
+                    shutil.copyfile(folder / file, staged / file)
+        record = json.loads((source / RECORD).read_bytes())
+        record["files"] = sorted(path.name for path in staged.iterdir())
+        text = json.dumps(record, indent=2, ensure_ascii=False)
+        (staged / RECORD).write_text(text, encoding="utf-8")
+
+
+def open_run(folder: Path) -> Run:
+    # A folder has no lock until it is first replaced, which may be during the first try.
+    with suppress(StorageError), settled(folder):
+        return _open(folder)
+    with settled(folder):
+        return _open(folder)
+
+
+def _open(folder: Path) -> Run:
+    try:
+        version = json.loads((folder / RECORD).read_bytes())["format_version"]
+        if version > FORMAT_VERSION:
+            raise StorageError(
+                f"{folder} holds a run in format {version}, and this hubplan reads up to "
+                f"{FORMAT_VERSION}. Upgrade hubplan."
+            )
+        return read_archive(folder / ARCHIVE)
+    except (FileNotFoundError, NotADirectoryError) as error:
+        raise StorageError(
+            f"{folder} holds no run: {Path(error.filename).name} is missing. Name a folder that "
+            "`hubplan plan` wrote."
+        ) from None
+    except (OSError, ValueError, KeyError, TypeError, zipfile.BadZipFile) as error:
+        raise StorageError(
+            f"The run in {folder} is damaged ({error}). Restore it, or run `hubplan plan` again."
+        ) from None
+
+
+def list_runs(workspace: Path) -> list[Path]:
+    """The plans under `reports/`, newest first. The demo's is not one of them."""
+    records = (workspace / "reports").glob(f"*-plan-*/{RECORD}")
+    by_age = sorted(records, key=lambda record: (record.stat().st_mtime_ns, record), reverse=True)
+    return [record.parent for record in by_age]
+
+
+def latest_run(workspace: Path) -> Path:
+    if not (runs := list_runs(workspace)):
+        raise StorageError(
+            f"There is no plan in {workspace / 'reports'}. Run `hubplan plan` first, or name the "
+            "run's folder."
+        )
+    return runs[0]
+
+
+def _write_features(run: Run, folder: Path, stems: Iterable[str]) -> None:
+    with replacing(folder) as staged:
+        for stem in stems:
+            write_csv(run.tables[stem], staged / f"{stem}.csv")
+        files = sorted([RECORD, *(path.name for path in staged.iterdir())])
+        (staged / RECORD).write_text(json.dumps({"format_version": FORMAT_VERSION, "files": files}))
+
+
+def _write(run: Run, staged: Path, stems: Iterable[str]) -> None:
+    for stem in stems:
+        write_csv(run.tables[stem], staged / f"{stem}.csv")
+    if run.record.kind != "backtest":
+        from hubplan.reports.page import write_report
+        from hubplan.reports.workbook import write_workbook
+
+        write_report(run, staged / REPORT)
+        write_workbook(run, staged / WORKBOOK)
+    files = sorted([ARCHIVE, RECORD, *(path.name for path in staged.iterdir())])
+    run = replace(run, record=run.record.model_copy(update={"files": files}))
+    write_archive(run, staged / ARCHIVE)
+    (staged / RECORD).write_text(run.record.model_dump_json(indent=2), encoding="utf-8")

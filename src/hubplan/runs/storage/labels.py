@@ -1,0 +1,34 @@
+"""A line for each stored run, by which a planner can tell them apart."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from pathlib import Path
+
+from hubplan.planning.wording import day_name, month_name
+from hubplan.results import RunRecord
+from hubplan.runs.storage.replace import RECORD
+from hubplan.tables.names import counted
+from hubplan.workload.records import WHOLE
+
+
+def run_labels(folders: Iterable[Path]) -> dict[str, Path]:
+    labels: dict[str, Path] = {}
+    for folder in folders:
+        try:
+            label = _label(folder, (folder / RECORD).stat().st_mtime_ns)
+        except (OSError, ValueError):
+            label = f"{folder.name}: cannot be read"
+        labels[f"{label} ({folder.name})" if label in labels else label] = folder
+    return labels
+
+
+@lru_cache(1000)
+def _label(folder: Path, modified: int) -> str:
+    record = RunRecord.model_validate_json((folder / RECORD).read_bytes())
+    decisions = [site.decision for site in record.sites.values() if site.decision]
+    made, what = record.created.astimezone(), counted(len(decisions), "site")
+    if len(decisions) == 1:
+        (one,) = decisions
+        what = f"a team of {one.fte:,} in {month_name(one.month)}"
+        what = what if one.site == WHOLE else f"{one.site}, {what}"
+    return f"{day_name(made.date())}, {made:%H:%M}: {what}"

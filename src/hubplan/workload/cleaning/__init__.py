@@ -1,0 +1,1 @@
+"""From dated records to each site's months."""

@@ -1,0 +1,118 @@
+"""Statistics and demand classes per site and flow, by day, week and month."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from hubplan.deciles import Floats
+from hubplan.settings.calendar import CalendarSettings
+from hubplan.tables.dates import Days
+from hubplan.tables.sheet import Ints
+from hubplan.workdays import business_calendar
+from hubplan.workload.reading.shapes import weekday_of
+from hubplan.workload.records import DAY, MONTH, Names, Records, month_of
+from hubplan.workload.site import SiteWorkload
+
+TOTAL = "(total)"
+INTERMITTENT_ABOVE = 1.32
+ERRATIC_ABOVE = 0.49
+COLUMNS = [
+    "site", "flow", "level", "periods", "mean", "std", "min", "max", "zero_share",
+    "autocorrelation", "interval", "cv2", "demand_class",
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Detail:
+    """A site's minutes per flow and day, or per flow and week by the week's first day."""
+
+    days: Days
+    flows: Ints
+    minutes: Floats
+    daily: bool
+    calendar: CalendarSettings
+
+    @classmethod
+    def of(
+        cls, records: Records, flows: Names, minutes: Floats, calendar: CalendarSettings
+    ) -> Self | None:
+        """None unless all records are days, or all are weeks."""
+        span = records.span[0]
+        if span == MONTH or (records.span != span).any():
+            return None
+        first, width = records.day.min(), len(flows.texts)
+        cells = (records.day - first).astype(int) * width + flows.codes
+        present = np.flatnonzero(np.bincount(cells))
+        sums = np.bincount(cells, minutes)[present].astype(float)
+        return cls(first + present // width, present % width, sums, bool(span == DAY), calendar)
+
+
+def demand_class(interval: float, cv2: float) -> str:
+    """From the mean interval between periods with work, and their squared variation."""
+    if np.isnan(interval):
+        return "no demand"
+    classes = (("smooth", "erratic"), ("intermittent", "lumpy"))
+    return classes[int(interval > INTERMITTENT_ABOVE)][int(cv2 > ERRATIC_ABOVE)]
+
+
+def check_table(sites: Mapping[str, SiteWorkload], details: Mapping[str, Detail]) -> pd.DataFrame:
+    rows = []
+    for name, site in sites.items():
+        flows = [*site.minutes.columns, TOTAL]
+        for level, table in _levels(site, details.get(name)):
+            series = [*table.T, table.sum(axis=1)]
+            for flow, values in zip(flows, series, strict=True):
+                if not np.isnan(values).all():
+                    rows.append((name, flow, level, *_statistics(values)))
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _levels(site: SiteWorkload, detail: Detail | None) -> Iterator[tuple[str, Floats]]:
+    """Periods by flows, NaN where unknown. Days off count only if there was work on them."""
+    if detail is not None:
+        months = site.minutes.index.asi8
+        start = min(months[0].astype("M8[M]").astype("M8[D]"), detail.days.min())
+        start -= weekday_of(start) if detail.daily else (start - detail.days[0]).astype(int) % 7
+        weeks = ((months[-1] + 1).astype("M8[M]") - start).astype(int) // 7 + 1
+        days = start + np.arange(weeks * 7)
+        table = np.zeros((len(days), site.minutes.shape[1]))
+        table[(detail.days - start).astype(int), detail.flows] = detail.minutes
+        table[~np.isin(month_of(days), months[site.total.notna()])] = np.nan
+        if detail.daily:
+            worked = np.is_busday(days, busdaycal=business_calendar(detail.calendar))
+            yield "day", table[worked | (table.sum(axis=1) > 0)]
+        yield "week", table.reshape(weeks, 7, -1).sum(axis=1)
+    yield "month", site.minutes.to_numpy()
+
+
+def _statistics(series: Floats) -> tuple[float | str, ...]:
+    values = series[~np.isnan(series)]
+    sizes = values[values > 0]
+    interval = len(values) / len(sizes) if len(sizes) else np.nan
+    cv2 = _variance(sizes) / sizes.mean() ** 2 if len(sizes) else np.nan
+    deviations = series - values.mean()
+    varies = len(values) > 2 and np.ptp(values) > 0
+    # A pair with an unknown period drops out, so the lag never jumps a gap.
+    lagged = (
+        np.nansum(deviations[1:] * deviations[:-1]) / np.nansum(deviations**2) if varies else np.nan
+    )
+    spread = np.sqrt(_variance(values))
+    zero_share = 1 - len(sizes) / len(values)
+    measures = (
+        values.mean(),
+        spread,
+        values.min(),
+        values.max(),
+        zero_share,
+        lagged,
+        interval,
+        cv2,
+    )
+    return (len(values), *measures, demand_class(interval, cv2))
+
+
+def _variance(values: Floats) -> float:
+    return float(values.var(ddof=1)) if len(values) > 1 else 0.0

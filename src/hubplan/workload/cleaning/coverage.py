@@ -1,0 +1,120 @@
+"""Which months a site's records cover: stray dates, part months and gaps."""
+
+from datetime import date, timedelta
+from functools import cache
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from hubplan.deciles import Floats
+from hubplan.settings.calendar import CalendarSettings, Weekday
+from hubplan.tables.dates import Days
+from hubplan.tables.sheet import Ints, Mask
+from hubplan.workdays import business_calendar
+from hubplan.workload.reading.shapes import weekday_of
+from hubplan.workload.records import first_day, month_number, month_of
+
+EARLIEST, LATEST = month_number("1950-01"), month_number("2098-12")
+BUSY = 100
+"""Rows a month from which even a short empty stretch cannot be chance."""
+HABIT_DAYS = 56
+
+
+def stray_months(months: Ints) -> Ints:
+    """The months, at either end, of a few rows that lie far from all the others."""
+    present, counts = np.unique(months, return_counts=True)
+    stray = (present < EARLIEST) | (present > LATEST)
+    usual = np.sort(counts)[len(counts) * 3 // 4] if len(counts) else 0
+    for ends in (np.flatnonzero(~stray), np.flatnonzero(~stray)[::-1]):
+        rows, gaps = np.cumsum(counts[ends])[:-1], np.abs(np.diff(present[ends])) - 1
+        years_apart = (gaps > 12) & (np.arange(len(gaps)) < 2) & (rows * 5 <= counts.sum())
+        years_apart &= rows <= max(usual / 4, 2) if usual > 3 else rows <= 2
+        a_trickle = (gaps >= 1) & (usual >= BUSY) & (rows * 50 <= usual)
+        decades_apart = (gaps > 120) & (rows * 5 <= counts.sum())
+        if (cuts := np.flatnonzero(years_apart | a_trickle | decades_apart)).size:
+            stray[ends[: cuts[-1] + 1]] = True
+    return present[stray]
+
+
+def starts_late(days: Days, calendar: CalendarSettings) -> bool:
+    """Whether the start of the first month is missing, judged from that month alone."""
+    start = days.min()
+    month = month_number(start)
+    end = first_day(month + 1)
+    missing = np.arange(first_day(month), start)
+    return _evidently_missing(missing, np.arange(start, end), days[days < end], calendar)
+
+
+def ends_early(days: Days, calendar: CalendarSettings) -> bool:
+    """Whether the end of the last month is missing, judged from the weeks before."""
+    end = days.max() + 1
+    start = max(end - HABIT_DAYS, days.min())
+    missing = np.arange(end, first_day(month_number(end - 1) + 1))
+    return _evidently_missing(missing, np.arange(start, end), days[days >= start], calendar)
+
+
+def _evidently_missing(
+    missing: Days, observed: Days, days: Days, calendar: CalendarSettings
+) -> bool:
+    """Whether a site with the habits of the `observed` days would have had work in `missing`."""
+    worked = _weekdays_worked(observed, days, calendar)
+    expected, usual = (
+        span[worked[weekday_of(span)] & ~may_be_holiday(span, calendar)]
+        for span in (missing, observed)
+    )
+    active = np.isin(usual, days).mean() if len(usual) else 1.0
+    by_chance = 0 if active >= 0.9 else (1 - active) ** len(expected)
+    return bool(len(expected) and by_chance < 0.01)
+
+
+def _weekdays_worked(observed: Days, days: Days, calendar: CalendarSettings) -> Mask:
+    """By the settings where they say, and otherwise by the days that have work."""
+    stated = np.array([day in calendar.working_week for day in get_args(Weekday)])
+    if "working_week" in calendar.model_fields_set or len(days) < 5:
+        return stated
+    chances = np.bincount(weekday_of(observed), minlength=7)
+    rate = np.bincount(weekday_of(days), minlength=7) / np.maximum(chances, 1)
+    return np.where(chances > 0, rate >= 0.3 * rate.max(), stated)
+
+
+def may_be_holiday(days: Days, calendar: CalendarSettings) -> Mask:
+    """The site's days off or, without a country, the days that most countries take off."""
+    off = np.isin(days, np.array(calendar.closed_days, "datetime64[D]"))
+    if calendar.country:
+        return off | np.isin(days, business_calendar(calendar).holidays)
+    for year in np.unique(days.astype("datetime64[Y]")).astype(int) + 1970:
+        off |= np.isin(days, _widespread_holidays(int(year)))
+    return off
+
+
+@cache
+def _widespread_holidays(year: int) -> Days:
+    new_year = date(year, 1, 1)
+    days = [new_year, date(year, 5, 1), *(date(year, 12, day) for day in (24, 25, 26, 31))]
+    easter = (pd.Timestamp(new_year) + pd.offsets.Easter()).date()
+    days += [easter - timedelta(2), easter + timedelta(1)]
+    if new_year.weekday() == 6:
+        days.append(date(year, 1, 2))
+    return np.array(days, "datetime64[D]")
+
+
+def share_in_next_month(week_starts: Days, calendar: CalendarSettings) -> Floats:
+    """The share of each week's working days that falls in the month after its first day."""
+    ends = week_starts + 7
+    turn = np.minimum((week_starts.astype("datetime64[M]") + 1).astype("datetime64[D]"), ends)
+    workdays = business_calendar(calendar)
+    later = np.busday_count(turn, ends, busdaycal=workdays)
+    whole = np.busday_count(week_starts, ends, busdaycal=workdays)
+    return np.where(whole > 0, later / np.maximum(whole, 1), (ends - turn).astype(int) / 7)
+
+
+def months_lacking_weeks(week_starts: Days, calendar: CalendarSettings) -> Ints:
+    """The months that have a working day which none of the weeks covers."""
+    covered = (np.unique(week_starts)[:, None] + np.arange(7)).ravel()
+    months = month_of(covered)
+    days = np.arange(first_day(months.min()), first_day(months.max() + 1))
+    lacking = days[
+        np.is_busday(days, busdaycal=business_calendar(calendar)) & ~np.isin(days, covered)
+    ]
+    return np.intersect1d(month_of(lacking[~may_be_holiday(lacking, calendar)]), months)

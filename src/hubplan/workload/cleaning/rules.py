@@ -1,0 +1,119 @@
+"""The cleaning rules in their order, from a ledger to each site's months."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from hubplan.errors import InputError
+from hubplan.settings import Settings
+from hubplan.tables.dates import Days
+from hubplan.tables.names import counted, listing
+from hubplan.tables.sheet import Ints
+from hubplan.tables.threads import mapped
+from hubplan.workload.cleaning import coverage
+from hubplan.workload.cleaning.findings import Finding
+from hubplan.workload.cleaning.months import Context, SiteMonths, site_months
+from hubplan.workload.cleaning.repeats import leave_out_repeats
+from hubplan.workload.reading.ledger import Ledger
+from hubplan.workload.reasons import FAULTS, Reason
+from hubplan.workload.records import DAY, Records, groups, month_number, month_text
+
+NOT_ASKED_FOR = (Reason.FILTERED, Reason.IN_ANOTHER_FILE, Reason.TOTAL_ROW)
+
+
+@dataclass(frozen=True)
+class Cleaned:
+    sites: dict[str, SiteMonths]
+    findings: list[Finding]
+    """Those that concern the input as a whole."""
+
+
+def clean(ledger: Ledger, settings: Settings, as_of: date | None, *, to_minutes: bool) -> Cleaned:
+    """Give every record that is left out its reason. Without `as_of`, no date is too late."""
+    records = ledger.records
+    by_site = dict(groups(records.site))
+    if as_of:
+        _leave_out_future(records, as_of, settings)
+    _leave_out_strays(records, by_site.values())
+    findings = leave_out_repeats(ledger, settings.data)
+    current = month_number(as_of) if as_of else coverage.LATEST + 1
+    context = Context(ledger.source, ledger.flows, to_minutes, current, *_edge_days(records))
+
+    def clean_site(code: int) -> tuple[str, SiteMonths]:
+        site, own = ledger.sites[code], records.take(by_site[code])
+        months = site_months(site, own, settings.for_site(site), context)
+        records.reason[by_site[code]] = own.reason
+        return site, months
+
+    sites = dict(mapped(clean_site, by_site, len(records)))
+    return Cleaned(sites, findings + _faulty_cells(ledger))
+
+
+def refuse_large_loss(ledger: Ledger, reasons: Ints, settings: Settings) -> None:
+    counts = np.bincount(reasons, minlength=len(Reason))
+    if settings.data.duplicates == "drop":
+        counts[Reason.DUPLICATE] = 0
+    faulty, offered = counts[list(FAULTS)].sum(), counts.sum() - counts[list(NOT_ASKED_FOR)].sum()
+    if faulty > settings.data.max_excluded_share * offered:
+        worst = max(FAULTS, key=lambda reason: counts[reason])
+        first = ledger.excluded(reasons * (reasons == worst)).iloc[0]
+        causes = listing(f"{counts[one]:,} for {one.text}" for one in FAULTS if counts[one])
+        raise InputError(
+            f"{first['file']}, row {first['row']}: {worst.text}. In all, {faulty:,} of "
+            f"{counted(offered, 'row')} ({faulty / offered:.0%}) would be left out: {causes}. "
+            "Check the export and the columns, or raise data.max_excluded_share if that is right."
+        )
+
+
+def _leave_out_future(records: Records, as_of: date, settings: Settings) -> None:
+    future = records.day > np.datetime64(as_of)
+    if settings.data.last_month == month_text(month_number(as_of)):
+        future &= records.month > month_number(as_of)
+    records.reason[future & records.dated] = Reason.FUTURE
+
+
+def _leave_out_strays(records: Records, sites: Iterable[Ints]) -> None:
+    """Look at the whole input first: a site may have nothing but a stray."""
+    dated = records.dated
+    if len(strays := coverage.stray_months(records.month[dated])):
+        records.reason[dated & np.isin(records.month, strays)] = Reason.STRAY_DATE
+        dated = records.dated
+    for positions in sites:
+        own = positions[dated[positions]]
+        if len(strays := coverage.stray_months(records.month[own])):
+            records.reason[own[np.isin(records.month[own], strays)]] = Reason.STRAY_DATE
+
+
+def _edge_days(records: Records) -> tuple[Days, Days]:
+    days = records.day.view(np.int64)[records.live & (records.span == DAY)]
+    if not len(days):
+        return records.day[:0], records.day[:0]
+    margin = coverage.HABIT_DAYS
+    opening, closing = days[days < days.min() + margin], days[days > days.max() - margin]
+    # A sample shows the same habits, and every site consults them.
+    return _thinned(opening), _thinned(closing)
+
+
+def _thinned(days: Ints) -> Days:
+    distinct, counts = np.unique(days, return_counts=True)
+    return np.repeat(
+        distinct.view("datetime64[D]"), np.ceil(counts / max(counts.max() / 20, 1)).astype(int)
+    )
+
+
+def _faulty_cells(ledger: Ledger) -> list[Finding]:
+    """A faulty total changes a month by much, and in a pivot its row is still used."""
+    records = ledger.records
+    faulty = np.flatnonzero(~records.live & ~records.is_line)
+    faulty = faulty[np.isin(records.reason[faulty], FAULTS)]
+    findings = []
+    for reason in map(Reason, np.unique(records.reason[faulty])):
+        own = faulty[records.reason[faulty] == reason]
+        message = (
+            f"Left out for {reason.text}: {counted(len(own), 'total')}, the first for "
+            f"{records.day[own[0]]} in {ledger.place(own[0])}."
+        )
+        findings.append(Finding("", "faulty totals", message))
+    return findings

@@ -1,0 +1,1 @@
+"""From the sheets of exports to dated records."""

@@ -1,0 +1,145 @@
+"""One sheet of an export, read as far as its dates, sites and flows."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+
+from hubplan.errors import InputError
+from hubplan.settings import Settings
+from hubplan.settings.data import DateOrder
+from hubplan.tables import limits
+from hubplan.tables.dates import Dates, date_cells, joined_dates, parse_dates
+from hubplan.tables.headers import furniture
+from hubplan.tables.names import quoted
+from hubplan.tables.sheet import Cells, Ints, Mask, Sheet
+from hubplan.tables.small import total_rows
+from hubplan.workload.reading import pivots
+from hubplan.workload.reading.filters import filtered_out
+from hubplan.workload.reading.layout import Layout, recognise
+from hubplan.workload.reading.vocabulary import split_unit
+from hubplan.workload.reasons import BY_TEXT, Reason
+from hubplan.workload.records import WHOLE, Names, combined_key, has_twin, joined, seen_before
+
+UNNAMED = {"site": "(no site)", "flow": "(no flow)"}
+
+
+@dataclass(frozen=True)
+class Export:
+    """`dates`, `site` and `flow` have an entry per amount, column after column."""
+
+    rows_read: Ints
+    reasons: Ints
+    """For each row read: why it is not in `sheet`, or USED."""
+    sheet: Sheet
+    layout: Layout
+    dates: Dates
+    site: Names
+    flow: Names
+    filter_values_seen: set[str]
+    filtered_sites: list[str]
+
+    @property
+    def amounts_per_row(self) -> int:
+        return max(len(self.layout.amounts), 1)
+
+    @cached_property
+    def repeats(self) -> Mask:
+        """The amounts whose date, site and flow an earlier one has too."""
+        return seen_before(self._key)
+
+    @cached_property
+    def copies(self) -> Mask:
+        """The amounts of the rows that equal an earlier row in every column."""
+        key = self._key[: len(self.sheet)]
+        suspects = np.ones(len(key), bool)
+        names = [self.layout.roles.get(role) for role in UNNAMED]
+        others = [n for n in range(len(self.sheet.headers)) if n not in names]
+        # The date's own text comes last: timestamps are slow, and few suspects are left by then.
+        for column in sorted(others, key=lambda column: column == self.layout.roles.get("date")):
+            twins = has_twin(key)
+            suspects[suspects] = twins
+            rows = self.sheet.select(suspects)
+            numbers = rows.integers(column) if column == self.layout.roles.get("order") else None
+            key = combined_key(key[twins], rows.cells(column).codes if numbers is None else numbers)
+        suspects[suspects] = seen_before(key)
+        return np.tile(suspects, self.amounts_per_row)
+
+    @cached_property
+    def _key(self) -> Ints:
+        return combined_key(self.dates.days, self.site.keys(), self.flow.keys())
+
+
+def read_export(
+    sheet: Sheet, settings: Settings, *, insist: bool, order: DateOrder | None = None
+) -> Export:
+    """`order` is the date order that other files proved; `insist` enforces the settings' own."""
+    if not len(sheet):
+        raise InputError(f"{sheet.source} has headers but no rows. Export it again.")
+    layout, whole = recognise(sheet, settings.data), sheet
+    order, insist = settings.data.date_order or order, insist and bool(settings.data.date_order)
+    read_dates = partial(parse_dates, order=order, insist=insist, monthly=not layout.has_ids)
+
+    if layout.across == "date":
+        reasons = _not_data(sheet, layout, pivots.doubtful_rows(sheet, layout))
+        reasons[pivots.unlabelled_total(sheet, layout, reasons == 0)] = Reason.TOTAL_ROW
+        sheet = pivots.filled_down(sheet, layout, reasons == 0)
+    else:
+        dates = read_dates(_date_cells(sheet, layout))
+        reasons = _not_data(sheet, layout, np.isnat(dates.days))
+    removed, seen = filtered_out(sheet, layout, settings)
+    reasons[(reasons == 0) & removed] = Reason.FILTERED
+
+    width = max(len(layout.amounts), 1)
+    limits.ROWS.check(len(sheet) * width, sheet.source)
+    if layout.across == "date":
+        dates = read_dates(pivots.period_cells(sheet.select(reasons == 0), layout))
+        dates.refuse_unreadable(dates.unreadable)
+    else:
+        dates.refuse_unreadable(reasons == 0)
+        needed = [layout.roles[role] for role in ("date", "site", "flow") if role in layout.roles]
+        sheet.select(reasons == 0).require_cells(needed + ([] if layout.across else layout.amounts))
+        reasons[(reasons == 0) & np.isnat(dates.days)] = Reason.NO_DATE
+        dates = replace(dates, days=joined([dates.days[reasons == 0]] * width))
+    sheet = sheet.select(reasons == 0)
+    site, flow = (_names(sheet, layout, role) for role in UNNAMED)
+    filtered_sites = _names(whole.select(reasons == Reason.FILTERED), layout, "site").texts
+    return Export(whole.rows, reasons, sheet, layout, dates, site, flow, seen, filtered_sites)
+
+
+def _not_data(sheet: Sheet, layout: Layout, doubtful: Mask) -> Ints:
+    """For each row: the reason if it is a total, a repeated header or a note."""
+    reasons = np.zeros(len(sheet), np.int8)
+    kinds = pd.Series(furniture(sheet, doubtful)).map({"": Reason.USED, **BY_TEXT})
+    reasons[doubtful] = kinds.to_numpy(np.int8)
+    labels = [_label_cells(sheet, layout, role) for role in UNNAMED if role in layout.roles]
+    reasons[(reasons == 0) & total_rows(labels, len(sheet))] = Reason.TOTAL_ROW
+    return reasons
+
+
+def _date_cells(sheet: Sheet, layout: Layout) -> Cells:
+    parts = [
+        date_cells(sheet, layout.roles[r]) for r in ("year", "date", "day") if r in layout.roles
+    ]
+    return joined_dates(*parts) if len(parts) > 1 else parts[0]
+
+
+def _label_cells(sheet: Sheet, layout: Layout, role: str) -> Cells:
+    cells = sheet.cells(layout.roles[role])
+    # Far past the limit, comparing the spellings would itself take long.
+    limit = limits.SITES if role == "site" else limits.FLOWS
+    if len(cells.distinct) > 100 * limit.most:
+        limit.check(len(cells.distinct), f"{cells.source}, column {quoted(cells.header)},")
+    return cells
+
+
+def _names(sheet: Sheet, layout: Layout, role: str) -> Names:
+    width = max(len(layout.amounts), 1)
+    if layout.across == role:
+        texts = [split_unit(sheet.headers[column])[0] for column in layout.amounts]
+        return Names(np.repeat(np.arange(width), len(sheet)), texts)
+    if role not in layout.roles:
+        return Names(np.zeros(len(sheet) * width, np.int32), [WHOLE])
+    cells = sheet.cells(layout.roles[role])
+    return Names(joined([cells.codes] * width), [text or UNNAMED[role] for text in cells.texts])

@@ -1,0 +1,163 @@
+"""Hands out the columns of a sheet, each to at most one role."""
+
+import re
+from collections.abc import Sequence
+from typing import NoReturn
+
+import numpy as np
+
+from hubplan.errors import InputError
+from hubplan.settings.data import DataSettings
+from hubplan.tables.date_spellings import MONTHS, any_date
+from hubplan.tables.dates import share_of_dates
+from hubplan.tables.names import listing, name_key, nearest, quoted, squeezed
+from hubplan.tables.numbers import share_of_numbers
+from hubplan.tables.sheet import Sheet
+from hubplan.workload.reading import vocabulary
+
+
+def named_column(sheet: Sheet, header: str, setting: str) -> int:
+    column = sheet.find(header)
+    if column is None:
+        raise InputError(
+            f"{sheet.source} has no column {quoted(header)}, which {setting} names. "
+            f"Did you mean {quoted(nearest(header, sheet.headers or ['']))}?"
+        )
+    return column
+
+
+class ColumnFinder:
+    def __init__(self, sheet: Sheet, data: DataSettings) -> None:
+        self.sheet, self.sample = sheet, sheet.sample()
+        self.suggested = [vocabulary.role_of(header) for header in sheet.headers]
+        self.given = data.columns.model_dump(exclude_none=True)
+        self.roles = {
+            role: named_column(sheet, header, f"data.columns.{role}")
+            for role, header in self.given.items()
+            if header
+        }
+        self.flow_columns = [named_column(sheet, h, "data.flow_columns") for h in data.flow_columns]
+
+    def free(self, *roles: str | None) -> list[int]:
+        """The columns without a role yet whose header suggests one of `roles`."""
+        taken = {*self.roles.values(), *self.flow_columns}
+        return [n for n, role in enumerate(self.suggested) if n not in taken and role in roles]
+
+    def claim(self, role: str, *, ask: bool = True) -> None:
+        if role not in self.given and (candidates := self.free(role)):
+            self.roles[role] = self.one_of(candidates, role) if ask else candidates[0]
+
+    def one_of(self, candidates: Sequence[int], role: str) -> int:
+        exact = [n for n in candidates if squeezed(self.sheet.headers[n]) == role]
+        first, *others = exact or candidates
+        if not all(self._same(first, other) for other in others):
+            self.ask([first, *others], f"could each be the {role}", f"data.columns.{role}")
+        return first
+
+    def ask(self, columns: Sequence[int], doubt: str, setting: str) -> NoReturn:
+        headers = listing(quoted(self.sheet.headers[column]) for column in columns)
+        raise InputError(
+            f"{self.sheet.source}: the columns {headers} {doubt}. Choose with {setting}."
+        )
+
+    def statuses(self) -> list[int]:
+        if "status" in self.given:
+            return [self.roles["status"]] if self.given["status"] else []
+        return self.free("status", "flag")
+
+    def numeric(self, columns: Sequence[int]) -> list[int]:
+        """The columns that hold mostly numbers. A typo then gets an error, not a lost column."""
+        return [n for n in columns if share_of_numbers(self._filled(n).cells(n)) >= 0.5]
+
+    def period_columns(self) -> list[int]:
+        periods = [n for n in self.free(None) if names_period(self.sheet.headers[n])]
+        lone = len(periods) == 1 and not any(map(vocabulary.hints_at_dates, self.sheet.headers))
+        return periods if "date" not in self.roles and (len(periods) > 1 or lone) else []
+
+    def year_columns(self) -> list[int]:
+        """A column for each year, beside one that names the months."""
+        years = [n for n in self.free(None) if re.fullmatch(r"(19|20)\d\d", self.sheet.headers[n])]
+        for column in range(min(years, default=0)):
+            names = self.sample.cells(column).where(lambda text: name_key(text) in MONTHS)
+            if self.suggested[column] == "month" or names.mean() > 0.5:
+                self.roles["month"] = column
+                return years
+        return []
+
+    def claim_label_as_flow(self, periods: list[int]) -> None:
+        labels = [n for n in self.free(None) if n < periods[0]]
+        if "flow" not in self.given and "flow" not in self.roles and len(labels) == 1:
+            header = self.sheet.headers[labels[0]]
+            if not vocabulary.names_people(header) and "year" not in self.roles:
+                self.roles["flow"] = labels[0]
+
+    def claim_date(self) -> None:
+        if "date" not in self.roles:
+            self.roles["date"] = self._date_column()
+        if holds_dates(self.sample, self.roles["date"], digits=True):
+            self.roles.pop("year", None)
+        elif "year" in self.roles and vocabulary.role_of(self._header("date")) == "month":
+            for column in self.numeric(self.free("date")):
+                self.roles["day"] = column
+
+    def release_amounts(self) -> None:
+        """Changing numbers under `Warehouse` or `Test`, one per date, are a flow by that name."""
+        rows = len(self.sample)
+        if rows < 3 or len(self.sample.cells(self.roles["date"]).distinct) < min(rows, 12):
+            return
+        claimed = {
+            self.roles[r]: r for r in ("site", "flow") if r in self.roles.keys() - self.given
+        }
+        for column in self.numeric([*claimed, *self.free("status", "flag")]):
+            values = len(self.sample.cells(column).distinct)
+            if values > max(rows * 0.8, 2):
+                self.suggested[column] = None
+                self.roles.pop(claimed.get(column, ""), None)
+
+    def _date_column(self) -> int:
+        named = self.free("date", "week", "month")
+        dated = [n for n in (*named, *self.free(None)) if holds_dates(self._filled(n), n)]
+        roles = {n: vocabulary.role_of(self.sheet.headers[n]) for n in dated}
+        finest: tuple[list[int], ...] = (
+            [n for n in dated if roles[n] not in ("week", "month")],
+            [n for n in dated if roles[n] == "week"],
+            dated,
+        )
+        parts = (self.free("month"), self.free("week")) if "year" in self.roles else ()
+        if len(finest[0]) == 1 and roles[finest[0][0]] is None and len(dated) > 1:
+            # A date that hardly changes is the day of the export, not of the work.
+            days, other = (len(self.sample.cells(n).distinct) for n in (finest[0][0], dated[0]))
+            finest = finest[1:] if days < other else finest
+        if all(parts) and parts and not dated and not self.free("date"):
+            parts = parts[::-1]  # rows are weeks, and the month is their label
+        for candidates in (*finest, *parts, named):
+            if candidates:
+                return self.one_of(candidates, "date")
+        raise InputError(
+            f"{self.sheet.source} has no column of dates or months: its headers are "
+            f"{self.sheet.header_list()}. Name it in data.columns.date, or set data.header_row "
+            "if these are not the headers."
+        )
+
+    def _header(self, role: str) -> str:
+        return self.sheet.headers[self.roles[role]]
+
+    def _filled(self, column: int) -> Sheet:
+        """A sample in which the column has values, however rare they are."""
+        if not self.sample.blank(column).all():
+            return self.sample
+        return self.sheet.select(~self.sheet.blank(column)).sample()
+
+    def _same(self, one: int, other: int) -> bool:
+        first, second = self.sheet.cells(one), self.sheet.cells(other)
+        return np.array_equal(first.codes, second.codes) and first.distinct.equals(second.distinct)
+
+
+def names_period(header: str) -> bool:
+    return any_date(header) is not None or name_key(header).rstrip(".") in MONTHS
+
+
+def holds_dates(sample: Sheet, column: int, *, digits: bool = False) -> bool:
+    header = sample.headers[column]
+    digits = digits or vocabulary.hints_at_dates(header)
+    return share_of_dates(sample.cells(column), digits=digits) >= 0.5

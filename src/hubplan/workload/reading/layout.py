@@ -1,0 +1,164 @@
+"""Which column of an export holds what."""
+
+from dataclasses import dataclass, field
+
+from hubplan.errors import InputError
+from hubplan.settings.data import DataSettings
+from hubplan.tables.date_spellings import any_date
+from hubplan.tables.dates import share_of_dates
+from hubplan.tables.names import listing, mentions_total, name_key, quoted, squeezed
+from hubplan.tables.numbers import share_of_numbers
+from hubplan.tables.sheet import Sheet
+from hubplan.workload.reading import vocabulary
+from hubplan.workload.reading.finder import ColumnFinder, holds_dates, names_period
+
+AMOUNT_ROLES = ("minutes", "hours", "lines", "quantity")
+ID_ROLES = ("order", "line", "id")
+
+
+@dataclass(frozen=True)
+class Layout:
+    roles: dict[str, int]
+    """The column of each role that the table has. `date`, `year` and `day` make up the date."""
+    amounts: list[int] = field(default_factory=list)
+    """The column of amounts, or one per flow, or one per period. Order lines need none."""
+    across: str | None = None
+    """What the headers of the amounts name: `flow`, `date`, or None for a single column."""
+    unit: str = "units"
+    statuses: list[int] = field(default_factory=list)
+    counts_lines: bool = False
+    """The amounts are numbers of order lines."""
+    passed_over: list[int] = field(default_factory=list)
+    """Columns with numbers that stand beside the flows and are not taken as one."""
+    guessed_amount: bool = False
+    """No header says that the one column of numbers is work."""
+
+    @property
+    def has_ids(self) -> bool:
+        return "order" in self.roles or "id" in self.roles
+
+    @property
+    def has_line_ids(self) -> bool:
+        return "id" in self.roles or {"order", "line"} <= self.roles.keys()
+
+
+def recognise(sheet: Sheet, data: DataSettings) -> Layout:
+    """Give columns their roles: by the settings, then by their headers, then by their cells."""
+    _require_headers(sheet)
+    finder = ColumnFinder(sheet, data)
+    for role in ("site", "flow", "year"):
+        finder.claim(role)
+    if periods := finder.period_columns() or finder.year_columns():
+        finder.claim_label_as_flow(periods)
+        unit = data.unit or vocabulary.split_unit(f"corner {sheet.headers[0]}")[1] or "units"
+        return Layout(finder.roles, periods, "date", unit, finder.statuses())
+    finder.claim_date()
+    finder.release_amounts()
+    for role in (*ID_ROLES, "item"):
+        finder.claim(role, ask=False)
+    if "order" not in finder.roles and not data.columns.line:
+        finder.roles.pop("line", None)  # without an order it may be a production line
+    return _with_amounts(finder, data)
+
+
+def holds_workload(sheet: Sheet, data: DataSettings) -> bool:
+    """Whether a sheet of a workbook has dates, down a column or along its headers."""
+    sample = sheet.sample(30)
+    return len(sheet.headers) > 1 and (
+        sum(map(names_period, sheet.headers)) > 1
+        or (data.columns.date is not None and sheet.find(data.columns.date) is not None)
+        or {"year", "month"} <= set(map(vocabulary.role_of, sheet.headers))
+        or any(holds_dates(sample, column) for column in range(len(sheet.headers)))
+    )
+
+
+def spare_labels(sheet: Sheet, layout: Layout) -> list[str]:
+    """The headers of unused columns of text with few values, such as a flow or site has."""
+    sample, used = sheet.sample(), {*layout.roles.values(), *layout.amounts}
+    return [
+        header
+        for column, header in enumerate(sheet.headers)
+        if header and column not in used and not vocabulary.names_people(header)
+        if 1 < len((cells := sample.cells(column)).distinct) <= min(len(sample) / 2, 80)
+        if share_of_numbers(cells) < 0.5 and share_of_dates(cells) < 0.5
+    ]
+
+
+def _with_amounts(finder: ColumnFinder, data: DataSettings) -> Layout:
+    headers, roles, statuses = finder.sheet.headers, finder.roles, finder.statuses()
+    if finder.flow_columns:
+        return _by_flow(finder, finder.flow_columns, data)
+    has_ids = "order" in roles or "id" in roles or data.shape == "lines"
+    unnamed = [] if has_ids else _unnamed_numbers(finder)
+    role, column = _amount_column(finder)
+    if column is not None:
+        if unnamed and "flow" not in roles and role not in roles:
+            # `Pick hours` may be all the work, or one flow beside `Pack hours`.
+            name, own_unit = vocabulary.split_unit(headers[column])
+            alike = [n for n in unnamed if vocabulary.split_unit(headers[n])[1] == own_unit]
+            if own_unit and alike == unnamed:
+                flows = unnamed if mentions_total(name) else sorted([column, *unnamed])
+                return _by_flow(finder, flows, data)
+            if squeezed(headers[column]) not in (role, "qty") or role == "lines":
+                setting = "data.columns.quantity, .minutes or .hours, or data.flow_columns"
+                finder.ask([column, *unnamed], "could each be work", setting)
+        named = role if role in ("minutes", "hours") else None
+        unit = named or ("units" if role == "lines" or has_ids else data.unit or "units")
+        lines = vocabulary.role_of(headers[column]) == "lines"
+        return Layout(roles, [column], None, unit, statuses, counts_lines=lines)
+    if len(unnamed) == 1:
+        unit = data.unit or vocabulary.split_unit(headers[unnamed[0]])[1] or "units"
+        return Layout(roles, unnamed, None, unit, statuses, guessed_amount=True)
+    if unnamed and "flow" in roles:
+        setting = "data.columns.quantity or .minutes, or set data.shape to lines to count the rows"
+        finder.ask(unnamed, "could each be the amount of work", setting)
+    return _by_flow(finder, unnamed, data) if unnamed else Layout(roles, statuses=statuses)
+
+
+def _amount_column(finder: ColumnFinder) -> tuple[str | None, int | None]:
+    for role in AMOUNT_ROLES:
+        if role in finder.roles:
+            return role, finder.roles[role]
+    for role in AMOUNT_ROLES:
+        setting = "quantity" if role == "lines" else role
+        if setting not in finder.given and (candidates := finder.free(role)):
+            return role, finder.one_of(candidates, setting)
+    return None, None
+
+
+def _unnamed_numbers(finder: ColumnFinder) -> list[int]:
+    """Columns of numbers that could be work, under headers that hubplan does not know."""
+    headers = finder.sheet.headers
+    if finder.given.get("quantity") == "":
+        return []
+    columns = [n for n in finder.free(None) if vocabulary.may_be_work(headers[n])]
+    columns = finder.numeric([n for n in columns if headers[n] or n > finder.roles["date"]])
+    return [n for n in columns if not mentions_total(headers[n])] or columns
+
+
+def _by_flow(finder: ColumnFinder, columns: list[int], data: DataSettings) -> Layout:
+    headers = [finder.sheet.headers[column] for column in columns]
+    units = {vocabulary.split_unit(header)[1] for header in headers}
+    if len(units) > 1 and not data.unit:
+        finder.ask(columns, "are not all in one unit", "data.flow_columns and data.unit")
+    if not all(headers) or len(set(map(name_key, headers))) < len(headers):
+        raise InputError(
+            f"{finder.sheet.source}: each column of numbers needs a header of its own, and they "
+            f"are {listing(map(quoted, headers))}. Rename them, or choose with data.flow_columns."
+        )
+    roles = {role: column for role, column in finder.roles.items() if role != "flow"}
+    others = finder.free(None, "fte", "item", "line", *AMOUNT_ROLES)
+    others = [
+        n for n in others if n not in columns and share_of_numbers(finder.sample.cells(n)) > 0
+    ]
+    unit = data.unit or units.pop() or "units"
+    return Layout(roles, columns, "flow", unit, finder.statuses(), passed_over=others)
+
+
+def _require_headers(sheet: Sheet) -> None:
+    dated = [n for n, header in enumerate(sheet.headers) if any_date(header)]
+    if dated and holds_dates(sheet.sample(), dated[0]):
+        raise InputError(
+            f"{sheet.source}, row {sheet.header_row}: this is data, and no row above it has "
+            "headers. Add a first row such as: date, flow, minutes."
+        )

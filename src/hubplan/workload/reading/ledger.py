@@ -1,0 +1,170 @@
+"""All exports together: their records, and an account of every row."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+from hubplan.deciles import Floats
+from hubplan.errors import InputError
+from hubplan.settings import Settings
+from hubplan.settings.data import DataSettings
+from hubplan.tables import limits
+from hubplan.tables.dates import AmbiguousDatesError
+from hubplan.tables.names import quoted
+from hubplan.tables.numbers import all_in_thousandths, parse_numbers
+from hubplan.tables.sheet import Ints, Sheet
+from hubplan.workload.reading.exports import Export, read_export
+from hubplan.workload.reading.filters import non_production
+from hubplan.workload.reading.shapes import Shape, first_days, shapes_of
+from hubplan.workload.reasons import Reason
+from hubplan.workload.records import SPANS, Records, joined, merge_names, month_of
+
+
+@dataclass(frozen=True)
+class Ledger:
+    exports: list[Export]
+    shapes: list[Shape]
+    decimals: list[str | None]
+    records: Records
+    sites: list[str]
+    flows: list[str]
+
+    @property
+    def source(self) -> str:
+        first = self.exports[0].sheet.source
+        return first if len(self.exports) == 1 else f"{first} with the other files"
+
+    def place(self, record: int) -> str:
+        """The file and row of a record, for a message."""
+        number = self.records.export[record]
+        row = self.records.row[record] - sum(len(one.rows_read) for one in self.exports[:number])
+        return f"{self.exports[number].sheet.source}, row {self.exports[number].rows_read[row]}"
+
+    def row_reasons(self) -> Ints:
+        """Why each row read is left out. A row is used if any of its amounts is."""
+        reasons = np.concatenate([export.reasons for export in self.exports])
+        records = self.records
+        if all(export.amounts_per_row == 1 for export in self.exports):
+            reasons[reasons == Reason.USED.value] = records.reason
+            return reasons
+        reasons[records.row] = Reason.NO_AMOUNT
+        given = records.reason != Reason.NO_AMOUNT
+        reasons[records.row[given]] = records.reason[given]
+        reasons[records.row[records.live]] = Reason.USED
+        return reasons
+
+    def excluded(self, reasons: Ints) -> pd.DataFrame:
+        out = np.flatnonzero(reasons)
+        ends = np.cumsum([len(export.rows_read) for export in self.exports])
+        files = pd.array([export.sheet.source for export in self.exports], "str")
+        rows = np.concatenate([export.rows_read for export in self.exports])
+        return pd.DataFrame(
+            {
+                "file": files.take(np.searchsorted(ends, out, side="right")),
+                "row": rows[out].astype(int),
+                "reason": pd.array([reason.text for reason in Reason], "str").take(reasons[out]),
+            }
+        )
+
+
+def build_ledger(sheets: Sequence[Sheet], settings: Settings, *, insist: bool = True) -> Ledger:
+    """`insist` makes the settings' date order and decimal mark hold for every cell."""
+    exports = _read_exports(sheets, settings, insist)
+    _require_sites_in_all_or_none(exports)
+    shapes = shapes_of(exports, settings.data)
+    sites = merge_names([export.site for export in exports])
+    flows = merge_names([export.flow for export in exports])
+    limits.SITES.check(len(sites.texts), sheets[0].source)
+    parts, decimals, first_row = [], [], 0
+    for number, (export, shape) in enumerate(zip(exports, shapes, strict=True)):
+        amounts, decimal = _amounts(export, shape, settings, insist)
+        parts.append(_records(export, shape, amounts, settings, number, first_row))
+        decimals.append(decimal)
+        first_row += len(export.rows_read)
+    arrays = {
+        one.name: joined([getattr(part, one.name) for part in parts]) for one in fields(Records)
+    }
+    records = Records(**{**arrays, "site": sites.codes, "flow": flows.codes})
+    return Ledger(exports, shapes, decimals, records, sites.texts, flows.texts)
+
+
+def counts_rows(export: Export, shape: Shape, data: DataSettings) -> bool:
+    """Whether each row is one unit of work, whatever its quantity."""
+    layout = export.layout
+    by_amount = layout.unit != "units" or layout.counts_lines or data.norm_per == "piece"
+    return shape.lines and not by_amount
+
+
+def _read_exports(sheets: Sequence[Sheet], settings: Settings, insist: bool) -> list[Export]:
+    """A file whose dates read both ways takes the order that all the other files prove."""
+    exports: dict[int, Export] = {}
+    for number, sheet in enumerate(sheets):
+        try:
+            exports[number] = read_export(sheet, settings, insist=insist)
+        except AmbiguousDatesError:
+            continue
+    orders = {export.dates.order for export in exports.values()} - {None}
+    order = orders.pop() if len(orders) == 1 else None
+    return [
+        exports.get(number) or read_export(sheet, settings, insist=insist, order=order)
+        for number, sheet in enumerate(sheets)
+    ]
+
+
+def _require_sites_in_all_or_none(exports: Sequence[Export]) -> None:
+    sources = {"site" in export.layout.roles: export.sheet.source for export in exports}
+    if len(sources) == 2:
+        raise InputError(
+            f"{sources[False]} has no site column and {sources[True]} has one. Add the column, "
+            'or set data.columns.site to "" to treat everything as one site.'
+        )
+
+
+def _amounts(
+    export: Export, shape: Shape, settings: Settings, insist: bool
+) -> tuple[Floats, str | None]:
+    data, sheet, layout = settings.data, export.sheet, export.layout
+    if not layout.amounts:
+        if data.norm_per == "piece":
+            raise InputError(
+                f"{sheet.source} has no quantity column, which data.norm_per = {quoted('piece')} "
+                "needs. Name it in data.columns.quantity."
+            )
+        return np.ones(len(sheet)), None
+    if counts_rows(export, shape, data):  # only the sign matters, so 1.234 needs no decision
+        return np.sign(parse_numbers(sheet, layout.amounts, data.decimal or ".")[0][0]), None
+    likely = "." if not data.decimal and all_in_thousandths(sheet, layout.amounts) else None
+    columns, decimal = parse_numbers(sheet, layout.amounts, data.decimal or likely, insist=insist)
+    return joined(columns) * (60 if layout.unit == "hours" else 1), decimal
+
+
+def _records(
+    export: Export, shape: Shape, amounts: Floats, settings: Settings, number: int, first_row: int
+) -> Records:
+    def each(value: int, dtype: type) -> Ints:
+        return np.full(len(amounts), value, dtype)
+
+    width, days = export.amounts_per_row, first_days(export, shape, settings.data)
+    rows = np.arange(first_row, first_row + len(export.reasons), dtype=np.int32)
+    records = Records(
+        row=joined([rows[export.reasons == 0]] * width),
+        export=each(number, np.int32),
+        site=export.site.codes,
+        flow=export.flow.codes,
+        day=days,
+        month=month_of(days),
+        span=each(SPANS[shape.span], np.int8),
+        amount=amounts,
+        in_minutes=np.full(len(amounts), export.layout.unit != "units"),
+        is_line=np.full(len(amounts), shape.lines),
+        reason=each(Reason.USED, np.int8),
+    )
+    not_work = non_production(export.sheet, export.layout, settings)
+    records.leave_out(np.tile(not_work, width), Reason.NON_PRODUCTION)
+    records.leave_out(amounts < 0, Reason.NEGATIVE)
+    if shape.lines:
+        records.leave_out(~(amounts > 0), Reason.EMPTY_ORDER)
+    records.leave_out(np.isnan(amounts), Reason.NO_AMOUNT)
+    return records

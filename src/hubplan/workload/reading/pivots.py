@@ -1,0 +1,94 @@
+"""Tables with one column per period."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from hubplan.errors import InputError
+from hubplan.tables.date_spellings import any_date
+from hubplan.tables.dates import joined_dates
+from hubplan.tables.names import is_total, mentions_total, quoted
+from hubplan.tables.numbers import parse_numbers, share_of_numbers
+from hubplan.tables.sheet import Cells, Mask, Sheet
+from hubplan.workload.reading.layout import Layout
+from hubplan.workload.reading.vocabulary import may_be_work
+
+_LABELS = ("site", "flow", "year", "month")
+
+
+def doubtful_rows(sheet: Sheet, layout: Layout) -> Mask:
+    """The rows that may be notes, repeated headers or totals."""
+    doubtful = np.ones(len(sheet), bool)
+    for column in layout.amounts:
+        cells = sheet.select(doubtful).cells(column)
+        echo = sheet.headers[column]
+        doubtful[doubtful] = cells.where(lambda text: not text[-1:].isdigit()) | cells.where(
+            echo.__eq__
+        )
+    for column in range(layout.amounts[0]):
+        if column not in (layout.roles.get("site"), layout.roles.get("flow")):
+            doubtful |= sheet.cells(column).where(is_total)
+    return doubtful
+
+
+def unlabelled_total(sheet: Sheet, layout: Layout, data_rows: Mask) -> Mask:
+    """A last row without a label whose numbers are the sums of the rows above."""
+    total = np.zeros(len(sheet), bool)
+    labels = [layout.roles[role] for role in _LABELS if role in layout.roles]
+    rows = sheet.select(data_rows)
+    if labels and len(rows) > 1 and all(rows.blank(column)[-1] for column in labels):
+        amounts = np.nan_to_num(parse_numbers(rows, layout.amounts, ".")[0])
+        sums = amounts[:, :-1].sum(axis=1)
+        total[np.flatnonzero(data_rows)[-1]] = np.allclose(sums, amounts[:, -1], rtol=0.01)
+    return total
+
+
+def filled_down(sheet: Sheet, layout: Layout, data_rows: Mask) -> Sheet:
+    """An outer label stands only on the first of its rows."""
+    labels = sorted(layout.roles[role] for role in _LABELS if role in layout.roles)
+    for column in labels[:-1]:
+        labelled = ~sheet.blank(column) & data_rows
+        above = np.maximum.accumulate(np.where(labelled, np.arange(len(sheet)), 0))
+        cells = sheet.cells(column)
+        sheet = sheet.with_cells(column, replace(cells, codes=cells.codes[above]))
+    return sheet
+
+
+def period_cells(sheet: Sheet, layout: Layout) -> Cells:
+    """The headers as a column of dates, one per amount, completed by the row's year or month."""
+    _refuse_misspelt_period(sheet, layout)
+    headers = [sheet.headers[column] for column in layout.amounts]
+    rows = np.full(len(sheet) * len(headers), sheet.header_row, np.int32)
+    codes = np.repeat(np.arange(len(headers)), len(sheet))
+    cells = Cells(sheet.source, "the headers", rows, codes, pa.array(headers))
+    role = "month" if "month" in layout.roles else "year"
+    if role not in layout.roles or all(map(any_date, headers)):
+        if not all(map(any_date, headers)):
+            raise InputError(
+                f"{sheet.source}: its months have no year. Write the headers like Jan 2025, "
+                "or give every row its year in a column named Year."
+            )
+        return cells
+    own = sheet.cells(layout.roles[role])
+    own = replace(own, codes=np.tile(own.codes, len(headers)), rows=np.tile(own.rows, len(headers)))
+    return (
+        joined_dates(cells, own)
+        if role == "month"
+        else joined_dates(own, replace(cells, rows=own.rows))
+    )
+
+
+def _refuse_misspelt_period(sheet: Sheet, layout: Layout) -> None:
+    for column in range(layout.amounts[0], len(sheet.headers)):
+        header = sheet.headers[column]
+        like_a_month = re.fullmatch(
+            r"[^\W\d]{3,}\W*\d+|\d+[./-][\d./-]+", header
+        ) and not mentions_total(header)
+        odd = column not in layout.amounts and like_a_month and may_be_work(header)
+        if odd and share_of_numbers(sheet.cells(column)) >= 0.5:
+            raise InputError(
+                f"{sheet.source}, row {sheet.header_row}: the header {quoted(header)} stands among "
+                "the periods but is not a date. Correct it, or remove the column."
+            )

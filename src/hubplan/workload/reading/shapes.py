@@ -1,0 +1,182 @@
+"""Whether an export's rows are order lines or totals, and how much time one row covers."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hubplan.errors import InputError
+from hubplan.settings.data import DataSettings
+from hubplan.tables.date_spellings import Span
+from hubplan.tables.dates import Days, names_weeks
+from hubplan.tables.names import header_key, quoted, squeezed
+from hubplan.workload.reading.exports import Export
+
+DATES_TO_TELL = 4
+RARE = 0.05
+LINES_PER_PERIOD = 4
+
+
+@dataclass(frozen=True)
+class Shape:
+    lines: bool
+    span: Span
+
+
+def shapes_of(exports: Sequence[Export], data: DataSettings) -> list[Shape]:
+    """Files with the same headers are judged together: a single day's export tells little."""
+    families = defaultdict(list)
+    for export in exports:
+        families[_family(export)].append(export)
+    shapes = {}
+    for family in families.values():
+        days = [np.sort(pd.unique(export.dates.days.view(int))).view("M8[D]") for export in family]
+        pooled = np.unique(np.concatenate(days))
+        lines = _are_lines(family, _span(family[0], pooled, data), data)
+        for export, own in zip(family, days, strict=True):
+            own = own if len(own) >= DATES_TO_TELL and not lines else pooled
+            span = (
+                _span_of_lines(export, own, data) if lines else _span_of_totals(export, own, data)
+            )
+            shapes[id(export)] = Shape(lines, span)
+    return [shapes[id(export)] for export in exports]
+
+
+def first_days(export: Export, shape: Shape, data: DataSettings) -> Days:
+    """The first day of the day, week or month that each amount covers."""
+    days = export.dates.days
+    if shape.span == "month":
+        return days.astype("datetime64[M]").astype("datetime64[D]")
+    if shape.span == "day" or export.dates.span == "week" or not len(days):
+        return days
+    weekdays = weekday_of(days)
+    usual = int(np.bincount(weekdays).argmax())
+    days = days - ((weekdays - usual + 3) % 7 - 3)  # a holiday may have moved a date
+    return days - 6 if _week_date(export, usual, data) == "last" else days
+
+
+def weekday_of(days: Days) -> np.ndarray[tuple[int], np.dtype[np.int64]]:
+    """Monday is 0."""
+    return (days.astype(np.int64) + 3) % 7
+
+
+def _family(export: Export) -> tuple[str, ...]:
+    periods = export.layout.amounts if export.layout.across == "date" else ()
+    headers = [squeezed(h) for n, h in enumerate(export.sheet.headers) if n not in periods]
+    return (str(export.layout.across), *sorted(headers))
+
+
+def _span(export: Export, days: Days, data: DataSettings) -> Span:
+    if export.dates.span != "day":
+        return export.dates.span
+    if data.period:
+        return data.period
+    if _on_month_edges(days):
+        return "month"
+    steps = np.diff(days).astype(int)
+    if names_weeks(export.dates.cells.header) and (steps >= 5).all():
+        return "week"
+    if len(steps) >= 2 and (steps >= 25).mean() >= 0.8:
+        return "month"
+    weekly = len(steps) >= 2 and (steps % 7 == 0).mean() >= 0.8 and (steps == 7).any()
+    return "week" if weekly else "day"
+
+
+def _on_month_edges(days: Days) -> bool:
+    months = days.astype("datetime64[M]")
+    edges = (days == months) | ((days + 1).astype("datetime64[M]") != months)
+    return bool(edges.all())
+
+
+def _span_of_totals(export: Export, days: Days, data: DataSettings) -> Span:
+    span = _span(export, days, data)
+    steps = np.diff(np.unique(days.astype("datetime64[M]"))).astype(int)
+    if span == "month" and len(steps) >= 3 and (steps % 3 == 0).all() and not data.period:
+        raise InputError(
+            f"{export.sheet.source} has a total for every third month at most, so these look like "
+            "quarters or years. Export months, or set data.period to month if they are."
+        )
+    return span
+
+
+def _span_of_lines(export: Export, days: Days, data: DataSettings) -> Span:
+    span = _span(export, days, data)
+    told = data.period or export.dates.span != "day" or names_weeks(export.dates.cells.header)
+    stamped = _on_month_edges(days) or len(np.unique(days - days.astype("datetime64[M]"))) == 1
+    return span if told or (len(days) >= 3 and stamped) else "day"
+
+
+def _are_lines(family: Sequence[Export], span: Span, data: DataSettings) -> bool:
+    layout, sheet = family[0].layout, family[0].sheet
+    if data.shape == "totals" and not layout.amounts:
+        raise InputError(
+            f"{sheet.source} has no column of amounts. Name it in data.columns.quantity."
+        )
+    if data.shape:
+        return data.shape == "lines" and not layout.across
+    # A bare `id` may only number the rows of a table of totals.
+    line_ids = "id" in layout.roles and "line" in squeezed(sheet.headers[layout.roles["id"]])
+    if "order" in layout.roles or line_ids:
+        return not layout.across
+    repeats = sum(int(export.repeats.sum()) for export in family)
+    share = repeats / max(sum(len(export.repeats) for export in family), 1)
+    if _evidently_lines(family[0], span, share):
+        return True
+    for export in family if repeats else ():
+        if (unequal := export.repeats & ~export.copies).any():
+            _ask_shape(export, int(unequal.argmax()))
+    return False
+
+
+def _evidently_lines(export: Export, span: Span, repeated_share: float) -> bool:
+    """Counting the rows of totals, or adding the pieces of lines, would be far out: so ask."""
+    layout, sheet = export.layout, export.sheet
+    if not layout.amounts:
+        if span != "day" and not repeated_share and len(sheet):
+            raise InputError(
+                f"{sheet.source} has one row per {span} but no column of minutes, hours or "
+                f"quantity: its headers are {sheet.header_list()}. Name it in data.columns.minutes "
+                "or data.columns.quantity, or set data.shape to lines to count the rows."
+            )
+        return True
+    if layout.across or layout.guessed_amount:
+        return False
+    timed = layout.unit != "units"
+    if span != "day":
+        return timed and repeated_share >= 1 - 1 / LINES_PER_PERIOD
+    if timed or layout.counts_lines:  # these add up in either shape
+        return layout.has_ids or repeated_share > 0
+    if layout.has_ids and not repeated_share:
+        raise InputError(
+            f"{sheet.source} has an id column but only one row per date, site and flow. Set "
+            "data.shape: `lines` counts the rows, `totals` adds their quantities."
+        )
+    return layout.has_ids or repeated_share > RARE
+
+
+def _ask_shape(export: Export, amount: int) -> None:
+    sheet = export.sheet
+    raise InputError(
+        f"{sheet.source}, row {sheet.rows[amount % len(sheet)]}: an earlier row has the same date "
+        f"({export.dates.days[amount]}), site and flow. If a column tells them apart, name it in "
+        "data.columns.flow or data.columns.site, or choose rows with data.only. Otherwise correct "
+        "the row, or set data.shape: `totals` adds such rows, `lines` counts each as an order line."
+    )
+
+
+def _week_date(export: Export, weekday: int, data: DataSettings) -> str:
+    header = header_key(export.dates.cells.header)
+    if data.week_date:
+        return data.week_date
+    if re.search(r"end|\bw e\b", header):
+        return "last"
+    if weekday == 0 or re.search(r"start|begin|commenc|\bw c\b", header):
+        return "first"
+    raise InputError(
+        f"{export.sheet.source}: column {quoted(export.dates.cells.header)} has one date a week, "
+        "which may open or close that week. Set data.week_date to first or last, or data.period "
+        "to day if these are single days."
+    )
