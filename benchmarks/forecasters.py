@@ -18,9 +18,9 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from benchmarks.environment import HERE, HUBPLAN, measure, peer_python, verdict
-from hubplan.backtest.result import Backtest
-from hubplan.backtest.scores import decile_scores
-from hubplan.backtest.simulation import NEVER_CHANGE, simulate
+from hubplan.backtesting.result import Backtest
+from hubplan.backtesting.scores import decile_scores
+from hubplan.backtesting.simulation import NEVER_CHANGE, simulate
 from hubplan.deciles import COLUMNS
 from hubplan.forecasting.history import Timeline
 from hubplan.forecasting.structural.model import structural_deciles

@@ -19,12 +19,13 @@ if TYPE_CHECKING:
         parts_shutdown,
         parts_stock,
     )
-    from hubplan.api.workforce import Result, check, open_run, plan, run_backtest, staff
+    from hubplan.api.workforce import Result, backtest, check, open_run, plan, staff
 
 __all__ = [
     "HubplanError",
     "PartsResult",
     "Result",
+    "backtest",
     "check",
     "open_run",
     "parts_backtest",
@@ -35,7 +36,6 @@ __all__ = [
     "parts_shutdown",
     "parts_stock",
     "plan",
-    "run_backtest",
     "staff",
 ]
 

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 import numpy as np
 import pandas as pd
 
-from hubplan.backtest.result import Backtest
+from hubplan.backtesting.result import Backtest
 from hubplan.deciles import LEVELS
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.record import PublishedPlan

@@ -35,7 +35,7 @@ def backtest(folder, changed_from):
         "staffing": {"current_fte": 90 if changed_from else 5},
         "run": {"workers": 1, "workspace": folder},
     }
-    return hubplan.run_backtest(long_table(flows).query("minutes > 0"), settings).tables
+    return hubplan.backtest(long_table(flows).query("minutes > 0"), settings).tables
 
 
 @pytest.fixture(scope="module")

@@ -84,7 +84,7 @@ def plan(data: Data, settings: Changes = None, *, config: Location | None = None
     return Result(steps.plan(_sources(data), settings_from(settings, config)))
 
 
-def run_backtest(data: Data, settings: Changes = None, *, config: Location | None = None) -> Result:
+def backtest(data: Data, settings: Changes = None, *, config: Location | None = None) -> Result:
     """Score the models and strategies on past months."""
     return Result(steps.backtest(_sources(data), settings_from(settings, config)))
 

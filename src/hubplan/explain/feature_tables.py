@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hubplan.backtest.tables import month_texts
+from hubplan.backtesting.tables import month_texts
 from hubplan.forecasting.history import History
 from hubplan.forecasting.trees.model import FEATURE_SETS
 

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from hubplan.backtest.scores import point_scores
+from hubplan.backtesting.scores import point_scores
 from hubplan.deciles import Floats
 from hubplan.forecasting.history import Timeline
 from hubplan.settings.forecast import ExplainSettings

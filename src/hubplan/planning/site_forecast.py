@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from hubplan.backtest.result import Backtest
+from hubplan.backtesting.result import Backtest
 from hubplan.deciles import Floats
 from hubplan.explain.stress import StressCase
 from hubplan.workload.site import SiteWorkload

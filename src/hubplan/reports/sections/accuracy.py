@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 
-from hubplan.backtest.differences import CONFIDENCE
+from hubplan.backtesting.differences import CONFIDENCE
 from hubplan.deciles import COLUMNS
 from hubplan.planning.wording import month_name, people
 from hubplan.reports import figures as fig

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from hubplan.backtest.simulation import BENCHMARK, NEVER_CHANGE, PERFECT_FORESIGHT
+from hubplan.backtesting.simulation import BENCHMARK, NEVER_CHANGE, PERFECT_FORESIGHT
 from hubplan.planning.wording import month_name
 from hubplan.reports import figures as fig
 from hubplan.reports.blocks import Beside, Chart, Column, Row, Section, Table, Text

@@ -18,7 +18,7 @@ LIBRARIES = (
     "hubplan", "numpy", "pandas", "scipy", "scikit-learn", "xgboost", "xgboost-cpu",
     "statsmodels", "optuna", "shap", "skops", "holidays",
 )  # fmt: skip
-CALCULATING = ("forecasting", "backtest", "explain", "staffing", "planning")
+CALCULATING = ("forecasting", "backtesting", "explain", "staffing", "planning")
 OPERATIONAL: Any = {"pipeline": True, "gate": True, "run": {"workers", "workspace"}}
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from hubplan.backtest.layout import Layout
+from hubplan.backtesting.layout import Layout
 from hubplan.explain.stress import Disturbance, disturbances, without_last_month
 from hubplan.forecasting.drivers import Drivers
 from hubplan.forecasting.history import MAX_STEPS, Timeline

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from hubplan.backtest.result import Backtest
-from hubplan.backtest.simulation import simulate
-from hubplan.backtest.tables import backtest_tables, cost_differences, month_texts
+from hubplan.backtesting.result import Backtest
+from hubplan.backtesting.simulation import simulate
+from hubplan.backtesting.tables import backtest_tables, cost_differences, month_texts
 from hubplan.deciles import COLUMNS, Floats
 from hubplan.errors import HubplanError, InputError, SettingsError
 from hubplan.forecasting.registry import models_to_train

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hubplan.backtest.result import Backtest
+from hubplan.backtesting.result import Backtest
 from hubplan.deciles import MEDIAN, Floats
 from hubplan.errors import InputError
 from hubplan.explain import contributions

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from pyarrow.parquet import ParquetFile
 
-from hubplan.backtest.result import Backtest
+from hubplan.backtesting.result import Backtest
 from hubplan.explain.stress import StressCase
 from hubplan.planning.site_forecast import SiteForecast
 from hubplan.results import Run, RunRecord

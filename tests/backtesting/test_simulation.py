@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hubplan.backtest.result import Backtest
-from hubplan.backtest.simulation import simulate
+from hubplan.backtesting.result import Backtest
+from hubplan.backtesting.simulation import simulate
 from tests.planning.hubs import NO_BACKTEST, M, deciles_around, settings_with, workload_of
 
 ACTUALS = [95_000, 104_000, 90_000, 118_000, 121_000, 99_000, 93_000, 110_000]
@@ -150,5 +150,5 @@ def test_a_site_without_work_or_without_origins():
 
 
 def test_it_does_not_load_scipy():
-    code = "import sys, hubplan.backtest.simulation; sys.exit('scipy' in sys.modules)"
+    code = "import sys, hubplan.backtesting.simulation; sys.exit('scipy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

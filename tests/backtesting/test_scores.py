@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from hubplan.backtest.differences import by_target_month, difference
-from hubplan.backtest.layout import Layout
-from hubplan.backtest.scores import decile_scores
+from hubplan.backtesting.differences import by_target_month, difference
+from hubplan.backtesting.layout import Layout
+from hubplan.backtesting.scores import decile_scores
 from hubplan.settings import Settings
 
 

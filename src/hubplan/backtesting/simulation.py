@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubplan.backtest.result import Backtest
-from hubplan.backtest.simulation_trial import Trial
+from hubplan.backtesting.result import Backtest
+from hubplan.backtesting.simulation_trial import Trial
 from hubplan.deciles import Floats
 from hubplan.settings import Settings
 from hubplan.staffing import capacity as fte_time

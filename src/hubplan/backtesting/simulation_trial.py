@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hubplan.backtest.result import Backtest
+from hubplan.backtesting.result import Backtest
 from hubplan.deciles import Floats
 from hubplan.settings import Settings
 from hubplan.settings.staffing import StaffingSettings, Strategy

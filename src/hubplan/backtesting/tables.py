@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubplan.backtest.differences import by_target_month, difference
-from hubplan.backtest.result import Backtest
-from hubplan.backtest.scores import MEASURES, decile_scores, point_scores
-from hubplan.backtest.simulation import BENCHMARK
+from hubplan.backtesting.differences import by_target_month, difference
+from hubplan.backtesting.result import Backtest
+from hubplan.backtesting.scores import MEASURES, decile_scores, point_scores
+from hubplan.backtesting.simulation import BENCHMARK
 from hubplan.deciles import COLUMNS, MEDIAN, Floats
 
 DIFFERENCE = ["months", "difference", "low", "high", "verdict"]
