@@ -86,9 +86,9 @@ def network() -> list[bool]:
         paths = {name: Path(folder, f"{name}.csv") for name in ("warehouses", "lanes")}
         for name, path in paths.items():
             region[name].to_csv(path, index=False)
-        given = region["parts"], region["issues"]
-        local = hubplan.parts_stock(*given, {"parts": paths}, model="network").tables
-    central = hubplan.parts_stock(*given, model="reorder-point").tables
+        given = {"parts": region["parts"], "demand": region["issues"]}
+        local = hubplan.parts_stock(**given, settings={"parts": paths}, model="network").tables
+    central = hubplan.parts_stock(**given, model="reorder-point").tables
     promises = local["network_promises"]
     print(promises.pivot(index="method", columns="view", values="wait_hours").round(2).to_string())
     held = promises[promises["view"] == "simulated, held"].set_index("method")

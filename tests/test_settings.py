@@ -4,7 +4,7 @@ import pytest
 
 from hubplan.errors import SettingsError
 from hubplan.settings import Settings
-from hubplan.settings.load import read_changes
+from hubplan.settings.load import checked_settings, read_changes
 
 
 def assigned(assignment):
@@ -40,3 +40,14 @@ def test_a_code_that_looks_like_a_number_stays_as_typed(code):
 def test_a_dotted_name_in_nested_settings_is_explained():
     with pytest.raises(SettingsError, match="Nest its parts"):
         Settings.from_tree({"staffing.current_fte": 3})
+
+
+def test_settings_from_a_later_release_ask_for_an_upgrade_and_not_for_a_respelling():
+    with pytest.raises(SettingsError, match=r"format_version is 2.*Upgrade hubplan\.$"):
+        Settings.from_tree({"format_version": 2, "staffing": {"not_invented_yet": 1}})
+
+
+@pytest.mark.parametrize("change", ["run.workers=1", "pipeline.retries=1", "parts.horizon=3"])
+def test_a_setting_that_no_site_would_use_is_refused_there(change):
+    with pytest.raises(SettingsError, match="Move it to the top level"):
+        checked_settings(read_changes(None, [f"sites.A.{change}"]))

@@ -19,7 +19,8 @@ Settings come from `hubplan.toml` (or `--config FILE`), and then from `--set key
 text needs no quotes, and a list of months, days or numbers may be written `2024-03,2024-08`. An \
 unknown key is an error. A path in the file is relative to the file.
 
-Any setting can differ by site, except those under `run` and those that say how a file is read:
+Any setting can differ by site, except those under `run`, `pipeline` and `parts`, and \
+those that say how a file is read:
 
 ```toml
 [staffing]

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     )
     from hubplan.api.workforce import Result, backtest, check, open_run, plan, staff
 
+__version__ = "1.0.0"
 __all__ = [
     "HubplanError",
     "PartsResult",
@@ -46,3 +47,8 @@ def __getattr__(name: str) -> Any:
         module = "parts" if name.lower().startswith("parts") else "workforce"
         return getattr(import_module(f"hubplan.api.{module}"), name)
     raise AttributeError(f"module 'hubplan' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    """What a notebook offers to complete."""
+    return [*__all__, "__version__"]

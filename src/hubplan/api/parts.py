@@ -100,9 +100,9 @@ def parts_returns(
 
 def parts_stock(
     parts: Table,
-    demand: Table | None = None,
     settings: Changes = None,
     *,
+    demand: Table | None = None,
     model: str = "base-stock",
     config: Location | None = None,
 ) -> PartsResult:

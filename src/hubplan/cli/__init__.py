@@ -7,9 +7,11 @@ import gc
 import io
 import sys
 from collections.abc import Sequence
+from typing import Annotated
 
 import typer
 
+import hubplan
 from hubplan.cli import inspect, models, parts, pipeline, planning, records
 from hubplan.cli.app import app as app_command
 from hubplan.errors import HubplanError
@@ -36,9 +38,19 @@ app.add_typer(models.app, name="models")
 app.add_typer(parts.app, name="parts")
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"hubplan {hubplan.__version__}")
+        raise typer.Exit
+
+
 @app.callback()
-def _options() -> None:
-    pass
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Options that come before a command."""
 
 
 def start() -> None:

@@ -15,7 +15,7 @@ from hubplan.results import Run
 from hubplan.runs.gather import file_hashes
 from hubplan.runs.inputs.planner_inputs import read_planner_inputs
 from hubplan.runs.storage.published import FOLDER, PLAN_FILE, read_publications, version_folder
-from hubplan.settings.schema import Tree, merge
+from hubplan.settings.schema import FORMAT_VERSION, Tree, merge
 from hubplan.tables.names import tidy
 from hubplan.workload.reasons import Reason
 
@@ -37,7 +37,7 @@ class Recipe:
 def recipe(run: Run, workspace: Path) -> Recipe:
     run = _about_staffing_only(run)
     _refuse_changed_files(run)
-    tree = merge(inline_tree(run), _pinned_dates(run))
+    tree = {"format_version": FORMAT_VERSION} | merge(inline_tree(run), _pinned_dates(run))
     tree["run"] = {key: value for key, value in tree.get("run", {}).items() if key == "as_of"}
     names = _plain_names(run.settings.files())
     left = {text for text in _leaves(tree) if text in names}

@@ -10,6 +10,7 @@ from hubplan.settings.schema import Settings, Source, Tree, known_keys, merge, t
 
 DEFAULT_FILE = Path("hubplan.toml")
 NESTED = ("sites", "scenarios")
+WHOLE_RUN = ("format_version", "run", "pipeline", "parts")
 
 
 def load_settings(config: Path | None = None, assignments: Iterable[str] = ()) -> Settings:
@@ -51,7 +52,7 @@ def checked_settings(tree: Mapping[str, Any], label: str = "Settings") -> Settin
 def _checked_variant(
     settings: Settings, changes: Tree, label: str, place: str, may_hold: str = ""
 ) -> Settings:
-    if misplaced := changes.keys() & {*NESTED, "run", "pipeline", "format"} - {may_hold}:
+    if misplaced := changes.keys() & {*NESTED, *WHOLE_RUN} - {may_hold}:
         raise SettingsError(
             f"{label}: {place}.{min(misplaced)} applies to a whole run. Move it to the top level."
         )

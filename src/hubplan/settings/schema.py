@@ -22,6 +22,8 @@ from hubplan.settings.staffing import StaffingSettings
 
 Tree = dict[str, Any]
 
+FORMAT_VERSION = 1
+
 
 class Source(Section):
     """Where the command line took its settings from."""
@@ -39,7 +41,9 @@ class Source(Section):
 
 
 class Settings(Section):
-    format: int = Field(1, ge=1, le=1, description="The version of the settings format.")
+    format_version: int = Field(
+        FORMAT_VERSION, ge=1, le=FORMAT_VERSION, description="The version of the settings format."
+    )
     data: DataSettings = Field(default_factory=DataSettings)
     calendar: CalendarSettings = Field(default_factory=CalendarSettings)
     forecast: ForecastSettings = Field(default_factory=ForecastSettings)
@@ -73,6 +77,12 @@ class Settings(Section):
     @classmethod
     def from_tree(cls, tree: Mapping[str, Any], label: str = "Settings") -> Self:
         """Validate nested settings; `label` opens the message when they are wrong."""
+        version = tree.get("format_version")
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise SettingsError(
+                f"{label}: format_version is {version}, and this hubplan reads up to "
+                f"{FORMAT_VERSION}. Upgrade hubplan."
+            )
         try:
             return cls.model_validate(tree)
         except ValidationError as error:

@@ -142,6 +142,8 @@ def _settings_text(seed: int, team: int) -> str:
     return f"""\
 # A SIMULATED hub (seed {seed}). Its orders, yearly plan and costs are all made up.
 
+format_version = 1
+
 [data]
 benchmark = "simulated_plan.csv"  # the yearly plan, in order lines per week
 

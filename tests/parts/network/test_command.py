@@ -40,7 +40,9 @@ def _short_simulations(monkeypatch, tmp_path):
 
 def planned(model="network", **settings):
     paths = PATHS if model == "network" else {}
-    return api.parts_stock("parts.csv", "issues.csv", {"parts": paths | settings}, model=model)
+    return api.parts_stock(
+        "parts.csv", {"parts": paths | settings}, demand="issues.csv", model=model
+    )
 
 
 def test_a_network_from_files(hubplan):

@@ -262,7 +262,7 @@ def test_without_demand_every_part_needs_bounds(stock, model, message):
 
 def test_the_python_api_takes_frames():
     settings = {"parts": {"target_fill_rate": 1}}
-    result = api.parts_stock(SMALL[PARTS], SMALL[DEMAND], settings, model="backorders")
+    result = api.parts_stock(SMALL[PARTS], settings, demand=SMALL[DEMAND], model="backorders")
     levels = result.tables["stock_levels"]
     assert np.array_equal(levels["level"], levels["max_demand_lt"])
 

@@ -43,7 +43,7 @@ def starter_text(sources: Sequence[Path], settings: Settings) -> str:
         "#",
         *(_comment(sentence) for sentence in about_files(ledger, settings.data)),
         "",
-        f"format = {tree.pop('format', settings.format)}",
+        f"format_version = {tree.pop('format_version', settings.format_version)}",
     ]
     for section in dict.fromkeys(("data", "calendar", "staffing", *tree)):
         given = tree.get(section, {})
