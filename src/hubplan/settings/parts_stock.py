@@ -7,7 +7,6 @@ from pydantic import Field, NonNegativeFloat, field_validator
 
 from hubplan.settings.base import Section
 
-STOCK_MODELS = ("base-stock", "lost-sales", "emergency", "backorders", "network", "reorder-point")
 USUAL_WAIT_DAYS = 0.1
 
 BaseStockMethod = Literal["empirical", "extreme-value", "croston", "sba", "bootstrap"]

@@ -7,7 +7,7 @@ from hubplan.parts.result import PartsRun
 from hubplan.reports import figures as fig
 from hubplan.reports.blocks import Block, Bullets, Chart, Choice, Column, Group, Section, Table
 from hubplan.reports.formats import SHARE, WHOLE, number, share
-from hubplan.reports.parts.page import rows_of
+from hubplan.reports.parts.rows import rows_of
 
 TITLE = "Backtest of parts forecasts"
 COLUMNS = (

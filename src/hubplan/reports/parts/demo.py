@@ -3,7 +3,7 @@
 from hubplan.parts.result import PartsRun
 from hubplan.reports.blocks import Column, Section, Table
 from hubplan.reports.formats import HOURS, MONTH, WHOLE
-from hubplan.reports.parts.page import rows_of
+from hubplan.reports.parts.rows import rows_of
 
 TITLE = "Spare parts: a demonstration"
 CHAIN = (

@@ -9,7 +9,7 @@ from hubplan.reports import figures as fig
 from hubplan.reports.blocks import Block, Chart, Choice, Column, Fold, Group, Section, Table, Text
 from hubplan.reports.formats import HUNDREDTHS, MONTH, TENTHS, WHOLE, YES_NO, number
 from hubplan.reports.parts.laws import law_blocks
-from hubplan.reports.parts.page import first_rows, rows_of
+from hubplan.reports.parts.rows import first_rows, rows_of
 
 TITLE = "Forecast of parts demand"
 MOST_FEATURES = 10

@@ -3,7 +3,7 @@
 from hubplan.parts.result import PartsRun
 from hubplan.reports.blocks import Block, Column
 from hubplan.reports.formats import HUNDREDTHS, TENTHS, WHOLE, number
-from hubplan.reports.parts.page import first_rows
+from hubplan.reports.parts.rows import first_rows
 
 LAWS = (
     Column("part", "Part"),

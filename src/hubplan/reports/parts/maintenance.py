@@ -8,7 +8,7 @@ from hubplan.planning.wording import month_name
 from hubplan.reports import figures
 from hubplan.reports.blocks import Beside, Block, Chart, Column, Fold, Section, Table
 from hubplan.reports.formats import CHANCE, HUNDREDTHS, SHARE, WHOLE, YES_NO, number, share
-from hubplan.reports.parts.page import first_rows, rows_of
+from hubplan.reports.parts.rows import first_rows, rows_of
 
 TITLE = "Spare parts: the order for planned maintenance"
 MONTHS_SHOWN = 12

@@ -6,7 +6,7 @@ from hubplan.parts.result import PartsRun
 from hubplan.reports import figures as fig
 from hubplan.reports.blocks import Block, Chart, Choice, Column, Fold, Group, Section
 from hubplan.reports.formats import HUNDREDTHS, SHARE, TENTHS, WHOLE, YES_NO
-from hubplan.reports.parts.page import first_rows
+from hubplan.reports.parts.rows import first_rows
 
 TITLE = "Demand with returns"
 MOST_BARS = 15

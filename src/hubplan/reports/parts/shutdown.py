@@ -8,7 +8,7 @@ from hubplan.parts.shutdown.search import BEST
 from hubplan.reports import figures
 from hubplan.reports.blocks import Block, Chart, Column, Fold, Section, Table
 from hubplan.reports.formats import CHANCE, HUNDREDTHS, SIGNED, TENTHS, WHOLE, share
-from hubplan.reports.parts.page import first_rows, rows_of
+from hubplan.reports.parts.rows import first_rows, rows_of
 
 TITLE = "Spare parts: what to buy before the shutdown"
 MOST_STEPS = 400

@@ -1,10 +1,6 @@
-"""The report of `parts stock`: money against achieved service, and the list of levels.
+"""The report of `parts stock`: money against achieved service, and the list of levels."""
 
-A model adds sections of its own through a module stock_<name> here, with `sections(run)`.
-"""
-
-from importlib import import_module
-from importlib.util import find_spec
+from collections.abc import Callable
 
 import pandas as pd
 
@@ -14,20 +10,27 @@ from hubplan.reports import figures
 from hubplan.reports.blocks import Chart, Column, Fold, Section, Table
 from hubplan.reports.figures import Axis, Trace
 from hubplan.reports.formats import HUNDREDTHS, SIGNED, WHOLE, Format, number, share
-from hubplan.reports.parts.page import first_rows, rows_of
+from hubplan.reports.parts import stock_network, stock_reorder_point, stock_robust
+from hubplan.reports.parts.rows import first_rows, rows_with_blanks
 
 TITLE = "Spare parts: stock levels"
+OWN_SECTIONS: dict[str, Callable[[PartsRun], list[Section]]] = {
+    "base-stock": lambda _: [],
+    "lost-sales": stock_robust.sections,
+    "emergency": stock_robust.sections,
+    "backorders": stock_robust.sections,
+    "network": stock_network.sections,
+    "reorder-point": stock_reorder_point.sections,
+}
 
 
 def sections(run: PartsRun) -> list[Section]:
-    facts = run.record.facts
-    own = f"{__name__}_{facts.get('family', facts['model']).replace('-', '_')}"
     every_plan = Fold([curve_table(run)], "Every plan tried")
     return [
         Section(
             "Evidence", "What the money bought", [curve_chart(run), promise_table(run), every_plan]
         ),
-        *(import_module(own).sections(run) if find_spec(own) else []),
+        *OWN_SECTIONS[run.record.facts["model"]](run),
         Section("Levels", "What to hold", [levels_table(run)]),
     ]
 
@@ -93,7 +96,9 @@ def levels_table(run: PartsRun) -> Table:
     if levels["current_level"].isna().all():
         columns = [column for column in columns if column.key != "current_level"]
     ordered = levels.loc[moved.sort_values(ascending=False, kind="stable").index]
-    return first_rows("The most money first", ordered, columns, "stock_levels")
+    known = levels["value_change"].notna().any()
+    title = "The largest change first" if known else "The most money first"
+    return first_rows(title, ordered, columns, "stock_levels")
 
 
 def _curve(run: PartsRun) -> pd.DataFrame:
@@ -123,7 +128,7 @@ def _plans(title: str, plans: pd.DataFrame, run: PartsRun) -> Table:
     ]
     if service.name == "fill rate":
         columns = [column for column in columns if column.key != "fill_rate"]
-    return Table(title, columns, rows_of(plans.astype(object).where(plans.notna(), None)))
+    return Table(title, columns, rows_with_blanks(plans))
 
 
 def _points(rows: pd.DataFrame) -> tuple[list[float | None], list[float | None]]:

@@ -4,12 +4,12 @@ from hubplan.parts.result import PartsRun
 from hubplan.reports import figures
 from hubplan.reports.blocks import Block, Chart, Column, Fold, Section, Table
 from hubplan.reports.formats import CHANGE, HUNDREDTHS, TENTHS, WHOLE, share
-from hubplan.reports.parts.page import rows_of
+from hubplan.reports.parts.rows import rows_with_blanks
 
 
 def sections(run: PartsRun) -> list[Section]:
     promises, facts = run.tables["network_promises"], run.record.facts
-    rows = rows_of(promises.astype(object).where(promises.notna(), None))
+    rows = rows_with_blanks(promises)
     real = [
         row | {"recommended": row["method"] == facts["method"]}
         for row in rows
@@ -78,6 +78,4 @@ def _warehouses(run: PartsRun) -> Table:
         Column("simulated_downtime", "Machines down for parts", share(3), optional=True),
         Column("fill_rate", "From own shelf", share(1)),
     ]
-    return Table(
-        "Each warehouse", columns, rows_of(table.astype(object).where(table.notna(), None))
-    )
+    return Table("Each warehouse", columns, rows_with_blanks(table))

@@ -3,7 +3,7 @@
 from hubplan.parts.result import PartsRun
 from hubplan.reports.blocks import Column, Section, Table
 from hubplan.reports.formats import TENTHS, WHOLE, share
-from hubplan.reports.parts.page import rows_of
+from hubplan.reports.parts.rows import rows_of
 
 
 def sections(run: PartsRun) -> list[Section]:

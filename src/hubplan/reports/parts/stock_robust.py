@@ -3,7 +3,7 @@
 from hubplan.parts.result import PartsRun
 from hubplan.reports.blocks import Column, Fold, Section, Table, Text
 from hubplan.reports.formats import HUNDREDTHS, WHOLE, number
-from hubplan.reports.parts.page import first_rows
+from hubplan.reports.parts.rows import first_rows
 
 PART = [Column("part", "Part"), Column("description", "Description", optional=True)]
 

@@ -9,7 +9,8 @@ import xlsxwriter
 from hubplan.parts.result import PartsRun
 from hubplan.reports.blocks import Column, Table
 from hubplan.reports.formats import MONTH, TEXT, YES_NO, Format, number
-from hubplan.reports.parts.page import module_of, rows_of
+from hubplan.reports.parts.page import REPORTS
+from hubplan.reports.parts.rows import rows_of
 from hubplan.reports.sheets import Book, write_tables
 
 MOST_CELLS = 1_000_000  # in one sheet; more is slow to write and to open
@@ -27,7 +28,8 @@ def write_workbook(run: PartsRun, path: Path) -> None:
         "Too long for a sheet": [f"See {stem}.csv." for stem in run.tables if stem not in fitting],
     }
     rows = [{"kind": kind, "text": text} for kind, texts in notes.items() for text in texts]
-    summary = Table("", [Column("kind", "About"), Column("text", module_of(run).TITLE)], rows)
+    title = REPORTS[record.command].title
+    summary = Table("", [Column("kind", "About"), Column("text", title)], rows)
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         book = Book(workbook)
         write_tables(book, "Summary", [(summary, {})])

@@ -55,7 +55,6 @@ def study(model: Model, currency: str) -> StockResult:
     levels = levels.join(tried.parts) if tried else levels
 
     facts: dict[str, Any] = {
-        "family": "robust",
         "demand_set": settings.demand_set,
         "solver": settings.solver,
         "guarantee": max(model.flip(certificate.guarantee), 0),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -13,19 +13,28 @@ from hubplan.parts.stock.verdict import headline, replay_verdict
 from hubplan.runs.parts.inputs.columns import Source
 from hubplan.runs.parts.inputs.parts_table import PartsTable
 from hubplan.runs.parts.saving import parts_run
-from hubplan.runs.parts.stock import robust as stock_robust
+from hubplan.runs.parts.stock import base_stock, network, reorder_point, robust
 from hubplan.settings import Settings
-from hubplan.settings.parts_stock import STOCK_MODELS
 from hubplan.tables.names import listing, nearest, quoted
+
+Planner: TypeAlias = Callable[[Source, Source | None, Settings], tuple[PartsTable, StockResult]]
+MODELS: dict[str, Planner] = {
+    "base-stock": base_stock.plan,
+    "lost-sales": partial(robust.plan, "lost-sales"),
+    "emergency": partial(robust.plan, "emergency"),
+    "backorders": partial(robust.plan, "backorders"),
+    "network": network.plan,
+    "reorder-point": reorder_point.plan,
+}
 
 
 def stock(parts: Source, demand: Source | None, model: str, settings: Settings) -> PartsRun:
-    if model not in STOCK_MODELS:
+    if model not in MODELS:
         raise SettingsError(
             f"There is no stock model {quoted(model)}. Did you mean "
-            f"{nearest(model, STOCK_MODELS)}? The models are {listing(STOCK_MODELS)}."
+            f"{nearest(model, MODELS)}? The models are {listing(MODELS)}."
         )
-    table, result = _planner(model)(parts, demand, settings)
+    table, result = MODELS[model](parts, demand, settings)
     levels = with_money(result.levels, table.table)
     currency = table.currency
     tables: dict[str, pd.DataFrame] = {"stock_levels": levels}
@@ -53,12 +62,3 @@ def stock(parts: Source, demand: Source | None, model: str, settings: Settings) 
         warnings=result.warnings,
         facts=facts | result.facts,
     )
-
-
-def _planner(
-    model: str,
-) -> Callable[[Source, Source | None, Settings], tuple[PartsTable, StockResult]]:
-    """A further model is the module stock_<name> here, with such a function `plan`."""
-    if model in stock_robust.COLUMNS:
-        return partial(stock_robust.plan, model)
-    return import_module(f"{__package__}.{model.replace('-', '_')}").plan
