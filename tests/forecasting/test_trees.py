@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from hubplan.forecasting.trees.learners import TREES, Boosted, Forest
 from hubplan.forecasting.trees.model import FEATURE_SETS
 from tests.forecasting.series import forecast, history_of, seasonal_flows
 
@@ -50,3 +51,30 @@ def test_a_chain_starts_where_the_direct_model_does():
     direct, chain = (forecast(f"xgboost:longer:{way}", flows).median for way in ("direct", "chain"))
     assert chain[0] == direct[0]
     assert (chain[1:] != direct[1:]).any()
+
+
+def examples():
+    rows = FEATURE_SETS["relative"].training(history_of(seasonal_flows(25)), 6)
+    return rows.features, rows.target, rows.weight
+
+
+def test_the_bare_loop_grows_the_forest_of_scikit_learn():
+    pytest.importorskip("sklearn", "1.9", reason="older releases draw rows without their weights")
+    from sklearn.ensemble import RandomForestRegressor
+
+    features, target, weight = examples()
+    params = {"max_depth": 5, "max_features": 0.3, "min_weight_fraction_leaf": 0.02}
+    theirs = RandomForestRegressor(TREES, random_state=7, **params).fit(features, target, weight)
+    ours = Forest.learn(features, target, weight, params, seed=7)
+    assert ours.output(features) == pytest.approx(theirs.predict(features), abs=1e-12)
+
+
+def test_the_bare_loop_grows_the_trees_of_xgboost_train():
+    import xgboost
+
+    features, target, weight = examples()
+    params = {"max_depth": 3, "subsample": 0.7}
+    options = params | {"seed": 7, "nthread": 1, "max_bin": 64, "base_score": 0}
+    theirs = xgboost.train(options, xgboost.DMatrix(features, target, weight=weight), 12)
+    ours = Boosted.learn(features, target, weight, params | {"rounds": 12}, seed=7)
+    assert ours.output(features).tolist() == theirs.inplace_predict(features).tolist()

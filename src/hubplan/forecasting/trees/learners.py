@@ -101,16 +101,33 @@ class Forest:
     def learn(
         cls, features: Floats, target: Floats, weight: Floats, params: Params, seed: int
     ) -> Trees:
+        import sklearn
         from sklearn.ensemble import RandomForestRegressor
+        from sklearn.tree import DecisionTreeRegressor
 
         options = dict(params)
         # A forest has no learning rate, so it learns only a share of the correction instead.
         target = target * options.pop("shrinkage", 1)
+        rows = np.asfortranarray(features, np.float32)
+        # The bare loop again: RandomForestRegressor.fit spends most of its time on cloning and
+        # checking, and what it does with weights differs between releases.
         forest = RandomForestRegressor(n_estimators=TREES, random_state=seed, **options)
-        return cls(forest.fit(features, target, sample_weight=weight))
+        forest.estimators_, forest.n_features_in_, forest.n_outputs_ = [], rows.shape[1], 1
+        random = np.random.RandomState(seed)
+        with sklearn.config_context(skip_parameter_validation=True):
+            for tree_seed in random.randint(np.iinfo(np.int32).max, size=TREES).tolist():
+                random.seed(tree_seed)
+                drawn = random.choice(len(rows), len(rows), p=weight / weight.sum())
+                random.seed(tree_seed)
+                tree = DecisionTreeRegressor(random_state=random, **options)
+                tree.fit(rows, target, np.bincount(drawn, minlength=len(rows)), check_input=False)
+                tree.random_state = tree_seed  # a number can be stored
+                forest.estimators_.append(tree)
+        return cls(forest)
 
     def output(self, features: Floats) -> Floats:
-        return self.forest.predict(features)
+        rows = np.ascontiguousarray(features, np.float32)
+        return np.mean([tree.tree_.predict(rows)[:, 0] for tree in self.forest.estimators_], axis=0)
 
     def contributions(self, features: Floats) -> tuple[Floats, float]:
         import shap

@@ -79,7 +79,10 @@ def _tamed(rows: Rows) -> Rows:
 
 
 class _Past:
-    """Means over windows of months. Each row sees its own series, up to its own origin."""
+    """Means over windows of months. Each row sees its own series, up to its own origin.
+
+    Months are given with the rows on the last axis, so that one call can serve several lags.
+    """
 
     def __init__(self, values: Floats, series: np.ndarray, origin: np.ndarray) -> None:
         self.series, self.origin = series, origin
@@ -88,7 +91,8 @@ class _Past:
 
     def mean(self, last: np.ndarray, months: int) -> Floats:
         """NaN where none of the `months` up to `last` is known."""
-        start, stop = ((last + 1 - back).clip(0, self.origin + 1) for back in (months, 0))
+        start = np.minimum(np.maximum(last + 1 - months, 0), self.origin + 1)
+        stop = np.minimum(np.maximum(last + 1, 0), self.origin + 1)
         count = self.counts[stop] - self.counts[start]
         total = self.sums[stop, self.series] - self.sums[start, self.series]
         return total / np.where(count > 0, count, np.nan)
@@ -96,7 +100,7 @@ class _Past:
     def season(self, month: np.ndarray) -> Floats:
         """How that month stood against the year around it, in up to three earlier years."""
         latest = month - 12 * np.ceil((month - self.origin).clip(1) / 12).astype(int)
-        years = np.array([self._standing(latest - 12 * back) for back in range(3)])
+        years = self._standing(np.array([latest - 12 * back for back in range(3)]))
         seen = (~np.isnan(years)).sum(axis=0)
         return np.nansum(years, axis=0) / (seen + 1 / SEASON_TRUST - 1)
 
@@ -116,12 +120,8 @@ def _rows(history: History, series: np.ndarray, origin: np.ndarray, step: np.nda
     past, site = _Past(values, series, origin), _Past(values, np.full(len(series), -1), origin)
     month = origin + step
     level = past.mean(origin, 12)
-
-    def unseasonal(lag: int) -> Floats:
-        standing = _ratio(past.mean(origin - lag, 1), level) - past.season(origin - lag)
-        return np.nan_to_num(standing)
-
-    lags = [unseasonal(lag) for lag in range(6)]
+    earlier = origin - np.arange(6)[:, None]
+    lags = np.nan_to_num(_ratio(past.mean(earlier, 1), level) - past.season(earlier))
     season = past.season(month)
     overlap = (origin - 11).clip(0, 12)
     growth = _ratio(past.mean(origin, overlap), past.mean(origin - 12, overlap))
