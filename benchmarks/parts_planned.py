@@ -18,10 +18,11 @@ from hubplan.parts.shutdown import program, tables
 from hubplan.parts.shutdown.risk import Exact, total_cost
 from hubplan.parts.shutdown.search import BEST, search
 from hubplan.parts.shutdown.simulated import simulated_project
+from hubplan.parts.solver import Limits
 from hubplan.parts.stock.network.simulated import region_tables
-from hubplan.parts.stock.program import Limits
-from hubplan.runs.parts.demo import planned_examples
-from hubplan.settings.parts_upkeep import MaintenanceSettings, ShutdownSettings
+from hubplan.runs.parts.demo import order_examples
+from hubplan.settings.parts_maintenance import MaintenanceSettings
+from hubplan.settings.parts_shutdown import ShutdownSettings
 
 EXPECTED = {"lumpy": (42.4, 0.42, 0.45, 0.47), "steady": (20.4, -0.04, -0.06, 0.04)}
 """The cost of a pair on history alone, and the savings of the three POLICIES."""
@@ -29,7 +30,7 @@ POLICIES = ((1, "smoothed"), (3, "smoothed"), (3, "pooled"))
 
 
 def maintenance() -> list[bool]:
-    missed, split = [], {"maintenance_start_months": 48, "maintenance_test_months": 24}
+    missed, split = [], {"maintenance_start_months": 48, "replay_months": 24}
     for plan, (cost, *savings) in EXPECTED.items():
         shop = simulated_shop(2000, 84, 0, plan)
         usual = realised_costs(shop, MaintenanceSettings(**split), with_plan=False).sum()
@@ -89,15 +90,17 @@ def network() -> list[bool]:
         given = {"parts": region["parts"], "demand": region["issues"]}
         local = hubplan.parts_stock(**given, settings={"parts": paths}, model="network").tables
     central = hubplan.parts_stock(**given, model="reorder-point").tables
-    promises = local["network_promises"]
+    promises = local["stock_promises"]
     print(promises.pivot(index="method", columns="view", values="wait_hours").round(2).to_string())
     held = promises[promises["view"] == "simulated, held"].set_index("method")
     print(held[["stock_value", "yearly_cost", "cost_gap", "wait_margin"]].round(2))
     curve = local["stock_curve"]
     print(
-        curve[curve["target"] == curve.loc[curve["chosen"], "target"].item()].round(2).to_string()
+        curve[curve["target"] == curve.loc[curve["recommended"], "target"].item()]
+        .round(2)
+        .to_string()
     )
-    print(central["reorder_promises"].round(3).to_string())
+    print(central["stock_promises"].round(3).to_string())
     print(central["stock_curve"].query("target == 0.95").round(3))
     name = "field-time: simulated over promised wait"
     return [verdict(name, 1 + held["wait_gap"]["field-time"], most=1.2)]
@@ -105,12 +108,12 @@ def network() -> list[bool]:
 
 def sizes() -> list[bool]:
     """Whole commands, with reading, evidence and report."""
-    inputs = planned_examples.maintenance_inputs(0, 5000) | planned_examples.network_inputs(0, 1000)
-    inputs |= planned_examples.shutdown_inputs(0, 100)
+    inputs = order_examples.maintenance_inputs(0, 5000) | order_examples.network_inputs(0, 1000)
+    inputs |= order_examples.shutdown_inputs(0, 100)
     with tempfile.TemporaryDirectory() as folder:
         for name, table in inputs.items():
             table.to_csv(Path(folder, name), index=False)
-        for example in planned_examples.EXAMPLES:
+        for example in order_examples.EXAMPLES:
             took = measure(*HUBPLAN, *example.command.split(), "--out", example.name, cwd=folder)
             print(f"{example.name}: {took.cpu:.0f} s of processor time", flush=True)
     return []

@@ -8,9 +8,9 @@ import sys
 import numpy as np
 
 from benchmarks.stock_cases import assortment, lost_sales
+from hubplan.parts.solver import Limits
 from hubplan.parts.stock.base_stock.distributions import Targets
 from hubplan.parts.stock.base_stock.methods import fit_levels
-from hubplan.parts.stock.program import Limits
 from hubplan.parts.stock.replay import replay
 from hubplan.parts.stock.robust.bounds import extremes
 from hubplan.parts.stock.robust.exact import exact

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 from benchmarks.environment import verdict
 from benchmarks.stock_cases import box_case
-from hubplan.parts.stock.program import Limits
+from hubplan.parts.solver import Limits
 from hubplan.parts.stock.robust.certificate import certify
 from hubplan.parts.stock.robust.exact import Plan, branch_and_cut, exact
 

@@ -27,7 +27,7 @@ class PartsDesk:
 
     def __post_init__(self) -> None:
         given = self.settings.parts
-        self.method: str = given.stock_method
+        self.method: str = given.base_stock_method
         self.percent = 100 * given.target_fill_rate
         self.wait_days = given.target_wait_days or USUAL_WAIT_DAYS
         self.growth = given.growth_high
@@ -78,7 +78,7 @@ class PartsDesk:
     def _choices(self) -> dict[str, object]:
         own: dict[str, object] = {"growth_high": self.growth}
         if self.model == "base-stock":
-            own = {"stock_method": self.method}
+            own = {"base_stock_method": self.method}
         if self.model == "emergency":
             if self.wait_days < 0:
                 raise SettingsError("A wait cannot be negative. Give it in days, such as 0.1.")

@@ -2,7 +2,7 @@
 
 import typer
 
-from hubplan.cli import parts_demand, parts_stock, parts_upkeep
+from hubplan.cli import parts_demand, parts_stock
 from hubplan.cli.common import Assignments, Config, Out
 
 app = typer.Typer(help="Spare parts: their demand and their stock.", no_args_is_help=True)
@@ -30,5 +30,5 @@ app.command()(parts_demand.backtest)
 app.command()(parts_demand.lifetime)
 app.command()(parts_demand.returns)
 app.command()(parts_stock.stock)
-app.command()(parts_upkeep.maintenance)
-app.command()(parts_upkeep.shutdown)
+app.command()(parts_stock.maintenance)
+app.command()(parts_stock.shutdown)

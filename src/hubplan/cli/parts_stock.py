@@ -1,23 +1,17 @@
-"""The `parts stock` command."""
+"""The `parts` commands about what to hold and what to order."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from hubplan.cli.common import Assignments, Config, Out
 
-Parts = Annotated[
-    Path, typer.Argument(metavar="PARTS", help="A row per part, with its price and lead time.")
-]
-Demand = Annotated[
-    Path | None,
-    typer.Option(
-        metavar="FILE",
-        help="Past demand; for network and reorder-point, the issues.",
-        show_default=False,
-    ),
-]
+
+def _table(description: str) -> Any:
+    return typer.Option(metavar="FILE", help=description, show_default=False)
+
+
 Model = Annotated[
     str,
     typer.Option(
@@ -28,8 +22,12 @@ Model = Annotated[
 
 
 def stock(
-    parts: Parts,
-    demand: Demand = None,
+    parts: Annotated[
+        Path, typer.Argument(metavar="PARTS", help="A row per part, with its price and lead time.")
+    ],
+    demand: Annotated[
+        Path | None, _table("Past demand; for network and reorder-point, the issues.")
+    ] = None,
     model: Model = "base-stock",
     config: Config = None,
     assignments: Assignments = None,
@@ -46,3 +44,45 @@ def stock(
         assignments,
         out,
     )
+
+
+def maintenance(
+    parts: Annotated[
+        Path, typer.Argument(metavar="PARTS", help="A row per part, with its stock and costs.")
+    ],
+    tasks: Annotated[Path, _table("Tasks done, by component and month.")],
+    usage: Annotated[Path, _table("The parts that those tasks used.")],
+    plan: Annotated[Path, _table("Tasks planned, by component, from this month on.")],
+    config: Config = None,
+    assignments: Assignments = None,
+    out: Out = None,
+) -> None:
+    """Work out this month's order from the maintenance plan."""
+    from hubplan.cli.parts_output import run_and_save
+    from hubplan.runs.parts.inputs.maintenance_files import MaintenanceFiles
+    from hubplan.runs.parts.maintenance import maintenance
+
+    paths = (parts, tasks, usage, plan)
+    files = MaintenanceFiles(*paths)
+    run_and_save(lambda settings: maintenance(files, settings), paths, config, assignments, out)
+
+
+def shutdown(
+    parts: Annotated[
+        Path, typer.Argument(metavar="PARTS", help="A row per part that an activity may need.")
+    ],
+    activities: Annotated[Path, _table("Each activity and its duration in days.")],
+    precedences: Annotated[Path, _table("Which activity must finish before which.")],
+    project: Annotated[Path | None, _table("The deadline and the cost of a day late.")] = None,
+    config: Config = None,
+    assignments: Assignments = None,
+    out: Out = None,
+) -> None:
+    """Decide which parts to buy before a shutdown."""
+    from hubplan.cli.parts_output import run_and_save
+    from hubplan.runs.parts.inputs.shutdown_files import ShutdownFiles
+    from hubplan.runs.parts.shutdown import shutdown
+
+    paths = (parts, activities, precedences, project)
+    files = ShutdownFiles(*paths)
+    run_and_save(lambda settings: shutdown(files, settings), paths, config, assignments, out)

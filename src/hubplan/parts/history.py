@@ -10,6 +10,7 @@ from hubplan.deciles import Floats
 from hubplan.tables.sheet import Ints, Mask
 
 DAYS_PER_MONTH = 365.25 / 12
+DAYS_PER_YEAR = 365
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,10 @@ from pydantic import Field
 
 from hubplan.settings.base import MonthText, Section
 from hubplan.settings.data import Texts
+from hubplan.settings.parts_maintenance import MaintenanceSettings
 from hubplan.settings.parts_network import NetworkSettings
+from hubplan.settings.parts_shutdown import ShutdownSettings
 from hubplan.settings.parts_stock import StockSettings
-from hubplan.settings.parts_upkeep import MaintenanceSettings, ShutdownSettings
 
 Method = Literal[
     "reliability", "pooled", "ewma", "moving-average", "ses", "holt", "croston", "sba", "tsb",

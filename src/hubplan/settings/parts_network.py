@@ -1,4 +1,4 @@
-"""Settings of the stock models `network` and `reorder-point`."""
+"""The settings of the stock models `network` and `reorder-point`."""
 
 from pathlib import Path
 from typing import Literal
@@ -15,7 +15,7 @@ class NetworkSettings(Section):
     lanes: Path | None = Field(
         None, description="Which main warehouse can send to which. Unset: none helps another."
     )
-    stock_levels: Path | None = Field(
+    current_levels: Path | None = Field(
         None, description="Today's `base_stock` by part and warehouse, and `reorder_point` by part."
     )
     network_field_time: bool = Field(
@@ -24,13 +24,13 @@ class NetworkSettings(Section):
     network_unused_units: Literal["held", "shareable"] = Field(
         "held", description="Whether a unit that will come back can meanwhile serve another repair."
     )
-    network_batches: int = Field(
-        36, ge=2, le=1000, description="Simulated months, each lengthened to at least 850 issues."
-    )
     requalify_days: float = Field(
         85, ge=0, le=3650, description="Days from its issue until a tried part is back centrally."
     )
     reorder_minimum: int = Field(0, ge=0, le=10**6, description="The lowest reorder point.")
     reorder_transit_days: float = Field(
-        14, ge=0, le=365, description="Days from the central warehouse to a local one."
+        14,
+        ge=0,
+        le=365,
+        description="Days from the central warehouse to a local one, for `cycle_days`.",
     )

@@ -11,15 +11,24 @@ USUAL_WAIT_DAYS = 0.1
 
 BaseStockMethod = Literal["empirical", "extreme-value", "croston", "sba", "bootstrap"]
 DemandSet = Literal["box", "two-lead-time", "budget", "extended", "extended-exact", "scenarios"]
-Solver = Literal[
-    "exact", "poisson", "poisson-exact", "branch-and-cut", "ipdo", "conga", "les", "hybrid",
-    "isp", "congap", "three-step",
+RobustMethod = Literal[
+    "exact", "poisson", "poisson-exact", "branch-and-cut", "ipdo", "ipdo-preprocessed", "conga",
+    "conga-preprocessed", "les", "hybrid", "isp", "congap", "three-step",
 ]  # fmt: skip
 
 
-class _TargetSettings(Section):
+class ReplaySettings(Section):
+    replay_months: int | None = Field(
+        None,
+        ge=0,
+        description="The last months, which `stock` and `maintenance` keep back to test their "
+        "methods; 0 skips the test. Unset: a third of the history, and at most 24.",
+    )
+
+
+class _TargetSettings(ReplaySettings):
     target_fill_rate: float = Field(
-        0.95, gt=0, le=1, description="The share of all units demanded to serve from the shelf."
+        0.95, gt=0, le=1, description="The share of the units demanded to serve from the shelf."
     )
     target_cycle_service: float | None = Field(
         None,
@@ -31,17 +40,11 @@ class _TargetSettings(Section):
     target_wait_days: float | None = Field(
         None,
         ge=0,
-        description="The mean wait per unit demanded. Unset: 0.1 for `emergency`, while "
-        "`base-stock` aims at a cycle service level instead.",
+        description="The mean wait per unit demanded, for `emergency` (unset: 0.1), `base-stock` "
+        "(unset: a cycle service level instead) and warehouses of a `network` that have no target.",
     )
     holding_rate: float = Field(
         0.20, gt=0, le=10, description="The yearly cost of holding stock, as a share of its price."
-    )
-    replay_months: int | None = Field(
-        None,
-        ge=0,
-        description="The last months, which are kept back to test each method; 0 skips the test. "
-        "Unset: a third of the history, and at most 24.",
     )
     solver_seconds: float = Field(
         60, gt=0, description="After this long, the solver gives its best plan so far."
@@ -52,7 +55,7 @@ class _TargetSettings(Section):
 
 
 class _BaseStockSettings(Section):
-    stock_method: BaseStockMethod = Field(
+    base_stock_method: BaseStockMethod = Field(
         "empirical", description="How `base-stock` estimates the demand in a lead time."
     )
     review_days: float = Field(
@@ -68,38 +71,37 @@ class _BaseStockSettings(Section):
     tail_size: int | None = Field(
         None, ge=2, description="Past lead times in that tail. Unset: where its shape is steadiest."
     )
-    bootstrap_draws: int = Field(
-        1000, ge=100, le=1_000_000, description="Lead times that the bootstrap draws per part."
-    )
 
 
 class _RobustSettings(Section):
     demand_set: DemandSet = Field("box", description="The demands that a robust plan withstands.")
-    solver: Solver = Field(
+    robust_method: RobustMethod = Field(
         "exact", description="How a robust model is solved; `poisson` proposes the usual plan."
     )
-    solver_subset: int = Field(
-        3, ge=1, le=100, description="The largest group of parts that `conga` and `congap` heed."
+    robust_subset_size: int = Field(
+        3,
+        ge=1,
+        le=100,
+        description="The largest group of parts that `conga`, `congap` and `hybrid` heed.",
     )
-    solver_preprocess: bool = Field(
-        False, description="Whether `ipdo` and `conga` first fix the parts that `les` settles."
-    )
-    solver_hybrid_slack: int = Field(
+    robust_hybrid_slack: int = Field(
         8, ge=0, description="`hybrid` keeps a `les` level this near to the part's own need."
     )
-    solver_groups: int = Field(
+    robust_groups: int = Field(
         1, ge=1, description="Split the parts into this many groups, each held to the target."
     )
     bound_coverage: float = Field(
         1, ge=0.5, le=1, description="The middle share of past lead times that the bounds span."
     )
     bound_windows: Literal["rolling", "disjoint"] | None = Field(
-        None, description="Whether past lead times overlap. Unset: for a `box` or `backorders`."
+        None,
+        description="Whether past lead times overlap. Unset: they do for a `box` and for "
+        "`backorders`.",
     )
     bound_period_days: int = Field(
         182, ge=1, description="The period in which parts with unequal lead times are compared."
     )
-    growth_rate: float = Field(1, gt=0, le=100, description="Multiplies the Poisson plan's rates.")
+    growth_mean: float = Field(1, gt=0, le=100, description="Multiplies the Poisson plan's rates.")
     growth_high: float = Field(1, gt=0, le=100, description="Multiplies estimated upper bounds.")
     growth_low: float = Field(1, ge=0, le=100, description="Multiplies estimated lower bounds.")
     emergency_cost: float = Field(
@@ -124,19 +126,22 @@ class _RobustSettings(Section):
         None, description="Machines by month, past and planned, to scale demand bounds by."
     )
     ifr_low: float = Field(
-        0.5, ge=0, le=1, description="The lower bound, as a multiple of the engineers' estimate."
+        0.5,
+        ge=0,
+        le=1,
+        description="The lower bound, as a multiple of the engineers' failure rate.",
     )
     ifr_high: float = Field(
-        1.5, ge=1, le=100, description="The upper bound, as a multiple of the engineers' estimate."
+        1.5, ge=1, le=100, description="The upper bound, as a multiple of that rate."
     )
-    phase_demand: tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat] = Field(
-        (1, 3, 6), description="The units of demand at which history replaces that estimate."
+    ifr_phase_units: tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat] = Field(
+        (1, 3, 6), description="The units of demand at which history replaces that rate."
     )
-    phase_machine_years: tuple[NonNegativeFloat, NonNegativeFloat] = Field(
+    ifr_phase_machine_years: tuple[NonNegativeFloat, NonNegativeFloat] = Field(
         (50, 100), description="The machine-years from which fewer of those units will do."
     )
 
-    @field_validator("phase_demand", "phase_machine_years")
+    @field_validator("ifr_phase_units", "ifr_phase_machine_years")
     @classmethod
     def _rising(cls, steps: tuple[float, ...]) -> tuple[float, ...]:
         if list(steps) != sorted(steps):

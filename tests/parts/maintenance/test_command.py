@@ -29,7 +29,7 @@ def test_the_order_from_files(hubplan):
     outcome = hubplan(*COMMAND, *ENDS)
     assert outcome.code == 0
     assert "Order 1 unit of 1 part in July 2025." in outcome.out
-    orders, pair = table("order_list"), table("replacement_chances").iloc[0]
+    orders, pair = table("order_list"), table("maintenance_chances").iloc[0]
     assert orders[["part", "quantity", "stock"]].values.tolist() == [
         ["007", 1, 0],
         ["<b>x</b>", 0, 4],
@@ -37,7 +37,7 @@ def test_the_order_from_files(hubplan):
     assert orders["reason"].tolist() == ["for next month's planned tasks", "no usage on record"]
     assert orders["expected_cost"].tolist() == pytest.approx([(1 - CHANCE) * 5.1, 4 * 5.2])
     assert [pair["replace_chance"], pair["monthly_rate"]] == pytest.approx([CHANCE, 1.1])
-    assert table("maintenance_backtest")["varied"].nunique() == 5
+    assert table("maintenance_replay")["varied"].nunique() == 5
     assert "<b>x</b>" not in Path("out/report.html").read_text(encoding="utf-8")
 
 
@@ -46,7 +46,7 @@ def test_the_api_on_tables_and_one_stock_for_two_components():
     for name in ("tasks", "usage", "plan"):
         twin = frames[name].query("component_id == 'pump'").assign(component_id="twin")
         frames[name] = pd.concat([frames[name], twin])
-    settings = {"parts": {"maintenance_last_month": "2025-08", "maintenance_test_months": 0}}
+    settings = {"parts": {"maintenance_last_month": "2025-08", "replay_months": 0}}
     result = api.parts_maintenance(settings=settings, **frames)
     order = result.tables["order_list"].iloc[0]
     assert order["quantity"] == 1  # apart, each would get one
@@ -69,7 +69,7 @@ def test_the_api_on_tables_and_one_stock_for_two_components():
 )
 def test_doubtful_input_is_named(hubplan, name, old, new, warning):
     write(FILES, name, old, new)
-    outcome = hubplan(*COMMAND, "--set", "parts.maintenance_test_months=0")
+    outcome = hubplan(*COMMAND, "--set", "parts.replay_months=0")
     assert outcome.code == 0
     assert warning in outcome.err
 
@@ -120,10 +120,10 @@ def test_usage_from_before_the_tasks_can_be_cut_off(hubplan):
     write(FILES, "usage", "01,1\n", "01,1\npump,007,2024-11,3\n")
     assert_refused(hubplan(*COMMAND), "2024-11")
     assert hubplan(*COMMAND, *ENDS, "--set", "data.start=2025-01").code == 0
-    assert table("replacement_chances")["replace_chance"][0] == pytest.approx(CHANCE)
+    assert table("maintenance_chances")["replace_chance"][0] == pytest.approx(CHANCE)
 
 
 def test_a_component_is_the_same_in_any_letter_case(hubplan):
     write(FILES, "tasks", "pump,2025-04", "PUMP,2025-04")
     assert hubplan(*COMMAND, *ENDS).code == 0
-    assert table("replacement_chances")["replace_chance"].tolist() == pytest.approx([CHANCE])
+    assert table("maintenance_chances")["replace_chance"].tolist() == pytest.approx([CHANCE])

@@ -12,7 +12,7 @@ from hubplan.parts.maintenance.outlook import Outlook
 from hubplan.parts.maintenance.program import best_orders
 from hubplan.parts.maintenance.shop import Costs, Shop, estimates, smoothed_chance
 from hubplan.parts.maintenance.simulated import simulated_shop
-from hubplan.settings.parts_upkeep import MaintenanceSettings
+from hubplan.settings.parts_maintenance import MaintenanceSettings
 
 TASKS, USAGE = np.array([[4.0, 0, 5, 2, 0, 10]]), np.array([[1.0, 0, 2, 0, 0, 5]])
 BASE = (0.1, 20, 5)
@@ -162,7 +162,7 @@ def test_a_replay_by_hand():
     # Every task takes a unit. The first month starts empty; the rest arrive just in time.
     tasks = np.array([[1.0, 1, 2, 0, 3]])
     shop = Shop(tasks, tasks, np.array([0]), Costs(*np.array(BASE)[:, None]))
-    rules = MaintenanceSettings(maintenance_start_months=2, maintenance_test_months=3)
+    rules = MaintenanceSettings(maintenance_start_months=2, replay_months=3)
     assert_allclose(backtest.realised_costs(shop, rules), [[0, 40, 0]])
     assert backtest.forecast_errors(shop, rules).iloc[0].tolist() == ["plan", 0, 0]
 
@@ -184,7 +184,7 @@ def test_classes_by_months_with_usage():
 
 
 def test_a_lumpy_plan_saves_much_and_a_steady_one_nothing():
-    rules = MaintenanceSettings(maintenance_start_months=48, maintenance_test_months=24)
+    rules = MaintenanceSettings(maintenance_start_months=48, replay_months=24)
     for plan, usual, saving in (("lumpy", 42.4, 0.45), ("steady", 20.4, -0.06)):
         shop = simulated_shop(400, 84, 0, plan)
         own, other = (

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import hubplan as api
-from hubplan.parts.stock.network import simulation
+from hubplan.parts.stock.network import simulation, study
 from tests.parts.edited_files import assert_refused, table, write
 
 # Each quarter, at the main warehouse: 3 of A used, 1 back unopened and 1 sent for testing.
@@ -26,7 +26,7 @@ FILES = {
     "North,South,1,4,100\nSouth,North,1,4,100\nSouth,Depot,1,3,80\nNorth,Depot,2,6,150\n",
     "levels": "part_number,warehouse,base_stock,reorder_point\nA,North,1,2\nidle,South,4,\n",
 }
-PATHS = {"warehouses": "warehouses.csv", "lanes": "lanes.csv", "stock_levels": "levels.csv"}
+PATHS = {"warehouses": "warehouses.csv", "lanes": "lanes.csv", "current_levels": "levels.csv"}
 STOCK = ("parts", "stock", "parts.csv", "--demand", "issues.csv", "--out", "out", "--model")
 NETWORK = (*STOCK, "network", *(f"--set=parts.{key}={path}" for key, path in PATHS.items()))
 CENTRAL = (*STOCK, "reorder-point")
@@ -55,20 +55,21 @@ def test_a_network_from_files(hubplan):
     assert main[["usage_only_per_quarter", "net_per_quarter"]].tolist() == pytest.approx([3, 4])
     assert main[["gross", "restocked", "requalified", "current_level"]].tolist() == [60, 12, 12, 1]
     assert levels.loc[("idle", "South"), ["level", "value_change"]].tolist() == [0, -40]
-    own = table("network_warehouses").query("levels == 'proposed'").set_index("warehouse")
+    own = table("stock_warehouses").query("levels == 'proposed'").set_index("warehouse")
     assert (own["promised_wait_hours"] <= own["target_wait_hours"])[["North", "Depot"]].all()
     north = own.loc["North"]
     assert north["promised_downtime"] == pytest.approx(2 * north["promised_wait_hours"] / 8760)
-    waits = table("network_promises").query("method == 'usage-only'")["wait_hours"].tolist()
+    waits = table("stock_promises").query("method == 'usage-only'")["wait_hours"].tolist()
     assert waits[0] < waits[1] < waits[2]
-    assert table("stock_curve").query("chosen")["method"].tolist() == ["net"]
+    assert table("stock_curve").query("recommended")["method"].tolist() == ["net"]
     assert "<b>x</b>" not in Path("out/report.html").read_text(encoding="utf-8")
 
 
-def test_levels_that_allow_for_field_time_keep_their_promise():
+def test_levels_that_allow_for_field_time_keep_their_promise(monkeypatch):
+    monkeypatch.setattr(study, "BATCHES", 100)
     write(FILES)
-    result = planned(network_field_time=True, network_batches=100, replay_months=0)
-    rows = result.tables["network_promises"].set_index(["method", "view"])
+    result = planned(network_field_time=True, replay_months=0)
+    rows = result.tables["stock_promises"].set_index(["method", "view"])
     real = rows.loc["field-time", "simulated, held"]
     promised = rows.loc[("field-time", "promised"), "wait_hours"]
     assert real["wait_hours"] == pytest.approx(promised, abs=2 * real["wait_margin"])
@@ -88,7 +89,7 @@ def test_the_replayed_levels_do_not_see_the_replayed_months(model):
 
 def test_a_downtime_target_becomes_a_wait():
     write(FILES, "warehouses", "750,1,6,", "750,,6,0.0001")
-    own = planned(replay_months=0).tables["network_warehouses"].iloc[0]
+    own = planned(replay_months=0).tables["stock_warehouses"].iloc[0]
     assert own["target_wait_hours"] == pytest.approx(0.0001 * 8760 * 6 / 12)
 
 
@@ -111,18 +112,18 @@ def test_zero_prices_and_lead_times_are_ordinary():
 
 def test_reorder_points_from_files(hubplan):
     write(FILES)
-    minimum, today = "--set=parts.reorder_minimum=2", "--set=parts.stock_levels=levels.csv"
+    minimum, today = "--set=parts.reorder_minimum=2", "--set=parts.current_levels=levels.csv"
     assert hubplan(*CENTRAL, minimum, today).code == 0
     levels = table("stock_levels").set_index("part")
     demand = (6 * 68.4 + 2 * 85) / 182.5
     assert levels["lead_time_demand"].tolist() == pytest.approx([demand, 2 * 30 / 182.5, 0])
-    assert levels[["level", "level_on_usage", "current_level"]].values.tolist() == [
+    assert levels[["level", "level_usage_only", "current_level"]].values.tolist() == [
         [7, 6, 2], [2, 2, 0], [2, 2, 0],
     ]  # fmt: skip
     assert levels["fast_mover"].tolist() == [True, False, False]
     assert levels.loc["idle", "reason"] == "the minimum reorder point"
     assert levels.loc["A", "holding_cost_by_half_rule"] == pytest.approx(100 * (7 - demand / 2))
-    assert table("stock_curve").query("chosen")["achieved"].tolist() == [1]
+    assert table("stock_curve").query("recommended")["achieved"].tolist() == [1]
 
 
 @pytest.mark.parametrize(
@@ -182,6 +183,6 @@ def test_without_lanes_each_warehouse_stands_alone(hubplan):
 )
 def test_todays_levels_may_be_given_for_the_other_model_only(model, column):
     write(FILES, "levels", column, "remark")
-    result = planned(model, stock_levels="levels.csv", replay_months=0)
+    result = planned(model, current_levels="levels.csv", replay_months=0)
     assert result.tables["stock_levels"]["current_level"].isna().all()
     assert any(f"gives no {column}" in warning for warning in result.warnings)

@@ -39,8 +39,8 @@ def test_the_order_from_files(hubplan):
     ("settings", "order", "words"),
     [
         ({}, [1, 1, 1, 0, 0], "taken as 12 days"),
-        ({"shutdown_deadline": 10}, [1, 1, 1, 0, 0], "2 more than the deadline"),
-        ({"shutdown_deadline": 99}, [0, 0, 1, 0, 0], "0 can add overtime"),
+        ({"shutdown_deadline_days": 10}, [1, 1, 1, 0, 0], "2 more than the deadline"),
+        ({"shutdown_deadline_days": 99}, [0, 0, 1, 0, 0], "0 can add overtime"),
         ({"shutdown_overtime_cost": 0}, [0, 0, 1, 0, 0], "Buy 1 unit"),
         ({"shutdown_method": "sampling"}, [1, 1, 1, 0, 0], "not proven"),
     ],

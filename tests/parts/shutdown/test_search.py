@@ -10,8 +10,8 @@ from hubplan.parts.shutdown import program, rules, tables
 from hubplan.parts.shutdown.risk import Exact, Sampled, course, total_cost
 from hubplan.parts.shutdown.search import BEST, enumerated, search
 from hubplan.parts.shutdown.simulated import simulated_project
-from hubplan.parts.stock.program import Limits, OutOfTimeError
-from hubplan.settings.parts_upkeep import ShutdownSettings
+from hubplan.parts.solver import Limits, OutOfTimeError
+from hubplan.settings.parts_shutdown import ShutdownSettings
 from tests.parts.shutdown.cases import (
     DIAMOND,
     PARALLEL,
@@ -30,8 +30,8 @@ def searched(project, method="auto", **more):
     ("plans", "order", "cost", "days", "late"),
     [
         ([BEST, "slack", "removal", "addition"], [1, 1, 1, 0, 0], 8769, 0.050, 0.01),
-        (["full_penalty"], [1, 1, 2, 0, 1], 11440, 0.050, 0.01),
-        (["critical_path", "normal"], [1, 0, 1, 0, 0], 17329, 0.610, 0.0892),
+        (["full-penalty"], [1, 1, 2, 0, 1], 11440, 0.050, 0.01),
+        (["critical-path", "normal"], [1, 0, 1, 0, 0], 17329, 0.610, 0.0892),
         (["newsvendor"], [0, 0, 1, 0, 0], 19149, 0.886, 0.1347),
         (["none"], [0, 0, 0, 0, 0], 19300, 0.886, 0.1347),
         (["all"], [1, 1, 2, 1, 1], 19320, 0, 0),
@@ -112,7 +112,7 @@ def test_search_and_program_agree_with_plain_enumeration(seed):
     assert [costs[tuple(order)], solution.cost] == pytest.approx([cheapest] * 2, abs=0.01)
 
     listed = tables.order_list(project, found)
-    for column, step in (("one_more", 1), ("one_fewer", -1)):
+    for column, step in (("cost_one_more", 1), ("cost_one_fewer", -1)):
         moved = [costs.get(tuple(one), np.nan) for one in best + step * np.eye(4, dtype=int)]
         assert_allclose(listed[column], np.array(moved) - cheapest, atol=1e-6)
 
@@ -172,11 +172,11 @@ def test_the_normal_rule_is_best_by_its_own_belief(monkeypatch):
 
 def test_a_large_project_is_sampled_and_priced_on_fresh_scenarios():
     project = simulated_project(40, 1)
-    found = searched(project, shutdown_scenarios=200, shutdown_check_scenarios=4000)
+    found = searched(project, shutdown_scenarios=200)
     table = tables.plan_costs(project, found).set_index("plan")
     assert (found.method, found.proven) == ("sampling", False)
     assert table.loc[BEST, "standard_error"] > 0
-    assert table.loc[BEST, "gap"] < 0.005 < table.loc["critical_path", "gap"]
+    assert table.loc[BEST, "gap"] < 0.005 < table.loc["critical-path", "gap"]
 
 
 @pytest.mark.parametrize("method", ["enumeration", "all-scenarios"])

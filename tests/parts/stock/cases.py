@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from hubplan.parts.stock.program import Limits
+from hubplan.parts.solver import Limits
 from hubplan.parts.stock.robust.problem import Problem
 from hubplan.runs.parts.stock.steps import stock
 from hubplan.settings.load import checked_settings

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.stats import poisson
 
+from hubplan.parts.solver import Limits
 from hubplan.parts.stock.greedy import UnreachableTargetError, greedy
-from hubplan.parts.stock.program import Limits
 from hubplan.parts.stock.replay import replay
 from hubplan.parts.stock.robust import heuristics
 from hubplan.parts.stock.robust.certificate import certify, cost_of

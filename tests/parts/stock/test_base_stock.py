@@ -21,7 +21,7 @@ def example(**settings):
     parts = {"part_id": ["csl", "ewt"], "lead_time_periods": 5, "unit_cost": 1}
     parts |= {"target_type": ["csl", "EWT"], "target_value": [0.99, 0.03]}
     demand = wide(csl=DEMAND[0], ewt=DEMAND[0])
-    return run(parts, demand, stock_method="extreme-value", **settings)
+    return run(parts, demand, base_stock_method="extreme-value", **settings)
 
 
 def test_the_sample_of_lead_times():
@@ -37,7 +37,7 @@ def test_a_tail_of_ten():
     waits = [tail.backorders(np.array([level]))[0] / 0.5 for level in (15, 16)]
     assert waits == approx([0.03092, 0.02217], abs=1e-5)
     result = example(tail_size=10)
-    assert levels_of(result, "extreme_value_raw") == [14, 16]
+    assert levels_of(result, "tail_raw_level") == [14, 16]
     assert levels_of(result) == [14, 15]
     assert levels_of(result, "flags") == ["", "capped"]
 
@@ -46,10 +46,10 @@ def test_every_method_on_the_example():
     result = example()
     assert levels_of(result, "tail_size") == [11, 11]
     assert levels_of(result, "tail_shape") == approx([0.17863] * 2, abs=1e-5)
-    assert levels_of(result, "extreme_value_raw") == [14, 18]
+    assert levels_of(result, "tail_raw_level") == [14, 18]
     for method, level in {"empirical": 10, "croston": 13, "sba": 12}.items():
         assert levels_of(result, f"level_{method}") == [level, level]
-    assert result.tables["stock_curve"]["chosen"].sum() == 1
+    assert result.tables["stock_curve"]["recommended"].sum() == 1
 
 
 @pytest.mark.parametrize("setting", [{"tail_share": 0.1}, {"tail_size": 6}, {"tail_size": 999}])
@@ -120,7 +120,7 @@ def test_the_level_is_the_lowest_that_will_do_and_the_replay_scores_later_months
 
     assert levels_of(result) == list(map(lowest, demand, lead))
     earlier = list(map(lowest, demand[:, :24], lead))
-    chosen = result.tables["stock_curve"].query("chosen").iloc[0]
+    chosen = result.tables["stock_curve"].query("recommended").iloc[0]
     assert chosen["stock_value"] == 2 * sum(earlier)
     assert chosen["achieved"] == approx(np.mean(list(map(service, demand[:, 24:], lead, earlier))))
 
@@ -128,7 +128,9 @@ def test_the_level_is_the_lowest_that_will_do_and_the_replay_scores_later_months
 def test_a_parts_level_does_not_depend_on_the_other_parts():
     def level(**others):
         parts = {"part": [*others, "a"], "lead_time_months": 5}
-        result = run(parts, wide(a=DEMAND[0], **others), stock_method="bootstrap", replay_months=0)
+        result = run(
+            parts, wide(a=DEMAND[0], **others), base_stock_method="bootstrap", replay_months=0
+        )
         return result.tables["stock_levels"].iloc[-1][["level", "wait_days"]].tolist()
 
     assert level() == level(b=np.arange(60))

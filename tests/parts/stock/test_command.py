@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import hubplan as api
-from hubplan.parts.stock.robust.solvers import HEURISTICS, POISSON, SETS
+from hubplan.parts.stock.robust.methods import HEURISTICS, POISSON, SETS
 from hubplan.runs.parts.demo.stock_examples import DEMAND, MODELS, PARTS, simulate
 from tests.parts.stock.cases import levels_of, run, wide
 
@@ -42,7 +42,7 @@ def test_every_result_gives_levels_money_reasons_and_evidence(stock, model):
     assert levels["stock_value"].tolist() == pytest.approx(levels["level"] * given["unit_price"])
     assert levels["order_now"].tolist() == (levels["level"] - given["on_hand"]).clip(0).tolist()
     assert levels["reason"].str.endswith(".").all()
-    assert curve["chosen"].sum() == 1
+    assert curve["recommended"].sum() == 1
     assert curve["method"].nunique() >= 3
     assert "Stock value against" in Path("out/report.html").read_text("utf-8")
 
@@ -73,10 +73,10 @@ def test_a_missed_promise_is_stated_with_what_would_have_kept_it():
 
 CHOICES = [
     *((model, {"demand_set": kind}) for model, kinds in SETS.items() for kind in kinds[1:]),
-    *((model, {"solver": name}) for model, names in HEURISTICS.items() for name in names),
-    ("lost-sales", {"solver": "hybrid", "demand_set": "extended", "solver_hybrid_slack": 0}),
-    ("lost-sales", {"solver": "conga", "solver_preprocess": True}),
-    ("lost-sales", {"solver_groups": 2, "demand_set": "budget"}),
+    *((model, {"robust_method": name}) for model, names in HEURISTICS.items() for name in names),
+    ("lost-sales", {"robust_method": "hybrid", "demand_set": "extended", "robust_hybrid_slack": 0}),
+    ("lost-sales", {"robust_method": "conga-preprocessed"}),
+    ("lost-sales", {"robust_groups": 2, "demand_set": "budget"}),
     ("emergency", {"demand_set": "budget", "emergency_worst_case": "pooled"}),
     ("backorders", {"backorder_cost": 50, "backorder_cost_per": "year", "bound_coverage": 0.9}),
 ]
@@ -91,21 +91,21 @@ def test_every_set_and_solver_gives_a_certified_plan(model, choices):
     assert facts["guarantee"] <= 0.6 + 1e-9 if model == "emergency" else facts["guarantee"] > 0.6999
 
     def cost(result):
-        return result.record.facts["holding_cost"] + result.record.facts["worst_shortage_cost"]
+        return result.record.facts["holding_cost"] + result.record.facts["charged_shortage_cost"]
 
     if choices.keys() == {"demand_set"}:  # each lies within the box
         assert cost(chosen) <= cost(plain) + 1e-6
-    if choices.keys() == {"solver"}:
+    if choices.keys() == {"robust_method"}:
         assert cost(chosen) >= cost(plain) - 1e-6
 
 
 @pytest.mark.parametrize("solver", POISSON)
 def test_the_poisson_plan_can_be_the_proposal(solver):
-    result = run(SMALL[PARTS], SMALL[DEMAND], "lost-sales", solver=solver)
+    result = run(SMALL[PARTS], SMALL[DEMAND], "lost-sales", robust_method=solver)
     assert (
-        levels_of(result) == levels_of(result, "poisson_level") != levels_of(result, "robust_level")
+        levels_of(result) == levels_of(result, "level_poisson") != levels_of(result, "level_robust")
     )
-    assert result.tables["stock_curve"].query("chosen")["method"].tolist() == ["Poisson"]
+    assert result.tables["stock_curve"].query("recommended")["method"].tolist() == ["poisson"]
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -200,7 +200,7 @@ def test_new_parts_move_from_the_failure_rate_to_their_history(tmp_path):
     parts = {"part": [*"abc"], "unit_price": 1} | lead
     demand = wide(a=[0, 1, 0, 0, 0, 1], b=[0, 1.5, 0, 1.5, 0, 0], c=[1, 4, 1, 1, 1, 1])
     result = run(parts, demand, "emergency", machines=machines)
-    assert levels_of(result, "evidence") == ["failure rate", "blend", "history"]
+    assert levels_of(result, "bounds_from") == ["failure rate", "blend", "history"]
     assert levels_of(result, "min_demand_lt") == [2, 1, 2]
     assert levels_of(result, "max_demand_lt") == [6, 5, 8]
     assert str(machines) in result.record.inputs
@@ -234,13 +234,17 @@ ROBUST = ("--model", "lost-sales")
         (THREE, ("target_fill_rate=1",), "target_fill_rate is 1, which is unreachable"),
         (THREE, ("target_wait_days=0",), "target_wait_days is 0, which is unreachable"),
         (THREE, ("target_fill_rate=95",), "target_fill_rate"),
-        (THREE, (*ROBUST, "target_fill_rate=1", "solver=poisson"), "100.0% is unreachable"),
+        (THREE, (*ROBUST, "target_fill_rate=1", "robust_method=poisson"), "100.0% is unreachable"),
         (THREE, ("replay_months=12",), "leaves none of the 12 months"),
         (THREE, ("--model", "backorder"), "Did you mean backorders?"),
-        (THREE, (*ROBUST, "solver=isp"), "which the model lost-sales does not have"),
-        (THREE, (*ROBUST, "solver=les", "demand_set=budget"), "does not work on the set budget"),
+        (THREE, (*ROBUST, "robust_method=isp"), "which the model lost-sales does not have"),
+        (
+            THREE,
+            (*ROBUST, "robust_method=les", "demand_set=budget"),
+            "does not work on the set budget",
+        ),
         (MANY, (*ROBUST, "demand_set=budget"), "at most 12 parts, and there are 303. Set it to ex"),
-        (MANY, (*ROBUST, "solver=branch-and-cut"), "Set it to exact, which scales"),
+        (MANY, (*ROBUST, "robust_method=branch-and-cut"), "Set it to exact, which scales"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )

@@ -86,7 +86,7 @@ def test_les_can_break_the_target_and_is_then_repaired():
     assert heuristics.les(case, demands).tolist() == [4, 3, 3]
     assert fill(case, demands, [4, 3, 3]) == approx(0.75)
     parts = {"part": [*"abc"], "unit_price": [5, 4, 3], "lead_time_days": 60, "max_demand_lt": 4}
-    result = run(parts, None, "lost-sales", solver="les", target_fill_rate=0.8)
+    result = run(parts, None, "lost-sales", robust_method="les", target_fill_rate=0.8)
     assert levels_of(result) == [4, 4, 4]
     assert "was raised by 2 units" in result.record.warnings[0]
 
@@ -174,7 +174,7 @@ def test_nine_parts_with_emergencies(target, greedy, cost, wait, robust, robust_
     ("target", "choices", "levels", "cost"),
     [
         (0.1, {}, [2, 4, 20], 67500),
-        (0.1, {"solver": "isp"}, [2, 4, 20], 67500),
+        (0.1, {"robust_method": "isp"}, [2, 4, 20], 67500),
         (0.1, {"emergency_strict": True}, [3, 5, 20], 80000),
         (0.2, {}, [0, 4, 20], 51000),
         (0.2, {"emergency_strict": True}, [3, 4, 20], 75750),
@@ -186,7 +186,7 @@ def test_cheap_parts_pay_for_the_waits_of_expensive_ones(target, choices, levels
     result = run(parts, None, "emergency", target_wait_days=target, **choices)
     facts = result.record.facts
     assert levels_of(result) == levels
-    assert facts["holding_cost"] + facts["worst_shortage_cost"] == approx(cost)
+    assert facts["holding_cost"] + facts["charged_shortage_cost"] == approx(cost)
     assert any("every demand is an emergency" in w for w in result.record.warnings) == (0 in levels)
 
 

@@ -14,7 +14,7 @@ from hubplan.parts.history import ratio
 from hubplan.parts.maintenance.outlook import Outlook
 from hubplan.parts.maintenance.program import best_orders
 from hubplan.parts.maintenance.shop import Shop, estimates, per_part, start_months
-from hubplan.settings.parts_upkeep import MaintenanceSettings
+from hubplan.settings.parts_maintenance import MaintenanceSettings
 
 KINDS = ("holding", "emergency", "scrap")
 LONGEST_TEST, SHORTEST_TEST = 24, 2
@@ -27,7 +27,7 @@ TSB_WEIGHT, WINDOW = 0.1, 12
 
 def replayed_months(shop: Shop, rules: MaintenanceSettings) -> int:
     """0 where too little history is left after the start."""
-    wanted = rules.maintenance_test_months
+    wanted = rules.replay_months
     usual = min(shop.months // 3, LONGEST_TEST)
     months = min(usual if wanted is None else wanted, shop.months - start_months(shop, rules))
     return months if months >= SHORTEST_TEST else 0
@@ -107,7 +107,7 @@ def history_forecasts(usage: Floats, weight: float, start: int) -> dict[str, Flo
 
 def forecast_errors(shop: Shop, rules: MaintenanceSettings) -> pd.DataFrame:
     """Errors one month ahead over the replayed months, per pair and then averaged."""
-    past = history_forecasts(shop.usage, rules.maintenance_rate_weight, start_months(shop, rules))
+    past = history_forecasts(shop.usage, rules.maintenance_smoothing, start_months(shop, rules))
     forecasts = {"plan": estimates(shop, rules)[0][:, :-1] * shop.tasks}
     forecasts |= {name: rates[:, :-1] for name, rates in past.items()}
     rows = []

@@ -8,7 +8,7 @@ import numpy as np
 from hubplan.deciles import Floats
 from hubplan.parts.demand.smoothing import sba, ses
 from hubplan.parts.history import ratio
-from hubplan.settings.parts_upkeep import MaintenanceSettings
+from hubplan.settings.parts_maintenance import MaintenanceSettings
 from hubplan.tables.sheet import Ints
 
 LONGEST_START = 48
@@ -72,8 +72,8 @@ def smoothed_chance(tasks: Floats, usage: Floats, weight: float, start: int) -> 
 
 def estimates(shop: Shop, rules: MaintenanceSettings) -> tuple[Floats, Floats]:
     """The chance per task and the units a month. Column t knows only the months before t."""
-    start, weight = start_months(shop, rules), rules.maintenance_rate_weight
+    start, weight = start_months(shop, rules), rules.maintenance_smoothing
     rate = sba(shop.usage, weight, weight, start, cold="wait")
     if rules.maintenance_chance == "pooled":
         return pooled_chance(shop.tasks, shop.usage), rate
-    return smoothed_chance(shop.tasks, shop.usage, rules.maintenance_chance_weight, start), rate
+    return smoothed_chance(shop.tasks, shop.usage, rules.maintenance_smoothing, start), rate

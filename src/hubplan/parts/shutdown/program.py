@@ -12,7 +12,7 @@ from hubplan.deciles import Floats
 from hubplan.parts.history import ratio
 from hubplan.parts.shutdown.project import Project, at
 from hubplan.parts.shutdown.risk import raised
-from hubplan.parts.stock.program import Limits, Program, Solution
+from hubplan.parts.solver import Limits, Program, Solution
 from hubplan.tables.sheet import Ints
 
 

@@ -111,8 +111,8 @@ DIRECT: dict[str, Callable[[Project], Ints]] = {
     "none": lambda project: np.zeros(len(project.parts), int),
     "all": lambda project: project.parts.inspected,
     "newsvendor": lambda project: project.fewest,
-    "full_penalty": lambda project: project.most,
-    "critical_path": critical_path,
+    "full-penalty": lambda project: project.most,
+    "critical-path": critical_path,
     "slack": slack,
     "normal": normal,
 }

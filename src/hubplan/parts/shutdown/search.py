@@ -11,14 +11,14 @@ from hubplan.errors import SettingsError
 from hubplan.parts.shutdown import program, rules
 from hubplan.parts.shutdown.project import TIE, Project, at
 from hubplan.parts.shutdown.risk import MOST_EXACT, Exact, Risk, Sampled, total_cost
-from hubplan.parts.stock.program import Limits, OutOfTimeError, Solution
-from hubplan.settings.parts_upkeep import ShutdownSettings
+from hubplan.parts.solver import Limits, OutOfTimeError, Solution
+from hubplan.settings.parts_shutdown import ShutdownSettings
 from hubplan.tables.sheet import Ints, Mask
 
 MOST_PLANS, MOST_SCENARIOS = 4_000_000, 4096
 MOST_STEPWISE_WORK = 150_000
 MOST_IMPROVEMENTS = 50
-CHOOSING_SCENARIOS = 4096
+CHOOSING_SCENARIOS, CHECKING_SCENARIOS = 4096, 20_000
 SOLVING, STEPPING, CHOOSING, CHECKING = range(4)  # independent streams of random numbers
 BEST = "recommended"
 
@@ -86,7 +86,7 @@ def search(project: Project, settings: ShutdownSettings, limits: Limits, seed: i
         chooser = risk(CHOOSING_SCENARIOS, CHOOSING)
         best = improved(chooser, min(candidates, key=partial(total_cost, chooser)))
     seconds[BEST] = perf_counter() - began
-    checker = risk(settings.shutdown_check_scenarios, CHECKING)
+    checker = risk(CHECKING_SCENARIOS, CHECKING)
     return Search({BEST: widened(best)} | orders, seconds, searched, checker, method, solution)
 
 

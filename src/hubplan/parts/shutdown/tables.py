@@ -34,8 +34,8 @@ def order_list(project: Project, found: Search) -> pd.DataFrame:
             "need_chance": parts.short[:, 0],
             "shortage_chance": at(parts.short, order),
             "days_late_if_short": days,
-            "one_more": np.where(np.isinf(more), np.nan, more),
-            "one_fewer": np.where(np.isinf(fewer), np.nan, fewer),
+            "cost_one_more": np.where(np.isinf(more), np.nan, more),
+            "cost_one_fewer": np.where(np.isinf(fewer), np.nan, fewer),
         }
     )
 

@@ -13,7 +13,7 @@ from hubplan.settings.parts_stock import StockSettings
 from hubplan.tables.names import counted, listing, quoted
 from hubplan.tables.sheet import Ints, Mask
 
-LONGEST_REPLAY, FEWEST_MONTHS = 24, 6
+LONGEST_REPLAY, FEWEST_TO_REPLAY = 24, 6
 CURVE_SHARES = (0.7, 0.8, 0.85, 0.9, 0.95, 0.99, 0.999)
 CURVE_WAITS = (8, 4, 2, 1, 0.5, 0.25, 0.1)
 """As multiples of the target."""
@@ -79,9 +79,12 @@ def training_months(history: History | None, settings: StockSettings) -> tuple[i
         return None, "Without a demand file there is no replay, so this plan is untested."
     months, kept = history.months, settings.replay_months
     if kept is None:
-        kept = min(len(months) // 3, LONGEST_REPLAY) * (len(months) >= FEWEST_MONTHS)
+        kept = min(len(months) // 3, LONGEST_REPLAY) * (len(months) >= FEWEST_TO_REPLAY)
         if not kept:
-            return None, f"A replay needs {FEWEST_MONTHS} months of demand: this plan is untested."
+            return (
+                None,
+                f"A replay needs {FEWEST_TO_REPLAY} months of demand: this plan is untested.",
+            )
     if not kept:
         return None, "parts.replay_months is 0, so this plan is untested."
     if kept >= len(months):

@@ -8,13 +8,12 @@ import pandas as pd
 from scipy.stats import poisson
 
 from hubplan.deciles import Floats
-from hubplan.parts.history import ratio
-from hubplan.parts.returns.rates import DAYS_A_YEAR
+from hubplan.parts.history import DAYS_PER_YEAR, ratio
 from hubplan.parts.stock.loss import poisson_backorders, poisson_fill_rate
 from hubplan.tables.sheet import Ints
 
 USAGE_ONLY, WITH_RETURNS = "usage-only", "with-returns"
-FAST_FROM = 12 / DAYS_A_YEAR  # six usages in six months
+FAST_FROM = 12 / DAYS_PER_YEAR  # six usages in six months
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ class Pipeline:
                 "lead_time_demand": self.away,
                 "safety_stock": np.floor(points - self.away + 0.5).astype(int),
                 "fill_rate": fill,
-                "stockouts": (1 - fill) * self.daily * DAYS_A_YEAR,
+                "stockouts": (1 - fill) * self.daily * DAYS_PER_YEAR,
                 "expected_backorders": waiting,
                 "wait_days": ratio(waiting, self.daily, 0),
                 "mean_on_hand": np.maximum(points - self.away + waiting, 0),

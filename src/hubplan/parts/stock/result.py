@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-CURVE = ["method", "target", "stock_value", "promised", "achieved", "chosen"]
+CURVE = ["method", "target", "stock_value", "promised", "achieved", "recommended"]
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class StockResult:
     service: Service
     target: float
     curve: pd.DataFrame | None = None
-    """The columns of CURVE, a row per method and target. `chosen` marks the one proposed."""
+    """The columns of CURVE, a row per method and target. `recommended` marks the one proposed."""
     evidence: str = ""
     """What `achieved` was measured on, as a sentence; or why there is no curve."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)

@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hubplan.deciles import Floats
-from hubplan.parts.history import DAYS_PER_MONTH, known_mean
+from hubplan.parts.history import DAYS_PER_MONTH, DAYS_PER_YEAR, known_mean
 from hubplan.tables.sheet import Ints, Mask
 
-DAYS_PER_YEAR = 365
 _NEAR = 0.05  # of a period: 31 days are one month, and 92 are three
 
 

@@ -72,7 +72,7 @@ def _demand_chart(run: PartsRun) -> Chart:
 
 
 def _chances(run: PartsRun) -> Block:
-    pairs = run.tables["replacement_chances"]
+    pairs = run.tables["maintenance_chances"]
     columns = [
         Column("part", "Part"),
         Column("component", "Component"),
@@ -84,12 +84,12 @@ def _chances(run: PartsRun) -> Block:
         Column("flag", "Check", optional=True),
     ]
     flagged_first = pairs.sort_values("flag", key=lambda flag: flag.eq(""), kind="stable")
-    table = first_rows("", flagged_first, columns, "replacement_chances")
+    table = first_rows("", flagged_first, columns, "maintenance_chances")
     return Fold([table], "The chance that a task needs the part")
 
 
 def _evidence(run: PartsRun) -> list[Block]:
-    if (costs := run.tables.get("maintenance_backtest")) is None:
+    if (costs := run.tables.get("maintenance_replay")) is None:
         return []
     whole, policies = costs.iloc[0], {"plan": "From the plan", "history": "On history alone"}
     traces = [
@@ -113,7 +113,7 @@ def _evidence(run: PartsRun) -> list[Block]:
         [Column("method", "Method"), *(Column(e, e.upper(), number(3)) for e in ("rmse", "mae"))],
         [
             row | {"recommended": row["method"] == "plan"}
-            for row in rows_of(run.tables["maintenance_errors"])
+            for row in rows_of(run.tables["maintenance_scores"])
         ],
         "In units, per component and part, and then averaged.",
     )

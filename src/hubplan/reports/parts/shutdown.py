@@ -17,8 +17,8 @@ PLANS = {
     "none": "Buy nothing",
     "all": "Buy everything",
     "newsvendor": "Ignore delays",
-    "full_penalty": "Any shortage stops all",
-    "critical_path": "Critical path only",
+    "full-penalty": "Any shortage stops all",
+    "critical-path": "Critical path only",
     "slack": "One shortage at a time",
     "normal": "Normal project length",
     "removal": "Remove unit by unit",
@@ -45,12 +45,12 @@ def _orders(orders: pd.DataFrame) -> list[Block]:
         Column("spend", "Spend", WHOLE, optional=True),
         Column("need_chance", "Needed", CHANCE),
         Column("days_late_if_short", "Days lost if short", TENTHS),
-        Column("one_fewer", "One fewer", SIGNED, optional=True),
-        Column("one_more", "One more", SIGNED, optional=True),
+        Column("cost_one_fewer", "One fewer", SIGNED, optional=True),
+        Column("cost_one_more", "One more", SIGNED, optional=True),
         Column("reason", "Reason"),
     ]
     bought = orders[orders["quantity"] > 0].sort_values("spend", ascending=False, kind="stable")
-    rest = orders[orders["quantity"] == 0].sort_values("one_more", kind="stable")
+    rest = orders[orders["quantity"] == 0].sort_values("cost_one_more", kind="stable")
     note = "One fewer and one more give the change in the expected total cost."
     others = first_rows("", rest, columns, "order_list", "The closest call comes first.")
     return [

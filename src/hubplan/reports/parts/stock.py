@@ -50,7 +50,7 @@ def curve_chart(run: PartsRun) -> Chart:
         _method_trace(str(method), rows, figures.PALETTE[at % len(figures.PALETTE)], service)
         for at, (method, rows) in enumerate(curve.groupby("method", sort=False))
     ]
-    chosen = curve[curve["chosen"]]
+    chosen = curve[curve["recommended"]]
     ring = figures.dots(
         "Proposed method", *_points(chosen), figures.INK, size=18, symbol="circle-open"
     )
@@ -70,7 +70,7 @@ def curve_chart(run: PartsRun) -> Chart:
 
 def promise_table(run: PartsRun) -> Table:
     curve, target = _curve(run), run.record.facts["target"]
-    at_target = curve[curve["target"].isna() | curve["target"].eq(target) | curve["chosen"]]
+    at_target = curve[curve["target"].isna() | curve["target"].eq(target) | curve["recommended"]]
     return _plans("Promised and achieved at your target", at_target, run)
 
 
@@ -102,7 +102,7 @@ def levels_table(run: PartsRun) -> Table:
 
 
 def _curve(run: PartsRun) -> pd.DataFrame:
-    return run.tables.get("stock_curve", pd.DataFrame(columns=CURVE).astype({"chosen": bool}))
+    return run.tables.get("stock_curve", pd.DataFrame(columns=CURVE).astype({"recommended": bool}))
 
 
 def _value_name(run: PartsRun) -> str:
@@ -115,7 +115,7 @@ def _value_name(run: PartsRun) -> str:
 def _plans(title: str, plans: pd.DataFrame, run: PartsRun) -> Table:
     service = service_of(run)
     shown, unit = service_format(service), f" ({service.unit})" if service.unit else ""
-    plans = plans.assign(recommended=plans["chosen"], miss=plans["achieved"] - plans["target"])
+    plans = plans.assign(miss=plans["achieved"] - plans["target"])
     columns = [
         Column("method", "Method"),
         Column("target", f"Target{unit}", shown, optional=True),

@@ -8,7 +8,7 @@ from hubplan.reports.parts.rows import rows_with_blanks
 
 
 def sections(run: PartsRun) -> list[Section]:
-    promises, facts = run.tables["network_promises"], run.record.facts
+    promises, facts = run.tables["stock_promises"], run.record.facts
     rows = rows_with_blanks(promises)
     real = [
         row | {"recommended": row["method"] == facts["method"]}
@@ -37,7 +37,7 @@ def sections(run: PartsRun) -> list[Section]:
 
 
 def _promise_chart(run: PartsRun) -> Chart:
-    promises = run.tables["network_promises"]
+    promises = run.tables["stock_promises"]
     views = {
         "promised": figures.PALE_GREY,
         "at net demand": figures.PALE_BLUE,
@@ -66,7 +66,7 @@ def _promise_chart(run: PartsRun) -> Chart:
 
 
 def _warehouses(run: PartsRun) -> Table:
-    table = run.tables["network_warehouses"]
+    table = run.tables["stock_warehouses"]
     columns = [
         Column("warehouse", "Warehouse"),
         Column("levels", "Levels"),

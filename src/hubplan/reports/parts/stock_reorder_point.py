@@ -18,7 +18,7 @@ def sections(run: PartsRun) -> list[Section]:
     ]
     rows = [
         row | {"recommended": row["method"] == run.record.facts["method"]}
-        for row in rows_of(run.tables["reorder_promises"])
+        for row in rows_of(run.tables["stock_promises"])
     ]
     note = (
         "These figures take the recent rates as true, which the replay does not. Holding is "

@@ -50,15 +50,15 @@ def _worst_case(run: PartsRun) -> Table:
 
 
 def _both_plans(run: PartsRun) -> Table:
-    levels = run.tables["stock_levels"].dropna(subset="poisson_level")
-    apart = (levels["robust_level"] - levels["poisson_level"]).abs() * levels["unit_price"]
+    levels = run.tables["stock_levels"].dropna(subset="level_poisson")
+    apart = (levels["level_robust"] - levels["level_poisson"]).abs() * levels["unit_price"]
     columns = [
         Column("unit_price", "Price", HUNDREDTHS),
         Column("yearly_demand", "Demand a year", number(1)),
         Column("min_demand_lt", "Lower bound", WHOLE),
         Column("max_demand_lt", "Upper bound", WHOLE),
-        Column("robust_level", "Robust", WHOLE),
-        Column("poisson_level", "Poisson", WHOLE),
+        Column("level_robust", "Robust", WHOLE),
+        Column("level_poisson", "poisson", WHOLE),
     ]
     ordered = levels.loc[apart.sort_values(ascending=False, kind="stable").index]
     note = "The largest difference in money comes first."

@@ -11,7 +11,7 @@ from hubplan.parts.maintenance.outlook import Outlook
 from hubplan.parts.maintenance.program import MOST_A_MONTH
 from hubplan.parts.maintenance.shop import estimates, per_part
 from hubplan.parts.result import PartsRun
-from hubplan.parts.stock.verdict import money
+from hubplan.parts.stock.wording import money
 from hubplan.planning.wording import month_name
 from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.maintenance_files import MaintenanceFiles, ReadShop, read_shop
@@ -40,13 +40,13 @@ def maintenance(files: MaintenanceFiles, settings: Settings) -> PartsRun:
         orders.insert(2, "spend", orders["quantity"] * parts["unit_price"])
     results = {
         "order_list": orders,
-        "replacement_chances": pairs,
+        "maintenance_chances": pairs,
         "maintenance_demand": tables.demand_table(outlook, read.pairs, read.now),
     }
     evidence = ["No months were replayed, so this order comes without evidence."]
     if replayed := backtest.replayed_months(shop, rules):
-        results["maintenance_backtest"] = costs = backtest.cost_comparison(shop, rules)
-        results["maintenance_errors"] = backtest.forecast_errors(shop, rules)
+        results["maintenance_replay"] = costs = backtest.cost_comparison(shop, rules)
+        results["maintenance_scores"] = backtest.forecast_errors(shop, rules)
         evidence = _evidence(costs, replayed, rules.maintenance_chance)
     _add_cautions(read, pairs, settings, notes)
     return parts_run(
@@ -63,7 +63,7 @@ def maintenance(files: MaintenanceFiles, settings: Settings) -> PartsRun:
 
 def _months_ahead(now: pd.Period, settings: Settings, notes: Notes) -> int:
     last = settings.parts.maintenance_last_month
-    months = settings.parts.maintenance_months if last is None else (pd.Period(last) - now).n + 1
+    months = settings.parts.maintenance_horizon if last is None else (pd.Period(last) - now).n + 1
     if not 1 <= months <= LONGEST_LOOK:
         raise SettingsError(
             f"parts.maintenance_last_month is {last}, but it must lie between the month of the "
@@ -135,7 +135,7 @@ def _add_cautions(read: ReadShop, pairs: pd.DataFrame, settings: Settings, notes
             "part"
         ][due["replace_chance"] == 0],
         "Tasks are planned, but the chance of a replacement is uncertain (see "
-        "replacement_chances.csv)": due["part"][(due["flag"] != "") & (due["replace_chance"] > 0)],
+        "maintenance_chances.csv)": due["part"][(due["flag"] != "") & (due["replace_chance"] > 0)],
         "Holding is free, so the order covers any demand that can occur": parts.index[
             parts["holding_cost"] == 0
         ],

@@ -7,9 +7,9 @@ from hubplan.parts.shutdown import rules, tables
 from hubplan.parts.shutdown.project import Project
 from hubplan.parts.shutdown.risk import Exact, course
 from hubplan.parts.shutdown.schedule import SAME_DAY
-from hubplan.parts.shutdown.search import BEST, CHECKING, Search, search
-from hubplan.parts.stock.program import Limits, proof
-from hubplan.parts.stock.verdict import money
+from hubplan.parts.shutdown.search import BEST, CHECKING, CHECKING_SCENARIOS, Search, search
+from hubplan.parts.solver import Limits, proof
+from hubplan.parts.stock.wording import money
 from hubplan.planning.wording import chance
 from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.shutdown_files import ShutdownFiles, read_project
@@ -28,8 +28,8 @@ ASSUMPTIONS = (
 def shutdown(files: ShutdownFiles, settings: Settings) -> PartsRun:
     notes, own = Notes(), settings.parts
     project, names = read_project(files, settings, notes)
-    found = search(project, own, Limits(own.solver_seconds, own.solver_gap), own.seed)
-    ahead = course(project, found.orders[BEST], own.shutdown_check_scenarios, [own.seed, CHECKING])
+    found = search(project, own, Limits.of(own), own.seed)
+    ahead = course(project, found.orders[BEST], CHECKING_SCENARIOS, [own.seed, CHECKING])
     orders, plans = tables.order_list(project, found), tables.plan_costs(project, found)
     orders.insert(0, "part", names)
     median, high = ahead.percentile(0.5), ahead.percentile(0.95)
@@ -94,7 +94,7 @@ def _proof(project: Project, found: Search, settings: Settings) -> str:
     solver = proof(found.solution.gap, found.solution.timed_out)
     if found.method == "all-scenarios":
         return f"{scope} {solver}"
-    fresh = f"from {settings.parts.shutdown_check_scenarios:,} fresh ones"
+    fresh = f"from {CHECKING_SCENARIOS:,} fresh ones"
     return (
         f"{scope} The order comes from {settings.parts.shutdown_scenarios:,} sampled scenarios and "
         f"is not proven to be the cheapest; its cost is "

@@ -24,7 +24,9 @@ from hubplan.settings.parts_stock import BaseStockMethod
 from hubplan.tables.sheet import Ints
 
 METHODS: tuple[str, ...] = get_args(BaseStockMethod)
-_DRAWS_AT_ONCE = 500_000
+BOOTSTRAP_DRAWS = 1000
+BOOTSTRAP_PARTS = 500
+"""Drawn at once, which bounds the memory."""
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,7 @@ def fit_levels(
     keys: Ints,
     settings: PartsSettings,
 ) -> Fitted:
-    step = max(_DRAWS_AT_ONCE // settings.bootstrap_draws, 1)
-    step = step if method == "bootstrap" else len(demand)
+    step = BOOTSTRAP_PARTS if method == "bootstrap" else len(demand)
     chunks = []
     for rows in (slice(first, first + step) for first in range(0, len(demand), step)):
         model = _distribution(method, demand[rows], lead[rows], keys[rows], settings)
@@ -65,7 +66,7 @@ def _distribution(
     method: str, demand: Floats, lead: Ints, keys: Ints, settings: PartsSettings
 ) -> Distribution:
     if method == "bootstrap":
-        return bootstrap(demand, lead, settings.bootstrap_draws, settings.seed, keys)
+        return bootstrap(demand, lead, BOOTSTRAP_DRAWS, settings.seed, keys)
     if method in ("croston", "sba"):
         return Normal.smoothed(demand, lead, debiased=method == "sba")
     history = Sample.of_history(demand, lead)
@@ -80,7 +81,7 @@ def _levels(model: Distribution, targets: Sequence[Targets], mean: Floats) -> Fi
         raw = np.where(levels[0] < BEYOND_REACH, levels[0], np.nan)
         tail = {"size": model.size, "threshold": model.threshold}
         tail |= {"shape": model.shape, "scale": model.scale}
-        details = pd.DataFrame(tail).add_prefix("tail_").assign(extreme_value_raw=raw)
+        details = pd.DataFrame(tail).add_prefix("tail_").assign(tail_raw_level=raw)
         levels = [
             guarded(own, lowest_levels(model.history, one, mean), one.is_wait)
             for own, one in zip(levels, targets, strict=True)

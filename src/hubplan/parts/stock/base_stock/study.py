@@ -42,7 +42,7 @@ class _Setup:
         keys = np.array([crc32(part.encode()) for part in self.case.parts["part"]])
         fitted = {}
         for name in METHODS:
-            targets = [self.own, *grid * (whole_grid or name == self.settings.stock_method)]
+            targets = [self.own, *grid * (whole_grid or name == self.settings.base_stock_method)]
             fitted[name] = fit_levels(
                 name, self.demand[:, :months], self.lead, targets, keys, self.settings
             )
@@ -71,7 +71,7 @@ def study(case: Case, targets: Targets, settings: PartsSettings) -> StockResult:
         target,
         curve,
         evidence,
-        {"levels_by_target": _by_target(setup, fitted[settings.stock_method])},
+        {"stock_by_target": _by_target(setup, fitted[settings.base_stock_method])},
         _understood(setup, cut),
         [
             *(line for what, which in _warned(setup, flags) for line in case.naming(which, what)),
@@ -91,10 +91,10 @@ def _flags(setup: _Setup, fitted: dict[str, Fitted]) -> dict[str, Mask]:
         "few demands": active & (used < FEW_DEMANDS),
         "short history": active & (known < 2 * lead),
     }
-    if setup.settings.stock_method != "extreme-value":
+    if setup.settings.base_stock_method != "extreme-value":
         return flags
     tail, empirical = fitted["extreme-value"], fitted["empirical"].levels[0]
-    level, raw = tail.levels[0], tail.details["extreme_value_raw"].fillna(np.inf).to_numpy()
+    level, raw = tail.levels[0], tail.details["tail_raw_level"].fillna(np.inf).to_numpy()
     return flags | {
         "no tail fitted": active & tail.details["tail_size"].eq(0).to_numpy(),
         "raised to empirical": level > raw,
@@ -116,12 +116,12 @@ def _warned(setup: _Setup, flags: dict[str, Mask]) -> list[tuple[str, Mask]]:
 
 
 def _levels(setup: _Setup, fitted: dict[str, Fitted], flags: dict[str, Mask]) -> pd.DataFrame:
-    chosen = fitted[setup.settings.stock_method]
+    chosen = fitted[setup.settings.base_stock_method]
     table = pd.DataFrame(
         {
             "part": setup.case.parts["part"].array,
             "level": chosen.levels[0],
-            "method": setup.settings.stock_method,
+            "method": setup.settings.base_stock_method,
             "cycle_service": chosen.covered[0],
             "wait_days": chosen.wait[0] * DAYS_PER_MONTH,
             "months_covered": setup.lead,
@@ -162,12 +162,12 @@ def _curve(setup: _Setup, cut: int) -> pd.DataFrame | None:
         plans = list(zip([np.nan, *setup.grid], fitted.levels, promises, strict=True))
         for aim, levels, promise in plans[0 if np.isnan(setup.target) else 1 :]:
             own = aim == setup.target or np.isnan(aim)
-            chosen = bool(own and name == setup.settings.stock_method)
+            chosen = bool(own and name == setup.settings.base_stock_method)
             row = _replayed(setup, cut, levels, promise)
-            rows.append({"method": name, "target": aim, **row, "chosen": chosen})
+            rows.append({"method": name, "target": aim, **row, "recommended": chosen})
     if (current := setup.case.current_levels) is not None:
         row = _replayed(setup, cut, current, np.full(len(current), np.nan))
-        rows.append({"method": "current levels", "target": np.nan, **row, "chosen": False})
+        rows.append({"method": "current levels", "target": np.nan, **row, "recommended": False})
     return pd.DataFrame(rows)
 
 
@@ -191,8 +191,10 @@ def _replayed(setup: _Setup, cut: int, levels: Ints, promise: Floats) -> dict[st
 
 
 def _summary(setup: _Setup, curve: pd.DataFrame | None) -> list[str]:
-    method = f"The method is {setup.settings.stock_method}, and each part is planned on its own."
-    if curve is None or np.isnan(served := curve.loc[curve["chosen"], "fill_rate"].iloc[0]):
+    method = (
+        f"The method is {setup.settings.base_stock_method}, and each part is planned on its own."
+    )
+    if curve is None or np.isnan(served := curve.loc[curve["recommended"], "fill_rate"].iloc[0]):
         return [method]
     return [
         f"Counted in units, the replay served {served:.1%} of the demand at once. For a target on "

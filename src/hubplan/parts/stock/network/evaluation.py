@@ -10,12 +10,12 @@ from typing import TypeAlias
 import numpy as np
 
 from hubplan.deciles import Floats
-from hubplan.parts.returns.rates import DAYS_A_YEAR
+from hubplan.parts.history import DAYS_PER_YEAR
 from hubplan.parts.stock.loss import erlang_loss
 from hubplan.parts.stock.network.layout import Load, Network
 from hubplan.tables.sheet import Ints
 
-SETTLED = 1e-9 / DAYS_A_YEAR
+SETTLED = 1e-9 / DAYS_PER_YEAR
 MOST_ROUNDS = 1000
 
 Shares: TypeAlias = list[float]
@@ -114,7 +114,7 @@ def evaluate(network: Network, load: Load, levels: Ints) -> Outcome:
             for place, own in zip(pool, found, strict=True):
                 each[:, part, place] = 1 - own[0], own[-1], *wait_and_cost(network, place, own)
     short, emergency, hours, cost = each
-    requests, usage = load.rate * DAYS_A_YEAR, load.usage * DAYS_A_YEAR
+    requests, usage = load.rate * DAYS_PER_YEAR, load.usage * DAYS_PER_YEAR
     return Outcome(
         requests, requests * short, requests * emergency, requests * cost, usage, usage * hours
     )

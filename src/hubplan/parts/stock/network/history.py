@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from hubplan.deciles import Floats
-from hubplan.parts.history import ratio
-from hubplan.parts.returns.rates import DAYS_A_YEAR, RATES, Issues, streams
+from hubplan.parts.history import DAYS_PER_YEAR, ratio
+from hubplan.parts.returns.rates import RATES, Issues, streams
 from hubplan.parts.stock.network.layout import Load, Network
 from hubplan.parts.stock.network.simulation import Stream
 
@@ -27,7 +27,7 @@ class Rates:
     def of(cls, table: pd.DataFrame, parts: pd.Index, network: Network) -> Self:
         cells = pd.MultiIndex.from_product([parts, [own.name for own in network.warehouses]])
         table = table.set_index(["part", "warehouse"])[["gross_rate", *RATES]]
-        daily = table.reindex(cells, fill_value=0.0) * 4 / DAYS_A_YEAR
+        daily = table.reindex(cells, fill_value=0.0) * 4 / DAYS_PER_YEAR
         return cls({name: daily[name].to_numpy().reshape(len(parts), -1) for name in daily})
 
     def load(self, method: str, network: Network, days_away: float, *, shareable: bool) -> Load:

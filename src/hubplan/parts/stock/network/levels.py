@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from hubplan.deciles import Floats
-from hubplan.parts.returns.rates import DAYS_A_YEAR
+from hubplan.parts.history import DAYS_PER_YEAR
 from hubplan.parts.stock.greedy import Assess, Levels, greedy
 from hubplan.parts.stock.network.evaluation import shares, wait_and_cost
 from hubplan.parts.stock.network.layout import Load, Network
@@ -43,7 +43,7 @@ def _assessor(
         found = shares(network, pool, levels, rate[part], days[part])
         for place, own in zip(pool, found, strict=True):
             hours, shipping = wait_and_cost(network, place, own)
-            cost += rate[part][place] * DAYS_A_YEAR * shipping
+            cost += rate[part][place] * DAYS_PER_YEAR * shipping
             waits.append(weight[part][place] * hours)
         return cost, waits
 

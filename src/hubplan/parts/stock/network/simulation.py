@@ -11,13 +11,12 @@ from math import inf
 import numpy as np
 
 from hubplan.deciles import Floats
-from hubplan.parts.history import ratio
-from hubplan.parts.returns.rates import DAYS_A_YEAR
+from hubplan.parts.history import DAYS_PER_YEAR, ratio
 from hubplan.parts.stock.network.evaluation import Outcome
 from hubplan.parts.stock.network.layout import Network
 from hubplan.tables.sheet import Ints, Mask
 
-MONTH = DAYS_A_YEAR / 12
+MONTH = DAYS_PER_YEAR / 12
 WARM_UP, FEWEST_IN_BATCH = 18 * MONTH, 850
 
 
@@ -91,7 +90,7 @@ def simulate(network: Network, levels: Ints, stream: Stream, *, shareable: bool)
         stream.place[scored],
     )
     batch = (stream.day[scored] // stream.batch_days).astype(int).clip(max=stream.batches - 1)
-    years, (hours, cost) = stream.batches * stream.batch_days / DAYS_A_YEAR, network.tariff()
+    years, (hours, cost) = stream.batches * stream.batch_days / DAYS_PER_YEAR, network.tariff()
 
     def yearly(amounts: Floats | Mask) -> Floats:
         sums = np.bincount(batch * len(network) + place, amounts, stream.batches * len(network))

@@ -21,6 +21,7 @@ TODAY = "today"
 LOWEST_PRICE = 0.01
 """A free part is planned at this price, or its level would have no end."""
 TARGET_FACTORS = (4, 2, 1, 0.5, 0.25)
+BATCHES = 36
 HOURS_A_YEAR = 8760
 
 
@@ -66,9 +67,7 @@ class Study:
         """Every plan is simulated on the same issues."""
         gross, net, usage = (self.rates.daily[name] for name in ("gross_rate", "net", "usage_only"))
         rules = self.rules
-        return poisson_stream(
-            gross, net, usage, rules.return_days, rules.network_batches, rules.seed
-        )
+        return poisson_stream(gross, net, usage, rules.return_days, BATCHES, rules.seed)
 
     def views(self, method: str, levels: Ints) -> dict[str, Outcome]:
         """One plan as its own method sees it, and then ever closer to the truth."""
@@ -179,7 +178,7 @@ def replay_curve(earlier: Study, later: Stream, target: float) -> pd.DataFrame:
                     "stock_value": achieved["stock_value"],
                     "promised": earlier.totals(levels, promised)["wait_hours"],
                     "achieved": achieved["wait_hours"],
-                    "chosen": method == earlier.method and factor == 1,
+                    "recommended": method == earlier.method and factor == 1,
                     "fill_rate": achieved["fill_rate"],
                     "yearly_cost": achieved["yearly_cost"],
                 }

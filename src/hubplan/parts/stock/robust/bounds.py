@@ -6,11 +6,11 @@ from typing import Self
 import numpy as np
 
 from hubplan.deciles import Floats
-from hubplan.parts.history import known_mean
+from hubplan.parts.history import DAYS_PER_YEAR, known_mean
 from hubplan.parts.stock.case import Case
 from hubplan.parts.stock.robust.new_parts import by_fleet
 from hubplan.parts.stock.robust.problem import CRUMB
-from hubplan.parts.stock.timeline import DAYS_PER_YEAR, Timeline, window_sums
+from hubplan.parts.stock.timeline import Timeline, window_sums
 from hubplan.settings.parts import PartsSettings
 from hubplan.tables.sheet import Ints, Mask
 
@@ -75,7 +75,7 @@ def find_bounds(case: Case, settings: PartsSettings, *, rolling: bool) -> Bounds
     busiest = np.clip(np.where(np.isnan(busiest), ends[1], _up(busiest * more)), *ends)
     quietest = np.clip(np.where(np.isnan(quietest), ends[0], _down(quietest * less)), *ends)
     seen = (~np.isnan(quantity)).sum(axis=1) / np.maximum(lead, 1)
-    yearly = yearly * settings.growth_rate * (days > 0)
+    yearly = yearly * settings.growth_mean * (days > 0)
     years = np.where(days > 0, years, years.max() or 1)
     found = Bounds(low, high, low_two, high_two, busiest, quietest, years, yearly, seen, source)
     return found.as_box(given)

@@ -12,8 +12,8 @@ from time import monotonic
 import numpy as np
 
 from hubplan.deciles import Floats
+from hubplan.parts.solver import Limits, OutOfTimeError, Program, Term, gap_between
 from hubplan.parts.stock.greedy import Levels, greedy
-from hubplan.parts.stock.program import Limits, OutOfTimeError, Program, Term, gap_between
 from hubplan.parts.stock.robust.certificate import cost_of, withstands
 from hubplan.parts.stock.robust.problem import CRUMB, DemandSet, Problem, Threat, level_range
 from hubplan.tables.sheet import Ints

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubplan.parts.stock.program import Limits
+from hubplan.parts.solver import Limits
 from hubplan.parts.stock.robust.exact import Plan, exact
 from hubplan.parts.stock.robust.problem import DemandSet, Problem, Threat, level_range, whole_up
 from hubplan.parts.stock.robust.sets import Windows, box

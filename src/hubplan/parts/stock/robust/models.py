@@ -7,13 +7,13 @@ from typing import Self
 import numpy as np
 
 from hubplan.deciles import Floats
+from hubplan.parts.history import DAYS_PER_YEAR
 from hubplan.parts.stock.case import Case
 from hubplan.parts.stock.result import FILL_RATE, WAIT, Service
 from hubplan.parts.stock.robust.bounds import Bounds, extremes, find_bounds
 from hubplan.parts.stock.robust.poisson import PoissonModel
 from hubplan.parts.stock.robust.problem import DemandSet, Problem, whole_up
 from hubplan.parts.stock.robust.sets import Polytope, Windows, box, every_group, two_lead_times
-from hubplan.parts.stock.timeline import DAYS_PER_YEAR
 from hubplan.settings.parts import PartsSettings
 from hubplan.settings.parts_stock import USUAL_WAIT_DAYS
 from hubplan.tables.sheet import Ints, Mask

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubplan.deciles import Floats
-from hubplan.parts.history import DAYS_PER_MONTH, ratio
+from hubplan.parts.history import DAYS_PER_MONTH, DAYS_PER_YEAR, ratio
 from hubplan.parts.stock.case import Case
-from hubplan.parts.stock.timeline import DAYS_PER_YEAR
 from hubplan.settings.parts import PartsSettings
 
 
@@ -52,7 +51,7 @@ def by_fleet(case: Case, settings: PartsSettings) -> FleetBounds:
 
 def trust_in_history(used: Floats, machine_years: Floats, settings: PartsSettings) -> Floats:
     """0, a half or 1. The longer the machines have run, the fewer failures it takes."""
-    few, some, many = settings.phase_demand
-    stage = np.searchsorted(settings.phase_machine_years, machine_years, side="right")
+    few, some, many = settings.ifr_phase_units
+    stage = np.searchsorted(settings.ifr_phase_machine_years, machine_years, side="right")
     half, full = np.array([[some, few, few], [many, some, few]])[:, stage]
     return 0.5 * (used >= half) + 0.5 * (used >= full)

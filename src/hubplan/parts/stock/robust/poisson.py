@@ -8,6 +8,7 @@ import numpy as np
 
 from hubplan.deciles import Floats
 from hubplan.parts.history import ratio
+from hubplan.parts.solver import Limits, OutOfTimeError, Program, gap_between
 from hubplan.parts.stock.greedy import Levels, greedy
 from hubplan.parts.stock.loss import (
     ample_level,
@@ -15,7 +16,6 @@ from hubplan.parts.stock.loss import (
     poisson_backorders,
     poisson_fill_rate,
 )
-from hubplan.parts.stock.program import Limits, OutOfTimeError, Program, gap_between
 from hubplan.parts.stock.robust.exact import Plan
 from hubplan.tables.sheet import Ints
 

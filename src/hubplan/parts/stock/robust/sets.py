@@ -8,7 +8,7 @@ import numpy as np
 
 from hubplan.deciles import Floats
 from hubplan.errors import SettingsError
-from hubplan.parts.stock.program import InfeasibleError, Limits, Program
+from hubplan.parts.solver import InfeasibleError, Limits, Program
 from hubplan.parts.stock.robust.problem import Problem, Threat
 from hubplan.tables.sheet import Ints
 

@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hubplan.parts.solver import Limits
 from hubplan.parts.stock.case import training_months
 from hubplan.parts.stock.greedy import UnreachableTargetError
 from hubplan.parts.stock.result import StockResult
 from hubplan.parts.stock.robust import wording
 from hubplan.parts.stock.robust.certificate import certify, worst_shortages
 from hubplan.parts.stock.robust.exact import Plan
+from hubplan.parts.stock.robust.methods import POISSON, check_choices, robust_plan
 from hubplan.parts.stock.robust.models import BACKORDERS, LOST_SALES, Model
-from hubplan.parts.stock.robust.solvers import POISSON, check_choices, limits_of, robust_plan
 from hubplan.parts.stock.robust.trial import trial
 
 
@@ -20,8 +21,8 @@ def study(model: Model, currency: str) -> StockResult:
     check_choices(model)
     case, settings, target = model.case, model.settings, model.target
     cut, evidence = training_months(case.history, settings)
-    robust, poisson = robust_plan(model, target, limits_of(settings)), _poisson_plan(model)
-    plan = poisson if poisson and settings.solver in POISSON else robust
+    robust, poisson = robust_plan(model, target, Limits.of(settings)), _poisson_plan(model)
+    plan = poisson if poisson and settings.robust_method in POISSON else robust
 
     problem, own = model.problem(target), model.demands.box
     certificate = certify(problem, model.demands, plan.levels)
@@ -32,15 +33,15 @@ def study(model: Model, currency: str) -> StockResult:
         {
             "part": case.parts["part"].array,
             "level": plan.levels,
-            "robust_level": robust.levels,
-            "poisson_level": poisson.levels if poisson else np.nan,
+            "level_robust": robust.levels,
+            "level_poisson": poisson.levels if poisson else np.nan,
             "min_demand_lt": own.calm,
             "max_demand_lt": own.current.max(axis=1),
             "yearly_demand": model.bounds.yearly,
-            "evidence": model.bounds.source,
+            "bounds_from": model.bounds.source,
             "lead_times_seen": model.bounds.lead_times_seen,
             "holding_cost": model.holding * plan.levels,
-            "worst_shortage": shortages,
+            "charged_shortage": shortages,
             "worst_case_demand": certificate.demand,
             "worst_case_shortage": np.maximum(certificate.shortage, 0),
         }
@@ -56,12 +57,12 @@ def study(model: Model, currency: str) -> StockResult:
 
     facts: dict[str, Any] = {
         "demand_set": settings.demand_set,
-        "solver": settings.solver,
+        "method": settings.robust_method,
         "guarantee": max(model.flip(certificate.guarantee), 0),
         "gap": plan.gap,
         "timed_out": plan.timed_out,
         "holding_cost": float(model.holding @ plan.levels),
-        "worst_shortage_cost": float(model.penalty @ shortages),
+        "charged_shortage_cost": float(model.penalty @ shortages),
     }
     curve = tried.curve if tried else None
     return StockResult(
@@ -78,17 +79,17 @@ def study(model: Model, currency: str) -> StockResult:
 
 
 def _poisson_plan(model: Model) -> Plan | None:
-    tolerance, solver = model.flip(model.target), model.settings.solver
+    tolerance, solver = model.flip(model.target), model.settings.robust_method
     if model.poisson is None or tolerance == 0:
         return None
     try:
         if solver == "poisson-exact":
-            return model.poisson.exact(tolerance, limits_of(model.settings))
+            return model.poisson.exact(tolerance, Limits.of(model.settings))
         return Plan(model.poisson.greedy(tolerance))
     except UnreachableTargetError:
         if solver not in POISSON:
             return None
         raise UnreachableTargetError(
             f"A {model.service.name} of {model.target} is unreachable under Poisson demand. "
-            "Loosen the target, or set parts.solver to exact."
+            "Loosen the target, or set parts.robust_method to exact."
         ) from None

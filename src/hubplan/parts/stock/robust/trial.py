@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hubplan.parts.history import ratio
+from hubplan.parts.history import DAYS_PER_YEAR, ratio
+from hubplan.parts.solver import Limits
 from hubplan.parts.stock.case import curve_targets
 from hubplan.parts.stock.greedy import UnreachableTargetError
-from hubplan.parts.stock.program import Limits
 from hubplan.parts.stock.replay import Replay, replay
 from hubplan.parts.stock.robust.certificate import certify
+from hubplan.parts.stock.robust.methods import POISSON, robust_plan
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, Model
-from hubplan.parts.stock.robust.solvers import POISSON, limits_of, robust_plan
-from hubplan.parts.stock.timeline import DAYS_PER_YEAR, window_sums
+from hubplan.parts.stock.timeline import window_sums
 from hubplan.tables.sheet import Ints
 
 ROUGH_GAP, ROUGH_TIME = 2e-3, 0.1
@@ -44,20 +44,20 @@ def trial(model: Model, cut: int) -> Trial:
     if (current := model.case.current_levels) is not None:
         plans.append(Tried("current levels", np.nan, current, np.nan))
 
-    proposed, rows, parts = "Poisson" if settings.solver in POISSON else "robust", [], None
+    proposed, rows, parts = "poisson" if settings.robust_method in POISSON else "robust", [], None
     for method, target, levels, promised in plans:
         outcome = _replay(model, earlier, levels)
         chosen = method == proposed and target == model.target
         value = float(model.case.column("unit_price") @ levels)
         row = {"method": method, "target": target, "stock_value": value, "promised": promised}
-        rows.append(row | _scores(model, earlier, levels, outcome) | {"chosen": chosen})
+        rows.append(row | _scores(model, earlier, levels, outcome) | {"recommended": chosen})
         if chosen:
             parts = _by_part(model, earlier, levels, outcome)
     return Trial(pd.DataFrame(rows), pd.DataFrame(parts))
 
 
 def _robust_plans(model: Model, targets: list[float], *, rough: bool = False) -> list[Tried]:
-    full, plans = limits_of(model.settings), []
+    full, plans = Limits.of(model.settings), []
     quick = Limits(full.seconds * ROUGH_TIME, max(full.gap, ROUGH_GAP))
     for target in targets:
         limits = quick if rough or target != model.target else full
@@ -92,17 +92,17 @@ def _poisson_plans(model: Model, targets: list[float]) -> list[Tried]:
     poisson, plans, start = model.poisson, [], None
     if poisson is None:
         return []
-    full = limits_of(model.settings)
+    full = Limits.of(model.settings)
     for target in (target for target in targets if model.flip(target) > 0):
         try:
             start = levels = poisson.greedy(model.flip(target), start)
         except UnreachableTargetError:
             break
-        if model.settings.solver == "poisson-exact":
+        if model.settings.robust_method == "poisson-exact":
             share = 1 if target == model.target else ROUGH_TIME
             limits = replace(full, seconds=full.seconds * share)
             levels = poisson.exact(model.flip(target), limits).levels
-        plans.append(Tried("Poisson", target, levels, model.flip(poisson.harm(levels))))
+        plans.append(Tried("poisson", target, levels, model.flip(poisson.harm(levels))))
     return plans
 
 

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hubplan.parts.solver import proof
 from hubplan.parts.stock.case import rounding_warning
-from hubplan.parts.stock.program import proof
 from hubplan.parts.stock.robust.exact import Plan
+from hubplan.parts.stock.robust.methods import POISSON
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES, Model
-from hubplan.parts.stock.robust.solvers import POISSON
-from hubplan.parts.stock.verdict import money
+from hubplan.parts.stock.wording import money
 from hubplan.tables.names import counted
 
 FEW_LEAD_TIMES = 4
@@ -27,7 +27,7 @@ _ORIGINS = {
 def reasons(model: Model, levels: pd.DataFrame) -> list[str]:
     more = {"days": model.case.column("lead_time_days"), "free": model.holding == 0}
     parts = levels.assign(floor=model.floor, cheap=model.cheap, **more).to_dict("records")
-    poisson = model.settings.solver in POISSON
+    poisson = model.settings.robust_method in POISSON
     return [_reason(part, poisson, model.name == BACKORDERS) for part in parts]
 
 
@@ -37,16 +37,16 @@ def _reason(part: dict[str, Any], poisson: bool, backorders: bool) -> str:
         return "The minimum level in the parts table."
     if not part["days"]:
         return "Its lead time is zero, so it is ordered when needed."
-    if part["evidence"] == "no evidence":
+    if part["bounds_from"] == "no evidence":
         return "No demand on record."
     if poisson:
         rate = f"at a demand of {part['yearly_demand']:,.1f} a year"
         if part["free"]:
             return f"It costs nothing, so it is stocked until it hardly ever runs out {rate}."
         return f"{'Further units' if level else 'Units'} buy less service than elsewhere, {rate}."
-    peak = f"Up to {most:,} in a lead time, {_ORIGINS[part['evidence']]}."
+    peak = f"Up to {most:,} in a lead time, {_ORIGINS[part['bounds_from']]}."
     if not most:
-        return f"No demand is expected in a lead time, {_ORIGINS[part['evidence']]}."
+        return f"No demand is expected in a lead time, {_ORIGINS[part['bounds_from']]}."
     if level >= most:
         why = "the target leaves no room for a shortage"
         if part["cheap"]:
@@ -88,23 +88,23 @@ def summary(
     if plan.gap is not None:
         sentences.append(proof(plan.gap, plan.timed_out))
     else:
-        groups = f" in {settings.solver_groups} groups" * (settings.solver_groups > 1)
-        sentences.append(f"Solving by {settings.solver}{groups} may miss a cheaper plan.")
+        groups = f" in {settings.robust_groups} groups" * (settings.robust_groups > 1)
+        sentences.append(f"Solving by {settings.robust_method}{groups} may miss a cheaper plan.")
     sentences.append(_rival(model, levels, curve, currency))
     cost = f"Holding this stock costs {money(facts['holding_cost'], currency)} a year"
-    if worst := facts["worst_shortage_cost"]:
+    if worst := facts["charged_shortage_cost"]:
         cost += f"; shortages would add {money(worst, currency)} if the set's worst case recurred"
     return [*sentences, f"{cost}."]
 
 
 def _rival(model: Model, levels: pd.DataFrame, curve: pd.DataFrame | None, currency: str) -> str:
-    name = "robust" if model.settings.solver in POISSON else "Poisson"
-    theirs = levels[f"{name.lower()}_level"]
+    name = "robust" if model.settings.robust_method in POISSON else "poisson"
+    theirs = levels[f"level_{name}"]
     if theirs.isna().all():
         why = model.poisson_obstacle or "cannot reach this target"
         return f"The usual Poisson plan is left out: it {why}."
     value = money(model.case.column("unit_price") @ theirs.to_numpy(), currency)
-    text = f"The {name} plan for the same target would tie up {value}"
+    text = f"The {name.replace('poisson', 'Poisson')} plan for the same target would tie up {value}"
     if curve is not None:
         same = curve.loc[curve["method"].eq(name) & curve["target"].eq(model.target), "achieved"]
         text += "".join(f"; in the replay it achieved {model.service.text(one)}" for one in same)
@@ -155,7 +155,7 @@ def warnings(model: Model, plan: Plan, levels: pd.DataFrame) -> list[str]:
     found = [proof(plan.gap, True)] if plan.timed_out and plan.gap is not None else []
     if plan.repaired:
         found.append(
-            f"The plan of {model.settings.solver} broke the target for some demand in the set, so "
+            f"The plan of {model.settings.robust_method} broke the target for some demand in the set, so "
             f"it was raised by {counted(plan.repaired, 'unit')}."
         )
     found += _assumed(model)
@@ -171,7 +171,7 @@ def _doubtful(model: Model) -> Any:
     if case.machines is None or case.history is None:
         return np.zeros(len(case), bool)
     machine_years = case.machines[:, : len(case.history.months)].sum(axis=1) / 12
-    long_enough = machine_years >= model.settings.phase_machine_years[1]
+    long_enough = machine_years >= model.settings.ifr_phase_machine_years[1]
     return long_enough & (model.bounds.source == "failure rate")
 
 

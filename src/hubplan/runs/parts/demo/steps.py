@@ -7,12 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from hubplan.parts.result import FORMAT_VERSION, PartsRun
-from hubplan.runs.parts.demo import (
-    demand_examples,
-    planned_examples,
-    staffing_chain,
-    stock_examples,
-)
+from hubplan.runs.parts.demo import demand_examples, order_examples, staffing_chain, stock_examples
 from hubplan.runs.parts.demo.example import Example
 from hubplan.runs.parts.saving import as_simulated, parts_run, save_parts_run
 from hubplan.runs.storage.replace import RECORD, replacing
@@ -23,7 +18,7 @@ INPUTS = "simulated-input"
 EXAMPLES: list[Example] = [
     *demand_examples.EXAMPLES,
     *stock_examples.EXAMPLES,
-    *planned_examples.EXAMPLES,
+    *order_examples.EXAMPLES,
 ]
 
 

@@ -77,7 +77,7 @@ def read_project(
         deadline = schedule.planned_length
         notes.warnings.append(
             f"No deadline is given, so it is taken as {deadline:g} days: the length without any "
-            "delay. Set parts.shutdown_deadline if there are days to spare."
+            "delay. Set parts.shutdown_deadline_days if there are days to spare."
         )
     return Project(schedule, parts, deadline, overtime_cost), table["part"].tolist()
 
@@ -168,7 +168,7 @@ def _parts(
 
 def _terms(source: Source | None, settings: Settings) -> tuple[float | None, float]:
     """The deadline and the cost of a day late. A setting wins from the table."""
-    deadline, cost = settings.parts.shutdown_deadline, settings.parts.shutdown_overtime_cost
+    deadline, cost = settings.parts.shutdown_deadline_days, settings.parts.shutdown_overtime_cost
     if source is not None:
         table = read_table(source, PROJECT, settings.data)
         refuse_negative(source, table, "deadline", "overtime_cost")

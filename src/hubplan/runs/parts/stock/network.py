@@ -8,9 +8,9 @@ import pandas as pd
 
 from hubplan.deciles import Floats
 from hubplan.errors import InputError
-from hubplan.parts.history import ratio
-from hubplan.parts.returns.rates import DAYS_A_YEAR, Issues, local_rates, places
-from hubplan.parts.stock.network import findings
+from hubplan.parts.history import DAYS_PER_YEAR, ratio
+from hubplan.parts.returns.rates import Issues, local_rates, places
+from hubplan.parts.stock.network import wording
 from hubplan.parts.stock.network.history import METHODS, Rates, before, real_stream
 from hubplan.parts.stock.network.study import (
     HOURS_A_YEAR,
@@ -56,7 +56,7 @@ def plan(
     views = {method: study.views(method, levels) for method, levels in plans.items()}
     promises = promise_table(study, plans, views)
     by_warehouse = warehouse_table(study, plans, views, read.table["machines"].to_numpy())
-    levels = findings.level_table(study, names, plans, both[study.method][1], rate_table)
+    levels = wording.level_table(study, names, plans, both[study.method][1], rate_table)
 
     curve, (start, evidence) = None, replay_start(issues, settings)
     if start is not None:
@@ -66,16 +66,16 @@ def plan(
     free = listed(f"Planned at a price of {LOWEST_PRICE}, as theirs is 0", names, price == 0)
     return table, StockResult(
         levels,
-        findings.summary(study, promises, table.currency),
+        wording.summary(study, promises, table.currency),
         WAIT_HOURS,
         study.target,
         curve,
         evidence,
-        {"network_promises": promises, "network_warehouses": by_warehouse},
-        [*notes.understood, *findings.assumptions(study)],
-        [*findings.missed_targets(by_warehouse), *notes.warnings, *free],
+        {"stock_promises": promises, "stock_warehouses": by_warehouse},
+        [*notes.understood, *wording.assumptions(study)],
+        [*wording.missed_targets(by_warehouse), *notes.warnings, *free],
         {"method": study.method, "realistic": study.realistic},
-        [*filter(None, (read.path, rules.lanes, rules.stock_levels, rules.base_size))],
+        [*filter(None, (read.path, rules.lanes, rules.current_levels, rules.base_size))],
     )
 
 
@@ -99,7 +99,7 @@ def _rates(issues: Issues, settings: Settings) -> pd.DataFrame:
 
 
 def _refuse_size(rates: Rates, parts: pd.Index, source: Source) -> None:
-    yearly = rates.daily["gross_rate"].sum(axis=1) * DAYS_A_YEAR
+    yearly = rates.daily["gross_rate"].sum(axis=1) * DAYS_PER_YEAR
     if not yearly.any():
         raise InputError(f"{name_of(source)} has no demand in its last three years to plan on.")
     if yearly.max() > MOST_OF_ONE_PART or yearly.sum() > MOST_A_YEAR:
@@ -120,7 +120,7 @@ def _targets(read: ReadNetwork, rates: Rates, settings: Settings) -> Floats:
         lambda row: f"{quoted(row['warehouse'])} has a target_downtime. Give its machines too.",
     )
     allowed = (table["target_downtime"] * table["machines"]).to_numpy() * HOURS_A_YEAR
-    usage = rates.daily["usage_only"].sum(axis=0) * DAYS_A_YEAR
+    usage = rates.daily["usage_only"].sum(axis=0) * DAYS_PER_YEAR
     by_downtime = np.where(np.isnan(allowed), np.nan, ratio(allowed, usage, HOURS_A_YEAR))
     hours = np.fmin(table["target_wait_hours"], by_downtime)
     hours = hours.fillna(np.nan if days is None else 24 * days)
@@ -130,17 +130,17 @@ def _targets(read: ReadNetwork, rates: Rates, settings: Settings) -> Floats:
     }
     for fault, wrong in faults.items():
 
-        def wording(row: pd.Series, fault: str = fault) -> str:
+        def sentence(row: pd.Series, fault: str = fault) -> str:
             return f"{quoted(row['warehouse'])} {fault}."
 
-        refuse(read.path, table, wrong, wording)
+        refuse(read.path, table, wrong, sentence)
     return hours.to_numpy()
 
 
 def _today(
     parts: PartsTable, read: ReadNetwork, settings: Settings, notes: Notes
 ) -> dict[str, Ints]:
-    if (path := settings.parts.stock_levels) is None:
+    if (path := settings.parts.current_levels) is None:
         return {}
     table, names = read_levels(path, "base_stock", parts, settings), read.table["warehouse"]
     if table.empty:

@@ -13,7 +13,7 @@ from hubplan.parts.stock.network.study import TODAY
 from hubplan.parts.stock.reorder_point import FAST_FROM, USAGE_ONLY, WITH_RETURNS, Pipeline, Supply
 from hubplan.parts.stock.replay import replay
 from hubplan.parts.stock.result import FILL_RATE, StockResult
-from hubplan.parts.stock.verdict import money
+from hubplan.parts.stock.wording import money
 from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.checks import refuse_above, refuse_fractions
 from hubplan.runs.parts.inputs.columns import Source, optional, refuse
@@ -55,7 +55,7 @@ def plan(
     levels["holding_cost"] = rules.holding_rate * price * levels["mean_on_hand"]
     rough = np.maximum(plans[method] - pipelines[WITH_RETURNS].away / 2, 0)
     levels["holding_cost_by_half_rule"] = rules.holding_rate * price * rough
-    levels["level_on_usage"] = plans[USAGE_ONLY]
+    levels["level_usage_only"] = plans[USAGE_ONLY]
     promises = _promises(plans, pipelines, price, rules.holding_rate)
 
     curve, (start, evidence) = None, replay_start(issues, settings)
@@ -75,11 +75,11 @@ def plan(
         rules.target_fill_rate,
         curve,
         evidence,
-        {"reorder_promises": promises},
+        {"stock_promises": promises},
         notes.understood,
         notes.warnings,
         {"method": method},
-        [*filter(None, [rules.stock_levels])],
+        [*filter(None, [rules.current_levels])],
     )
 
 
@@ -113,7 +113,7 @@ def _rates(issues: Issues, parts: pd.Index, settings: Settings) -> pd.DataFrame:
 def _today(parts: PartsTable, settings: Settings, notes: Notes) -> dict[str, Ints]:
     """Today's reorder points, if all are known. The parts table gets them as `current_level`."""
     table = parts.table
-    if (path := settings.parts.stock_levels) is not None and "current_level" not in table:
+    if (path := settings.parts.current_levels) is not None and "current_level" not in table:
         rows = read_levels(path, "reorder_point", parts, settings)
         if rows.empty:
             notes.warnings.append(f"{path} gives no reorder_point, so today's are unknown.")
@@ -203,7 +203,7 @@ def _curve(
                     "stock_value": points @ parts.table["unit_price"].to_numpy(),
                     "promised": pipeline.fill_rate(points),
                     "achieved": replay(daily, points, lead, "waits", scored_from).fill_rate,
-                    "chosen": method == chosen and target == rules.target_fill_rate,
+                    "recommended": method == chosen and target == rules.target_fill_rate,
                 }
             )
     return pd.DataFrame(rows)

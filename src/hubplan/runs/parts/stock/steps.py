@@ -9,7 +9,7 @@ import pandas as pd
 from hubplan.errors import SettingsError
 from hubplan.parts.result import PartsRun
 from hubplan.parts.stock.result import StockResult, with_money
-from hubplan.parts.stock.verdict import headline, replay_verdict
+from hubplan.parts.stock.wording import headline, replay_verdict
 from hubplan.runs.parts.inputs.columns import Source
 from hubplan.runs.parts.inputs.parts_table import PartsTable
 from hubplan.runs.parts.saving import parts_run

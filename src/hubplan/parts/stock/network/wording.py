@@ -6,7 +6,7 @@ import pandas as pd
 from hubplan.parts.returns.rates import RATES
 from hubplan.parts.stock.network.history import FIELD_TIME
 from hubplan.parts.stock.network.study import TODAY, Study
-from hubplan.parts.stock.verdict import money
+from hubplan.parts.stock.wording import money
 from hubplan.tables.names import listing, quoted
 from hubplan.tables.sheet import Ints
 

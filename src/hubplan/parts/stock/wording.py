@@ -28,9 +28,9 @@ def headline(levels: pd.DataFrame, result: StockResult, currency: str) -> str:
 def replay_verdict(result: StockResult, currency: str) -> list[str]:
     """How the proposed method did, and the least stock with which any did meet the target."""
     curve, service, target = result.curve, result.service, result.target
-    if curve is None or not curve["chosen"].any():
+    if curve is None or not curve["recommended"].any():
         return [result.evidence] if result.evidence else []
-    chosen = curve[curve["chosen"]].iloc[0]
+    chosen = curve[curve["recommended"]].iloc[0]
     achieved = f"This method achieved a {service.name} of {service.text(chosen['achieved'])}"
     if np.isnan(target) or np.isnan(chosen["achieved"]):
         return [f"{achieved}. {result.evidence}"]

@@ -1,7 +1,7 @@
 """State an integer program with arrays, and solve it with HiGHS."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 from highspy import (
@@ -17,6 +17,7 @@ from scipy.sparse import coo_array
 
 from hubplan.deciles import Floats
 from hubplan.errors import SettingsError
+from hubplan.settings.parts import PartsSettings
 from hubplan.tables.sheet import Ints
 
 Term: TypeAlias = tuple[ArrayLike, Ints]
@@ -39,6 +40,10 @@ class Limits:
     seconds: float = 60
     gap: float = 1e-4
     """Stop when no plan can be cheaper by more than this share."""
+
+    @classmethod
+    def of(cls, settings: PartsSettings) -> Self:
+        return cls(settings.solver_seconds, settings.solver_gap)
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
-"""Which sets and solvers go with which model, up to what size; and a checked plan from each."""
+"""Which sets and methods go with which model, up to what size; and a checked plan from each."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from hubplan.errors import SettingsError
-from hubplan.parts.stock.program import Limits
+from hubplan.parts.solver import Limits
 from hubplan.parts.stock.robust import heuristics
 from hubplan.parts.stock.robust.exact import Plan, branch_and_cut, exact, repair
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES, Model
@@ -21,7 +21,7 @@ SETS = {
     BACKORDERS: ("box", "two-lead-time", "budget"),
 }
 HEURISTICS = {
-    LOST_SALES: ("ipdo", "conga", "les", "hybrid"),
+    LOST_SALES: ("ipdo", "ipdo-preprocessed", "conga", "conga-preprocessed", "les", "hybrid"),
     EMERGENCY: ("isp", "congap"),
     BACKORDERS: ("three-step",),
 }
@@ -37,9 +37,9 @@ LARGEST_SOLVES = {"branch-and-cut": (100, "exact"), "poisson-exact": (2000, "poi
 def check_choices(model: Model) -> None:
     """Refuse at once what cannot work, or would take exponential time."""
     settings, name, count = model.settings, model.name, len(model.case)
-    kind, solver = settings.demand_set, settings.solver
-    solvers = ("exact", *POISSON, "branch-and-cut", *HEURISTICS[name])
-    for key, value, known in (("demand_set", kind, SETS[name]), ("solver", solver, solvers)):
+    kind, method = settings.demand_set, settings.robust_method
+    methods = ("exact", *POISSON, "branch-and-cut", *HEURISTICS[name])
+    for key, value, known in (("demand_set", kind, SETS[name]), ("robust_method", method, methods)):
         if value not in known:
             raise SettingsError(
                 f"parts.{key} is {value}, which the model {name} does not have. "
@@ -47,46 +47,47 @@ def check_choices(model: Model) -> None:
             )
     for key, value, (most, instead), size in (
         ("demand_set", kind, LARGEST_SETS.get((name, kind), (count, "")), count),
-        ("solver", solver, LARGEST_SOLVES.get(solver, (count, "")), count / settings.solver_groups),
+        (
+            "robust_method",
+            method,
+            LARGEST_SOLVES.get(method, (count, "")),
+            count / settings.robust_groups,
+        ),
     ):
         if size > most:
             raise SettingsError(
                 f"parts.{key} is {value}, whose time grows exponentially: it takes at most "
                 f"{most:,} parts, and there are {count:,}. Set it to {instead}, which scales."
             )
-    if (name, kind) in LARGEST_SETS and name == LOST_SALES and solver in HEURISTICS[name]:
+    if (name, kind) in LARGEST_SETS and name == LOST_SALES and method in HEURISTICS[name]:
         raise SettingsError(
-            f"The solver {solver} does not work on the set {kind}. Set parts.solver to exact, or "
+            f"The method {method} does not work on the set {kind}. Set parts.robust_method to exact, or "
             "parts.demand_set to extended or box."
         )
-    if solver in POISSON and model.poisson_obstacle:
+    if method in POISSON and model.poisson_obstacle:
         raise SettingsError(
-            f"The Poisson plan {model.poisson_obstacle}. Set parts.solver to exact."
+            f"The Poisson plan {model.poisson_obstacle}. Set parts.robust_method to exact."
         )
-    if solver in POISSON and model.flip(model.target) == 0:
+    if method in POISSON and model.flip(model.target) == 0:
         raise SettingsError(
             f"A {model.service.name} of {model.service.text(model.target)} is unreachable under "
-            "Poisson demand, which has no upper bound. Loosen the target, or set parts.solver to "
+            "Poisson demand, which has no upper bound. Loosen the target, or set parts.robust_method to "
             "exact."
         )
 
 
-def limits_of(settings: PartsSettings) -> Limits:
-    return Limits(settings.solver_seconds, settings.solver_gap)
-
-
 def robust_plan(model: Model, target: float, limits: Limits) -> Plan:
-    """By the solver that the settings name, and repaired if it breaks the target."""
+    """By the method that the settings name, and repaired if it breaks the target."""
     problem, demands, settings = model.problem(target), model.demands, model.settings
 
     def solve(problem: Problem, demands: DemandSet) -> Plan:
-        if settings.solver in HEURISTICS[model.name]:
+        if settings.robust_method in HEURISTICS[model.name]:
             return Plan(_heuristic(problem, demands, settings, limits))
-        method = branch_and_cut if settings.solver == "branch-and-cut" else exact
+        method = branch_and_cut if settings.robust_method == "branch-and-cut" else exact
         return method(problem, demands, limits)
 
-    if settings.solver_groups > 1:
-        plan = Plan(heuristics.in_groups(problem, demands, settings.solver_groups, solve))
+    if settings.robust_groups > 1:
+        plan = Plan(heuristics.in_groups(problem, demands, settings.robust_groups, solve))
     else:
         plan = solve(problem, demands)
     if plan.gap is not None:
@@ -98,14 +99,16 @@ def robust_plan(model: Model, target: float, limits: Limits) -> Plan:
 def _heuristic(
     problem: Problem, demands: DemandSet, settings: PartsSettings, limits: Limits
 ) -> Ints:
-    most, preprocess = settings.solver_subset, settings.solver_preprocess
+    most = settings.robust_subset_size
     methods: dict[str, Callable[[], Ints]] = {
-        "ipdo": lambda: heuristics.conga(problem, demands, None, preprocess=preprocess),
-        "conga": lambda: heuristics.conga(problem, demands, most, preprocess=preprocess),
+        "ipdo": lambda: heuristics.conga(problem, demands, None),
+        "ipdo-preprocessed": lambda: heuristics.conga(problem, demands, None, preprocess=True),
+        "conga": lambda: heuristics.conga(problem, demands, most),
+        "conga-preprocessed": lambda: heuristics.conga(problem, demands, most, preprocess=True),
         "les": lambda: heuristics.les(problem, demands),
-        "hybrid": lambda: heuristics.hybrid(problem, demands, most, settings.solver_hybrid_slack),
+        "hybrid": lambda: heuristics.hybrid(problem, demands, most, settings.robust_hybrid_slack),
         "isp": lambda: heuristics.isp(problem, demands, None),
         "congap": lambda: heuristics.isp(problem, demands, most),
         "three-step": lambda: heuristics.three_step(problem, demands, limits),
     }
-    return methods[settings.solver]()
+    return methods[settings.robust_method]()

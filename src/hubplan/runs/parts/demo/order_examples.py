@@ -23,7 +23,7 @@ HISTORY, PLANNED = 48, 6
 NETWORK_FILES = {
     "warehouses": "network_warehouses.csv",
     "lanes": "network_lanes.csv",
-    "stock_levels": "network_levels.csv",
+    "current_levels": "network_levels.csv",
 }
 
 
