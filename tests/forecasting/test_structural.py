@@ -8,7 +8,7 @@ from scipy import optimize, stats
 from hubplan.forecasting.drivers import Drivers
 from hubplan.forecasting.flows import split_over_flows
 from hubplan.forecasting.structural import model, posterior, prior
-from hubplan.forecasting.structural.parts import forecast_parts
+from hubplan.forecasting.structural.components import forecast_components
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.workdays import working_days
 from tests.forecasting.series import forecast, history_of, seasonal_flows
@@ -181,7 +181,7 @@ def test_the_parts_add_up_and_find_the_trend_and_the_season():
     month = np.arange(54)
     wave = np.sin(2 * np.pi * month / 12)
     minutes = 1e5 + 600 * month + 1.5e4 * wave + np.random.default_rng(0).normal(0, 800, 54)
-    parts = forecast_parts(history_of(minutes[:48]), 6)
+    parts = forecast_components(history_of(minutes[:48]), 6)
     assert sum(parts.values()) == pytest.approx(forecast("structural", minutes[:48]).median)
     assert parts["level"] == pytest.approx(1e5 + 600 * 47, rel=0.03)
     assert parts["trend"] == pytest.approx(600 * np.arange(1, 7), rel=0.4)

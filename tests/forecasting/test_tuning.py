@@ -88,3 +88,11 @@ def test_weights_start_from_the_prior_and_move_with_the_evidence():
     prior = PRIOR_WEIGHTS["arima"] / (PRIOR_WEIGHTS["arima"] + PRIOR_WEIGHTS["structural"])
     assert arima_weight(30) == pytest.approx(prior)
     assert prior < arima_weight(27) < arima_weight(12)
+
+
+def test_tuning_leaves_the_callers_optuna_logging_alone():
+    import optuna
+
+    optuna.logging.set_verbosity(optuna.logging.INFO)
+    tuned(1.4, trials=2)
+    assert optuna.logging.get_verbosity() == optuna.logging.INFO

@@ -7,7 +7,7 @@ from hubplan.deciles import Floats
 
 CONFIDENCE = 0.9
 LEAST_CORRELATION = 0.2  # neighbouring months share origins, whatever a few of them suggest
-FEWEST_MONTHS = 4
+MONTHS_FOR_AN_INTERVAL = 4
 
 
 def difference(by_month: Floats) -> dict[str, float | str]:
@@ -19,7 +19,7 @@ def difference(by_month: Floats) -> dict[str, float | str]:
     values = by_month[np.isfinite(by_month)]
     mean = float(values.mean()) if len(values) else np.nan
     margin = np.nan
-    if len(values) >= FEWEST_MONTHS:
+    if len(values) >= MONTHS_FOR_AN_INTERVAL:
         centred = values - mean
         correlation = float(centred[1:] @ centred[:-1] / (centred @ centred or 1))
         correlation = max(correlation, LEAST_CORRELATION)

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hubplan.backtesting.decided_months import DecidedMonths
 from hubplan.backtesting.result import Backtest
-from hubplan.backtesting.simulation_trial import Trial
 from hubplan.deciles import Floats
 from hubplan.settings import Settings
 from hubplan.staffing import capacity as fte_time
@@ -57,34 +57,34 @@ def simulate(
     """
     if not len(backtest.origins):
         return _tables([], [])
-    trial, smoothing = Trial.of(workload, backtest, settings), settings.backtest.smoothing
+    decided, smoothing = DecidedMonths.of(workload, backtest, settings), settings.backtest.smoothing
     paths = {
         (model, strategy): path
         for model, deciles in backtest.deciles.items()
-        for strategy, path in _model_paths(trial, deciles, smoothing).items()
+        for strategy, path in _model_paths(decided, deciles, smoothing).items()
     }
-    paths |= {(name, name): path for name, path in _yardsticks(trial, benchmark).items()}
+    paths |= {(name, name): path for name, path in _yardsticks(decided, benchmark).items()}
 
-    months = [str(month) for month in trial.months]
-    needed = fte_time.fte_needed(trial.actual, trial.capacity[: len(months)]).tolist()
+    months = [str(month) for month in decided.months]
+    needed = fte_time.fte_needed(decided.actual, decided.capacity[: len(months)]).tolist()
     rows, scores = [], list[dict[str, Any]]()
     for (model, strategy), path in paths.items():
-        real = trial.price(path.fte, trial.actual[:, None])
-        cost = np.where(trial.known | (real.moves != 0), real.cost, np.nan).tolist()
+        real = decided.price(path.fte, decided.actual[:, None])
+        cost = np.where(decided.known | (real.moves != 0), real.cost, np.nan).tolist()
         by_month = zip(months, path.fte.tolist(), path.target.tolist(), needed, cost, strict=True)
         rows += [
             (workload.site, model, strategy, month, fte, target, *outcome, smoothing)
             for month, fte, target, *outcome in by_month
             if not np.isnan(target)
         ]
-        if trial.known.any():
+        if decided.known.any():
             names = {"site": workload.site, "model": model, "strategy": strategy}
-            scores.append(names | {"smoothing": smoothing} | _scores(trial, path, real))
+            scores.append(names | {"smoothing": smoothing} | _scores(decided, path, real))
     for row in scores:
         perfect = scores[-1]["realised_cost"]
         row["above_perfect_cost"] = row.get("realised_cost", np.nan) - perfect
         row["above_perfect"] = row["above_perfect_cost"] / perfect if perfect else np.nan
-    return _tables(rows, scores, settings.staffing.fte_month_cost, trial.prices.minutes_per_fte)
+    return _tables(rows, scores, settings.staffing.fte_month_cost, decided.prices.minutes_per_fte)
 
 
 def _tables(
@@ -103,8 +103,8 @@ def _tables(
     }
 
 
-def _model_paths(trial: Trial, deciles: Floats, smoothing: str) -> dict[str, _Path]:
-    changeable = deciles[:, trial.rules.lead_months - 1 :]
+def _model_paths(decided: DecidedMonths, deciles: Floats, smoothing: str) -> dict[str, _Path]:
+    changeable = deciles[:, decided.rules.lead_months - 1 :]
     usable = np.array([np.isfinite(own).all() for own in changeable])
     forecasts = [Demand.from_deciles(own) for own in np.nan_to_num(changeable)]
     if not usable.any() or (smoothing == "hindsight" and not usable.all()):
@@ -112,30 +112,32 @@ def _model_paths(trial: Trial, deciles: Floats, smoothing: str) -> dict[str, _Pa
     outcomes = np.array([demand.outcomes[0] for demand in forecasts]) if usable.all() else None
     available = [demand if ok else None for demand, ok in zip(forecasts, usable, strict=True)]
     if smoothing == "hindsight":
-        return {name: _Path(*trial.hindsight(forecasts, name), outcomes) for name in STRATEGIES}
-    return {name: _Path(*trial.rolling(available, name), outcomes) for name in STRATEGIES}
+        return {name: _Path(*decided.hindsight(forecasts, name), outcomes) for name in STRATEGIES}
+    return {name: _Path(*decided.rolling(available, name), outcomes) for name in STRATEGIES}
 
 
-def _yardsticks(trial: Trial, benchmark: pd.DataFrame | None) -> dict[str, _Path]:
+def _yardsticks(decided: DecidedMonths, benchmark: pd.DataFrame | None) -> dict[str, _Path]:
     """The company's own plan, the starting team throughout and, last, perfect foresight."""
-    paths, months = {}, len(trial.months)
+    paths, months = {}, len(decided.months)
     if benchmark is not None:
-        given = benchmark.reindex(index=trial.months, columns=["minutes", "fte"])
+        given = benchmark.reindex(index=decided.months, columns=["minutes", "fte"])
         minutes, fte = given.to_numpy(float).T
-        need = np.where(np.isnan(fte), fte_time.fte_needed(minutes, trial.capacity[:months]), fte)
+        need = np.where(np.isnan(fte), fte_time.fte_needed(minutes, decided.capacity[:months]), fte)
         if np.isfinite(need).any():
-            team = fte_time.round_up(pd.Series(need).ffill().fillna(trial.start).to_numpy())
-            expected = minutes[:, None] if np.isfinite(minutes[trial.known]).all() else None
+            team = fte_time.round_up(pd.Series(need).ffill().fillna(decided.start).to_numpy())
+            expected = minutes[:, None] if np.isfinite(minutes[decided.known]).all() else None
             paths[BENCHMARK] = _Path(team, np.where(np.isnan(need), np.nan, team), expected)
-    paths[NEVER_CHANGE] = _Path(np.full(months, trial.start), np.full(months, float(trial.start)))
-    perfect = trial.perfect_foresight()
-    paths[PERFECT_FORESIGHT] = _Path(perfect, perfect.astype(float), trial.actual[:, None])
+    paths[NEVER_CHANGE] = _Path(
+        np.full(months, decided.start), np.full(months, float(decided.start))
+    )
+    perfect = decided.perfect_foresight()
+    paths[PERFECT_FORESIGHT] = _Path(perfect, perfect.astype(float), decided.actual[:, None])
     return paths
 
 
-def _scores(trial: Trial, path: _Path, real: PricedPlan) -> dict[str, Any]:
-    known, capacity = trial.known, trial.scored_capacity
-    errors = (path.target * capacity - trial.actual)[known]
+def _scores(decided: DecidedMonths, path: _Path, real: PricedPlan) -> dict[str, Any]:
+    known, capacity = decided.known, decided.scored_capacity
+    errors = (path.target * capacity - decided.actual)[known]
     if np.isnan(errors).any():  # a cost over fewer months would flatter it
         return {"months": int(np.isfinite(errors).sum())}
     costs = {cause: float(cost.sum()) for cause, cost in real.costs.items()}
@@ -160,7 +162,7 @@ def _scores(trial: Trial, path: _Path, real: PricedPlan) -> dict[str, Any]:
         "volatility": trained + released,
     }
     if path.outcomes is not None:
-        expected = trial.price(path.fte, path.outcomes)
+        expected = decided.price(path.fte, path.outcomes)
         scores |= {f"expected_{cause}_cost": expected.costs[cause].sum() for cause in costs}
         scores["expected_cost"] = expected.total
         scores["expected_missed_minutes"] = expected.minutes.missed.sum()

@@ -16,7 +16,7 @@ PRIOR_WEIGHTS = {
     "random-forest": 0.06,
     "arima": 0.03,
 }
-MIN_MONTHS = 10  # for a site; at earlier origins the structural members stand in for the rest
+MONTHS_TO_COMBINE = 10  # at a site; at earlier origins the structural members stand in for the rest
 BOLDNESS = 3.0  # with ample evidence, half the error earns 2³ times the weight
 HALF_EVIDENCE = 60  # errors
 

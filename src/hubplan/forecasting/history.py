@@ -104,6 +104,6 @@ class Timeline:
         if self.drivers is not None:
             span = pd.period_range(self.months[0], periods=length + MAX_STEPS)
             drivers = self.drivers.known_at(self.months[length - 1], span)
-        days = self.days[: length + MAX_STEPS]
+        days = self.days[: length + MAX_STEPS].copy()  # no model can spoil another's history
         whole = History(self.months[0], self.flow_names, flows, days, drivers)
         return whole.of_flows(started if len(started) else [0])

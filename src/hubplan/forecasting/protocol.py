@@ -14,17 +14,22 @@ class TooLittleHistoryError(Exception):
     """The model needs more months than there are. An expected outcome, not a fault."""
 
 
+class BadForecastError(Exception):
+    """What a model gave back cannot be a workload."""
+
+
 @dataclass(frozen=True)
 class Forecast:
     median: Floats
     """Minutes per step."""
     deciles: Floats | None = None
-    """Minutes, shaped (steps, 9). Without them, the model's earlier errors give its range."""
+    """Minutes, shaped (steps, 9); their p50 then stands for `median`. Without them, the model's
+    earlier errors give its range."""
 
 
 @dataclass(frozen=True)
 class Tunable:
-    """A parameter's default and the range that tuning searches; whole if the default is."""
+    """A parameter's default and the range that tuning searches: in whole numbers for an `int`."""
 
     default: float
     low: float
@@ -50,7 +55,7 @@ class Forecaster(Protocol):
 
 
 class Untrained:
-    """The part of a forecaster that all share which have nothing to fit or tune."""
+    """The base of a forecaster with nothing to fit or tune: add `min_months` and `predict`."""
 
     @property
     def tunables(self) -> Mapping[str, Tunable]:

@@ -1,13 +1,24 @@
 """Fit and forecast at one origin after another. An origin is named by its history's length."""
 
+import traceback
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.deciles import LEVELS, MEDIAN, Floats
 from hubplan.forecasting.history import History, Timeline
-from hubplan.forecasting.protocol import Fitted, Forecast, Forecaster, Params, TooLittleHistoryError
+from hubplan.forecasting.protocol import (
+    BadForecastError,
+    Fitted,
+    Forecast,
+    Forecaster,
+    Params,
+    TooLittleHistoryError,
+)
+
+ABSURD = 1000  # times the busiest month: a wrong unit, which the staffing search cannot hold
 
 Track = dict[int, Forecast]
 """A model's forecasts by origin. An origin at which it could not run is absent."""
@@ -45,17 +56,41 @@ class Model:
             except TooLittleHistoryError:
                 continue
             except Exception as error:
-                faults.append(f"at {timeline.months[origin - 1]}, {error!r}")
+                faults.append(f"at {timeline.months[origin - 1]}, {cause_of(error)}")
         return track
 
 
 def checked_forecast(fitted: Fitted, history: History, steps: int) -> Forecast:
-    """Predict, and refuse what is not a workload."""
-    forecast = fitted.predict(history, steps)
-    figures = forecast.median if forecast.deciles is None else forecast.deciles
-    if not np.isfinite(figures).all():
-        raise ArithmeticError("the forecast is not a number")
-    return Forecast(forecast.median.clip(0), forecast.deciles)
+    """Predict, and refuse what is not a workload. Nothing stays below zero or out of order."""
+    largest = ABSURD * max(history.total[history.known].max(), 1)
+    forecast: object = fitted.predict(history, steps)
+    if not isinstance(forecast, Forecast):
+        raise BadForecastError(f"predict gave a {type(forecast).__name__} and not a Forecast")
+    if forecast.deciles is None:
+        return Forecast(_minutes(forecast.median, (steps,), largest))
+    deciles = np.sort(_minutes(forecast.deciles, (steps, len(LEVELS)), largest))
+    return Forecast(deciles[:, MEDIAN], deciles)
+
+
+def _minutes(figures: Floats, shape: tuple[int, ...], largest: float) -> Floats:
+    minutes = np.asarray(figures, float)
+    if minutes.shape != shape:
+        raise BadForecastError(f"the forecast is shaped {minutes.shape} and not {shape}")
+    if not np.isfinite(minutes).all():
+        raise BadForecastError("the forecast is not a number")
+    if minutes.max() > largest:
+        raise BadForecastError(f"the forecast is over {ABSURD:,} times the busiest month")
+    return minutes.clip(0)
+
+
+def cause_of(error: Exception) -> str:
+    """For a warning. A fault in code names the forecaster's line, not a library's."""
+    if isinstance(error, TooLittleHistoryError | BadForecastError):
+        return str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if Path(frame.filename).is_relative_to(Path(__file__).parent)]
+    place = (own or frames)[-1]
+    return f"{error!r} in {Path(place.filename).name}, line {place.lineno}"
 
 
 def errors_before(

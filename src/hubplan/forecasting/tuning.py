@@ -1,5 +1,6 @@
 """Optuna's search for better parameters, scored inside the history that the forecast may see."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -8,6 +9,7 @@ import numpy as np
 from hubplan.deciles import Floats
 from hubplan.forecasting.history import Timeline
 from hubplan.forecasting.protocol import Forecaster, Params, Tunable
+from hubplan.forecasting.quiet import no_progress_bar_warning
 from hubplan.forecasting.rolling import Model, errors_before
 
 if TYPE_CHECKING:
@@ -69,6 +71,7 @@ def tune(
     tried = [Trial(model.params, np.array(list(incumbent.values())))]
 
     def objective(asked: "OptunaTrial") -> float:
+        tunables = model.forecaster.tunables
         params = {name: _suggest(asked, name, one) for name, one in tunables.items()}
         trial = next((trial for trial in tried if trial.params == params), None)
         if trial is None:
@@ -78,17 +81,27 @@ def tune(
             tried.append(trial)
         return round(float(trial.errors.mean() / history.level), 9)
 
-    import optuna
-
-    tunables = model.forecaster.tunables
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    sampler = optuna.samplers.TPESampler(seed=model.seed + search, n_startup_trials=5)
-    study = optuna.create_study(sampler=sampler)
-    study.enqueue_trial(dict(model.params))
-    study.optimize(objective, n_trials=trials)
+    _search(objective, model.params, trials, model.seed + search)
     winners = [number for number, trial in enumerate(tried) if trial.clearly_beats(tried[0])]
     chosen = min(winners, key=lambda number: tried[number].errors.mean(), default=0)
     return Tuning(tried[chosen].params, tuple(tried), chosen)
+
+
+def _search(
+    objective: Callable[["OptunaTrial"], float], first: Params, trials: int, seed: int
+) -> None:
+    with no_progress_bar_warning():
+        import optuna
+
+    verbosity = optuna.logging.get_verbosity()  # the caller may use Optuna too
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        sampler = optuna.samplers.TPESampler(seed=seed, n_startup_trials=5)
+        study = optuna.create_study(sampler=sampler)
+        study.enqueue_trial(dict(first))
+        study.optimize(objective, n_trials=trials)
+    finally:
+        optuna.logging.set_verbosity(verbosity)
 
 
 def _suggest(trial: "OptunaTrial", name: str, tunable: Tunable) -> float:

@@ -71,7 +71,7 @@ def draws() -> Draws:
 
 
 def covariances(months: np.ndarray) -> dict[str, Floats]:
-    """Each part's covariance between months counted from 0, shaped (draws, months, months)."""
+    """Each component's covariance between months counted from 0, shaped (draws, months, months)."""
     prior = draws()
     every_lag = np.arange(months[-1] + 1)
     lags = abs(months[:, None] - months)

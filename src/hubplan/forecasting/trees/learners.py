@@ -8,6 +8,7 @@ import numpy as np
 
 from hubplan.deciles import Floats
 from hubplan.forecasting.protocol import Params, Tunable
+from hubplan.forecasting.quiet import no_progress_bar_warning
 
 TREES = 30  # in a forest
 
@@ -130,7 +131,8 @@ class Forest:
         return np.mean([tree.tree_.predict(rows)[:, 0] for tree in self.forest.estimators_], axis=0)
 
     def contributions(self, features: Floats) -> tuple[Floats, float]:
-        import shap
+        with no_progress_bar_warning():
+            import shap
 
         explainer = shap.TreeExplainer(self.forest)
         # The forest compares in single precision; in double, SHAP can take another branch.

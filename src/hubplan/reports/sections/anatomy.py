@@ -75,7 +75,7 @@ def weights_chart(site: SiteView) -> Chart:
 def parts_table(site: SiteView) -> Table:
     rows = [
         row | {"total": sum(row[part] for part in ("level", *PARTS))}
-        for row in pivoted(site.rows("forecast_parts"), "month", "part", "minutes")
+        for row in pivoted(site.rows("forecast_components"), "month", "component", "minutes")
     ]
     columns = [
         Column("month", "Month", MONTH),

@@ -16,6 +16,7 @@ import numpy as np
 
 from hubplan.forecasting.history import History
 from hubplan.forecasting.protocol import Fitted, Forecast, Forecaster, Params, Tunable
+from hubplan.forecasting.rolling import checked_forecast
 from hubplan.forecasting.trees.model import TreeForecaster
 from hubplan.runs.sites.fingerprint import software_digest
 
@@ -68,7 +69,7 @@ class _Deferred:
         known = memory.used.get(key) or memory.earlier.get(key)
         if known is None:
             fitted = memory.method.fit(self.learnt_from, self.horizon, self.params, self.seed)
-            made = fitted.predict(history, steps)
+            made = checked_forecast(fitted, history, steps)
             known = [made.median.tolist(), None if made.deciles is None else made.deciles.tolist()]
         median, deciles = memory.used[key] = known
         return Forecast(np.array(median), None if deciles is None else np.array(deciles))

@@ -8,9 +8,9 @@ import pandas as pd
 
 from hubplan.explain.contributions import shap_tables
 from hubplan.forecasting.combined import COMBINED
-from hubplan.forecasting.protocol import Fitted, TooLittleHistoryError
+from hubplan.forecasting.protocol import Fitted
 from hubplan.forecasting.registry import forecaster
-from hubplan.forecasting.rolling import Model, Track, checked_forecast
+from hubplan.forecasting.rolling import Model, Track, cause_of, checked_forecast
 from hubplan.forecasting.structural.model import Structural
 from hubplan.forecasting.trees.model import FittedTrees
 from hubplan.forecasting.tuning import Tuning, default_params, tune
@@ -87,7 +87,5 @@ def lost_model(job: SiteJob, name: str, fault: Exception) -> TrainedModel:
 def _noting(warnings: list[str], outcome: str) -> Iterator[None]:
     try:
         yield
-    except TooLittleHistoryError as reason:
-        warnings.append(f"{outcome}: {reason}.")
     except Exception as error:
-        warnings.append(f"{outcome}: {error!r}.")
+        warnings.append(f"{outcome}: {cause_of(error)}.")

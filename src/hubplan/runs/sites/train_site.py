@@ -13,12 +13,11 @@ from hubplan.errors import InputError
 from hubplan.explain import contributions
 from hubplan.explain.feature_tables import feature_table
 from hubplan.explain.stress import StressCase, jitter_table
-from hubplan.forecasting.combined import COMBINED, MIN_MONTHS
+from hubplan.forecasting.combined import COMBINED, MONTHS_TO_COMBINE
 from hubplan.forecasting.finishing import Finish, at_origin, finishes
 from hubplan.forecasting.flows import split_over_flows
-from hubplan.forecasting.registry import models_to_train
 from hubplan.forecasting.rolling import Track
-from hubplan.forecasting.structural.parts import forecast_parts
+from hubplan.forecasting.structural.components import forecast_components
 from hubplan.forecasting.trees.model import FittedTrees
 from hubplan.planning.site_forecast import SiteForecast
 from hubplan.runs.sites.job import SiteJob
@@ -29,7 +28,7 @@ FALLBACK = "structural"
 TUNING_COLUMNS = ["model", "origin", "trial", "mae", "chosen", "params"]
 WEIGHT_COLUMNS = ["origin", "member", "weight"]
 MEMBER_COLUMNS = ["member", "weight", "month", "step", "p50"]
-PART_COLUMNS = ["month", "step", "part", "minutes"]
+COMPONENT_COLUMNS = ["month", "step", "component", "minutes"]
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,6 @@ class TrainedSite:
     shown: tuple[str, ...]
     """The models that get rows: those asked for, and a fallback if one was needed."""
     recommended: str
-    warnings: list[str]
 
     @classmethod
     def of(cls, job: SiteJob, models: Mapping[str, TrainedModel]) -> "TrainedSite":
@@ -48,29 +46,32 @@ class TrainedSite:
         origins = [*job.layout.origins, *([live] if job.live else [])]
         tracks = {name: model.track for name, model in models.items()}
         months = len(job.timeline.history(live).known)
-        blend = COMBINED in settings.compared and months >= MIN_MONTHS
+        blend = COMBINED in settings.compared and months >= MONTHS_TO_COMBINE
         found = finishes(tracks, job.timeline, origins, job.layout.steps, blend)
-        warnings = [warning for model in models.values() for warning in model.warnings]
+        recommended = settings.recommended
+        if job.live and recommended not in found[live].deciles(at_origin(tracks, live)):
+            models, recommended = _with_fallback(job, models), FALLBACK
+        shown = tuple(dict.fromkeys([*settings.compared, recommended]))
+        return cls(job, models, found, shown, recommended)
+
+    @property
+    def warnings(self) -> list[str]:
+        job, wanted = self.job, self.job.settings.forecast.recommended
+        warnings = [warning for model in self.models.values() for warning in model.warnings]
         if (count := len(job.layout.origins)) < job.settings.backtest.origins:
             warnings.append(
                 f"The history allows {count} of the {job.settings.backtest.origins} backtest "
                 "origins, so there is less evidence than usual."
             )
-        if job.live and settings.drivers:
+        if job.live and job.settings.forecast.drivers:
             warnings += _driver_warnings(job)
-        recommended = settings.recommended
-        if job.live and recommended not in found[live].deciles(at_origin(tracks, live)):
-            if FALLBACK not in models_to_train(settings):
-                models = {**models, FALLBACK: train_model(job, FALLBACK)}
-            if live not in models[FALLBACK].track:
-                raise InputError(f"No model could forecast. {' '.join(models[FALLBACK].warnings)}")
+        if self.recommended != wanted:
+            months = len(job.timeline.history(len(job.timeline)).known)
             warnings.append(
-                f"{recommended} cannot run on this history of {months} months, so the simpler "
-                f"{FALLBACK} model makes the recommendation."
+                f"{wanted} gave no forecast from this history of {months} months, so the simpler "
+                f"{self.recommended} model makes the recommendation."
             )
-            recommended = FALLBACK
-        shown = tuple(dict.fromkeys([*settings.compared, recommended]))
-        return cls(job, models, found, shown, recommended, warnings)
+        return warnings
 
     def backtest(self) -> Backtest:
         layout, timeline = self.job.layout, self.job.timeline
@@ -173,15 +174,15 @@ class TrainedSite:
             for name, weight in self.finishes[live].weights.items()
             for month, step in steps
         ]
-        parts = []
+        components = []
         if "structural" in self.models and live in self.models["structural"].track:
-            split = forecast_parts(self.job.timeline.history(live), self.job.live_steps)
-            parts = [
+            split = forecast_components(self.job.timeline.history(live), self.job.live_steps)
+            components = [
                 (*at, name, minutes[at[1] - 1]) for at in steps for name, minutes in split.items()
             ]
         return {
             "members": pd.DataFrame(members, columns=MEMBER_COLUMNS),
-            "forecast_parts": pd.DataFrame(parts, columns=PART_COLUMNS),
+            "forecast_components": pd.DataFrame(components, columns=COMPONENT_COLUMNS),
         }
 
     def _tree_tables(self) -> dict[str, pd.DataFrame]:
@@ -198,6 +199,13 @@ class TrainedSite:
         for features in sorted({fit.features for fit in fits if isinstance(fit, FittedTrees)}):
             tables[f"features_{features}"] = feature_table(features, history, self.job.layout.steps)
         return tables
+
+
+def _with_fallback(job: SiteJob, models: Mapping[str, TrainedModel]) -> dict[str, TrainedModel]:
+    fallback = models.get(FALLBACK) or train_model(job, FALLBACK)
+    if len(job.timeline) not in fallback.track:
+        raise InputError(f"No model could forecast. {' '.join(fallback.warnings)}")
+    return {**models, FALLBACK: fallback}
 
 
 def _driver_warnings(job: SiteJob) -> Iterator[str]:

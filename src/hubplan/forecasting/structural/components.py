@@ -1,4 +1,4 @@
-"""Split the structural forecast into parts that add up."""
+"""Split the structural forecast into components that add up."""
 
 import numpy as np
 
@@ -13,27 +13,27 @@ from hubplan.forecasting.structural.model import (
 from hubplan.forecasting.structural.prior import covariances, draws
 
 
-def forecast_parts(history: History, steps: int) -> dict[str, Floats]:
+def forecast_components(history: History, steps: int) -> dict[str, Floats]:
     """Minutes per step of level, trend, season, calendar, drivers and swings.
 
     The level is where the site stands at the origin and the trend is its growth from there.
-    Swings are recent ups and downs, shocks and shifts. The parts add up to the median.
+    Swings are recent ups and downs, shocks and shifts. The components add up to the median.
     """
     deciles = structural_deciles(history, steps)
     median = deciles[:, MEDIAN]
     problem = Problem.of(history, steps)
     effects = _effects(problem)
-    # On the log scale the parts multiply; share their joint effect out in proportion.
+    # On the log scale the components multiply; share their joint effect out in proportion.
     joint = np.sum(list(effects.values()), axis=0)
     scaled = median + problem.level * OFFSET
     per_unit = scaled * np.divide(-np.expm1(-joint), joint, out=np.ones(steps), where=joint != 0)
     per_unit *= np.ptp(deciles, axis=1) > 0
-    parts = {name: effect * per_unit for name, effect in effects.items()}
-    return {"level": median - np.sum(list(parts.values()), axis=0), **parts}
+    components = {name: effect * per_unit for name, effect in effects.items()}
+    return {"level": median - np.sum(list(components.values()), axis=0), **components}
 
 
 def _effects(problem: Problem) -> dict[str, Floats]:
-    """Every part but the level, on the model's scale."""
+    """Every component but the level, on the model's scale."""
     prior, fit = draws(), problem.solve()
     known, months = len(problem.values), problem.factors.months
     regressed = fit.coefficients @ problem.regressors.T + fit.shocks

@@ -29,7 +29,7 @@ from hubplan.workload.site import SiteWorkload
 
 
 @dataclass(frozen=True)
-class Trial:
+class DecidedMonths:
     """The months that the backtest decides."""
 
     rules: StaffingSettings
