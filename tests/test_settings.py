@@ -24,6 +24,7 @@ def assigned(assignment):
         ("data.sheet", "2024.10", ("2024.10",)),
         ("data.exclude", "{code = 7}", {"code": ("7",)}),
         ("data.norm_minutes", "1.50", 1.5),
+        ("data.unit", "Hours", "hours"),
     ],
 )
 def test_values_may_be_typed_plainly(key, typed, value):
@@ -51,3 +52,37 @@ def test_settings_from_a_later_release_ask_for_an_upgrade_and_not_for_a_respelli
 def test_a_setting_that_no_site_would_use_is_refused_there(change):
     with pytest.raises(SettingsError, match="Move it to the top level"):
         checked_settings(read_changes(None, [f"sites.A.{change}"]))
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("norm_minutes = ?  # fill in", "For norm_minutes, put your own value"),
+        ("norm_minutes = 12,5", "decimal point"),
+        ("max_excluded_share = 20%", "0.05 for 5%"),
+        ("unit = hours", "in quotes"),
+        ("start = 2025-03", "in quotes"),
+        ("unit = “hours”", "straight quotes"),
+        (r'benchmark = "C:\Users\plan.xlsx"', "with /"),
+        ("[data]", "stands twice"),
+    ],
+)
+@pytest.mark.parametrize("ending", ["\n", ""])
+def test_a_slip_in_the_file_gets_its_own_advice(tmp_path, line, advice, ending):
+    (file := tmp_path / "hubplan.toml").write_text(f"[data]\n{line}{ending}", "utf-8")
+    with pytest.raises(SettingsError, match=advice):
+        read_changes(file, [])
+
+
+@pytest.mark.parametrize(
+    ("assignment", "says"),
+    [
+        ("staffing.current_fte=18.5", "a whole number"),
+        ("run.as_of=2025-01", "a day, such as"),
+        ("calendar.working_week=xx", "Mon"),
+    ],
+)
+def test_a_wrong_value_is_explained_in_one_plain_line(assignment, says):
+    with pytest.raises(SettingsError, match=says) as refusal:
+        assigned(assignment)
+    assert "\n" not in str(refusal.value)

@@ -7,7 +7,8 @@ from typing import Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from hubplan.settings.schema import Settings, known_keys, types_in
+from hubplan.settings.base import types_in
+from hubplan.settings.schema import Settings, known_keys
 
 PAGE = Path(__file__).parents[1] / "docs" / "settings.md"
 OPENING = """\

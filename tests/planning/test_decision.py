@@ -149,6 +149,8 @@ def test_flat_daily_work_gives_a_flat_team():
 
 def test_a_capacity_that_looks_like_hours_is_questioned():
     assert "If you meant hours, set 8400" in plan_certain([1], minutes_per_fte=140).warnings[0]
+    assert "meant 8400, leave it out" in plan_certain([1], minutes_per_fte=8.4).warnings[0]
+    assert "meant 4500, leave it out" in plan_certain([1], fte_month_cost=4.5).warnings[0]
 
 
 def test_absence_is_shown_before_and_after():

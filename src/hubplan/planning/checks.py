@@ -18,6 +18,8 @@ from hubplan.tables.names import listing, name_key, nearest, quoted
 
 Fault = Callable[[str, str | int, str], HubplanError]
 
+MOST_THOUSANDS = 15
+"""A monthly figure below this was probably typed with a thousands mark, as 8.400."""
 EXPIRED_MONTHS = 6
 """An override this recent has simply run out. An older one more likely has the wrong year."""
 
@@ -100,12 +102,20 @@ def check_months(
 
 
 def check_units(rules: StaffingSettings) -> Iterator[str]:
-    """Question a capacity so small that it was probably typed in hours."""
+    """Question a capacity so small that it was probably typed in hours, or with a point."""
     key, hours_in_period = (
         ("minutes_per_day", 24) if rules.minutes_per_day else ("minutes_per_fte", 744)
     )
     if (value := getattr(rules, key)) <= hours_in_period:
-        yield f"staffing.{key} is only {value:g} minutes. If you meant hours, set {60 * value:g}."
+        meant = f"If you meant hours, set {60 * value:g}."
+        if key == "minutes_per_fte" and value < MOST_THOUSANDS:
+            meant = f"A point marks decimals: if you meant {1000 * value:g}, leave it out."
+        yield f"staffing.{key} is only {value:g} minutes. {meant}"
+    if rules.fte_month_cost and rules.fte_month_cost < MOST_THOUSANDS:
+        yield (
+            f"staffing.fte_month_cost is only {rules.fte_month_cost:g}. A point marks decimals: "
+            f"if you meant {1000 * rules.fte_month_cost:g}, leave it out."
+        )
 
 
 def _outside(month: str, months: Sequence[str]) -> str:

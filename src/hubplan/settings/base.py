@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from typing import Annotated, Any, get_args, get_origin
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, field_validator
 
@@ -36,6 +36,18 @@ class Section(BaseModel):
         if isinstance(value, str):
             return [part.strip() for part in value.strip("[]").split(",") if part.strip()]
         return [value] if isinstance(value, int | float | date) else value
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _a_choice_may_have_capitals(cls, value: Any, info: ValidationInfo) -> Any:
+        kinds = types_in(cls.model_fields[str(info.field_name)].annotation)
+        choices = (one for kind in kinds if get_origin(kind) is Literal for one in get_args(kind))
+        return value.lower() if isinstance(value, str) and value.lower() in choices else value
+
+
+def types_in(annotation: Any) -> list[Any]:
+    """Every type that an annotation mentions, however deep."""
+    return [annotation, *(inner for part in get_args(annotation) for inner in types_in(part))]
 
 
 def _month_text(value: Any) -> str:

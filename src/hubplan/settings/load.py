@@ -1,16 +1,26 @@
 """Settings from hubplan.toml and from `--set key=value`."""
 
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from hubplan.errors import SettingsError
-from hubplan.settings.schema import Settings, Source, Tree, known_keys, merge, types_in
+from hubplan.settings.base import types_in
+from hubplan.settings.schema import Settings, Source, Tree, known_keys, merge
 
 DEFAULT_FILE = Path("hubplan.toml")
 NESTED = ("sites", "scenarios")
 WHOLE_RUN = ("format_version", "run", "pipeline", "parts")
+SLIPS = {
+    r"^\?": "put your own value in place of the question mark",
+    r"[“”‘’]": 'use straight quotes, as in "text"',
+    r"\\": "write a path with / in place of \\",
+    r"^[\d.]+,\d": "write a number with a decimal point and no other mark, as in 4500.5",
+    r"^[\d.]+ *%": "write a share, such as 0.05 for 5%",
+    r"^([^\W\d]|\d{4}-\d\d$)": 'put text and months in quotes, as in "2025-03"',
+}
 
 
 def load_settings(config: Path | None = None, assignments: Iterable[str] = ()) -> Settings:
@@ -78,13 +88,27 @@ def anchor_paths(tree: Mapping[str, Any], folder: Path, prefix: str = "") -> Tre
 
 def _read_toml(path: Path) -> Tree:
     try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        text = path.read_text(encoding="utf-8-sig")
+        return tomllib.loads(text)
     except OSError as error:
         raise SettingsError(f"{path}: {error.strerror}. Check the path after --config.") from None
     except UnicodeDecodeError:
         raise SettingsError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
-        raise SettingsError(f"{path} is not valid TOML: {error}. Correct that line.") from None
+        raise SettingsError(f"{path} is not valid TOML: {error}. {_slip(text, error)}") from None
+
+
+def _slip(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """Advice on the faulty line. It is not quoted, since it may hold the webhook's secret."""
+    found = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(found[1]) - 1] if found else text.rstrip().rpartition("\n")[2]
+    key, _, value = line.partition("#")[0].partition("=")
+    if re.search("overwrite|twice|redefine", str(error)):
+        return "That name stands twice: keep one of them."
+    for pattern, advice in SLIPS.items():
+        if re.search(pattern, value.strip()):
+            return f"For {key.strip()}, {advice}."
+    return "Correct that line."
 
 
 def _parse_assignment(assignment: str) -> Tree:

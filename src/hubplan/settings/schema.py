@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Self, get_args
+from typing import Any, Self
 
 from pydantic import BaseModel, Field, PrivateAttr, ValidationError, field_validator
 from pydantic_core import ErrorDetails
@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 from hubplan.errors import SettingsError
 from hubplan.settings.adjust import AdjustSettings
 from hubplan.settings.alerts import AlertSettings
-from hubplan.settings.base import Section
+from hubplan.settings.base import Section, types_in
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.data import DataSettings
 from hubplan.settings.forecast import BacktestSettings, ExplainSettings, ForecastSettings
@@ -23,6 +23,13 @@ from hubplan.settings.staffing import StaffingSettings
 Tree = dict[str, Any]
 
 FORMAT_VERSION = 1
+PLAINER = {
+    "int_from_float": "it should be a whole number",
+    "int_parsing": "it should be a whole number",
+    "float_parsing": "it should be a number, with a point for decimals",
+    "date_from_datetime_parsing": "it should be a day, such as 2025-03-31",
+    "date_from_datetime_inexact": "it should be a day, such as 2025-03-31",
+}
 
 
 class Source(Section):
@@ -86,7 +93,7 @@ class Settings(Section):
         try:
             return cls.model_validate(tree)
         except ValidationError as error:
-            faults = dict.fromkeys(_explain(fault) for fault in error.errors())
+            faults = dict.fromkeys(map(_explain, _causes(error.errors())))
             raise SettingsError(f"{label}: " + "\n".join(faults)) from None
 
     def given(self) -> Tree:
@@ -130,11 +137,6 @@ def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Tree:
     return merged
 
 
-def types_in(annotation: Any) -> list[Any]:
-    """Every type that an annotation mentions, however deep."""
-    return [annotation, *(inner for part in get_args(annotation) for inner in types_in(part))]
-
-
 def known_keys(section: type[BaseModel] = Settings, prefix: str = "") -> dict[str, Any]:
     """Each dotted key with its pydantic field."""
     keys: dict[str, Any] = {}
@@ -144,6 +146,11 @@ def known_keys(section: type[BaseModel] = Settings, prefix: str = "") -> dict[st
             if isinstance(kind, type) and issubclass(kind, BaseModel):
                 keys |= known_keys(kind, f"{prefix}{name}.")
     return keys
+
+
+def _causes(faults: list[ErrorDetails]) -> list[ErrorDetails]:
+    """Pydantic also calls a list too short when it has refused the only item."""
+    return [fault for fault in faults if fault["type"] != "too_short"] or faults
 
 
 def _explain(fault: ErrorDetails) -> str:
@@ -157,6 +164,7 @@ def _explain(fault: ErrorDetails) -> str:
         return _unknown_key(".".join(path))
     key = ".".join(path)
     cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    cause = PLAINER.get(fault["type"], cause)
     if fault["type"] == "missing":
         return f"{key} is missing. Add it."
     if isinstance(fault["input"], Mapping) and fault["type"] == "value_error":
