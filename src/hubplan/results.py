@@ -21,7 +21,7 @@ class SiteRecord(BaseModel):
     status: Literal["done", "inactive", "failed"]
     reason: str | None = None
     """Why the site is inactive or failed."""
-    may_pass: bool = False
+    retryable: bool = False
     """It failed for a reason other than its input, so that another try may succeed."""
     model: str | None = None
     """The model that the recommendation uses."""
@@ -36,12 +36,14 @@ class RunRecord(BaseModel):
     format_version: int = FORMAT_VERSION
     kind: Kind
     created: datetime
+    restored: datetime | None = None
+    """When a rollback made this the latest run again."""
     simulated: bool = False
     """The input is the demo's made-up hub."""
     settings: dict[str, Any]
     """Every setting, defaults included."""
     given_settings: dict[str, Any]
-    """Only those that the user set."""
+    """Only those that the user set. Opening a run adds any default that has changed since."""
     settings_source: Source = Source()
     inputs: dict[str, str]
     """The SHA-256 of each file read."""

@@ -214,7 +214,7 @@ import errno
 from prefect import flow
 from hubplan.errors import InputError, ServiceError, SettingsError
 from hubplan.pipelines.tasks import TaskRunner
-from hubplan.runs.runner import LocalRunner
+from hubplan.runs.sites.runner import LocalRunner
 
 @flow
 def tries(faults):

@@ -55,7 +55,7 @@ def test_processes_that_publish_at_once_lose_nothing(tmp_path):
 def test_a_failure_leaves_no_part_of_a_version(tmp_path):
     with pytest.raises(StorageError, match="Nothing was published"):
         publish(tmp_path, entry(tmp_path), [tmp_path / "gone.csv"], "", "")
-    assert list((tmp_path / "plans").iterdir()) == []
+    assert {path.name for path in (tmp_path / "plans").iterdir()} == {".lock"}
 
 
 def test_a_run_that_did_not_know_of_published_hires_is_refused(tmp_path):
@@ -90,9 +90,9 @@ def test_a_run_from_older_data_cannot_undo_a_later_plan(tmp_path):
     ("damage", "message"),
     [
         (lambda text: text[:200], "is damaged"),
-        (lambda text: "[]", "is not a hubplan plan"),
+        (lambda text: "[]", "is damaged"),
         (lambda text: text.replace('"hires": 3', '"hires": 4'), "was changed after"),
-        (lambda text: json.dumps(json.loads(text) | {"format": 2}), "Upgrade hubplan"),
+        (lambda text: json.dumps(json.loads(text) | {"format_version": 2}), "Upgrade hubplan"),
     ],
 )
 def test_a_plan_that_cannot_be_trusted_is_named(tmp_path, damage, message):

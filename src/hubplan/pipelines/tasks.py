@@ -57,7 +57,7 @@ class TaskRunner:
         return self.inner.sites(jobs, workers)
 
 
-def may_pass(error: BaseException) -> bool:
+def is_retryable(error: BaseException) -> bool:
     """Whether a disk, a network or a cluster is at fault, and not the input or the code."""
     if isinstance(error, StorageError):
         return disk_fault(error) is not None
@@ -69,7 +69,7 @@ def may_pass(error: BaseException) -> bool:
 
 
 def _worth_retrying(task: Any, task_run: Any, state: Any) -> bool:
-    return may_pass(state.result(raise_on_failure=False))
+    return is_retryable(state.result(raise_on_failure=False))
 
 
 def send_queued_records() -> None:

@@ -13,17 +13,19 @@ from hubplan.runs.sites import steps as site_steps
 from hubplan.runs.sites.model_file import SiteFile
 from hubplan.runs.storage.folder import latest_run, list_runs, open_run
 from hubplan.runs.versions.state import holding_state, read_state
-from hubplan.runs.versions.store import site_path, version_folder, version_numbers
+from hubplan.runs.versions.store import read_version, version_numbers
 from tests.runs.unattended.network import FAST, TUNED, contents, export, network, record, tables
 
 HERE = Path()
 UNCHANGED = "unchanged since the last run"
 
 
+def site_path(version):
+    return read_version(HERE, version).site_path(HERE, "North")
+
+
 def params(version, model="xgboost"):
-    return (
-        SiteFile.open(site_path(version_folder(HERE, version), "North")).head.models[model].params
-    )
+    return SiteFile.open(site_path(version)).head.models[model].params
 
 
 def trials(folder="reports/current"):
@@ -226,7 +228,7 @@ def test_a_rollback_restores_the_report_and_the_baseline(hubplan, retrain):
 def test_a_damaged_site_file_is_named_and_the_site_refitted(retrain):
     export(network())
     retrain()
-    path = site_path(version_folder(HERE, 1), "North")
+    path = site_path(1)
     path.write_bytes(path.read_bytes()[:100])
     export(network(months=31))
     assert f"{path} cannot be loaded" in retrain().err

@@ -12,10 +12,10 @@ from sklearn.linear_model import LinearRegression
 
 from hubplan.cli import main
 from hubplan.runs.storage.folder import latest_run
-from hubplan.runs.versions.store import site_path, version_folder
+from hubplan.tables import safe_name
 from tests.runs.unattended.network import FAST, export, network
 
-SITE_FILE = site_path(version_folder(Path(), 1), "North")
+SITE_FILE = Path("models/0001/sites", f"{safe_name('North')}.zip")
 EVERY_KIND = FAST.replace(
     '["structural"]',
     '["combined", "xgboost", "random-forest", "arima", "xgboost:longer"]\ntrials=0',
@@ -70,7 +70,7 @@ def test_stored_models_give_the_forecast_of_their_run(models):
 def test_a_version_holds_only_safe_formats_and_says_what_it_came_from(models):
     assert {Path(name).suffix for name in parts()} == {".json", ".ubj", ".skops", ".memory"}
     version = json.loads(Path("models/0001/version.json").read_text())
-    assert (version["format"], version["last_month"]) == (1, "2022-06")
+    assert (version["format_version"], version["last_month"]) == (1, "2022-06")
     assert {"scikit-learn", "skops"} <= version["libraries"].keys()
     assert list(version["inputs"]) == ["export.csv"]
 
@@ -139,12 +139,12 @@ def test_list_and_compare(hubplan, models):
     assert "2022-07" in second
     compared = " ".join(models("compare", 1, 2).out.split())
     assert "not over the same months" in compared
-    assert "forecast.trials 0 -" in compared
+    assert "forecast.trials 0 8" in compared
     assert "North arima p 1 -" in compared
     assert "no model version 9" in models("compare", 1, 9).err
 
 
-@pytest.mark.parametrize(("text", "says"), [("{", "damaged"), ('{"format": 2}', "Upgrade")])
+@pytest.mark.parametrize(("text", "says"), [("{", "damaged"), ('{"format_version": 2}', "Upgrade")])
 def test_an_unreadable_version_is_named(models, text, says):
     Path("models/0001/version.json").write_text(text)
     assert says in models("list").err

@@ -20,7 +20,7 @@ from hubplan.runs.sites.resume import resuming
 from hubplan.runs.sites.runner import Runner
 from hubplan.runs.storage.folder import REPORT, check_destination, copy_run
 from hubplan.runs.storage.replace import RECORD
-from hubplan.runs.versions.state import State, holding_state, write_state
+from hubplan.runs.versions.state import State, holding_state, report_folder, write_state
 from hubplan.runs.versions.store import Version, data_hash, read_version, read_version_table
 from hubplan.settings import Settings
 from hubplan.tables.names import counted, listing
@@ -72,8 +72,8 @@ def retrain(
     """`accept` is the code from a refusal. It lets that one export through the gate."""
     workspace = settings.run.workspace
     with holding_state(workspace, wait=True) as state, resuming(runner, workspace) as runner:
-        state = state.model_copy(update={"report_folder": out and out.absolute()})
-        folder = state.current_report(workspace)
+        state = state.model_copy(update={"report_folder": report_folder(workspace, out)})
+        folder = workspace / state.report_folder
         check_destination(folder, [*files, *settings.files()])
         prepared = steps.read("plan", files, settings, runner)
         passed = runner.step(
@@ -93,7 +93,7 @@ def retrain(
         runner.step("Replacing the current report", copy_run, workspace, dated.name, folder)
 
         # Last of all: after a crash before this line, the next run does the same work again.
-        settled = not any(site.may_pass for site in run.record.sites.values())
+        settled = not any(site.retryable for site in run.record.sites.values())
         version = run.record.model_version
         assert version is not None
         moved = {

@@ -26,14 +26,16 @@ def roll_back(workspace: Path, number: int | None) -> list[str]:
         version = read_version(workspace, number)
         read_version_table(workspace, number, "workload")  # the gate will need it
         done = [f"Model version {number} is current: the gate and the next retrain start from it."]
-        report, folder = workspace / "reports" / version.report, state.current_report(workspace)
+        report, folder = workspace / "reports" / version.report, workspace / state.report_folder
         moved: dict[str, object] = {"current": number, "month_arrived": date.today()}
-        if all((report / name).is_file() for name in (RECORD, ARCHIVE)):
-            moved["failed"] = list(open_run(report).record.with_status("failed"))
+        whole = all((report / name).is_file() for name in (RECORD, ARCHIVE))
+        # --out may have put another run in that folder since.
+        if whole and (record := open_run(report).record).created == version.created:
+            moved["failed"] = list(record.with_status("failed"))
             # `publish` and `replan` take the newest run, which must not be the rejected one.
-            newest = workspace / "reports" / new_name("plan", datetime.now(UTC))
-            for destination in (newest, folder):
-                copy_run(workspace, version.report, destination)
+            now = datetime.now(UTC)
+            for destination in (workspace / "reports" / new_name("plan", now), folder):
+                copy_run(workspace, version.report, destination, restored=now)
             done.append(f"Its report is back in {folder}, until the input or settings change.")
         else:
             moved["seen"] = None

@@ -9,9 +9,10 @@ from hubplan.forecasting.registry import forecaster, models_to_train
 from hubplan.runs.inputs.prepare import Prepared
 from hubplan.runs.sites.job import SiteJob, WarmStart
 from hubplan.runs.sites.memory import kind_of
-from hubplan.runs.sites.model_file import UNREADABLE, SiteFile, StoredModel
+from hubplan.runs.sites.model_file import SiteFile, StoredSite
+from hubplan.runs.storage.formats import DAMAGE
 from hubplan.runs.versions.state import State
-from hubplan.runs.versions.store import Version, read_version, site_path, version_folder
+from hubplan.runs.versions.store import Version, read_version, version_folder
 from hubplan.settings import Settings
 from hubplan.settings.forecast import ForecastSettings
 from hubplan.tables.names import name_key
@@ -22,8 +23,7 @@ class _Shelf:
 
     def __init__(self, workspace: Path, version: Version) -> None:
         self.number = version.number
-        folder = version_folder(workspace, version.number)
-        self.paths = {name_key(site): site_path(folder, site) for site in version.sites}
+        self.paths = {name_key(site): version.site_path(workspace, site) for site in version.sites}
 
     def open(self, site: str, notes: list[str]) -> SiteFile | None:
         if (path := self.paths.get(name_key(site))) is None:
@@ -31,7 +31,7 @@ class _Shelf:
         try:
             file = SiteFile.open(path)
             part = file.archive.testzip()
-        except UNREADABLE:
+        except DAMAGE:
             part = path.name
         if part is None:
             return file
@@ -82,7 +82,7 @@ def _start(job: SiteJob, latest: _Shelf | None, pinned: _Shelf | None, trials: i
     params = {
         name: model.params
         for name, model in source.head.models.items()
-        if name in methods and (model.tuned or pinned) and _suits(model, methods[name])
+        if name in methods and (model.tuned or pinned) and _suits(source.head, name, methods[name])
     }
     if pinned and (loose := [n for n in methods if methods[n].tunables and n not in params]):
         notes.append(
@@ -98,10 +98,10 @@ def _search(settings: ForecastSettings) -> tuple[object, ...]:
     return settings.trials, settings.tune_for, settings.horizon, settings.seed
 
 
-def _suits(model: StoredModel, method: Forecaster) -> bool:
-    ranges = method.tunables
+def _suits(stored: StoredSite, name: str, method: Forecaster) -> bool:
+    params, ranges = stored.models[name].params, method.tunables
     return (
-        model.kind == kind_of(method)
-        and model.params.keys() == ranges.keys()
-        and all(one.low <= model.params[name] <= one.high for name, one in ranges.items())
+        kind_of(forecaster(name, stored.settings)) == kind_of(method)
+        and params.keys() == ranges.keys()
+        and all(one.low <= params[key] <= one.high for key, one in ranges.items())
     )

@@ -16,7 +16,7 @@ from hubplan.settings import Settings
 from hubplan.settings.pipeline import WEBHOOK_VARIABLE, is_web_address
 from hubplan.tables.names import counted
 
-FORMAT = 1
+FORMAT_VERSION = 1
 SECONDS, TRIES = 10, 2
 MOST_LINES = 5
 
@@ -67,7 +67,7 @@ def _about_report(result: Retrained, run: Run) -> dict[str, Any]:
         *(f"{one.site}: {one.sentence}" for one in decisions[:MOST_LINES]),
         *(f"Alert for {one['site']}: {one['message']}" for one in record.alerts[:MOST_LINES]),
     ]
-    fields = {"site", "month", "fte", "hires", "releases", "deadline", "sentence"}
+    fields = {"site", "month", "fte", "hires", "releases", "release_month", "deadline", "sentence"}
     return {
         "event": "report",
         "text": "\n".join(lines),
@@ -90,7 +90,8 @@ def _send(address: str | None, message: dict[str, Any], warn: Callable[[str], No
     if not address:
         return
     # Chat tools show `text`, and would read <...> in a site's name as a link or a mention.
-    message = {"format": FORMAT, **message, "text": html.escape(message["text"], quote=False)}
+    text = html.escape(message["text"], quote=False)
+    message = {"format_version": FORMAT_VERSION, **message, "text": text}
     for _ in range(TRIES):
         if (fault := _post(address, json.dumps(message).encode())) is None:
             return

@@ -18,8 +18,7 @@ LIBRARIES = (
     "hubplan", "numpy", "pandas", "scipy", "scikit-learn", "xgboost", "xgboost-cpu",
     "statsmodels", "optuna", "shap", "skops", "holidays",
 )  # fmt: skip
-CALCULATING = ("forecasting", "backtesting", "explain", "staffing", "planning")
-OPERATIONAL: Any = {"pipeline": True, "gate": True, "run": {"workers", "workspace"}}
+NOT_DECIDING: Any = {"pipeline": True, "gate": True, "parts": True, "run": {"workers", "workspace"}}
 
 
 def digest(value: Any) -> str:
@@ -35,8 +34,7 @@ def library_versions() -> dict[str, str]:
 @cache
 def code_digest() -> str:
     """In a checkout the code changes without a new version number, so the source itself counts."""
-    root = Path(__file__).parents[2]
-    files = sorted(file for package in CALCULATING for file in (root / package).rglob("*.py"))
+    files = Path(__file__).parents[2].rglob("*.py")
     return digest([metadata.version("hubplan"), *sorted(file.read_text("utf-8") for file in files)])
 
 
@@ -46,8 +44,8 @@ def software_digest() -> str:
 
 
 def deciding_settings(settings: Settings) -> dict[str, Any]:
-    """What the user set, less what only says where, when and whether a run happens."""
-    given = settings.model_dump(mode="json", exclude_unset=True, exclude=OPERATIONAL)
+    """What the user set, less the spare parts and what only says where and when a run happens."""
+    given = settings.model_dump(mode="json", exclude_unset=True, exclude=NOT_DECIDING)
     return {name: part for name, part in given.items() if part}
 
 

@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -13,8 +12,6 @@ from pydantic import BaseModel
 
 from hubplan.forecasting.finishing import Finish
 from hubplan.forecasting.history import History
-from hubplan.forecasting.registry import forecaster
-from hubplan.runs.sites.memory import kind_of
 from hubplan.runs.sites.model_formats import dump_fitted
 from hubplan.runs.sites.train_site import TrainedSite
 from hubplan.runs.storage.archive import new_zip
@@ -22,11 +19,9 @@ from hubplan.settings.forecast import ForecastSettings
 from hubplan.tables import safe_name
 
 HEAD = "site.json"
-UNREADABLE = (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
 class StoredModel(BaseModel):
-    kind: str
     params: dict[str, int | float]
     tuned: bool
     """Whether `params` were ever put to a search, or are only the defaults."""
@@ -64,6 +59,8 @@ class StoredHistory(BaseModel):
 
 
 class StoredSite(BaseModel):
+    """Its format is that of the model version."""
+
     site: str
     settings: ForecastSettings
     shown: tuple[str, ...]
@@ -89,7 +86,7 @@ class SiteFile:
 
     @classmethod
     def open(cls, path: Path) -> Self:
-        """Raises one of UNREADABLE. The zip's checksums are verified as each part is read."""
+        """Raises one of DAMAGE. The zip's checksums are verified as each part is read."""
         archive = zipfile.ZipFile(io.BytesIO(path.read_bytes()))
         return cls(StoredSite.model_validate_json(archive.read(HEAD)), archive)
 
@@ -104,7 +101,6 @@ def pack_site(trained: TrainedSite) -> bytes:
             for file, data in (files | {f"{stem}.memory": model.memory}).items():
                 archive.writestr(file, data)
             models[name] = StoredModel(
-                kind=kind_of(forecaster(name, job.settings.forecast)),
                 params=dict(model.tuning.params),
                 tuned=bool(model.tuning.trials or job.start.params.get(name)),
                 fitted=described,

@@ -18,7 +18,7 @@ from hubplan.runs.sites.runner import Arguments, Result, Runner
 from hubplan.runs.sites.steps import replan_site
 from hubplan.runs.storage.archive import new_zip, read_results, write_results
 
-FORMAT = 1
+FORMAT_VERSION = 1
 KEPT_SECONDS = 14 * 24 * 3600
 HEAD, MODELS = "site.json", "models.zip"
 
@@ -96,7 +96,7 @@ def _quicker_to_repeat(job: SiteJob) -> bool:
 
 def _packed(outcome: SiteOutcome, job: SiteJob) -> bytes:
     record = outcome.record.model_dump(mode="json")
-    head = {"format": FORMAT, "day": str(job.inputs.today), "record": record}
+    head = {"format_version": FORMAT_VERSION, "day": str(job.inputs.today), "record": record}
     with new_zip(content := io.BytesIO()) as archive:
         archive.writestr(HEAD, json.dumps(head))
         archive.writestr(MODELS, outcome.models, zipfile.ZIP_STORED)
@@ -110,7 +110,7 @@ def _restored(path: Path, job: SiteJob) -> SiteOutcome | None:
         with zipfile.ZipFile(path) as archive:
             head, models = json.loads(archive.read(HEAD)), archive.read(MODELS)
             tables, forecasts = read_results(archive)
-        if head["format"] != FORMAT:
+        if head["format_version"] != FORMAT_VERSION:
             return None
         record, forecast = SiteRecord.model_validate(head["record"]), next(iter(forecasts), None)
         if forecast and head["day"] != str(job.inputs.today):  # the decision depends on the day

@@ -34,8 +34,8 @@ def run_site(job: SiteJob, models: Mapping[str, TrainedModel] | None = None) -> 
 
 def failed_site(site: str, error: Exception) -> SiteOutcome:
     reason = str(error) if isinstance(error, HubplanError) else f"An internal fault: {error!r}"
-    may_pass = not isinstance(error, InputError | SettingsError)
-    record = SiteRecord(status="failed", reason=reason, may_pass=may_pass)
+    retryable = not isinstance(error, InputError | SettingsError)
+    record = SiteRecord(status="failed", reason=reason, retryable=retryable)
     return SiteOutcome(site, record, error=error)
 
 

@@ -13,11 +13,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from pyarrow.parquet import ParquetFile
+from pydantic_core import to_json
 
 from hubplan.backtesting.result import Backtest
+from hubplan.deciles import Floats
 from hubplan.explain.stress import StressCase
 from hubplan.planning.site_forecast import SiteForecast
 from hubplan.results import Run, RunRecord
+from hubplan.runs.storage.formats import with_defaults_of_then
 from hubplan.workload.site import SiteWorkload
 
 
@@ -35,6 +38,7 @@ def read_archive(path: Path) -> Run:
     with zipfile.ZipFile(path) as archive:
         record = RunRecord.model_validate_json(archive.read("run.json"))
         tables, forecasts = read_results(archive)
+    record.given_settings = with_defaults_of_then(record.given_settings, record.settings, path)
     return Run(record, tables, {forecast.workload.site: forecast for forecast in forecasts})
 
 
@@ -44,7 +48,7 @@ def write_results(
     for stem, table in tables.items():
         archive.writestr(f"tables/{stem}.parquet", table.to_parquet(index=False))
     for number, forecast in enumerate(forecasts):
-        text = json.dumps(_plain(forecast), default=np.ndarray.tolist)
+        text = to_json(_plain(forecast), fallback=np.ndarray.tolist, inf_nan_mode="null")
         archive.writestr(f"forecasts/{number}.json", text)
 
 
@@ -82,7 +86,16 @@ def _plain(forecast: SiteForecast) -> dict[str, Any]:
         "steps": backtest.actual.shape[1],
         "actual": backtest.actual,
         "backtest": backtest.deciles,
-        "stress": [vars(case) for case in forecast.stress],
+        "stress": [
+            {
+                "model": case.model,
+                "test": case.test,
+                "size": case.size,
+                "label": case.label,
+                "deciles": case.deciles,
+            }
+            for case in forecast.stress
+        ],
         "without_last_month": forecast.without_last_month,
     }
 
@@ -90,7 +103,7 @@ def _plain(forecast: SiteForecast) -> dict[str, Any]:
 def _forecast(plain: dict[str, Any]) -> SiteForecast:
     def by_month(values: list[list[float]], first: pd.Period) -> pd.DataFrame:
         return pd.DataFrame(
-            values, pd.period_range(first, periods=len(values)), plain["flow_names"]
+            _floats(values), pd.period_range(first, periods=len(values)), plain["flow_names"]
         )
 
     minutes = by_month(plain["minutes"], pd.Period(plain["first_month"], "M"))
@@ -98,15 +111,23 @@ def _forecast(plain: dict[str, Any]) -> SiteForecast:
     return SiteForecast(
         workload=SiteWorkload(plain["site"], minutes, plain["last_month_in_doubt"]),
         model=plain["model"],
-        deciles={model: np.array(values) for model, values in plain["deciles"].items()},
+        deciles={model: _floats(values) for model, values in plain["deciles"].items()},
         flows=by_month(plain["flows"], minutes.index[-1] + 1),
         backtest=Backtest(
             pd.PeriodIndex(plain["origins"], freq="M"),
-            np.reshape(plain["actual"], (-1, plain["steps"])),
-            {model: np.array(values) for model, values in plain["backtest"].items()},
+            _floats(plain["actual"]).reshape(-1, plain["steps"]),
+            {model: _floats(values) for model, values in plain["backtest"].items()},
         ),
         stress=tuple(
-            StressCase(**case | {"deciles": np.array(case["deciles"])}) for case in plain["stress"]
+            StressCase(
+                one["model"], one["test"], one["size"], one["label"], _floats(one["deciles"])
+            )
+            for one in plain["stress"]
         ),
-        without_last_month=None if without is None else np.array(without),
+        without_last_month=None if without is None else _floats(without),
     )
+
+
+def _floats(values: list[Any]) -> Floats:
+    """JSON has no NaN, so an unknown value is stored as null."""
+    return np.array(values, float)

@@ -4,11 +4,12 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
-from hubplan.results import FORMAT_VERSION
 from hubplan.runs.storage.folder import check_destination
 from hubplan.runs.storage.replace import RECORD, replacing
 from hubplan.tables import write_csv
 from hubplan.workload.ingest import Workload
+
+FORMAT_VERSION = 1
 
 
 def save_check(workload: Workload, out: Path, inputs: Iterable[Path]) -> None:

@@ -3,21 +3,24 @@
 import json
 import secrets
 import shutil
-import zipfile
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
+
+from pydantic_core import from_json
 
 from hubplan.errors import StorageError
 from hubplan.results import FORMAT_VERSION, Run
 from hubplan.runs.storage.archive import read_archive, write_archive
+from hubplan.runs.storage.formats import DAMAGE, read_versioned
 from hubplan.runs.storage.replace import RECORD, owned_files, refuse_foreign, replacing, settled
 from hubplan.tables import write_csv
 
 REPORT, WORKBOOK, ARCHIVE = "report.html", "plan.xlsx", "run.zip"
-FEATURES = "features_"
+FEATURES, FEATURES_FORMAT_VERSION = "features_", 1
+HEAD_BYTES = 1000  # a record's times come first, and the rest may be many megabytes
 
 
 def check_destination(out: Path | None, inputs: Iterable[Path]) -> None:
@@ -65,7 +68,9 @@ def save_run(run: Run, out: Path | None = None, name: str | None = None) -> Path
     return workspace / "reports" / name
 
 
-def copy_run(workspace: Path, name: str, destination: Path) -> None:
+def copy_run(
+    workspace: Path, name: str, destination: Path, restored: datetime | None = None
+) -> None:
     """Replace the run in `destination` by the workspace's run `name`, with its features."""
     source = workspace / "reports" / name
     with replacing(destination) as staged:
@@ -75,6 +80,7 @@ def copy_run(workspace: Path, name: str, destination: Path) -> None:
                     shutil.copyfile(folder / file, staged / file)
         record = json.loads((source / RECORD).read_bytes())
         record["files"] = sorted(path.name for path in staged.iterdir())
+        record["restored"] = restored and restored.isoformat()
         text = json.dumps(record, indent=2, ensure_ascii=False)
         (staged / RECORD).write_text(text, encoding="utf-8")
 
@@ -89,19 +95,14 @@ def open_run(folder: Path) -> Run:
 
 def _open(folder: Path) -> Run:
     try:
-        version = json.loads((folder / RECORD).read_bytes())["format_version"]
-        if version > FORMAT_VERSION:
-            raise StorageError(
-                f"{folder} holds a run in format {version}, and this hubplan reads up to "
-                f"{FORMAT_VERSION}. Upgrade hubplan."
-            )
+        read_versioned(folder / RECORD, FORMAT_VERSION)
         return read_archive(folder / ARCHIVE)
     except (FileNotFoundError, NotADirectoryError) as error:
         raise StorageError(
             f"{folder} holds no run: {Path(error.filename).name} is missing. Name a folder that "
             "`hubplan plan` wrote."
         ) from None
-    except (OSError, ValueError, KeyError, TypeError, zipfile.BadZipFile) as error:
+    except DAMAGE as error:
         raise StorageError(
             f"The run in {folder} is damaged ({error}). Restore it, or run `hubplan plan` again."
         ) from None
@@ -110,7 +111,7 @@ def _open(folder: Path) -> Run:
 def list_runs(workspace: Path) -> list[Path]:
     """The plans under `reports/`, newest first. The demo's is not one of them."""
     records = (workspace / "reports").glob(f"*-plan-*/{RECORD}")
-    by_age = sorted(records, key=lambda record: (record.stat().st_mtime_ns, record), reverse=True)
+    by_age = sorted(records, key=lambda record: (_made_latest(record), record), reverse=True)
     return [record.parent for record in by_age]
 
 
@@ -123,12 +124,23 @@ def latest_run(workspace: Path) -> Path:
     return runs[0]
 
 
+def _made_latest(record: Path) -> datetime:
+    """By the run's own account: a copy or a restored backup has other file times."""
+    try:
+        with record.open("rb") as file:
+            head = from_json(file.read(HEAD_BYTES), allow_partial=True)
+        return datetime.fromisoformat(head.get("restored") or head["created"]).astimezone(UTC)
+    except (*DAMAGE, AttributeError):
+        return datetime.fromtimestamp(record.stat().st_mtime, UTC)
+
+
 def _write_features(run: Run, folder: Path, stems: Iterable[str]) -> None:
     with replacing(folder) as staged:
         for stem in stems:
             write_csv(run.tables[stem], staged / f"{stem}.csv")
         files = sorted([RECORD, *(path.name for path in staged.iterdir())])
-        (staged / RECORD).write_text(json.dumps({"format_version": FORMAT_VERSION, "files": files}))
+        record = {"format_version": FEATURES_FORMAT_VERSION, "kind": "features", "files": files}
+        (staged / RECORD).write_text(json.dumps(record), encoding="utf-8")
 
 
 def _write(run: Run, staged: Path, stems: Iterable[str]) -> None:

@@ -5,10 +5,8 @@ A version appears whole or not at all, and hubplan never changes or removes one.
 
 import hashlib
 import json
-import os
 import re
 import shutil
-import uuid
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
@@ -20,9 +18,11 @@ from pydantic import ValidationError
 from hubplan.errors import InputError, StorageError
 from hubplan.planning.record import PlanRecord, PublishedPlan, SiteEntry, Value, standing
 from hubplan.planning.wording import month_name
+from hubplan.runs.storage.formats import DAMAGE, read_versioned
+from hubplan.runs.storage.staging import flush, flush_names, staging
 from hubplan.tables.names import name_key, quoted
 
-FORMAT = 1
+FORMAT_VERSION = 1
 FOLDER, PLAN_FILE = "plans", "plan.json"
 LOCK_SECONDS = 120
 
@@ -67,12 +67,10 @@ def publish(
 ) -> tuple[Publication, list[int]]:
     """Store the next version with copies of `files`; also return the versions that it corrects."""
     folder = workspace / FOLDER
-    draft = folder / f".draft-{uuid.uuid4().hex}"
     try:
-        draft.mkdir(parents=True)
-        for file in files:
-            _write(draft / file.name, file.read_bytes())
-        with FileLock(folder / ".lock", timeout=LOCK_SECONDS):
+        with staging(folder) as staged, FileLock(folder / ".lock", timeout=LOCK_SECONDS):
+            for file in files:
+                shutil.copyfile(file, staged / file.name)
             earlier = read_publications(workspace)
             plans = plans_by_site(earlier)
             replaced = {
@@ -87,8 +85,10 @@ def publish(
                 note=note,
                 sites=dict(sites),
             )
-            _write(draft / PLAN_FILE, _encode(publication))
-            draft.rename(version_folder(workspace, publication.version))
+            (staged / PLAN_FILE).write_bytes(_encode(publication))
+            flush(staged)
+            staged.rename(version_folder(workspace, publication.version))
+            flush_names(folder)
     except Timeout:
         raise StorageError(f"Another process keeps {folder} locked. Try again later.") from None
     except OSError as error:
@@ -96,8 +96,6 @@ def publish(
             f"Nothing was published: {error.filename or folder}: {error.strerror}. Check that "
             f"{folder} can be written to."
         ) from None
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
     return publication, sorted(replaced)
 
 
@@ -141,15 +139,8 @@ def _checksum(content: Any) -> str:
 
 
 def _encode(publication: Publication) -> bytes:
-    content = {"format": FORMAT, **publication.model_dump(mode="json")}
+    content = {"format_version": FORMAT_VERSION, **publication.model_dump(mode="json")}
     return json.dumps(content | {"sha256": _checksum(content)}, indent=1).encode() + b"\n"
-
-
-def _write(path: Path, content: bytes) -> None:
-    with path.open("xb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
 
 
 def _read(folder: Path) -> Publication:
@@ -162,18 +153,11 @@ def _read(folder: Path) -> Publication:
         )
 
     try:
-        content = json.loads(path.read_bytes())
+        content = read_versioned(path, FORMAT_VERSION)
     except OSError as error:
         raise damaged(f"cannot be read ({error.strerror})") from None
-    except ValueError:
+    except DAMAGE:
         raise damaged("is damaged") from None
-    if not isinstance(content, dict) or not isinstance(content.get("format"), int):
-        raise damaged("is not a hubplan plan")
-    if content["format"] > FORMAT:
-        raise StorageError(
-            f"The published plan {path} has format {content['format']}, and this hubplan reads up "
-            f"to format {FORMAT}. Upgrade hubplan."
-        )
     if content.pop("sha256", None) != _checksum(content):
         raise damaged("was changed after it was published")
     try:

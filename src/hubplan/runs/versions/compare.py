@@ -8,14 +8,13 @@ from typing import Any
 import pandas as pd
 
 from hubplan.errors import StorageError
-from hubplan.runs.sites.model_file import UNREADABLE, SiteFile
+from hubplan.runs.sites.model_file import SiteFile
+from hubplan.runs.storage.formats import DAMAGE
 from hubplan.runs.versions.state import read_state
 from hubplan.runs.versions.store import (
     Version,
     read_version,
     read_version_table,
-    site_path,
-    version_folder,
     version_numbers,
 )
 
@@ -106,7 +105,7 @@ def _facts(
         _SCORES: {(model,): _share(wape) for model, wape in scores.items()},
         _MEDIAN: {(month,): f"{minutes:,.0f}" for month, minutes in medians.items()},
         _TEAM: {(name,): f"{site.fte} in {site.month}" for name, site in version.sites.items()},
-        _TUNED: dict(_tuned(version_folder(workspace, version.number), version, notes)),
+        _TUNED: dict(_tuned(workspace, version, notes)),
         _SETTINGS: dict(_flat(version.settings)),
         _LIBRARIES: dict(_flat(version.libraries)),
     }
@@ -118,13 +117,14 @@ def _recommended(version: Version, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _tuned(
-    folder: Path, version: Version, notes: list[str]
+    workspace: Path, version: Version, notes: list[str]
 ) -> Iterator[tuple[tuple[str, ...], str]]:
     for site in version.sites:
+        path = version.site_path(workspace, site)
         try:
-            models = SiteFile.open(site_path(folder, site)).head.models
-        except UNREADABLE:
-            notes.append(f"{site_path(folder, site)} is missing or damaged.")
+            models = SiteFile.open(path).head.models
+        except DAMAGE:
+            notes.append(f"{path} is missing or damaged.")
             continue
         for name, model in models.items():
             yield from (((site, name, key), f"{value:.4g}") for key, value in model.params.items())

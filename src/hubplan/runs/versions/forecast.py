@@ -9,16 +9,24 @@ import numpy as np
 import pandas as pd
 
 from hubplan.deciles import COLUMNS
-from hubplan.errors import InputError, StorageError
+from hubplan.errors import InputError, SettingsError, StorageError
 from hubplan.forecasting.history import History
-from hubplan.forecasting.protocol import Fitted, Forecast, TooLittleHistoryError
+from hubplan.forecasting.protocol import (
+    BadForecastError,
+    Fitted,
+    Forecast,
+    TooLittleHistoryError,
+    Untrained,
+)
 from hubplan.forecasting.registry import forecaster
 from hubplan.forecasting.rolling import Model, checked_forecast
+from hubplan.forecasting.tuning import default_params
 from hubplan.runs.inputs.prepare import prepare
-from hubplan.runs.sites.model_file import UNREADABLE, SiteFile
+from hubplan.runs.sites.model_file import SiteFile
 from hubplan.runs.sites.model_formats import load_fitted
 from hubplan.runs.sites.runner import single_threaded
-from hubplan.runs.versions.store import Version, read_version, site_path, version_folder
+from hubplan.runs.storage.formats import DAMAGE, with_defaults_of_then
+from hubplan.runs.versions.store import Version, read_version, version_folder
 from hubplan.settings.load import checked_settings
 from hubplan.settings.schema import merge
 from hubplan.tables.names import name_key, quoted
@@ -45,14 +53,14 @@ def forecast_from(
     version = read_version(workspace, number)
     histories: dict[str, History | None] = dict.fromkeys(version.sites)
     if files:
-        histories = dict(_histories(version, files, changes))
+        histories = dict(_histories(workspace, version, files, changes))
     stored = {name_key(site): site for site in version.sites}
     parts, warnings, failed = [], list[str](), {}
     for site, history in histories.items():
         if name_key(site) not in stored:
             failed[site] = f"Model version {number} has no site {quoted(site)}."
             continue
-        path = site_path(version_folder(workspace, number), stored[name_key(site)])
+        path = version.site_path(workspace, stored[name_key(site)])
         try:
             parts.append(single_threaded(_site_forecast, site, path, history, warnings))
         except (InputError, StorageError) as error:
@@ -63,10 +71,12 @@ def forecast_from(
 
 
 def _histories(
-    version: Version, files: Sequence[Path], changes: Mapping[str, Any]
+    workspace: Path, version: Version, files: Sequence[Path], changes: Mapping[str, Any]
 ) -> dict[str, History]:
+    folder = version_folder(workspace, version.number)
+    stored = with_defaults_of_then(version.given_settings, version.settings, folder)
     # Staffing inputs play no part in a forecast, and the version's may be long gone.
-    prepared = prepare(files, checked_settings(_reading(merge(version.settings, changes))), True)
+    prepared = prepare(files, checked_settings(_reading(merge(stored, changes))), True)
     if (last := str(prepared.workload.last_month)) < version.last_month:
         raise InputError(
             f"The data ends in {last}, but model version {version.number} learnt from months up "
@@ -89,7 +99,7 @@ def _site_forecast(
 ) -> pd.DataFrame:
     try:
         file = SiteFile.open(path)
-    except UNREADABLE:
+    except DAMAGE:
         raise StorageError(
             f"{path} is missing or damaged, and holds all that a refit would need. Restore it, or "
             "run `hubplan plan`."
@@ -100,9 +110,16 @@ def _site_forecast(
     for name, stored in head.models.items():
         if stored.median is None:
             continue
-        model = Model(
-            forecaster(name, head.settings), stored.params, head.fitted_steps, head.settings.seed
-        )
+        try:
+            method = forecaster(name, head.settings)
+        except SettingsError:
+            warnings.append(f"{name} in {path} is left out: this hubplan has no such model.")
+            continue
+        # A later release may tune more, or less.
+        params = {
+            key: stored.params.get(key, usual) for key, usual in default_params(method).items()
+        }
+        model = Model(method, params, head.fitted_steps, head.settings.seed)
         try:
             fitted = _loaded(file, name, model, learnt_from, history)
         except Exception as error:  # whatever a library makes of a damaged file
@@ -113,7 +130,7 @@ def _site_forecast(
             forecasts[name] = checked_forecast(
                 fitted or model.fit(history), history, head.live_steps
             )
-        except (TooLittleHistoryError, ArithmeticError) as error:
+        except (TooLittleHistoryError, BadForecastError) as error:
             warnings.append(f"{site}: {name} made no forecast: {error}.")
     deciles = head.finish(history.level / learnt_from.level).deciles(forecasts)
     if head.recommended not in deciles:
@@ -133,12 +150,11 @@ def _loaded(
 ) -> Fitted:
     stored = file.head.models[name]
     fitted = load_fitted(stored.fitted or {"type": "none"}, file.archive.read, model.forecaster)
-    if not model.forecaster.tunables:
-        return fitted
-    # Trees do not notice when a later hubplan or library feeds them other features.
+    # No model notices by itself that a later hubplan or library calculates otherwise.
     again = checked_forecast(fitted, learnt_from, file.head.live_steps).median
     if not np.allclose(again, np.array(stored.median), rtol=SAME):
         raise ValueError("it no longer gives the forecast that it gave when it was stored")
-    if (history.flow_names, [*history.drivers]) != (learnt_from.flow_names, [*learnt_from.drivers]):
+    inputs = {(one.flow_names, *one.drivers) for one in (history, learnt_from)}
+    if len(inputs) > 1 and not isinstance(fitted, Untrained):
         raise ValueError("it learnt from other flows or drivers than this data has")
     return fitted

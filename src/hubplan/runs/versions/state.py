@@ -10,13 +10,15 @@ from pydantic import BaseModel
 
 from hubplan.errors import StorageError
 from hubplan.runs.storage.staging import explaining_faults, write_whole
-from hubplan.runs.versions.store import FOLDER, FORMAT, read_stored
+from hubplan.runs.versions.store import FOLDER, read_stored
 
+FORMAT_VERSION = 1
 FILE = "schedule.json"
+CURRENT = Path("reports/current")
 
 
 class State(BaseModel):
-    format: int = FORMAT
+    format_version: int = FORMAT_VERSION
     current: int | None = None
     """The version behind the current report: the gate's baseline, and where a retrain starts."""
     pinned: int | None = None
@@ -26,18 +28,23 @@ class State(BaseModel):
     """The sites that failed in that run."""
     month_arrived: date | None = None
     """When the current version's last month was first accepted."""
-    report_folder: Path | None = None
-    """Where the current report is, if not in `reports/current`."""
+    report_folder: Path = CURRENT
+    """Where the current report is: from the workspace if it lies inside, so that both can move."""
 
-    def current_report(self, workspace: Path) -> Path:
-        return self.report_folder or workspace / "reports" / "current"
+
+def report_folder(workspace: Path, out: Path | None) -> Path:
+    if out is None:
+        return CURRENT
+    folder, root = out.resolve(), workspace.resolve()
+    return folder.relative_to(root) if folder.is_relative_to(root) else folder
 
 
 def read_state(workspace: Path) -> State:
     path = workspace / FOLDER / FILE
     if not path.exists():
         return State()
-    return read_stored(path, State, "Restore it, or delete it to start the schedule afresh.")
+    remedy = "Restore it, or delete it to start the schedule afresh."
+    return read_stored(path, State, FORMAT_VERSION, remedy)
 
 
 def write_state(workspace: Path, state: State) -> None:

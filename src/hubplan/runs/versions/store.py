@@ -1,6 +1,5 @@
 """The versions in `models/0001/` and so on. Each appears whole and never changes."""
 
-import json
 import re
 import shutil
 import uuid
@@ -15,18 +14,21 @@ from pydantic import BaseModel
 from hubplan.errors import StorageError
 from hubplan.results import Run
 from hubplan.runs.sites.fingerprint import digest
+from hubplan.runs.storage.formats import DAMAGE, read_versioned
 from hubplan.runs.storage.staging import STAGED, explaining_faults, flush, flush_names, staging
 from hubplan.tables import csv_text, safe_name
 from hubplan.tables.names import listing
 
-FORMAT = 1
+FORMAT_VERSION = 1
 FOLDER, MANIFEST = "models", "version.json"
 TABLES = ("workload", "scores", "forecast")
 MadeBy = Literal["plan", "schedule"]
 Stored = TypeVar("Stored", bound=BaseModel)
 
 
-class SiteEntry(BaseModel):
+class VersionSite(BaseModel):
+    file: str
+    """Of its models, in `sites/`."""
     model: str
     month: str
     fte: int
@@ -34,7 +36,7 @@ class SiteEntry(BaseModel):
 
 
 class Version(BaseModel):
-    format: int = FORMAT
+    format_version: int = FORMAT_VERSION
     number: int
     created: datetime
     made_by: MadeBy
@@ -49,16 +51,17 @@ class Version(BaseModel):
     """Of the monthly workload, whatever files it came in."""
     inputs: dict[str, str]
     settings: dict[str, Any]
+    """Every setting, defaults included."""
+    given_settings: dict[str, Any]
     libraries: dict[str, str]
-    sites: dict[str, SiteEntry]
+    sites: dict[str, VersionSite]
+
+    def site_path(self, workspace: Path, site: str) -> Path:
+        return version_folder(workspace, self.number) / "sites" / self.sites[site].file
 
 
 def version_folder(workspace: Path, number: int) -> Path:
     return workspace / FOLDER / f"{number:04d}"
-
-
-def site_path(folder: Path, site: str) -> Path:
-    return folder / "sites" / f"{safe_name(site)}.zip"
 
 
 def version_numbers(workspace: Path) -> list[int]:
@@ -94,7 +97,8 @@ def save_version(
                 last_month=run.tables["workload"]["month"].max(),
                 data_hash=data_hash(run.tables["workload"]),
                 inputs=run.record.inputs,
-                settings=run.record.given_settings,
+                settings=run.record.settings,
+                given_settings=run.record.given_settings,
                 libraries=run.record.libraries,
                 sites=sites,
             )
@@ -120,40 +124,40 @@ def read_version(workspace: Path, number: int) -> Version:
             f"{folder.parent} has no model version {number}. "
             + (f"The latest are {listing(known[-8:])}." if known else "Run `hubplan plan` first.")
         )
-    return read_stored(folder / MANIFEST, Version, "Restore it, or use another version.")
+    remedy = "Restore it, or use another version."
+    version = read_stored(folder / MANIFEST, Version, FORMAT_VERSION, remedy)
+    if version.number != number:
+        raise StorageError(f"{folder} holds model version {version.number}. {remedy}")
+    return version
 
 
 def read_version_table(workspace: Path, number: int, stem: str) -> pd.DataFrame:
     path = version_folder(workspace, number) / f"{stem}.parquet"
     try:
         return pd.read_parquet(path)
-    except (OSError, ValueError):
+    except DAMAGE:
         raise StorageError(
             f"{path} is missing or damaged. Restore it, or use another version."
         ) from None
 
 
-def read_stored(path: Path, kind: type[Stored], remedy: str) -> Stored:
+def read_stored(path: Path, kind: type[Stored], newest: int, remedy: str) -> Stored:
     try:
-        content = json.loads(path.read_bytes())
-        if content["format"] > FORMAT:
-            raise StorageError(
-                f"{path} has format {content['format']}, and this hubplan reads up to {FORMAT}. "
-                "Upgrade hubplan."
-            )
-        return kind.model_validate(content)
-    except (OSError, ValueError, KeyError, TypeError):
+        return kind.model_validate(read_versioned(path, newest))
+    except DAMAGE:
         raise StorageError(f"{path} is missing or damaged. {remedy}") from None
 
 
-def _write_sites(run: Run, staged: Path) -> dict[str, SiteEntry]:
+def _write_sites(run: Run, staged: Path) -> dict[str, VersionSite]:
     (staged / "sites").mkdir()
     entries = {}
     for name, site in run.record.sites.items():
         if site.decision:
+            file = f"{safe_name(name)}.zip"
             if name in run.models:
-                site_path(staged, name).write_bytes(run.models[name])
-            entries[name] = SiteEntry(
+                (staged / "sites" / file).write_bytes(run.models[name])
+            entries[name] = VersionSite(
+                file=file,
                 model=site.decision.model,
                 month=site.decision.month,
                 fte=site.decision.fte,
