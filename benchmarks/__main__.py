@@ -1,16 +1,31 @@
-"""Run every benchmark in turn. Exits 1 if any misses a target."""
+"""Run every benchmark in turn, or those named. Exits 1 if any misses a target or fails."""
 
 import subprocess
 import sys
+import time
 
-BENCHMARKS = ("search", "main_job", "what_if", "reading", "scaling", "forecasters")
-BENCHMARKS += ("parts_demand", "parts_simulation", "parts_planned")
-BENCHMARKS += ("stock_simulations", "stock_solver")
+BENCHMARKS = (
+    "search",
+    "main_job",
+    "what_if",
+    "reading",
+    "scaling",
+    "forecasters",
+    "parts_demand",
+    "parts_simulation",
+    "parts_planned",
+    "stock_simulations",
+    "stock_solver",
+)
 
-codes = []
-for name in BENCHMARKS:
+
+def passes(name: str) -> bool:
     print(f"\n== {name}", flush=True)
-    codes.append(
-        subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=False).returncode
-    )
-sys.exit(int(any(codes)))
+    start = time.perf_counter()
+    done = subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=False)
+    print(f"({time.perf_counter() - start:.0f} s)", flush=True)
+    return done.returncode == 0
+
+
+if missed := [name for name in sys.argv[1:] or BENCHMARKS if not passes(name)]:
+    sys.exit(f"\nMissed a target, or failed: {', '.join(missed)}")

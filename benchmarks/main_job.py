@@ -20,7 +20,7 @@ PHASES = {
     "  by model: trees": ("trees/model.py", "fit"),
     "  by model: ARIMA, with its import": ("arima.py", "fit"),
     "  by model: structural": ("structural/model.py", "structural_deciles"),
-    "staffing": ("site_steps.py", "replan_site"),
+    "staffing": ("sites/steps.py", "replan_site"),
     "writing": ("folder.py", "save_run"),
 }
 
@@ -40,6 +40,8 @@ def profile(orders: Path, config: Path, out: Path) -> None:
             for (path, _, name), timing in stats.stats.items()
             if name == function and "hubplan" in path and Path(path).match(file)
         )
+        if not seconds:
+            raise SystemExit(f"The profile has no {function} in {file}. Update PHASES.")
         print(f"{seconds / stats.total_tt:6.0%}  {phase}")
 
 

@@ -11,6 +11,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.environment import verdict
+
 LINES = 5_000_000
 FLOWS = ("Outbound", "Inbound", "Kitting", "Returns")
 GIGABYTE = 1e9
@@ -41,8 +43,8 @@ def write_lines(path: Path, lines: int) -> None:
     pyarrow.csv.write_csv(pa.table(table), path, pyarrow.csv.WriteOptions(quoting_style="none"))
 
 
-def measure(*arguments: str) -> tuple[float, float]:
-    """The seconds and peak gigabytes of a Python process."""
+def time_and_peak(*arguments: str) -> tuple[float, float]:
+    """The seconds and exact peak gigabytes of one Python process, which may use every core."""
     start = time.perf_counter()
     process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
@@ -58,22 +60,20 @@ def main(lines: int) -> int:
         for path, count in ((large, lines), (small, lines // 10)):
             # In a process of its own, since a child starts with its parent's peak memory.
             call = f"write_lines(Path({str(path)!r}), {count})"
-            measure("-c", f"from benchmarks.reading import *; {call}")
+            time_and_peak("-c", f"from benchmarks.reading import *; {call}")
         check = ("-m", "hubplan", "check", "--set", "data.norm_minutes=4")
         reference = ("-c", f"import pandas; pandas.read_csv({str(large)!r})")
         commands = (reference, (*check, str(large)), (*check, str(small)))
-        rounds = [[measure(*command) for command in commands] for _ in range(5)]
+        rounds = [[time_and_peak(*command) for command in commands] for _ in range(5)]
     baseline, seconds, small_seconds = (min(run[n][0] for run in rounds) for n in range(3))
     gigabytes = max(run[1][1] for run in rounds)
     print(f"{lines:,} lines: check {seconds:.1f} s, pandas.read_csv {baseline:.1f} s")
-    results = (
-        ("check / pandas.read_csv", seconds / baseline, 3),
-        ("peak memory in GB", gigabytes, 2),
-        ("ten times the lines / the time", seconds / small_seconds, 12),
-    )
-    for name, value, target in results:
-        print(f"{name}: {value:.2f} (at most {target}: {'met' if value <= target else 'MISSED'})")
-    return int(any(value > target for _, value, target in results))
+    misses = [
+        verdict("check / pandas.read_csv", seconds / baseline, most=3),
+        verdict("peak memory in GB", gigabytes, most=2),
+        verdict("ten times the lines, time", seconds / small_seconds, most=12),
+    ]
+    return int(any(misses))
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 
 from streamlit.testing.v1 import AppTest
 
+from benchmarks.environment import verdict
 from hubplan.app.session import Session
 from hubplan.settings import load_settings
 from hubplan.workload.simulated import write_demo
@@ -86,9 +87,11 @@ def main() -> int:
             "replan / plan": (*commands(orders), COMMAND_TARGET),
             "the app's what-if / its full run": (*app(orders, config), APP_TARGET),
         }
-    for name, (full, change, target) in results.items():
-        print(f"{name}: {change:.2f} s / {full:.1f} s = {change / full:.3f} (target: {target:.2f})")
-    return int(any(change / full > target for full, change, target in results.values()))
+    misses = [
+        verdict(f"{name} ({change:.2f} s / {full:.1f} s)", change / full, most=target)
+        for name, (full, change, target) in results.items()
+    ]
+    return int(any(misses))
 
 
 if __name__ == "__main__":
