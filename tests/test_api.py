@@ -47,3 +47,8 @@ def test_staff_takes_a_dataframe():
 def test_bad_input_raises_the_one_error():
     with pytest.raises(hubplan.HubplanError, match=r"absent\.csv"):
         hubplan.plan("absent.csv")
+
+
+def test_a_settings_file_in_the_place_of_settings_is_explained():
+    with pytest.raises(hubplan.HubplanError, match="config="):
+        hubplan.plan("orders.csv", "hubplan.toml")

@@ -1,15 +1,14 @@
 """The planner's month and year, through the command line."""
 
 import json
-import re
-import shlex
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-DOCS = Path(__file__).resolve().parents[2] / "docs"
+from tests.manual import blocks, commands
+
 QUICK = (
     *("--set", 'forecast.models=["structural"]'),
     *("--set", "explain.jitter=[]"),
@@ -34,10 +33,6 @@ def decision(folder):
     return json.loads(Path(folder, "run.json").read_text())["sites"]["all"]["decision"]
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
-
-
 @pytest.fixture
 def run(hubplan):
     def succeed(command, *arguments):
@@ -49,10 +44,9 @@ def run(hubplan):
 
 
 def test_the_documented_routine_runs(run):
-    Path("hubplan.toml").write_text(blocks("monthly-routine.md", "toml")[0])
+    Path("hubplan.toml").write_text(blocks("docs/monthly-routine.md", "toml")[0])
     export(24)
-    for line in "".join(blocks("monthly-routine.md", "sh")).replace("\\\n", "").splitlines():
-        _, command, *arguments = shlex.split(line)
+    for command, *arguments in commands("docs/monthly-routine.md"):
         if command == "review":
             export(25)
         run(command, *arguments)
@@ -66,11 +60,17 @@ def test_the_documented_routine_runs(run):
 
 
 def test_the_settings_example_is_valid(run):
-    Path("hubplan.toml").write_text(blocks("staffing.md", "toml")[0])
+    Path("hubplan.toml").write_text(blocks("docs/staffing.md", "toml")[0])
     Path("leavers.csv").write_text("month,fte\n2025-03,1\n")
     export(24)
     run("plan", "workload.csv", "--out", "out")
     assert decision("out")["fte_before"] == 21 + 2 - 1
+
+
+def test_the_example_of_a_forecast_of_your_own_runs(run):
+    TOTALS.iloc[:6].rename("minutes").to_csv("forecast.csv", index_label="month")
+    (command,) = commands("docs/staffing.md")
+    assert "team in January 2023 is 11 people" in run(*command).out
 
 
 def test_a_year_of_planning_publishing_and_reviewing(run):

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from hubplan.api.workforce import Changes, Location, settings_from
+from hubplan.api.workforce import Changes, Location, chosen_settings
 from hubplan.parts.result import PartsRun
 from hubplan.runs.parts import backtest, forecast, lifetime, returns
 from hubplan.runs.parts.inputs.columns import Source
@@ -64,7 +64,7 @@ def parts_forecast(
 ) -> PartsResult:
     """Forecast each part in `demand`, which is long or has a column per month."""
     sources = Sources(_source(demand), _optional(installed), _optional(planned_changes))
-    return PartsResult(forecast.forecast(sources, settings_from(settings, config)))
+    return PartsResult(forecast.forecast(sources, chosen_settings(settings, config)))
 
 
 def parts_backtest(
@@ -76,7 +76,7 @@ def parts_backtest(
 ) -> PartsResult:
     """Score every method on past months, by demand class."""
     sources = Sources(_source(demand), _optional(installed))
-    return PartsResult(backtest.backtest(sources, settings_from(settings, config)))
+    return PartsResult(backtest.backtest(sources, chosen_settings(settings, config)))
 
 
 def parts_lifetime(
@@ -87,7 +87,7 @@ def parts_lifetime(
     config: Location | None = None,
 ) -> PartsResult:
     """Fit Weibull laws to a table of time, failed and count, or to fitted units."""
-    run = lifetime.lifetime(_source(data), settings_from(settings, config), _optional(demand))
+    run = lifetime.lifetime(_source(data), chosen_settings(settings, config), _optional(demand))
     return PartsResult(run)
 
 
@@ -95,7 +95,7 @@ def parts_returns(
     issues: Table, settings: Changes = None, *, config: Location | None = None
 ) -> PartsResult:
     """Find the four demand rates per part and warehouse."""
-    return PartsResult(returns.returns(_source(issues), settings_from(settings, config)))
+    return PartsResult(returns.returns(_source(issues), chosen_settings(settings, config)))
 
 
 def parts_stock(
@@ -107,7 +107,7 @@ def parts_stock(
     config: Location | None = None,
 ) -> PartsResult:
     """Set a stock level for each of the `parts`, and test the method on later demand."""
-    chosen = settings_from(settings, config)
+    chosen = chosen_settings(settings, config)
     return PartsResult(stock(_source(parts), _optional(demand), model, chosen))
 
 
@@ -122,7 +122,7 @@ def parts_maintenance(
 ) -> PartsResult:
     """Work out this month's order from the `tasks` done, their `usage` and the `plan`."""
     files = MaintenanceFiles(*map(_source, (parts, tasks, usage, plan)))
-    return PartsResult(maintenance(files, settings_from(settings, config)))
+    return PartsResult(maintenance(files, chosen_settings(settings, config)))
 
 
 def parts_shutdown(
@@ -138,7 +138,7 @@ def parts_shutdown(
     files = ShutdownFiles(
         _source(parts), _source(activities), _source(precedences), _optional(project)
     )
-    return PartsResult(shutdown(files, settings_from(settings, config)))
+    return PartsResult(shutdown(files, chosen_settings(settings, config)))
 
 
 def _source(table: Table) -> Source:

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from hubplan.errors import SettingsError
 from hubplan.results import Run
 from hubplan.runs import steps
 from hubplan.runs.inputs.prepare import Sources
@@ -71,7 +72,7 @@ def check(
     data: Data, settings: Changes = None, *, config: Location | None = None
 ) -> dict[str, pd.DataFrame]:
     """Read and clean `data`. Returns `workload`, `excluded`, `findings` and `checks`."""
-    workload = read_workload(_sources(data), settings_from(settings, config), need_minutes=False)
+    workload = read_workload(_sources(data), chosen_settings(settings, config), need_minutes=False)
     return steps.input_tables(workload) | {"checks": workload.checks}
 
 
@@ -81,12 +82,12 @@ def plan(data: Data, settings: Changes = None, *, config: Location | None = None
     `data` is a DataFrame, a file, several files or a folder. `settings` are nested as in
     hubplan.toml, and are laid over the file `config` if one is named.
     """
-    return Result(steps.plan(_sources(data), settings_from(settings, config)))
+    return Result(steps.plan(_sources(data), chosen_settings(settings, config)))
 
 
 def backtest(data: Data, settings: Changes = None, *, config: Location | None = None) -> Result:
     """Score the models and strategies on past months."""
-    return Result(steps.backtest(_sources(data), settings_from(settings, config)))
+    return Result(steps.backtest(_sources(data), chosen_settings(settings, config)))
 
 
 def staff(
@@ -94,7 +95,7 @@ def staff(
 ) -> Result:
     """Recommend a team for a table of `month` with `minutes`, or with `p10` to `p90`."""
     source = forecast if isinstance(forecast, pd.DataFrame) else Path(forecast)
-    return Result(steps.staff(source, settings_from(settings, config)))
+    return Result(steps.staff(source, chosen_settings(settings, config)))
 
 
 def open_run(path: Location) -> Result:
@@ -109,9 +110,14 @@ def _sources(data: Data) -> Sources:
 
 
 def _tree(settings: Changes, config: Location | None) -> Tree:
+    if not isinstance(settings, Mapping | None):
+        raise SettingsError(
+            f"settings is a {type(settings).__name__}, but should be a dictionary nested like "
+            "hubplan.toml. To read a file, name it as config=."
+        )
     from_file = read_changes(None if config is None else Path(config), [])
     return merge(from_file, anchor_paths(settings or {}, Path()))
 
 
-def settings_from(settings: Changes, config: Location | None) -> Settings:
+def chosen_settings(settings: Changes, config: Location | None) -> Settings:
     return checked_settings(_tree(settings, config))
