@@ -42,6 +42,17 @@ def planned(**sections):
     ("key", "text", "inline"),
     [
         ("staffing.absence", "Month;Absence\nApr-25;0,2\n", {"2025-04": 0.2}),
+        ("staffing.absence", "month,absence\n2025-04,0.125\n", {"2025-04": 0.125}),
+        ("adjust.extra_growth", "month,factor\n2025-04,1.125\n", {"2025-04": 1.125}),
+        ("adjust.extra_growth", 'month,factor\n2025-04,"1,125"\n', {"2025-04": 1.125}),
+        (
+            "adjust.overrides",
+            f"{OVERRIDES}2025-04,,scale,1.125,x\n2025-05,,add,600,y\n",
+            [
+                {"month": "2025-04", "action": "scale", "value": 1.125, "reason": "x"},
+                {"month": "2025-05", "action": "add", "value": 600, "reason": "y"},
+            ],
+        ),
         ("staffing.absence", "month,absence\nApril,0.2\nother,0.1\n", {"Apr": 0.2, "other": 0.1}),
         ("staffing.trainees", "name,month,fte\nAda,2025-02,1\nBo,2025-02,1\n", {"2025-02": 2}),
         ("staffing.leavers", "date,people\n2025-04-01,1\n", {"2025-04": 1}),
@@ -123,3 +134,9 @@ def test_the_yearly_plan_reaches_its_site(file):
 def test_a_fault_in_a_file_names_its_row(file, key, text, message):
     with pytest.raises(InputError, match=f"table.csv, {message}"):
         planned(**setting(key, file(text)))
+
+
+def test_minutes_in_an_override_may_have_a_thousands_mark(file):
+    path = file(f"{OVERRIDES}2025-04,,add,1.125,x\n")
+    with pytest.raises(InputError, match=r"Set data\.decimal"):
+        planned(adjust={"overrides": path})

@@ -8,7 +8,7 @@ import numpy as np
 from hubplan.deciles import Floats
 from hubplan.settings import Settings
 from hubplan.staffing.strategies import SHORTEST_WINDOW
-from hubplan.workload.cleaning.findings import FEWEST_MONTHS
+from hubplan.workload.cleaning.findings import FEWEST_MONTHS_TO_PLAN
 
 FULL_YEAR = 12
 FEWEST_ORIGINS = 4
@@ -33,10 +33,10 @@ class Layout:
             last = months - lead
             # Origins without a full year judge the models on what they no longer lack, so they
             # only make up the numbers.
-            shortest = max(min(FULL_YEAR, last - FEWEST_ORIGINS + 1), FEWEST_MONTHS)
+            shortest = max(min(FULL_YEAR, last - FEWEST_ORIGINS + 1), FEWEST_MONTHS_TO_PLAN)
             origins = range(max(last - wanted + 1, shortest), last + 1)
         start = origins[0] if origins else len(total)
-        warm_up = range(max(start - WARM_UP, FEWEST_MONTHS), start)
+        warm_up = range(max(start - WARM_UP, FEWEST_MONTHS_TO_PLAN), start)
         steps = max(settings.forecast.horizon, lead + SHORTEST_WINDOW - 1)
         return cls(origins, warm_up, start, steps)
 

@@ -28,7 +28,10 @@ def app(
 
     settings = load_settings(config, assignments or ())
     if find_spec("streamlit") is None:
-        raise ServiceError("The app needs Streamlit. Install it with: pip install 'hubplan[app]'")
+        raise ServiceError(
+            "The app needs Streamlit. In hubplan's own folder, run `make app` or "
+            '`pip install -c constraints.txt -e ".[app]"`.'
+        )
 
     from hubplan.app import server
 

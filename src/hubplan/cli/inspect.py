@@ -1,12 +1,13 @@
 """`check` and `init`: looking at an export before planning with it."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from hubplan.cli.common import Assignments, Config, Files, Out, warn
-from hubplan.errors import SettingsError, StorageError
+from hubplan.errors import InputError, SettingsError, StorageError
 
 
 def check(
@@ -64,7 +65,13 @@ def init(
     from hubplan.runs.inputs.starter import TO_FILL_IN, starter_text
     from hubplan.settings.load import checked_settings, read_changes
 
-    text = starter_text(files, checked_settings(read_changes(None, assignments or ()), "--set"))
+    settings = checked_settings(read_changes(None, assignments or ()), "--set")
+    try:
+        text = starter_text(files, settings)
+    except InputError as error:
+        if key := re.search(r"\bdata(\.[a-z_]+)+", str(error)):  # there is no file to set it in yet
+            raise InputError(f"{error} Give a setting to init as --set {key[0]}=VALUE.") from None
+        raise
     try:
         with config.open("x", encoding="utf-8") as file:
             file.write(text)
@@ -77,4 +84,7 @@ def init(
         raise StorageError(
             f"{config} cannot be written: {error.strerror}. Check the path."
         ) from None
-    print(f"Wrote {config}. Complete the lines marked {TO_FILL_IN}, then run hubplan check.")
+    _print_utf8(
+        f"Wrote {config}. Open it in a text editor and complete the lines marked {TO_FILL_IN}. "
+        "Then run hubplan check on the same export.\n"
+    )

@@ -2,24 +2,35 @@
 
 import re
 from datetime import date
-from typing import Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from hubplan.settings.base import Section
 
 Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 
 
+def _capitals(code: Any) -> Any:
+    return code.strip().upper() if isinstance(code, str) else code
+
+
+def _weekday(name: Any) -> Any:
+    """`mon` and `Monday` are `Mon`."""
+    pattern = r"(mon|tue|wed|thu|fri|sat|sun)(s?day|nesday|rsday|urday)?"
+    found = re.fullmatch(pattern, str(name).strip().lower())
+    return found[1].title() if found else name
+
+
 class CalendarSettings(Section):
-    country: str | None = Field(
+    country: Annotated[str | None, BeforeValidator(_capitals)] = Field(
         None,
         description="Two-letter code of the country whose public holidays apply, such as `NL`.",
     )
     subdivision: str | None = Field(
         None, description="State or province, where holidays differ within the country."
     )
-    working_week: tuple[Weekday, ...] = Field(
+    working_week: tuple[Annotated[Weekday, BeforeValidator(_weekday)], ...] = Field(
         ("Mon", "Tue", "Wed", "Thu", "Fri"), min_length=1, description="The days worked."
     )
     closed_days: tuple[date, ...] = Field((), description="Other days on which the site is shut.")

@@ -68,6 +68,15 @@ def any_date(text: str, *, weeks: bool = False) -> Moment | None:
     return read_date(text, "day-first", weeks=weeks) or read_date(text, "month-first", weeks=weeks)
 
 
+def month_named(text: str) -> int | None:
+    """The number of a month that is written without a year, such as `mrt.`."""
+    return MONTHS.get(name_key(text).rstrip("."))
+
+
+def names_period(text: str) -> bool:
+    return any_date(text) is not None or month_named(text) is not None
+
+
 def _from_digits(text: str) -> Moment | None:
     if len(text) not in (6, 8, 12, 14) or not text.startswith(("19", "20", "9999")):
         return None

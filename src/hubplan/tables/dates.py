@@ -12,14 +12,24 @@ from numpy.typing import NDArray
 
 from hubplan.errors import InputError
 from hubplan.settings.data import DateOrder
-from hubplan.tables.date_spellings import TIME_OF_DAY, Moment, Span, any_date, read_date
+from hubplan.tables.date_spellings import (
+    TIME_OF_DAY,
+    Moment,
+    Span,
+    any_date,
+    month_named,
+    read_date,
+)
 from hubplan.tables.names import NO_VALUE, header_key
 from hubplan.tables.sheet import Cells, Mask, Sheet
 
 Days = NDArray[np.datetime64]
 Reading = list[Moment | None]
 
-NOT_A_DATE = "which is not a date. Write it like 2025-03-31, or 2025-03 for a month."
+_NOT_A_DATE = (
+    "which is not a date. Write it like 2025-03-31, or 2025-03 for a month, or remove the row."
+)
+_NO_YEAR = "which lacks its year. Write it like Jan 2025, or add a column named Year."
 _NEEDS_ORDER = re.compile(r"(?:^|\s)\d\d?[ ./-]+\d\d?[ ./-]+\d\d|^\d\d-[^\W\d]+(?:-\d\d)?$")
 _NO_DATE = re.compile(r"[0:./ -]+")
 
@@ -39,10 +49,10 @@ class Dates:
     cells: Cells
 
     def refuse_unreadable(self, rows: Mask) -> None:
-        if (self.unreadable & rows).any():
-            among = np.zeros(len(self.cells.distinct), bool)
-            among[self.cells.codes[self.unreadable & rows]] = True
-            raise InputError(self.cells.fault(among, NOT_A_DATE))
+        if (faulty := self.unreadable & rows).any():
+            text = self.cells.texts[self.cells.codes[faulty.argmax()]]
+            cause = _NO_YEAR if month_named(text) else _NOT_A_DATE
+            raise InputError(self.cells.fault(self.cells.distinct_in(faulty), cause))
 
 
 def names_weeks(header: str) -> bool:

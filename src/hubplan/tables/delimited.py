@@ -14,7 +14,7 @@ import pyarrow.csv
 
 from hubplan.errors import InputError
 from hubplan.tables import limits
-from hubplan.tables.headers import ROWS_SEARCHED, Search, find_header
+from hubplan.tables.headers import ROWS_SEARCHED, Search, find_header, headers_of
 from hubplan.tables.names import tidy
 from hubplan.tables.sheet import Ints, Sheet, Stored
 
@@ -129,7 +129,7 @@ def _layout(head: list[str], search: Search) -> tuple[str, list[str], int, int]:
         rows = [cells for cells, _ in records] or [[]]
         index, score = find_header(rows[:1] if search.header_row else rows, search)
         below = [len(cells) for cells in rows[index + 1 :] if any(cells)]
-        headers = [tidy(cell) for cell in rows[index]]
+        headers = headers_of(rows, index)
         # Some exports end every row but the header with a separator.
         trailing = (
             below

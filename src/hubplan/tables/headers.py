@@ -1,17 +1,15 @@
-"""Where a table starts, and which of its rows are not data."""
+"""Where a table starts, and what its headers say."""
 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hubplan.tables.date_spellings import MONTHS, any_date
-from hubplan.tables.names import header_key, mentions_total, name_key, tidy
-from hubplan.tables.sheet import Mask, Sheet
+from hubplan.tables.date_spellings import any_date, month_named, names_period
+from hubplan.tables.names import header_key, tidy
+from hubplan.tables.sheet import Sheet
 
 ROWS_SEARCHED = 60
 _NUMBER = re.compile(r"[+-]?[\d.,' ]*\d")
@@ -54,39 +52,32 @@ def find_header(rows: Sequence[Sequence[str]], search: Search) -> tuple[int, flo
     return wide[best][0], scores[best]
 
 
+def headers_of(rows: Sequence[Sequence[str]], index: int) -> list[str]:
+    """The headers in `rows[index]`. Bare months get their years from the row above, if it has them.
+
+    A year stands over its first month. One that is centred, or a financial year, would date months
+    wrongly, so the years are taken only if the months then follow each other.
+    """
+    headers = [tidy(cell) for cell in rows[index]]
+    above = [tidy(cell) for cell in rows[index - 1]] if index else []
+    years = {n: int(cell) for n, cell in enumerate(above) if re.fullmatch(r"(19|20)\d\d", cell)}
+    dated, ordinals = list(headers), []
+    for column, header in enumerate(headers):
+        if month := month_named(header):
+            if (start := max((n for n in years if n <= column), default=None)) is None:
+                return headers
+            dated[column] = f"{header} {years[start]}"
+            ordinals.append(12 * years[start] + month)
+    in_step = all(later - earlier == 1 for earlier, later in pairwise(ordinals))
+    return dated if len(ordinals) > 1 and in_step else headers
+
+
 def _lists_periods(cells: list[str]) -> bool:
     cells = cells[:40]
     serials = [int(cell) for cell in cells if re.fullmatch(r"\d{5}", cell)]
     steps = {abs(later - earlier) for earlier, later in pairwise(serials)}
     in_step = len(serials) > 2 and steps <= {1, 3, 7, 28, 29, 30, 31}
     periods = sum(
-        in_step
-        if re.fullmatch(r"\d{5}([.,]\d+)?", cell)
-        else bool(any_date(cell)) or name_key(cell) in MONTHS
-        for cell in cells
+        in_step if re.fullmatch(r"\d{5}([.,]\d+)?", cell) else names_period(cell) for cell in cells
     )
     return periods >= max(2, len(cells) / 2)
-
-
-def furniture(sheet: Sheet, suspects: Mask) -> NDArray[np.object_]:
-    """For each suspect row: why it is not data, or an empty text if it may be."""
-    rows = sheet.select(suspects)
-    total, filled, echoes, wordy = np.zeros((4, len(rows)), int)
-    for column, header in enumerate(sheet.headers if len(rows) else ()):
-        cells = rows.cells(column)
-        total += cells.where(mentions_total)
-        filled += cells.where(bool)
-        echoes += cells.where(partial(_echoes, header))
-        wordy += cells.where(lambda text: len(re.findall(r"[^\W\d]{2,}|[*=-]{3}", text)) > 0)
-    last_data_row = sheet.rows[~suspects].max(initial=0)
-    note = (rows.rows > last_data_row) & (wordy > 0) & (filled <= max(len(sheet.headers) // 3, 1))
-    kinds = {
-        "repeated header": (echoes * 2 > filled),
-        "total row": total > 0,
-        "note below the table": note & (last_data_row > 0),
-    }
-    return np.select(list(kinds.values()), list(kinds), "").astype(object)
-
-
-def _echoes(header: str, text: str) -> bool:
-    return name_key(text) == name_key(header) != ""

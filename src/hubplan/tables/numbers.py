@@ -1,6 +1,7 @@
 """Numbers as exports spell them. One decimal mark holds for a whole column."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +13,11 @@ from hubplan.errors import InputError
 from hubplan.tables.names import NO_VALUE
 from hubplan.tables.sheet import STORED_NUMBER, Cells, Mask, Sheet, as_mask
 
-LARGEST = 1e15
+_LARGEST = 1e15
 _SPACES = " '’\u00a0\u202f\u2009"
 _OTHER = {".": ",", ",": "."}
+_DURATION = r"^(-?)(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$"
+_NOT_A_NUMBER = "which is not a number. Enter the number alone, or empty the cell."
 
 
 def _pattern(decimal: str) -> str:
@@ -54,6 +57,12 @@ class _Spellings:
     def two_ways(self) -> Mask:
         return self.fits["."] & self.fits[","] & ~self.stored & self.match("[.,]")
 
+    @property
+    def only_mark(self) -> str | None:
+        """The mark in the cells that read both ways, if they all have the same."""
+        written = [mark for mark in _OTHER if (self.two_ways & self.match(f"[{mark}]")).any()]
+        return written[0] if len(written) == 1 else None
+
     def proves(self, mark: str) -> Mask:
         return self.fits[mark] & ~self.fits[_OTHER[mark]]
 
@@ -63,16 +72,19 @@ class _Spellings:
 
 def parse_numbers(
     sheet: Sheet,
-    columns: Iterable[int],
+    columns: Sequence[int],
     decimal: str | None = None,
     *,
     insist: bool = False,
+    hours: Collection[int] = (),
+    under_thousand: Collection[int] = (),
 ) -> tuple[list[Floats], str | None]:
     """Read columns of numbers, blanks as NaN, and say which decimal mark they needed, if any.
 
-    `decimal` settles cells that read both ways; with `insist` it must fit every cell.
+    `decimal` settles cells that read both ways; with `insist` it must fit every cell. Columns
+    of `hours` may be written like 120:30. In those `under_thousand`, no mark groups thousands.
     """
-    cells = [sheet.cells(column) for column in columns]
+    cells = [_with_decimal_hours(sheet.cells(n)) if n in hours else sheet.cells(n) for n in columns]
     spellings = [_Spellings.of(column) for column in cells]
     proven = [
         _proven_mark(column, spelled, decimal if insist else None)
@@ -81,9 +93,10 @@ def parse_numbers(
     marks = set(filter(None, proven))
     shared = marks.pop() if len(marks) == 1 else None
     numbers, used = [], None
-    for column, spelled, mark in zip(cells, spellings, proven, strict=True):
+    for n, column, spelled, mark in zip(columns, cells, spellings, proven, strict=True):
         if mark is None and spelled.two_ways.any():
-            mark = shared or decimal or _implied_mark(sheet, column, spelled)
+            own = spelled.only_mark if n in under_thousand else None
+            mark = own or shared or decimal or _implied_mark(sheet, column, spelled)
         used = mark or used
         numbers.append(_values(column, spelled, mark or ".")[column.codes])
     return numbers, used
@@ -111,10 +124,53 @@ def share_of_numbers(cells: Cells) -> float:
     return float((~spelled.unreadable[cells.codes][filled]).mean()) if filled.any() else np.nan
 
 
+def longest_duration(cells: Cells) -> float | None:
+    """The most hours in a cell written like 120:30, or None if no cell is."""
+    return max((hours for text in cells.texts if (hours := _hours(text)) is not None), default=None)
+
+
+def _hours(text: str) -> float | None:
+    if not (found := re.match(_DURATION, text)):
+        return None
+    minus, hours, minutes, seconds = found.groups()
+    return (-1 if minus else 1) * (int(hours) + int(minutes) / 60 + float(seconds or 0) / 3600)
+
+
+def _with_decimal_hours(cells: Cells) -> Cells:
+    if not pc.any(pc.match_substring(cells.distinct, ":")).as_py():
+        return cells
+    hours = [_hours(text) for text in cells.texts]
+    clocked = np.array([one is not None for one in hours])
+    fractions = np.array([bool(re.search(r"[.,]\d*[1-9]", text)) for text in cells.texts])
+    if clocked.any() and (fractions & ~clocked).any():  # 7.30 may be half past seven
+        row, text = cells.first(clocked)
+        cause = f"but row {row} holds {text}. Write all hours with a colon, or all with decimals."
+        raise InputError(cells.fault(fractions & ~clocked, cause))
+    texts = [
+        text if one is None else f"{one!r}{STORED_NUMBER}"
+        for text, one in zip(cells.distinct.to_pylist(), hours, strict=True)
+    ]
+    return cells.recoded(pa.array(texts, pa.string()))
+
+
+def _why_unreadable(cells: Cells, spelled: _Spellings) -> str:
+    first = int(cells.codes[spelled.unreadable[cells.codes].argmax()])
+    text = spelled.texts[first].as_py()
+    if _hours(text) is not None:
+        return (
+            "which is not a number. If that is hours and minutes, put (hours) in the header of the "
+            "column, or set data.unit to hours."
+        )
+    if text.endswith("%"):
+        return "which is not a number. Write a share without its sign, such as 0.08 for 8%."
+    if re.match(r"1900-\d\d-\d\d", text):  # how a workbook holds a time of day past 24:00
+        return "which is not a number. If that is hours, format the column as [h]:mm."
+    return _NOT_A_NUMBER
+
+
 def _proven_mark(cells: Cells, spelled: _Spellings, required: str | None) -> str | None:
     if spelled.unreadable.any():
-        cause = "which is not a number. Enter the number alone, or empty the cell."
-        raise InputError(cells.fault(spelled.unreadable, cause))
+        raise InputError(cells.fault(spelled.unreadable, _why_unreadable(cells, spelled)))
     if required and not spelled.fits[required].all():
         cause = f"but data.decimal is {required!r}. Correct the cell or the setting."
         raise InputError(cells.fault(~spelled.fits[required], cause))
@@ -129,9 +185,7 @@ def _proven_mark(cells: Cells, spelled: _Spellings, required: str | None) -> str
 
 def _implied_mark(sheet: Sheet, cells: Cells, spelled: _Spellings) -> str:
     """The decimal mark of a column whose only marks are like those of 1,234 or 1.234."""
-    written = [mark for mark in _OTHER if (spelled.two_ways & spelled.match(f"[{mark}]")).any()]
-    if len(written) == 1:
-        mark = written[0]
+    if mark := spelled.only_mark:
         # What prints 987 without decimals would not pad 1.23 to 1.230.
         padded = (spelled.two_ways & spelled.match("0$")).any()
         if mark == sheet.separator or (padded and spelled.match(r"^[1-9]\d\d$").any()):
@@ -152,8 +206,7 @@ def _values(cells: Cells, spelled: _Spellings, mark: str) -> Floats:
     try:
         values = plain.cast(pa.float64()).to_numpy()
     except pa.ArrowInvalid:
-        cause = "which is not a number. Enter the number alone, or empty the cell."
-        raise InputError(cells.fault(spelled.stored, cause)) from None
-    if (too_large := np.abs(values) > LARGEST).any():
+        raise InputError(cells.fault(spelled.stored, _NOT_A_NUMBER)) from None
+    if (too_large := np.abs(values) > _LARGEST).any():
         raise InputError(cells.fault(too_large, "which is impossibly large. Correct the cell."))
     return values

@@ -53,6 +53,17 @@ class Cells:
         coded = pc.dictionary_encode(texts)
         return replace(self, codes=coded.indices.to_numpy()[self.codes], distinct=coded.dictionary)
 
+    def filled_down(self, labelled: Mask) -> Self:
+        """Each cell replaced by the nearest `labelled` one at or above it."""
+        above = np.maximum.accumulate(np.where(labelled, np.arange(len(labelled)), 0))
+        return replace(self, codes=self.codes[above])
+
+    def distinct_in(self, rows: Mask) -> Mask:
+        """Which distinct values these rows hold."""
+        among = np.zeros(len(self.distinct), bool)
+        among[self.codes[rows]] = True
+        return among
+
     def first(self, among: Mask) -> tuple[int, str]:
         """The row and quoted text of the first cell whose distinct value is marked."""
         position = int(among[self.codes].argmax())

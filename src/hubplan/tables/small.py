@@ -1,7 +1,7 @@
 """Tables with known columns: drivers, overrides, a forecast that the user brings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -12,23 +12,17 @@ from hubplan.errors import InputError
 from hubplan.settings.data import DataSettings
 from hubplan.tables.columnar import frame_sheet
 from hubplan.tables.dates import Dates, joined_dates, parse_dates, share_of_dates
-from hubplan.tables.headers import Search, furniture
-from hubplan.tables.names import (
-    header_key,
-    is_total,
-    mentions_total,
-    quoted,
-    squeezed,
-    without_total,
-)
+from hubplan.tables.headers import Search
+from hubplan.tables.names import is_total, quoted, squeezed
+from hubplan.tables.not_data import labelled_totals, not_data
 from hubplan.tables.numbers import parse_numbers
 from hubplan.tables.reading import read_sheets
-from hubplan.tables.sheet import Cells, Mask, Sheet
+from hubplan.tables.sheet import Sheet
 
 Kind = Literal["text", "number", "month", "date"]
-_REMARKS = {"remark", "note", "comment", "description", "source"}
+_REMARKS = {"remark", "note", "comment", "description", "source", "opmerking", "toelichting"}
 _PARTS = ("site", "flow")
-YEARS = (np.datetime64("1900"), np.datetime64("2200"))
+_EARLIEST, _LATEST = np.datetime64("1900"), np.datetime64("2200")
 
 
 @dataclass(frozen=True)
@@ -38,6 +32,8 @@ class Column:
     required: bool = True
     aliases: Sequence[str] = ()
     blank_ok: bool = False
+    under_thousand: bool = False
+    """As a factor or a share is, so that 1.125 cannot be 1125."""
 
     def find(self, sheet: Sheet) -> int | None:
         found = (sheet.find(header) for header in (self.name, *self.aliases))
@@ -92,9 +88,14 @@ def table_of(
     sheet.require_cells([index for column, index in found.items() if not column.blank_ok])
 
     numeric = {column: index for column, index in found.items() if column.kind == "number"}
-    numbers = dict(
-        zip(numeric, parse_numbers(sheet, numeric.values(), data.decimal)[0], strict=True)
+    parsed, _ = parse_numbers(
+        sheet,
+        list(numeric.values()),
+        data.decimal,
+        hours=[index for column, index in numeric.items() if column.name.endswith("hours")],
+        under_thousand=[index for column, index in numeric.items() if column.under_thousand],
     )
+    numbers = dict(zip(numeric, parsed, strict=True))
     table = {}
     for column, index in found.items():
         if column.kind == "number":
@@ -119,7 +120,7 @@ def _locate(sheet: Sheet, columns: Sequence[Column]) -> dict[Column, int]:
     for column in columns:
         index = column.find(sheet)
         if index is not None and index not in found.values():
-            found[Column(column.name, column.kind, blank_ok=column.blank_ok)] = index
+            found[replace(column, aliases=())] = index  # a list of aliases cannot be hashed
         elif column.required:
             raise InputError(
                 f"{sheet.source} has no column {column.name!r}: its headers are "
@@ -163,21 +164,10 @@ def _data_rows(
         suspects = np.isnat(_dates(sheet, dated[0], found[dated[0]], year, data).days)
     else:
         suspects = sheet.cells(0).where(is_total)
-    suspects[suspects] = furniture(sheet, suspects) != ""
-    sheet = sheet.select(~suspects)
+    sheet = sheet.select(~not_data(sheet, suspects).rows)
     # Where the label may be blank, a row for the whole is an entry of its own and not a sum.
     labels = [index for one, index in found.items() if one.name in _PARTS and not one.blank_ok]
-    return sheet.select(~total_rows([sheet.cells(index) for index in labels], len(sheet)))
-
-
-def total_rows(labels: Sequence[Cells], rows: int) -> Mask:
-    """Rows whose site or flow is `Total` or `Outbound Total`, in a table that has other rows."""
-    totals = np.zeros(rows, bool)
-    names = {"", "all", *(header_key(text) for cells in labels for text in cells.texts)}
-    for cells in labels:
-        marked = cells.where(lambda text: mentions_total(text) and without_total(text) in names)
-        totals |= marked & ~marked.all()
-    return totals
+    return sheet.select(~labelled_totals([sheet.cells(index) for index in labels], len(sheet)))
 
 
 def _dates(sheet: Sheet, column: Column, index: int, year: int | None, data: DataSettings) -> Dates:
@@ -189,8 +179,8 @@ def _dates(sheet: Sheet, column: Column, index: int, year: int | None, data: Dat
 
 def _moments(dates: Dates, kind: Kind) -> pd.Series:
     dates.refuse_unreadable(np.ones(len(dates.days), bool))
-    if (far := (dates.days < YEARS[0]) | (dates.days >= YEARS[1])).any():
-        among = np.arange(len(dates.cells.distinct)) == dates.cells.codes[far.argmax()]
+    if (far := (dates.days < _EARLIEST) | (dates.days >= _LATEST)).any():
+        among = dates.cells.distinct_in(far)
         raise InputError(dates.cells.fault(among, "which is centuries away. Correct the year."))
     days = pd.Series(dates.days.astype("datetime64[s]"))
     return days.dt.to_period("M") if kind == "month" else days

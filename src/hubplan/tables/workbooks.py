@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 
 import numpy as np
 import pyarrow as pa
@@ -12,11 +13,12 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from hubplan.errors import HubplanError, InputError
 from hubplan.tables import limits
-from hubplan.tables.headers import ROWS_SEARCHED, Search, find_header
-from hubplan.tables.names import listing, name_key, quoted, tidy
+from hubplan.tables.headers import ROWS_SEARCHED, Search, find_header, headers_of
+from hubplan.tables.names import listing, name_key, quoted
 from hubplan.tables.sheet import STORED_NUMBER, Sheet, Stored
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_ODS_DURATION = re.compile(r"PT(\d+)H(\d\d)M(\d\d(?:\.\d+)?)S")  # as text from a day on
 
 
 def read_workbook(content: bytes, source: str, search: Search) -> list[Sheet]:
@@ -82,13 +84,19 @@ def _wanted_names(book: CalamineWorkbook, source: str, search: Search) -> list[s
     if not search.sheets:
         return [one.name for one in tables if one.visible == SheetVisibleEnum.Visible]
     names = {name_key(one.name): one.name for one in tables}
-    for wanted in search.sheets:
-        if name_key(wanted) not in names:
+    # A field of the app, or `--set`, gives several sheets as one text.
+    wanted = [
+        part
+        for given in search.sheets
+        for part in ([given] if name_key(given) in names else given.split(","))
+    ]
+    for name in wanted:
+        if name_key(name) not in names:
             raise InputError(
-                f"{source} has no sheet {quoted(wanted)}. "
+                f"{source} has no sheet {quoted(name)}. "
                 f"Set {search.sheet_setting} to one of {listing(map(quoted, names.values()))}."
             )
-    return [names[name_key(wanted)] for wanted in search.sheets]
+    return [names[name_key(name)] for name in wanted]
 
 
 def _grid(sheet: CalamineSheet, source: str) -> list[list[str]]:
@@ -110,7 +118,14 @@ def _grid(sheet: CalamineSheet, source: str) -> list[list[str]]:
 def _text(cell: object) -> str:
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else f"{cell!r}{STORED_NUMBER}"
-    return str(cell)
+    if isinstance(cell, str) and (found := _ODS_DURATION.fullmatch(cell)):
+        return _clock(3600 * int(found[1]) + 60 * int(found[2]) + float(found[3]))
+    return _clock(cell.total_seconds()) if isinstance(cell, timedelta) else str(cell)
+
+
+def _clock(seconds: float) -> str:
+    whole = round(abs(seconds))
+    return f"{'-' * (seconds < 0)}{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}"
 
 
 def _sheet(grid: list[list[str]], source: str, search: Search) -> Sheet:
@@ -124,7 +139,7 @@ def _sheet(grid: list[list[str]], source: str, search: Search) -> Sheet:
     body = grid[index + 1 :]
     stored = [Stored(pa.array([row[n] for row in body], "string")) for n in range(len(grid[index]))]
     rows = np.arange(index + 2, len(grid) + 1, dtype=np.int32)
-    headers = [tidy(cell) for cell in grid[index]]
+    headers = headers_of(grid, index)
     return Sheet(
         source, headers, stored, rows, form="a workbook", header_row=index + 1
     ).without_blanks()

@@ -17,7 +17,7 @@ from hubplan.workload.cleaning.rules import clean, refuse_large_loss
 from hubplan.workload.reading.layout import AMOUNT_ROLES, recognise
 from hubplan.workload.reading.ledger import Ledger, build_ledger
 from hubplan.workload.reading.sources import search_for
-from hubplan.workload.reading.vocabulary import role_of
+from hubplan.workload.reading.vocabulary import names_plan, role_of
 from hubplan.workload.records import WHOLE
 
 _ALSO_FOR_THE_PLAN = {
@@ -79,6 +79,11 @@ def _plan_settings(settings: Settings, sheet: Sheet) -> Settings:
         if (header and sheet.find(header) is not None)
         or (header == "" and role not in AMOUNT_ROLES)
     }
+    # Beside workload, `Budget` is no amount of work. In the plan it is the only one.
+    planned = [header for header in sheet.headers if names_plan(header)]
+    named = {*columns, *map(role_of, sheet.headers)} & {*AMOUNT_ROLES, "fte"}
+    if len(planned) == 1 and not named and not recognise(sheet, DataSettings()).amounts:
+        columns["quantity"] = planned[0]
     unit = "minutes" if data.benchmark_unit == "fte" else data.benchmark_unit or data.unit
     own = fitted(tree.get("data", {})) | {
         "columns": ColumnSettings(**columns).model_dump(),

@@ -16,7 +16,12 @@ from hubplan.settings.data import ANY_OTHER
 from hubplan.tables.names import counted, listing, name_key, nearest, quoted
 from hubplan.workload import understanding
 from hubplan.workload.cleaning.checks import Detail, check_table
-from hubplan.workload.cleaning.findings import FEWEST_MONTHS, Finding, lookalikes, site_findings
+from hubplan.workload.cleaning.findings import (
+    FEWEST_MONTHS_TO_PLAN,
+    Finding,
+    lookalikes,
+    site_findings,
+)
 from hubplan.workload.cleaning.norms import has_norms
 from hubplan.workload.cleaning.rules import Cleaned, clean, refuse_large_loss
 from hubplan.workload.reading.exports import UNNAMED
@@ -142,11 +147,12 @@ def _refuse_too_few_months(
     sites: Mapping[str, SiteWorkload], cleaned: Cleaned, source: str, account: str
 ) -> None:
     months = max((site.minutes.iloc[:, 0].count() for site in sites.values()), default=0)
-    if months < FEWEST_MONTHS:
+    if months < FEWEST_MONTHS_TO_PLAN:
         causes = [found.message for one in cleaned.sites.values() for found in one.findings][:2]
         raise InputError(
             f"{source} has {counted(months, 'complete month')}, and a plan needs at least "
-            f"{FEWEST_MONTHS} months. Export a longer history. {' '.join([account, *causes])}"
+            f"{FEWEST_MONTHS_TO_PLAN} months. Export a longer history. "
+            + " ".join([account, *causes])
         )
 
 

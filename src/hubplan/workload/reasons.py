@@ -48,7 +48,6 @@ _TEXTS = {
     Reason.BEFORE_START: "before data.start",
     Reason.AFTER_LAST_MONTH: "after data.last_month",
 }
-BY_TEXT = {text: reason for reason, text in _TEXTS.items()}
 
 FAULTS = (
     Reason.NO_DATE,

@@ -13,6 +13,7 @@ from hubplan.workload.cleaning.findings import Finding
 from hubplan.workload.reading.exports import Export
 from hubplan.workload.reading.ledger import Ledger, counts_rows
 from hubplan.workload.reading.shapes import Shape
+from hubplan.workload.reading.vocabulary import names_people
 from hubplan.workload.reasons import Reason
 
 _TOTALS = {"day": "daily totals", "week": "weekly totals", "month": "monthly totals"}
@@ -74,6 +75,13 @@ def about_norms(ledger: Ledger, data: DataSettings, to_minutes: bool) -> Iterato
         yield "The input gives the time itself, so data.norm_minutes is not applied."
 
 
+def _unused(headers: list[str]) -> str:
+    """By name, so that a flow that was passed over shows. Columns about people are only counted."""
+    named = [quoted(one) for one in dict.fromkeys(headers) if one and not names_people(one)][:8]
+    others = sum(quoted(header) not in named for header in headers)
+    return listing([*named, *([counted(others, "other column")] if others else [])], most=9)
+
+
 def _about_export(
     export: Export, shape: Shape, decimal: str | None, data: DataSettings
 ) -> Iterator[str]:
@@ -93,16 +101,17 @@ def _about_export(
     amounts = listing((quoted(sheet.headers[n]) for n in layout.amounts), most=12)
     if layout.across == "flow":
         named.append(f"the flows are {amounts}")
-    unused = len(sheet.headers) - len({*roles.values(), *layout.amounts, *layout.statuses})
-    others = f" Not used: {counted(unused, 'other column')}." if unused else ""
+    told = {*roles.values(), *layout.amounts, *layout.statuses, *layout.passed_over}
+    unused = [header for n, header in enumerate(sheet.headers) if n not in told]
+    others = f" Not used: {_unused(unused)}." if unused else ""
     yield f"Columns: {'; '.join(named) or 'periods only'}.{others}"
 
     if layout.passed_over:
         skipped = listing(quoted(sheet.headers[column]) for column in layout.passed_over)
         yield f"Not taken as a flow: {skipped}. Set data.flow_columns to choose otherwise."
 
-    order = (export.dates.order or "").replace("-", " ")
-    yield f"Dates are read {order}." if order else "Dates read in one way only."
+    if export.dates.order:
+        yield f"Dates are read {export.dates.order.replace('-', ' ')}."
     if shape.span == "week":
         yield "A week that spans two months is split by its working days."
     if counts_rows(export, shape, data):

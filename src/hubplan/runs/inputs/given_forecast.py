@@ -17,7 +17,7 @@ from hubplan.workload.records import WHOLE
 
 AMOUNTS = ("minutes", "hours", *COLUMNS)
 NEEDED_DECILES = ("p10", "p50", "p90")
-MOST_MONTHS = 24
+MOST_MONTHS_TO_STAFF = 24
 MOST_MINUTES = 1e12
 
 
@@ -31,7 +31,9 @@ def read_given_forecast(
     """
     labels = [Column(name, "text", required=False) for name in ("flow", "scenario", "model")]
     numbers = [Column(name, "number", required=False) for name in AMOUNTS]
-    weight = Column("probability", "number", required=False, aliases=("weight", "chance"))
+    weight = Column(
+        "probability", "number", required=False, aliases=("weight", "chance"), under_thousand=True
+    )
     table = read_table(source, [MONTH, SITE, *labels, *numbers, weight], settings.data)
     path = str(source) if isinstance(source, Path) else "the table"
     for name in (name for name in AMOUNTS if name in table):
@@ -86,10 +88,10 @@ def _months(path: str, rows: pd.DataFrame, lead_months: int) -> pd.PeriodIndex:
             f"{whose} ends in {months[-1]}, before the first month that can change "
             f"({months[0] + lead_months - 1}). Add months, or lower staffing.lead_months."
         )
-    if len(months) > MOST_MONTHS:
+    if len(months) > MOST_MONTHS_TO_STAFF:
         raise InputError(
-            f"{whose} has {len(months)} months; hubplan staffs at most {MOST_MONTHS}. Keep the "
-            "coming months only, or use `hubplan plan` if this is a history."
+            f"{whose} has {len(months)} months; hubplan staffs at most {MOST_MONTHS_TO_STAFF}. "
+            "Keep the coming months only, or use `hubplan plan` if this is a history."
         )
     return months
 

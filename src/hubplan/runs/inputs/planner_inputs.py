@@ -36,16 +36,19 @@ class _Monthly:
     kind: Any
     adds_up: bool = False
     """Whether several rows for a month are parts of it, such as one row for each person."""
+    under_thousand: bool = False
 
 
 _PEOPLE = ("fte", "people", "count", "headcount")
 MONTHLY = {
-    ABSENCE: _Monthly(("absence", "share"), AbsentShare),
+    ABSENCE: _Monthly(("absence", "share"), AbsentShare, under_thousand=True),
     "staffing.trainees": _Monthly((*_PEOPLE, "trainees"), People, adds_up=True),
     "staffing.leavers": _Monthly((*_PEOPLE, "leavers"), People, adds_up=True),
     "staffing.own_plan": _Monthly(_PEOPLE, People),
-    "adjust.extra_growth": _Monthly(("factor", "extra_growth", "growth"), GrowthFactor),
-    "adjust.outlook": _Monthly(("factor", "outlook"), GrowthFactor),
+    "adjust.extra_growth": _Monthly(
+        ("factor", "extra_growth", "growth"), GrowthFactor, under_thousand=True
+    ),
+    "adjust.outlook": _Monthly(("factor", "outlook"), GrowthFactor, under_thousand=True),
     "adjust.booked_minutes": _Monthly(("minutes", "booked_minutes"), Minutes, adds_up=True),
 }
 ONE_SITE_ONLY = (
@@ -144,21 +147,25 @@ def _read(key: str, path: Path, data: DataSettings) -> pd.DataFrame:
             "exists. Write numbers like 0.2, without a comma or a percent sign."
         )
     if key == OVERRIDES:
-        columns = [
-            Column("flow", "text", required=False, blank_ok=True),
-            Column("action", "text"),
-            Column("value", "number"),
-            Column("reason", "text"),
-        ]
-    else:
-        first, *others = MONTHLY[key].headers
-        columns = [Column(first, "number", aliases=others)]
+        return _read_overrides(path, data)
+    first, *others = MONTHLY[key].headers
+    value = Column(first, "number", aliases=others, under_thousand=MONTHLY[key].under_thousand)
     if key == ABSENCE:
         named = Column(MONTH.name, "text", aliases=MONTH.aliases)
-        table = read_table(path, [SITE, named, *columns], data, empty_ok=True)
+        table = read_table(path, [SITE, named, value], data, empty_ok=True)
         if any(text.isalpha() for text in table["month"]):  # the same months in every year
             return table
-    return read_table(path, [SITE, MONTH, *columns], data, empty_ok=True)
+    return read_table(path, [SITE, MONTH, value], data, empty_ok=True)
+
+
+def _read_overrides(path: Path, data: DataSettings) -> pd.DataFrame:
+    flow = Column("flow", "text", required=False, blank_ok=True)
+    labels = [SITE, MONTH, flow, Column("action", "text"), Column("reason", "text")]
+    typed = read_table(path, [*labels, Column("value", "text")], data, empty_ok=True)
+    # 1.125 is a factor beside `scale`, but may be 1125 minutes beside the other actions.
+    marked = typed["action"][typed["value"].str.contains("[.,]")]
+    value = Column("value", "number", under_thousand=marked.str.lower().eq("scale").all())
+    return read_table(path, [*labels, value], data, empty_ok=True)
 
 
 def with_known_sites(table: pd.DataFrame, path: Path, spelled: Mapping[str, str]) -> pd.DataFrame:

@@ -20,8 +20,8 @@ TO_FILL_IN = "FILL IN"
 FLOWS_LISTED = 30
 
 _ASKED = {
-    "staffing.current_fte": "People at work next month, without trainees.",
-    "staffing.minutes_per_fte": "Productive minutes of one FTE a month; 8400 is assumed.",
+    "staffing.current_fte": "People at work in the month after the data ends, without trainees.",
+    "staffing.minutes_per_fte": "Productive minutes of one FTE a month: 8400 is 140 hours.",
 }
 _OFFERED = {
     "data.benchmark": '"yearly-plan.xlsx"',
@@ -39,7 +39,8 @@ def starter_text(sources: Sequence[Path], settings: Settings) -> str:
     ledger = build_ledger(load_sheets(sources, settings.data)[0], settings)
     tree = merge({"data": _recognised(ledger)}, settings.given())
     lines = [
-        f"# Settings for hubplan. Complete the lines marked {TO_FILL_IN} and remove their #.",
+        f"# Settings for hubplan. In each line marked {TO_FILL_IN}, put a number in place of the ?",
+        "# and remove the first #. Write numbers like 12.5 and 8400, and text in double quotes.",
         "#",
         *(_comment(sentence) for sentence in about_files(ledger, settings.data)),
         "",
@@ -87,7 +88,7 @@ def _norms(ledger: Ledger, settings: Settings) -> Iterator[str]:
         for flow in flows if len(flows) <= FLOWS_LISTED else ["*"]:
             yield f"# norm_minutes.{_key(flow)} = ?  # {TO_FILL_IN}"
     if not records.is_line.any() and not settings.data.unit:
-        yield '# unit = "minutes"  # instead of norms, if the numbers are already minutes or hours'
+        yield '# unit = "hours"  # or "minutes": instead of norms, if the numbers are time already'
 
 
 def _column_hints(ledger: Ledger) -> Iterator[str]:
@@ -95,7 +96,8 @@ def _column_hints(ledger: Ledger) -> Iterator[str]:
     lacking = [
         r for r in ("flow", "site") if r not in export.layout.roles and r != export.layout.across
     ]
-    if lacking and (labels := spare_labels(export.sheet, export.layout)):
+    labels = [export.sheet.headers[n] for n in spare_labels(export.sheet, export.layout)]
+    if lacking and labels:
         yield ""
         yield _comment(f"Columns that could split the work: {listing(map(quoted, labels))}.")
         for role, header in zip(lacking, labels, strict=False):

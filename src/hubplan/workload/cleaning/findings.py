@@ -1,6 +1,5 @@
 """What in a site's history deserves a look."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -10,15 +9,16 @@ import pandas as pd
 
 from hubplan.deciles import Floats
 from hubplan.settings.data import DataSettings
-from hubplan.tables.names import counted, listing, quoted, squeezed
+from hubplan.tables.names import counted, listing, mentions_total, quoted, squeezed
 from hubplan.tables.sheet import Ints
 from hubplan.workdays import business_calendar
 from hubplan.workload.cleaning.checks import Detail
 from hubplan.workload.cleaning.collapses import collapsed_months, zeros_at_the_end
+from hubplan.workload.reading.vocabulary import stands_beside_work
 from hubplan.workload.records import month_of, month_text
 from hubplan.workload.site import SiteWorkload
 
-FEWEST_MONTHS = 3
+FEWEST_MONTHS_TO_PLAN = 3
 SPIKE = 2.0
 THIN = 0.4
 SILENT_DAYS = 5
@@ -43,10 +43,10 @@ def site_findings(
     table, months = site.minutes.to_numpy(), site.minutes.index.asi8
     total = table.sum(axis=1)
     found = [
+        *_not_really_flows(table, site.minutes.columns),
         *_extent(total, months, first_month, data),
         *_odd_months(site, total, months, data),
         *_absent_flows(table, months, site.minutes.columns),
-        *_not_really_flows(table, site.minutes.columns),
         *(_silent_days(detail, months[~np.isnan(total)]) if detail and detail.daily else ()),
     ]
     return [Finding(site.site, kind, message) for kind, message in found]
@@ -69,7 +69,9 @@ def _extent(
             'as unknown, not as zero. If there was no work, set data.missing_months to "zero".',
         )
     if len(known) < 12:
-        enough = "too few to show a season" if len(known) >= FEWEST_MONTHS else "too few to plan"
+        enough = (
+            "too few to show a season" if len(known) >= FEWEST_MONTHS_TO_PLAN else "too few to plan"
+        )
         yield "short history", f"It has only {counted(len(known), 'month')} of history, {enough}."
     if len(known) >= 6 and not data.start and (known[:18] == 0).mean() < 0.4:
         thin = int(np.argmax(total >= THIN * np.median(known[:18])))
@@ -155,15 +157,15 @@ def lookalikes(names: Iterable[str], role: str) -> Iterator[Finding]:
 
 
 def _not_really_flows(table: Floats, flows: pd.Index) -> Iterator[tuple[str, str]]:
-    versions = [flow for flow in flows if re.fullmatch(r"budget|forecast|plan|target", flow, re.I)]
-    if versions and len(flows) > 1:
+    odd = [flow for flow in flows if stands_beside_work(flow) or mentions_total(flow)]
+    if odd and len(flows) > 1:
         yield (
             "total among the flows",
-            f"{quoted(versions[0])} is counted as a flow, on top of the others. If it is not work "
-            "that was done, leave it out with data.exclude.",
+            f"Counted as a flow, on top of the others: {listing(map(quoted, odd))}. If that is not "
+            "work of its own, remove it from the file or leave it out with data.exclude.",
         )
     known = table[~np.isnan(table[:, 0])]
-    if len(flows) > 2 and len(known) >= FEWEST_MONTHS:
+    if len(flows) > 2 and len(known) >= FEWEST_MONTHS_TO_PLAN:
         half = np.isclose(2 * known, known.sum(axis=1, keepdims=True), rtol=1e-4).all(axis=0)
         if half.sum() == 1:
             yield (

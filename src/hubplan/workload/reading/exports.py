@@ -4,22 +4,20 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
-import pandas as pd
 
 from hubplan.errors import InputError
 from hubplan.settings import Settings
 from hubplan.settings.data import DateOrder
 from hubplan.tables import limits
 from hubplan.tables.dates import Dates, date_cells, joined_dates, parse_dates
-from hubplan.tables.headers import furniture
 from hubplan.tables.names import quoted
+from hubplan.tables.not_data import labelled_totals, not_data
 from hubplan.tables.sheet import Cells, Ints, Mask, Sheet
-from hubplan.tables.small import total_rows
 from hubplan.workload.reading import pivots
 from hubplan.workload.reading.filters import filtered_out
 from hubplan.workload.reading.layout import Layout, recognise
 from hubplan.workload.reading.vocabulary import split_unit
-from hubplan.workload.reasons import BY_TEXT, Reason
+from hubplan.workload.reasons import Reason
 from hubplan.workload.records import WHOLE, Names, combined_key, has_twin, joined, seen_before
 
 UNNAMED = {"site": "(no site)", "flow": "(no flow)"}
@@ -66,6 +64,10 @@ class Export:
         suspects[suspects] = seen_before(key)
         return np.tile(suspects, self.amounts_per_row)
 
+    def told_apart_by(self, cells: Cells) -> bool:
+        """Whether the rows that share a date, site and flow all differ in this column."""
+        return not has_twin(combined_key(self._key, Names(cells.codes, cells.texts).keys())).any()
+
     @cached_property
     def _key(self) -> Ints:
         return combined_key(self.dates.days, self.site.keys(), self.flow.keys())
@@ -111,10 +113,12 @@ def read_export(
 def _not_data(sheet: Sheet, layout: Layout, doubtful: Mask) -> Ints:
     """For each row: the reason if it is a total, a repeated header or a note."""
     reasons = np.zeros(len(sheet), np.int8)
-    kinds = pd.Series(furniture(sheet, doubtful)).map({"": Reason.USED, **BY_TEXT})
-    reasons[doubtful] = kinds.to_numpy(np.int8)
+    found = not_data(sheet, doubtful)
+    reasons[found.repeated_headers] = Reason.REPEATED_HEADER
+    reasons[found.totals] = Reason.TOTAL_ROW
+    reasons[found.notes] = Reason.NOTE
     labels = [_label_cells(sheet, layout, role) for role in UNNAMED if role in layout.roles]
-    reasons[(reasons == 0) & total_rows(labels, len(sheet))] = Reason.TOTAL_ROW
+    reasons[(reasons == 0) & labelled_totals(labels, len(sheet))] = Reason.TOTAL_ROW
     return reasons
 
 
@@ -122,7 +126,14 @@ def _date_cells(sheet: Sheet, layout: Layout) -> Cells:
     parts = [
         date_cells(sheet, layout.roles[r]) for r in ("year", "date", "day") if r in layout.roles
     ]
-    return joined_dates(*parts) if len(parts) > 1 else parts[0]
+    if len(parts) == 1:
+        return parts[0]
+    years, periods, *days = parts
+    # A year may stand only on the first of its rows.
+    filled = years.filled_down(years.where(str.isdecimal))
+    lacking = ~years.where(bool) & periods.where(bool)
+    years = replace(years, codes=np.where(lacking, filled.codes, years.codes))
+    return joined_dates(years, periods, *days)
 
 
 def _label_cells(sheet: Sheet, layout: Layout, role: str) -> Cells:

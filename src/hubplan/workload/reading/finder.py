@@ -8,10 +8,10 @@ import numpy as np
 
 from hubplan.errors import InputError
 from hubplan.settings.data import DataSettings
-from hubplan.tables.date_spellings import MONTHS, any_date
+from hubplan.tables.date_spellings import month_named, names_period
 from hubplan.tables.dates import share_of_dates
-from hubplan.tables.names import listing, name_key, nearest, quoted, squeezed
-from hubplan.tables.numbers import share_of_numbers
+from hubplan.tables.names import listing, nearest, quoted, squeezed
+from hubplan.tables.numbers import longest_duration, share_of_numbers
 from hubplan.tables.sheet import Sheet
 from hubplan.workload.reading import vocabulary
 
@@ -69,6 +69,19 @@ class ColumnFinder:
         """The columns that hold mostly numbers. A typo then gets an error, not a lost column."""
         return [n for n in columns if share_of_numbers(self._filled(n).cells(n)) >= 0.5]
 
+    def durations(self, columns: Sequence[int]) -> list[int]:
+        """The columns of hours written like 120:30. Under a day, they may be times of day."""
+        longest = {n: longest_duration(self._filled(n).cells(n)) for n in columns}
+        clocked = [n for n in columns if longest[n] is not None]
+        evident = [
+            n
+            for n in clocked
+            if (longest[n] or 0) > 24 or vocabulary.split_unit(self.sheet.headers[n])[1] == "hours"
+        ]
+        if evident and evident != clocked:
+            self.ask(clocked, "could each hold hours of work", "data.flow_columns")
+        return evident
+
     def period_columns(self) -> list[int]:
         periods = [n for n in self.free(None) if names_period(self.sheet.headers[n])]
         lone = len(periods) == 1 and not any(map(vocabulary.hints_at_dates, self.sheet.headers))
@@ -78,7 +91,7 @@ class ColumnFinder:
         """A column for each year, beside one that names the months."""
         years = [n for n in self.free(None) if re.fullmatch(r"(19|20)\d\d", self.sheet.headers[n])]
         for column in range(min(years, default=0)):
-            names = self.sample.cells(column).where(lambda text: name_key(text) in MONTHS)
+            names = self.sample.cells(column).where(month_named)
             if self.suggested[column] == "month" or names.mean() > 0.5:
                 self.roles["month"] = column
                 return years
@@ -151,10 +164,6 @@ class ColumnFinder:
     def _same(self, one: int, other: int) -> bool:
         first, second = self.sheet.cells(one), self.sheet.cells(other)
         return np.array_equal(first.codes, second.codes) and first.distinct.equals(second.distinct)
-
-
-def names_period(header: str) -> bool:
-    return any_date(header) is not None or name_key(header).rstrip(".") in MONTHS
 
 
 def holds_dates(sample: Sheet, column: int, *, digits: bool = False) -> bool:

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 from hubplan.errors import InputError
 from hubplan.settings.data import DataSettings
-from hubplan.tables.date_spellings import any_date
+from hubplan.tables.date_spellings import any_date, month_named, names_period
 from hubplan.tables.dates import share_of_dates
 from hubplan.tables.names import listing, mentions_total, name_key, quoted, squeezed
 from hubplan.tables.numbers import share_of_numbers
 from hubplan.tables.sheet import Sheet
 from hubplan.workload.reading import vocabulary
-from hubplan.workload.reading.finder import ColumnFinder, holds_dates, names_period
+from hubplan.workload.reading.finder import ColumnFinder, holds_dates
 
 AMOUNT_ROLES = ("minutes", "hours", "lines", "quantity")
 ID_ROLES = ("order", "line", "id")
@@ -69,18 +69,20 @@ def holds_workload(sheet: Sheet, data: DataSettings) -> bool:
         or (data.columns.date is not None and sheet.find(data.columns.date) is not None)
         or {"year", "month"} <= set(map(vocabulary.role_of, sheet.headers))
         or any(holds_dates(sample, column) for column in range(len(sheet.headers)))
+        or sample.cells(0).where(month_named).mean() > 0.5
     )
 
 
-def spare_labels(sheet: Sheet, layout: Layout) -> list[str]:
-    """The headers of unused columns of text with few values, such as a flow or site has."""
+def spare_labels(sheet: Sheet, layout: Layout) -> list[int]:
+    """The unused columns of text with few values, such as a flow or site has."""
     sample, used = sheet.sample(), {*layout.roles.values(), *layout.amounts}
     return [
-        header
+        column
         for column, header in enumerate(sheet.headers)
         if header and column not in used and not vocabulary.names_people(header)
         if 1 < len((cells := sample.cells(column)).distinct) <= min(len(sample) / 2, 80)
         if share_of_numbers(cells) < 0.5 and share_of_dates(cells) < 0.5
+        if cells.where(bool).mean() > 0.5
     ]
 
 
@@ -132,7 +134,8 @@ def _unnamed_numbers(finder: ColumnFinder) -> list[int]:
     if finder.given.get("quantity") == "":
         return []
     columns = [n for n in finder.free(None) if vocabulary.may_be_work(headers[n])]
-    columns = finder.numeric([n for n in columns if headers[n] or n > finder.roles["date"]])
+    columns = [n for n in columns if headers[n] or n > finder.roles["date"]]
+    columns = sorted({*finder.numeric(columns), *finder.durations(columns)})
     return [n for n in columns if not mentions_total(headers[n])] or columns
 
 

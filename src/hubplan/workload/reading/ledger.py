@@ -136,8 +136,11 @@ def _amounts(
     if counts_rows(export, shape, data):  # only the sign matters, so 1.234 needs no decision
         return np.sign(parse_numbers(sheet, layout.amounts, data.decimal or ".")[0][0]), None
     likely = "." if not data.decimal and all_in_thousandths(sheet, layout.amounts) else None
-    columns, decimal = parse_numbers(sheet, layout.amounts, data.decimal or likely, insist=insist)
-    return joined(columns) * (60 if layout.unit == "hours" else 1), decimal
+    hours = layout.amounts if layout.unit == "hours" else ()
+    columns, decimal = parse_numbers(
+        sheet, layout.amounts, data.decimal or likely, insist=insist, hours=hours
+    )
+    return joined(columns) * 60 if hours else joined(columns), decimal
 
 
 def _records(

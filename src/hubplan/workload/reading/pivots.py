@@ -39,7 +39,7 @@ def unlabelled_total(sheet: Sheet, layout: Layout, data_rows: Mask) -> Mask:
     labels = [layout.roles[role] for role in _LABELS if role in layout.roles]
     rows = sheet.select(data_rows)
     if labels and len(rows) > 1 and all(rows.blank(column)[-1] for column in labels):
-        amounts = np.nan_to_num(parse_numbers(rows, layout.amounts, ".")[0])
+        amounts = np.nan_to_num(parse_numbers(rows, layout.amounts, ".", hours=layout.amounts)[0])
         sums = amounts[:, :-1].sum(axis=1)
         total[np.flatnonzero(data_rows)[-1]] = np.allclose(sums, amounts[:, -1], rtol=0.01)
     return total
@@ -50,9 +50,7 @@ def filled_down(sheet: Sheet, layout: Layout, data_rows: Mask) -> Sheet:
     labels = sorted(layout.roles[role] for role in _LABELS if role in layout.roles)
     for column in labels[:-1]:
         labelled = ~sheet.blank(column) & data_rows
-        above = np.maximum.accumulate(np.where(labelled, np.arange(len(sheet)), 0))
-        cells = sheet.cells(column)
-        sheet = sheet.with_cells(column, replace(cells, codes=cells.codes[above]))
+        sheet = sheet.with_cells(column, sheet.cells(column).filled_down(labelled))
     return sheet
 
 
@@ -68,7 +66,8 @@ def period_cells(sheet: Sheet, layout: Layout) -> Cells:
         if not all(map(any_date, headers)):
             raise InputError(
                 f"{sheet.source}: its months have no year. Write the headers like Jan 2025, "
-                "or give every row its year in a column named Year."
+                "put each year above its first month, or give every row its year in a column named "
+                "Year."
             )
         return cells
     own = sheet.cells(layout.roles[role])

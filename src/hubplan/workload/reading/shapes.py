@@ -12,12 +12,16 @@ from hubplan.errors import InputError
 from hubplan.settings.data import DataSettings
 from hubplan.tables.date_spellings import Span
 from hubplan.tables.dates import Days, names_weeks
-from hubplan.tables.names import header_key, quoted, squeezed
+from hubplan.tables.names import header_key, name_key, quoted, squeezed
 from hubplan.workload.reading.exports import Export
+from hubplan.workload.reading.layout import spare_labels
 
 DATES_TO_TELL = 4
 RARE = 0.05
 LINES_PER_PERIOD = 4
+FULL_GRID = 0.7
+"""The share of all pairs of a date and a label from which rows look like totals by that label."""
+ROWS_TO_TELL = 20
 
 
 @dataclass(frozen=True)
@@ -124,6 +128,7 @@ def _are_lines(family: Sequence[Export], span: Span, data: DataSettings) -> bool
     repeats = sum(int(export.repeats.sum()) for export in family)
     share = repeats / max(sum(len(export.repeats) for export in family), 1)
     if _evidently_lines(family[0], span, share):
+        _refuse_totals_by_label(family[0], data)
         return True
     for export in family if repeats else ():
         if (unequal := export.repeats & ~export.copies).any():
@@ -155,6 +160,25 @@ def _evidently_lines(export: Export, span: Span, repeated_share: float) -> bool:
             "data.shape: `lines` counts the rows, `totals` adds their quantities."
         )
     return layout.has_ids or repeated_share > RARE
+
+
+def _refuse_totals_by_label(export: Export, data: DataSettings) -> None:
+    """Dates may repeat only because the flow or site stands under a header that is not known."""
+    layout, sheet = export.layout, export.sheet
+    by_quantity = layout.unit != "units" or layout.counts_lines or data.norm_per == "piece"
+    if layout.has_ids or not layout.amounts or by_quantity or len(sheet) < ROWS_TO_TELL:
+        return
+    dates = len(sheet) - int(export.repeats.sum())
+    for column in spare_labels(sheet, layout):
+        cells = sheet.cells(column)
+        pairs = dates * len(set(map(name_key, cells.texts)))
+        if FULL_GRID * pairs <= len(sheet) <= pairs and export.told_apart_by(cells):
+            raise InputError(
+                f"{sheet.source} has one row a day for each {quoted(cells.header)}, so its "
+                f"{quoted(sheet.headers[layout.amounts[0]])} may be daily totals. If so, name "
+                f"{quoted(cells.header)} in data.columns.flow or data.columns.site. If each row is "
+                "one order line, set data.shape to lines."
+            )
 
 
 def _ask_shape(export: Export, amount: int) -> None:

@@ -39,7 +39,15 @@ _ROLES = {
 _NOT_WORK = re.compile(
     r"%|[€$£]|\b(?:days|price|cost|costs|revenue|eur|usd|gbp|share|average|avg|mean|ytd|index"
     r"|quarter|q[1-4]|id|no|nr|number|code|per|rate|norm|notes?|comments?|remarks?|unnamed"
-    r"|budget|target|plan|forecast|variance|growth|cumulative)\b"
+    r"|budget|target|plan|forecast|variance|growth|cumulative|dagen|prijs|kosten|omzet|kwartaal"
+    r"|opmerking(?:en)?|doel|verschil|groei|cumulatief)\b"
+)
+_PLAN = "budget|begroting|forecast|prognose|plan|target"
+_BESIDE_WORK = (
+    "(?:number|noof|numberof|aantal)?(?:ftes?|headcount|staff|people|employees|medewerkers|mensen"
+    "|personeel|bezetting|mitarbeiter|(?:work|working)?days|(?:werk)?dagen|arbeitstage)"
+    "|average|avg|mean|gemiddelde?|durchschnitt|variance|difference|verschil|capacity|capaciteit"
+    f"|{_PLAN}"
 )
 _ABOUT_DATES = re.compile(r"\b(?:period|week|month)\b(?! *total)|dat(?:e|um)\b|^dat(?:e|um)")
 _PEOPLE = "customer|client|klant|kunde|employee|picker|operator|user|person|mail|name"
@@ -65,9 +73,20 @@ def is_known(header: str) -> bool:
 
 def may_be_work(header: str) -> bool:
     """Whether a column of numbers under this header could be an amount of work."""
-    return not _NOT_WORK.search(header.lower().replace("_", " ")) and not re.fullmatch(
-        f"(?:{_PEOPLE})s?{_NUMBER}?", squeezed(header)
+    return not (
+        _NOT_WORK.search(header.lower().replace("_", " "))
+        or re.fullmatch(f"(?:{_PEOPLE})s?{_NUMBER}?", squeezed(header))
+        or stands_beside_work(header)
     )
+
+
+def stands_beside_work(name: str) -> bool:
+    """Whether it names a figure that planners keep beside their flows, such as the team size."""
+    return re.fullmatch(_BESIDE_WORK, squeezed(name)) is not None
+
+
+def names_plan(header: str) -> bool:
+    return re.fullmatch(_PLAN, squeezed(header)) is not None
 
 
 def names_people(header: str) -> bool:
