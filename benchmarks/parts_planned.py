@@ -12,7 +12,7 @@ import pandas as pd
 
 import hubplan
 from benchmarks.environment import HUBPLAN, measure, verdict
-from hubplan.parts.maintenance.backtest import realised_costs
+from hubplan.parts.maintenance.replay import realised_costs
 from hubplan.parts.maintenance.simulated import simulated_shop
 from hubplan.parts.shutdown import program, tables
 from hubplan.parts.shutdown.risk import Exact, total_cost
@@ -68,7 +68,7 @@ def shutdown() -> list[bool]:
     for activities in (40, 150):
         project = simulated_project(activities, 1)
         found = search(project, ShutdownSettings(), Limits(seconds=15), 0)
-        plans = tables.plan_costs(project, found).set_index("plan")
+        plans = tables.plan_costs(project, found).set_index("method")
         print(
             f"{activities} activities, percent above the best:",
             (100 * plans["gap"]).round(1).to_dict(),

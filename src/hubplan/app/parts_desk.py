@@ -85,11 +85,11 @@ class PartsDesk:
             return {"target_wait_days": self.wait_days} | own
         if not 1 <= self.percent <= 100:
             raise SettingsError("Give the target as a percentage from 1 to 100, such as 95.")
-        return {
-            "target_fill_rate": round(self.percent / 100, 10),
-            "target_cycle_service": None,
-            "target_wait_days": None,
-        } | own
+        share = round(self.percent / 100, 10)
+        targets = {"target_cycle_service": None, "target_wait_days": None}
+        if self.model == "base-stock" and share < 1:
+            return targets | {"target_cycle_service": share} | own
+        return targets | {"target_fill_rate": share} | own
 
     def _named(self, text: str) -> str:
         for uploads in self.files.values():

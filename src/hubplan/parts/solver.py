@@ -16,13 +16,15 @@ from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 
 from hubplan.deciles import Floats
-from hubplan.errors import SettingsError
+from hubplan.errors import InputError, SettingsError
 from hubplan.settings.parts import PartsSettings
 from hubplan.tables.sheet import Ints
 
 Term: TypeAlias = tuple[ArrayLike, Ints]
 """Coefficients and variables. The first axis runs over the rows; a second one is summed."""
 
+INFINITE_COST = 1e20
+"""To HiGHS. It also refuses a coefficient from 1e15 on, and drops one of 1e-9 or less."""
 SMALL = 60
 """With no more integer variables than this, no gap is accepted: closing it takes no time."""
 
@@ -129,18 +131,24 @@ class Program:
         highs.setOptionValue("threads", 1)
         highs.setOptionValue("time_limit", float(max(limits.seconds, 1e-3)))
         highs.setOptionValue("mip_rel_gap", limits.gap if integer.sum() > SMALL else 0.0)
-        highs.passModel(
+        passed = highs.passModel(
             self._width, self._height, matrix.nnz, int(MatrixFormat.kColwise),
             int(ObjSense.kMinimize), 0.0, cost, low, high, least, most,
             matrix.indptr, matrix.indices, matrix.data, integer.astype(np.int32),
         )  # fmt: skip
-        if highs.run() == HighsStatus.kError:  # other code in this process chose the threads first
+        if passed == HighsStatus.kError or np.abs(cost).max() >= INFINITE_COST:
+            raise InputError(
+                "These costs are too large for the solver. Check the prices and lead times, or "
+                "count money in thousands."
+            )
+        if highs.run() == HighsStatus.kError:  # an earlier user of HiGHS chose more threads
             highs.setOptionValue("threads", 0)
             highs.run()
 
         status, info = highs.getModelStatus(), highs.getInfo()
         timed_out = status == HighsModelStatus.kTimeLimit
-        if status == HighsModelStatus.kInfeasible:
+        # Presolve may not tell the two apart, but no program here is unbounded.
+        if status in (HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible):
             raise InfeasibleError("the program has no solution")
         if status != HighsModelStatus.kOptimal and not timed_out:
             raise ArithmeticError(f"HiGHS stopped: {highs.modelStatusToString(status)}")

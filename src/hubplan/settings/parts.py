@@ -27,8 +27,8 @@ class DemandSettings(Section):
     seed: int = Field(0, ge=0, lt=2**31, description="Seeds sampling, trees and simulations.")
     history_starts: Literal["file", "first-row"] = Field(
         "file",
-        description="In a long table, whether a part's history starts with the file or with its "
-        "own first row, which suits an assortment with many new parts.",
+        description="In a long demand table, whether a part's history starts with the file or "
+        "with its own first row, which suits an assortment with many new parts.",
     )
     other_demand_types: Texts = Field(
         OTHER_DEMAND, description="Values of a `demand_type` column whose rows are left out."
@@ -39,13 +39,10 @@ class DemandSettings(Section):
     origins: int = Field(
         3, ge=1, le=60, description="How many past months `parts backtest` forecasts from."
     )
-    origin_spacing: int | None = Field(
-        None, ge=1, description="Months between those origins. Unset: the horizon, where it fits."
-    )
-    tune_by: Literal["mse", "mase"] = Field(
+    smoothing_objective: Literal["mse", "mase"] = Field(
         "mse", description="The error that picks each part's smoothing constants."
     )
-    tune_per_part: bool = Field(
+    smoothing_per_part: bool = Field(
         True, description="Whether each part gets its own smoothing constants, or all share them."
     )
 
@@ -56,10 +53,14 @@ class FleetSettings(Section):
     )
     planned_changes: Path | None = Field(None, description="Installs and discards to come.")
     base_size: Path | None = Field(
-        None, description="The installed base by part and month. Unset: counted from `installed`."
+        None,
+        description="Machines by month, past and planned, and perhaps by part. It also scales the "
+        "bounds of a robust stock model. Unset: a forecast counts them from `installed`.",
     )
-    items: Path | None = Field(
-        None, description="A table of parts with `unit_price`, `critical` or `failure_rate`."
+    table: Path | None = Field(
+        None,
+        description="The table of parts, for the commands about demand: they use its "
+        "`unit_price`, `critical`, `failure_rate` and lead time.",
     )
     lifetime_fit: Literal["auto", "lifetimes", "demand"] = Field(
         "auto",
@@ -68,9 +69,6 @@ class FleetSettings(Section):
     )
     lifetime_objective: Literal["poisson", "mase"] = Field(
         "poisson", description="What the fit to demand minimises."
-    )
-    lifetime_fewest_failures: int = Field(
-        15, ge=2, description="With fewer failures, a forecast assumes a constant failure rate."
     )
     lifetime_covariates: Texts = Field(
         (), description="Columns of `installed` that may change the failure rate."
@@ -84,17 +82,17 @@ class FleetSettings(Section):
 
 
 class ReturnSettings(Section):
-    return_rate: Literal["net", "usage-only", "kelle-silver-1", "kelle-silver-2"] = Field(
-        "net", description="The demand rate to plan on."
+    demand_rate: Literal["net", "usage-only", "kelle-silver-1", "kelle-silver-2"] = Field(
+        "net", description="Which of the four rates with returns to plan on."
     )
     return_days: float = Field(
         14, ge=0, le=365, description="Days until an unused part is back, where no date says so."
     )
     central_months: int = Field(6, ge=1, description="Months in the central warehouse's rates.")
-    ks_return_share: float | None = Field(
+    kelle_silver_share: float | None = Field(
         None, ge=0, le=1, description="Kelle-Silver 1's share of returns. Unset: that of all lines."
     )
-    ks_lead_months: int = Field(3, ge=1, le=60, description="Kelle-Silver 2's lead time.")
+    kelle_silver_months: int = Field(3, ge=1, le=60, description="Kelle-Silver 2's lead time.")
     scrap_repack_below: float = Field(
         100, ge=0, description="A cheaper part is scrapped once opened, unless it is critical."
     )

@@ -1,6 +1,5 @@
 """The settings of `parts stock`."""
 
-from pathlib import Path
 from typing import Literal
 
 from pydantic import Field, NonNegativeFloat, field_validator
@@ -121,9 +120,6 @@ class _RobustSettings(Section):
     )
     backorder_cost_per: Literal["occurrence", "year"] = Field(
         "occurrence", description="Whether that is paid once, or for each year that a unit waits."
-    )
-    machines: Path | None = Field(
-        None, description="Machines by month, past and planned, to scale demand bounds by."
     )
     ifr_low: float = Field(
         0.5,

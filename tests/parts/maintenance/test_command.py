@@ -62,6 +62,12 @@ def test_the_api_on_tables_and_one_stock_for_two_components():
         ("plan", "pump,2025-08,1", "pump,2025-08,", "rests on history"),
         ("plan", "pump,2025-08,1", "pump,2025-08,1\npmup,2025-08,9", "'pmup'"),
         ("usage", "06,5\n", "06,5\npump,<b>x</b>,2025-06,0\n", "no replacement has been seen"),
+        (
+            "parts",
+            "scrap_cost\n007,0,0,0.1,20,5",
+            "scrap_cost,on_order\n007,0,0,0.1,20,5,2",
+            "deduct",
+        ),
         ("parts", "007,0,0,0.1", "007,0,0,0", "Holding is free"),
         ("parts", "007,0,0,0.1,20", "007,0,0,0.1,0", "An emergency is free"),
         ("tasks", "fan,", "pump,2024-12,90\nfan,", "covers only 2025-01 to 2025-06"),
@@ -127,3 +133,10 @@ def test_a_component_is_the_same_in_any_letter_case(hubplan):
     write(FILES, "tasks", "pump,2025-04", "PUMP,2025-04")
     assert hubplan(*COMMAND, *ENDS).code == 0
     assert table("maintenance_chances")["replace_chance"].tolist() == pytest.approx([CHANCE])
+
+
+def test_a_replay_longer_than_the_history_allows_is_named(hubplan):
+    write(FILES)
+    outcome = hubplan(*COMMAND, "--set", "parts.replay_months=5")
+    assert "only 3 are left" in " ".join(outcome.err.split())
+    assert "replay of the last 3 months" in " ".join(outcome.out.split())

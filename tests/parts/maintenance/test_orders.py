@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from hubplan.parts.maintenance import backtest, tables
+from hubplan.parts.maintenance import replay, tables
 from hubplan.parts.maintenance.outlook import Outlook
 from hubplan.parts.maintenance.program import best_orders
 from hubplan.parts.maintenance.shop import Costs, Shop, estimates, smoothed_chance
@@ -39,7 +39,7 @@ def test_the_chance_starts_at_zero_without_tasks():
 
 
 def test_forecasts_without_a_plan():
-    found = {name: rate[0, -1] for name, rate in backtest.history_forecasts(USAGE, 0.2, 3).items()}
+    found = {name: rate[0, -1] for name, rate in replay.history_forecasts(USAGE, 0.2, 3).items()}
     expected = {
         "sba": 1.1,
         "croston": 1.2222,
@@ -51,7 +51,7 @@ def test_forecasts_without_a_plan():
 
 
 def test_the_rate_waits_for_the_first_demand():
-    found = backtest.history_forecasts(np.array([[0.0, 0, 0, 0, 3]]), 0.2, 2)
+    found = replay.history_forecasts(np.array([[0.0, 0, 0, 0, 3]]), 0.2, 2)
     assert_allclose(found["sba"][0, 2:], [0, 0, 0, 0.9 * 3 / 5])
     assert_allclose(found["tsb"][0, 2:], [0, 0, 0, 0.1 * 3])
 
@@ -163,8 +163,8 @@ def test_a_replay_by_hand():
     tasks = np.array([[1.0, 1, 2, 0, 3]])
     shop = Shop(tasks, tasks, np.array([0]), Costs(*np.array(BASE)[:, None]))
     rules = MaintenanceSettings(maintenance_start_months=2, replay_months=3)
-    assert_allclose(backtest.realised_costs(shop, rules), [[0, 40, 0]])
-    assert backtest.forecast_errors(shop, rules).iloc[0].tolist() == ["plan", 0, 0]
+    assert_allclose(replay.realised_costs(shop, rules), [[0, 40, 0]])
+    assert replay.forecast_errors(shop, rules).iloc[0].tolist() == ["plan", 0, 0]
 
 
 @pytest.mark.parametrize("estimate", ["smoothed", "pooled"])
@@ -180,7 +180,7 @@ def test_classes_by_months_with_usage():
     usage = (np.arange(84) < np.array([0, 1, 5, 6, 20, 21])[:, None]) * 1.0
     shop = Shop(usage, usage, np.arange(6), Costs(*np.ones((3, 6))))
     expected = ["unused", "very slow", "very slow", "slow", "slow", "fast"]
-    assert backtest.speed_classes(shop, 84).tolist() == expected
+    assert replay.speed_classes(shop, 84).tolist() == expected
 
 
 def test_a_lumpy_plan_saves_much_and_a_steady_one_nothing():
@@ -188,7 +188,7 @@ def test_a_lumpy_plan_saves_much_and_a_steady_one_nothing():
     for plan, usual, saving in (("lumpy", 42.4, 0.45), ("steady", 20.4, -0.06)):
         shop = simulated_shop(400, 84, 0, plan)
         own, other = (
-            backtest.realised_costs(shop, rules, with_plan=known).sum() for known in (True, False)
+            replay.realised_costs(shop, rules, with_plan=known).sum() for known in (True, False)
         )
         assert other / 400 == pytest.approx(usual, rel=0.2)
         assert 1 - own / other == pytest.approx(saving, abs=0.1)

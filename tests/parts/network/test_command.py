@@ -55,7 +55,7 @@ def test_a_network_from_files(hubplan):
     assert main[["usage_only_per_quarter", "net_per_quarter"]].tolist() == pytest.approx([3, 4])
     assert main[["gross", "restocked", "requalified", "current_level"]].tolist() == [60, 12, 12, 1]
     assert levels.loc[("idle", "South"), ["level", "value_change"]].tolist() == [0, -40]
-    own = table("stock_warehouses").query("levels == 'proposed'").set_index("warehouse")
+    own = table("stock_warehouses").query("method == 'net'").set_index("warehouse")
     assert (own["promised_wait_hours"] <= own["target_wait_hours"])[["North", "Depot"]].all()
     north = own.loc["North"]
     assert north["promised_downtime"] == pytest.approx(2 * north["promised_wait_hours"] / 8760)
@@ -102,11 +102,11 @@ def test_zero_prices_and_lead_times_are_ordinary():
     )
     result = planned(replay_months=0)
     assert 0 < result.tables["stock_levels"].query("part == 'A'")["level"].sum() < 15
-    assert any("price of 0.01" in warning and "'A'" in warning for warning in result.warnings)
-    central = planned("reorder-point", return_rate="usage-only")
+    assert any("planned as 0.01" in warning and "'A'" in warning for warning in result.warnings)
+    central = planned("reorder-point", demand_rate="usage-only")
     assert central.tables["stock_levels"].loc[0, ["level", "reason"]].tolist() == [
         0,
-        "no lead time",
+        "Its lead time is zero, so it is ordered when needed.",
     ]
 
 
@@ -121,7 +121,7 @@ def test_reorder_points_from_files(hubplan):
         [7, 6, 2], [2, 2, 0], [2, 2, 0],
     ]  # fmt: skip
     assert levels["fast_mover"].tolist() == [True, False, False]
-    assert levels.loc["idle", "reason"] == "the minimum reorder point"
+    assert levels.loc["idle", "reason"] == "The minimum reorder point."
     assert levels.loc["A", "holding_cost_by_half_rule"] == pytest.approx(100 * (7 - demand / 2))
     assert table("stock_curve").query("recommended")["achieved"].tolist() == [1]
 
@@ -186,3 +186,40 @@ def test_todays_levels_may_be_given_for_the_other_model_only(model, column):
     result = planned(model, current_levels="levels.csv", replay_months=0)
     assert result.tables["stock_levels"]["current_level"].isna().all()
     assert any(f"gives no {column}" in warning for warning in result.warnings)
+
+
+def test_only_a_restocked_units_return_date_holds_up_the_shelf():
+    def served(disposition):
+        lines = pd.read_csv("issues.csv", parse_dates=["issue_date"])
+        late = lines["issue_date"] + pd.Timedelta(days=400)
+        lines["return_date"] = late.where(lines["disposition"] == disposition)
+        result = api.parts_stock("parts.csv", {"parts": PATHS}, demand=lines, model="network")
+        return result.tables["stock_curve"].query("method == 'net'")["fill_rate"].sum()
+
+    write(FILES)
+    assert served("requalify") == served("no line") > served("serviceable")
+
+
+def test_a_part_without_a_lead_time_does_not_flatter_the_central_fill_rate():
+    def scores(files):
+        write(files | {"parts": FILES["parts"].replace("A,500,90,60", "A,500,0,0")})
+        result = planned("reorder-point", requalify_days=0, target_fill_rate=0.5)
+        return result.tables["stock_curve"][["promised", "achieved"]]
+
+    others = "".join(line for line in FILES["issues"].splitlines(True) if "A,North" not in line)
+    pd.testing.assert_frame_equal(scores(FILES), scores(FILES | {"issues": others}))
+
+
+@pytest.mark.parametrize(
+    ("model", "column", "settings", "warning"),
+    [
+        ("network", "current_level", {}, "takes no account of 'current_level'"),
+        ("network", "remark", {"target_wait_days": 9}, "each warehouse has its own target"),
+        ("reorder-point", "reorder_point", {"current_levels": "levels.csv"}, "is not used"),
+        ("reorder-point", "remark", {"demand_rate": "kelle-silver-2"}, "for local warehouses"),
+    ],
+)
+def test_what_is_given_in_vain_is_named(model, column, settings, warning):
+    write(FILES)
+    pd.read_csv("parts.csv").assign(**{column: 3}).to_csv("parts.csv", index=False)
+    assert warning in " ".join(planned(model, replay_months=0, **settings).warnings)

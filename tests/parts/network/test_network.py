@@ -8,11 +8,12 @@ from numpy.testing import assert_allclose
 
 from hubplan.parts.stock.loss import erlang_loss
 from hubplan.parts.stock.network.evaluation import evaluate, shares
-from hubplan.parts.stock.network.history import FIELD_TIME, Rates
 from hubplan.parts.stock.network.layout import Lane, Load, Network, Warehouse
 from hubplan.parts.stock.network.levels import levels_for
+from hubplan.parts.stock.network.rates import FIELD_TIME, Rates
 from hubplan.parts.stock.network.simulation import Stream, poisson_stream, simulate, sources
-from hubplan.parts.stock.network.study import margin
+from hubplan.parts.stock.network.tables import margin
+from hubplan.parts.stock.replay import replay
 
 
 def network_of(*asks, regular=(), days=14):
@@ -238,3 +239,14 @@ def test_issues_served_by_hand():
 
 def test_the_margin_is_students_interval_on_equal_batches():
     assert margin(np.array([1.0, 2, 3, 6]), np.ones(4)) == pytest.approx(3.182446 * 1.080123)
+
+
+def test_for_one_warehouse_without_returns_it_is_the_lost_sales_replay():
+    rng = np.random.default_rng(0)
+    quantity, levels = rng.poisson(0.2, (6, 365)), rng.integers(0, 5, 6)
+    day, part = np.repeat(np.nonzero(quantity.T), quantity.T[quantity.T > 0], axis=1)
+    none, ones = np.zeros(len(day), int), np.ones(len(day))
+    stream = Stream(day * 1.0, part, none, none > 0, 0 * ones, ones, ones, 1, 365)
+    served = sources(ALONE, levels[:, None], stream, shareable=False) == 0
+    expected = replay(quantity * 1.0, levels, np.full(6, 14), "lost").served
+    assert np.bincount(part, served).tolist() == expected.tolist()

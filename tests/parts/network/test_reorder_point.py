@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hubplan.parts.stock.reorder_point import USAGE_ONLY, WITH_RETURNS, Pipeline, Supply
+from hubplan.parts.stock.reorder_point.pipeline import USAGE_ONLY, WITH_RETURNS, Pipeline, Supply
 
 SUPPLY = Supply(*np.array([[90], [60], [0.8], [0.1]]), 85)
 RATES = {

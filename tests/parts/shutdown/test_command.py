@@ -58,7 +58,8 @@ def test_the_api_with_settings(settings, order, words):
     [
         ("links", "A,B\nA,C\nA,D\nB,E\nC,E\nD,E\n", "", "Without any link"),
         ("parts", "0.05,4000,0,6000", "0.05,4000,0,2000", "no surcharge"),
-        ("parts", "0.01,9000", "0.01,0", "A price of 0"),
+        ("parts", "0.01,9000", "0.01,0", "A price of zero"),
+        ("parts", "salvage_value", "on_hand", "takes no account of 'on_hand'"),
         ("parts", "P2,", "P1,", "its own stock"),
     ],
 )
@@ -75,6 +76,9 @@ def test_doubtful_input_is_named(hubplan, name, old, new, warning):
         ("links", "D,E\n", "D,E\nE,A\n", ["cycle", "'E' before 'A'"]),
         ("links", "A,B", "B,B", ["'B' before 'B'"]),
         ("links", "A,C", "A,c", ["links.csv, row 3", "'c'", "nearest name is 'C'"]),
+        ("links", "_id\nA,B\nA,C", "_id,Lag\nA,B,0 days\nA,C,2d", ["row 3", "a lag of '2d'"]),
+        ("links", "_id\nA,B\nA,C", "_id,Type\nA,B,FS\nA,C,SS", ["row 3", "finish-to-start"]),
+        ("project", "12,", "46000,", ["not as a date"]),
         ("activities", "D,3", "C,3", ["row 6", "activity 'C'"]),
         ("activities", "D,3", "D,-3", ["negative"]),
         ("activities", "D,3\n", "".join(f"X{n},1\n" for n in range(2000)), ["2,004 activities"]),
@@ -97,3 +101,11 @@ def test_bad_input_is_refused(hubplan, name, old, new, words):
 def test_the_cost_of_a_day_has_no_default(hubplan):
     write(FILES)
     assert_refused(hubplan(*BARE), "parts.shutdown_overtime_cost")
+
+
+def test_the_same_input_gives_the_same_tables_in_its_own_currency(hubplan):
+    write(FILES, "parts", "unit_cost,salvage", "price (EUR),salvage")
+    assert "7,500 EUR" in " ".join(hubplan(*COMMAND).out.split())
+    first = table("shutdown_plans")
+    assert hubplan(*COMMAND).code == 0
+    assert table("shutdown_plans").equals(first)

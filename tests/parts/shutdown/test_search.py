@@ -39,7 +39,7 @@ def searched(project, method="auto", **more):
 )
 def test_each_rule_on_the_diamond(plans, order, cost, days, late):
     found = searched(DIAMOND)
-    table = tables.plan_costs(DIAMOND, found).set_index("plan")
+    table = tables.plan_costs(DIAMOND, found).set_index("method")
     for plan in plans:
         row = table.loc[plan]
         assert found.orders[plan].tolist() == order
@@ -104,7 +104,7 @@ def test_search_and_program_agree_with_plain_enumeration(seed):
     costs, found = every_cost(project), searched(project)
     cheapest, best = min(costs.values()), found.orders[BEST]
     for row in tables.plan_costs(project, found).itertuples():
-        assert row.total_cost == pytest.approx(costs[tuple(found.orders[row.plan])], abs=1e-6)
+        assert row.total_cost == pytest.approx(costs[tuple(found.orders[row.method])], abs=1e-6)
     assert best.sum() == min(sum(one) for one, cost in costs.items() if cost < cheapest + 1e-7)
     assert costs[tuple(best)] == pytest.approx(cheapest, abs=1e-6)
 
@@ -173,7 +173,7 @@ def test_the_normal_rule_is_best_by_its_own_belief(monkeypatch):
 def test_a_large_project_is_sampled_and_priced_on_fresh_scenarios():
     project = simulated_project(40, 1)
     found = searched(project, shutdown_scenarios=200)
-    table = tables.plan_costs(project, found).set_index("plan")
+    table = tables.plan_costs(project, found).set_index("method")
     assert (found.method, found.proven) == ("sampling", False)
     assert table.loc[BEST, "standard_error"] > 0
     assert table.loc[BEST, "gap"] < 0.005 < table.loc["critical-path", "gap"]

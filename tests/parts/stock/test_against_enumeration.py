@@ -177,7 +177,7 @@ def test_the_replay_follows_each_unit(shortage):
         arrivals, served, waited = [], 0, 0
         for day, units in enumerate(quantity[part]):
             for _ in range(int(units)):
-                at_once = not lead[part] or sum(due > day for due in arrivals) < levels[part]
+                at_once = lead[part] > 0 and sum(due > day for due in arrivals) < levels[part]
                 arrivals += [day + lead[part]] * int(at_once or shortage == "waits")
                 served += at_once and day >= start
             waited += max(sum(due > day for due in arrivals) - levels[part], 0) * (day >= start)

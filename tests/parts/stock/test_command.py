@@ -10,6 +10,9 @@ import pytest
 import hubplan as api
 from hubplan.parts.stock.robust.methods import HEURISTICS, POISSON, SETS
 from hubplan.runs.parts.demo.stock_examples import DEMAND, MODELS, PARTS, simulate
+from hubplan.runs.parts.stock import steps
+from hubplan.runs.parts.stock.unused import WATCHED, used_settings
+from hubplan.settings.parts import PartsSettings
 from tests.parts.stock.cases import levels_of, run, wide
 
 SMALL = simulate(0, 5)
@@ -199,7 +202,7 @@ def test_new_parts_move_from_the_failure_rate_to_their_history(tmp_path):
     lead = {"lead_time_months": 1, "ifr_per_machine_year": 4 * 365 / 30.4375 / 20}
     parts = {"part": [*"abc"], "unit_price": 1} | lead
     demand = wide(a=[0, 1, 0, 0, 0, 1], b=[0, 1.5, 0, 1.5, 0, 0], c=[1, 4, 1, 1, 1, 1])
-    result = run(parts, demand, "emergency", machines=machines)
+    result = run(parts, demand, "emergency", base_size=machines)
     assert levels_of(result, "bounds_from") == ["failure rate", "blend", "history"]
     assert levels_of(result, "min_demand_lt") == [2, 1, 2]
     assert levels_of(result, "max_demand_lt") == [6, 5, 8]
@@ -223,7 +226,7 @@ ROBUST = ("--model", "lost-sales")
         (THREE.replace("20", ""), ROBUST, "row 3: unit_price of part 'b' is empty"),
         (THREE.replace("20", "-20"), (), "row 3: unit_price is -20"),
         (THREE.replace("20", "ask"), (), "row 3"),
-        (THREE + "a,1,1\n", (), "row 5: part 'a' has an earlier row"),
+        (THREE + "a,1,1\n", (), "row 5: an earlier row has part 'a'"),
         (THREE.replace("lead_time_days", "lead_time"), (), "no column 'lead_time_days' (or"),
         (THREE.replace("60", "600"), (), "part 'b' has a lead time longer than the 12 months"),
         (column("lead_time_months", 1, 9, 1), (), "part 'b' differs between columns"),
@@ -242,6 +245,13 @@ ROBUST = ("--model", "lost-sales")
             THREE,
             (*ROBUST, "robust_method=les", "demand_set=budget"),
             "does not work on the set budget",
+        ),
+        (THREE, (*ROBUST, "robust_method=poisson-exact", "robust_groups=2"), "splits a robust"),
+        (THREE.replace("unit_price", "price old"), ROBUST, "no column 'unit_price'"),
+        (
+            "part,unit_price,lead_time_days,max_demand_lt\na,1,0.01,4\nb,1,30,4\nc,1,30,4\n",
+            ("--model", "emergency", "emergency_cost=1e12"),
+            "too large for the solver",
         ),
         (MANY, (*ROBUST, "demand_set=budget"), "at most 12 parts, and there are 303. Set it to ex"),
         (MANY, (*ROBUST, "robust_method=branch-and-cut"), "Set it to exact, which scales"),
@@ -284,3 +294,82 @@ def test_real_parts_go_through_as_they_come(public_data, model):
         "set on 1996-01 to 2000-12 and replayed on 2001-01 to 2002-12" in result.record.summary[1]
     )
     assert (np.array(levels_of(result))[parts["lead_time_months"] == 0] == 0).all()
+
+
+@pytest.mark.parametrize(
+    ("model", "settings", "unused"),
+    [
+        ("emergency", {"target_fill_rate": 0.99}, "parts.target_fill_rate"),
+        ("backorders", {"review_days": 7, "growth_high": 2}, "parts.review_days"),
+        ("lost-sales", {"target_wait_days": 1}, "parts.target_wait_days"),
+        ("lost-sales", {"robust_subset_size": 2}, "parts.robust_subset_size"),
+        ("base-stock", {"method": "sba"}, "parts.method"),
+        ("base-stock", {"target_wait_days": 1, "target_fill_rate": 0.9}, "parts.target_fill_rate"),
+        ("lost-sales", {"robust_subset_size": 2, "robust_method": "conga"}, None),
+    ],
+    ids=str,
+)
+def test_a_setting_that_the_model_does_not_use_is_named(model, settings, unused):
+    warnings = run(SMALL[PARTS], SMALL[DEMAND], model, replay_months=0, **settings).record.warnings
+    expected = [f"This run of the model {model} does not use {unused}."] if unused else []
+    assert [line for line in warnings if "does not use" in line] == expected
+
+
+def test_every_stock_setting_serves_some_model():
+    choices = [
+        {"robust_method": "hybrid", "demand_set": "extended"},
+        {"base_size": "machines.csv"},
+    ]
+    used = [used_settings(model, PartsSettings(**own)) for model in steps.MODELS for own in choices]
+    assert set().union(*used) == set(WATCHED) - {"method"}
+
+
+@pytest.mark.parametrize(
+    ("model", "more", "settings", "warning"),
+    [
+        ("base-stock", {"Min stock": 9}, {}, "takes no account of 'Min stock'"),
+        ("backorders", {"MOQ": 50}, {}, "takes no account of 'MOQ'"),
+        ("backorders", {"max_demand_2lt": 99}, {}, "A box ignores bounds on two lead times"),
+        ("base-stock", {}, {"target_fill_rate": 0.9}, "as a cycle service level"),
+    ],
+)
+def test_a_wish_that_the_model_cannot_grant_is_named(model, more, settings, warning):
+    result = run(SMALL[PARTS].assign(**more), SMALL[DEMAND], model, replay_months=0, **settings)
+    assert warning in " ".join(result.record.warnings)
+
+
+def test_demand_next_to_an_unknown_month_is_not_lost():
+    parts = {"part": ["a", "b"], "unit_price": 10, "lead_time_months": 3}
+    demand = wide(a=[1] * 9 + [None, 20, 30], b=[1] * 12)
+    assert levels_of(run(parts, demand, "backorders"), "max_demand_lt") == [50, 3]
+    assert levels_of(run(parts, demand), "flags") == ["demand between gaps", ""]
+
+
+def test_demand_from_before_the_machines_were_counted_is_not_put_on_them(tmp_path):
+    machines = tmp_path / "machines.csv"
+    machines.write_text("month,part,machines\n2020-04,,10\n2020-01,b,10\n")
+    parts = {"part": ["a", "b"], "unit_price": 1, "lead_time_months": 1}
+    demand = wide(a=[9, 9, 9, 1, 1, 1], b=[9, 9, 9, 1, 1, 1])
+    result = run(parts, demand, "lost-sales", base_size=machines)
+    assert levels_of(result, "yearly_demand") == pytest.approx([12, 60])
+
+
+def test_without_demand_the_fleet_is_that_of_the_coming_months(tmp_path):
+    machines = tmp_path / "machines.csv"
+    machines.write_text("month,machines\n2020-01,900\n2024-01,10\n2025-03,20\n2031-01,900\n")
+    parts = {"part": ["a"], "unit_price": 1, "lead_time_days": 73, "ifr_per_machine_year": 1}
+    settings = {"parts": {"base_size": machines}, "run": {"as_of": "2025-01-15"}}
+    result = api.parts_stock(pd.DataFrame(parts), settings=settings, model="emergency")
+    assert result.tables["stock_levels"]["max_demand_lt"].tolist() == [1.5 * 20 / 5]
+
+
+def test_a_replay_needs_demand_to_set_levels_on():
+    result = run({"part": ["a"], "lead_time_months": 1}, wide(a=[0, 0, 0, 0, 2, 1]))
+    assert "stock_curve" not in result.tables
+    assert "no demand before 2020-05" in result.record.summary[1]
+
+
+def test_each_parts_level_at_every_target():
+    result = run({"part": ["a", "b"], "lead_time_months": 1}, wide(a=range(10), b=[2] * 10))
+    levels = result.tables["stock_by_target"].set_index(["part", "target"])["level"]
+    assert (levels["a"].tolist(), set(levels["b"])) == ([6, 7, 8, 8, 9, 9, 9], {2})

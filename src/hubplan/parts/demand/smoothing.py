@@ -140,15 +140,20 @@ def sba(
     return np.reshape(1 - beta / 2, (-1, 1)) * croston(demand, alpha, beta, start, cold)
 
 
-def tsb(demand: Floats, alpha: Constant, beta: Constant, start: int = START) -> Floats:
+def tsb(
+    demand: Floats, alpha: Constant, beta: Constant, start: int = START, cold: Cold = "guess"
+) -> Floats:
     """`beta` smooths the chance of a demand, so that the rate of an unused part fades."""
     known = _Known.of(demand, start)
     size, chance = _size_and_share(known.opening)
+    waiting = ((known.opening > 0).sum(axis=1) == 0) & (cold == "wait")
+    chance[waiting] = 0
 
     def update(month: Floats) -> Floats:
         demanded = month > 0
-        size[:] += alpha * demanded * (month - size)
+        size[:] += np.where(waiting, 1, alpha) * demanded * (month - size)
         chance[:] += beta * (demanded - chance)
+        waiting[:] &= ~demanded
         return size * chance
 
     return known.follow(size * chance, update)

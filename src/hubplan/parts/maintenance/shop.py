@@ -53,9 +53,9 @@ def per_part(values: Floats, part: Ints, parts: int) -> Floats:
     return sums
 
 
-def start_months(shop: Shop, rules: MaintenanceSettings) -> int:
+def start_months(shop: Shop, settings: MaintenanceSettings) -> int:
     usual = min(max(shop.months // 2, 1), LONGEST_START)
-    return min(rules.maintenance_start_months or usual, shop.months)
+    return min(settings.maintenance_start_months or usual, shop.months)
 
 
 def pooled_chance(tasks: Floats, usage: Floats) -> Floats:
@@ -70,10 +70,10 @@ def smoothed_chance(tasks: Floats, usage: Floats, weight: float, start: int) -> 
     return np.pad(later, ((0, 0), (start, 0)), constant_values=np.nan)
 
 
-def estimates(shop: Shop, rules: MaintenanceSettings) -> tuple[Floats, Floats]:
+def estimates(shop: Shop, settings: MaintenanceSettings) -> tuple[Floats, Floats]:
     """The chance per task and the units a month. Column t knows only the months before t."""
-    start, weight = start_months(shop, rules), rules.maintenance_smoothing
+    start, weight = start_months(shop, settings), settings.maintenance_smoothing
     rate = sba(shop.usage, weight, weight, start, cold="wait")
-    if rules.maintenance_chance == "pooled":
+    if settings.maintenance_chance == "pooled":
         return pooled_chance(shop.tasks, shop.usage), rate
-    return smoothed_chance(shop.tasks, shop.usage, rules.maintenance_smoothing, start), rate
+    return smoothed_chance(shop.tasks, shop.usage, settings.maintenance_smoothing, start), rate

@@ -22,7 +22,7 @@ def pair_table(shop: Shop, outlook: Outlook) -> pd.DataFrame:
             "tasks_seen": tasks.astype(int),
             "units_used": shop.usage.sum(axis=1).astype(int),
             "tasks_planned": np.nansum(outlook.tasks, axis=1).astype(int),
-            "flag": np.select(
+            "flags": np.select(
                 [outlook.chance == 0, tasks < FEW_TASKS, outlook.chance < LAGGING * pooled],
                 ["chance is 0", "few tasks seen", "far below its long-run chance"],
                 "",
@@ -77,6 +77,6 @@ def order_table(shop: Shop, outlook: Outlook, stock: Ints, doubtful: Mask) -> pd
             "shortage_chance_next_month": orders.short_next,
             "expected_cost": orders.expected_cost,
             "quantity_without_plan": best_orders(unplanned, shop.costs, stock).quantity,
-            "flagged": any_pair(doubtful[:, None]),
+            "uncertain": any_pair(doubtful[:, None]),
         }
     )

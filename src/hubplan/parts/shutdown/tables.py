@@ -33,7 +33,7 @@ def order_list(project: Project, found: Search) -> pd.DataFrame:
             "units_inspected": parts.inspected,
             "need_chance": parts.short[:, 0],
             "shortage_chance": at(parts.short, order),
-            "days_late_if_short": days,
+            "days_late_if_short": np.where(parts.chance > 0, days, np.nan),
             "cost_one_more": np.where(np.isinf(more), np.nan, more),
             "cost_one_fewer": np.where(np.isinf(fewer), np.nan, fewer),
         }
@@ -47,7 +47,7 @@ def plan_costs(project: Project, found: Search) -> pd.DataFrame:
         late = found.risk.lateness(order[found.searched])
         rows.append(
             {
-                "plan": name,
+                "method": name,
                 "units": order.sum(),
                 "spend": order @ parts.price,
                 "emergency_cost": at(parts.missing, order) @ parts.emergency_price,
@@ -57,7 +57,6 @@ def plan_costs(project: Project, found: Search) -> pd.DataFrame:
                 "standard_error": late.standard_error * project.overtime_cost,
                 "days_late": late.days,
                 "late_chance": late.chance,
-                "seconds": found.seconds[name],
             }
         )
     table = pd.DataFrame(rows)
@@ -72,10 +71,10 @@ def activity_table(project: Project, course: Course) -> pd.DataFrame:
     table = pd.DataFrame(
         {
             "activity": schedule.names,
-            "start": finish - schedule.duration,
-            "duration": schedule.duration,
+            "start_day": finish - schedule.duration,
+            "duration_days": schedule.duration,
             "spare_days": project.deadline - schedule.through(schedule.on_time)[:, 0],
             "critical_chance": course.critical.clip(0, 1),
         }
     )
-    return table.round(9).sort_values(["start", "activity"], ignore_index=True)
+    return table.round(9).sort_values(["start_day", "activity"], ignore_index=True)

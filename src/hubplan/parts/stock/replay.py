@@ -42,12 +42,12 @@ def replay(
 ) -> Replay:
     """Run demand, shaped (parts, periods), against shelves that start full.
 
-    An order arrives `lead` periods later, before that period's demand; with a lead time of 0,
-    nothing is ever short. Periods before `scored_from` only fill the pipeline.
+    An order arrives `lead` periods later, before that period's demand. A part with a lead time
+    of 0 is not scored, and periods before `scored_from` only fill the pipeline.
     """
     parts, periods = quantity.shape
     first = 0 if shortage == "lost" else max(int((scored_from - lead).min(initial=periods)), 0)
-    each, instant = np.arange(parts), lead == 0
+    each, has_lead = np.arange(parts), lead > 0
     due = np.zeros((int(lead.clip(max=periods).max(initial=0)) + 1, parts))  # a ring of receipts
     delay = lead.clip(max=len(due) - 1)
     net = levels.astype(float)  # on the shelf, less backorders
@@ -55,10 +55,10 @@ def replay(
     for period in range(first, periods):
         net += due[period % len(due)]
         due[period % len(due)] = 0
-        known = ~np.isnan(quantity[:, period])
+        known = ~np.isnan(quantity[:, period]) & has_lead
         demand = np.where(known, quantity[:, period], 0)
-        served = np.where(instant, demand, np.clip(net, 0, demand))
-        ordered = np.where(instant, 0, served if shortage == "lost" else demand)
+        served = np.clip(net, 0, demand)
+        ordered = served if shortage == "lost" else demand
         net -= ordered
         due[(period + delay) % len(due), each] += ordered
         covered = (net > -1e-9) & (served > demand - 1e-9)

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 CURVE = ["method", "target", "stock_value", "promised", "achieved", "recommended"]
+ZERO_LEAD_TIME = "A lead time of zero needs no stock, and is left out of the service"
+ZERO_LEAD_TIME_REASON = "Its lead time is zero, so it is ordered when needed."
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,7 @@ class StockResult:
 def with_money(levels: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
     """The stock list: a model's levels, and what the parts table (by part) adds to them."""
     table = levels.reset_index(drop=True)
-    shared = ["description", "unit_price", "lead_time_days"]
-    local = [] if "warehouse" in table else ["current_level", "on_hand", "on_order", "backorders"]
-    for name in (*shared, *local):
+    for name in ("description", "unit_price", "lead_time_days", "current_level"):
         if name in parts and name not in table:
             table[name] = table["part"].map(parts[name])
     for name in ("current_level", "unit_price"):
@@ -65,9 +65,11 @@ def with_money(levels: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
     table["change"] = table["level"] - table["current_level"]
     table["stock_value"] = table["level"] * table["unit_price"]
     table["value_change"] = table["change"] * table["unit_price"]
-    if "on_hand" in table:
-        pipeline = table.reindex(columns=["on_order", "backorders"]).fillna(0)
-        position = table["on_hand"] + pipeline["on_order"] - pipeline["backorders"]
+    if "on_hand" in parts:
+        pipeline = parts.reindex(columns=["on_order", "backorders"]).fillna(0)
+        position = table["part"].map(
+            parts["on_hand"] + pipeline["on_order"] - pipeline["backorders"]
+        )
         table["order_now"] = np.ceil(table["level"] - position).clip(lower=0)
     first = ["part", "level", "warehouse", "current_level", "change", "order_now", "unit_price"]
     first += ["stock_value", "value_change", "reason"]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from hubplan.deciles import Floats
 from hubplan.parts.history import DAYS_PER_MONTH, DAYS_PER_YEAR, known_mean
-from hubplan.tables.sheet import Ints, Mask
+from hubplan.tables.sheet import Ints
 
 _NEAR = 0.05  # of a period: 31 days are one month, and 92 are three
 
@@ -24,9 +24,6 @@ class Timeline:
 
     def until(self, periods: int) -> Self:
         return replace(self, quantity=self.quantity[:, :periods])
-
-    def take(self, rows: Ints | Mask) -> Self:
-        return replace(self, quantity=self.quantity[rows])
 
     def periods(self, days: ArrayLike) -> Ints:
         """Durations in whole periods, rounded up. Only 0 days are 0 periods."""
@@ -56,3 +53,12 @@ def window_sums(quantity: Floats, lengths: Ints) -> Floats:
         sums[lengths == length, length - 1 :] = np.where(complete, inside, np.nan)
     sums[lengths == 0] = 0
     return sums
+
+
+def between_gaps(quantity: Floats, lengths: Ints) -> Floats:
+    """The demand that unknown periods keep out of every window of its part's length; else 0."""
+    unknown, periods = np.isnan(quantity), np.arange(quantity.shape[1], dtype=np.int32)
+    gap_before = np.maximum.accumulate(np.where(unknown, periods, -1), axis=1)
+    gap_after = np.minimum.accumulate(np.where(unknown, periods, len(periods))[:, ::-1], axis=1)
+    known_stretch = gap_after[:, ::-1] - gap_before - 1
+    return np.where(~unknown & (known_stretch < lengths[:, None]), quantity, 0)

@@ -4,11 +4,8 @@ import numpy as np
 import pandas as pd
 
 from hubplan.parts.stock.result import Service, StockResult
+from hubplan.parts.wording import money
 from hubplan.tables.names import counted
-
-
-def money(amount: float, currency: str) -> str:
-    return f"{amount:,.{0 if abs(amount) >= 100 else 2}f} {currency}".strip()
 
 
 def headline(levels: pd.DataFrame, result: StockResult, currency: str) -> str:
@@ -25,7 +22,7 @@ def headline(levels: pd.DataFrame, result: StockResult, currency: str) -> str:
     return f"{text}, for a target {result.service.name} of {result.service.text(result.target)}."
 
 
-def replay_verdict(result: StockResult, currency: str) -> list[str]:
+def replay_outcome(result: StockResult, currency: str) -> list[str]:
     """How the proposed method did, and the least stock with which any did meet the target."""
     curve, service, target = result.curve, result.service, result.target
     if curve is None or not curve["recommended"].any():
@@ -36,7 +33,7 @@ def replay_verdict(result: StockResult, currency: str) -> list[str]:
         return [f"{achieved}. {result.evidence}"]
     if service.meets(chosen["achieved"], target):
         return [f"{achieved}, which meets the target. {result.evidence}"]
-    verdict = f"{achieved}: it missed the target by {miss(service, chosen['achieved'], target)}."
+    missed = f"{achieved}: it missed the target by {_miss(service, chosen['achieved'], target)}."
     enough = curve[service.meets(curve["achieved"], target)]
     if enough.empty:
         best = curve["achieved"].min() if service.unit else curve["achieved"].max()
@@ -47,11 +44,12 @@ def replay_verdict(result: StockResult, currency: str) -> list[str]:
         aimed = f" aimed at {service.text(row['target'])}" * bool(other)
         times = row["stock_value"] / chosen["stock_value"] if chosen["stock_value"] else None
         size = f"{times:.2f} times the stock" if times else money(row["stock_value"], currency)
-        advice = f"With hindsight, the cheapest plan to meet it was {row['method']}{aimed}: {size}."
-    return [f"{verdict} {result.evidence}", advice]
+        advice = f"Of the plans tried, the cheapest to meet it was {row['method']}{aimed}: {size}."
+        advice += " That is hindsight."
+    return [f"{missed} {result.evidence}", advice]
 
 
-def miss(service: Service, achieved: float, target: float) -> str:
+def _miss(service: Service, achieved: float, target: float) -> str:
     if service.unit:
         return service.text(achieved - target)
     points = 100 * (target - achieved)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from hubplan.parts.maintenance.backtest import KINDS
+from hubplan.parts.maintenance.replay import KINDS
 from hubplan.parts.result import PartsRun
 from hubplan.planning.wording import month_name
 from hubplan.reports import figures
@@ -41,7 +41,7 @@ def _orders(orders: pd.DataFrame) -> list[Block]:
         Column("shortage_chance_this_month", "Short this month", CHANCE),
         Column("shortage_chance_next_month", "Short next month", CHANCE),
         Column("quantity_without_plan", "Order on history alone", WHOLE),
-        Column("flagged", "Uncertain", YES_NO, optional=True),
+        Column("uncertain", "Uncertain", YES_NO, optional=True),
         Column("reason", "Reason"),
     ]
     orders = orders.sort_values(["quantity", "shortage_chance_this_month"], ascending=False)
@@ -81,9 +81,9 @@ def _chances(run: PartsRun) -> Block:
         Column("tasks_seen", "Tasks seen", WHOLE),
         Column("tasks_planned", "Tasks planned", WHOLE),
         Column("monthly_rate", "Units a month, past the plan", HUNDREDTHS),
-        Column("flag", "Check", optional=True),
+        Column("flags", "Check", optional=True),
     ]
-    flagged_first = pairs.sort_values("flag", key=lambda flag: flag.eq(""), kind="stable")
+    flagged_first = pairs.sort_values("flags", key=lambda flag: flag.eq(""), kind="stable")
     table = first_rows("", flagged_first, columns, "maintenance_chances")
     return Fold([table], "The chance that a task needs the part")
 

@@ -28,7 +28,7 @@ PLANS = {
 
 def sections(run: PartsRun) -> list[Section]:
     plans = run.tables["shutdown_plans"].sort_values("total_cost", kind="stable")
-    plans = plans.assign(recommended=plans["plan"] == BEST, plan=plans["plan"].map(PLANS))
+    plans = plans.assign(recommended=plans["method"] == BEST, method=plans["method"].map(PLANS))
     return [
         Section("Order", "What to buy", _orders(run.tables["order_list"])),
         Section("Schedule", "When it will be done", [_finish_chart(run), _activities(run)]),
@@ -84,8 +84,8 @@ def _finish_chart(run: PartsRun) -> Chart:
 def _activities(run: PartsRun) -> Block:
     columns = [
         Column("activity", "Activity"),
-        Column("start", "Starts on day", TENTHS),
-        Column("duration", "Days", TENTHS),
+        Column("start_day", "Starts on day", TENTHS),
+        Column("duration_days", "Days", TENTHS),
         Column("spare_days", "Days to spare", TENTHS),
         Column("critical_chance", "On the longest path", CHANCE),
     ]
@@ -105,13 +105,13 @@ def _cost_chart(plans: pd.DataFrame) -> Chart:
         | {"hovertemplate": "%{x}"}
         for (name, costs), colour in zip(kinds.items(), figures.PALETTE, strict=False)
     ]
-    x, y = figures.amount_axis("Expected cost"), figures.names_axis(plans["plan"].tolist())
+    x, y = figures.amount_axis("Expected cost"), figures.names_axis(plans["method"].tolist())
     return Chart("Expected cost of each rule", figures.figure(traces, x, y, barmode="stack"))
 
 
 def _plans(plans: pd.DataFrame) -> Table:
     columns = [
-        Column("plan", "Rule"),
+        Column("method", "Rule"),
         Column("units", "Units", WHOLE),
         Column("spend", "Spend", WHOLE),
         Column("total_cost", "Expected cost", WHOLE),

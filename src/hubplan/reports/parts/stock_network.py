@@ -69,7 +69,7 @@ def _warehouses(run: PartsRun) -> Table:
     table = run.tables["stock_warehouses"]
     columns = [
         Column("warehouse", "Warehouse"),
-        Column("levels", "Levels"),
+        Column("method", "Planned on"),
         Column("stock_value", "Stock value", WHOLE),
         Column("target_wait_hours", "Target (hours)", HUNDREDTHS),
         Column("promised_wait_hours", "Promised", HUNDREDTHS),

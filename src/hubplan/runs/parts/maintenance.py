@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from hubplan.errors import InputError, SettingsError
-from hubplan.parts.maintenance import backtest, tables
+from hubplan.parts.maintenance import replay, tables
 from hubplan.parts.maintenance.outlook import Outlook
 from hubplan.parts.maintenance.program import MOST_A_MONTH
 from hubplan.parts.maintenance.shop import estimates, per_part
 from hubplan.parts.result import PartsRun
-from hubplan.parts.stock.wording import money
+from hubplan.parts.wording import money, naming
 from hubplan.planning.wording import month_name
 from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.maintenance_files import MaintenanceFiles, ReadShop, read_shop
@@ -34,7 +34,7 @@ def maintenance(files: MaintenanceFiles, settings: Settings) -> PartsRun:
 
     pairs = read.pairs.join(tables.pair_table(shop, outlook))
     stock = (parts["on_hand"] + parts["arriving_now"]).to_numpy()
-    orders = tables.order_table(shop, outlook, stock, pairs["flag"].ne("").to_numpy())
+    orders = tables.order_table(shop, outlook, stock, pairs["flags"].ne("").to_numpy())
     orders = parts[["part"]].join(orders)
     if "unit_price" in parts:
         orders.insert(2, "spend", orders["quantity"] * parts["unit_price"])
@@ -44,10 +44,15 @@ def maintenance(files: MaintenanceFiles, settings: Settings) -> PartsRun:
         "maintenance_demand": tables.demand_table(outlook, read.pairs, read.now),
     }
     evidence = ["No months were replayed, so this order comes without evidence."]
-    if replayed := backtest.replayed_months(shop, rules):
-        results["maintenance_replay"] = costs = backtest.cost_comparison(shop, rules)
-        results["maintenance_scores"] = backtest.forecast_errors(shop, rules)
-        evidence = _evidence(costs, replayed, rules.maintenance_chance)
+    if replayed := replay.replayed_months(shop, rules):
+        results["maintenance_replay"] = costs = replay.cost_comparison(shop, rules)
+        results["maintenance_scores"] = replay.forecast_errors(shop, rules)
+        evidence = _evidence(costs, replayed, rules.maintenance_chance, read.parts.currency)
+    if replayed < (rules.replay_months or 0):
+        notes.warnings.append(
+            f"parts.replay_months is {rules.replay_months}, but only {replayed} are left after "
+            "those that start the estimates. Lower it, or parts.maintenance_start_months."
+        )
     _add_cautions(read, pairs, settings, notes)
     return parts_run(
         "maintenance",
@@ -103,21 +108,22 @@ def _result(orders: pd.DataFrame, read: ReadShop) -> list[str]:
     return sentences
 
 
-def _evidence(costs: pd.DataFrame, months: int, estimate: str) -> list[str]:
-    own, replay = costs.iloc[0], f"In a replay of the last {months} months"
+def _evidence(costs: pd.DataFrame, months: int, estimate: str, currency: str) -> list[str]:
+    own, opening = costs.iloc[0], f"In a replay of the last {months} months"
     if np.isnan(own["saving"]):
-        return [f"{replay}, ordering on history alone cost nothing, so no saving is defined."]
+        return [f"{opening}, ordering on history alone cost nothing, so no saving is defined."]
     sentences = [
-        f"{replay}, ordering from the plan cost {abs(own['saving']):.0%} "
+        f"{opening}, ordering from the plan cost {abs(own['saving']):.0%} "
         f"{'less' if own['saving'] >= 0 else 'more'} than ordering on history alone "
-        f"({money(own['plan_total'], '')} against {money(own['history_total'], '')}). The replay "
-        "takes the tasks done as the plan; a plan that slips saves less."
+        f"({money(own['plan_total'], currency)} against "
+        f"{money(own['history_total'], currency)}). The replay takes the tasks "
+        "done as the plan; a plan that slips saves less."
     ]
     best = costs[costs["varied"] == "chance"].sort_values("saving").iloc[-1]
     if best["case"] != estimate and best["plan_total"] < 0.95 * own["plan_total"]:
         sentences.append(
             f"With parts.maintenance_chance set to {best['case']}, it would have cost "
-            f"{money(best['plan_total'], '')}."
+            f"{money(best['plan_total'], currency)}."
         )
     return sentences
 
@@ -130,22 +136,15 @@ def _add_cautions(read: ReadShop, pairs: pd.DataFrame, settings: Settings, notes
             f"{this_month}. Bring the tasks and usage up to date."
         )
     parts, due = read.parts.table, pairs[pairs["tasks_planned"] > 0]
+    unseen = due["replace_chance"] == 0
     remarks = {
-        "Tasks are planned, but no replacement has been seen, so nothing is ordered for them": due[
-            "part"
-        ][due["replace_chance"] == 0],
-        "Tasks are planned, but the chance of a replacement is uncertain (see "
-        "maintenance_chances.csv)": due["part"][(due["flag"] != "") & (due["replace_chance"] > 0)],
-        "Holding is free, so the order covers any demand that can occur": parts.index[
-            parts["holding_cost"] == 0
-        ],
-        "An emergency is free, so nothing is ever ordered": parts.index[
-            parts["emergency_cost"] == 0
-        ],
+        "Tasks are planned, but no replacement has been seen, so nothing is ordered": due[unseen],
+        "Tasks are planned, but the chance of a replacement is uncertain; see "
+        "maintenance_chances.csv": due[due["flags"].ne("") & ~unseen],
+        "Holding is free, so the order covers any demand": parts[parts["holding_cost"] == 0],
+        "An emergency is free, so nothing is ever ordered": parts[parts["emergency_cost"] == 0],
     }
-    for remark, names in remarks.items():
-        if len(names):
-            notes.warnings.append(f"{remark}: {listing(map(quoted, names.unique()))}.")
-    if len(shared := pairs["part"][pairs["part"].duplicated()].unique()):
-        names = listing(map(quoted, shared))
-        notes.understood.append(f"Several components draw on one stock of {names}.")
+    for remark, rows in remarks.items():
+        notes.warnings += naming(remark, rows["part"])
+    shared = pairs["part"][pairs["part"].duplicated()]
+    notes.understood += naming("Several components draw on one stock", shared)

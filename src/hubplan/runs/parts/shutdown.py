@@ -9,7 +9,7 @@ from hubplan.parts.shutdown.risk import Exact, course
 from hubplan.parts.shutdown.schedule import SAME_DAY
 from hubplan.parts.shutdown.search import BEST, CHECKING, CHECKING_SCENARIOS, Search, search
 from hubplan.parts.solver import Limits, proof
-from hubplan.parts.stock.wording import money
+from hubplan.parts.wording import money
 from hubplan.planning.wording import chance
 from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.shutdown_files import ShutdownFiles, read_project
@@ -26,12 +26,12 @@ ASSUMPTIONS = (
 
 
 def shutdown(files: ShutdownFiles, settings: Settings) -> PartsRun:
-    notes, own = Notes(), settings.parts
-    project, names = read_project(files, settings, notes)
-    found = search(project, own, Limits.of(own), own.seed)
-    ahead = course(project, found.orders[BEST], CHECKING_SCENARIOS, [own.seed, CHECKING])
+    notes, seed = Notes(), settings.parts.seed
+    project, parts = read_project(files, settings, notes)
+    found = search(project, settings.parts, Limits.of(settings.parts), seed)
+    ahead = course(project, found.orders[BEST], CHECKING_SCENARIOS, [seed, CHECKING])
     orders, plans = tables.order_list(project, found), tables.plan_costs(project, found)
-    orders.insert(0, "part", names)
+    orders.insert(0, "part", parts.table.index)
     median, high = ahead.percentile(0.5), ahead.percentile(0.95)
     if (over := project.schedule.planned_length - project.deadline) > SAME_DAY:
         notes.warnings.append(
@@ -41,7 +41,7 @@ def shutdown(files: ShutdownFiles, settings: Settings) -> PartsRun:
     if not rules.STEPWISE.keys() <= found.orders.keys():
         notes.understood.append("The rules removal and addition are too slow at this size.")
     summary = [
-        *_result(project, orders, plans),
+        *_result(project, orders, plans, parts.currency),
         f"It is done in {median:g} days with even odds, and in {high:g} with a chance of 95%.",
         _proof(project, found, settings),
     ]
@@ -60,25 +60,28 @@ def shutdown(files: ShutdownFiles, settings: Settings) -> PartsRun:
         summary=summary,
         understood=[*notes.understood, *ASSUMPTIONS],
         warnings=notes.warnings,
-        facts=facts | {"method": found.method, "proven": found.proven},
+        facts=facts | {"method": found.method, "proven": found.proven, "seconds": found.seconds},
     )
 
 
-def _result(project: Project, orders: pd.DataFrame, plans: pd.DataFrame) -> list[str]:
-    best, totals = plans.iloc[0], plans.set_index("plan")["total_cost"]
+def _result(
+    project: Project, orders: pd.DataFrame, plans: pd.DataFrame, currency: str
+) -> list[str]:
+    best, totals = plans.iloc[0], plans.set_index("method")["total_cost"]
     bought = orders.loc[orders["quantity"] > 0, "part"].nunique()
     action = "Buy nothing before the shutdown"
     if bought:
         amount = f"{counted(best['units'], 'unit')} of {counted(bought, 'part')}"
-        action = f"Buy {amount} before the shutdown, for {money(best['spend'], '')}"
+        action = f"Buy {amount} before the shutdown, for {money(best['spend'], currency)}"
     error = best["standard_error"]
-    doubt = f" (standard error {money(error, '')})" if error else ""
+    doubt = f" (standard error {money(error, currency)})" if error else ""
     return [
         f"{action}. The chance of finishing within {project.deadline:g} days is then "
         f"{chance(1 - best['late_chance'])}.",
-        f"With emergency supply and overtime, the expected cost is {money(totals[BEST], '')}"
-        f"{doubt}, against {money(totals['none'], '')} for buying nothing and "
-        f"{money(totals['all'], '')} for buying everything.",
+        "With emergency supply and overtime, the expected cost is "
+        f"{money(totals[BEST], currency)}{doubt}, against "
+        f"{money(totals['none'], currency)} for buying nothing and "
+        f"{money(totals['all'], currency)} for buying everything.",
     ]
 
 

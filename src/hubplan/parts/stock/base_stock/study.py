@@ -11,9 +11,18 @@ from hubplan.parts.history import DAYS_PER_MONTH, known_mean, ratio
 from hubplan.parts.stock.base_stock.distributions import Targets
 from hubplan.parts.stock.base_stock.extreme_value import HEAVY
 from hubplan.parts.stock.base_stock.methods import METHODS, Fitted, fit_levels
-from hubplan.parts.stock.case import Case, curve_targets, rounding_warning, training_months
+from hubplan.parts.stock.case import Case, rounding_warning
+from hubplan.parts.stock.evidence import CURRENT, curve_targets
 from hubplan.parts.stock.replay import replay
-from hubplan.parts.stock.result import CYCLE_SERVICE, WAIT, Service, StockResult
+from hubplan.parts.stock.result import (
+    CYCLE_SERVICE,
+    WAIT,
+    ZERO_LEAD_TIME,
+    ZERO_LEAD_TIME_REASON,
+    Service,
+    StockResult,
+)
+from hubplan.parts.stock.timeline import between_gaps
 from hubplan.settings.parts import PartsSettings
 from hubplan.tables.names import counted
 from hubplan.tables.sheet import Ints, Mask
@@ -62,7 +71,7 @@ def study(case: Case, targets: Targets, settings: PartsSettings) -> StockResult:
 
     fitted = setup.fit(len(monthly), whole_grid=False)
     flags = _flags(setup, fitted)
-    cut, evidence = training_months(case.history, settings)
+    cut, evidence = case.training_months(settings)
     curve = None if cut is None else _curve(setup, cut)
     return StockResult(
         _levels(setup, fitted, flags),
@@ -75,8 +84,9 @@ def study(case: Case, targets: Targets, settings: PartsSettings) -> StockResult:
         _understood(setup, cut),
         [
             *(line for what, which in _warned(setup, flags) for line in case.naming(which, what)),
-            *rounding_warning(case, monthly, days, "That overstates the stock needed"),
+            *rounding_warning(case, days, "That overstates the stock needed"),
         ],
+        facts={"method": settings.base_stock_method},
     )
 
 
@@ -90,6 +100,7 @@ def _flags(setup: _Setup, fitted: dict[str, Fitted]) -> dict[str, Mask]:
         "no demand": (lead > 0) & (used == 0),
         "few demands": active & (used < FEW_DEMANDS),
         "short history": active & (known < 2 * lead),
+        "demand between gaps": (known >= 2 * lead) & between_gaps(demand, lead).any(axis=1),
     }
     if setup.settings.base_stock_method != "extreme-value":
         return flags
@@ -106,10 +117,12 @@ def _flags(setup: _Setup, fitted: dict[str, Fitted]) -> dict[str, Mask]:
 
 def _warned(setup: _Setup, flags: dict[str, Mask]) -> list[tuple[str, Mask]]:
     texts = {
-        "zero lead time": "A lead time of zero needs no stock, and is left out of the service",
+        "zero lead time": ZERO_LEAD_TIME,
         "zero price": "A price of zero changes no level, but adds nothing to the stock value",
         "no demand": "Without any demand on record, the level is zero",
         "short history": "The history is shorter than two lead times, so the level is a guess",
+        "demand between gaps": "Unknown months cut some demand off from every whole lead time, "
+        "so the level may be too low",
         "over twice empirical": "The fitted tail more than doubles the level that history gives",
     }
     return [(text, flags[flag]) for flag, text in texts.items() if flag in flags]
@@ -121,7 +134,6 @@ def _levels(setup: _Setup, fitted: dict[str, Fitted], flags: dict[str, Mask]) ->
         {
             "part": setup.case.parts["part"].array,
             "level": chosen.levels[0],
-            "method": setup.settings.base_stock_method,
             "cycle_service": chosen.covered[0],
             "wait_days": chosen.wait[0] * DAYS_PER_MONTH,
             "months_covered": setup.lead,
@@ -138,7 +150,7 @@ def _levels(setup: _Setup, fitted: dict[str, Fitted], flags: dict[str, Mask]) ->
 
 def _reason(part: dict[str, float], is_wait: bool) -> str:
     if not part["months_covered"]:
-        return "Its lead time is zero, so it is ordered when needed."
+        return ZERO_LEAD_TIME_REASON
     if not part["months_with_demand"]:
         return "No demand on record."
     span, used = counted(int(part["months_covered"]), "month"), int(part["months_with_demand"])
@@ -149,10 +161,14 @@ def _reason(part: dict[str, float], is_wait: bool) -> str:
 
 
 def _by_target(setup: _Setup, chosen: Fitted) -> pd.DataFrame:
-    levels = {
-        f"target_{aim:g}": row for aim, row in zip(setup.grid, chosen.levels[1:], strict=True)
-    }
-    return pd.DataFrame({"part": setup.case.parts["part"].array, **levels})
+    parts = setup.case.parts["part"].to_numpy()
+    return pd.DataFrame(
+        {
+            "part": np.repeat(parts, len(setup.grid)),
+            "target": np.tile(setup.grid, len(parts)),
+            "level": chosen.levels[1:].T.ravel(),
+        }
+    )
 
 
 def _curve(setup: _Setup, cut: int) -> pd.DataFrame | None:
@@ -167,23 +183,22 @@ def _curve(setup: _Setup, cut: int) -> pd.DataFrame | None:
             rows.append({"method": name, "target": aim, **row, "recommended": chosen})
     if (current := setup.case.current_levels) is not None:
         row = _replayed(setup, cut, current, np.full(len(current), np.nan))
-        rows.append({"method": "current levels", "target": np.nan, **row, "recommended": False})
+        rows.append({"method": CURRENT, "target": np.nan, **row, "recommended": False})
     return pd.DataFrame(rows)
 
 
 def _replayed(setup: _Setup, cut: int, levels: Ints, promise: Floats) -> dict[str, float]:
     """Service is the mean over the parts, in lead times that lie wholly in the months kept back."""
-    slow = setup.lead > 0
-    demand, lead = setup.demand[slow], setup.lead[slow]
-    whole = replay(demand, levels[slow], lead, "waits", cut + lead - 1)
-    later = replay(demand, levels[slow], lead, "waits", cut)
+    demand, lead = setup.demand, setup.lead
+    whole = replay(demand, levels, lead, "waits", cut + lead - 1)
+    later = replay(demand, levels, lead, "waits", cut)
     achieved = ratio(whole.covered, whole.periods)
     if setup.service is WAIT:
         monthly = ratio(later.demanded, later.periods, 0)
         achieved = DAYS_PER_MONTH * ratio(ratio(whole.waited, whole.periods), monthly)
     return {
         "stock_value": float(setup.case.column("unit_price", 1) @ levels),
-        "promised": float(known_mean(np.where(np.isnan(achieved), np.nan, promise[slow]))),
+        "promised": float(known_mean(np.where(np.isnan(achieved), np.nan, promise))),
         "achieved": float(known_mean(achieved)),
         "fill_rate": later.fill_rate,
         "units": int(levels.sum()),

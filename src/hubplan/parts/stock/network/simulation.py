@@ -2,6 +2,8 @@
 
 An issued unit stays on its sender's books while it is at the customer. Then it goes back on that
 shelf, or it is booked and only then ordered again. An unused emergency unit goes back to central.
+Unlike `stock.replay`, which takes all parts a period at a time, this must follow each unit: which
+shelf serves it depends on the unit before.
 """
 
 from dataclasses import dataclass
@@ -9,15 +11,19 @@ from heapq import heapreplace
 from math import inf
 
 import numpy as np
+import pandas as pd
 
 from hubplan.deciles import Floats
 from hubplan.parts.history import DAYS_PER_YEAR, ratio
+from hubplan.parts.returns.rates import Issues, streams
+from hubplan.parts.stock.issues import issue_days
 from hubplan.parts.stock.network.evaluation import Outcome
 from hubplan.parts.stock.network.layout import Network
 from hubplan.tables.sheet import Ints, Mask
 
 MONTH = DAYS_PER_YEAR / 12
 WARM_UP, FEWEST_IN_BATCH = 18 * MONTH, 850
+REPLAY_WARM_UP_MONTHS = 3
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,38 @@ def poisson_stream(
         fitted=ratio(usage, gross, 0)[part, place],
         batches=batches,
         batch_days=batch_days,
+    )
+
+
+def real_stream(
+    issues: Issues, start: pd.Period, parts: pd.Index, network: Network, days_away: float, seed: int
+) -> Stream:
+    """The issues from `start` on, unit by unit. Replenishment takes exactly its mean."""
+    lines = issues.lines.assign(day=issue_days(issues.lines, start, seed))
+    lines = lines[lines["month"] >= start - REPLAY_WARM_UP_MONTHS]
+    # Within a day the order is unknown, and that of the rows must not matter.
+    lines = lines.sort_values(["day", "part", "warehouse", "disposition", "quantity"])
+    rng, units = np.random.default_rng(seed), np.ceil(lines["quantity"]).to_numpy(int)
+    lines["day"] += rng.random(len(lines))
+    row = np.repeat(np.arange(len(lines)), units)
+    row = row[np.argsort(lines["day"].to_numpy()[row], kind="stable")]
+    lines = lines.iloc[row].reset_index(drop=True)
+    restocked = rng.random(len(row)) < streams(lines)["restocked"] / lines["quantity"]
+    away = pd.Series(float(days_away), lines.index)
+    if "return_date" in lines:  # any other unit returns to the hub, long after it was booked here
+        away = (lines["return_date"] - lines["date"]).dt.days.where(restocked).fillna(away)
+    scored = issues.months[issues.months >= start].difference(issues.unknown)
+    names = pd.Index([own.name for own in network.warehouses])
+    return Stream(
+        day=lines["day"].to_numpy(),
+        part=parts.get_indexer(lines["part"]),
+        place=names.get_indexer(lines["warehouse"]),
+        restocked=restocked.to_numpy(),
+        days_away=away.to_numpy(float),
+        pace=np.ones(len(row)),
+        fitted=lines["disposition"].eq("used").to_numpy(float),
+        batches=1,
+        batch_days=max(float(sum(scored.days_in_month)), 1),
     )
 
 

@@ -1,23 +1,22 @@
-"""Plan with each demand rate, and set each plan's promise against what happens."""
+"""Plan a network with each demand rate, and see each plan ever closer to the truth."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.stats import t as student
 
 from hubplan.deciles import Floats
 from hubplan.parts.history import ratio
+from hubplan.parts.stock.evidence import CURRENT
 from hubplan.parts.stock.network.evaluation import Outcome, evaluate
-from hubplan.parts.stock.network.history import FIELD_TIME, METHODS, Rates
 from hubplan.parts.stock.network.layout import Load, Network
 from hubplan.parts.stock.network.levels import levels_for
+from hubplan.parts.stock.network.rates import FIELD_TIME, METHODS, Rates
 from hubplan.parts.stock.network.simulation import Stream, poisson_stream, simulate
 from hubplan.settings.parts import PartsSettings
 from hubplan.tables.sheet import Ints
 
-TODAY = "today"
 LOWEST_PRICE = 0.01
 """A free part is planned at this price, or its level would have no end."""
 TARGET_FACTORS = (4, 2, 1, 0.5, 0.25)
@@ -31,15 +30,15 @@ class Study:
     rates: Rates
     price: Floats
     target_hours: Floats
-    rules: PartsSettings
+    settings: PartsSettings
 
     @property
     def method(self) -> str:
-        return FIELD_TIME if self.rules.network_field_time else self.rules.return_rate
+        return FIELD_TIME if self.settings.network_field_time else self.settings.demand_rate
 
     @property
     def shareable(self) -> bool:
-        return self.rules.network_unused_units == "shareable"
+        return self.settings.network_unused_units == "shareable"
 
     @property
     def target(self) -> float:
@@ -49,13 +48,13 @@ class Study:
 
     def load(self, method: str) -> Load:
         """Today's levels are taken to rest on usage."""
-        method = "usage-only" if method == TODAY else method
-        away = self.rules.return_days
+        method = "usage-only" if method == CURRENT else method
+        away = self.settings.return_days
         return self.rates.load(method, self.network, away, shareable=self.shareable)
 
     def levels(self, method: str, factors: tuple[float, ...]) -> Ints:
         """For each multiple of the targets. An infinite one leaves what pays for itself."""
-        holding = self.rules.holding_rate * np.maximum(self.price, LOWEST_PRICE)
+        holding = self.settings.holding_rate * np.maximum(self.price, LOWEST_PRICE)
         targets = [self.target_hours * factor for factor in factors]
         return levels_for(self.network, self.load(method), holding, targets)
 
@@ -66,8 +65,8 @@ class Study:
     def stream(self) -> Stream:
         """Every plan is simulated on the same issues."""
         gross, net, usage = (self.rates.daily[name] for name in ("gross_rate", "net", "usage_only"))
-        rules = self.rules
-        return poisson_stream(gross, net, usage, rules.return_days, BATCHES, rules.seed)
+        settings = self.settings
+        return poisson_stream(gross, net, usage, settings.return_days, BATCHES, settings.seed)
 
     def views(self, method: str, levels: Ints) -> dict[str, Outcome]:
         """One plan as its own method sees it, and then ever closer to the truth."""
@@ -83,11 +82,11 @@ class Study:
     @property
     def realistic(self) -> str:
         """The view that the settings take for the truth."""
-        return f"simulated, {self.rules.network_unused_units}"
+        return f"simulated, {self.settings.network_unused_units}"
 
     def totals(self, levels: Ints, outcome: Outcome) -> dict[str, float]:
         holding, shipping = (
-            self.rules.holding_rate * self.value(levels),
+            self.settings.holding_rate * self.value(levels),
             outcome.shipping_cost.sum(),
         )
         return {
@@ -100,66 +99,6 @@ class Study:
             "stockouts": outcome.stockouts.sum(),
             "emergencies": outcome.emergencies.sum(),
         }
-
-
-def margin(amounts: Floats, per: Floats) -> Floats:
-    """Half the 95% interval of sum(amounts) / sum(per), from batches along the first axis."""
-    batches, mean = len(amounts), ratio(amounts.sum(axis=0), per.sum(axis=0))
-    spread = (amounts - mean * per).std(axis=0, ddof=1)
-    return ratio(student.ppf(0.975, batches - 1) * spread * np.sqrt(batches), per.sum(axis=0))
-
-
-def promise_table(
-    study: Study, plans: dict[str, Ints], views: dict[str, dict[str, Outcome]]
-) -> pd.DataFrame:
-    """A row for each plan and view. A gap is the share by which a view exceeds the promise."""
-    rows = []
-    for method, levels in plans.items():
-        promised = study.totals(levels, views[method]["promised"])
-        for view, outcome in views[method].items():
-            row = study.totals(levels, outcome)
-            for gap, name in (("cost_gap", "yearly_cost"), ("wait_gap", "wait_hours")):
-                row[gap] = float(ratio(np.array(row[name]), np.array(promised[name]))) - 1
-            row["cost_margin"] = row["wait_margin"] = np.nan
-            if view.startswith("simulated"):
-                cost = outcome.shipping_cost.sum(axis=1)
-                row["cost_margin"] = float(margin(cost, np.full(len(cost), 1 / len(cost))))
-                waits = outcome.hours_waited.sum(axis=1), outcome.usage.sum(axis=1)
-                row["wait_margin"] = float(margin(*waits))
-            rows.append({"method": method, "view": view, **row})
-    return pd.DataFrame(rows)
-
-
-def warehouse_table(
-    study: Study, plans: dict[str, Ints], views: dict[str, dict[str, Outcome]], machines: Floats
-) -> pd.DataFrame:
-    """Each warehouse's service under the proposed levels, and under today's."""
-    usage = views[study.method]["promised"].usage.sum(axis=0)
-    tables = []
-    for method in filter(plans.__contains__, (study.method, TODAY)):
-        seen, real = views[method], views[method][study.realistic]
-        promised, at_net, simulated = (
-            ratio(one.hours_waited.sum(axis=0), one.usage.sum(axis=0))
-            for one in (seen["promised"], seen["at net demand"], real)
-        )
-        down_per_hour = ratio(usage, machines) / HOURS_A_YEAR
-        columns = {
-            "warehouse": [own.name for own in study.network.warehouses],
-            "levels": TODAY if method == TODAY else "proposed",
-            "stock_value": study.price @ plans[method],
-            "target_wait_hours": study.target_hours,
-            "promised_wait_hours": promised,
-            "net_wait_hours": at_net,
-            "simulated_wait_hours": simulated,
-            "wait_margin": margin(real.hours_waited, real.usage),
-            "promised_downtime": promised * down_per_hour,
-            "simulated_downtime": simulated * down_per_hour,
-            "fill_rate": 1 - ratio(real.stockouts.sum(axis=0), real.requests.sum(axis=0)),
-            "emergencies": real.emergencies.sum(axis=0),
-            "shipping_cost": real.shipping_cost.sum(axis=0),
-        }
-        tables.append(pd.DataFrame(columns))
-    return pd.concat(tables, ignore_index=True)
 
 
 def replay_curve(earlier: Study, later: Stream, target: float) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """What history, the engineers and the planner say about each part's demand in a lead time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,7 +10,7 @@ from hubplan.parts.history import DAYS_PER_YEAR, known_mean
 from hubplan.parts.stock.case import Case
 from hubplan.parts.stock.robust.new_parts import by_fleet
 from hubplan.parts.stock.robust.problem import CRUMB
-from hubplan.parts.stock.timeline import Timeline, window_sums
+from hubplan.parts.stock.timeline import Timeline, between_gaps, window_sums
 from hubplan.settings.parts import PartsSettings
 from hubplan.tables.sheet import Ints, Mask
 
@@ -37,7 +37,7 @@ class Bounds:
         """These parts are tied to no other: in every window they span their whole range."""
         busiest = np.where(parts[:, None], self.high[:, None], self.busiest)
         quietest = np.where(parts[:, None], self.low[:, None], self.quietest)
-        return type(self)(**vars(self) | {"busiest": busiest, "quietest": quietest})
+        return replace(self, busiest=busiest, quietest=quietest)
 
 
 def find_bounds(case: Case, settings: PartsSettings, *, rolling: bool) -> Bounds:
@@ -51,6 +51,10 @@ def find_bounds(case: Case, settings: PartsSettings, *, rolling: bool) -> Bounds
     years, yearly = lead * timeline.period_days / DAYS_PER_YEAR, timeline.yearly
     source = np.where(np.isnan(high), "short history", "history").astype(object)
     high = np.where(np.isnan(high), known_mean(quantity, 0) * lead, high)
+    if coverage == 1:  # a lead time that is only partly known held at least the known part
+        high = np.fmax(
+            high, np.fmax.reduce(window_sums(between_gaps(quantity, lead), lead), axis=1)
+        )
 
     if case.machines is not None:
         fleet = by_fleet(case, settings)

@@ -45,6 +45,10 @@ def check_choices(model: Model) -> None:
                 f"parts.{key} is {value}, which the model {name} does not have. "
                 f"It has {listing(known)}."
             )
+    if method in POISSON and settings.robust_groups > 1:
+        raise SettingsError(
+            f"parts.robust_groups splits a robust plan, and {method} is none. Unset one of them."
+        )
     for key, value, (most, instead), size in (
         ("demand_set", kind, LARGEST_SETS.get((name, kind), (count, "")), count),
         (
@@ -61,8 +65,8 @@ def check_choices(model: Model) -> None:
             )
     if (name, kind) in LARGEST_SETS and name == LOST_SALES and method in HEURISTICS[name]:
         raise SettingsError(
-            f"The method {method} does not work on the set {kind}. Set parts.robust_method to exact, or "
-            "parts.demand_set to extended or box."
+            f"The method {method} does not work on the set {kind}. Set parts.robust_method to "
+            "exact, or parts.demand_set to extended or box."
         )
     if method in POISSON and model.poisson_obstacle:
         raise SettingsError(
@@ -71,8 +75,8 @@ def check_choices(model: Model) -> None:
     if method in POISSON and model.flip(model.target) == 0:
         raise SettingsError(
             f"A {model.service.name} of {model.service.text(model.target)} is unreachable under "
-            "Poisson demand, which has no upper bound. Loosen the target, or set parts.robust_method to "
-            "exact."
+            "Poisson demand, which has no upper bound. Loosen the target, or set "
+            "parts.robust_method to exact."
         )
 
 

@@ -25,13 +25,12 @@ def by_fleet(case: Case, settings: PartsSettings) -> FleetBounds:
     assert case.machines is not None
     demand = case.history.monthly.quantity if case.history else np.full((len(case), 0), np.nan)
     months, days = demand.shape[1], case.column("lead_time_days")
-    ahead = case.machines[:, months : months + settings.horizon if months else None]
-    planned = (ahead if ahead.size else case.machines[:, -1:]).max(axis=1)
+    planned = case.machines[:, months : months + settings.horizon].max(axis=1)
     running = np.where(np.isnan(demand), 0, case.machines[:, :months])
 
     windows = ratio(demand, running) * (planned * days / DAYS_PER_MONTH)[:, None]
     windows = windows if months else np.full((len(case), 1), np.nan)
-    used, machine_years = np.nansum(demand, axis=1), running.sum(axis=1) / 12
+    used, machine_years = demand.sum(axis=1, where=running > 0), running.sum(axis=1) / 12
     estimate = case.column("ifr_per_machine_year") * planned
     trust = np.where(np.isnan(estimate), 1, trust_in_history(used, machine_years, settings))
     trust[(machine_years == 0) & ~np.isnan(estimate)] = 0

@@ -6,21 +6,20 @@ import numpy as np
 import pandas as pd
 
 from hubplan.parts.solver import Limits
-from hubplan.parts.stock.case import training_months
 from hubplan.parts.stock.greedy import UnreachableTargetError
 from hubplan.parts.stock.result import StockResult
 from hubplan.parts.stock.robust import wording
 from hubplan.parts.stock.robust.certificate import certify, worst_shortages
 from hubplan.parts.stock.robust.exact import Plan
 from hubplan.parts.stock.robust.methods import POISSON, check_choices, robust_plan
-from hubplan.parts.stock.robust.models import BACKORDERS, LOST_SALES, Model
+from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, Model
 from hubplan.parts.stock.robust.trial import trial
 
 
 def study(model: Model, currency: str) -> StockResult:
     check_choices(model)
     case, settings, target = model.case, model.settings, model.target
-    cut, evidence = training_months(case.history, settings)
+    cut, evidence = case.training_months(settings)
     robust, poisson = robust_plan(model, target, Limits.of(settings)), _poisson_plan(model)
     plan = poisson if poisson and settings.robust_method in POISSON else robust
 
@@ -48,7 +47,7 @@ def study(model: Model, currency: str) -> StockResult:
     )
     if model.name == BACKORDERS:
         levels["max_demand_2lt"] = (own.current + own.previous).max(axis=1)
-    if model.name != LOST_SALES:
+    if model.name == EMERGENCY:
         levels["price_class"] = np.where(model.cheap, "cheap", "expensive")
         levels["cheap_up_to"] = model.penalty / settings.holding_rate
     levels["reason"] = wording.reasons(model, levels)

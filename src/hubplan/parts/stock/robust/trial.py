@@ -8,7 +8,7 @@ import pandas as pd
 
 from hubplan.parts.history import DAYS_PER_YEAR, ratio
 from hubplan.parts.solver import Limits
-from hubplan.parts.stock.case import curve_targets
+from hubplan.parts.stock.evidence import CURRENT, curve_targets
 from hubplan.parts.stock.greedy import UnreachableTargetError
 from hubplan.parts.stock.replay import Replay, replay
 from hubplan.parts.stock.robust.certificate import certify
@@ -42,7 +42,7 @@ def trial(model: Model, cut: int) -> Trial:
     plans = [*_robust_plans(earlier, targets), *_poisson_plans(earlier, targets)]
     plans += _wider_plans(model, earlier, plans)
     if (current := model.case.current_levels) is not None:
-        plans.append(Tried("current levels", np.nan, current, np.nan))
+        plans.append(Tried(CURRENT, np.nan, current, np.nan))
 
     proposed, rows, parts = "poisson" if settings.robust_method in POISSON else "robust", [], None
     for method, target, levels, promised in plans:
@@ -107,13 +107,12 @@ def _poisson_plans(model: Model, targets: list[float]) -> list[Tried]:
 
 
 def _replay(model: Model, earlier: Model, levels: Ints) -> Replay:
-    """Backorders start with the orders then open, other shelves full. No lead time: no demand."""
+    """Backorders start with the orders then open, other shelves full."""
     timeline, cut = model.case.past.finest, len(earlier.case.past.finest)
     lead = timeline.periods(model.case.column("lead_time_days"))
-    quantity = timeline.quantity * (lead > 0)[:, None]
     if model.name == BACKORDERS:
-        return replay(quantity, levels, lead, "waits", cut)
-    return replay(quantity[:, cut:], levels, lead, "lost")
+        return replay(timeline.quantity, levels, lead, "waits", cut)
+    return replay(timeline.quantity[:, cut:], levels, lead, "lost")
 
 
 def _scores(model: Model, earlier: Model, levels: Ints, outcome: Replay) -> dict[str, float]:

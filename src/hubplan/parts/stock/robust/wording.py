@@ -7,11 +7,13 @@ import pandas as pd
 
 from hubplan.parts.solver import proof
 from hubplan.parts.stock.case import rounding_warning
+from hubplan.parts.stock.result import ZERO_LEAD_TIME, ZERO_LEAD_TIME_REASON
 from hubplan.parts.stock.robust.exact import Plan
 from hubplan.parts.stock.robust.methods import POISSON
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES, Model
-from hubplan.parts.stock.wording import money
+from hubplan.parts.wording import money
 from hubplan.tables.names import counted
+from hubplan.tables.sheet import Mask
 
 FEW_LEAD_TIMES = 4
 _ORIGINS = {
@@ -20,7 +22,6 @@ _ORIGINS = {
     "given": "as the parts table says",
     "failure rate": "by the engineers' failure rate",
     "blend": "half by history and half by the engineers' failure rate",
-    "no evidence": "",
 }
 
 
@@ -36,7 +37,7 @@ def _reason(part: dict[str, Any], poisson: bool, backorders: bool) -> str:
     if level and level == part["floor"]:
         return "The minimum level in the parts table."
     if not part["days"]:
-        return "Its lead time is zero, so it is ordered when needed."
+        return ZERO_LEAD_TIME_REASON
     if part["bounds_from"] == "no evidence":
         return "No demand on record."
     if poisson:
@@ -44,9 +45,9 @@ def _reason(part: dict[str, Any], poisson: bool, backorders: bool) -> str:
         if part["free"]:
             return f"It costs nothing, so it is stocked until it hardly ever runs out {rate}."
         return f"{'Further units' if level else 'Units'} buy less service than elsewhere, {rate}."
-    peak = f"Up to {most:,} in a lead time, {_ORIGINS[part['bounds_from']]}."
     if not most:
         return f"No demand is expected in a lead time, {_ORIGINS[part['bounds_from']]}."
+    peak = f"Up to {most:,} in a lead time, {_ORIGINS[part['bounds_from']]}."
     if level >= most:
         why = "the target leaves no room for a shortage"
         if part["cheap"]:
@@ -129,6 +130,11 @@ def understood(model: Model) -> list[str]:
         limits = model.penalty[case.column("lead_time_days") > 0] / settings.holding_rate
         ends = dict.fromkeys(money(end, "") for end in np.sort(limits)[[0, -1] * bool(len(limits))])
         notes += [f"A part is cheap up to a price of {' to '.join(ends)}."] * bool(ends)
+    if case.machines is not None:
+        notes.append(
+            "By parts.base_size, each past month's demand per machine is scaled to a lead time of "
+            f"the largest fleet within {counted(settings.horizon, 'month')}."
+        )
     notes += case.naming(model.bounds.source == "given", "Bounds come from the parts table")
     return notes
 
@@ -141,7 +147,7 @@ def warnings(model: Model, plan: Plan, levels: pd.DataFrame) -> list[str]:
     )
     expected = case.column("ifr_per_machine_year", 0) > 0
     named = {
-        "A lead time of zero needs no stock, and is left out of the service": days == 0,
+        ZERO_LEAD_TIME: days == 0,
         "A part with a price of zero is stocked for its largest demand": model.holding == 0,
         "Without any evidence of demand, no stock is planned": (source == "no evidence")
         & (days > 0),
@@ -149,24 +155,27 @@ def warnings(model: Model, plan: Plan, levels: pd.DataFrame) -> list[str]:
         "No stock is planned although the engineers expect failures": expected & unstocked,
         "Review the failure rate: many machine-years have brought no demand": _doubtful(model),
     }
+    if model.settings.demand_set == "box":
+        two = ~np.isnan(np.fmax(case.column("min_demand_2lt"), case.column("max_demand_2lt")))
+        named["A box ignores bounds on two lead times; set parts.demand_set to two-lead-time"] = two
     fate = "is an emergency shipment" if model.name == EMERGENCY else "meets an empty shelf"
     wanted = levels["max_demand_lt"].to_numpy() > 0
     named[f"Not stocked, so that every demand {fate}; min_level prevents it"] = unstocked & wanted
     found = [proof(plan.gap, True)] if plan.timed_out and plan.gap is not None else []
     if plan.repaired:
         found.append(
-            f"The plan of {model.settings.robust_method} broke the target for some demand in the set, so "
-            f"it was raised by {counted(plan.repaired, 'unit')}."
+            f"The plan of {model.settings.robust_method} broke the target for some demand in the "
+            f"set, so it was raised by {counted(plan.repaired, 'unit')}."
         )
     found += _assumed(model)
     found += [line for what, which in named.items() for line in case.naming(which, what)]
     if case.history and not case.history.daily:
         advice = "That raises the bounds and makes the replay harsher; demand with dates avoids it"
-        found += rounding_warning(case, case.history.monthly, days, advice)
+        found += rounding_warning(case, days, advice)
     return found
 
 
-def _doubtful(model: Model) -> Any:
+def _doubtful(model: Model) -> Mask:
     case = model.case
     if case.machines is None or case.history is None:
         return np.zeros(len(case), bool)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -20,3 +21,8 @@ class Example:
     """From a seed to simulated tables, by file name. All examples share one folder."""
     run: Callable[[Path, Settings], PartsRun]
     """From that folder and the user's settings to the results."""
+
+
+def last_month() -> pd.Period:
+    """The month in which a simulated history ends."""
+    return pd.Period(date.today(), "M") - 1

@@ -1,6 +1,6 @@
-"""The one-warehouse stock models on a simulated assortment."""
+"""The demo of the stock models: a simulated assortment, and a simulated region."""
 
-from functools import partial
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -8,12 +8,18 @@ import pandas as pd
 
 from hubplan.parts.result import PartsRun
 from hubplan.parts.simulated.assortment import CHARACTERS, simulate_demand
-from hubplan.runs.parts.demo.example import Example
+from hubplan.parts.stock.network.simulated import region_tables
+from hubplan.runs.parts.demo.example import Example, last_month
 from hubplan.runs.parts.stock.steps import stock
 from hubplan.settings import Settings
 
 PARTS, DEMAND = "stock_parts.csv", "stock_demand.csv"
 MODELS = ("base-stock", "lost-sales", "emergency", "backorders")
+NETWORK_FILES = {
+    "warehouses": "network_warehouses.csv",
+    "lanes": "network_lanes.csv",
+    "current_levels": "network_levels.csv",
+}
 
 
 def simulate(seed: int, count: int = 120) -> dict[str, pd.DataFrame]:
@@ -36,16 +42,33 @@ def simulate(seed: int, count: int = 120) -> dict[str, pd.DataFrame]:
     return {PARTS: pd.DataFrame(parts), DEMAND: wide}
 
 
-def _run(model: str, folder: Path, settings: Settings) -> PartsRun:
-    return stock(folder / PARTS, folder / DEMAND, model, settings)
+def network_inputs(seed: int, parts: int = 40) -> dict[str, pd.DataFrame]:
+    tables = region_tables(parts, last_month(), seed)
+    return {f"network_{name}.csv": table for name, table in tables.items()}
 
 
-EXAMPLES = [
-    Example(
-        f"stock-{model}",
-        f"parts stock {PARTS} --demand {DEMAND} --model {model}",
-        simulate,
-        partial(_run, model),
-    )
-    for model in MODELS
+def _example(
+    model: str,
+    inputs: Callable[[int], dict[str, pd.DataFrame]],
+    parts: str,
+    demand: str,
+    files: dict[str, str],
+) -> Example:
+    """`files` are the further tables, by the setting that names them."""
+
+    def run(folder: Path, settings: Settings) -> PartsRun:
+        paths = {key: (folder / name).absolute() for key, name in files.items()}
+        settings = settings.changed({"parts": paths}, "The demo's settings")
+        return stock(folder / parts, folder / demand, model, settings)
+
+    named = "".join(f" --set parts.{key}={name}" for key, name in files.items())
+    command = f"parts stock {parts} --demand {demand} --model {model}{named}"
+    return Example(f"stock-{model}", command, inputs, run)
+
+
+_REGION = (network_inputs, "network_parts.csv", "network_issues.csv")
+NETWORK_EXAMPLES = [
+    _example("network", *_REGION, NETWORK_FILES),
+    _example("reorder-point", *_REGION, {}),
 ]
+EXAMPLES = [*(_example(model, simulate, PARTS, DEMAND, {}) for model in MODELS), *NETWORK_EXAMPLES]

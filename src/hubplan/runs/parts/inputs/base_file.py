@@ -15,7 +15,11 @@ from hubplan.tables.names import name_key, quoted
 from hubplan.tables.small import open_sheet, table_of
 from hubplan.workload.records import WHOLE
 
-SIZE = Column("machines", "number", aliases=("installed_quantity", "installed", "base", "units"))
+SIZE = Column(
+    "machines",
+    "number",
+    aliases=("installed_quantity", "installed_base", "installed", "base", "units"),
+)
 QUARTER = Column("quarter", "text")
 _QUARTERS = r"(?i)^(?:(?P<y>\d{4})\W*q(?P<q>[1-4])|q(?P<q2>[1-4])\W*(?P<y2>\d{4}))$"
 
@@ -24,11 +28,14 @@ def read_base(path: Path, settings: Settings, keys: pd.Index, months: pd.PeriodI
     """The base over `months` for each of `keys`: parts, or pairs of part and warehouse.
 
     A size holds until the next is given. Before the first, and for a part without any, it is NaN.
+    Rows without a part count for all parts that have no rows of their own.
     """
-    sheet = open_sheet(path, [PART, SIZE, replace(QUARTER, required=False)], settings.data)
+    part = replace(PART, required=False, blank_ok=True)
+    sheet = open_sheet(path, [part, SIZE, replace(QUARTER, required=False)], settings.data)
     dated = replace(MONTH, aliases=(*MONTH.aliases, "date"))
     by_quarter = dated.find(sheet) is None and QUARTER.find(sheet) is not None
-    table = table_of(sheet, [PART, QUARTER if by_quarter else dated, SIZE, LOCATION], settings.data)
+    table = table_of(sheet, [part, QUARTER if by_quarter else dated, SIZE, LOCATION], settings.data)
+    table["part"] = table.get("part", "")
     if by_quarter:
         table["month"] = _first_months(path, table)
     refuse_negative(path, table, "machines")
@@ -38,14 +45,18 @@ def read_base(path: Path, settings: Settings, keys: pd.Index, months: pd.PeriodI
         path,
         table,
         table.duplicated(["part", "location", "month"]),
-        lambda row: f"part {quoted(row['part'])} has an earlier row for {row['month']}. Keep one.",
+        lambda row: f"an earlier row has the same part and {row['month']} too. Keep one.",
     )
     sizes = table.pivot(index=["part", "location"], columns="month", values="machines")
     sizes = sizes.reindex(columns=sizes.columns.union(months)).ffill(axis=1)[months]
+    parts = keys.get_level_values(0)
+    parts = parts.where(parts.isin(table["part"]), "")
     if keys.nlevels == 2 and located and set(keys.get_level_values(1)) != {WHOLE}:
-        base = sizes.reindex([(part, name_key(place)) for part, place in keys])
+        base = sizes.reindex(
+            pd.MultiIndex.from_arrays([parts, keys.get_level_values(1).map(name_key)])
+        )
     else:
-        base = sizes.groupby("part").sum(min_count=1).reindex(keys.get_level_values(0))
+        base = sizes.groupby("part").sum(min_count=1).reindex(parts)
     if np.isnan(values := base.to_numpy(float)).all():
         raise InputError(
             f"{path} gives no base for any of these parts up to {months[-1]}. Check that both "

@@ -11,6 +11,7 @@ from hubplan.parts.history import in_order
 from hubplan.parts.reliability.positions import GROUPS
 from hubplan.parts.reliability.units import Fleet, Units, noon_of
 from hubplan.runs.parts.inputs.calendar import Notes
+from hubplan.runs.parts.inputs.checks import refuse_fractions
 from hubplan.runs.parts.inputs.columns import (
     DATE,
     LOCATION,
@@ -55,14 +56,16 @@ UNIT_COLUMNS = (
     replace(COUNT, required=False),
     *LABELS,
 )
-ITEM_COLUMNS = (optional("critical", "text"), optional("failure_rate", "number"))
+FACTS = (optional("critical", "text"), optional("failure_rate", "number"))
 
 
-def read_items(settings: Settings) -> pd.DataFrame | None:
-    """The table of parts that `parts.items` names, indexed by part."""
-    if not (path := settings.parts.items):
-        return None
-    table = read_parts(path, settings, ITEM_COLUMNS, needed=()).table
+def read_part_facts(settings: Settings, notes: Notes) -> pd.DataFrame:
+    """The table that `parts.table` names, indexed by part. Without one, a table of no columns."""
+    if not (path := settings.parts.table):
+        return pd.DataFrame()
+    own = Notes()  # its warnings are about stock, which a forecast does not plan
+    table = read_parts(path, settings, own, FACTS, needed=()).table
+    notes.understood += own.understood
     if "critical" in table:
         table["critical"] = yes_or_no(path, table, "critical")
     return table
@@ -121,7 +124,9 @@ def read_changes(
     return table.assign(count=table["quantity"] * sign)[table["date"] >= cut_off]
 
 
-def fleet_of(units: pd.DataFrame, changes: pd.DataFrame | None, settings: Settings) -> Fleet:
+def fleet_of(
+    units: pd.DataFrame, changes: pd.DataFrame | None, facts: pd.DataFrame, settings: Settings
+) -> Fleet:
     if changes is None:
         changes = units[:0].assign(date=units["install_date"][:0], count=0.0)
     covariates = settings.parts.lifetime_covariates
@@ -147,9 +152,7 @@ def fleet_of(units: pd.DataFrame, changes: pd.DataFrame | None, settings: Settin
     plan = changes[["part", "count"]].assign(
         moment=noon_of(changes["date"]), row=len(units) + np.arange(len(changes))
     )
-    items, rates = read_items(settings), {}
-    if items is not None and "failure_rate" in items:
-        rates = items["failure_rate"].dropna().to_dict()
+    rates = facts["failure_rate"].dropna().to_dict() if "failure_rate" in facts else {}
     return Fleet({part: everything.take(rows[part]) for part in parts}, labels, plan, rates)
 
 
@@ -168,12 +171,7 @@ def _covariate(sheet: Sheet, name: str) -> Column:
 
 def _refuse_odd_counts(source: Source, table: pd.DataFrame) -> None:
     refuse_negative(source, table, "quantity")
-    refuse(
-        source,
-        table,
-        table["quantity"] % 1 > 0,
-        lambda row: f"quantity is {row['quantity']:g}, but units are whole. Correct the cell.",
-    )
+    refuse_fractions(source, table, "quantity")
 
 
 def _refuse_faulty_units(source: Source, table: pd.DataFrame) -> None:

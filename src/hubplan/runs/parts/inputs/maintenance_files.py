@@ -9,6 +9,7 @@ from hubplan.deciles import Floats
 from hubplan.errors import InputError
 from hubplan.parts.history import in_order
 from hubplan.parts.maintenance.shop import Costs, Shop
+from hubplan.parts.wording import naming
 from hubplan.runs.parts.inputs.calendar import Notes, months_of_lines, unknown_months
 from hubplan.runs.parts.inputs.checks import refuse_above, refuse_fractions, refuse_unknown
 from hubplan.runs.parts.inputs.columns import (
@@ -22,22 +23,23 @@ from hubplan.runs.parts.inputs.columns import (
     refuse,
     refuse_negative,
 )
-from hubplan.runs.parts.inputs.parts_table import PartsTable, read_parts
+from hubplan.runs.parts.inputs.parts_table import MIN_ORDER, STOCK, PartsTable, read_parts
 from hubplan.settings import Settings
 from hubplan.tables import Column, read_table
-from hubplan.tables.names import counted, listing, quoted
+from hubplan.tables.names import counted, quoted
 
 MOST_TASKS = 1_000_000
-LONGEST_LEAD_DAYS = 31
+ONE_MONTH_DAYS = 31
 COMPONENT = Column("component", "text", aliases=("component_id", "component_number"))
 WHEN = replace(MONTH, aliases=(*MONTH.aliases, "date"))
 DONE = Column("tasks_done", "number", aliases=("tasks", "inspections"))
 PLANNED = Column("tasks_planned", "number", aliases=("tasks", "inspections"), blank_ok=True)
 COSTS = ("holding_cost", "emergency_cost", "scrap_cost")
-OWN = (
+COLUMNS = (
     *(Column(name, "number") for name in COSTS),
     optional("arriving_now", "number"),
-    optional("min_order_quantity", "number", "minimum_order_quantity", "moq"),
+    MIN_ORDER,
+    *STOCK,
 )
 
 
@@ -97,12 +99,11 @@ def read_shop(files: MaintenanceFiles, settings: Settings, notes: Notes) -> Read
 
 
 def _parts(source: Source, settings: Settings, notes: Notes) -> PartsTable:
-    parts = read_parts(source, settings, OWN, needed=("on_hand",))
+    parts = read_parts(source, settings, notes, COLUMNS, needed=("on_hand",))
     table = parts.table
-    notes.understood += parts.understood
     refuse_fractions(source, table, "on_hand", "arriving_now", "on_order")
     other = "This command cannot plan for that: use `parts stock` for this part"
-    refuse_above(source, table, LONGEST_LEAD_DAYS, other, "lead_time_days")
+    refuse_above(source, table, ONE_MONTH_DAYS, other, "lead_time_days")
     refuse_above(source, table, 1, other, "min_order_quantity")
     refuse_above(source, table, 0, "A shortage is bought at once, and never waits", "backorders")
     arriving = next(filter(table.__contains__, ("arriving_now", "on_order")), None)
@@ -110,6 +111,10 @@ def _parts(source: Source, settings: Settings, notes: Notes) -> PartsTable:
         instead = "what is on_order arrives" if arriving else "nothing arrives"
         notes.understood.append(f"There is no column arriving_now, so {instead} this month.")
     table["arriving_now"] = table[arriving].fillna(0) if arriving else 0
+    if "on_order" in table:
+        later = table.index[table["on_order"] > table["arriving_now"]]
+        what = "More is on_order than is arriving_now, and the rest is not counted: deduct it"
+        notes.warnings += naming(f"{what} from the order", later)
     return replace(parts, table=table.astype({"on_hand": int, "arriving_now": int}))
 
 
@@ -185,19 +190,17 @@ def _plan(
     months = pd.period_range(now, periods=settings.parts.maintenance_plan_months + 1)
     planned = _by_month(plan, "tasks_planned", pd.Index(pairs["component"]), months)
     ended = np.isnan(planned.cumsum(axis=1))
-    due = plan[plan["month"].isin(months) & (plan["tasks_planned"] > 0)]
+    due = plan["component"][plan["month"].isin(months) & (plan["tasks_planned"] > 0)]
+    components, new = pairs["component"], due[~due.isin(pairs["component"])]
     remarks = {
-        f"The plan lacks {now} or {now + 1} for these components, so their order rests on history "
-        "(write 0 for a month without work)": pairs["component"][ended[:, :2].any(axis=1)],
-        "The plan skips a month for these components, so their later tasks are not counted "
-        "(write 0 for a month without work)": pairs["component"][(ended & (planned > 0)).any(1)],
-        "These planned components have never used a part, so nothing is ordered for them": due[
-            "component"
-        ][~due["component"].isin(pairs["component"])],
+        f"The plan lacks {now} or {now + 1}, so the order rests on history; write 0 for a month "
+        "without work": components[ended[:, :2].any(axis=1)],
+        "The plan skips a month, so the later tasks are not counted; write 0 for a month "
+        "without work": components[(ended & (planned > 0)).any(axis=1)],
+        "Tasks are planned, but no part was ever used, so nothing is ordered": new,
     }
-    for remark, components in remarks.items():
-        if len(components):
-            notes.warnings.append(f"{remark}: {listing(map(quoted, in_order(components)))}.")
+    for remark, names in remarks.items():
+        notes.warnings += naming(remark, in_order(names), "component")
     notes.understood.append(
         f"{name_of(source)}: used for {now} to {months[-1]}, by parts.maintenance_plan_months."
     )

@@ -4,10 +4,13 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from hubplan.errors import InputError
 from hubplan.parts.history import DAYS_PER_MONTH
+from hubplan.runs.parts.inputs.calendar import Notes
+from hubplan.runs.parts.inputs.checks import refuse_above, refuse_repeats
 from hubplan.runs.parts.inputs.columns import (
     PART,
     Source,
@@ -28,16 +31,25 @@ LEAD_TIMES = {
     optional("lead_time_weeks", "number", "lead_weeks"): 7.0,
     optional("lead_time_months", "number", "lead_months", "lead_time_periods"): DAYS_PER_MONTH,
 }
-STOCK = (
-    optional("current_level", "number", "current_stock_level", "base_stock", "stock_level"),
-    optional("on_hand", "number", "stock_on_hand", "in_stock"),
-    optional("on_order", "number"),
-    optional("backorders", "number", "backordered"),
+CURRENT_LEVEL = optional(
+    "current_level", "number", "current_stock_level", "base_stock", "stock_level"
 )
+ON_HAND = optional("on_hand", "number", "stock_on_hand", "in_stock")
+STOCK = (ON_HAND, optional("on_order", "number"), optional("backorders", "number", "backordered"))
+MIN_LEVEL = optional("min_level", "number", "min_stock")
+MIN_ORDER = optional("min_order_quantity", "number", "minimum_order_quantity", "moq")
+MAX_DEMAND = optional("max_demand_lt", "number")
+TARGET_VALUE = optional("target_value", "number")
+EXPECTED_TO_COUNT = (CURRENT_LEVEL, ON_HAND, MIN_LEVEL, MIN_ORDER, MAX_DEMAND, TARGET_VALUE)
+"""Whoever fills in one of these must be told if the model has no use for it."""
 DESCRIPTION = optional("description", "text", "part_name", "name")
 LARGEST = 1e12
 LONGEST_LEAD_DAYS = 36_500
-_PRICE_IN = re.compile(r"(?:unit price|price|unit cost) (?:in )?(?P<currency>[a-z]{3})")
+_CURRENCIES = (
+    "aed aud brl cad chf cny czk dkk eur gbp hkd huf idr ils inr jpy krw mxn myr nok nzd php pln "
+    "ron sar sek sgd thb try twd usd vnd zar"
+).replace(" ", "|")
+_PRICE_IN = re.compile(rf"(?:unit price|price|unit cost) (?:in )?(?P<currency>{_CURRENCIES})")
 
 
 @dataclass(frozen=True)
@@ -47,14 +59,10 @@ class PartsTable:
     """In the file's order and indexed by part, which is a column too, like `row`."""
     currency: str
     """From a header such as price_gbp, or a `staffing.currency` that is set; or else empty."""
-    understood: list[str]
 
     def refuse(self, wrong: pd.Series | Mask, fault: str) -> None:
         """Stop at the first part that is `wrong`. `fault` follows its name, with cause and fix."""
-        _refuse_cells(self.source, self.table, "", pd.Series(wrong, self.table.index), fault)
-
-    def require_filled(self, name: str) -> None:
-        self.refuse(self.table[name].isna(), f"has no {name}. Fill it in")
+        _refuse_cells(self.source, self.table, "", wrong, fault)
 
     def require(self, parts: Iterable[str], where: str) -> None:
         """Stop unless each of the `parts` that the table `where` names has a row here."""
@@ -66,39 +74,34 @@ class PartsTable:
         hint = f" It does have {quoted(alike)}: case and leading zeros count." if alike else ""
         raise InputError(
             f"{name_of(self.source)} has no row for {counted(len(missing), 'part')} of {where}: "
-            f"{listing(map(quoted, missing))}.{hint} Add each with its price and lead time."
+            f"{listing(map(quoted, missing))}.{hint} Add a row for each."
         )
 
 
 def read_parts(
     source: Source,
     settings: Settings,
+    notes: Notes,
     more: Sequence[Column] = (),
     needed: Collection[str] = ("unit_price", "lead_time_days"),
+    key: Sequence[str] = ("part",),
 ) -> PartsTable:
-    """The shared columns that the file has, and a model's own (`more`, which win a shared name).
+    """Price, lead time and description, where the file has them, and a model's own columns.
 
     Those `needed` must be filled in on every row. No number may be negative.
     """
-    shared = [PRICE, *LEAD_TIMES, *STOCK, DESCRIPTION]
-    own = {column.name for column in more}
-    sheet = open_sheet(source, [PART, *more, *shared], settings.data)
+    sheet = open_sheet(source, [PART, *more, PRICE, *LEAD_TIMES, DESCRIPTION], settings.data)
     price, currency = _price_column(sheet)
     if not currency and "currency" in settings.staffing.model_fields_set:
         currency = settings.staffing.currency
-    columns = [PART, *more, *(one for one in (price, *shared[1:]) if one.name not in own)]
+    columns = [PART, *more, price, *LEAD_TIMES, DESCRIPTION]
     table = table_of(sheet, columns, settings.data)
     numbers = [one.name for one in columns if one.kind == "number" and one.name in table]
     refuse_negative(source, table, *numbers)
-    for name in numbers:
-        _refuse_cells(source, table, name, table[name] > LARGEST, "is impossibly large. Correct it")
-    refuse(
-        source,
-        table,
-        table["part"].duplicated(),
-        lambda row: f"part {quoted(row['part'])} has an earlier row too. Keep one row per part.",
-    )
-    understood = [f"{sheet.source}: {counted(len(table), 'part')}.", *_lead_days(source, table)]
+    refuse_above(source, table, LARGEST, "Correct the cell", *numbers)
+    refuse_repeats(source, table, *key)
+    notes.understood.append(f"{sheet.source}: {counted(len(table), 'part')}.")
+    notes.understood += _lead_days(source, table)
     for name in needed:
         if name not in table:
             others = " (or lead_time_weeks or lead_time_months)" * (name == "lead_time_days")
@@ -107,17 +110,29 @@ def read_parts(
                 f"{sheet.header_list()}. Add that column, or rename one."
             )
         _refuse_cells(source, table, name, table[name].isna(), "is empty. Fill it in")
+    _note_unread(sheet, columns, notes)
+    return PartsTable(source, table.set_axis(pd.Index(table["part"].array)), currency)
+
+
+def _note_unread(sheet: Sheet, columns: Sequence[Column], notes: Notes) -> None:
     read = {column.find(sheet) for column in columns}
-    if unread := [quoted(text) for at, text in enumerate(sheet.headers) if text and at not in read]:
-        understood.append(f"Columns of the parts table that were not used: {listing(unread)}.")
-    return PartsTable(source, table.set_axis(pd.Index(table["part"].array)), currency, understood)
+    unread = {at: quoted(text) for at, text in enumerate(sheet.headers) if text and at not in read}
+    expected = {column.find(sheet) for column in EXPECTED_TO_COUNT}
+    if ignored := [header for at, header in unread.items() if at in expected]:
+        notes.warnings.append(
+            f"This model takes no account of {listing(ignored)} in {sheet.source}."
+        )
+    if unread:
+        others = listing(unread.values())
+        notes.understood.append(f"Columns of the parts table that were not used: {others}.")
 
 
 def _refuse_cells(
-    source: Source, table: pd.DataFrame, name: str, wrong: pd.Series, fault: str
+    source: Source, table: pd.DataFrame, name: str, wrong: pd.Series | Mask, fault: str
 ) -> None:
     subject = f"{name} of part" if name else "part"
-    refuse(source, table, wrong, lambda row: f"{subject} {quoted(row['part'])} {fault}.")
+    rows = pd.Series(np.asarray(wrong), table.index)
+    refuse(source, table, rows, lambda row: f"{subject} {quoted(row['part'])} {fault}.")
 
 
 def _price_column(sheet: Sheet) -> tuple[Column, str]:

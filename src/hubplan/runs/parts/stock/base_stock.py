@@ -1,7 +1,5 @@
 """`parts stock --model base-stock`."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from hubplan.errors import InputError, SettingsError
@@ -10,43 +8,48 @@ from hubplan.parts.stock.base_stock.distributions import Targets
 from hubplan.parts.stock.base_stock.study import study
 from hubplan.parts.stock.case import Case
 from hubplan.parts.stock.result import StockResult
+from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.columns import Source, optional
-from hubplan.runs.parts.inputs.parts_table import PartsTable, read_parts
+from hubplan.runs.parts.inputs.parts_table import (
+    CURRENT_LEVEL,
+    STOCK,
+    TARGET_VALUE,
+    PartsTable,
+    read_parts,
+)
 from hubplan.runs.parts.stock.case import read_case
 from hubplan.settings import Settings
 from hubplan.settings.parts import PartsSettings
 from hubplan.tables.names import name_key
 
-OWN_TARGET = (optional("target_type", "text"), optional("target_value", "number"))
+COLUMNS = (CURRENT_LEVEL, *STOCK, optional("target_type", "text"), TARGET_VALUE)
 
 
 def plan(
-    source: Source, demand: Source | None, settings: Settings
+    source: Source, demand: Source | None, settings: Settings, notes: Notes
 ) -> tuple[PartsTable, StockResult]:
     if demand is None:
         raise InputError(
             "The model base-stock needs past demand: add --demand FILE. To plan from bounds in "
             "the parts table alone, choose lost-sales, emergency or backorders with --model."
         )
-    parts = read_parts(source, settings, OWN_TARGET, ["lead_time_days"])
-    if priced := "unit_price" in parts.table:
-        parts.require_filled("unit_price")
-    files = read_case(parts, demand, settings, by_day=False)
-    history = files.case.past.monthly
+    parts = read_parts(source, settings, notes, COLUMNS, ["lead_time_days"])
+    if "unit_price" in parts.table:
+        parts.refuse(parts.table["unit_price"].isna(), "has no unit_price. Fill it in")
+    else:
+        notes.warnings.append("The parts table has no unit_price, so stock is counted in units.")
+    case = read_case(parts, demand, settings, notes, by_day=False)
+    history = case.past.monthly
     lead = history.periods(parts.table["lead_time_days"] + settings.parts.review_days)
     parts.refuse(
         lead > len(history),
         f"has a lead time longer than the {len(history)} months of demand. Give more months, or "
         "correct the lead time",
     )
-    result = files.noted(
-        study(files.case, _targets(parts, files.case, settings.parts), settings.parts)
-    )
-    unpriced = ["The parts table has no unit_price, so stock is counted in units."] * (not priced)
-    return parts, replace(result, warnings=[*unpriced, *result.warnings])
+    return parts, study(case, _targets(parts, case, settings.parts, notes), settings.parts)
 
 
-def _targets(parts: PartsTable, case: Case, settings: PartsSettings) -> Targets:
+def _targets(parts: PartsTable, case: Case, settings: PartsSettings, notes: Notes) -> Targets:
     """A part's own target where it has one, and else that of the settings."""
     table, wait = parts.table, settings.target_wait_days
     if wait is not None and settings.target_cycle_service is not None:
@@ -71,5 +74,11 @@ def _targets(parts: PartsTable, case: Case, settings: PartsSettings) -> Targets:
         (kind.eq("ewt") & own.eq(0), "has an unreachable target. Give a wait above 0, in months"),
     ):  # fmt: skip
         parts.refuse(wrong, fault)
+    borrowed = wait is None and settings.target_cycle_service is None and kind.eq("").any()
+    if borrowed and "target_fill_rate" in settings.model_fields_set:
+        notes.warnings.append(
+            "base-stock takes parts.target_fill_rate as a cycle service level, which can serve far "
+            "fewer units. For a fill rate, use the model backorders."
+        )
     value = case.column("target_value", share if wait is None else wait / DAYS_PER_MONTH)
     return Targets(value, np.where(kind.eq(""), wait is not None, kind.eq("ewt")))

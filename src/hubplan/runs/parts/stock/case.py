@@ -1,6 +1,7 @@
 """Bring the parts table, the demand and the machines together, for the one-warehouse models."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -9,40 +10,25 @@ import pandas as pd
 from hubplan.deciles import Floats
 from hubplan.errors import InputError
 from hubplan.parts.stock.case import Case, History
-from hubplan.parts.stock.result import StockResult
 from hubplan.parts.stock.timeline import Timeline
+from hubplan.runs.parts.inputs.base_file import read_base
 from hubplan.runs.parts.inputs.calendar import Notes
-from hubplan.runs.parts.inputs.columns import MONTH, PART, Source, name_of, refuse, refuse_negative
+from hubplan.runs.parts.inputs.columns import Source, name_of
 from hubplan.runs.parts.inputs.demand_file import DemandFile, read_demand
 from hubplan.runs.parts.inputs.parts_table import PartsTable
 from hubplan.settings import Settings
-from hubplan.tables import Column, read_table
 from hubplan.tables.names import listing, quoted
 
 MOST_DAILY_CELLS = 12_000_000
 MOST_UNITS = 1e9
-MACHINES = Column("machines", "number", aliases=("installed_base", "installed", "base_size"))
-
-
-@dataclass(frozen=True)
-class CaseFiles:
-    case: Case
-    notes: Notes
-
-    def noted(self, result: StockResult) -> StockResult:
-        return replace(
-            result,
-            understood=[*self.notes.understood, *result.understood],
-            warnings=[*self.notes.warnings, *result.warnings],
-        )
 
 
 def read_case(
-    parts: PartsTable, demand: Source | None, settings: Settings, *, by_day: bool
-) -> CaseFiles:
+    parts: PartsTable, demand: Source | None, settings: Settings, notes: Notes, *, by_day: bool
+) -> Case:
     if demand is None:
-        return CaseFiles(Case(parts.table, None), Notes())
-    read, notes = read_demand(demand, settings), Notes()
+        return Case(parts.table, None)
+    read = read_demand(demand, settings)
     notes.understood.extend(read.understood)
     notes.warnings.extend(read.warnings)
     parts.require(read.demand.parts, name_of(demand))
@@ -61,9 +47,7 @@ def read_case(
             "The demand of all locations is added up, as if one warehouse served it."
         )
     daily = _daily(read, parts.table.index, monthly, notes) if by_day else None
-    return CaseFiles(
-        Case(parts.table, History(read.demand.months, Timeline(monthly), daily)), notes
-    )
+    return Case(parts.table, History(read.demand.months, Timeline(monthly), daily))
 
 
 def _daily(read: DemandFile, parts: pd.Index, monthly: Floats, notes: Notes) -> Timeline | None:
@@ -87,29 +71,18 @@ def _daily(read: DemandFile, parts: pd.Index, monthly: Floats, notes: Notes) -> 
     return Timeline(quantity, 1)
 
 
-def with_machines(case: Case, parts: PartsTable, path: Path, settings: Settings) -> Case:
-    """A count holds until the next one. Rows without a part count for all parts without rows."""
-    columns = [MONTH, MACHINES, replace(PART, required=False, blank_ok=True)]
-    table = read_table(path, columns, settings.data)
-    table["part"] = table.get("part", "")
-    refuse_negative(path, table, "machines")
-    refuse(
-        path,
-        table,
-        table.duplicated(["month", "part"]),
-        lambda row: f"{row['month']} has an earlier row too. Keep one per month and part.",
-    )
-    parts.require(table.loc[table["part"] != "", "part"], str(path))
-    counts = table.pivot(index="month", columns="part", values="machines")
-    own = [part if part in counts else "" for part in case.parts["part"]]
-    if "" in own and "" not in counts:
+def with_machines(case: Case, path: Path, settings: Settings) -> Case:
+    """The installed base over the history and the horizon, which without one starts this month."""
+    months = case.history.months if case.history else pd.PeriodIndex([], freq="M")
+    first = months[0] if case.history else settings.run.as_of or date.today()
+    every = pd.period_range(first, periods=len(months) + settings.parts.horizon, freq="M")
+    machines = read_base(path, settings, case.parts.index, every)
+    if (unknown := np.isnan(machines).all(axis=1)).any():
         raise InputError(
-            f"{path} has no machines for {listing(map(quoted, case.parts.index.difference(own)))}. "
-            "Add their rows, or rows without a part that count for all others."
+            f"{path} has no machines for {listing(map(quoted, case.parts.index[unknown]))} up to "
+            f"{every[-1]}. Add their rows, or rows without a part that count for all others."
         )
-    months = case.history.months if case.history else counts.index
-    every = pd.period_range(min(months[0], counts.index[0]), max(months[-1], counts.index[-1]))
-    machines = counts.reindex(every).ffill().fillna(0).loc[months[0] :, own].to_numpy(float).T
+    machines = np.nan_to_num(machines)
     if case.history:
         used = case.history.monthly.quantity > 0
         running = machines[:, : len(months)] > 0

@@ -10,25 +10,22 @@ from hubplan.deciles import Floats
 from hubplan.errors import InputError
 from hubplan.parts.history import DAYS_PER_YEAR, ratio
 from hubplan.parts.returns.rates import Issues, local_rates, places
+from hubplan.parts.stock.evidence import CURRENT
+from hubplan.parts.stock.issues import before, replay_start
 from hubplan.parts.stock.network import wording
-from hubplan.parts.stock.network.history import METHODS, Rates, before, real_stream
-from hubplan.parts.stock.network.study import (
-    HOURS_A_YEAR,
-    LOWEST_PRICE,
-    TODAY,
-    Study,
-    promise_table,
-    replay_curve,
-    warehouse_table,
-)
+from hubplan.parts.stock.network.rates import METHODS, Rates
+from hubplan.parts.stock.network.simulation import real_stream
+from hubplan.parts.stock.network.study import HOURS_A_YEAR, LOWEST_PRICE, Study, replay_curve
+from hubplan.parts.stock.network.tables import level_table, promise_table, warehouse_table
 from hubplan.parts.stock.result import Service, StockResult
+from hubplan.parts.wording import naming
 from hubplan.runs.parts.inputs.base_file import read_base
 from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.checks import refuse_repeats
 from hubplan.runs.parts.inputs.columns import Source, name_of, refuse
 from hubplan.runs.parts.inputs.network_files import ReadNetwork, named, read_levels, read_network
 from hubplan.runs.parts.inputs.parts_table import PartsTable
-from hubplan.runs.parts.stock.issues import listed, read_parts_and_issues, replay_start
+from hubplan.runs.parts.stock.issues import read_parts_and_issues
 from hubplan.settings import Settings
 from hubplan.tables.names import quoted
 from hubplan.tables.sheet import Ints
@@ -39,41 +36,41 @@ MOST_A_YEAR, MOST_OF_ONE_PART = 1_000_000, 5000
 
 
 def plan(
-    parts: Source, demand: Source | None, settings: Settings
+    source: Source, demand: Source | None, settings: Settings, notes: Notes
 ) -> tuple[PartsTable, StockResult]:
-    notes, rules = Notes(), settings.parts
+    rules = settings.parts
     read = read_network(settings, notes)
-    table, issues = read_parts_and_issues(parts, demand, settings, notes)
+    parts, issues = read_parts_and_issues(source, demand, settings, notes)
     assert demand is not None
-    issues, names = _in_the_network(issues, demand, read), table.table.index
+    issues, names = _in_the_network(issues, demand, read), parts.table.index
     rate_table = _rates(issues, settings)
-    rates, price = Rates.of(rate_table, names, read.network), table.table["unit_price"].to_numpy()
+    rates, price = Rates.of(rate_table, names, read.network), parts.table["unit_price"].to_numpy()
     _refuse_size(rates, names, demand)
-    study = Study(read.network, rates, price, _targets(read, rates, settings), rules)
+    study = Study(read.network, rates, price, _targets(read, rates, settings, notes), rules)
 
     both = {method: study.levels(method, (1, inf)) for method in METHODS}
-    plans = _today(table, read, settings, notes) | {name: two[0] for name, two in both.items()}
+    plans = _current(parts, read, settings, notes) | {name: two[0] for name, two in both.items()}
     views = {method: study.views(method, levels) for method, levels in plans.items()}
     promises = promise_table(study, plans, views)
     by_warehouse = warehouse_table(study, plans, views, read.table["machines"].to_numpy())
-    levels = wording.level_table(study, names, plans, both[study.method][1], rate_table)
+    levels = level_table(study, names, plans, both[study.method][1], rate_table)
 
-    curve, (start, evidence) = None, replay_start(issues, settings)
+    curve, (start, evidence) = None, replay_start(issues, rules)
     if start is not None:
         earlier = Rates.of(_rates(before(issues, start), settings), names, read.network)
         later = real_stream(issues, start, names, read.network, rules.return_days, rules.seed)
         curve = replay_curve(replace(study, rates=earlier), later, study.target)
-    free = listed(f"Planned at a price of {LOWEST_PRICE}, as theirs is 0", names, price == 0)
-    return table, StockResult(
+    free = naming(f"A price of zero is planned as {LOWEST_PRICE}", names[price == 0])
+    return parts, StockResult(
         levels,
-        wording.summary(study, promises, table.currency),
+        wording.summary(study, promises, parts.currency),
         WAIT_HOURS,
         study.target,
         curve,
         evidence,
         {"stock_promises": promises, "stock_warehouses": by_warehouse},
-        [*notes.understood, *wording.assumptions(study)],
-        [*wording.missed_targets(by_warehouse), *notes.warnings, *free],
+        wording.assumptions(study),
+        [*wording.missed_targets(by_warehouse), *free],
         {"method": study.method, "realistic": study.realistic},
         [*filter(None, (read.path, rules.lanes, rules.current_levels, rules.base_size))],
     )
@@ -110,7 +107,7 @@ def _refuse_size(rates: Rates, parts: pd.Index, source: Source) -> None:
         )
 
 
-def _targets(read: ReadNetwork, rates: Rates, settings: Settings) -> Floats:
+def _targets(read: ReadNetwork, rates: Rates, settings: Settings, notes: Notes) -> Floats:
     """Hours: the stricter of a warehouse's own two targets, or else the setting."""
     table, days = read.table, settings.parts.target_wait_days
     refuse(
@@ -123,21 +120,33 @@ def _targets(read: ReadNetwork, rates: Rates, settings: Settings) -> Floats:
     usage = rates.daily["usage_only"].sum(axis=0) * DAYS_PER_YEAR
     by_downtime = np.where(np.isnan(allowed), np.nan, ratio(allowed, usage, HOURS_A_YEAR))
     hours = np.fmin(table["target_wait_hours"], by_downtime)
+    if days is not None and hours.notna().all():
+        notes.warnings.append(
+            "parts.target_wait_days is not used: each warehouse has its own target."
+        )
     hours = hours.fillna(np.nan if days is None else 24 * days)
-    faults = {
-        "has no target. Fill in target_wait_hours, or set parts.target_wait_days": hours.isna(),
-        "has a target wait of 0, which no amount of stock meets. Allow some wait": hours < 1e-6,
-    }
-    for fault, wrong in faults.items():
-
-        def sentence(row: pd.Series, fault: str = fault) -> str:
-            return f"{quoted(row['warehouse'])} {fault}."
-
-        refuse(read.path, table, wrong, sentence)
+    refuse(
+        read.path,
+        table,
+        hours.isna(),
+        lambda row: (
+            f"{quoted(row['warehouse'])} has no target. Fill in target_wait_hours, or set "
+            "parts.target_wait_days."
+        ),
+    )
+    refuse(
+        read.path,
+        table,
+        hours < 1e-6,
+        lambda row: (
+            f"{quoted(row['warehouse'])} has a target wait of 0, which no amount of stock meets. "
+            "Allow some wait."
+        ),
+    )
     return hours.to_numpy()
 
 
-def _today(
+def _current(
     parts: PartsTable, read: ReadNetwork, settings: Settings, notes: Notes
 ) -> dict[str, Ints]:
     if (path := settings.parts.current_levels) is None:
@@ -150,4 +159,4 @@ def _today(
     refuse_repeats(path, table, "part", "warehouse")
     levels = table.pivot(index="part", columns="warehouse", values="base_stock")
     notes.understood.append(f"{path}: today's levels. A part and warehouse without one has 0.")
-    return {TODAY: levels.reindex(index=parts.table.index, columns=names).fillna(0).to_numpy(int)}
+    return {CURRENT: levels.reindex(index=parts.table.index, columns=names).fillna(0).to_numpy(int)}

@@ -9,15 +9,25 @@ from hubplan.parts.stock.case import Case
 from hubplan.parts.stock.result import StockResult
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES, Model
 from hubplan.parts.stock.robust.study import study
+from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.columns import Source, optional
-from hubplan.runs.parts.inputs.parts_table import PartsTable, read_parts
+from hubplan.runs.parts.inputs.parts_table import (
+    CURRENT_LEVEL,
+    MAX_DEMAND,
+    MIN_LEVEL,
+    STOCK,
+    PartsTable,
+    read_parts,
+)
 from hubplan.runs.parts.stock.case import MOST_UNITS, read_case, with_machines
 from hubplan.settings import Settings
 
 SHARED = (
     optional("min_demand_lt", "number"),
-    optional("max_demand_lt", "number"),
-    optional("min_level", "number", "min_stock"),
+    MAX_DEMAND,
+    MIN_LEVEL,
+    CURRENT_LEVEL,
+    *STOCK,
     optional("ifr_per_machine_year", "number", "ifr"),
 )
 COLUMNS = {
@@ -32,16 +42,17 @@ COLUMNS = {
 
 
 def plan(
-    model: str, source: Source, demand: Source | None, settings: Settings
+    model: str, source: Source, demand: Source | None, settings: Settings, notes: Notes
 ) -> tuple[PartsTable, StockResult]:
-    parts = read_parts(source, settings, [*SHARED, *COLUMNS[model]])
-    files, machines = read_case(parts, demand, settings, by_day=True), settings.parts.machines
-    case = with_machines(files.case, parts, machines, settings) if machines else files.case
+    parts = read_parts(source, settings, notes, [*SHARED, *COLUMNS[model]])
+    case = read_case(parts, demand, settings, notes, by_day=True)
+    if machines := settings.parts.base_size:
+        case = with_machines(case, machines, settings)
     _check_bounds(parts, case)
     estimated = ~np.isnan(case.column("ifr_per_machine_year"))
     if estimated.any() and not machines:
-        files.notes.warnings.append(
-            "ifr_per_machine_year is not used, because parts.machines names no table of machines."
+        notes.warnings.append(
+            "ifr_per_machine_year is not used, because parts.base_size names no table of machines."
         )
     if demand is None:
         known = ~np.isnan(case.column("max_demand_lt")) | (estimated & bool(machines))
@@ -55,7 +66,7 @@ def plan(
                 "Add --demand FILE, or set parts.demand_set to box."
             )
     result = study(Model(model, case, settings.parts), parts.currency)
-    return parts, replace(files.noted(result), files=[machines] if machines else [])
+    return parts, replace(result, files=[machines] if machines else [])
 
 
 def _check_bounds(parts: PartsTable, case: Case) -> None:

@@ -9,15 +9,19 @@ import pandas as pd
 from hubplan.errors import SettingsError
 from hubplan.parts.result import PartsRun
 from hubplan.parts.stock.result import StockResult, with_money
-from hubplan.parts.stock.wording import headline, replay_verdict
+from hubplan.parts.stock.wording import headline, replay_outcome
+from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.columns import Source
 from hubplan.runs.parts.inputs.parts_table import PartsTable
 from hubplan.runs.parts.saving import parts_run
 from hubplan.runs.parts.stock import base_stock, network, reorder_point, robust
+from hubplan.runs.parts.stock.unused import unused_settings
 from hubplan.settings import Settings
 from hubplan.tables.names import listing, nearest, quoted
 
-Planner: TypeAlias = Callable[[Source, Source | None, Settings], tuple[PartsTable, StockResult]]
+Planner: TypeAlias = Callable[
+    [Source, Source | None, Settings, Notes], tuple[PartsTable, StockResult]
+]
 MODELS: dict[str, Planner] = {
     "base-stock": base_stock.plan,
     "lost-sales": partial(robust.plan, "lost-sales"),
@@ -34,7 +38,8 @@ def stock(parts: Source, demand: Source | None, model: str, settings: Settings) 
             f"There is no stock model {quoted(model)}. Did you mean "
             f"{nearest(model, MODELS)}? The models are {listing(MODELS)}."
         )
-    table, result = MODELS[model](parts, demand, settings)
+    notes = Notes(warnings=unused_settings(model, settings.parts))
+    table, result = MODELS[model](parts, demand, settings, notes)
     levels = with_money(result.levels, table.table)
     currency = table.currency
     tables: dict[str, pd.DataFrame] = {"stock_levels": levels}
@@ -55,10 +60,10 @@ def stock(parts: Source, demand: Source | None, model: str, settings: Settings) 
         tables | result.tables,
         summary=[
             headline(levels, result, currency),
-            *replay_verdict(result, currency),
+            *replay_outcome(result, currency),
             *result.summary,
         ],
-        understood=[*table.understood, *result.understood],
-        warnings=result.warnings,
+        understood=[*notes.understood, *result.understood],
+        warnings=[*notes.warnings, *result.warnings],
         facts=facts | result.facts,
     )

@@ -1,4 +1,4 @@
-"""The central warehouse's reorder points, when units leave for repair, testing or scrap."""
+"""The units that have left and are not yet replaced, and the service that a level gives."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -13,7 +13,6 @@ from hubplan.parts.stock.loss import poisson_backorders, poisson_fill_rate
 from hubplan.tables.sheet import Ints
 
 USAGE_ONLY, WITH_RETURNS = "usage-only", "with-returns"
-FAST_FROM = 12 / DAYS_PER_YEAR  # six usages in six months
 
 
 @dataclass(frozen=True)
@@ -53,6 +52,11 @@ class Pipeline:
         away = failed * supply.days_after_failure + tested * supply.requalify_days
         return cls(failed + tested + lost, away + lost * supply.supplier_days)
 
+    @property
+    def exposed(self) -> Floats:
+        """The daily demand that could meet an empty shelf: none, where the lead time is zero."""
+        return self.daily * (self.away > 0)
+
     def reorder_points(self, fill_rate: float, minimum: int = 0) -> Ints:
         """The lowest at which a demand finds stock with that chance, which must be below 1."""
         needed = np.where(self.away > 0, poisson.ppf(fill_rate, self.away) + 1, 0)
@@ -75,6 +79,6 @@ class Pipeline:
         )
 
     def fill_rate(self, points: Ints) -> float:
-        """Over all parts; NaN without demand."""
-        served = self.service(points)["fill_rate"].to_numpy() @ self.daily
-        return float(ratio(served, self.daily.sum()))
+        """Over all parts with a lead time; NaN without demand."""
+        served = self.service(points)["fill_rate"].to_numpy() @ self.exposed
+        return float(ratio(served, self.exposed.sum()))

@@ -14,10 +14,10 @@ from hubplan.parts.history import ratio
 from hubplan.parts.maintenance.outlook import Outlook
 from hubplan.parts.maintenance.program import best_orders
 from hubplan.parts.maintenance.shop import Shop, estimates, per_part, start_months
+from hubplan.parts.stock.evidence import months_kept_back
 from hubplan.settings.parts_maintenance import MaintenanceSettings
 
 KINDS = ("holding", "emergency", "scrap")
-LONGEST_TEST, SHORTEST_TEST = 24, 2
 NOTICE = (1, 3, 5)
 COST_CHANGES = (("holding", 5), ("holding", 10), ("emergency", 0.75), ("emergency", 1.5))
 CLASSES = {"very slow": 5 / 84, "slow": 20 / 84, "fast": 1.0}
@@ -25,21 +25,18 @@ CLASSES = {"very slow": 5 / 84, "slow": 20 / 84, "fast": 1.0}
 TSB_WEIGHT, WINDOW = 0.1, 12
 
 
-def replayed_months(shop: Shop, rules: MaintenanceSettings) -> int:
-    """0 where too little history is left after the start."""
-    wanted = rules.replay_months
-    usual = min(shop.months // 3, LONGEST_TEST)
-    months = min(usual if wanted is None else wanted, shop.months - start_months(shop, rules))
-    return months if months >= SHORTEST_TEST else 0
+def replayed_months(shop: Shop, settings: MaintenanceSettings) -> int:
+    """As many as wanted, but none of those that start the estimates."""
+    return min(months_kept_back(shop.months, settings), shop.months - start_months(shop, settings))
 
 
-def realised_costs(shop: Shop, rules: MaintenanceSettings, *, with_plan: bool = True) -> Floats:
+def realised_costs(shop: Shop, settings: MaintenanceSettings, *, with_plan: bool = True) -> Floats:
     """Each part's cost by kind, shaped (parts, 3), starting without stock."""
-    chance, rate = estimates(shop, rules)
-    known = rules.maintenance_plan_months + 1 if with_plan else 0
+    chance, rate = estimates(shop, settings)
+    known = settings.maintenance_plan_months + 1 if with_plan else 0
     demand = per_part(shop.usage, shop.part, shop.parts).astype(int)
     stock, held, missed = np.zeros((3, shop.parts), int)
-    for now in range(shop.months - replayed_months(shop, rules), shop.months):
+    for now in range(shop.months - replayed_months(shop, settings), shop.months):
         planned, left = shop.tasks[:, now : now + known], shop.months - now
         outlook = Outlook(planned, chance[:, now], rate[:, now], left, shop.part, shop.parts)
         order = best_orders(outlook, shop.costs, stock).quantity
@@ -51,27 +48,29 @@ def realised_costs(shop: Shop, rules: MaintenanceSettings, *, with_plan: bool = 
     return np.column_stack([held * costs.holding, missed * costs.emergency, stock * costs.scrap])
 
 
-def cost_comparison(shop: Shop, rules: MaintenanceSettings) -> pd.DataFrame:
+def cost_comparison(shop: Shop, settings: MaintenanceSettings) -> pd.DataFrame:
     """The plan's costs beside those of ordering on history alone, one thing varied at a time."""
-    own, usual = realised_costs(shop, rules), realised_costs(shop, rules, with_plan=False)
+    own, usual = realised_costs(shop, settings), realised_costs(shop, settings, with_plan=False)
     rows = [_compared("all", "as set", own, usual)]
-    classes = speed_classes(shop, shop.months - replayed_months(shop, rules))
+    classes = speed_classes(shop, shop.months - replayed_months(shop, settings))
     for name in filter(classes.__contains__, ("unused", *CLASSES)):
         rows.append(_compared("class", name, own[classes == name], usual[classes == name]))
 
-    for months in sorted({*NOTICE, rules.maintenance_plan_months, replayed_months(shop, rules)}):
-        changed = rules.model_copy(update={"maintenance_plan_months": months})
-        costs = own if changed == rules else realised_costs(shop, changed)
+    for months in sorted(
+        {*NOTICE, settings.maintenance_plan_months, replayed_months(shop, settings)}
+    ):
+        changed = settings.model_copy(update={"maintenance_plan_months": months})
+        costs = own if changed == settings else realised_costs(shop, changed)
         rows.append(_compared("plan_months", str(months), costs, usual))
     for estimate in ("smoothed", "pooled"):
-        changed = rules.model_copy(update={"maintenance_chance": estimate})
-        costs = own if changed == rules else realised_costs(shop, changed)
+        changed = settings.model_copy(update={"maintenance_chance": estimate})
+        costs = own if changed == settings else realised_costs(shop, changed)
         rows.append(_compared("chance", estimate, costs, usual))
     for kind, factor in COST_CHANGES:
         other = replace(
             shop, costs=replace(shop.costs, **{kind: getattr(shop.costs, kind) * factor})
         )
-        both = realised_costs(other, rules), realised_costs(other, rules, with_plan=False)
+        both = realised_costs(other, settings), realised_costs(other, settings, with_plan=False)
         rows.append(_compared("cost", f"{kind} × {factor:g}", *both))
     return pd.DataFrame(rows)
 
@@ -91,27 +90,24 @@ def speed_classes(shop: Shop, months: int) -> np.ndarray:
 
 def history_forecasts(usage: Floats, weight: float, start: int) -> dict[str, Floats]:
     """The forecasts that do without a plan."""
-    used = (usage > 0).astype(float)
-    croston, how_often = (
-        smoothing.croston(series, weight, weight, start, cold="wait") for series in (usage, used)
-    )
     return {
         "moving-average": smoothing.moving_average(usage, WINDOW, start),
         "ses": smoothing.ses(usage, weight, start),
-        "croston": croston,
+        "croston": smoothing.croston(usage, weight, weight, start, cold="wait"),
         "sba": smoothing.sba(usage, weight, weight, start, cold="wait"),
-        # Croston's size times the smoothed share: unlike `tsb`, that assumes no unit at the start.
-        "tsb": ratio(croston, how_often, 0) * smoothing.ses(used, TSB_WEIGHT, start),
+        "tsb": smoothing.tsb(usage, weight, TSB_WEIGHT, start, cold="wait"),
     }
 
 
-def forecast_errors(shop: Shop, rules: MaintenanceSettings) -> pd.DataFrame:
+def forecast_errors(shop: Shop, settings: MaintenanceSettings) -> pd.DataFrame:
     """Errors one month ahead over the replayed months, per pair and then averaged."""
-    past = history_forecasts(shop.usage, rules.maintenance_smoothing, start_months(shop, rules))
-    forecasts = {"plan": estimates(shop, rules)[0][:, :-1] * shop.tasks}
+    past = history_forecasts(
+        shop.usage, settings.maintenance_smoothing, start_months(shop, settings)
+    )
+    forecasts = {"plan": estimates(shop, settings)[0][:, :-1] * shop.tasks}
     forecasts |= {name: rates[:, :-1] for name, rates in past.items()}
     rows = []
     for name, forecast in forecasts.items():
-        errors = (forecast - shop.usage)[:, -replayed_months(shop, rules) :]
+        errors = (forecast - shop.usage)[:, -replayed_months(shop, settings) :]
         rows.append((name, np.sqrt((errors**2).mean(axis=1)).mean(), np.abs(errors).mean()))
     return pd.DataFrame(rows, columns=["method", "rmse", "mae"])

@@ -1,0 +1,62 @@
+"""How every method is tested: which months are kept back, and which targets are tried."""
+
+import pandas as pd
+
+from hubplan.deciles import Floats
+from hubplan.errors import SettingsError
+from hubplan.settings.parts_stock import USUAL_WAIT_DAYS, ReplaySettings
+
+LONGEST_REPLAY, SHORTEST_REPLAY = 24, 2
+CURVE_SHARES = (0.7, 0.8, 0.85, 0.9, 0.95, 0.99, 0.999)
+CURVE_WAITS = (8, 4, 2, 1, 0.5, 0.25, 0.1)
+"""As multiples of the target."""
+CURRENT = "current levels"
+"""Stands among the methods for what is held today."""
+
+
+def months_kept_back(months: int, settings: ReplaySettings) -> int:
+    """Of a history that long."""
+    if settings.replay_months is not None:
+        return settings.replay_months
+    third = min(months // 3, LONGEST_REPLAY)
+    return third if third >= SHORTEST_REPLAY else 0
+
+
+def training_months(
+    months: pd.PeriodIndex, units: Floats, settings: ReplaySettings
+) -> tuple[int | None, str]:
+    """How many months the replayed levels are set on, and that as a sentence; or why none.
+
+    `units` is each month's demand for all parts.
+    """
+    kept = months_kept_back(len(months), settings)
+    if settings.replay_months == 0:
+        return None, "parts.replay_months is 0, so this plan is untested."
+    if not kept:
+        return (
+            None,
+            f"A replay needs {3 * SHORTEST_REPLAY} months of demand: this plan is untested.",
+        )
+    if kept >= len(months):
+        raise SettingsError(
+            f"parts.replay_months is {kept}, which leaves none of the {len(months)} months of "
+            "demand to set levels on. Lower it."
+        )
+    cut = len(months) - kept
+    if not units[:cut].any():
+        return None, f"There was no demand before {months[cut]} to test on: this plan is untested."
+    if not units[cut:].any():
+        return None, f"There was no demand from {months[cut]} on to replay: this plan is untested."
+    return cut, (
+        f"In the test, levels were set on {months[0]} to {months[cut - 1]} and replayed on "
+        f"{months[cut]} to {months[-1]}; the proposed levels use all months."
+    )
+
+
+def curve_targets(target: float, *, wait: bool) -> list[float]:
+    """From lax to strict, the `target` among them."""
+    if not wait:
+        return sorted({target, *CURVE_SHARES})
+    usual = target or USUAL_WAIT_DAYS
+    others = (float(f"{usual * step:.12g}") for step in CURVE_WAITS if usual * step != target)
+    return sorted({target, *others}, reverse=True)
