@@ -13,7 +13,9 @@ BENCHMARKS = (
     "forecasters",
     "parts_demand",
     "parts_simulation",
-    "parts_planned",
+    "stock_raf",
+    "stock_network",
+    "stock_orders",
     "stock_simulations",
     "stock_solver",
 )

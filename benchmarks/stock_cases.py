@@ -1,10 +1,17 @@
-"""Simulated assortments for the stock benchmarks, after Kang (2025)."""
+"""What the stock benchmarks share: simulated assortments after Kang (2025), and printing."""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from scipy.stats import poisson
 
+from benchmarks.environment import HUBPLAN, measure
 from hubplan.parts.stock.robust.problem import Problem, Threat
 from hubplan.parts.stock.robust.sets import box
+from hubplan.runs.parts.demo.example import Example
 
 SHARES, FEWEST, MOST = (0.8, 0.125, 0.075), np.array([1, 5, 11]), np.array([4, 10, 30])
 
@@ -27,3 +34,19 @@ def box_case(parts: int, target: float = 0.85, seed: int = 0) -> tuple[Problem, 
     batches = [np.array(assortment(40, rng))[:, rng.permutation(40)] for _ in range(0, parts, 40)]
     yearly, holding = np.hstack(batches)[:, :parts]
     return lost_sales(holding, target), box(*poisson.ppf([[0.025], [0.975]], yearly / 4))
+
+
+def print_table(title: str, *rows: Sequence[object]) -> None:
+    """As Markdown, ready for docs/stock-benchmarks.md. The first row holds the headers."""
+    lines = [f"| {' | '.join(map(str, row))} |" for row in rows]
+    lines.insert(1, "|---" * len(rows[0]) + "|")
+    print(f"\n{title}\n", *lines, sep="\n", flush=True)
+
+
+def print_command_time(example: Example, inputs: dict[str, pd.DataFrame], size: str) -> None:
+    """Of the whole command, with its reading, evidence and report."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name, table in inputs.items():
+            table.to_csv(Path(folder, name), index=False)
+        took = measure(*HUBPLAN, *example.command.split(), "--out", "out", cwd=folder)
+    print(f"{example.name} for {size}: {took.cpu:.0f} s", flush=True)

@@ -1,7 +1,7 @@
 """5,000 Royal Air Force parts: set levels on five years, and replay the last two.
 
-Run `python -m benchmarks.stock_raf DATA [PICTURE.svg]`, where the folder DATA holds parts/raf.csv
-and parts/raf_items.csv. It prints the curves as Markdown, and draws them if asked.
+Run `python -m benchmarks.stock_raf [DATA [PICTURE.svg]]`, where the folder DATA holds parts/raf.csv
+and parts/raf_items.csv. It prints the curves, and draws them if asked.
 """
 
 import sys
@@ -11,8 +11,10 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.environment import HUBPLAN, measure
+from benchmarks.stock_cases import print_table
 from hubplan.reports.figures import GRID, INK, PALETTE
 
+DATA = Path(__file__).parents[2] / "shared" / "data"
 WIDTH, HEIGHT, LEFT, TOP, MOST_MILLIONS = 330, 250, 46, 28, 14
 
 
@@ -26,18 +28,17 @@ def curves(data: Path) -> dict[str, pd.DataFrame]:
     return found
 
 
-def markdown(curve: pd.DataFrame, measure: str) -> str:
+def print_curve(title: str, curve: pd.DataFrame, service: str) -> None:
     cells = [
-        f"{row[measure]:.1%} for {row['stock_value'] / 1e6:.2f}" for _, row in curve.iterrows()
+        f"{row[service]:.1%} for {row['stock_value'] / 1e6:.2f}" for _, row in curve.iterrows()
     ]
     table = curve.assign(cell=cells).pivot(index="target", columns="method", values="cell")
     table = table[curve["method"].unique()].fillna("")
-    rows = [["Target", *table], ["---"] * (1 + table.shape[1])]
-    rows += [[f"{target:.1%}", *row] for target, row in table.iterrows()]
-    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    rows = ([f"{100 * target:g}%", *row] for target, row in table.iterrows())
+    print_table(title, ["Target", *table], *rows)
 
 
-def panel(curve: pd.DataFrame, measure: str, title: str, lowest: int, colours: dict) -> str:
+def panel(curve: pd.DataFrame, service: str, title: str, lowest: int, colours: dict) -> str:
     def x(millions: float) -> float:
         return round(LEFT + WIDTH * millions / MOST_MILLIONS, 1)
 
@@ -55,7 +56,7 @@ def panel(curve: pd.DataFrame, measure: str, title: str, lowest: int, colours: d
         drawn.append(f'<text {at} text-anchor="middle">£{millions}m</text>')
     for method, rows in curve[curve["stock_value"] < 1e6 * MOST_MILLIONS].groupby("method"):
         points = [
-            (x(row["stock_value"] / 1e6), y(100 * row[measure])) for _, row in rows.iterrows()
+            (x(row["stock_value"] / 1e6), y(100 * row[service])) for _, row in rows.iterrows()
         ]
         path, colour = " ".join(f"{a},{b}" for a, b in points), colours[method]
         drawn.append(
@@ -83,19 +84,20 @@ def picture(found: dict[str, pd.DataFrame]) -> str:
     )
 
 
-def main(data: Path, drawing: Path | None = None) -> None:
+def main(data: Path = DATA, drawing: Path | None = None) -> None:
+    if not (data / "parts/raf.csv").exists():
+        print(f"Skipped: {data} has no parts/raf.csv.")
+        return
     found = curves(data)
-    for model, column in (
-        ("base-stock", "achieved"),
-        ("base-stock", "fill_rate"),
-        ("backorders", "fill_rate"),
-    ):
-        print(f"{model}: {column}, for millions of pounds\n{markdown(found[model], column)}")
+    each, together = found["base-stock"], found["backorders"]
+    wider = together["method"].str.contains("growth_high")
+    print_curve("base-stock: cycle service level", each, "achieved")
+    print_curve("base-stock: units served at once, by the same plans", each, "fill_rate")
+    print_curve("backorders: units served at once", together[~wider], "fill_rate")
+    print_curve("backorders with wider bounds", together[wider], "fill_rate")
     if drawing:
         drawing.write_text(picture(found), encoding="utf-8")
 
 
 if __name__ == "__main__":
-    if len(sys.argv) not in (2, 3):
-        sys.exit(__doc__)
     main(*map(Path, sys.argv[1:]))

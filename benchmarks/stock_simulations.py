@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 
-from benchmarks.stock_cases import assortment, lost_sales
+from benchmarks.stock_cases import assortment, lost_sales, print_table
 from hubplan.parts.solver import Limits
 from hubplan.parts.stock.base_stock.distributions import Targets
 from hubplan.parts.stock.base_stock.methods import fit_levels
@@ -18,8 +18,11 @@ from hubplan.parts.stock.robust.poisson import PoissonModel
 from hubplan.parts.stock.robust.sets import box
 from hubplan.settings.parts import PartsSettings
 
-METHODS = [("empirical", 0.25), ("extreme-value", 0.1), ("extreme-value", 0.25)]
-METHODS += [("bootstrap", 0.25), ("croston", 0.25), ("sba", 0.25)]
+METHODS = {  # and the share of the tail
+    "empirical": ("empirical", 0.25),
+    "extreme-value, `tail_share` 0.1": ("extreme-value", 0.1),
+    **{method: (method, 0.25) for method in ("extreme-value", "bootstrap", "croston", "sba")},
+}
 LEAD_TIME_REFERENCE = {  # cycle service level and wait, by method
     ("compound", 60): ".941 .279 .943 .265 .945 .198 .968 .050 .934 .263 .928 .291",
     ("normal", 60): ".948 .156 .952 .148 .953 .110 .982 .013 .954 .113 .947 .131",
@@ -34,10 +37,9 @@ LOST_SALES_REFERENCE = {  # Poisson fill, box fill, box cost, Poisson fill on th
 YEAR, LEAD = 360, 60
 
 
-def compare(name: str, found: np.ndarray, reference: np.ndarray, allowed: np.ndarray) -> bool:
-    missed = bool((np.abs(found - reference) > allowed).any())
-    pairs = ", ".join(f"{a:.3f} ({b:.3f})" for a, b in zip(found, reference, strict=True))
-    print(f"{name}: {pairs}{' MISSED' * missed}", flush=True)
+def strays(name: str, found: np.ndarray, reference: np.ndarray, allowed: np.ndarray) -> bool:
+    if missed := bool((np.abs(found - reference) > allowed).any()):
+        print(f"MISSED {name}: {found.round(3)}, where the reference is {reference}")
     return missed
 
 
@@ -54,8 +56,7 @@ def intermittent(kind: str, shape: tuple[int, int], rng: np.random.Generator) ->
 
 
 def lead_time_demand(rng: np.random.Generator) -> bool:
-    print("Cycle service level for a target of 0.97, and wait for 0.03 (reference in brackets)")
-    missed = False
+    missed, rows = False, []
     for (kind, months), text in LEAD_TIME_REFERENCE.items():
         count = 5000 if months < 100 else 1000
         history, later = (
@@ -67,14 +68,16 @@ def lead_time_demand(rng: np.random.Generator) -> bool:
         wait = (1 - covered)[::-1].cumsum()[::-1] / later.mean()
         aims = [Targets(np.full(count, aim), np.full(count, aim < 0.5)) for aim in (0.97, 0.03)]
         references = np.array(text.split(), float).reshape(-1, 2)
-        for (method, share), reference in zip(METHODS, references, strict=True):
+        rows.append([f"{kind}, {months} months"])
+        for (name, (method, share)), reference in zip(METHODS.items(), references, strict=True):
             settings, lead = PartsSettings(tail_share=share), np.full(count, 5)
             levels = fit_levels(method, history, lead, aims, np.arange(count), settings).levels
             levels = levels.clip(max=len(covered) - 1)
             found = np.array([covered[levels[0]].mean(), wait[levels[1]].mean()])
-            name = f"{kind}, {months} months, {method}{f' {share}' * ('value' in method)}"
             allowed = np.array([0.006, max(0.2 * reference[1], 0.005)])
-            missed |= compare(name, found, reference, allowed)
+            missed |= strays(f"{rows[-1][0]}, {name}", found, reference, allowed)
+            rows[-1].append(f"{found[0]:.3f} / {found[1]:.3f}")
+    print_table("base-stock", ["Sizes, history", *METHODS], *rows)
     return missed
 
 
@@ -114,14 +117,16 @@ def one_assortment(variation: float, rng: np.random.Generator, runs: int = 200) 
 
 
 def lost_sales_against_poisson(rng: np.random.Generator) -> bool:
-    print("Target 0.90: Poisson fill, box fill, box cost / Poisson cost, Poisson fill at that cost")
-    missed, allowed = False, np.array([0.015, 0.015, 0.1, 0.015])
+    missed, allowed, rows = False, np.array([0.015, 0.015, 0.1, 0.015]), []
     for variation, reference in LOST_SALES_REFERENCE.items():
         found = np.mean([one_assortment(variation, rng) for _ in range(10)], axis=0)
-        missed |= compare(f"variation {variation}", found, np.array(reference), allowed)
+        missed |= strays(f"variation {variation}", found, np.array(reference), allowed)
+        rows.append([variation, *map(format, found, (".3f", ".3f", ".2f", ".3f"))])
+    headers = ["Variation", "Fill rate, Poisson plan", "Fill rate, box", "Cost of box / Poisson"]
+    print_table("lost-sales", [*headers, "Fill rate, Poisson plan at the box's cost"], *rows)
     return missed
 
 
 if __name__ == "__main__":
     seeded = np.random.default_rng(0)
-    sys.exit(int(lead_time_demand(seeded) | lost_sales_against_poisson(seeded)))
+    sys.exit(lead_time_demand(seeded) | lost_sales_against_poisson(seeded))

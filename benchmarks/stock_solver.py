@@ -1,7 +1,7 @@
 """The exact box model beside the published branch-and-cut, on the same solver, at a 0.85 target.
 
-Run `python -m benchmarks.stock_solver [SECONDS]`. Branch-and-cut gets 300 seconds a size, and goes
-up the sizes until it fails to finish one.
+Run `python -m benchmarks.stock_solver [--full]`. Branch-and-cut goes up the sizes until it fails
+to finish one in half a minute, or with --full in five minutes.
 """
 
 import resource
@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 
 from benchmarks.environment import verdict
-from benchmarks.stock_cases import box_case
+from benchmarks.stock_cases import box_case, print_table
 from hubplan.parts.solver import Limits
 from hubplan.parts.stock.robust.certificate import certify
 from hubplan.parts.stock.robust.exact import Plan, branch_and_cut, exact
@@ -29,26 +29,30 @@ def timed(solve: Callable[..., Plan], parts: int, seconds: float) -> tuple[Plan,
     return plan, problem.holding @ plan.levels, spent
 
 
-def main(seconds: float = 300) -> int:
+def main(seconds: float) -> bool:
+    large = []
     for parts in (710, 10_000):
         plan, _, spent = timed(exact, parts, seconds)
-        print(f"exact, {parts:,} parts: {spent:.2f} s, gap {plan.gap:.4%}", flush=True)
+        large.append([f"{parts:,}", f"{spent:.2f} s, gap {plan.gap:.3%}", "not tried", ""])
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    missed = verdict("peak memory, GB", peak / (1e9 if sys.platform == "darwin" else 1e6), most=2)
 
-    ratio = 0.0
+    ratio, rows = 0.0, []
     for parts in SIZES:
         _, least, fast = timed(exact, parts, seconds)
         plan, cost, slow = timed(branch_and_cut, parts, seconds)
-        state = f", unfinished at a gap of {plan.gap:.1%}" * plan.timed_out
-        print(f"{parts} parts: exact {fast:.3f} s, branch-and-cut {slow:.2f} s{state}", flush=True)
         if plan.timed_out:
+            state = f"unfinished after {seconds:g} s, at a gap of {plan.gap:.1%}"
+            rows.append([parts, f"{fast:.3f} s", state, ""])
             break
         if abs(cost / least - 1) > 2 * Limits().gap:
             raise SystemExit(f"The two methods disagree on {parts} parts.")
         ratio = slow / fast
-    return verdict("branch-and-cut / exact, largest size finished", ratio, least=100) or missed
+        rows.append([parts, f"{fast:.3f} s", f"{slow:.2f} s", f"{ratio:,.0f}"])
+    headers = ["Parts", "Exact", "Branch-and-cut", "Ratio"]
+    print_table("The exact program against branch-and-cut", headers, *rows, *large)
+    missed = verdict("peak memory, GB", peak / (1e9 if sys.platform == "darwin" else 1e6), most=2)
+    return verdict("ratio at the largest size finished", ratio, least=100) or missed
 
 
 if __name__ == "__main__":
-    sys.exit(int(main(*map(float, sys.argv[1:]))))
+    sys.exit(main(300 if "--full" in sys.argv else 30))
