@@ -33,7 +33,7 @@ FITS = ("lifetimes", "demand", "demand by MASE")
 def laws(units, profile, demand, months):
     lifetimes = units.watched(-np.inf, months).lifetimes(-np.inf, months)
     fits = (
-        from_lifetimes(lifetimes, RULES),
+        from_lifetimes(lifetimes),
         *(from_demand(profile[:months], demand[:months], rules) for rules in (RULES, BY_MASE)),
     )
     return {name: fit.law or Law(1, np.inf) for name, fit in zip(FITS, fits, strict=True)}

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 from hubplan.errors import SettingsError
+from hubplan.forecasting.arima import Arima
 from hubplan.forecasting.protocol import TooLittleHistoryError
 from hubplan.forecasting.registry import FORECASTERS, LEARNERS, forecaster
 from hubplan.forecasting.trees.model import FEATURE_SETS
 from hubplan.settings.forecast import ForecastSettings
-from tests.forecasting.series import forecast, model_named, seasonal_flows
+from tests.forecasting.series import forecast, history_of, model_named, seasonal_flows
 
 TREES = [f"{tree}:{features}" for tree in LEARNERS for features in FEATURE_SETS]
 CHAINS = ["xgboost:relative:chain", "xgboost:shortest:chain", "random-forest:longest:chain"]
@@ -75,6 +76,13 @@ def test_fifty_years_of_history_forecast_the_latest_level(name):
 def test_too_short_a_history_is_declined(name):
     with pytest.raises(TooLittleHistoryError, match="there are 8"):
         forecast(name, seasonal_flows(8))
+
+
+@pytest.mark.parametrize("order", [(0, 0, 0), (0, 1, 0), (1, 0, 2), (2, 1, 2)])
+def test_arima_of_any_tuned_order_keeps_a_constant_history(order):
+    history = history_of([500] * 20)
+    fitted = Arima().fit(history, 6, dict(zip("pdq", order, strict=True)), seed=0)
+    assert fitted.predict(history, 6).median == pytest.approx(500)
 
 
 def test_the_baselines_repeat_the_right_months():

@@ -67,7 +67,7 @@ def lifetime(
     from hubplan.runs.parts.lifetime import lifetime
 
     work = partial(lifetime, file, demand=demand)
-    run_and_save(work, [file, demand], config, assignments, out, table="lifetimes")
+    run_and_save(work, [file, demand], config, assignments, out, table="lifetime_laws")
 
 
 def returns(

@@ -35,12 +35,13 @@ class Arima:
 
     def fit(self, history: History, horizon: int, params: Params, seed: int) -> FittedArima:
         order = int(params["p"]), int(params["d"]), int(params["q"])
-        if order[0] == order[2] == 0:
-            return FittedArima(order, np.empty(0))
         model, _ = _model(history, order)
+        start = np.zeros(model.k_params)
+        # Without any variation the likelihood is undefined, and the optimiser ends in an error.
+        if not model.k_params or np.nanmin(model.endog) == np.nanmax(model.endog):
+            return FittedArima(order, start)
         # Short series draw warnings about starting values; the backtest judges the fit.
         with warnings.catch_warnings(action="ignore"):
-            start = np.zeros(model.k_params)
             return FittedArima(order, model.fit(start, disp=False, return_params=True))
 
 

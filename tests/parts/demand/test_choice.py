@@ -95,11 +95,10 @@ def test_pooling_survives_an_assortment_that_has_stopped():
 @pytest.mark.parametrize(
     ("arguments", "origins"),
     [
-        ((51, 6, 3, None), [33, 39, 45]),
-        ((24, 6, 3, None), [12, 15, 18]),
-        ((60, 1, 24, None), list(range(36, 60))),
-        ((30, 6, 3, 12), [12, 24]),
-        ((17, 6, 3, None), []),
+        ((51, 6, 3), [33, 39, 45]),
+        ((24, 6, 3), [12, 15, 18]),
+        ((60, 1, 24), list(range(36, 60))),
+        ((17, 6, 3), []),
     ],
 )
 def test_origins(arguments, origins):

@@ -66,6 +66,10 @@ def test_backtest_scores_can_be_recomputed_from_its_forecasts():
     ]
     overall = scores[scores["demand_class"] == "all"].set_index("method")
     assert overall.loc["recommended", "total_rmse"] == pytest.approx(np.sqrt((errors**2).mean()))
+    scored = rows[rows["part"].isin(errors.index)]
+    assert overall.loc["recommended", "forecast_to_actual"] == pytest.approx(
+        scored["mean"].sum() / scored["actual"].sum()
+    )
     assert overall["mase"].idxmin() == "zero"
     assert "MASE chooses nothing" in " ".join(result.summary)
     by_class = scores[scores["demand_class"].isin(["smooth", "erratic", "intermittent", "lumpy"])]
@@ -127,7 +131,7 @@ def test_the_demo_leads_from_the_fleet_to_the_team(hubplan, tmp_path, monkeypatc
     growing = ["machines", "parts_demand", "minutes", "fte"]
     assert (chain[growing].iloc[-1] > chain[growing].iloc[0]).all()
     assert chain["minutes"].iloc[-1] > chain["minutes_from_history"].iloc[-1]
-    laws = pd.read_csv(tmp_path / "demo/forecast/lifetimes.csv", index_col="part")
+    laws = pd.read_csv(tmp_path / "demo/forecast/lifetime_laws.csv", index_col="part")
     assert list(laws.loc[["BOARD-55", "PUMP-40"], "pattern"]) == ["early failure", "wear-out"]
     assert laws.loc["SENSOR-03", "fit"] == "demand"
 

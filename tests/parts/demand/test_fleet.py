@@ -27,7 +27,7 @@ def test_a_wearing_fleet_is_forecast_from_its_ages_and_adds_up_by_region():
     found = forecast()
     rows, regions = found["parts_forecast"], found["parts_by_location"]
     assert set(rows["method"]) == {"reliability"}
-    assert found["lifetimes"].loc[0, "fit"] == "lifetimes"
+    assert found["lifetime_laws"].loc[0, "fit"] == "lifetimes"
     assert rows["mean"].sum() == pytest.approx(600 * 0.82 * failure_chance(36, 6, 3, 60), rel=0.2)
     assert rows["mean"].is_monotonic_increasing
     assert list(regions.groupby("step")["mean"].sum()) == pytest.approx(list(rows["mean"]))
@@ -39,8 +39,8 @@ def test_a_wearing_fleet_is_forecast_from_its_ages_and_adds_up_by_region():
 def test_unrecorded_failures_switch_to_the_demand_fit():
     ghosts = UNITS.drop_duplicates("machine_id").drop(columns=["removal_date", "removal_reason"])
     found = forecast(units=ghosts)
-    assert found["lifetimes"].loc[0, "fit"] == "demand"
-    assert "only 0% of the demand" in found["lifetimes"].loc[0, "note"]
+    assert found["lifetime_laws"].loc[0, "fit"] == "demand"
+    assert "only 0% of the demand" in found["lifetime_laws"].loc[0, "note"]
     complete = forecast()["parts_forecast"]["mean"].sum()
     assert found["parts_forecast"]["mean"].sum() == pytest.approx(complete, rel=0.2)
 
@@ -50,7 +50,7 @@ def test_a_law_that_misses_last_years_demand_is_not_recommended():
     found = forecast(tripled, lifetime_fit="lifetimes")
     assert found["parts_methods"].loc[0, "method"] == "ses"
     assert "but the demand was" in found["parts_methods"].loc[0, "reason"]
-    assert "forecasts too few" in found["lifetimes"].loc[0, "note"]
+    assert "forecasts too few" in found["lifetime_laws"].loc[0, "note"]
     by_step = found["parts_by_location"].groupby("step")["mean"].sum()
     assert list(by_step) == pytest.approx(list(found["parts_forecast"]["mean"]))
 
@@ -69,7 +69,7 @@ def test_the_plan_adds_and_removes_units_where_and_when_it_says():
         "Oceania": [0, 0, 50, 50, 50, 50],
     }
     assert list(regions.get_group("Europe")["mean"] > 0) == [True] * 2 + [False] * 4
-    assert "discards 50 units more" in found["lifetimes"].loc[0, "note"]
+    assert "discards 50 units more" in found["lifetime_laws"].loc[0, "note"]
     assert "1 change dated before" in found["warnings"]
 
 
@@ -97,7 +97,7 @@ def test_a_planned_base_size_stands_in_for_planned_changes(tmp_path):
     (path := tmp_path / "base.csv").write_text(
         "part,month,machines\nA,2018-01,300\nA,2021-04,400\n"
     )
-    laws = forecast(base_size=path)["lifetimes"]
+    laws = forecast(base_size=path)["lifetime_laws"]
     assert list(laws.loc[0, ["units_first_month", "units_last_month"]]) == [600, 800]
 
 
@@ -114,7 +114,7 @@ def test_few_failures_no_failures_and_new_parts_get_flagged_fallbacks(tmp_path):
     never = fleet_tables(Law(1, 1e9), 40, 36, part="NEVER")
     demand, units = (pd.concat(tables) for tables in zip(few, never, strict=True))
     (items := tmp_path / "items.csv").write_text("part,failure_rate,lead_time_months\nNEW,0.12,9\n")
-    found = forecast(demand, units, plan(("NEW", NEXT, 100, "install", "")), items=items)
+    found = forecast(demand, units, plan(("NEW", NEXT, 100, "install", "")), table=items)
     parts = found["parts_methods"].set_index("part")
     assert parts["method"].to_dict() == {"FEW": "ses", "NEVER": "zero", "NEW": "reliability"}
     assert parts["fallback"].all()
@@ -170,8 +170,8 @@ def test_only_failures_end_a_life_and_a_same_day_failure_is_half_a_day(hubplan, 
         "007,1,2020-02-01,,,1\n007,4,2020-03-01,,,1\n"
     )
     done = hubplan("parts", "lifetime", "units.csv", "--set", "run.as_of=2020-03-01", "--out", "o")
-    assert done.out == (tmp_path / "o/lifetimes.csv").read_text()
-    law = pd.read_csv(tmp_path / "o/lifetimes.csv", dtype={"part": str}).iloc[0]
+    assert done.out == (tmp_path / "o/lifetime_laws.csv").read_text()
+    law = pd.read_csv(tmp_path / "o/lifetime_laws.csv", dtype={"part": str}).iloc[0]
     assert list(law[["part", "failures", "censored"]]) == ["007", 1, 5]
     assert law["forecast_scale"] == pytest.approx((0.5 + 60 + 2 * 30 + 10 + 29) / 30.4375)
     assert "two active units of one part, in rows 6" in done.err
@@ -182,10 +182,10 @@ def test_records_that_start_late_are_not_read_as_a_time_without_failures():
     start = months(36)[24]
     demand, units = fleet_tables(WEARING, 8000, 36)
     survivors = units[~(units["removal_date"] < start.start_time)]
-    law = forecast(demand, survivors, lifetime_records_from=str(start))["lifetimes"].iloc[0]
+    law = forecast(demand, survivors, lifetime_records_from=str(start))["lifetime_laws"].iloc[0]
     assert list(law[["shape", "scale"]]) == pytest.approx([3, 60], rel=0.15)
     assert law["fit"] == "lifetimes"
-    assert api.parts_lifetime(survivors).tables["lifetimes"].loc[0, "shape"] > 5
+    assert api.parts_lifetime(survivors).tables["lifetime_laws"].loc[0, "shape"] > 5
 
 
 @pytest.mark.parametrize(
@@ -237,3 +237,43 @@ def test_lifetimes_without_a_failure_are_flagged(hubplan, tmp_path):
 def test_tables_that_do_not_fit_together_are_refused(arguments, message):
     with pytest.raises(api.HubplanError, match=message):
         forecast(**arguments)
+
+
+@pytest.mark.parametrize("law", [Law(1, 30), Law(1, 60), Law(2, 40)])
+def test_a_list_of_todays_units_alone_does_not_pass_for_a_growing_fleet(law):
+    demand, units = fleet_tables(law, 1000, 84)
+    demand = demand.set_index("part").iloc[:, -24:]
+    found = forecast(demand, units[units["removal_date"].isna()])
+    assert "replaced units or their removals are missing" in found["parts_methods"].loc[0, "reason"]
+    assert found["parts_forecast"]["mean"].mean() == pytest.approx(demand.mean(axis=None), rel=0.1)
+
+
+def test_a_note_on_a_law_in_use_is_a_warning():
+    ghosts = UNITS.drop_duplicates("machine_id").drop(columns=["removal_date", "removal_reason"])
+    found = forecast(units=ghosts, lifetime_covariates="location")
+    assert found["parts_methods"].loc[0, "method"] == "reliability"
+    assert "'A': A fit to demand cannot use covariates." in found["warnings"]
+
+
+def test_a_base_given_from_today_keeps_the_whole_history(tmp_path):
+    (path := tmp_path / "base.csv").write_text(
+        "part,month,machines\nP000,2020-12,50\nP000,2021-01,100\n"
+        "P001,2020-10,50\nP001,2021-01,100\nP002,2021-03,100\n"
+    )
+    quiet_lately, new = [3] * 33 + [0] * 3, [0] * 33 + [3] * 3
+    found = forecast(demand_of([quiet_lately, new, [3] * 36]).wide(), None, base_size=path)
+    means = found["parts_forecast"].groupby("part")["mean"].mean()
+    assert list(means) == pytest.approx([2 * 3 * (1 - 0.290844), 2 * 3, 3], rel=1e-4)
+    assert "no base up to 2020-12 for 1 of 3 parts ('P002')" in found["warnings"]
+
+
+def test_a_base_without_todays_size_is_not_taken_for_a_count_of_units(tmp_path):
+    (path := tmp_path / "base.csv").write_text("part,month,machines\nA,2021-02,300\n")
+    found = forecast(base_size=path)
+    assert found["lifetime_laws"].loc[0, "units_last_month"] == 600
+    assert "Give each part's present size" in found["warnings"]
+
+
+def test_a_table_of_other_parts_is_not_ignored_in_silence(tmp_path):
+    (path := tmp_path / "parts.csv").write_text("part,failure_rate\na,0.1\n")
+    assert "none of the demand table's parts" in forecast(table=path)["warnings"]

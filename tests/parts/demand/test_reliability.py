@@ -100,7 +100,7 @@ def test_the_roll_forward_and_the_simulator_give_the_exact_demand(phase, shape, 
 
 def test_few_failures_get_their_own_fit_but_forecast_at_a_constant_rate():
     times = np.array([5, 12, 20, 31, 44, 10, 25, 40, 50, 50, 60.0])
-    fit = from_lifetimes(Lifetimes.of(times, np.arange(11) < 5), RULES)
+    fit = from_lifetimes(Lifetimes.of(times, np.arange(11) < 5))
     assert (fit.free.shape, fit.free.scale) == pytest.approx((1.22308, 62.3677), rel=1e-5)
     assert (fit.law.shape, fit.law.scale) == pytest.approx((1, 69.4))
     assert fit.fallback
@@ -109,7 +109,7 @@ def test_few_failures_get_their_own_fit_but_forecast_at_a_constant_rate():
 
 def test_lifetimes_without_a_finite_shape_fall_back():
     fit = from_lifetimes(
-        Lifetimes.of(np.array([9.0, 3]), np.array([True, False]), np.array([20.0, 10])), RULES
+        Lifetimes.of(np.array([9.0, 3]), np.array([True, False]), np.array([20.0, 10]))
     )
     assert fit.free is None
     assert (fit.law.shape, fit.law.scale) == (1, 10.5)
@@ -125,7 +125,7 @@ def test_lifetimes_without_a_finite_shape_fall_back():
     ],
 )
 def test_published_fits(public_data, name, shape, scale):
-    law = api.parts_lifetime(public_data(f"data/parts/failures/{name}.csv")).tables["lifetimes"]
+    law = api.parts_lifetime(public_data(f"data/parts/failures/{name}.csv")).tables["lifetime_laws"]
     assert list(law.loc[0, ["shape", "scale"]]) == pytest.approx([shape, scale], rel=1e-3)
 
 
@@ -206,7 +206,7 @@ def test_both_fits_foresee_wear_out():
         units = simulate_units(Law(3, 80), *Phase(500, 0, 0).positions(48), 48, rng)
         profile = units.profile(np.arange(49))
         fits = (
-            from_lifetimes(units.lifetimes(-np.inf, 48), RULES),
+            from_lifetimes(units.lifetimes(-np.inf, 48)),
             from_demand(profile[:48], monthly_failures(units, 48), RULES),
         )
         laws = [fit.law for fit in fits]

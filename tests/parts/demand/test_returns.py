@@ -15,7 +15,7 @@ def lines(dispositions, **more):
     )
 
 
-def rates(table, changes=QUARTER, **parts):
+def rates(table, /, changes=QUARTER, **parts):
     return api.parts_returns(table, changes | {"parts": parts}).tables["demand_rates"]
 
 
@@ -31,7 +31,7 @@ def test_the_published_net_demand():
         (0.967037, 0.201410, 0.765628), abs=1e-5
     )
     both = lines(["used"] * 12 + ["serviceable"] * 12, issue_date=days, quantity=[*issued, *back])
-    found = rates(both, {}, ks_return_share=0.25).iloc[0]
+    found = rates(both, {}, kelle_silver_share=0.25).iloc[0]
     gross = 0.967037 + 0.201410
     assert list(found[["gross_rate", "net", "kelle_silver_1"]]) == pytest.approx(
         [gross, 0.967037, 0.75 * gross], abs=1e-5
@@ -73,7 +73,7 @@ def test_without_a_scrapped_column_the_price_or_the_usual_share_decides(tmp_path
     (items := tmp_path / "items.csv").write_text(
         "part,unit_price,critical\nA,99,no\nB,100,no\nC,5,yes\n"
     )
-    found = rates(lines("repack", part=["A", "B", "C", "D"]), items=items)
+    found = rates(lines("repack", part=["A", "B", "C", "D"]), table=items)
     assert list(found["net"]) == pytest.approx([1, 0, 0, 0.16])
 
 
@@ -136,3 +136,22 @@ def test_faulty_issues_exit_2_with_the_row(hubplan, tmp_path, row, message):
     done = hubplan("parts", "returns", "issues.csv")
     assert done.code == 2
     assert message in done.err
+
+
+def test_the_pareto_merges_spellings_and_names_warehouses_without_a_cost(tmp_path):
+    (path := tmp_path / "sites.csv").write_text("warehouse,emergency_cost\nN,5\n")
+    table = lines(
+        ["serviceable"] * 2,
+        warehouse=list("NS"),
+        machine_type=["Etch", "ETCH"],
+        shipment_type="emergency",
+    )
+    result = api.parts_returns(table, QUARTER | {"parts": {"warehouses": path}})
+    assert list(result.tables["unused_orders"].query("by == 'machine_type'")["unused_lines"]) == [2]
+    assert "no emergency_cost for 'S'" in " ".join(result.warnings)
+
+
+def test_lines_left_open_long_ago_are_a_warning():
+    dates = ["2019-01-10", "2019-02-10", "2019-11-10", "2019-12-10"]
+    result = api.parts_returns(lines(["", "", "used", "used"]).assign(issue_date=dates))
+    assert "50% of the lines are still open" in " ".join(result.warnings)

@@ -117,7 +117,9 @@ def test_ewma_skips_quarters_that_are_unknown_or_have_no_base():
 @pytest.mark.parametrize(("by", "power"), [("mse", 2), ("mase", 1)])
 def test_tuning_finds_each_parts_best_constants(by, power):
     demand, tsb = simulated("busy", 8, 36).quantity, SMOOTHERS["tsb"]
-    for series, found in zip(demand, tune(tsb, demand, settings(tune_by=by).parts).T, strict=True):
+    for series, found in zip(
+        demand, tune(tsb, demand, settings(smoothing_objective=by).parts).T, strict=True
+    ):
 
         def loss(constants, series=series):
             misses = [series[t] - slowly("tsb", series[:t], *constants) for t in range(18, 36)]
@@ -129,7 +131,7 @@ def test_tuning_finds_each_parts_best_constants(by, power):
 def test_shared_tuning_and_short_histories_give_one_setting():
     demand, ses = simulated("busy", 30, 36).quantity, SMOOTHERS["ses"]
     assert len(np.unique(tune(ses, demand, settings().parts))) > 1
-    assert len(np.unique(tune(ses, demand, settings(tune_per_part=False).parts))) == 1
+    assert len(np.unique(tune(ses, demand, settings(smoothing_per_part=False).parts))) == 1
     assert set(tune(ses, demand[:, :20], settings().parts)[0]) == {0.1}
 
 

@@ -23,10 +23,13 @@ class Backtest:
     """The recommended ones, with their origin and the actual."""
 
 
-def origins_of(length: int, horizon: int, count: int, spacing: int | None) -> list[int]:
-    """The lengths of history to forecast from, oldest first. Each leaves a whole horizon."""
+def origins_of(length: int, horizon: int, count: int) -> list[int]:
+    """The lengths of history to forecast from, oldest first. Each leaves a whole horizon.
+
+    They lie a horizon apart, or closer where the history is short.
+    """
     last = length - horizon
-    spacing = spacing or max(min(horizon, (last - START) // max(count - 1, 1)), 1)
+    spacing = max(min(horizon, (last - START) // max(count - 1, 1)), 1)
     return list(range(last, START - 1, -spacing))[:count][::-1]
 
 

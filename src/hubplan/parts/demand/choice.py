@@ -9,7 +9,7 @@ from hubplan.deciles import Floats
 from hubplan.parts.demand.assortment import LEVELS
 from hubplan.parts.demand.classes import classify
 from hubplan.parts.demand.methods import EWMA, POOLED, RELIABILITY, ZERO, Methods
-from hubplan.parts.demand.pooled import FEWEST_MONTHS, FEWEST_PARTS
+from hubplan.parts.demand.pooled import MONTHS_TO_POOL, PARTS_TO_POOL
 from hubplan.parts.demand.scores import total_errors
 from hubplan.parts.history import ratio
 from hubplan.parts.reliability.base import base_changes
@@ -21,11 +21,11 @@ CLEAR_GAIN, CLEAR_STANDARD_ERRORS, FEWEST_IN_CLASS = 0.05, 3, 20
 CONTEST_COLUMNS = [
     "default", "demand_class", "method", "parts", "error_ratio", "standard_errors", "wins",
 ]  # fmt: skip
-NO_DEMAND = "It has had no demand, so there is nothing to forecast from."
+NEVER_USED = "It has had no demand, so there is nothing to forecast from."
 MOVING_BASE = "Its base is changing and its units' ages are unknown, so demand per unit is used."
 REASONS = {
     True: "The pooled model learns from all parts with a history like this one's.",
-    False: f"Pooling needs {FEWEST_PARTS} parts with demand and {FEWEST_MONTHS} months, so a "
+    False: f"Pooling needs {PARTS_TO_POOL} parts with demand and {MONTHS_TO_POOL} months, so a "
     "classic method is used.",
 }
 
@@ -66,7 +66,7 @@ def by_default(methods: Methods) -> Choice:
     parts, usual = classify(methods.assortment.demand.quantity), methods.from_history
     unused = parts["months_with_demand"].eq(0).to_numpy()
     method = np.where(unused, ZERO, usual).astype(object)
-    reason = np.where(unused, NO_DEMAND, REASONS[usual == POOLED]).astype(object)
+    reason = np.where(unused, NEVER_USED, REASONS[usual == POOLED]).astype(object)
     fallback = unused.copy()
     if (base := methods.assortment.base) is not None:
         moving = base_changes(base[:, : methods.length], base[:, methods.length :])
@@ -91,7 +91,7 @@ def forced(methods: Methods, name: str) -> Choice:
         for row, outlook in methods.reliability.outlooks.items():
             fallback[row] = outlook.fit.fallback
     method = np.where(unable, np.where(unused, ZERO, methods.from_history), name)
-    other = np.where(unused, NO_DEMAND, f"The {name} method has nothing to forecast it from.")
+    other = np.where(unused, NEVER_USED, f"The {name} method has nothing to forecast it from.")
     reason = np.where(unable, other, "It is set in parts.method.")
     return Choice(methods, parts.assign(method=method, reason=reason, fallback=fallback))
 
@@ -119,7 +119,7 @@ def _contest(methods: Methods) -> pd.DataFrame:
     """
     steps = min(TRIAL_MONTHS, methods.assortment.horizon)
     origins = [methods.length - TRIAL_MONTHS * back for back in range(1, TRIALS + 1)]
-    if min(origins) < FEWEST_MONTHS:
+    if min(origins) < MONTHS_TO_POOL:
         return pd.DataFrame(columns=CONTEST_COLUMNS).astype({"wins": bool})
     trials = pd.concat(_trial(methods, origin, steps) for origin in origins)
     rows = []

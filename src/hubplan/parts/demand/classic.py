@@ -51,7 +51,7 @@ SMOOTHERS = {
 
 def tune(smoother: Smoother, demand: Floats, rules: DemandSettings) -> Floats:
     """The constants with the lowest one-month error after a warm-up, shaped (constants, parts)."""
-    grid, power = smoother.grid, 2 if rules.tune_by == "mse" else 1
+    grid, power = smoother.grid, 2 if rules.smoothing_objective == "mse" else 1
     known = ~np.isnan(demand)
     scored = known & (np.cumsum(known, axis=1) > smoothing.START + WARM_UP)
     scored[scored.sum(axis=1) < FEWEST_SCORED] = False
@@ -62,7 +62,7 @@ def tune(smoother: Smoother, demand: Floats, rules: DemandSettings) -> Floats:
         ]
     )
     losses = ratio(losses, known_mean(demand**power), 0).round(9)
-    if not rules.tune_per_part:
+    if not rules.smoothing_per_part:
         losses = np.broadcast_to(losses.sum(axis=1, keepdims=True), losses.shape)
     return np.array(grid)[losses.argmin(axis=0)].T
 

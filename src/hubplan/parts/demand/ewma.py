@@ -7,6 +7,7 @@ from hubplan.parts.demand.smoothing import recency_weighted
 from hubplan.parts.history import known_mean, ratio
 
 QUARTER, QUARTERS = 3, 12
+MONTHS_OF_BASE = 12  # with fewer, a rate per unit would rest on a handful of demands
 
 
 def quarterly_means(monthly: Floats) -> Floats:
@@ -27,6 +28,15 @@ def ewma(demand: Floats, horizon: int = 1, base: Floats | None = None) -> Floats
     if base is None:
         return steady
     past, future = np.split(base[:, : demand.shape[1] + horizon], [demand.shape[1]], axis=1)
-    per_unit = recency_weighted(ratio(quarters, quarterly_means(past)))
+    per_unit = recency_weighted(ratio(quarters, quarterly_means(_reaching_back(past, demand))))
     enriched = per_unit[:, None] * future
     return np.where(np.isnan(enriched), steady, enriched)
+
+
+def _reaching_back(base: Floats, demand: Floats) -> Floats:
+    """A base that is known only lately takes its first size back to the part's first demand."""
+    known = ~np.isnan(base)
+    first = base[np.arange(len(base)), known.argmax(axis=1)]
+    short = known.sum(axis=1, keepdims=True) < MONTHS_OF_BASE
+    begun = np.logical_or.accumulate(demand > 0, axis=1)
+    return np.where(short & begun & ~known, first[:, None], base)

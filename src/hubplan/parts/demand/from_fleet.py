@@ -12,7 +12,7 @@ from hubplan.parts.demand.spread import MONTHS, dispersion, in_whole_units, quan
 from hubplan.parts.reliability.base import base_changes
 from hubplan.parts.reliability.covariates import hazard_factors
 from hubplan.parts.reliability.demand_fit import expected_failures
-from hubplan.parts.reliability.fitting import Fit, fit_part, records_start
+from hubplan.parts.reliability.fitting import REPLACED_UNITS_LACKING, Fit, fit_part, records_start
 from hubplan.parts.reliability.positions import positions
 from hubplan.parts.reliability.projection import Cohorts, count_quantiles, monthly_chances
 from hubplan.parts.reliability.units import Fleet, month_edges
@@ -64,6 +64,8 @@ class PartOutlook:
         fit, known = self.fit, ~np.isnan(self.demand - self.expected)
         if fit.law is None:
             return False, "The installed base gives no lifetime law."
+        if fit.base_is_wrong:
+            return False, REPLACED_UNITS_LACKING
         actual, expected = (one[known][-RECENT:].sum() for one in (self.demand, self.expected))
         allowed = MISS_IN_STANDARD_ERRORS * np.sqrt(self.spread * max(expected, 1))
         if abs(actual - expected) > max(allowed, MISS_AS_SHARE * actual):
@@ -75,7 +77,8 @@ class PartOutlook:
             return True, "It has not failed yet, so the engineering failure rate is applied."
         evidence = f"{fit.failures:,.0f} {SOURCES[fit.source]}"
         if not fit.fallback:
-            return True, f"A lifetime law fits its {evidence} and last year's demand."
+            checked = " and last year's demand" if known.any() else ""
+            return True, f"A lifetime law fits its {evidence}{checked}."
         if base_changes(self.past_units, self.units()):
             return True, f"Its base is changing, so a constant rate from {evidence} is applied."
         return False, f"Its base is steady, and {evidence} are too few for a lifetime law."

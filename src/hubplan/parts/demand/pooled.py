@@ -16,15 +16,16 @@ from scipy import special
 
 from hubplan.deciles import Floats
 from hubplan.parts.demand.assortment import LEVELS, Assortment
+from hubplan.parts.demand.ewma import QUARTER
 from hubplan.parts.demand.pooled_features import FEATURES, Described, describe
 from hubplan.parts.demand.smoothing import START
 from hubplan.parts.demand.spread import in_whole_units
 from hubplan.parts.history import known_mean
 from hubplan.tables.sheet import Ints
 
-FEWEST_PARTS, FEWEST_MONTHS = 100, 12
+PARTS_TO_POOL, MONTHS_TO_POOL = 100, 12
 MOST_EXAMPLES = 200_000
-QUARTER, QUARTERS = 3, 2  # later months repeat the last quarter
+QUARTERS_AHEAD = 2  # later months repeat the last quarter
 ORIGINS, FIRST_ORIGIN = 21, 6
 MONTHS_TRACKED = 48
 FREAKS = 0.0005  # the share of targets that is capped, so that no single order teaches a rule
@@ -36,9 +37,9 @@ TREES = {"max_depth": 4, "eta": 0.1, "subsample": 0.7, "colsample_bytree": 0.6, 
 
 def can_pool(demand: Floats) -> bool:
     """Whether enough parts had demand early enough to show what follows it."""
-    early = (demand[:, : -QUARTER * QUARTERS] > 0).any(axis=1)
+    early = (demand[:, : -QUARTER * QUARTERS_AHEAD] > 0).any(axis=1)
     learnable = early & ~np.isnan(demand[:, -QUARTER:]).all(axis=1)
-    return demand.shape[1] >= FEWEST_MONTHS and int(learnable.sum()) >= FEWEST_PARTS
+    return demand.shape[1] >= MONTHS_TO_POOL and int(learnable.sum()) >= PARTS_TO_POOL
 
 
 @dataclass(frozen=True)
@@ -79,9 +80,9 @@ def _examples(demand: Floats, seed: int) -> tuple[Described, Floats]:
     described, outcomes = [], []
     for origin in origins:
         rows = rng.permutation(np.flatnonzero((demand[:, :origin] > 0).any(axis=1)))
-        sample = demand[rows[: MOST_EXAMPLES // (QUARTERS * len(origins))]]
+        sample = demand[rows[: MOST_EXAMPLES // (QUARTERS_AHEAD * len(origins))]]
         parts = describe(sample[:, :origin])
-        for quarter in range(min(QUARTERS, (length - origin) // QUARTER)):
+        for quarter in range(min(QUARTERS_AHEAD, (length - origin) // QUARTER)):
             outcome = sample[:, origin + quarter * QUARTER :][:, :QUARTER]
             seen = ~np.isnan(outcome).all(axis=1)
             described.append([field[seen] for field in _looking(parts, quarter + 1)])
@@ -135,10 +136,10 @@ class Pooled:
 
     @cached_property
     def mean(self) -> Floats:
-        mean = np.full((len(self._demand), QUARTERS), np.nan)
+        mean = np.full((len(self._demand), QUARTERS_AHEAD), np.nan)
         rows = np.flatnonzero((self._demand > 0).any(axis=1))
         parts = describe(self._demand[rows])
-        for quarter in range(QUARTERS):
+        for quarter in range(QUARTERS_AHEAD):
             mean[rows, quarter] = self._mean_of(_looking(parts, quarter + 1))
         return mean[:, self._quarter_of_step]
 
@@ -152,8 +153,8 @@ class Pooled:
         )
         sizes = _Sizes.learn(examples, outcomes, self.seed)
         parts, whole = describe(self._demand[rows]), in_whole_units(self._demand[rows])[:, None]
-        found = np.zeros((len(rows), QUARTERS, len(LEVELS)))
-        for quarter in range(QUARTERS):
+        found = np.zeros((len(rows), QUARTERS_AHEAD, len(LEVELS)))
+        for quarter in range(QUARTERS_AHEAD):
             ahead = _looking(parts, quarter + 1)
             among_demands = 1 - (1 - LEVELS) / odds(ahead.features, _odds(ahead))[:, None]
             size = sizes.at(ahead, among_demands)
@@ -191,7 +192,7 @@ class Pooled:
 
     @property
     def _quarter_of_step(self) -> Ints:
-        return np.minimum(np.arange(self.assortment.horizon) // QUARTER, QUARTERS - 1)
+        return np.minimum(np.arange(self.assortment.horizon) // QUARTER, QUARTERS_AHEAD - 1)
 
     @cached_property
     def _examples(self) -> tuple[Described, Floats]:

@@ -27,7 +27,7 @@ def part_scores(past: Floats, actual: Floats, mean: Floats, quantiles: Floats) -
         {
             "total_squared": total_errors(past, actual, mean) ** 2,
             "pinball": ratio(known_mean(pinball), scale_of(past)),
-            "error": np.nansum(errors, axis=1),
+            "forecast": np.sum(mean, axis=1, where=~np.isnan(actual)),
             "actual": np.nansum(actual, axis=1),
             "sme": ratio(np.nansum(errors, axis=1), np.nansum(actual, axis=1)),
             "me": known_mean(errors),
@@ -42,14 +42,14 @@ def part_scores(past: Floats, actual: Floats, mean: Floats, quantiles: Floats) -
 
 
 def group_scores(scores: pd.DataFrame) -> dict[str, float]:
-    """Some parts' scores together: plain means, apart from the first and the bias."""
+    """Some parts' scores together: plain means, apart from a root and a ratio of sums."""
     means = scores.mean()
     return {
         "parts": scores.index.nunique(),
         "forecasts": len(scores),
         "total_rmse": float(np.sqrt(means["total_squared"])),
         "pinball": means["pinball"],
-        "bias": float(ratio(scores["error"].sum(), scores["actual"].sum())),
+        "forecast_to_actual": float(ratio(scores["forecast"].sum(), scores["actual"].sum())),
         **means[["sme", "me", "mse", "mae", "mase", "rmsse", "p90_coverage", "p95_coverage"]],
         "sme_undefined": int(scores["sme"].isna().sum()),
         "mase_undefined": int(scores["mase"].isna().sum()),

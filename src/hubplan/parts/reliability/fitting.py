@@ -20,9 +20,15 @@ from hubplan.parts.reliability.weibull import (
 from hubplan.settings.parts import FleetSettings
 from hubplan.tables.names import counted
 
+FAILURES_FOR_A_SHAPE = 15  # with fewer, a forecast assumes a constant rate
 RECORDS_AGREE = (0.95, 1.05)  # recorded failures as a share of the demand
 RECORDS_LACKING = 0.8
 VAGUE_SHAPE = 3  # the top of its range over the bottom
+ECHO_MONTHS, ECHO_STANDARD_ERRORS = 24, 2.5
+REPLACED_UNITS_LACKING = (
+    "The base grows by a unit for each one demanded, so replaced units or their removals are "
+    "missing and the past base is wrong. List them with their removal dates."
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,8 @@ class Fit:
     censored: float
     notes: tuple[str, ...] = ()
     effects: tuple[Effect, ...] = ()
+    base_is_wrong: bool = False
+    """Whether the units' table shows replacements as growth."""
 
     @property
     def fallback(self) -> bool:
@@ -53,10 +61,10 @@ class Fit:
         return scale_at_hazard(self.law, hazard_factors(self.effects, labels))
 
 
-def from_lifetimes(lifetimes: Lifetimes, rules: FleetSettings) -> Fit:
+def from_lifetimes(lifetimes: Lifetimes) -> Fit:
     free = fit_lifetimes(lifetimes)
     fit = Fit(free, free, "lifetimes", lifetimes.failures, lifetimes.censored)
-    return _with_fallback(fit, constant_rate(lifetimes), rules)
+    return _with_fallback(fit, constant_rate(lifetimes))
 
 
 def from_demand(profile: Floats, demand: Floats, rules: FleetSettings) -> Fit:
@@ -67,7 +75,7 @@ def from_demand(profile: Floats, demand: Floats, rules: FleetSettings) -> Fit:
     fit = Fit(free, free, "demand", float(demand[usable].sum()), math.nan)
     if skipped := int((~has_units & (demand > 0)).sum()):
         fit = fit.noting(f"Left out: {counted(skipped, 'month')} with demand but no units.")
-    fit = _with_fallback(fit, demand_fit.fit_constant_rate(profile[usable], demand[usable]), rules)
+    fit = _with_fallback(fit, demand_fit.fit_constant_rate(profile[usable], demand[usable]))
     if free and not fit.fallback and free.shape_range[1] > VAGUE_SHAPE * free.shape_range[0]:
         return fit.noting("The ages in the field changed too little to tell the shape.")
     return fit
@@ -96,13 +104,19 @@ def fit_part(
         if rules.lifetime_covariates:
             fit = fit.noting("A fit to demand cannot use covariates.")
     else:
-        fit = from_lifetimes(lifetimes, rules)
+        fit = from_lifetimes(lifetimes)
         if rules.lifetime_covariates and fit.law and not fit.fallback:
             covariates = fleet.labels.iloc[units.row][list(rules.lifetime_covariates)]
             law, effects = fit_effects(lifetimes, covariates, fit.law)
             fit = replace(fit, law=law, free=law, effects=effects)
-    if recorded < RECORDS_LACKING:
-        effect = "this law forecasts too few" if fit.source != "demand" else "demand is fitted"
+    if demand is not None and not agree and _base_echoes_demand(units, edges, demand):
+        fit = replace(fit, base_is_wrong=True).noting(REPLACED_UNITS_LACKING)
+    elif recorded < RECORDS_LACKING:
+        effect = (
+            "demand is fitted. If replaced units are not listed at all, that forecasts too many"
+            if fit.source == "demand"
+            else "this law forecasts too few"
+        )
         fit = fit.noting(f"Recorded failures are only {recorded:.0%} of the demand, so {effect}.")
     if not fit.failures and (rate := fleet.failure_rates.get(part)):
         notes = ("No failure yet, so the engineering failure rate is used.",)
@@ -110,22 +124,44 @@ def fit_part(
     return fit
 
 
-def _with_fallback(fit: Fit, constant: Law | None, rules: FleetSettings) -> Fit:
+def _with_fallback(fit: Fit, constant: Law | None) -> Fit:
     if constant is None:
         nothing = "No demand yet" if fit.source == "demand" else "No failure yet"
         cause = "More demand than units" if fit.failures else nothing
         return replace(fit, law=None, source="none").noting(f"{cause}, so no law can be fitted.")
-    if fit.free and fit.failures >= rules.lifetime_fewest_failures:
+    if fit.free and fit.failures >= FAILURES_FOR_A_SHAPE:
         return fit
     cause = f"Only {counted(math.ceil(fit.failures), 'failure')}"
     cause = cause if fit.free else "No shape fits best"
     return replace(fit, law=constant).noting(f"{cause}, so a forecast assumes a constant rate.")
 
 
+def _recorded_failures(units: Units, edges: Floats) -> Floats:
+    failed = units.take(units.failed)
+    return np.histogram(failed.removed, edges, weights=failed.count)[0]
+
+
 def _recorded_share(units: Units, edges: Floats, demand: Floats) -> float:
     """Failures on record over the demand, in the months where that is known."""
-    failures = np.histogram(units.removed[units.failed], edges, weights=units.count[units.failed])[
-        0
-    ]
-    recorded, demanded = failures[~np.isnan(demand)].sum(), np.nansum(demand)
+    recorded = _recorded_failures(units, edges)[~np.isnan(demand)].sum()
+    demanded = np.nansum(demand)
     return float(recorded / demanded) if demanded else math.inf if recorded else 1.0
+
+
+def _base_echoes_demand(units: Units, edges: Floats, demand: Floats) -> bool:
+    """Whether the base gains about one unit for each demand that no recorded failure explains.
+
+    A list of today's units alone does that, since each replacement looks like a new position. A
+    law fitted to it spreads past demand over too few units, and forecasts far too much.
+    """
+    growth = np.diff(units.profile(edges).sum(axis=1))
+    unexplained = demand - _recorded_failures(units, edges)
+    # Changes from month to month, because a growing fleet also raises both.
+    moves = np.diff([unexplained, growth])[:, -ECHO_MONTHS:]
+    moves = moves[:, ~np.isnan(moves[0])]
+    if not moves.size or not np.ptp(moves, axis=1).all():
+        return False
+    correlation = np.corrcoef(moves)[0, 1]
+    slope = correlation * moves[1].std() / moves[0].std()
+    chance = math.sqrt(1.5 / moves.shape[1])  # the correlation's spread for unrelated changes
+    return bool(correlation > ECHO_STANDARD_ERRORS * chance and slope < 2)

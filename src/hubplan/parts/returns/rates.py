@@ -77,11 +77,11 @@ def local_rates(issues: Issues, rules: ReturnSettings, base: Floats | None = Non
     table = units[recent].groupby(row[recent]).sum().reindex(range(len(keys)), fill_value=0.0)
     table.insert(0, "order_lines", np.bincount(row[recent], minlength=len(keys)))
     gross = smoothed(units["gross"])
-    share = rules.ks_return_share
+    share = rules.kelle_silver_share
     if share is None:
         share = float(ratio(table["restocked"].sum(), table["gross"].sum(), 0))
 
-    issued, lead = np.nan_to_num(monthly(units["gross"])), rules.ks_lead_months
+    issued, lead = np.nan_to_num(monthly(units["gross"])), rules.kelle_silver_months
     lag = lines["return_month"].array.asi8 - lines["month"].array.asi8
     back = (units["restocked"] > 0).to_numpy() & (column + lag < len(months))
     chances = return_chances(issued, row[back], lag[back], units["restocked"].to_numpy()[back])
@@ -97,7 +97,7 @@ def local_rates(issues: Issues, rules: ReturnSettings, base: Floats | None = Non
         clipped=unclipped < -1e-9,
         thin=table["order_lines"] < THIN_BELOW,
     )
-    table["rate_per_day"] = table[rules.return_rate.replace("-", "_")] * 4 / DAYS_A_YEAR
+    table["rate_per_day"] = table[rules.demand_rate.replace("-", "_")] * 4 / DAYS_A_YEAR
     return table.set_index(keys).reset_index()
 
 

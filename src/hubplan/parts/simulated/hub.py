@@ -73,7 +73,7 @@ def _module(
     ).sort_values(["machine_id", "install_date"])
     if part == UNRECORDED:
         table = table.drop_duplicates("machine_id").assign(removal_reason="")
-        table["removal_date"] = table["removal_date"].where(table["removal_reason"] != "")
+        table.loc[:, "removal_date"] = pd.NaT
     return table, demand
 
 

@@ -6,7 +6,7 @@ from hubplan.parts.demand.backtest import RECOMMENDED
 from hubplan.parts.result import PartsRun
 from hubplan.reports import figures as fig
 from hubplan.reports.blocks import Block, Bullets, Chart, Choice, Column, Group, Section, Table
-from hubplan.reports.formats import SHARE, WHOLE, number, share
+from hubplan.reports.formats import SHARE, WHOLE, number
 from hubplan.reports.parts.rows import rows_of
 
 TITLE = "Backtest of parts forecasts"
@@ -14,7 +14,7 @@ COLUMNS = (
     Column("method", "Method"),
     Column("total_rmse", "Error of the total", number(3)),
     Column("pinball", "Pinball loss", number(3)),
-    Column("bias", "Bias", share(1, signed=True)),
+    Column("forecast_to_actual", "Forecast ÷ actual", number(3)),
     Column("p90_coverage", "Within p90", SHARE),
     Column("p95_coverage", "Within p95", SHARE),
     *(Column(key, key.upper(), number(3)) for key in ("sme", "mse", "mae", "mase", "rmsse")),
@@ -24,10 +24,10 @@ MEASURES = (
     "Error of the total: the root mean square error of each part's total over the horizon, divided "
     "by its root-mean-square month before the origin. This is the one to choose by.",
     "Pinball loss: the cost of the monthly p90 and p95, on the same scale. Lower is better.",
-    "Bias: all errors over all demand. Above 0, the forecast was too low.",
+    "Forecast ÷ actual: over all parts together. Above 1, the forecast was too high.",
     "Within p90 and p95: for slow movers these exceed 90% and 95%, since units are whole.",
-    "SME, MSE, MAE, MASE and RMSSE are means over parts. MAE, MASE and RMSSE favour forecasts that "
-    "are too low, down to zero, so they choose nothing.",
+    "SME, MSE, MAE, MASE and RMSSE are means over parts. An SME above 0 is a forecast too low. "
+    "MAE, MASE and RMSSE favour forecasts that are too low, down to zero, so they choose nothing.",
     "A method that cannot forecast a part is scored on its fallback there, so that all methods are "
     "compared on the same parts. Plans for the fleet are not used: those of the time are unknown.",
 )

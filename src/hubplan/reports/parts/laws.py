@@ -30,7 +30,7 @@ EFFECTS = (
 
 
 def law_blocks(run: PartsRun, unit: str) -> list[Block]:
-    if "lifetimes" not in run.tables:
+    if "lifetime_laws" not in run.tables:
         return []
     note = (
         f"Ages are in {unit}. A shape above 1 is wear-out, and one below 1 is early failure; a "
@@ -38,7 +38,7 @@ def law_blocks(run: PartsRun, unit: str) -> list[Block]:
         "failed by the B10 life."
     )
     blocks: list[Block] = [
-        first_rows("Weibull laws", run.tables["lifetimes"], LAWS, "lifetimes", note)
+        first_rows("Weibull laws", run.tables["lifetime_laws"], LAWS, "lifetime_laws", note)
     ]
     if (effects := run.tables.get("lifetime_effects")) is not None:
         note = "Each level is set against the most common one. Only significant effects are kept."

@@ -13,7 +13,7 @@ MOST_DRAWN = 20
 
 def sections(run: PartsRun) -> list[Section]:
     unit, survival = run.record.facts["unit"], run.tables["survival"]
-    most_failures = run.tables["lifetimes"].nlargest(MOST_DRAWN, "failures")["part"]
+    most_failures = run.tables["lifetime_laws"].nlargest(MOST_DRAWN, "failures")["part"]
     charts = {part: _chart(survival[survival["part"] == part], unit) for part in most_failures}
     drawn = Choice("Part", charts) if len(charts) > 1 else next(iter(charts.values()))
     return [

@@ -17,7 +17,7 @@ from hubplan.tables.names import counted, listing
 def backtest(sources: Sources, settings: Settings) -> PartsRun:
     rules, inputs = settings.parts, read_inputs(sources, settings, ahead=False)
     months, notes = inputs.assortment.demand.months, inputs.notes
-    origins = rolling.origins_of(len(months), rules.horizon, rules.origins, rules.origin_spacing)
+    origins = rolling.origins_of(len(months), rules.horizon, rules.origins)
     if not origins:
         raise InputError(
             f"{name_of(sources.demand)} has {counted(len(months), 'month')}, and a backtest needs "
@@ -57,9 +57,9 @@ def _summary(scores: pd.DataFrame, horizon: int) -> list[str]:
         f"The recommended p90 covered {own['p90_coverage']:.0%} of the months, and the p95 "
         f"{own['p95_coverage']:.0%}.",
     ]
-    if pd.notna(own["bias"]):
-        side = "low" if own["bias"] > 0 else "high"
-        sentences.append(f"Over all parts it was too {side} by {abs(own['bias']):.1%}.")
+    if pd.notna(excess := own["forecast_to_actual"] - 1):
+        side = "high" if excess > 0 else "low"
+        sentences.append(f"Over all parts it was too {side} by {abs(excess):.1%}.")
     if overall["mase"].rank(method="min")[ZERO] == 1:
         sentences.append("Forecasting zero has the best MASE, which is why MASE chooses nothing.")
     return sentences

@@ -8,7 +8,7 @@ from hubplan.errors import SettingsError
 from hubplan.parts.demand import tables as tabled
 from hubplan.parts.demand.choice import Choice, forced, recommended
 from hubplan.parts.demand.methods import POOLED, Methods
-from hubplan.parts.demand.pooled import FEWEST_MONTHS, FEWEST_PARTS
+from hubplan.parts.demand.pooled import MONTHS_TO_POOL, PARTS_TO_POOL
 from hubplan.parts.demand.regions import split_forecast
 from hubplan.parts.reliability.positions import GROUPS
 from hubplan.parts.reliability.tables import effect_table, law_table
@@ -27,8 +27,8 @@ def forecast(sources: Sources, settings: Settings) -> PartsRun:
     demand, choice = inputs.assortment.demand, _choose(Methods(inputs.assortment, settings.parts))
     mean, expected = choice.mean(), choice.expected()
     parts = tabled.part_table(choice, mean, expected)
-    if inputs.items is not None and "lead_time_days" in inputs.items:
-        days = inputs.items["lead_time_days"].reindex(demand.parts).to_numpy()
+    if "lead_time_days" in inputs.facts:
+        days = inputs.facts["lead_time_days"].reindex(demand.parts).to_numpy()
         parts["lead_time_demand"] = tabled.lead_time_demand(mean, days)
     totals = tabled.total_table(demand, mean, expected)
     largest = np.argsort(-mean.sum(axis=1), kind="stable")
@@ -43,6 +43,9 @@ def forecast(sources: Sources, settings: Settings) -> PartsRun:
         tables["parts_contest"] = choice.contest
     if len(explained := largest[parts["method"].to_numpy()[largest] == POOLED][:MOST_EXPLAINED]):
         tables["parts_shap"] = choice.methods.pooled.contributions(explained)
+    warnings = inputs.notes.warnings + words.warnings(parts, totals, demand.months)
+    if "lifetime_laws" in tables:
+        warnings += words.cautions(tables["lifetime_laws"])
     drawn = demand.take(largest[:MOST_DRAWN])
     history = [[None if np.isnan(one) else one for one in row] for row in drawn.quantity.tolist()]
     return parts_run(
@@ -52,7 +55,7 @@ def forecast(sources: Sources, settings: Settings) -> PartsRun:
         tables,
         summary=words.summary(parts, totals, demand.months[-1]),
         understood=inputs.notes.understood,
-        warnings=inputs.notes.warnings + words.warnings(parts, totals, demand.months),
+        warnings=warnings,
         alerts=words.alerts(parts, demand.months[-1]),
         facts={
             "origin": str(demand.months[-1]),
@@ -66,8 +69,8 @@ def _choose(methods: Methods) -> Choice:
         return recommended(methods)
     if name not in methods.available:
         raise SettingsError(
-            f"parts.method is {name}, which needs {FEWEST_PARTS} parts with demand and "
-            f"{FEWEST_MONTHS} months. Leave the setting out, or choose a classic method."
+            f"parts.method is {name}, which needs {PARTS_TO_POOL} parts with demand and "
+            f"{MONTHS_TO_POOL} months. Leave the setting out, or choose a classic method."
         )
     return forced(methods, name)
 
@@ -83,7 +86,7 @@ def _fleet_tables(choice: Choice, mean: Floats, inputs: Inputs) -> dict[str, pd.
     if outlooks := choice.methods.reliability.outlooks:
         fits = {demand.parts[row]: outlook.fit for row, outlook in outlooks.items()}
         units = np.array([outlook.units()[[0, -1]] for outlook in outlooks.values()])
-        tables["lifetimes"] = law_table(fits).assign(
+        tables["lifetime_laws"] = law_table(fits).assign(
             units_first_month=units[:, 0], units_last_month=units[:, 1]
         )
         if choice.methods.rules.lifetime_covariates:

@@ -10,6 +10,7 @@ from hubplan.planning.wording import month_name
 from hubplan.tables.names import counted, listing, quoted
 
 STALE_MONTHS = 3
+MOST_CAUTIONS = 3
 COLLAPSE, BUSY = 0.5, 100  # a share of the usual total; the least total that makes that telling
 
 
@@ -45,14 +46,20 @@ def warnings(parts: pd.DataFrame, totals: pd.DataFrame, months: pd.PeriodIndex) 
     for among, what in (
         (unused, "No demand on record, so the forecast is a fallback"),
         (parts["fallback"] & ~unused, "No lifetime law that can be trusted, so a fallback is used"),
-        (
-            stale,
-            f"The last {STALE_MONTHS} months are unknown, so older demand is used",
-        ),
+        (stale, f"The last {STALE_MONTHS} months are unknown, so older demand is used"),
     ):
         if among.any():
             names = listing(map(quoted, parts["part"][among]), 3)
             found.append(f"{what}: {counted(int(among.sum()), 'part')} ({names}).")
+    return found
+
+
+def cautions(laws: pd.DataFrame) -> list[str]:
+    """The notes on laws that are no fallback, and would otherwise pass unseen."""
+    noted = laws[laws["note"].ne("") & ~laws["fallback"]]
+    found = [f"{quoted(law.part)}: {law.note}" for law in noted.head(MOST_CAUTIONS).itertuples()]
+    if (more := len(noted) - MOST_CAUTIONS) > 0:
+        found.append(f"lifetime_laws.csv has such a note for {counted(more, 'more part')}.")
     return found
 
 

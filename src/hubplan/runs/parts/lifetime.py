@@ -16,7 +16,12 @@ from hubplan.parts.result import PartsRun
 from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.columns import PART, Source, refuse, refuse_negative, yes_or_no
 from hubplan.runs.parts.inputs.demand_file import read_demand
-from hubplan.runs.parts.inputs.fleet_files import INSTALL_DATE, fleet_of, read_units
+from hubplan.runs.parts.inputs.fleet_files import (
+    INSTALL_DATE,
+    fleet_of,
+    read_part_facts,
+    read_units,
+)
 from hubplan.runs.parts.saving import parts_run
 from hubplan.settings import Settings
 from hubplan.tables import Column
@@ -51,7 +56,7 @@ def lifetime(source: Source, settings: Settings, demand: Source | None = None) -
 
     fits = {part: fit for part, (fit, _) in fitted.items()}
     laws = law_table(fits)
-    tables = {"lifetimes": laws, "survival": _survival(fitted)}
+    tables = {"lifetime_laws": laws, "survival": _survival(fitted)}
     if settings.parts.lifetime_covariates:
         tables["lifetime_effects"] = effect_table(fits)
     notes.warnings += [
@@ -63,7 +68,7 @@ def lifetime(source: Source, settings: Settings, demand: Source | None = None) -
     return parts_run(
         "lifetime",
         settings,
-        [source, demand, settings.parts.items],
+        [source, demand, settings.parts.table],
         tables,
         summary=[_headline(laws), f"Scales and lives are in {unit}."],
         facts={"unit": unit},
@@ -72,8 +77,9 @@ def lifetime(source: Source, settings: Settings, demand: Source | None = None) -
 
 
 def _from_times(source: Source, sheet: Sheet, settings: Settings, notes: Notes) -> Fitted:
-    if settings.parts.lifetime_covariates:
-        raise SettingsError("parts.lifetime_covariates needs a table of fitted units, with dates.")
+    for key in ("lifetime_covariates", "lifetime_records_from"):
+        if getattr(settings.parts, key):
+            raise SettingsError(f"parts.{key} needs a table of fitted units, with dates.")
     table = table_of(sheet, [replace(PART, required=False), TIME, FAILED, COUNT], settings.data)
     if "count" not in table and len(sheet.headers) >= len(table.columns):
         notes.warnings.append(
@@ -102,7 +108,7 @@ def _from_times(source: Source, sheet: Sheet, settings: Settings, notes: Notes) 
         lives = Lifetimes.of(
             rows["time"].to_numpy(), rows["failed"].to_numpy(bool), rows["count"].to_numpy()
         )
-        fitted[part] = from_lifetimes(lives, settings.parts), lives
+        fitted[part] = from_lifetimes(lives), lives
     return fitted
 
 
@@ -110,7 +116,7 @@ def _from_units(
     source: Source, sheet: Sheet, demand_source: Source | None, settings: Settings, notes: Notes
 ) -> Fitted:
     units, by_part = read_units(source, sheet, settings, notes), {}
-    fleet = fleet_of(units, None, settings)
+    fleet = fleet_of(units, None, read_part_facts(settings, notes), settings)
     if demand_source is None:
         edges = noon_of(pd.Series([_cut_off(units, settings, notes)]))
     else:

@@ -1,5 +1,6 @@
 """`parts returns`: the demand rates that remain once unused parts have come back."""
 
+import numpy as np
 import pandas as pd
 
 from hubplan.parts.demand.ewma import QUARTER, QUARTERS
@@ -7,42 +8,48 @@ from hubplan.parts.result import PartsRun
 from hubplan.parts.returns.pareto import MOST_OF_THEM, unused_orders, vital_few
 from hubplan.parts.returns.rates import THIN_BELOW, central_rates, local_rates, places
 from hubplan.runs.parts.inputs.base_file import read_base
+from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.columns import Source, optional, refuse_negative
-from hubplan.runs.parts.inputs.fleet_files import read_items
+from hubplan.runs.parts.inputs.fleet_files import read_part_facts
 from hubplan.runs.parts.inputs.issues_file import read_issues
 from hubplan.runs.parts.saving import parts_run
 from hubplan.settings import Settings
 from hubplan.tables import Column, read_table
-from hubplan.tables.names import counted, name_key
+from hubplan.tables.names import counted, listing, name_key, quoted
 
 
 def returns(source: Source, settings: Settings) -> PartsRun:
-    rules, items = settings.parts, read_items(settings)
-    prices = items if items is not None and "unit_price" in items else None
-    found = read_issues(source, settings, prices)
+    rules, notes = settings.parts, Notes()
+    facts = read_part_facts(settings, notes)
+    found = read_issues(source, settings, facts if "unit_price" in facts else None)
     issues, base = found.issues, None
     if rules.base_size:
         months = pd.period_range(issues.months[0], issues.months[-1] + 1)
         base = read_base(rules.base_size, settings, places(issues.lines), months)
+        if lacking := int(np.isnan(base[:, -2]).sum()):
+            notes.warnings.append(
+                f"{rules.base_size} gives no base up to {issues.months[-1]} for {lacking:,} of "
+                f"{counted(len(base), 'pair')} of part and warehouse, so theirs is taken as steady."
+            )
     rates = local_rates(issues, rules, base)
     recent = issues.lines[issues.lines["month"].isin(issues.months[-QUARTER * QUARTERS :])]
-    pareto = unused_orders(_with_warehouse_facts(recent, settings))
+    pareto = unused_orders(_with_warehouse_facts(recent, settings, notes))
     return parts_run(
         "returns",
         settings,
-        [source, rules.items, rules.base_size, rules.warehouses],
+        [source, rules.table, rules.base_size, rules.warehouses],
         {
             "demand_rates": rates,
             "central_rates": central_rates(issues, rules),
             "unused_orders": pareto,
         },
         summary=_summary(rates, pareto[pareto["by"] == "part"]),
-        understood=found.understood,
-        warnings=found.warnings,
+        understood=found.understood + notes.understood,
+        warnings=found.warnings + notes.warnings,
     )
 
 
-def _with_warehouse_facts(lines: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+def _with_warehouse_facts(lines: pd.DataFrame, settings: Settings, notes: Notes) -> pd.DataFrame:
     """The region and an emergency's cost from `parts.warehouses`, where the lines lack them."""
     if not (path := settings.parts.warehouses):
         return lines
@@ -55,6 +62,11 @@ def _with_warehouse_facts(lines: pd.DataFrame, settings: Settings) -> pd.DataFra
         lines = lines.assign(region=own["region"].fillna(""))
     if "emergency_cost" in own and "emergency" in lines and "emergency_cost" not in lines:
         lines = lines.assign(emergency_cost=own["emergency_cost"] * lines["emergency"])
+        if len(unpriced := lines["warehouse"][lines["emergency"] & own["emergency_cost"].isna()]):
+            notes.warnings.append(
+                f"{path} has no emergency_cost for {listing(map(quoted, unpriced.unique()))}, so "
+                "the cost of unused orders leaves those shipments out."
+            )
     return lines
 
 

@@ -10,7 +10,7 @@ from hubplan.errors import InputError
 from hubplan.runs.parts.inputs.columns import Source, name_of, refuse
 from hubplan.settings import Settings
 from hubplan.tables import limits
-from hubplan.tables.names import counted, header_key, listing
+from hubplan.tables.names import counted, header_key, listing, quoted
 
 MISSING_LINES = 8  # so many lines are absent by chance about once in 3,000 times
 HOLIDAY_DAYS = 2
@@ -43,6 +43,8 @@ def without_other_demand(
         notes.understood.append(
             f"Left out by parts.other_demand_types: {counted(int(other.sum()), 'row')}."
         )
+    counts_as_demand = listing(map(quoted, sorted(kinds[~other].unique())), 12)
+    notes.understood.append(f"These values of demand_type count as demand: {counts_as_demand}.")
     return table[~other]
 
 

@@ -1,6 +1,7 @@
 """Everything that `parts forecast` and `parts backtest` read, as one assortment."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,12 @@ from hubplan.runs.parts.inputs.base_file import read_base
 from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.columns import Source, name_of, one_spelling
 from hubplan.runs.parts.inputs.demand_file import read_demand
-from hubplan.runs.parts.inputs.fleet_files import fleet_of, read_changes, read_items, read_units
+from hubplan.runs.parts.inputs.fleet_files import (
+    fleet_of,
+    read_changes,
+    read_part_facts,
+    read_units,
+)
 from hubplan.settings import Settings
 from hubplan.tables.names import counted, listing, quoted
 
@@ -33,7 +39,8 @@ class Sources:
 class Inputs:
     assortment: Assortment
     lines: pd.DataFrame | None
-    items: pd.DataFrame | None
+    facts: pd.DataFrame
+    """From the table of parts, by part."""
     notes: Notes
     read: list[Source | None]
 
@@ -55,22 +62,41 @@ def read_inputs(sources: Sources, settings: Settings, *, ahead: bool = True) -> 
         changes = None if planned is None else read_changes(planned, settings, cut_off, notes)
         demand = _with_fleet_parts(demand, installed, units, changes, notes)
         _note_the_edges(installed, units, cut_off, notes)
-    months = demand.months.append(demand.next_months(rules.horizon))
-    base = read_base(rules.base_size, settings, demand.parts, months) if rules.base_size else None
+    facts = read_part_facts(settings, notes)
+    if rules.table and not facts.index.isin(demand.parts).any():
+        notes.warnings.append(
+            f"{rules.table} has none of the demand table's parts, so it is not used. Write the "
+            "part numbers alike in both."
+        )
+    base = _given_base(rules.base_size, demand, settings, notes) if rules.base_size else None
     fleet = None
     if units is not None:
         if base is not None and changes is None:
-            changes = changes_from_base(fleet_of(units, None, settings), demand, base)
+            changes = changes_from_base(fleet_of(units, None, facts, settings), demand, base)
         if changes is None and ahead:
             notes.warnings.append(
                 "No planned installs or discards are given, so the base is held at today's size. "
                 "Name them with --planned-changes if the fleet will grow or shrink."
             )
-        fleet = fleet_of(units, changes, settings)
+        fleet = fleet_of(units, changes, facts, settings)
         base = _either(base, fleet, demand, rules.horizon)
-    read: list[Source | None] = [sources.demand, installed, planned, rules.base_size, rules.items]
+    read: list[Source | None] = [sources.demand, installed, planned, rules.base_size, rules.table]
     assortment = Assortment(demand, rules.horizon, fleet, base)
-    return Inputs(assortment, _spelled_like(found.lines, fleet), read_items(settings), notes, read)
+    return Inputs(assortment, _spelled_like(found.lines, fleet), facts, notes, read)
+
+
+def _given_base(path: Path, demand: Demand, settings: Settings, notes: Notes) -> Floats:
+    """A base that starts after the demand is dropped: nothing says how large a change it is."""
+    months = demand.months.append(demand.next_months(settings.parts.horizon))
+    base = read_base(path, settings, demand.parts, months)
+    lacking = np.isnan(base[:, len(demand.months) - 1])
+    if lacking.any():
+        notes.warnings.append(
+            f"{path} gives no base up to {demand.months[-1]} for {lacking.sum():,} of "
+            f"{counted(len(base), 'part')} ({listing(map(quoted, demand.parts[lacking]), 3)}), so "
+            "it does not move their forecast. Give each part's present size."
+        )
+    return np.where(lacking[:, None], np.nan, base)
 
 
 def _spelled_like(lines: pd.DataFrame | None, fleet: Fleet | None) -> pd.DataFrame | None:

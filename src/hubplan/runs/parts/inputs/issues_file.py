@@ -90,6 +90,8 @@ def read_issues(
         scrapped=lines["quantity"] * _scrapped_share(lines, prices, rules, notes),
         return_month=back.dt.to_period("M"),
     )
+    for label in filter(lines.__contains__, ("region", "machine_type")):
+        lines[label] = one_spelling(lines[label])
     if "shipment_type" in lines:
         lines["emergency"] = lines["shipment_type"].str.match("emergency", case=False)
     span = f"{counted(len(lines), 'order line')}, {months[0]} to {months[-1]}"
@@ -142,11 +144,15 @@ def _closed(
         raise InputError(f"{name_of(source)} has no line with a disposition. Fill in that column.")
     if still_open.any():
         notes.understood.append(f"Left out as still open: {counted(still_open.sum(), 'line')}.")
-        if (share := still_open[table["month"].isin(months[-QUARTER:])].mean()) > MANY_OPEN:
-            notes.warnings.append(
-                f"{share:.0%} of the last quarter's lines are still open and left out, so the "
-                "rates are too low. Set data.last_month to a month whose lines are closed."
-            )
+        recent = still_open[table["month"].isin(months[-QUARTER:])]
+        for share, which in ((recent.mean(), "last quarter's "), (still_open.mean(), "")):
+            if share > MANY_OPEN:
+                notes.warnings.append(
+                    f"{share:.0%} of the {which}lines are still open and left out, so the rates "
+                    "are too low. Fill in their disposition, or set data.last_month to a month "
+                    "whose lines are closed."
+                )
+                break
     return table[~still_open].reset_index(drop=True)
 
 
