@@ -141,3 +141,23 @@ def test_the_demo_leads_from_the_fleet_to_the_team(hubplan, tmp_path, monkeypatc
         tmp_path / "demo" / name / "parts_forecast.csv" for name in ("again", "forecast")
     )
     assert again.read_text() == first.read_text()
+
+
+def test_zeros_for_the_rest_of_the_year_are_a_warning():
+    result = api.parts_forecast(demand_of([[5] * 20 + [0] * 4] * 3).wide())
+    assert "set data.last_month to 2019-08" in result.warnings[0]
+
+
+def test_overlapping_exports_are_a_warning(demand):
+    rows = demand.melt("part", var_name="month", value_name="quantity")
+    assert api.parts_forecast(rows).warnings == []
+    (warning,) = api.parts_forecast(pd.concat([rows, rows[rows["month"] > "2020-04"]])).warnings
+    assert "every row of 2020-05 and 2020-06 is there twice" in warning
+
+
+def test_quarters_do_not_pass_for_months(demand):
+    quarters = demand.iloc[:, [0, *range(1, 31, 3)]]
+    with pytest.raises(api.HubplanError, match="the columns lie 3 months apart"):
+        api.parts_forecast(quarters)
+    rows = quarters.melt("part", var_name="month", value_name="quantity")
+    assert "rows only every 3 months" in api.parts_forecast(rows).warnings[0]

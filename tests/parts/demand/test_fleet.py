@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import hubplan as api
+from hubplan.parts.demand import choice
+from hubplan.parts.demand.choice import CONTEST_COLUMNS
 from hubplan.parts.reliability.weibull import Law, failure_chance
 from tests.parts.demand.tables import demand_of, fleet_tables, months
 
@@ -53,6 +55,23 @@ def test_a_law_that_misses_last_years_demand_is_not_recommended():
     assert "forecasts too few" in found["lifetime_laws"].loc[0, "note"]
     by_step = found["parts_by_location"].groupby("step")["mean"].sum()
     assert list(by_step) == pytest.approx(list(found["parts_forecast"]["mean"]))
+
+
+def test_a_planned_change_counts_even_when_the_law_is_not_recommended():
+    tripled, doubling = DEMAND.set_index("part") * 3, plan(("A", NEXT, 600, "install", ""))
+    found = forecast(tripled, plan=doubling, lifetime_fit="lifetimes")["parts_methods"].iloc[0]
+    steady = forecast(tripled, None, method="ewma")["parts_methods"].iloc[0]
+    assert found["method"] == "ewma"
+    assert found["forecast_total"] == pytest.approx(2 * steady["forecast_total"], rel=0.02)
+
+
+def test_no_win_on_earlier_months_sets_a_planned_change_aside(monkeypatch):
+    kind = forecast()["parts_methods"].loc[0, "demand_class"]
+    won = pd.DataFrame([("reliability", kind, "ses", 30, 0.8, 4.0, True)], columns=CONTEST_COLUMNS)
+    monkeypatch.setattr(choice, "_contest", lambda _: won)
+    assert forecast()["parts_methods"].loc[0, "method"] == "ses"
+    grown = forecast(plan=plan(("A", NEXT, 600, "install", "")))
+    assert grown["parts_methods"].loc[0, "method"] == "reliability"
 
 
 def test_the_plan_adds_and_removes_units_where_and_when_it_says():
@@ -193,6 +212,7 @@ def test_records_that_start_late_are_not_read_as_a_time_without_failures():
     [
         (UNIT_HEADER + "A,1,2020-05-01,2020-04-30,failure,1", "row 2: the removal on 2020-04-30"),
         (UNIT_HEADER + "A,1,2020-05-01,,,1\nA,2,2020-05-01,,,-1", "row 3: quantity is -1"),
+        (UNIT_HEADER + "A,1,1900-01-01,,,1", "row 2: the install_date 1900-01-01 stands for"),
         (UNIT_HEADER + "A,1,2020-05-01,,,0.5", "row 2: quantity is 0.5"),
         (UNIT_HEADER + "A,1,2020-05-01,2020-06-01,stolen,1", "row 2: the removal_reason 'stolen'"),
         (UNIT_HEADER + "A,1,2020-05-01,,failure,1", "no removal_date"),
@@ -277,3 +297,13 @@ def test_a_base_without_todays_size_is_not_taken_for_a_count_of_units(tmp_path):
 def test_a_table_of_other_parts_is_not_ignored_in_silence(tmp_path):
     (path := tmp_path / "parts.csv").write_text("part,failure_rate\na,0.1\n")
     assert "none of the demand table's parts" in forecast(table=path)["warnings"]
+
+
+def test_units_listed_twice_are_a_warning():
+    assert "listed twice" in forecast(units=pd.concat([UNITS, UNITS]))["warnings"]
+
+
+def test_a_far_removal_date_for_units_in_use_does_not_lengthen_their_lives():
+    open_ended = UNITS.fillna({"removal_date": pd.Timestamp("2099-12-31")})
+    laws = (api.parts_lifetime(units).tables["lifetime_laws"] for units in (UNITS, open_ended))
+    pd.testing.assert_frame_equal(*laws)

@@ -13,7 +13,7 @@ from hubplan.parts.demand.pooled import MONTHS_TO_POOL, PARTS_TO_POOL
 from hubplan.parts.demand.scores import total_errors
 from hubplan.parts.history import ratio
 from hubplan.parts.reliability.base import base_changes
-from hubplan.tables.sheet import Ints
+from hubplan.tables.sheet import Ints, Mask
 
 NEVER_CHOSEN = ("naive", ZERO, RELIABILITY)  # the last is chosen by its records, part by part
 TRIAL_MONTHS, TRIALS, MOST_ON_TRIAL = 6, 2, 5_000
@@ -22,7 +22,7 @@ CONTEST_COLUMNS = [
     "default", "demand_class", "method", "parts", "error_ratio", "standard_errors", "wins",
 ]  # fmt: skip
 NEVER_USED = "It has had no demand, so there is nothing to forecast from."
-MOVING_BASE = "Its base is changing and its units' ages are unknown, so demand per unit is used."
+MOVING_BASE = "Its base is changing, so demand per installed unit is used."
 REASONS = {
     True: "The pooled model learns from all parts with a history like this one's.",
     False: f"Pooling needs {PARTS_TO_POOL} parts with demand and {MONTHS_TO_POOL} months, so a "
@@ -68,17 +68,24 @@ def by_default(methods: Methods) -> Choice:
     method = np.where(unused, ZERO, usual).astype(object)
     reason = np.where(unused, NEVER_USED, REASONS[usual == POOLED]).astype(object)
     fallback = unused.copy()
-    if (base := methods.assortment.base) is not None:
-        moving = base_changes(base[:, : methods.length], base[:, methods.length :])
-        moving &= ~unused & ~np.isnan(methods[EWMA].mean[:, 0])
-        moving[list(methods.reliability.outlooks)] = False
-        method[moving], reason[moving] = EWMA, MOVING_BASE
+    moving = _base_is_moving(methods) & ~unused
+    method[moving], reason[moving] = EWMA, MOVING_BASE
     for row, outlook in methods.reliability.outlooks.items():
         supported, why = outlook.verdict
         method[row] = RELIABILITY if supported else method[row]
         reason[row] = why if supported else f"{why} {reason[row]}"
         fallback[row] = outlook.fit.fallback or not supported
     return Choice(methods, parts.assign(method=method, reason=reason, fallback=fallback))
+
+
+def _base_is_moving(methods: Methods) -> Mask:
+    """The parts for which a method that ignores the base would mislead, and the EWMA would not."""
+    if (base := methods.assortment.base) is None:
+        return np.zeros(len(methods.assortment.demand.parts), bool)
+    moving = base_changes(base[:, : methods.length], base[:, methods.length :])
+    wrong = [row for row, one in methods.reliability.outlooks.items() if one.fit.base_is_wrong]
+    moving[wrong] = False
+    return moving & ~np.isnan(methods[EWMA].mean[:, 0])
 
 
 def forced(methods: Methods, name: str) -> Choice:
@@ -99,11 +106,13 @@ def forced(methods: Methods, name: str) -> Choice:
 def recommended(methods: Methods) -> Choice:
     """The default, unless another method clearly won for a whole demand class on earlier months."""
     parts, contest = by_default(methods).parts, _contest(methods.sample(MOST_ON_TRIAL))
-    defaults = parts["method"].copy()
+    defaults, moving = parts["method"].copy(), _base_is_moving(methods)
     winners = contest[contest["wins"]].sort_values("error_ratio")
     for win in winners.drop_duplicates(["default", "demand_class"]).itertuples():
         taken = defaults.eq(win.default) & parts["demand_class"].eq(win.demand_class)
         taken &= ~np.isnan(methods[win.method].mean).any(axis=1)
+        if win.method != EWMA:  # a win on earlier months says nothing about a change to come
+            taken &= ~moving
         parts.loc[taken, "method"] = win.method
         parts.loc[taken, "reason"] = (
             f"On earlier months, {win.method} missed {win.demand_class} parts by "

@@ -22,7 +22,7 @@ from hubplan.tables.names import counted
 
 FAILURES_FOR_A_SHAPE = 15  # with fewer, a forecast assumes a constant rate
 RECORDS_AGREE = (0.95, 1.05)  # recorded failures as a share of the demand
-RECORDS_LACKING = 0.8
+RECORDS_LACKING, RECORDS_IN_EXCESS = 0.8, 1.25
 VAGUE_SHAPE = 3  # the top of its range over the bottom
 ECHO_MONTHS, ECHO_STANDARD_ERRORS = 24, 2.5
 REPLACED_UNITS_LACKING = (
@@ -111,17 +111,30 @@ def fit_part(
             fit = replace(fit, law=law, free=law, effects=effects)
     if demand is not None and not agree and _base_echoes_demand(units, edges, demand):
         fit = replace(fit, base_is_wrong=True).noting(REPLACED_UNITS_LACKING)
-    elif recorded < RECORDS_LACKING:
-        effect = (
-            "demand is fitted. If replaced units are not listed at all, that forecasts too many"
-            if fit.source == "demand"
-            else "this law forecasts too few"
-        )
-        fit = fit.noting(f"Recorded failures are only {recorded:.0%} of the demand, so {effect}.")
+    else:
+        fit = fit.noting(*_record_notes(recorded, fit.source))
     if not fit.failures and (rate := fleet.failure_rates.get(part)):
         notes = ("No failure yet, so the engineering failure rate is used.",)
         return replace(fit, law=Law(1, 12 / rate), source="engineering rate", notes=notes)
     return fit
+
+
+def _record_notes(recorded: float, source: str) -> list[str]:
+    """`recorded` is the failures on record as a share of the demand."""
+    if recorded > RECORDS_IN_EXCESS:
+        return [
+            "Far more failures are recorded than parts were demanded. Look for units that are "
+            "listed twice, or for demand that is missing."
+        ]
+    if recorded >= RECORDS_LACKING:
+        return []
+    lacking = f"Recorded failures are only {recorded:.0%} of the demand"
+    if source != "demand":
+        return [f"{lacking}, so this law forecasts too few."]
+    return [
+        f"{lacking}, so demand is fitted.",
+        "If replaced units are not listed at all, that forecasts too many.",
+    ]
 
 
 def _with_fallback(fit: Fit, constant: Law | None) -> Fit:

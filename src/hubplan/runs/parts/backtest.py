@@ -4,7 +4,7 @@ import pandas as pd
 
 from hubplan.errors import InputError
 from hubplan.parts.demand import backtest as rolling
-from hubplan.parts.demand.methods import EWMA, ZERO, Methods
+from hubplan.parts.demand.methods import EWMA, RELIABILITY, ZERO, Methods
 from hubplan.parts.demand.smoothing import START
 from hubplan.parts.result import PartsRun
 from hubplan.runs.parts.inputs.columns import name_of
@@ -48,12 +48,13 @@ def backtest(sources: Sources, settings: Settings) -> PartsRun:
 def _summary(scores: pd.DataFrame, horizon: int) -> list[str]:
     overall = scores[scores["demand_class"] == rolling.ALL].set_index("method")
     own, errors = overall.loc[rolling.RECOMMENDED], overall["total_rmse"]
-    best = errors.drop(rolling.RECOMMENDED).idxmin()
+    # The reliability method's score is mostly that of its fallback, on parts without a base.
+    best = errors.drop([rolling.RECOMMENDED, RELIABILITY], errors="ignore").idxmin()
     sentences = [
         f"The recommended forecast missed a part's total over {counted(horizon, 'month')} by "
         f"{own['total_rmse']:.2f} typical months, against {errors[EWMA]:.2f} for the EWMA.",
-        f"The best single method was {best}, with {errors[best]:.2f}. These are root mean squares "
-        "over the parts.",
+        f"The best single method for all parts was {best}, with {errors[best]:.2f}. These are "
+        "root mean squares over the parts.",
         f"The recommended p90 covered {own['p90_coverage']:.0%} of the months, and the p95 "
         f"{own['p95_coverage']:.0%}.",
     ]

@@ -12,6 +12,7 @@ from hubplan.tables.names import counted, listing, quoted
 STALE_MONTHS = 3
 MOST_CAUTIONS = 3
 COLLAPSE, BUSY = 0.5, 100  # a share of the usual total; the least total that makes that telling
+NEVER_IDLE = 10  # units; a month without any is telling after a year of at least so many
 
 
 def summary(parts: pd.DataFrame, totals: pd.DataFrame, origin: pd.Period) -> list[str]:
@@ -34,13 +35,7 @@ def warnings(parts: pd.DataFrame, totals: pd.DataFrame, months: pd.PeriodIndex) 
     found = []
     if len(months) < START:
         found.append(f"With {counted(len(months), 'month')} of history, every forecast is rough.")
-    actual = totals["actual"].iloc[: len(months)]
-    usual = actual.iloc[-1 - START : -1]
-    if usual.min() >= BUSY and actual.iloc[-1] < COLLAPSE * usual.min():
-        found.append(
-            f"{months[-1]} has {actual.iloc[-1]:,.0f} units, and the months before at least "
-            f"{usual.min():,.0f}. If it is incomplete, set data.last_month to {months[-1] - 1}."
-        )
+    found += _collapse(totals["actual"].iloc[: len(months)], months)
     unused = parts["fallback"] & parts["months_with_demand"].eq(0)
     stale = parts["last_known_month"].between("0", str(months[-1] - STALE_MONTHS))
     for among, what in (
@@ -52,6 +47,19 @@ def warnings(parts: pd.DataFrame, totals: pd.DataFrame, months: pd.PeriodIndex) 
             names = listing(map(quoted, parts["part"][among]), 3)
             found.append(f"{what}: {counted(int(among.sum()), 'part')} ({names}).")
     return found
+
+
+def _collapse(actual: pd.Series, months: pd.PeriodIndex) -> list[str]:
+    """The last months may be incomplete, or the zeros of a sheet that is laid out for the year."""
+    for count in range(1, START + 1):
+        usual, latest = actual.iloc[-count - START : -count].min(), actual.iloc[-count:].max()
+        if usual >= (BUSY if latest else NEVER_IDLE) and latest < COLLAPSE * usual:
+            return [
+                f"From {months[-count]} on, no month has over {latest:,.0f} units, and the months "
+                f"before had at least {usual:,.0f}. If it is incomplete from there, set "
+                f"data.last_month to {months[-count] - 1}."
+            ]
+    return []
 
 
 def cautions(laws: pd.DataFrame) -> list[str]:

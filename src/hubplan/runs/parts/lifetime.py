@@ -143,8 +143,10 @@ def _cut_off(units: pd.DataFrame, settings: Settings, notes: Notes) -> pd.Timest
     elif settings.run.as_of:
         day = pd.Timestamp(settings.run.as_of)
     else:
-        latest = pd.concat([units["install_date"], units["removal_date"]]).max()
-        day = min(latest, pd.Timestamp(date.today()))
+        # A date to come is a plan, or stands for "still in use".
+        dates = pd.concat([units["install_date"], units["removal_date"]])
+        past = dates[dates <= (today := pd.Timestamp(date.today()))]
+        day = past.max() if len(past) else today
         notes.warnings.append(
             f"Units still in use are counted up to {day:%Y-%m-%d}, where the table's dates end. If "
             "it was exported later, set run.as_of to that day, or the lives come out too short."

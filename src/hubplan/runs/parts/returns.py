@@ -43,7 +43,7 @@ def returns(source: Source, settings: Settings) -> PartsRun:
             "central_rates": central_rates(issues, rules),
             "unused_orders": pareto,
         },
-        summary=_summary(rates, pareto[pareto["by"] == "part"]),
+        summary=_summary(rates, pareto[pareto["by"] == "part"], recent["month"].min()),
         understood=found.understood + notes.understood,
         warnings=found.warnings + notes.warnings,
     )
@@ -70,7 +70,7 @@ def _with_warehouse_facts(lines: pd.DataFrame, settings: Settings, notes: Notes)
     return lines
 
 
-def _summary(rates: pd.DataFrame, parts: pd.DataFrame) -> list[str]:
+def _summary(rates: pd.DataFrame, parts: pd.DataFrame, since: pd.Period) -> list[str]:
     net, usage, gross = rates[["net", "usage_only", "gross_rate"]].sum()
     sentences = [
         f"Net demand is {net:,.1f} units a quarter, against {usage:,.1f} used and "
@@ -89,7 +89,7 @@ def _summary(rates: pd.DataFrame, parts: pd.DataFrame) -> list[str]:
         )
     if "unused_emergency_cost" in parts:
         cost = parts["unused_emergency_cost"].sum()
-        sentences.append(f"Emergency shipments of unused parts cost {cost:,.0f}.")
+        sentences.append(f"Since {since}, emergency shipments of unused parts cost {cost:,.0f}.")
     if thin := rates["thin"].sum():
         sentences.append(
             f"{thin:,} of {counted(len(rates), 'row')} rest on fewer than {THIN_BELOW} order "

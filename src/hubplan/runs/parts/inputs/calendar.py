@@ -15,6 +15,8 @@ from hubplan.tables.names import counted, header_key, listing, quoted
 MISSING_LINES = 8  # so many lines are absent by chance about once in 3,000 times
 HOLIDAY_DAYS = 2
 STRAY_AFTER_MONTHS = 24
+TELLING_PAIRS = 8  # rows that all come twice; fewer do so by chance
+TELLING_GAPS = 3
 
 
 @dataclass
@@ -55,6 +57,7 @@ def months_of_lines(
     if "date" in table:
         table = table.assign(month=table["date"].dt.to_period("M"))
     _refuse_strays(source, table, settings)
+    _warn_of_doubled_months(source, table, notes)
     first, last = table["month"].min(), table["month"].max()
     by_day = "date" in table and table["date"].nunique() > table["month"].nunique()
     if by_day and first < last:
@@ -120,6 +123,26 @@ def unknown_months(
         "no demand, set data.missing_months to zero."
     )
     return empty
+
+
+def even_spacing(months: pd.PeriodIndex) -> int:
+    """How far apart the months lie, if evenly and with gaps, as quarters do. Otherwise 0."""
+    gaps = np.diff(np.unique(months.asi8))
+    return int(gaps[0]) if len(gaps) >= TELLING_GAPS and gaps.min() == gaps.max() > 1 else 0
+
+
+def _warn_of_doubled_months(source: Source, table: pd.DataFrame, notes: Notes) -> None:
+    """Where two exports overlap, every row of a month comes twice."""
+    content = pd.util.hash_pandas_object(table.drop(columns="row"), index=False)
+    _, first, copies = np.unique(content, return_index=True, return_counts=True)
+    odd = pd.Series(copies % 2).groupby(table["month"].array[first])
+    doubled, distinct = odd.sum().eq(0) & odd.size().gt(1), odd.size()
+    in_a_row = (distinct * doubled).groupby((~doubled).cumsum()).transform("sum")
+    if len(months := doubled.index[doubled & (in_a_row >= TELLING_PAIRS)]):
+        notes.warnings.append(
+            f"{name_of(source)}: every row of {listing(months)} is there twice, and counts twice. "
+            "If two exports overlap, remove one copy."
+        )
 
 
 def _workdays(start: pd.Timestamp, end: pd.Timestamp) -> int:

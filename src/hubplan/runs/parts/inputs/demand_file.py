@@ -11,6 +11,7 @@ from hubplan.errors import InputError
 from hubplan.parts.history import Demand, in_order
 from hubplan.runs.parts.inputs.calendar import (
     Notes,
+    even_spacing,
     months_of_lines,
     months_wanted,
     unknown_months,
@@ -87,6 +88,11 @@ def _from_lines(
         source, table, table["quantity"] < 0, lambda r: f"quantity is {r['quantity']:g}, {NEGATIVE}"
     )
     table, months = months_of_lines(source, table, settings, notes)
+    if spacing := even_spacing(pd.PeriodIndex(table["month"].unique())):
+        notes.warnings.append(
+            f"{name_of(source)} has rows only every {spacing} months, and each counts for its own "
+            "month alone. If they are totals of longer periods, share them over their months."
+        )
     lines = without_other_demand(source, table, settings, notes)
     parts = in_order(lines["part"])
     lines = lines[lines["month"].between(months[0], months[-1])]
@@ -175,6 +181,11 @@ def _header_months(sheet: Sheet, headed: list[int], settings: Settings) -> dict[
         raise InputError(
             f"{place}: the columns {listing(same)} all lie in {month}. Give one column per month, "
             "or a long table of part, date and quantity."
+        )
+    if spacing := even_spacing(months):
+        raise InputError(
+            f"{place}: the columns lie {spacing} months apart, so each seems to hold the demand of "
+            f"{spacing} months. Give one column per month."
         )
     return dict(zip(headers, months, strict=True))
 

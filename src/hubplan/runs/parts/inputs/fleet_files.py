@@ -43,6 +43,7 @@ REASONS = {name: name for name in (FAILURE, "upgrade", "decommission", "preventi
 }
 SIGNS = {"install": 1, "discard": -1}
 MOST_LEVELS = 8
+NO_DATE = ("1899-12-30", "1899-12-31", "1900-01-01", "1970-01-01")  # how systems write day zero
 INSTALL_DATE = Column("install_date", "date", aliases=("installed", "installed_on", "fitted_on"))
 LABELS = (LOCATION, optional("customer", "text"))
 COUNT = replace(QUANTITY, aliases=("qty", "count", "units"))
@@ -90,7 +91,7 @@ def read_units(
     _refuse_faulty_units(source, table)
     notes.understood.append(
         f"{sheet.source}: {counted(int(table['quantity'].sum()), 'fitted unit')} of "
-        f"{counted(table['part'].nunique(), 'part')}."
+        f"{counted(table['part'].nunique(), 'part')}, past and present."
     )
     if unknown := int((table["removal_date"].notna() & table["reason"].eq(UNKNOWN)).sum()):
         notes.warnings.append(
@@ -176,6 +177,15 @@ def _refuse_odd_counts(source: Source, table: pd.DataFrame) -> None:
 
 def _refuse_faulty_units(source: Source, table: pd.DataFrame) -> None:
     _refuse_odd_counts(source, table)
+    refuse(
+        source,
+        table,
+        table["install_date"].isin(pd.to_datetime(NO_DATE)),
+        lambda row: (
+            f"the install_date {row['install_date']:%Y-%m-%d} stands for an unknown date, and "
+            "would distort every age. Enter an estimate."
+        ),
+    )
     refuse(
         source,
         table,
