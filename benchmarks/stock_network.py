@@ -15,7 +15,7 @@ from benchmarks.stock_cases import print_command_time, print_table
 from hubplan.parts.stock.network.simulated import region_tables
 from hubplan.runs.parts.demo import stock_examples
 
-WAITS = ("promised", "simulated, shareable", "simulated, held")
+WAITS = ["promised", "simulated, shareable", "simulated, held"]
 
 
 def local(region: dict[str, pd.DataFrame]) -> bool:

@@ -60,6 +60,7 @@ def test_the_api_with_settings(settings, order, words):
         ("parts", "0.05,4000,0,6000", "0.05,4000,0,2000", "no surcharge"),
         ("parts", "0.01,9000", "0.01,0", "A price of zero"),
         ("parts", "salvage_value", "on_hand", "takes no account of 'on_hand'"),
+        ("parts", "salvage_value", "lead_time_days", "The longest is 100 days"),
         ("parts", "P2,", "P1,", "its own stock"),
     ],
 )

@@ -247,6 +247,7 @@ ROBUST = ("--model", "lost-sales")
             "does not work on the set budget",
         ),
         (THREE, (*ROBUST, "robust_method=poisson-exact", "robust_groups=2"), "splits a robust"),
+        (THREE, (*ROBUST, "growth_low=3"), "above parts.growth_high"),
         (THREE.replace("unit_price", "price old"), ROBUST, "no column 'unit_price'"),
         (
             "part,unit_price,lead_time_days,max_demand_lt\na,1,0.01,4\nb,1,30,4\nc,1,30,4\n",
@@ -373,3 +374,14 @@ def test_each_parts_level_at_every_target():
     result = run({"part": ["a", "b"], "lead_time_months": 1}, wide(a=range(10), b=[2] * 10))
     levels = result.tables["stock_by_target"].set_index(["part", "target"])["level"]
     assert (levels["a"].tolist(), set(levels["b"])) == ([6, 7, 8, 8, 9, 9, 9], {2})
+
+
+def test_a_replay_shorter_than_every_lead_time_proves_nothing():
+    summary = run({"part": [*"abc"], "lead_time_months": 6}, USED).record.summary
+    assert "too few to measure a cycle service level" in summary[1]
+
+
+def test_nearly_all_does_not_read_as_all():
+    parts = {"part": ["a"], "unit_price": 1, "lead_time_days": 9, "max_demand_lt": 3}
+    headline = run(parts, None, "backorders", target_fill_rate=0.9999).record.summary[0]
+    assert headline.endswith("fill rate of 99.990%.")

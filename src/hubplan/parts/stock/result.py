@@ -23,7 +23,10 @@ class Service:
     def text(self, value: float) -> str:
         if np.isnan(value):
             return "undefined"
-        return f"{value:,.{1 if value >= 10 else 3}f} {self.unit}" if self.unit else f"{value:.1%}"
+        if self.unit:
+            return f"{value:,.{1 if value >= 10 else 3}f} {self.unit}"
+        # Nearly all must not read as all.
+        return f"{value:.3%}" if 0.999 < round(value, 9) < 1 else f"{value:.1%}"
 
     def meets(self, achieved: Any, target: Any) -> Any:
         return achieved <= target + 1e-9 if self.unit else achieved >= target - 1e-9

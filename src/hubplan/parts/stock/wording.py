@@ -28,8 +28,13 @@ def replay_outcome(result: StockResult, currency: str) -> list[str]:
     if curve is None or not curve["recommended"].any():
         return [result.evidence] if result.evidence else []
     chosen = curve[curve["recommended"]].iloc[0]
+    if np.isnan(chosen["achieved"]):
+        return [
+            f"The months kept back were too few to measure a {service.name}, so this plan is "
+            "untested. Raise parts.replay_months, or give more months."
+        ]
     achieved = f"This method achieved a {service.name} of {service.text(chosen['achieved'])}"
-    if np.isnan(target) or np.isnan(chosen["achieved"]):
+    if np.isnan(target):
         return [f"{achieved}. {result.evidence}"]
     if service.meets(chosen["achieved"], target):
         return [f"{achieved}, which meets the target. {result.evidence}"]

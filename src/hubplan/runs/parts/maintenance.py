@@ -109,7 +109,7 @@ def _result(orders: pd.DataFrame, read: ReadShop) -> list[str]:
 
 
 def _evidence(costs: pd.DataFrame, months: int, estimate: str, currency: str) -> list[str]:
-    own, opening = costs.iloc[0], f"In a replay of the last {months} months"
+    own, opening = costs.iloc[0], f"In a replay of the last {counted(months, 'month')}"
     if np.isnan(own["saving"]):
         return [f"{opening}, ordering on history alone cost nothing, so no saving is defined."]
     sentences = [

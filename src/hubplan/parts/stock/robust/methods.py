@@ -45,6 +45,11 @@ def check_choices(model: Model) -> None:
                 f"parts.{key} is {value}, which the model {name} does not have. "
                 f"It has {listing(known)}."
             )
+    if settings.growth_low > settings.growth_high:
+        raise SettingsError(
+            f"parts.growth_low is {settings.growth_low:g}, above parts.growth_high. Raise that one "
+            "too, or the upper bounds would not grow."
+        )
     if method in POISSON and settings.robust_groups > 1:
         raise SettingsError(
             f"parts.robust_groups splits a robust plan, and {method} is none. Unset one of them."

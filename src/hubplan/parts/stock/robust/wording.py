@@ -148,7 +148,8 @@ def warnings(model: Model, plan: Plan, levels: pd.DataFrame) -> list[str]:
     expected = case.column("ifr_per_machine_year", 0) > 0
     named = {
         ZERO_LEAD_TIME: days == 0,
-        "A part with a price of zero is stocked for its largest demand": model.holding == 0,
+        "A part with a price of zero is stocked for any demand that is foreseen": model.holding
+        == 0,
         "Without any evidence of demand, no stock is planned": (source == "no evidence")
         & (days > 0),
         f"The bounds rest on fewer than {FEW_LEAD_TIMES} lead times of history": few & (days > 0),

@@ -32,7 +32,8 @@ def maintenance_inputs(seed: int, pairs: int = 80) -> dict[str, pd.DataFrame]:
         }
     )
     past = rows["month"] <= last_month()
-    done = rows[past & (rows["tasks"] > 0)].rename(columns={"tasks": "tasks_done"})
+    listed = (rows["tasks"] > 0) | (rows["month"] == last_month())  # which ends the history
+    done = rows[past & listed].rename(columns={"tasks": "tasks_done"})
     plan = rows[~past].rename(columns={"tasks": "tasks_planned"})
     on_hand, arriving = np.random.default_rng(seed).poisson([[1.2], [0.3]], (2, pairs))
     costs = {f"{kind}_cost": cost for kind, cost in vars(shop.costs).items()}

@@ -184,8 +184,8 @@ def _plan(
         raise InputError(
             f"The history ends with {now - 1}, so the order is for {now}, but "
             f"{name_of(source)} has no row for that month: it runs from {plan['month'].min()} "
-            f"to {plan['month'].max()}. Add the missing months to the plan or to the history, or "
-            "set data.last_month."
+            f"to {plan['month'].max()}. Add the missing months to the plan or to the history. If "
+            "the last months had no tasks, set data.last_month to the last of them."
         )
     months = pd.period_range(now, periods=settings.parts.maintenance_plan_months + 1)
     planned = _by_month(plan, "tasks_planned", pd.Index(pairs["component"]), months)
@@ -201,6 +201,12 @@ def _plan(
     }
     for remark, names in remarks.items():
         notes.warnings += naming(remark, in_order(names), "component")
+    repeated = plan["component"][
+        plan.duplicated(["component", "month"]) & plan["month"].isin(months)
+    ]
+    notes.understood += naming(
+        "Several planned rows of one month are added up", repeated, "component"
+    )
     notes.understood.append(
         f"{name_of(source)}: used for {now} to {months[-1]}, by parts.maintenance_plan_months."
     )

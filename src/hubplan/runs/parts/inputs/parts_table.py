@@ -26,10 +26,12 @@ from hubplan.tables.sheet import Mask, Sheet
 from hubplan.tables.small import open_sheet, table_of
 
 PRICE = optional("unit_price", "number", "price", "unit_cost", "cost_price", "standard_cost")
+_WEEKS = optional("lead_time_weeks", "number", "lead_weeks")
+_MONTHS = optional("lead_time_months", "number", "lead_months", "lead_time_periods")
 LEAD_TIMES = {
     optional("lead_time_days", "number", "lead_days", "supplier_lead_days"): 1.0,
-    optional("lead_time_weeks", "number", "lead_weeks"): 7.0,
-    optional("lead_time_months", "number", "lead_months", "lead_time_periods"): DAYS_PER_MONTH,
+    replace(_WEEKS, under_thousand=True): 7.0,
+    replace(_MONTHS, under_thousand=True): DAYS_PER_MONTH,
 }
 CURRENT_LEVEL = optional(
     "current_level", "number", "current_stock_level", "base_stock", "stock_level"

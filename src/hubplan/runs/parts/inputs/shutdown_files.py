@@ -183,6 +183,11 @@ def _parts(
     }
     for remark, rows in remarks.items():
         notes.warnings += naming(remark, table["part"][rows])
+    if "lead_time_days" in table and table["lead_time_days"].max() > 0:
+        notes.warnings.append(
+            "Lead times are not checked against the start, which the tables do not give. The "
+            f"longest is {table['lead_time_days'].max():,.0f} days: order in time."
+        )
     instant = table["part"][table["emergency_days"] == 0]
     notes.understood += naming("An emergency supply of 0 days delays nothing", instant)
     return replace(parts, table=table.set_axis(parts.table.index))

@@ -97,6 +97,7 @@ def _current(parts: PartsTable, settings: Settings, notes: Notes) -> Ints | None
         table["current_level"] = (
             rows.set_index("part")["reorder_point"].reindex(table.index).fillna(0)
         )
+        notes.understood.append(f"{path}: today's reorder points. A part without one has 0.")
     refuse_fractions(parts.source, table, "current_level")
     known = "current_level" in table and table["current_level"].notna().all()
     return table["current_level"].to_numpy(int) if known else None

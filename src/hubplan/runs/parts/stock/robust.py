@@ -28,7 +28,7 @@ SHARED = (
     MIN_LEVEL,
     CURRENT_LEVEL,
     *STOCK,
-    optional("ifr_per_machine_year", "number", "ifr"),
+    replace(optional("ifr_per_machine_year", "number", "ifr"), under_thousand=True),
 )
 COLUMNS = {
     LOST_SALES: (),
