@@ -78,3 +78,11 @@ def test_the_bare_loop_grows_the_trees_of_xgboost_train():
     theirs = xgboost.train(options, xgboost.DMatrix(features, target, weight=weight), 12)
     ours = Boosted.learn(features, target, weight, params | {"rounds": 12}, seed=7)
     assert ours.output(features).tolist() == theirs.inplace_predict(features).tolist()
+
+
+@pytest.mark.parametrize("learner", [Boosted, Forest])
+def test_trees_refuse_rows_of_another_width(learner):
+    features, target, weight = examples()
+    params = {name: one.default for name, one in learner.tunables(pooled=True).items()}
+    with pytest.raises(ValueError, match=r"(?i)feature"):
+        learner.learn(features, target, weight, params, seed=0).output(features[:, :-1])

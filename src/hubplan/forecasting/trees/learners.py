@@ -127,7 +127,9 @@ class Forest:
         return cls(forest)
 
     def output(self, features: Floats) -> Floats:
-        rows = np.ascontiguousarray(features, np.float32)
+        rows, learnt = np.ascontiguousarray(features, np.float32), self.forest.n_features_in_
+        if rows.shape[1] != learnt:  # a bare tree would read past the row's end
+            raise ValueError(f"it learnt from {learnt} features and is given {rows.shape[1]}")
         return np.mean([tree.tree_.predict(rows)[:, 0] for tree in self.forest.estimators_], axis=0)
 
     def contributions(self, features: Floats) -> tuple[Floats, float]:
