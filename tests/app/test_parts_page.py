@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 from hubplan.app.parts_desk import DEMAND, PARTS, PartsDesk
 from hubplan.errors import SettingsError
@@ -20,6 +21,8 @@ def test_from_two_uploads_to_the_curve_and_the_list(visit, tmp_path, monkeypatch
     with serving(tmp_path) as (_, address):
         planner = Planner(visit(address))
         planner.opens("Stock levels")
+        held_back = []  # as on a slow line: the target's field is drawn only after a second run
+        planner.page.route("**/NumberInput*.js", lambda route: held_back.append(route))
 
         def upload(name, table):
             content = table.to_csv(index=False).encode()
@@ -30,6 +33,9 @@ def test_from_two_uploads_to_the_curve_and_the_list(visit, tmp_path, monkeypatch
 
         upload("short.csv", parts[1:])
         upload("used.csv", demand)
+        (script,) = held_back
+        script.continue_()
+        expect(planner.field("Lead times without a shortage")).to_have_value("95")
         planner.sees(f"short.csv has no row for 1 part of used.csv: '{MARKUP}'")
         planner.page.get_by_role("button", name="Remove").first.click()
         upload("prices.csv", parts)

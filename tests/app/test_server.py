@@ -50,7 +50,7 @@ def test_without_the_extra_it_says_how_to_install_it(hubplan, monkeypatch):
     monkeypatch.setitem(sys.modules, "streamlit", None)
     outcome = hubplan("app")
     assert outcome.code == 2
-    assert "pip install 'hubplan[app]'" in outcome.err
+    assert "`make app`" in outcome.err
 
 
 def test_wrong_settings_stop_it_before_it_listens(hubplan):

@@ -1,7 +1,7 @@
 """Widgets that show and edit the entries.
 
-Streamlit forgets a widget that is not drawn, so the entries are the only memory: a widget is given
-its value from them, and writes back to them the moment that it changes.
+The entries are the only memory that counts: a widget is given its value from them, and writes back
+to them the moment that it changes.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -21,7 +21,9 @@ def bound(name: str, value: Any, write: Callable[[Any], None]) -> dict[str, Any]
     state = st.session_state
     if name not in state or state[name] != value:  # setting it needlessly would undo typing
         state[name] = value
-    return {"key": name, "on_change": lambda: write(state[name])}
+    # Streamlit otherwise sends a value only once. A widget that the browser is slow to draw would
+    # miss it, and then report its own default as the user's change.
+    return {"key": name, "on_change": lambda: write(state[name]), "persist_state": "session"}
 
 
 @dataclass(frozen=True)
