@@ -198,3 +198,17 @@ def test_any_bytes_end_in_a_result_or_a_refusal(hubplan, content):
     Path("export").write_bytes(content)
     outcome = hubplan("check", "export")
     assert outcome.code == 0 or (outcome.code == 2 and outcome.err.startswith("Error: export"))
+
+
+@pytest.mark.parametrize("count", [127, 128, 129, 257])
+def test_sites_and_flows_stay_apart_whatever_the_width_of_their_codes(count):
+    names = [f"n{number:03}" for number in range(count)]
+    rows = [
+        (month, site, flow, number + 1)
+        for month in ("2024-01", "2024-02", "2024-03")
+        for number, name in enumerate(names)
+        for site, flow in ((name, "one flow"), ("one site", name))
+    ]
+    frame = pd.DataFrame(rows, columns=["month", "site", "flow", "minutes"])
+    table = read_workload(frame, Settings()).table.astype({"month": str})
+    assert sorted(table[frame.columns].itertuples(index=False, name=None)) == sorted(rows)

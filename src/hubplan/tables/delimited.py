@@ -100,10 +100,14 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _is_utf8(content: bytes) -> bool:
+    """By Arrow, which unlike `decode` makes no copy."""
+    ends = pa.py_buffer(np.array([0, len(content)], np.int64))
+    text = pa.Array.from_buffers(pa.large_string(), 1, [None, ends, pa.py_buffer(content)])
     try:
-        return content.isascii() or bool(content.decode())
-    except UnicodeDecodeError:
+        text.validate(full=True)
+    except pa.ArrowInvalid:
         return False
+    return True
 
 
 def _count_lines(content: bytes) -> int:

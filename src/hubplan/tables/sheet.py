@@ -100,10 +100,16 @@ class Stored:
         return _encode(self.values)
 
     def _take(self, positions: Ints) -> pa.ChunkedArray:
-        # `take` would first copy all chunks into one.
-        wanted = np.zeros(len(self.values), bool)
-        wanted[positions] = True
-        return self.values.filter(pa.array(wanted))
+        # Chunk by chunk, since `take` on the whole would first copy them all into one.
+        chunks = self.values.chunks
+        starts = np.cumsum([0, *map(len, chunks)])
+        parts = np.split(positions, np.searchsorted(positions, starts[1:-1]))
+        taken = [
+            chunk.take(own - start)
+            for chunk, start, own in zip(chunks, starts, parts, strict=False)
+            if len(own)
+        ]
+        return pa.chunked_array(taken, self.values.type)
 
 
 @dataclass(frozen=True)
@@ -160,9 +166,10 @@ class Sheet:
 
     def sample(self, size: int = 200) -> Self:
         """Rows from all over the table."""
-        keep = np.zeros(len(self), bool)
-        keep[:: max(len(self) // size, 1)] = True
-        return self.select(keep)
+        if (step := len(self) // size) <= 1:
+            return self
+        stored = np.arange(0, len(self), step) if self.positions is None else self.positions[::step]
+        return replace(self, rows=self.rows[::step], positions=stored)
 
     def blank(self, column: int) -> Mask:
         if self.positions is None:
@@ -220,9 +227,10 @@ def _blank(texts: pa.Array) -> Mask:
 
 def _compacted(codes: Ints, distinct: pa.Array) -> tuple[Ints, pa.Array]:
     in_use = np.zeros(len(distinct), bool)
-    in_use[codes] = True
-    if in_use.all():
-        return codes, distinct
+    for some in (codes[:: max(len(codes) // 100_000, 1)], codes):  # a sample mostly has them all
+        in_use[some] = True
+        if in_use.all():
+            return codes, distinct
     return (np.cumsum(in_use, dtype=np.int32) - 1)[codes], distinct.filter(pa.array(in_use))
 
 

@@ -29,7 +29,13 @@ class Names:
 
     def keys(self) -> Ints:
         """Codes that are equal for spellings of one name."""
-        return pd.factorize(np.array(list(map(name_key, self.texts)), object))[0][self.codes]
+        keys = pd.factorize(np.array(list(map(name_key, self.texts)), object))[0]
+        return keys.astype(narrowest(len(keys)))[self.codes]
+
+
+def narrowest(count: int) -> np.dtype[np.integer[Any]]:
+    """The smallest type for codes below `count`. On millions of rows, bytes are time."""
+    return np.min_scalar_type(-count - 1)
 
 
 def merge_names(parts: Sequence[Names]) -> Names:
@@ -44,8 +50,9 @@ def merge_names(parts: Sequence[Names]) -> Names:
         for seen in spellings.values()
     )
     place = {name_key(text): code for code, text in enumerate(texts)}
+    narrow = narrowest(len(texts))
     codes = [
-        np.array([place.get(name_key(text), 0) for text in part.texts], np.int32)[part.codes]
+        np.array([place.get(name_key(text), 0) for text in part.texts], narrow)[part.codes]
         for part in parts
     ]
     return Names(joined(codes), texts)
@@ -120,9 +127,10 @@ def first_day(month: int | np.integer[Any]) -> np.datetime64:
 
 def groups(codes: Ints) -> Iterator[tuple[int, Ints]]:
     """Each code, a small whole number, with the positions that have it."""
-    order = np.argsort(codes.astype(np.int16), kind="stable")
-    ends = np.cumsum(np.bincount(codes))
-    for code, positions in enumerate(np.split(order, ends[:-1])):
+    order = np.argsort(codes, kind="stable")  # a radix sort, for narrow codes
+    later_codes = np.arange(1, int(codes.max(initial=0)) + 1, dtype=codes.dtype)
+    starts = np.searchsorted(codes, later_codes, sorter=order)
+    for code, positions in enumerate(np.split(order, starts)):
         if len(positions):
             yield code, positions
 
@@ -139,8 +147,9 @@ def combined_key(*columns: np.ndarray[Any, Any]) -> Ints:
             key, codes = pd.factorize(key)[0], pd.factorize(codes)[0]
             size, low, high = int(key.max()) + 1, 0, int(codes.max())
         if high > low:
+            if size > 1:
+                key *= high - low + 1
             size *= high - low + 1
-            key *= high - low + 1
             key += codes
             key -= low
     return key
@@ -148,6 +157,8 @@ def combined_key(*columns: np.ndarray[Any, Any]) -> Ints:
 
 def has_twin(key: Ints) -> Mask:
     """Where another record has the same key. Sorting finds that quicker than hashing."""
+    if (key[1:] > key[:-1]).all():  # as the ids in an export often are
+        return np.zeros(len(key), bool)
     ordered = np.sort(key)
     twins = ordered[1:][ordered[1:] == ordered[:-1]]
     return (

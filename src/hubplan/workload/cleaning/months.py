@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -56,12 +57,13 @@ def site_months(site: str, records: Records, settings: Settings, context: Contex
     spill = np.zeros(len(records))
     if (weekly := records.live & (records.span == WEEK)).any():
         spill[weekly] = coverage.share_in_next_month(records.day[weekly], settings.calendar)
-    last_seen = int((records.month + (spill > 0))[records.live].max())
-    incomplete = dict(_incomplete_months(records, spill, settings, context))
-    reasons = _Months(settings, incomplete)
+    spills = spill > 0
+    reached = np.union1d(pd.unique(records.month[records.live]), records.month[spills] + 1)
+    incomplete = dict(_incomplete_months(records, reached, settings, context))
+    reasons = _MonthReasons(settings, incomplete)
     here, there = reasons.of(records.month), reasons.of(records.month + 1)
-    counts_here = (here == Reason.USED) & (spill < 1)
-    counts_there = (there == Reason.USED) & (spill > 0)
+    counts_here = (here == Reason.USED.value) & (spill < 1)
+    counts_there = (there == Reason.USED.value) & spills
     lost = records.live & ~counts_here & ~counts_there
     records.reason[lost] = np.where(spill < 1, here, there)[lost]
     findings = [
@@ -75,7 +77,8 @@ def site_months(site: str, records: Records, settings: Settings, context: Contex
     used = records.live
     own = records.take(used)
     flows = mapped_flows(Names(own.flow, context.flows), settings.data)
-    limits.FLOWS.check(len(flows.texts), f"{context.source}, site {quoted(site)},")
+    place = f"{context.source}, site {quoted(site)},"
+    limits.FLOWS.check(len(flows.texts), place)
     minutes = own.amount
     if context.to_minutes:
         minutes = in_minutes(own, flows, settings.data, context.source)
@@ -84,15 +87,12 @@ def site_months(site: str, records: Records, settings: Settings, context: Contex
         records.reason[np.flatnonzero(used)[peaks]] = Reason.UNREALISTIC
         minutes = np.where(peaks, 0, minutes)
 
-    parts = [
-        (own.month, minutes * (1 - spill[used]), counts_here[used]),
-        (own.month + 1, minutes * spill[used], counts_there[used]),
-    ]
-    table = _monthly_table(
-        parts, flows, own, settings, reasons, f"{context.source}, site {quoted(site)},"
-    )
+    shares = _Shares(own.month, flows.codes, minutes)
+    if weekly.any():
+        shares = shares.split(spill[used], counts_here[used], counts_there[used])
+    table = _monthly_table(shares, flows.texts, own, settings, reasons, place)
     last = table.index[-1].ordinal
-    settled = last < last_seen or month_text(last) == settings.data.last_month
+    settled = last < reached[-1] or month_text(last) == settings.data.last_month
     in_doubt = (
         not settled
         and (own.span[own.month == last] == MONTH).any()
@@ -102,7 +102,22 @@ def site_months(site: str, records: Records, settings: Settings, context: Contex
     return SiteMonths(SiteWorkload(site, table, bool(in_doubt)), detail, findings)
 
 
-class _Months:
+class _Shares(NamedTuple):
+    """The minutes that go to a month and flow. A week that spans two months has a share in each."""
+
+    months: Ints
+    flows: Ints
+    minutes: Floats
+
+    def split(self, spill: Floats, here: Mask, there: Mask) -> "_Shares":
+        return _Shares(
+            np.concatenate((self.months[here], self.months[there] + 1)),
+            np.concatenate((self.flows[here], self.flows[there])),
+            np.concatenate(((self.minutes * (1 - spill))[here], (self.minutes * spill)[there])),
+        )
+
+
+class _MonthReasons:
     """Why whole months are left out."""
 
     def __init__(self, settings: Settings, incomplete: dict[int, str]) -> None:
@@ -121,11 +136,10 @@ class _Months:
 
 
 def _incomplete_months(
-    records: Records, spill: Floats, settings: Settings, context: Context
+    records: Records, reached: Ints, settings: Settings, context: Context
 ) -> Iterator[tuple[int, str]]:
     """Each month that the records cover only in part, with the cause in a planner's words."""
     data, live = settings.data, records.live
-    reached = np.concatenate((records.month[live], records.month[live & (spill > 0)] + 1))
     first, last = int(reached.min()), int(reached.max())
     causes = dict(_part_edges(records, first, last, settings, context))
     if (weekly := live & (records.span == WEEK)).any():
@@ -176,11 +190,11 @@ def _far_from_edge(day: np.datetime64, side: str) -> bool:
 
 
 def _peaks(own: Records, minutes: Floats, flows: Names, settings: Settings) -> Mask:
-    peaks, lines = np.zeros(len(own), bool), own.is_line
-    if lines.any():
-        peaks[lines] = unrealistic_lines(
-            minutes[lines], own.month[lines], flows.codes[lines], settings.data
-        )
+    peaks = np.zeros(len(own), bool)
+    lines = slice(None) if own.is_line.all() else own.is_line  # a slice copies nothing
+    peaks[lines] = unrealistic_lines(
+        minutes[lines], own.month[lines], flows.codes[lines], settings.data
+    )
     return peaks
 
 
@@ -196,17 +210,15 @@ def _peak_findings(site: str, minutes: Floats, days: Days) -> Iterator[Finding]:
 
 
 def _monthly_table(
-    parts: list[tuple[Ints, Floats, Mask]],
-    flows: Names,
+    shares: _Shares,
+    flows: list[str],
     own: Records,
     settings: Settings,
-    reasons: _Months,
+    reasons: _MonthReasons,
     source: str,
 ) -> pd.DataFrame:
-    months = np.concatenate([month[counts] for month, _, counts in parts])
-    minutes = np.concatenate([amount[counts] for _, amount, counts in parts])
-    codes = np.concatenate([flows.codes[counts] for _, _, counts in parts])
-    first, width = int(months.min()), len(flows.texts)
+    months, codes, minutes = shares
+    first, width = int(months.min()), len(flows)
     length = int(months.max()) - first + 1
     limits.MONTHS.check(length, source)
     sums = np.bincount((months - first) * width + codes, minutes, length * width)
@@ -221,4 +233,4 @@ def _monthly_table(
         if not zero or first + gap in reasons.incomplete:
             table[gap] = np.nan
     index = pd.PeriodIndex.from_ordinals(np.arange(first, first + length), freq="M", name="month")
-    return pd.DataFrame(table, index, pd.Index(flows.texts, name="flow"))
+    return pd.DataFrame(table, index, pd.Index(flows, name="flow"))

@@ -81,7 +81,7 @@ def _leave_out_strays(records: Records, sites: Iterable[Ints]) -> None:
         records.reason[dated & np.isin(records.month, strays)] = Reason.STRAY_DATE
         dated = records.dated
     for positions in sites:
-        own = positions[dated[positions]]
+        own = positions if dated.all() else positions[dated[positions]]
         if len(strays := coverage.stray_months(records.month[own])):
             records.reason[own[np.isin(records.month[own], strays)]] = Reason.STRAY_DATE
 

@@ -19,7 +19,7 @@ from hubplan.workload.reading.exports import Export, read_export
 from hubplan.workload.reading.filters import non_production
 from hubplan.workload.reading.shapes import Shape, first_days, shapes_of
 from hubplan.workload.reasons import Reason
-from hubplan.workload.records import SPANS, Records, joined, merge_names, month_of
+from hubplan.workload.records import SPANS, Records, joined, merge_names, month_of, narrowest
 
 
 @dataclass(frozen=True)
@@ -146,23 +146,23 @@ def _amounts(
 def _records(
     export: Export, shape: Shape, amounts: Floats, settings: Settings, number: int, first_row: int
 ) -> Records:
-    def each(value: int, dtype: type) -> Ints:
-        return np.full(len(amounts), value, dtype)
+    def each(value: int) -> Ints:
+        return np.full(len(amounts), value, narrowest(value))
 
     width, days = export.amounts_per_row, first_days(export, shape, settings.data)
     rows = np.arange(first_row, first_row + len(export.reasons), dtype=np.int32)
     records = Records(
         row=joined([rows[export.reasons == 0]] * width),
-        export=each(number, np.int32),
+        export=each(number),
         site=export.site.codes,
         flow=export.flow.codes,
         day=days,
         month=month_of(days),
-        span=each(SPANS[shape.span], np.int8),
+        span=each(SPANS[shape.span]),
         amount=amounts,
         in_minutes=np.full(len(amounts), export.layout.unit != "units"),
         is_line=np.full(len(amounts), shape.lines),
-        reason=each(Reason.USED, np.int8),
+        reason=each(Reason.USED),
     )
     not_work = non_production(export.sheet, export.layout, settings)
     records.leave_out(np.tile(not_work, width), Reason.NON_PRODUCTION)
