@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from hubplan.cli.common import Assignments, Config, Files, Out
+from hubplan.cli.common import Assignments, Config, Files, Out, warn
 
 
 def demo(config: Config = None, assignments: Assignments = None, out: Out = None) -> None:
@@ -72,12 +72,15 @@ def replan(
     from hubplan.runs import steps
     from hubplan.runs.reuse import reloaded_settings
     from hubplan.runs.storage import folder
-    from hubplan.settings import load_settings
+    from hubplan.settings.load import config_file, load_settings
 
     earlier = folder.open_run(
         run_folder or folder.latest_run(load_settings(config, assignments or []).run.workspace)
     )
     settings = reloaded_settings(earlier, config, assignments or [])
+    used, at_hand = settings.source.config, config_file(config)
+    if used and at_hand and not used.samefile(at_hand):
+        warn(f"The run's settings are in {used}. To use those here, add --config {at_hand}.")
     folder.check_destination(out, settings.files())
     run = steps.replan(earlier, settings)
     finish(run, folder.save_run(run, out))

@@ -37,7 +37,7 @@ class Recipe:
 def recipe(run: Run, workspace: Path) -> Recipe:
     run = _about_staffing_only(run)
     _refuse_changed_files(run)
-    tree = {"format_version": FORMAT_VERSION} | merge(inline_tree(run), _pinned_dates(run))
+    tree = merge({"format_version": FORMAT_VERSION}, merge(inline_tree(run), _pinned_dates(run)))
     tree["run"] = {key: value for key, value in tree.get("run", {}).items() if key == "as_of"}
     names = _plain_names(run.settings.files())
     left = {text for text in _leaves(tree) if text in names}

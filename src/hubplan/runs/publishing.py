@@ -37,7 +37,7 @@ def publish_run(
 ) -> Published:
     """Publish the run in `source`, or the latest one.
 
-    It goes to the workspace that the run was made in, unless `settings` name another. With
+    It goes to the run's own workspace, unless `settings` name another. With
     `own_plan`, a site that has a typed-in plan is committed to that, not to the recommendation.
     """
     source = source or latest_run(settings.run.workspace)

@@ -9,7 +9,6 @@ import pandas as pd
 
 from hubplan.errors import InputError
 from hubplan.planning.review import review_site
-from hubplan.results import FORMAT_VERSION
 from hubplan.runs.storage.published import FOLDER, Publication, plans_by_site, read_publications
 from hubplan.runs.storage.replace import RECORD, replacing
 from hubplan.settings import Settings
@@ -17,6 +16,8 @@ from hubplan.tables import write_csv
 from hubplan.tables.names import listing, name_key, quoted
 from hubplan.workload.ingest import read_workload
 from hubplan.workload.site import SiteWorkload
+
+FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)

@@ -64,8 +64,9 @@ def test_a_model_version_reads_new_data_with_the_defaults_of_its_day(hubplan):
         "models/0001/version.json",
         lambda version: version["settings"]["data"].update(last_month="2022-07"),
     )
-    forecast = hubplan("models", "forecast", 1, export(network(months=33))).out
-    assert forecast.splitlines()[1].startswith("North,structural,2022-08,1,")
+    outcome = hubplan("models", "forecast", 1, export(network(months=33)))
+    assert outcome.out.splitlines()[1].startswith("North,structural,2022-08,1,")
+    assert "later months are left out" in outcome.err
 
 
 def test_fields_of_a_later_release_are_passed_over(hubplan, retrain):
@@ -149,6 +150,30 @@ def test_a_rollback_in_a_copied_workspace_leaves_the_original_alone(
     assert contents(tmp_path) == before
 
 
+@pytest.mark.parametrize("run", [[], ["reports/current"]])
+def test_a_copied_workspace_publishes_and_replans_in_the_copy(
+    hubplan, retrain, tmp_path, tmp_path_factory, monkeypatch, run
+):
+    export(network(months=31))
+    retrain("--set", f"run.workspace={tmp_path}")  # as a served schedule stores it
+    before = contents(tmp_path)
+    monkeypatch.chdir(shutil.copytree(tmp_path, tmp_path_factory.mktemp("copy") / "workspace"))
+    assert hubplan("publish", *run).code == 0
+    assert "add --config hubplan.toml" in hubplan("replan", *run).err
+    assert Path("plans/0001/plan.json").exists()
+    assert len(list_runs(HERE)) == 3
+    assert contents(tmp_path) == before
+
+
+def test_a_run_named_from_another_folder_is_published_in_its_workspace(
+    hubplan, tmp_path, tmp_path_factory, monkeypatch
+):
+    monkeypatch.chdir(tmp_path_factory.mktemp("elsewhere"))
+    assert hubplan("publish", latest_run(tmp_path)).code == 0
+    assert (tmp_path / "plans/0001/plan.json").exists()
+    assert not Path("plans").exists()
+
+
 def test_a_rollback_does_not_take_another_run_for_the_versions_own(hubplan, retrain):
     first = latest_run(HERE)
     export(network(months=31))
@@ -162,6 +187,13 @@ def test_publishing_clears_what_a_killed_one_left(hubplan):
     os.utime(left, (0, 0))
     assert hubplan("publish").code == 0
     assert not left.exists()
+
+
+def test_no_run_replaces_the_files_of_a_published_plan(hubplan):
+    hubplan("publish")
+    before = contents("plans")
+    assert "is a published plan" in hubplan("replan", "--out", "plans/0001").err
+    assert contents("plans") == before
 
 
 @pytest.mark.parametrize(

@@ -16,10 +16,12 @@ from hubplan.results import FORMAT_VERSION, Run
 from hubplan.runs.storage.archive import read_archive, write_archive
 from hubplan.runs.storage.formats import DAMAGE, read_versioned
 from hubplan.runs.storage.replace import RECORD, owned_files, refuse_foreign, replacing, settled
+from hubplan.settings.schema import merge
 from hubplan.tables import write_csv
 
 REPORT, WORKBOOK, ARCHIVE = "report.html", "plan.xlsx", "run.zip"
 FEATURES, FEATURES_FORMAT_VERSION = "features_", 1
+CURRENT, DATED_PLAN = Path("reports/current"), "????-??-??_??????-plan-*"
 HEAD_BYTES = 1000  # a record's times come first, and the rest may be many megabytes
 
 
@@ -86,7 +88,7 @@ def copy_run(
 
 
 def open_run(folder: Path) -> Run:
-    # A folder has no lock until it is first replaced, which may be during the first try.
+    # A folder may have no lock file until it is replaced, which may be during the first try.
     with suppress(StorageError), settled(folder):
         return _open(folder)
     with settled(folder):
@@ -96,7 +98,7 @@ def open_run(folder: Path) -> Run:
 def _open(folder: Path) -> Run:
     try:
         read_versioned(folder / RECORD, FORMAT_VERSION)
-        return read_archive(folder / ARCHIVE)
+        return _where_it_lies(read_archive(folder / ARCHIVE), folder.resolve())
     except (FileNotFoundError, NotADirectoryError) as error:
         raise StorageError(
             f"{folder} holds no run: {Path(error.filename).name} is missing. Name a folder that "
@@ -108,9 +110,26 @@ def _open(folder: Path) -> Run:
         ) from None
 
 
+def _where_it_lies(run: Run, folder: Path) -> Run:
+    """A run in a workspace that was moved or copied must not publish to where it was made."""
+    workspace, record = folder.parent.parent, run.record
+    placed_by_hubplan = folder.match(f"reports/{DATED_PLAN}") or (
+        folder.match(CURRENT.as_posix()) and any(folder.parent.glob(DATED_PLAN))
+    )
+    made_in = Path(record.given_settings.get("run", {}).get("workspace", "."))
+    if not placed_by_hubplan or made_in.resolve() == workspace:
+        return run
+    here, source = {"run": {"workspace": str(workspace)}}, record.settings_source
+    moved = {
+        "given_settings": merge(record.given_settings, here),
+        "settings_source": source.model_copy(update={"assigned": merge(source.assigned, here)}),
+    }
+    return replace(run, record=record.model_copy(update=moved))
+
+
 def list_runs(workspace: Path) -> list[Path]:
     """The plans under `reports/`, newest first. The demo's is not one of them."""
-    records = (workspace / "reports").glob(f"*-plan-*/{RECORD}")
+    records = (workspace / "reports").glob(f"{DATED_PLAN}/{RECORD}")
     by_age = sorted(records, key=lambda record: (_made_latest(record), record), reverse=True)
     return [record.parent for record in by_age]
 

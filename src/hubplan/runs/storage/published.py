@@ -39,6 +39,10 @@ def version_folder(workspace: Path, version: int) -> Path:
     return workspace / FOLDER / f"{version:04d}"
 
 
+def is_published(folder: Path) -> bool:
+    return folder.resolve().parent.name == FOLDER and (folder / PLAN_FILE).is_file()
+
+
 def read_publications(workspace: Path) -> list[Publication]:
     """Every version, oldest first. One that cannot be trusted stops the run, and is named."""
     folder = workspace / FOLDER

@@ -15,6 +15,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from hubplan.errors import StorageError
+from hubplan.runs.storage.published import is_published
 from hubplan.runs.storage.staging import explaining_faults, flush, flush_names, staging
 
 RECORD = "run.json"
@@ -32,6 +33,8 @@ def owned_files(folder: Path) -> set[str]:
 
 
 def refuse_foreign(folder: Path, names: Collection[str]) -> None:
+    if is_published(folder):  # its copy of run.json would pass the other copies off as a run's
+        raise StorageError(f"{folder} is a published plan, which never changes. Choose another.")
     for name in sorted(set(names) - owned_files(folder)):
         if os.path.lexists(folder / name):
             raise StorageError(

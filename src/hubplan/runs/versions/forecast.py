@@ -52,10 +52,11 @@ def forecast_from(
     """
     version = read_version(workspace, number)
     histories: dict[str, History | None] = dict.fromkeys(version.sites)
+    warnings: list[str] = []
     if files:
-        histories = dict(_histories(workspace, version, files, changes))
+        histories = dict(_histories(workspace, version, files, changes, warnings))
     stored = {name_key(site): site for site in version.sites}
-    parts, warnings, failed = [], list[str](), {}
+    parts, failed = [], {}
     for site, history in histories.items():
         if name_key(site) not in stored:
             failed[site] = f"Model version {number} has no site {quoted(site)}."
@@ -71,12 +72,22 @@ def forecast_from(
 
 
 def _histories(
-    workspace: Path, version: Version, files: Sequence[Path], changes: Mapping[str, Any]
+    workspace: Path,
+    version: Version,
+    files: Sequence[Path],
+    changes: Mapping[str, Any],
+    warnings: list[str],
 ) -> dict[str, History]:
     folder = version_folder(workspace, version.number)
     stored = with_defaults_of_then(version.given_settings, version.settings, folder)
     # Staffing inputs play no part in a forecast, and the version's may be long gone.
-    prepared = prepare(files, checked_settings(_reading(merge(stored, changes))), True)
+    settings = checked_settings(_reading(merge(stored, changes)))
+    if (end := settings.data.last_month) and "last_month" not in changes.get("data", {}):
+        warnings.append(
+            f"Model version {version.number} was made with data.last_month = {end}, so later "
+            "months are left out. Use --set data.last_month=YYYY-MM to read them."
+        )
+    prepared = prepare(files, settings, True)
     if (last := str(prepared.workload.last_month)) < version.last_month:
         raise InputError(
             f"The data ends in {last}, but model version {version.number} learnt from months up "

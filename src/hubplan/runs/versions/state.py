@@ -9,12 +9,12 @@ from filelock import FileLock, Timeout
 from pydantic import BaseModel
 
 from hubplan.errors import StorageError
+from hubplan.runs.storage.folder import CURRENT
 from hubplan.runs.storage.staging import explaining_faults, write_whole
 from hubplan.runs.versions.store import FOLDER, read_stored
 
 FORMAT_VERSION = 1
 FILE = "schedule.json"
-CURRENT = Path("reports/current")
 
 
 class State(BaseModel):
