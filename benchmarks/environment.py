@@ -79,8 +79,6 @@ def verdict(name: str, ratio: float, *, least: float = 0, most: float = float("i
     """Print a ratio beside its target, and return whether it misses."""
     missed = not least <= ratio <= most
     target = f"at least {least:g}" if least else f"at most {most:g}"
-    print(
-        f"{name}: {ratio:,.{3 if ratio < 1 else 2}f} (target: {target}){' MISSED' if missed else ''}",
-        flush=True,
-    )
+    figure = f"{ratio:,.{3 if ratio < 1 else 2}f}"
+    print(f"{name}: {figure} (target: {target}){' MISSED' if missed else ''}", flush=True)
     return missed

@@ -1,5 +1,6 @@
 # hubplan's scheduled run, for a team with its own Prefect server and work pool.
-# Set the pool and the paths, then run: prefect deploy --prefect-file pipelines/prefect.yaml --all
+# Create the pool, set its name and the paths here, then run:
+#   prefect deploy --prefect-file pipelines/prefect.yaml --all
 name: hubplan
 
 # Nothing is built or fetched: the pool's workers have hubplan installed.

@@ -49,14 +49,14 @@ def test_sites_are_tasks_only_where_workers_can_report_them(api, worker, reachab
 
 
 def test_a_worker_with_other_code_fails_the_site_instead_of_differing():
-    from hubplan.pipelines.cluster import train_site
+    from hubplan.pipelines.cluster import run_on_worker
     from hubplan.pipelines.tasks import Sealed
     from hubplan.runs.inputs.prepare import prepare
     from hubplan.settings import Settings
     from tests.runs.unattended.network import network
 
     (job,) = prepare(network(), Settings(), True).jobs
-    assert "another hubplan" in train_site(Sealed(job), "other code").value.record.reason
+    assert "another hubplan" in run_on_worker(Sealed(job), "other code").value.record.reason
 
 
 def test_a_port_in_use_is_explained(tmp_path, monkeypatch):
@@ -68,6 +68,14 @@ def test_a_port_in_use_is_explained(tmp_path, monkeypatch):
         starting = prefect_server(tmp_path, port=taken.getsockname()[1])
         with pytest.raises(ServiceError, match=r"pipeline\.port"), starting:
             pass
+
+
+def test_a_schedule_that_only_prefect_refuses_is_explained():
+    from hubplan.errors import SettingsError
+    from hubplan.pipelines.serving import schedule_of
+
+    with pytest.raises(SettingsError, match="Prefect cannot schedule"):
+        schedule_of(load_settings(None, ["pipeline.cron=0 6 LW * *"]).pipeline)
 
 
 def test_the_example_deployment_fits_the_flow():

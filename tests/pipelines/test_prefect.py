@@ -1,20 +1,28 @@
 """The flows against a real Prefect server and a real Dask cluster, all on the loopback address."""
 
+import itertools
 import json
+import logging
 import os
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import httpx
 import pytest
 
+from hubplan.errors import ServiceError
+from hubplan.runs.inputs.prepare import prepare
+from hubplan.settings import Settings
+from tests.manual import commands
 from tests.pipelines.processes import free_port, started, still_running, until
 from tests.runs.unattended.network import FAST, contents, export, network, record, tables
 from tests.runs.unattended.receiver import SECRET, receiving
 
 pytestmark = pytest.mark.xdist_group("prefect")
 HUBPLAN = "-m", "hubplan"
+SERVE, _, ON_DASK = commands("docs/scheduling.md")
 SITE = "<b>North</b> | [x](y)"
 
 
@@ -41,6 +49,19 @@ class Served:
         query = {"flow_runs": final | filters, "sort": "START_TIME_ASC"}
         return self.ask("/flow_runs/filter", query)
 
+    def end_schedule(self):
+        """Once it has fired, and while that run lasts: at any other time the runner may be
+        taking up one of the runs that go with the schedule, and would log a traceback."""
+        fired = {
+            "deployment_id": {"is_null_": False},
+            "state": {"type": {"not_any_": ["SCHEDULED"]}},
+        }
+        runs = until(lambda: self.ask("/flow_runs/filter", {"flow_runs": fired}), "a run", pause=1)
+        path = f"/deployments/{runs[0]['deployment_id']}/schedules"
+        (schedule,) = self.ask(path, method="GET")
+        self.ask(f"{path}/{schedule['id']}", method="DELETE")
+        return schedule["schedule"]
+
     def next_run(self, deployment):
         """Have the server schedule a run for now, which saves waiting for the next minute."""
         run = self.ask(
@@ -55,24 +76,24 @@ def serving(folder, cron):
     (folder / "hubplan.toml").write_text(FAST)
     port = free_port()
     with receiving() as webhook:
-        rules = (
-            f"cron={cron}",
-            "timezone=Asia/Kolkata",
-            f"port={port}",
-            f"webhook={webhook.address}",
-        )
-        options = [f"--set=pipeline.{rule}" for rule in (*rules, "retry_seconds=0")]
-        command = *HUBPLAN, "pipeline", "serve", "exports", *options
+        rules = f"cron={cron}", f"port={port}", f"webhook={webhook.address}", "retry_seconds=0"
+        command = *HUBPLAN, *SERVE, *(f"--set=pipeline.{rule}" for rule in rules)
         with started(folder, *command, PREFECT_RUNNER_POLL_FREQUENCY="1") as running:
             until(lambda: "Serving" in running.output, "the deployment", running.process)
             served = Served(running, port, webhook)
-            until(lambda: served.ask("/deployments/filter"), "the deployment", running.process)
+
+            def polled():  # until then a signal may find Prefect half started
+                return [one["status"] for one in served.ask("/deployments/filter")] == ["READY"]
+
+            until(polled, "the deployment", running.process)
             yield served
 
 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("served"), "* * * * *") as served:
+    folder = tmp_path_factory.mktemp("served")
+    with ThreadPoolExecutor(1) as meanwhile, serving(folder, "* * * * *") as served:
+        served.schedule = meanwhile.submit(served.end_schedule)
         yield served
 
 
@@ -119,31 +140,37 @@ def test_a_flow_with_a_temporary_server_gives_the_tables_of_plan(served, hubplan
 
 @contextmanager
 def dask_cluster(folder, workers):
-    """Its address and its workers, each of which has a folder of its own."""
+    """Its address, its scheduler and its workers, each of which has a folder of its own."""
     address = f"tcp://127.0.0.1:{free_port()}"
     on_loopback = "--no-dashboard", "--dashboard-address=127.0.0.1:0"
     scheduler = "-m", "distributed.cli.dask_scheduler", f"--host={address}", *on_loopback
     worker = "-m", "distributed.cli.dask_worker", address, "--host=127.0.0.1", *on_loopback
     with ExitStack() as stack:
-        stack.enter_context(started(folder / "scheduler", *scheduler))
+        head = stack.enter_context(started(folder / "scheduler", *scheduler))
+        until(lambda: "Scheduler at" in head.output, "the scheduler", head.process)
         members = []
         for own in (folder / f"worker-{number}" for number in range(workers)):
             options = "--nthreads=1", "--no-nanny", f"--local-directory={own}"
             members.append(stack.enter_context(started(own, *worker, *options)))
         for member in members:
             until(lambda one=member: "Registered to" in one.output, "a worker", member.process)
-        yield address, members
+        yield address, head, members
 
 
 def test_dask_gives_the_same_tables_though_a_worker_is_killed(served, hubplan, tmp_path):
     expected = local_tables(hubplan, network([f"Site {number}" for number in range(8)]))
-    with dask_cluster(tmp_path, workers=2) as (address, workers), ExitStack() as stack:
-        dask = "--set", f"pipeline.dask_address={address}"
-        running = stack.enter_context(flow_run(tmp_path, *dask, PREFECT_API_URL=served.api))
+    with dask_cluster(tmp_path, workers=2) as (address, _, workers), ExitStack() as stack:
+        Path("exports").mkdir()
+        Path("export.csv").rename("exports/export.csv")
+        words = [word.replace("tcp://127.0.0.1:8786", address) for word in ON_DASK]
+        command = *HUBPLAN, *words, "--out", "flow"
+        # Frozen, it is still given sites, so the run cannot end before the kill.
+        workers[0].process.send_signal(signal.SIGSTOP)
+        running = stack.enter_context(started(tmp_path, *command, PREFECT_API_URL=served.api))
         done = tmp_path / ".hubplan" / "resume"
-        until(lambda: list(done.glob("*.zip")), "a finished site", running.process, pause=0.02)
-        workers[0].process.kill()
+        until(lambda: list(done.glob("*.zip")), "a finished site", running.process)
         assert len(list(done.glob("*.zip"))) < 8
+        workers[0].process.kill()
         assert running.wait() == 0, running.output
     assert tables("flow") == expected
     assert_quiet(running)
@@ -159,13 +186,36 @@ def test_dask_gives_the_same_tables_though_a_worker_is_killed(served, hubplan, t
 
 def test_a_cluster_without_workers_fails_the_run_instead_of_hanging(served, tmp_path):
     export(network(), tmp_path / "export.csv")
-    with dask_cluster(tmp_path, workers=0) as (address, _):
-        until(lambda: "Scheduler at" in (tmp_path / "scheduler/.output").read_text(), "Dask")
+    with dask_cluster(tmp_path, workers=0) as (address, _, _):
         dask = f"--set=pipeline.dask_address={address}", "--set=pipeline.dask_wait_seconds=1"
         with flow_run(tmp_path, *dask, PREFECT_API_URL=served.api) as running:
             assert running.wait() == 2, running.output
     assert "has had no workers" in running.output
     assert_quiet(running)
+
+
+def test_a_lost_scheduler_is_explained_without_a_traceback(tmp_path, monkeypatch, caplog):
+    monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "prefect"))
+    monkeypatch.setenv("DO_NOT_TRACK", "1")
+    from hubplan.pipelines.cluster import ClusterRunner
+
+    calls = itertools.count()
+
+    def workers(self, client):
+        if next(calls):  # the site has been sent, and waits
+            scheduler.process.kill()
+        return []
+
+    monkeypatch.setattr("hubplan.pipelines.cluster.workers_can_reach", lambda *_: False)
+    monkeypatch.setattr(ClusterRunner, "_workers", workers)
+    monkeypatch.setattr(logging.getLogger("distributed.client"), "handlers", [caplog.handler])
+    jobs = prepare(network(), Settings(), True).jobs
+    with (
+        dask_cluster(tmp_path, workers=0) as (address, scheduler, _),
+        pytest.raises(ServiceError, match="stopped answering"),
+    ):
+        list(ClusterRunner(address=address, wait_seconds=1).sites(jobs, None))
+    assert "Traceback" not in caplog.text
 
 
 def test_the_schedule_retrains_on_a_new_month_and_refuses_a_truncated_export(served):
@@ -174,8 +224,7 @@ def test_the_schedule_retrains_on_a_new_month_and_refuses_a_truncated_export(ser
     first = until(lambda: served.ended(deployment_id={"is_null_": False}), "a run", process)[0]
     assert (first["auto_scheduled"], first["state_name"]) == (True, "Completed")
     deployment = first["deployment_id"]
-    (schedule,) = served.ask(f"/deployments/{deployment}/schedules", method="GET")
-    assert schedule["schedule"]["timezone"] == "Asia/Kolkata"
+    assert served.schedule.result()["timezone"] == "Europe/Berlin"
     assert record(current)["model_version"] == 1
     artifacts = {one["key"]: one["data"] for one in served.of_run("artifacts", first)}
     assert "plan for a team of" in artifacts["hubplan-recommendation"]
@@ -184,7 +233,6 @@ def test_the_schedule_retrains_on_a_new_month_and_refuses_a_truncated_export(ser
     assert "<b>" not in "".join(artifacts.values())
 
     # From here on the test says when a run is due, so that none reads a half-written file.
-    served.ask(f"/deployments/{deployment}/schedules/{schedule['id']}", method="DELETE")
     idle = served.next_run(deployment)
     assert idle["state_name"] == "Unchanged"
 
@@ -198,13 +246,19 @@ def test_the_schedule_retrains_on_a_new_month_and_refuses_a_truncated_export(ser
     refused = served.next_run(deployment)
     assert refused["state_type"] == "FAILED"
     assert "truncated" in refused["state"]["message"]
-    assert {task["run_count"] for task in served.of_run("task_runs", refused)} <= {1}
+
+    def failed_tasks():
+        tasks = served.of_run("task_runs", refused)
+        return [task["run_count"] for task in tasks if task["state_type"] == "FAILED"]
+
+    assert until(failed_tasks, "the server to record the refusal") == [1]
     assert contents(current) == good
 
     events = [message["event"] for message in served.webhook.messages]
     assert events[:3] == ["report", "report", "refused"]
     stored = [served.ask(f"/{kind}/filter") for kind in ("deployments", "flow_runs", "logs")]
     assert SECRET not in json.dumps(stored) + served.running.output
+    assert "unexpected exception" not in served.running.output
     assert not (folder / "plans").exists()
     assert_quiet(served.running)
 
@@ -241,16 +295,25 @@ def test_passing_faults_are_retried_and_others_are_not(served, tmp_path):
     assert counts == ["tries 3", "tries 3", "tries 1", "tries 1", "tries 1"]
 
 
-@pytest.mark.parametrize(
-    ("missing", "says"),
-    [("header", "export.csv"), ("server", "PREFECT_API_URL does not answer")],
-)
-def test_a_fault_in_a_flow_is_explained_without_a_traceback(served, tmp_path, missing, says):
+def test_a_fault_in_a_flow_is_explained_without_a_traceback(served, tmp_path):
     (tmp_path / "export.csv").write_text("nothing,useful\n1,2\n")
-    api = f"http://127.0.0.1:{free_port()}/api" if missing == "server" else served.api
-    with flow_run(tmp_path, PREFECT_API_URL=api) as running:
+    with flow_run(tmp_path, PREFECT_API_URL=served.api) as running:
         assert running.wait() == 2, running.output
+    assert "export.csv" in running.output
+    assert_quiet(running)
+
+
+@pytest.mark.parametrize(("status", "says"), [(None, "does not answer"), (401, "status 401")])
+def test_a_server_that_is_down_or_locked_is_explained_and_announced(tmp_path, status, says):
+    command = *HUBPLAN, "pipeline", "retrain", "export.csv"
+    with receiving() as webhook, receiving() as server:
+        server.status = status
+        api = server.address if status else f"http://127.0.0.1:{free_port()}/api"
+        variables = {"PREFECT_API_URL": api, "HUBPLAN_WEBHOOK": webhook.address}
+        with started(tmp_path, *command, **variables, PREFECT_CLIENT_MAX_RETRIES="0") as running:
+            assert running.wait() == 2, running.output
     assert says in running.output
+    assert [says in message["reason"] for message in webhook.messages] == [True]
     assert_quiet(running)
 
 

@@ -5,15 +5,17 @@ import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from hubplan.cli.common import Assignments, Config, Files, Out, warn
-from hubplan.errors import InputError, SettingsError
+from hubplan.errors import InputError
 
 if TYPE_CHECKING:
+    from hubplan.runs.scheduled.retrain import Retrained
     from hubplan.settings import Settings
 
 app = typer.Typer(
@@ -66,27 +68,12 @@ def retrain(
 
     It uses Prefect only if PREFECT_API_URL or pipeline.dask_address is set.
     """
-    from hubplan.cli.output import SOME_SITES_FAILED, finish, showing_progress
-    from hubplan.pipelines.server import users_server
-    from hubplan.runs.scheduled.retrain import retrain
-    from hubplan.runs.scheduled.webhook import announce_failure, announced
+    from hubplan.cli.output import SOME_SITES_FAILED, finish
+    from hubplan.runs.scheduled.webhook import announced
     from hubplan.settings import load_settings
 
-    try:
-        settings = load_settings(config, assignments or [])
-    except SettingsError as error:
-        announce_failure(error, warn)
-        raise
-    if users_server() or settings.pipeline.dask_address:
-        with _server_for_one_run(settings), showing_progress() as runner:
-            from hubplan.pipelines.flows import run_retrain
-
-            result = run_retrain(files, settings, out, accept, runner, warn)
-    else:
-        with showing_progress() as runner:
-            result = announced(
-                lambda: retrain(files, settings, runner, out, accept), lambda: settings, warn
-            )
+    settings = cache(lambda: load_settings(config, assignments or []))
+    result = announced(lambda: _retrain(files, settings(), out, accept), settings, warn)
     if result.run:
         finish(result.run, result.folder)
     else:
@@ -120,6 +107,22 @@ def serve(
             server.wait_until_ready()
             print(f"Prefect is at {server.address}", flush=True)
         serve_schedule(files, settings, out, lambda line: print(line, flush=True))
+
+
+def _retrain(
+    files: list[Path], settings: "Settings", out: Path | None, accept: str | None
+) -> "Retrained":
+    from hubplan.cli.output import showing_progress
+    from hubplan.pipelines.server import users_server
+    from hubplan.runs.scheduled.retrain import retrain
+
+    if not (users_server() or settings.pipeline.dask_address):
+        with showing_progress() as runner:
+            return retrain(files, settings, runner, out, accept)
+    with _server_for_one_run(settings), showing_progress() as runner:
+        from hubplan.pipelines.flows import run_retrain
+
+        return run_retrain(files, settings, out, accept, runner, warn)
 
 
 def _check_paths(files: list[Path], settings: "Settings", out: Path | None) -> None:

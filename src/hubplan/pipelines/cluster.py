@@ -1,9 +1,12 @@
 """Train the sites on a Dask cluster. A job carries all it needs, so workers share no disk."""
 
+import asyncio
+import logging
 import queue
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -20,14 +23,14 @@ from hubplan.pipelines.tasks import Sealed
 from hubplan.runs.sites.fingerprint import code_digest
 from hubplan.runs.sites.job import SiteJob, SiteOutcome
 from hubplan.runs.sites.processes import worker_died
-from hubplan.runs.sites.runner import Arguments, LocalRunner, Result, single_threaded
+from hubplan.runs.sites.runner import LocalRunner, single_threaded
 from hubplan.runs.sites.steps import failed_site, run_site
 
 CONNECT_SECONDS, POLL_SECONDS = 30, 1
 _ONE_AT_A_TIME = threading.Lock()  # thread limits and warning filters belong to the whole process
 
 
-def train_site(job: Sealed, code: str) -> Sealed:
+def run_on_worker(job: Sealed, code: str) -> Sealed:
     if code != code_digest():
         fault = ServiceError("A Dask worker has another hubplan. Install this one on every worker.")
         return Sealed(failed_site(job.value.workload.site, fault))
@@ -38,32 +41,25 @@ def train_site(job: Sealed, code: str) -> Sealed:
 @task(name="Training a site", cache_policy=NO_CACHE, persist_result=False)
 def site_task(job: Sealed, code: str) -> Sealed:
     # Only a call: Prefect sends a task's function by value, and the lock cannot travel.
-    return train_site(job, code)
+    return run_on_worker(job, code)
 
 
-@dataclass(frozen=True)
-class ClusterRunner:
-    local: LocalRunner
+@dataclass(frozen=True, kw_only=True)
+class ClusterRunner(LocalRunner):
+    """Only the sites go to the cluster. The other steps stay on this machine."""
+
     address: str
     wait_seconds: float
-
-    def step(
-        self,
-        name: str,
-        work: Callable[Arguments, Result],
-        *arguments: Arguments.args,
-        **options: Arguments.kwargs,
-    ) -> Result:
-        return self.local.step(name, work, *arguments, **options)
 
     def sites(self, jobs: Sequence[SiteJob], workers: int | None) -> Iterator[SiteOutcome]:
         with self._client() as client:
             for done, outcome in enumerate(self._outcomes(client, jobs), start=1):
-                self.local.progress("Training sites", done, len(jobs))
+                self.progress("Training sites", done, len(jobs))
                 yield outcome
 
     @contextmanager
     def _client(self) -> Iterator[Any]:
+        logging.getLogger("distributed.client").addFilter(_is_no_lost_connection)
         options = {"timeout": CONNECT_SECONDS}
         with ExitStack() as stack:
             try:
@@ -75,7 +71,7 @@ class ClusterRunner:
 
     def _outcomes(self, client: Any, jobs: Sequence[SiteJob]) -> Iterator[SiteOutcome]:
         api = get_current_settings().api.url or ""
-        work = site_task if workers_can_reach(api, self._workers(client)) else train_site
+        work = site_task if workers_can_reach(api, self._workers(client)) else run_on_worker
         suspects = []
         for job, outcome in self._finished(client, work, jobs):
             if outcome:
@@ -109,6 +105,8 @@ class ClusterRunner:
                 continue
             except KilledWorker:
                 outcome = None
+            except CancelledError:
+                raise self._fault("stopped answering") from None
             except Exception as error:
                 raise self._fault(f"could not run a site ({error!r})") from None
             future.release()
@@ -128,9 +126,15 @@ class ClusterRunner:
 
     def _fault(self, what: str) -> ServiceError:
         return ServiceError(
-            f"The Dask scheduler at {self.address} {what}. Check that it and its workers run with "
-            "hubplan[dask] installed, or remove pipeline.dask_address."
+            f"The Dask scheduler at {self.address} {what}. Check that it and its workers run, with "
+            "hubplan and its dask extra installed, or remove pipeline.dask_address."
         )
+
+
+def _is_no_lost_connection(record: logging.LogRecord) -> bool:
+    """Dask logs a traceback when it gives up reconnecting, a fault that the run explains itself."""
+    error = record.exc_info and record.exc_info[1]
+    return not isinstance(error, OSError | asyncio.CancelledError)
 
 
 def workers_can_reach(api: str, workers: Sequence[str]) -> bool:

@@ -1,5 +1,6 @@
 """The Prefect flows. They order nothing themselves: they hand the steps a runner of tasks."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -10,6 +11,7 @@ from typing import Any
 from prefect import flow, get_run_logger
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.objects import State
+from prefect.exceptions import PrefectHTTPStatusError
 from prefect.states import Completed, Failed
 
 from hubplan.errors import HubplanError, ServiceError, SettingsError
@@ -29,6 +31,7 @@ from hubplan.settings.load import anchor_paths, config_file, settings_from
 from hubplan.tables.names import counted, listing
 
 Warn = Callable[[str], None]
+PROGRESS_LINES = 10
 
 
 @flow(name="hubplan-retrain", persist_result=False)
@@ -56,12 +59,19 @@ def scheduled_retrain(
         named = config_file(Path(config) if config else None)
         return settings_from(named, anchor_paths(settings or {}, Path()))
 
-    files, folder = list(map(Path, exports)), Path(out) if out else None
+    def log_progress(what: str, done: int, total: int) -> None:
+        if done and done % math.ceil(total / PROGRESS_LINES) == 0:
+            log.info("%s: %d of %d", what, done, total)
+
+    def work() -> Retrained:
+        files, folder = list(map(Path, exports)), Path(out) if out else None
+        local = LocalRunner(log_progress)
+        return _retrain(files, read_settings, folder, accept, local, log.warning)
+
     try:
-        result = _retrain(files, read_settings, folder, accept, LocalRunner(), log.warning)
+        return _retrain_ending(announced(work, read_settings, log.warning))
     except HubplanError as error:
         return Failed(message=str(error))
-    return _ending(result.run, result.folder) if result.run else _unchanged(result)
 
 
 def run_plan(
@@ -93,27 +103,34 @@ def run_retrain(
     results: list[Retrained] = []
 
     def once(exports: list[str]) -> State[Any]:
-        results.append(result := _retrain(files, lambda: settings, out, accept, local, warn))
-        return _ending(result.run, result.folder) if result.run else _unchanged(result)
+        results.append(_retrain(files, lambda: settings, out, accept, local, warn))
+        return _retrain_ending(results[0])
 
     _call(scheduled_retrain.name, once, files)
     return results[0]
 
 
 def require_server() -> None:
-    with get_client(sync_client=True) as client:
-        if fault := client.api_healthcheck():
-            raise ServiceError(
-                f"The Prefect server at PREFECT_API_URL does not answer ({type(fault).__name__}). "
-                "Start it, or unset that variable to have hubplan start its own."
-            )
+    """Asks for a flow, since the health check also passes without the server's login."""
+    try:
+        with get_client(sync_client=True) as client:
+            client.read_flows(limit=1)
+    except PrefectHTTPStatusError as error:
+        raise ServiceError(
+            f"The Prefect server at PREFECT_API_URL answers with status "
+            f"{error.response.status_code}. Check that the address ends in /api, and "
+            "PREFECT_API_AUTH_STRING or PREFECT_API_KEY if it has a login."
+        ) from None
+    except Exception as error:  # its text may hold a password from the address
+        raise ServiceError(
+            f"The Prefect server at PREFECT_API_URL does not answer ({type(error).__name__}). "
+            "Start it, or unset that variable to have hubplan start its own."
+        ) from None
 
 
 def require_dask(settings: Settings) -> None:
     if settings.pipeline.dask_address and not find_spec("prefect_dask"):
-        raise SettingsError(
-            'pipeline.dask_address needs the dask extra. Run: pip install "hubplan[dask]"'
-        )
+        raise SettingsError("pipeline.dask_address needs Dask. Run: pip install prefect-dask")
 
 
 def _call(name: str, work: Callable[[list[str]], State[Any]], files: Sequence[Path]) -> None:
@@ -143,13 +160,11 @@ def _retrain(
     local: LocalRunner,
     warn: Warn,
 ) -> Retrained:
-    def work() -> Retrained:
+    """`settings` is called here so that settings which cannot be read leave an artifact too."""
+    try:
         rules = settings().pipeline
         runner = TaskRunner(_where(settings(), local), rules.retries, rules.retry_seconds)
-        return retrain(files, settings(), runner, out, accept)
-
-    try:
-        result = announced(work, settings, warn)
+        result = retrain(files, settings(), runner, out, accept)
     except HubplanError as error:
         with _as_an_extra(warn):
             leave_note("alerts", "The run failed", str(error))
@@ -168,7 +183,8 @@ def _where(settings: Settings, local: LocalRunner) -> Runner:
     require_dask(settings)
     from hubplan.pipelines.cluster import ClusterRunner
 
-    return ClusterRunner(local, address, settings.pipeline.dask_wait_seconds)
+    wait_seconds = settings.pipeline.dask_wait_seconds
+    return ClusterRunner(local.progress, address=address, wait_seconds=wait_seconds)
 
 
 @contextmanager
@@ -179,7 +195,9 @@ def _as_an_extra(warn: Warn) -> Iterator[None]:
         warn(f"Prefect did not take the run's artifacts ({type(error).__name__}).")
 
 
-def _unchanged(result: Retrained) -> State[Any]:
+def _retrain_ending(result: Retrained) -> State[Any]:
+    if result.run:
+        return _ending(result.run, result.folder)
     if result.failed:
         return Failed(name="SitesFailed", message=f"{result.nothing_to_do} {result.still_failed}")
     return Completed(name="Unchanged", message=result.nothing_to_do)

@@ -7,17 +7,14 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from prefect import serve
-from prefect.schedules import Cron
+from prefect.schedules import Cron, Schedule
 from prefect.types.entrypoint import EntrypointType
 
-from hubplan.pipelines.flows import (
-    require_dask,
-    require_server,
-    scheduled_retrain,
-)
+from hubplan.errors import SettingsError
+from hubplan.pipelines.flows import require_dask, require_server, scheduled_retrain
 from hubplan.pipelines.tasks import send_queued_records
 from hubplan.settings import Settings
-from hubplan.settings.pipeline import WEBHOOK_VARIABLE
+from hubplan.settings.pipeline import WEBHOOK_VARIABLE, PipelineSettings
 from hubplan.settings.schema import merge
 
 
@@ -26,6 +23,16 @@ def deployment_name(settings: Settings) -> str:
     workspace = settings.run.workspace.resolve()
     mark = hashlib.sha256(os.fsencode(workspace)).hexdigest()[:6]
     return settings.pipeline.name or f"{re.sub(r'[^A-Za-z0-9]+', '-', workspace.name)}-{mark}"
+
+
+def schedule_of(rules: PipelineSettings) -> Schedule:
+    try:
+        return Cron(rules.cron, timezone=rules.timezone)
+    except ValueError:  # the settings are checked without Prefect, whose cron knows less
+        raise SettingsError(
+            f"pipeline.cron is {rules.cron!r}, which Prefect cannot schedule. Use plain days, as "
+            "in 0 6 * * *: a run with nothing new trains nothing."
+        ) from None
 
 
 def serve_schedule(
@@ -41,7 +48,7 @@ def serve_schedule(
     workspace = {"run": {"workspace": str(settings.run.workspace.absolute())}}
     deployment = scheduled_retrain.to_deployment(
         deployment_name(settings),
-        schedule=Cron(rules.cron, timezone=rules.timezone),
+        schedule=schedule_of(rules),
         parameters={
             "exports": [str(file.absolute()) for file in files],
             "config": str(source.config) if source.config else None,

@@ -85,7 +85,8 @@ def log_explained_faults_plainly() -> None:
 
 
 def _without_traceback(record: logging.LogRecord) -> bool:
-    # A deployment's engine raises FailedRun for a flow that returned a failed state.
-    if record.exc_info and isinstance(record.exc_info[1], HubplanError | FailedRun):
+    error = record.exc_info and record.exc_info[1]
+    if isinstance(error, HubplanError):
         record.exc_info = None
-    return True
+    # A deployment's engine logs a flow's failed state, then raises it and calls that unexpected.
+    return not isinstance(error, FailedRun)

@@ -2,7 +2,7 @@
 
 import re
 from typing import Self
-from zoneinfo import ZoneInfo
+from zoneinfo import available_timezones
 
 from pydantic import Field, SecretStr, field_validator, model_validator
 
@@ -26,7 +26,11 @@ class PipelineSettings(Section):
         description="The port of the server that `pipeline serve` starts. Unset: a free one.",
     )
     retries: int = Field(
-        2, ge=0, le=20, description="Further tries of a scheduled step after a passing fault."
+        2,
+        ge=0,
+        le=20,
+        description="Further tries of a scheduled flow's step after a fault of a disk, the network "
+        "or the cluster.",
     )
     retry_seconds: float = Field(60, ge=0, description="The wait before each of those tries.")
     retrain_trials: int = Field(
@@ -72,10 +76,8 @@ class PipelineSettings(Section):
     @field_validator("timezone")
     @classmethod
     def _is_time_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError("it should name a time zone, such as Europe/Berlin") from None
+        if name not in available_timezones():  # ZoneInfo opens more names than Prefect takes
+            raise ValueError("it should name a time zone, such as Europe/Berlin")
         return name
 
     @model_validator(mode="after")

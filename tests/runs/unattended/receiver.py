@@ -13,6 +13,9 @@ class Handler(BaseHTTPRequestHandler):
         self.server.messages.append(
             json.loads(self.rfile.read(int(self.headers["Content-Length"])))
         )
+        self.do_GET()
+
+    def do_GET(self):
         self.send_response(self.server.status)
         self.send_header("Location", "/elsewhere")
         self.end_headers()

@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-import psutil
 import pytest
 
 from hubplan.runs import steps
@@ -14,7 +13,7 @@ from hubplan.runs.inputs.prepare import prepare
 from hubplan.runs.sites import runner
 from hubplan.runs.sites.job import WarmStart
 from hubplan.settings import load_settings
-from tests.pipelines.processes import still_running, until
+from tests.pipelines.processes import started, still_running, until
 from tests.runs.unattended.network import export, network, tables
 
 SITES = ("A", "B", "C", "D")
@@ -114,17 +113,52 @@ def test_a_run_resumed_on_a_later_day_decides_as_of_that_day(hubplan, trained, m
     assert tables("resumed") == tables("whole")
 
 
-def test_a_killed_run_leaves_no_worker_and_resumes_to_the_same_tables(hubplan):
-    export(network([f"Site {number}" for number in range(10)]))
-    command = [sys.executable, "-m", "hubplan", "plan", "export.csv", "--out", "resumed"]
-    with subprocess.Popen([*command, "--set", "run.workers=2"], stderr=subprocess.DEVNULL) as run:
-        until(lambda: list(CHECKPOINTS.glob("*.zip")), "a checkpoint", run, pause=0.02)
-        workers = psutil.Process(run.pid).children(recursive=True)
-        run.kill()
+def test_a_half_written_checkpoint_is_never_used_and_goes_with_its_run(hubplan, trained):
+    export(network(SITES))
+    plan(hubplan, "out")
+    for path in CHECKPOINTS.glob("*.zip"):
+        path.with_suffix(".part").write_bytes(path.read_bytes()[:100])
+    (of_another_run := CHECKPOINTS / "other.part").touch()
+    (forgotten := CHECKPOINTS / "old.part").touch()
+    os.utime(forgotten, (0, 0))
+    assert "Resuming with 2 of 4" in plan(hubplan, "out").err
+    assert list(CHECKPOINTS.iterdir()) == [of_another_run]
+
+
+def test_a_worker_whose_parent_died_while_it_started_ends_too():
+    work = "import time, hubplan.runs.sites.processes as p; p.end_with_parent(-1); time.sleep(300)"
+    ended = subprocess.run([sys.executable, "-c", work], capture_output=True, check=False)
+    assert (ended.returncode, ended.stderr) == (1, b"")
+
+
+STALLS_IN_ITS_SECOND_CHECKPOINT = """
+import pathlib, time
+from hubplan.cli import start
+
+def stalling(path, target, replace=pathlib.Path.replace):
+    if list(path.parent.glob("*.zip")):
+        pathlib.Path("stalled").touch()
+        time.sleep(600)
+    return replace(path, target)
+
+pathlib.Path.replace = stalling
+start()
+"""
+
+
+def test_a_killed_run_leaves_no_worker_and_resumes_to_the_same_tables(hubplan, tmp_path):
+    export(network(SITES))
+    command = "plan", "export.csv", "--out", "resumed", "--set", "run.workers=2"
+    with started(tmp_path, "-c", STALLS_IN_ITS_SECOND_CHECKPOINT, *command) as run:
+        until(Path("stalled").exists, "the second checkpoint", run.process)
+        workers = run.children()
+        run.process.kill()
+        run.wait()
     assert workers
+    assert sorted(path.suffix for path in CHECKPOINTS.iterdir()) == [".part", ".zip"]
     until(lambda: not still_running(workers), "the workers to end")
     assert not Path("resumed").exists()
-    assert "Resuming with" in plan(hubplan, "resumed").err
+    assert "Resuming with 1 of 4" in plan(hubplan, "resumed").err
     assert "Resuming" not in plan(hubplan, "whole").err
     assert tables("resumed") == tables("whole")
     assert not Path(".hubplan").exists()

@@ -14,6 +14,7 @@ from hubplan.runs.sites.model_file import SiteFile
 from hubplan.runs.storage.folder import latest_run, list_runs, open_run
 from hubplan.runs.versions.state import holding_state, read_state
 from hubplan.runs.versions.store import read_version, version_numbers
+from tests.manual import commands
 from tests.runs.unattended.network import FAST, TUNED, contents, export, network, record, tables
 
 HERE = Path()
@@ -107,6 +108,20 @@ def test_a_refused_export_changes_nothing_until_a_person_accepts_it(retrain):
     assert UNCHANGED in retrain().out
     export(network(months=20))
     retrain("--accept", accept_code(first), code=2)
+
+
+def test_the_manuals_commands(hubplan):
+    def retrain_on(months):
+        export(network(months=months), "exports/history.csv")
+        return hubplan("pipeline", "retrain", "exports")
+
+    retrain_on(30)
+    _, (*accepting, _), _ = commands("docs/scheduling.md")
+    assert hubplan(*accepting, accept_code(retrain_on(26))).code == 0
+    retrain_on(31)
+    for command in commands("docs/model-versions.md"):
+        assert hubplan(*command).code == 0, command
+    assert (read_state(HERE).current, read_state(HERE).pinned) == (2, None)
 
 
 def test_an_unchanged_export_goes_stale(retrain):
@@ -266,6 +281,7 @@ def test_nothing_is_pinned_under_a_running_retrain(hubplan, retrain):
         ("pipeline.cron=every day", "five fields"),
         ("pipeline.cron=61 * * * *", "bad minute"),
         ("pipeline.timezone=Mars/Base", "Europe/Berlin"),
+        ("pipeline.timezone=posix/Europe/Berlin", "name a time zone"),
         ("sites.North.pipeline.retries=1", "whole run"),
     ],
 )

@@ -26,6 +26,15 @@ def test_it_hears_of_reports_and_failures_but_not_of_idle_runs(retrain, receiver
     report, refused, failed, unsettled = receiver.messages
     assert "forecast.horizon" in unsettled["reason"]
     assert (report["event"], refused["event"], failed["event"]) == ("report", "refused", "failed")
+    assert [message["format_version"] for message in receiver.messages] == [1] * 4
+    assert set(refused) == {"format_version", "event", "text", "reason"}
+    assert set(report) - set(refused) == {
+        "model_version", "report", "recommendations", "alerts", "failed_sites"
+    }  # fmt: skip
+    assert set(report["recommendations"][0]) == {
+        "site", "month", "fte", "hires", "releases", "release_month", "deadline", "sentence"
+    }  # fmt: skip
+    assert set(report["alerts"][0]) == {"site", "kind", "month", "message"}
     assert report["recommendations"][0]["site"] == "<!channel>"
     assert "<!channel>" not in report["text"]
     assert "stale-data" in [alert["kind"] for alert in report["alerts"]]

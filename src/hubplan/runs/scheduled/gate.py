@@ -108,8 +108,9 @@ def _thin_last_month(accepted: Export, new: Export, allowed: float) -> Iterator[
     doubted = usual.index.get_level_values(0).isin(set(map(name_key, new.in_doubt)))
     thin = usual[(regular & ~newest.reindex(usual.index).gt(0)) | doubted]
     if thin.sum() > allowed * usual.sum():
+        flows = {name_key(flow): flow for flow in accepted.table["flow"].unique()}
         places = [
-            f"flow {quoted(flow)}{_at(accepted.names[site])}"
+            f"flow {quoted(flows[flow])}{_at(accepted.names[site])}"
             for site, flow in thin.sort_values(ascending=False).index
         ]
         yield (

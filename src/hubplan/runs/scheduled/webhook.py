@@ -8,9 +8,9 @@ import urllib.request
 from collections.abc import Callable
 from typing import Any
 
-from hubplan.errors import HubplanError
 from hubplan.results import Run
 from hubplan.runs.scheduled.retrain import RefusedExportError, Retrained
+from hubplan.runs.sites.steps import reason_for
 from hubplan.runs.storage.folder import REPORT
 from hubplan.settings import Settings
 from hubplan.settings.pipeline import WEBHOOK_VARIABLE, is_web_address
@@ -41,13 +41,8 @@ def announced(
     return result
 
 
-def announce_failure(error: Exception, warn: Callable[[str], None]) -> None:
-    """For a run that ends before it has any settings."""
-    _send(os.environ.get(WEBHOOK_VARIABLE), _about_failure(error), warn)
-
-
 def _about_failure(error: Exception) -> dict[str, Any]:
-    reason = str(error) if isinstance(error, HubplanError) else f"An internal fault: {error!r}"
+    reason = reason_for(error)
     event = "refused" if isinstance(error, RefusedExportError) else "failed"
     return {
         "event": event,

@@ -67,7 +67,9 @@ def spread(
 def _pool() -> Any:
     from joblib.externals.loky import ProcessPoolExecutor
 
-    return ProcessPoolExecutor(1, initializer=_serve_parent_only, env=ONE_THREAD)
+    return ProcessPoolExecutor(
+        1, initializer=end_with_parent, initargs=(os.getpid(),), env=ONE_THREAD
+    )
 
 
 def _submit(pool: Any, work: Callable[..., Result], arguments: tuple[Any, ...]) -> Future[Result]:
@@ -79,9 +81,8 @@ def _submit(pool: Any, work: Callable[..., Result], arguments: tuple[Any, ...]) 
         return failed
 
 
-def _serve_parent_only() -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed outright."""
-    parent = os.getppid()
+def end_with_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end even if it is killed outright, or already has been."""
 
     def watch() -> None:
         while os.getppid() == parent:

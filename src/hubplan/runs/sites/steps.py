@@ -20,7 +20,7 @@ from hubplan.runs.sites.model_file import pack_site
 from hubplan.runs.sites.train_model import TrainedModel, train_model
 from hubplan.runs.sites.train_site import TrainedSite
 from hubplan.settings import Settings
-from hubplan.workload.cleaning.findings import FEWEST_MONTHS
+from hubplan.workload.cleaning.findings import FEWEST_MONTHS_TO_PLAN
 from hubplan.workload.site import SiteWorkload
 
 
@@ -32,10 +32,13 @@ def run_site(job: SiteJob, models: Mapping[str, TrainedModel] | None = None) -> 
         return failed_site(job.workload.site, error)
 
 
+def reason_for(error: Exception) -> str:
+    return str(error) if isinstance(error, HubplanError) else f"An internal fault: {error!r}"
+
+
 def failed_site(site: str, error: Exception) -> SiteOutcome:
-    reason = str(error) if isinstance(error, HubplanError) else f"An internal fault: {error!r}"
     retryable = not isinstance(error, InputError | SettingsError)
-    record = SiteRecord(status="failed", reason=reason, retryable=retryable)
+    record = SiteRecord(status="failed", reason=reason_for(error), retryable=retryable)
     return SiteOutcome(site, record, error=error)
 
 
@@ -69,14 +72,7 @@ def staff_site(forecast: GivenForecast, inputs: PlannerInputs, settings: Setting
 
 
 def _run_site(job: SiteJob, models: Mapping[str, TrainedModel] | None) -> SiteOutcome:
-    site, months = job.workload.site, job.workload.total.count()
-    if months < FEWEST_MONTHS or not (job.live or job.layout.origins):
-        needed = FEWEST_MONTHS + job.settings.staffing.lead_months
-        needed = FEWEST_MONTHS if job.live else (job.settings.backtest.history or needed - 1) + 1
-        raise InputError(
-            f"Site {site!r} has too few months: {months}, of the {needed} needed. Export a "
-            "longer history."
-        )
+    _refuse_short_history(job)
     names = models_to_train(job.settings.forecast)
     trained = TrainedSite.of(job, models or {name: train_model(job, name) for name in names})
     warnings, stored = [*job.start.notes, *trained.warnings], b""
@@ -92,8 +88,25 @@ def _run_site(job: SiteJob, models: Mapping[str, TrainedModel] | None) -> SiteOu
         scored = _judge(
             job.workload, trained.backtest(), trained.recommended, job.inputs, job.settings
         )
-        outcome = SiteOutcome(site, record, scored)
+        outcome = SiteOutcome(job.workload.site, record, scored)
     return replace(outcome, tables=outcome.tables | trained.tables(), models=stored)
+
+
+def _refuse_short_history(job: SiteJob) -> None:
+    months, settings = job.workload.total.count(), job.settings
+    if months >= FEWEST_MONTHS_TO_PLAN and (job.live or job.layout.origins):
+        return
+    if job.live:
+        needed = FEWEST_MONTHS_TO_PLAN
+        advice = " If the site is new, give `hubplan staff` a forecast of your own until then."
+    elif settings.backtest.history:
+        needed, advice = settings.backtest.history + 1, ""
+    else:
+        needed, advice = FEWEST_MONTHS_TO_PLAN + settings.staffing.lead_months, ""
+    raise InputError(
+        f"Site {job.workload.site!r} has too few months: {months}, of the {needed} needed. Export "
+        f"a longer history.{advice}"
+    )
 
 
 def _judge(

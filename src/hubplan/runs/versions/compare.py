@@ -75,7 +75,9 @@ def compare_versions(workspace: Path, first: int, second: int) -> Comparison:
         rows = [(*key, left.get(key, ABSENT), right.get(key, ABSENT)) for key in {**left, **right}]
         if title.endswith("that differ"):
             rows = [row for row in rows if row[-2] != row[-1]]
-        tables[title] = pd.DataFrame(sorted(rows), columns=[*keys, f"v{first}", f"v{second}"])
+        # A long table is cut short when shown, so what differs comes first.
+        rows.sort(key=lambda row: (title == _TEAM and row[-2] == row[-1], row))
+        tables[title] = pd.DataFrame(rows, columns=[*keys, f"v{first}", f"v{second}"])
     return Comparison(notes, tables)
 
 
