@@ -86,3 +86,15 @@ def test_trees_refuse_rows_of_another_width(learner):
     params = {name: one.default for name, one in learner.tunables(pooled=True).items()}
     with pytest.raises(ValueError, match=r"(?i)feature"):
         learner.learn(features, target, weight, params, seed=0).output(features[:, :-1])
+
+
+@pytest.mark.parametrize("features", FEATURE_SETS)
+def test_gaps_and_idle_flows_leave_no_missing_feature(features):
+    """A bare scikit-learn tree does not look for NaN, and would split on it at random."""
+    values = seasonal_flows(30)
+    values[:15, 2] = values[-7:, 1] = 0
+    values[[4, 17, 18, 28]] = np.nan
+    history, feature_set = history_of(values), FEATURE_SETS[features]
+    for rows in (feature_set.training(history, 6), feature_set.live(history, 6)):
+        assert len(rows.features)
+        assert np.isfinite(rows.features).all()
