@@ -12,6 +12,7 @@ from pathlib import Path
 import psutil
 
 HERE = Path(__file__).parent
+PARTS_DATA = HERE.parents[1] / "shared" / "data" / "parts"  # public, and not in the repository
 HUBPLAN = [sys.executable, "-m", "hubplan"]
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 

@@ -2,7 +2,7 @@
 
 python -m benchmarks.parts_demand [DATA] [--only accuracy|speed]
 
-DATA is a folder with carparts.csv and raf.csv. Without it, only speed is measured.
+DATA is a folder with carparts.csv and raf.csv. A set that is not there is skipped.
 """
 
 import argparse
@@ -16,7 +16,7 @@ import pandas as pd
 from scipy import stats
 
 import hubplan
-from benchmarks.environment import HERE, measure, peer_python, verdict
+from benchmarks.environment import HERE, PARTS_DATA, measure, peer_python, verdict
 from hubplan.parts.demand.smoothing import sba, tsb
 from hubplan.parts.simulated.assortment import CHARACTERS, simulate_demand
 from hubplan.tables import write_csv
@@ -72,7 +72,10 @@ def at_cut(table, cut, scratch):
 def accuracy(data, scratch):
     missed = []
     for name, cuts in CUTS.items():
-        table = pd.read_csv(data / f"{name}.csv", dtype={"part": str}, index_col="part").dropna()
+        if not (path := data / f"{name}.csv").exists():
+            print(f"Skipped: {data} has no {path.name}.")
+            continue
+        table = pd.read_csv(path, dtype={"part": str}, index_col="part").dropna()
         means = sum(at_cut(table, cut, scratch) for cut in cuts) / len(cuts)
         print(f"\n{name}, {len(table):,} complete parts\n{means.round(4)}")
         for measure_name, most in TARGETS[name].items():
@@ -106,13 +109,11 @@ def speed(scratch):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, nargs="?")
+    parser.add_argument("data", type=Path, nargs="?", default=PARTS_DATA)
     parser.add_argument("--only", choices=("accuracy", "speed"))
     options, missed = parser.parse_args(), []
-    if options.only == "accuracy" and not options.data:
-        parser.error("accuracy needs the folder of public data")
     with tempfile.TemporaryDirectory() as scratch:
-        if options.data and options.only != "speed":
+        if options.only != "speed":
             missed += accuracy(options.data, Path(scratch))
         if options.only != "accuracy":
             missed += speed(Path(scratch))

@@ -1,7 +1,7 @@
 """5,000 Royal Air Force parts: set levels on five years, and replay the last two.
 
-Run `python -m benchmarks.stock_raf [DATA [PICTURE.svg]]`, where the folder DATA holds parts/raf.csv
-and parts/raf_items.csv. It prints the curves, and draws them if asked.
+Run `python -m benchmarks.stock_raf [DATA [PICTURE.svg]]`, where the folder DATA holds raf.csv
+and raf_items.csv. It prints the curves, and draws them if asked.
 """
 
 import sys
@@ -10,16 +10,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.environment import HUBPLAN, measure
+from benchmarks.environment import HUBPLAN, PARTS_DATA, measure
 from benchmarks.stock_cases import print_table
 from hubplan.reports.figures import GRID, INK, PALETTE
 
-DATA = Path(__file__).parents[2] / "shared" / "data"
 WIDTH, HEIGHT, LEFT, TOP, MOST_MILLIONS = 330, 250, 46, 28, 14
 
 
 def curves(data: Path) -> dict[str, pd.DataFrame]:
-    files, found = (data / "parts/raf_items.csv", "--demand", data / "parts/raf.csv"), {}
+    files, found = (data / "raf_items.csv", "--demand", data / "raf.csv"), {}
     for model in ("base-stock", "backorders"):
         with tempfile.TemporaryDirectory() as out:
             run = measure(*HUBPLAN, "parts", "stock", *files, "--model", model, "--out", out)
@@ -84,9 +83,9 @@ def picture(found: dict[str, pd.DataFrame]) -> str:
     )
 
 
-def main(data: Path = DATA, drawing: Path | None = None) -> None:
-    if not (data / "parts/raf.csv").exists():
-        print(f"Skipped: {data} has no parts/raf.csv.")
+def main(data: Path = PARTS_DATA, drawing: Path | None = None) -> None:
+    if not (data / "raf.csv").exists():
+        print(f"Skipped: {data} has no raf.csv.")
         return
     found = curves(data)
     each, together = found["base-stock"], found["backorders"]
