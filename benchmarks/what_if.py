@@ -72,8 +72,8 @@ def app(orders: Path, config: Path) -> tuple[float, float]:
     page.session_state["session"] = session
     page.run()
     for cost in COSTS:
-        field = next(one for one in page.number_input if "under_cost" in one.key)
-        changes.append(seconds(field.set_value(cost).run))
+        field = next(one for one in page.text_input if "under_cost" in str(one.key))
+        changes.append(seconds(field.set_value(str(cost)).run))
         if not page.get("plotly_chart") or desk.result().settings.staffing.under_cost != cost:
             raise SystemExit("The page did not show the plan for the new cost.")
     return full, statistics.median(changes)

@@ -46,7 +46,8 @@ class Planner:
         return self.page.get_by_label(label).and_(self.page.locator("input, textarea")).last
 
     def types(self, label, text):
-        self.field(label).fill(text)
+        self.field(label).clear()
+        self.field(label).press_sequentially(text)
         self.field(label).blur()
 
     def clicks(self, name, role="button"):
@@ -81,7 +82,7 @@ def test_from_a_broken_upload_to_a_published_plan(visit, hubplan, tmp_path_facto
         planner.uploads(FILE, export)
         planner.sees(f"{FILE}: monthly totals, in UTF-8 text separated by semicolons.")
         expect(planner.field("Team size")).to_have_value("11")
-        planner.types("Minutes per unit", "1.25")
+        planner.types("Minutes per unit", "1,25")
         planner.sees(FLOW)
         planner.clicks("Make the plan")
         planner.sees("Plan for a team of")

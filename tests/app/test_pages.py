@@ -24,6 +24,7 @@ from tests.app.hubs import (
     planned,
     write_export,
 )
+from tests.workload.exports import LINES, lines, write
 
 MARK = "<i>**x**</i>"
 
@@ -56,6 +57,9 @@ class Tab:
     def set(self, kind, label, value):
         self.widget(kind, label).set_value(value)
         return self.drawn()
+
+    def types(self, label, text):
+        return self.set("text_input", label, text)
 
     def click(self, label):
         return self.set("button", label, True)
@@ -124,7 +128,7 @@ def test_a_file_that_reads_two_ways_is_settled_on_the_page(session):
 
 def test_norms_are_asked_for_before_any_training(session):
     session.upload([("lines.csv", write_export(unit="Qty"))])
-    tab = Tab(session).open("data").set("number_input", "Minutes per unit", 2.0)
+    tab = Tab(session).open("data").types("Minutes per unit", "2")
     assert "Fill in the minutes of work for 'Returns'" in tab.click("Make the plan").text
     assert session.desk.training is None
     assert session.desk.entries.get("data.norm_minutes") == {"Outbound": 2}
@@ -132,17 +136,40 @@ def test_norms_are_asked_for_before_any_training(session):
 
 def test_after_a_faulty_change_nothing_is_shown_downloaded_or_published(one_site):
     tab = Tab(one_site).open("what-if")
-    tab.set("number_input", "Absence (%)", 7.0).set("number_input", "Productive time", 130.0)
-    tab.set("number_input", "Smallest team", 30).set("number_input", "Largest team", 3)
+    tab.types("Absence (%)", "7").types("Productive time", "130")
+    tab.types("Smallest team", "30").types("Largest team", "3")
     for page in ("decision", "scenarios", "publish", "what-if"):
         assert "min_fte (30) is above max_fte (3)" in tab.open(page).text
         assert "Plan for a team" not in tab.text
         assert not tab.app.get("download_button")
         assert "Publish" not in [button.label for button in tab.app.button]
-    assert tab.widget("number_input", "Absence (%)").value == 7
-    assert "Plan for a team of 30" in tab.set("number_input", "Largest team", None).text
+    assert tab.widget("text_input", "Absence (%)").value == "7"
+    assert "Plan for a team of 30" in tab.types("Largest team", "").text
     rules = one_site.desk.result().settings.staffing
     assert (rules.absence, rules.minutes_per_fte) == (0.07, 7800)
+
+
+def test_a_decimal_comma_is_read_and_a_doubtful_number_is_not_taken(one_site):
+    tab = Tab(one_site).open("what-if").types("Cost of an hour left undone", "1,5")
+    assert one_site.desk.result().settings.staffing.under_cost == 1.5
+    tab.types("Cost of an hour left undone", "4,500").types("Smallest team", "2,5")
+    assert tab.widget("text_input", "Cost of an hour left undone").value == "1.5"
+    rules = one_site.desk.result().settings.staffing
+    assert (rules.under_cost, rules.min_fte) == (1.5, 0)
+    assert "4,500 can be read in two ways" in tab.open("decision").text
+    assert "“Smallest team” was not changed. Type a whole number." in tab.text
+    assert "was not changed" not in tab.click("Dismiss").text
+
+
+def test_a_status_is_added_to_those_that_are_not_work(session, tmp_path):
+    statuses = [*["Shipped"] * 10, "Test", "CANC"]
+    rows = [[*row, statuses[row[1]]] for row in lines("2024-01-01", "2024-03-31", per_day=12)]
+    path = write(tmp_path / "lines.csv", f"{LINES},Status", rows)
+    session.upload([(path.name, path.read_bytes())])
+    tab = Tab(session).open("data")
+    assert "add it to “Statuses that are not work”" in tab.text
+    listed = tab.widget("text_input", "Statuses").value
+    assert "by 'Status': 'Shipped' (650 rows)." in tab.types("Statuses", f"{listed}, CANC").text
 
 
 def test_an_entry_that_stops_the_next_training_can_be_dropped(one_site):
@@ -160,21 +187,21 @@ def test_an_entry_that_stops_the_next_training_can_be_dropped(one_site):
 
 def test_one_site_s_team_is_not_silently_given_to_the_sites_of_the_next_file(session):
     session.upload([("one.csv", write_export())])
-    tab = Tab(session).open("data").set("number_input", "Team size", 11)
+    tab = Tab(session).open("data").types("Team size", "11")
     assert "what you set earlier" not in tab.text
     session.upload([("two.csv", write_export(["North", "South"]))])
     assert "what you set earlier: Team size" in tab.drawn().text
-    assert tab.click("Leave these out").widget("number_input", "Team size").value is None
+    assert tab.click("Leave these out").widget("text_input", "Team size").value == ""
 
 
 def test_changes_and_scenarios_are_for_the_chosen_site(two_sites):
     north = decision(two_sites)
     tab = Tab(two_sites).open("what-if").set("selectbox", "Site", "St. Gallen")
-    tab.set("number_input", "Smallest team", 30)
+    tab.types("Smallest team", "30")
     assert (decision(two_sites), decision(two_sites, "St. Gallen").fte) == (north, 30)
-    assert tab.set("selectbox", "Site", "North").widget("number_input", "Smallest").value is None
+    assert tab.set("selectbox", "Site", "North").widget("text_input", "Smallest").value == ""
     tab.set("selectbox", "Site", "St. Gallen").open("scenarios")
-    tab.set("text_input", "Name", "Large").click("Save the scenario")
+    tab.types("Name", "Large").click("Save the scenario")
     assert "Smallest team: 30" in tab.text
     assert decision(two_sites, "St. Gallen").fte < 30
     assert "St. Gallen: Smallest team: 30" in tab.click("Make it the plan").open("publish").text
@@ -183,8 +210,8 @@ def test_changes_and_scenarios_are_for_the_chosen_site(two_sites):
 
 def test_an_override_needs_a_reason_and_can_be_removed(one_site):
     tab = Tab(one_site).open("what-if").set("selectbox", "How", "Add or take off hours")
-    assert "Give a reason" in tab.set("number_input", "Amount", 100.0).click("Add the over").text
-    tab.set("text_input", "Reason", "trade fair").click("Add the override")
+    assert "Give a reason" in tab.types("Amount", "100").click("Add the over").text
+    tab.types("Reason", "trade fair").click("Add the override")
     (row,) = one_site.desk.result().tables["adjustments"].itertuples()
     assert (row.month, row.minutes_after - row.minutes_before) == (DECIDED, pytest.approx(6000))
     tab.click("Remove")
@@ -194,9 +221,9 @@ def test_an_override_needs_a_reason_and_can_be_removed(one_site):
 def test_an_own_plan_is_priced_published_by_choice_and_reviewed(session, tmp_path):
     planned(session, write_export(last=THIS_MONTH - 8))
     tab = Tab(session).open("what-if")
-    next(one for one in tab.app.number_input if "own_plan" in one.key).set_value(40)
+    next(one for one in tab.app.text_input if "own_plan" in str(one.key)).set_value("40")
     assert "Your own plan adds" in tab.drawn().text
-    tab.open("publish").set("text_input", "Your name", "Planning")
+    tab.open("publish").types("Your name", "Planning")
     assert "Choose between" in tab.click("Publish").text
     assert "Published as plan 1" in tab.set("radio", "Which", "My own plan").click("Publish").text
     (published,) = read_publications(session.workspace)

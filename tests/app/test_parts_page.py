@@ -22,7 +22,7 @@ def test_from_two_uploads_to_the_curve_and_the_list(visit, tmp_path, monkeypatch
         planner = Planner(visit(address))
         planner.opens("Stock levels")
         held_back = []  # as on a slow line: the target's field is drawn only after a second run
-        planner.page.route("**/NumberInput*.js", lambda route: held_back.append(route))
+        planner.page.route("**/TextInput*.js", lambda route: held_back.append(route))
 
         def upload(name, table):
             content = table.to_csv(index=False).encode()

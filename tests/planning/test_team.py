@@ -57,6 +57,12 @@ def test_a_committed_month_stays_when_the_forecast_turns_and_the_cause_is_named(
     )
 
 
+def test_a_changed_norm_or_calendar_is_named_beside_the_forecast_that_it_moved():
+    changed = {"data": {"norm_minutes": 60}, "calendar": {"country": "NL"}}
+    changes = plan(needing(16, 1), [HIRED_TWO], **changed).decision.changes
+    assert changes[-1] == "Settings changed: data.norm_minutes and calendar.country."
+
+
 def test_trainees_come_from_the_table_or_from_published_plans_never_both():
     same = plan(needing(13, 1), [HIRED_TWO], staffing={"trainees": {"2025-03": 2}})
     assert (monthly(same, "fte")[1], same.decision.hires, kinds(same)) == (13, 0, set())

@@ -31,6 +31,15 @@ def assert_holds(table, earlier):
     pd.testing.assert_frame_equal(table[earlier.columns], earlier, check_dtype=False)
 
 
+def only_what_was_there(now, earlier):
+    """A later release may add fields, at any depth."""
+    if isinstance(earlier, dict):
+        return {key: only_what_was_there(now[key], part) for key, part in earlier.items()}
+    if isinstance(earlier, list):
+        return [only_what_was_there(*pair) for pair in zip(now, earlier, strict=True)]
+    return now
+
+
 def test_this_release_has_a_sample_and_each_of_its_formats_a_version():
     records = list((SAMPLES / api.__version__).rglob("*.json"))
     names = {"run.json", "plan.json", "version.json", "schedule.json", "message.json"}
@@ -57,10 +66,7 @@ def test_a_run_writes_all_its_files_again(run, folder):
     api.open_run(folder).save("again")
     earlier, again = stored(f"{folder}/run.json"), stored("again/run.json")
     assert set(earlier["files"]) <= {file.name for file in Path("again").iterdir()}
-    assert again["sites"].keys() == earlier["sites"].keys()
-    for site, record in earlier["sites"].items():
-        decision = again["sites"][site]["decision"] or {}
-        assert decision.items() >= (record["decision"] or {}).items()
+    assert only_what_was_there(again["sites"], earlier["sites"]) == earlier["sites"]
 
 
 def test_a_plan_is_planned_again_from_its_forecast(run, hubplan):

@@ -15,7 +15,6 @@ class Field:
     empty: str = "none"
     """What an empty field means, where the setting has no number as its default."""
     whole: bool = False
-    step: float = 1
     scale: float = 1
     zero: float = 0
     """The setting is `zero + scale × the number typed`."""
@@ -109,6 +108,7 @@ FIELDS = {
     "data.one_off_months": Field(
         "One-off months", help="Months that will not recur, such as a move or a strike."
     ),
+    "data.non_production": Field("Statuses that are not work", help="Separate them by commas."),
     "data.norm_minutes": Field("Norm", "minutes", "", empty=""),
     "calendar.country": Field("Country for public holidays", help="", empty="such as NL"),
     "staffing.current_fte": Field(
@@ -124,7 +124,6 @@ FIELDS = {
         "hours a month",
         "The time that one full-time person spends on the work, before absence.",
         scale=60,
-        step=5,
         bounds=(1, 744),
     ),
     "staffing.lead_months": Field(
@@ -137,22 +136,19 @@ FIELDS = {
         "Monthly cost of one person",
         help="Fill this in to see every cost in money too.",
         empty="costs in hours of pay",
-        step=100,
     ),
     "staffing.currency": Field("Currency", help=""),
     "staffing.under_cost": Field(
         "Cost of an hour left undone", PAY, "What late orders cost you, as a multiple of pay."
     ),
-    "staffing.over_cost": Field("Cost of an idle hour", PAY, "1 if it is lost entirely.", step=0.1),
+    "staffing.over_cost": Field("Cost of an idle hour", PAY, "1 if it is lost entirely."),
     "staffing.train_cost": Field("Cost of a hire", "months of pay", "Recruiting and training."),
     "staffing.release_cost": Field("Cost of a release", "months of pay", "Such as severance."),
     "staffing.overtime_share": _percent("Most overtime", "On top of the team's hours.", 100),
-    "staffing.overtime_cost": Field(
-        "Overtime premium", PAY, "0.5 for time and a half.", "", step=0.1
-    ),
+    "staffing.overtime_cost": Field("Overtime premium", PAY, "0.5 for time and a half.", ""),
     "staffing.temp_fte": Field("Most temporary staff", "people", ""),
     "staffing.temp_cost": Field(
-        "Temporary staff premium", PAY, "0.5 if they cost half as much again.", "", step=0.1
+        "Temporary staff premium", PAY, "0.5 if they cost half as much again.", ""
     ),
     "staffing.absence": _percent("Absence", "The time lost to leave and sickness."),
     "staffing.attrition_rate": _percent(
@@ -178,7 +174,7 @@ FIELDS = {
         bounds=(-49, 200),
     ),
     "adjust.backlog_minutes": Field(
-        "Backlog", "hours", "Work that is overdue today.", scale=60, step=50, bounds=(0, 1e9)
+        "Backlog", "hours", "Work that is overdue today.", scale=60, bounds=(0, 1e9)
     ),
     "adjust.overrides": Field("Overrides"),
 }

@@ -13,7 +13,9 @@ import streamlit as st
 
 from hubplan.app.entries import Entries
 from hubplan.app.fields import FIELDS, Field
+from hubplan.errors import InputError
 from hubplan.settings.schema import known_keys
+from hubplan.tables.numbers import typed_number
 
 
 def bound(name: str, value: Any, write: Callable[[Any], None]) -> dict[str, Any]:
@@ -24,6 +26,38 @@ def bound(name: str, value: Any, write: Callable[[Any], None]) -> dict[str, Any]
     # Streamlit otherwise sends a value only once. A widget that the browser is slow to draw would
     # miss it, and then report its own default as the user's change.
     return {"key": name, "on_change": lambda: write(state[name]), "persist_state": "session"}
+
+
+def refusals() -> dict[str, str]:
+    """By widget, why its last entry was not taken. Each stays until it is retyped or dismissed."""
+    return st.session_state.setdefault("refusals", {})
+
+
+def number_field(
+    label: str,
+    name: str,
+    value: float | None,
+    write: Callable[[float | None], None],
+    *,
+    whole: bool = False,
+    **looks: Any,
+) -> None:
+    """A text field, since a browser's number field drops the comma of 1,5 and makes it 15."""
+
+    def take(text: str) -> None:
+        try:
+            typed = typed_number(text)
+            if whole and typed is not None and not typed.is_integer():
+                raise InputError("Type a whole number.")
+        except InputError as error:
+            refusals()[name] = f"“{label}” was not changed. {error}"
+            return
+        refusals().pop(name, None)
+        write(int(typed) if whole and typed is not None else typed)
+
+    st.text_input(label, **looks, **bound(name, "" if value is None else f"{value:.12g}", take))
+    if name in refusals():
+        st.error(refusals()[name])
 
 
 @dataclass(frozen=True)
@@ -59,6 +93,16 @@ class Inputs:
             help=_help(key),
             **bound(self._name(key), shown, lambda text: write(text.strip() or None)),
         )
+
+    def words(self, key: str) -> None:
+        """A list that starts as the default one, so that a word can be added to it."""
+        value = self.entries.get(key, self.site) or known_keys()[key].default
+        shown, write = value if isinstance(value, str) else ", ".join(value), self._writer(key)
+
+        def take(text: str) -> None:
+            write([word.strip() for word in text.split(",") if word.strip()] or None)
+
+        st.text_input(FIELDS[key].label, help=_help(key), **bound(self._name(key), shown, take))
 
     def choice(self, key: str, choices: Mapping[str, str] | None = None) -> None:
         field, value = FIELDS[key], self.entries.get(key, self.site)
@@ -112,12 +156,8 @@ def _number(
     def convert(typed: float | None) -> None:
         write(None if typed is None else field.setting(typed))
 
-    # No minimum or maximum: the browser would hold such an entry back, beside an outdated plan.
-    steps: dict[str, Any] = (
-        {"step": 1} if field.whole else {"step": 1.0 * field.step, "format": "%g"}
-    )
-    shown = bound(name, None if value is None else field.shown(value), convert)
-    st.number_input(label, value=None, placeholder=hint, help=help, **steps, **shown)
+    shown = None if value is None else field.shown(value)
+    number_field(label, name, shown, convert, whole=field.whole, placeholder=hint, help=help)
 
 
 def _help(key: str) -> str | None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from hubplan.app import show
-from hubplan.app.inputs import bound
+from hubplan.app.inputs import bound, refusals
 from hubplan.app.pages import (
     data,
     decision,
@@ -74,6 +74,9 @@ def draw_page(page: Page, session: Session) -> None:
     title, chooser = st.columns([2, 1], vertical_alignment="center")
     with title:
         show.heading(page.title, 1)
+        if refused := refusals():  # the click that ended the entry may have left its page
+            show.fault(" ".join(refused.values()))
+            st.button("Dismiss", on_click=refused.clear)
     try:
         session.desk.collect()
         with chooser, st.spinner("Reading your file…"):

@@ -57,7 +57,8 @@ def staff(
 
 def replan(
     run_folder: Annotated[
-        Path | None, typer.Argument(metavar="[RUN]", help="A plan's folder [default: the latest].")
+        Path | None,
+        typer.Argument(metavar="[RUN]", help="A plan's folder [default: the latest in reports/]."),
     ] = None,
     config: Config = None,
     assignments: Assignments = None,

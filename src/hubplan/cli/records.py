@@ -11,7 +11,8 @@ from hubplan.cli.common import Assignments, Config, Files, Out, warn
 
 def publish(
     run_folder: Annotated[
-        Path | None, typer.Argument(metavar="[RUN]", help="A plan's folder [default: the latest].")
+        Path | None,
+        typer.Argument(metavar="[RUN]", help="A plan's folder [default: the latest in reports/]."),
     ] = None,
     note: Annotated[str, typer.Option(help="Why this plan, for whoever reads it later.")] = "",
     author: Annotated[

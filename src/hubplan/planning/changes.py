@@ -1,14 +1,29 @@
 """What changed since the last published plan, and why."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from hubplan.planning.case import Case
 from hubplan.planning.record import PlanRecord
 from hubplan.planning.wording import higher_or_lower, hours, month_name
+from hubplan.settings import Settings
 from hubplan.tables.names import listing
 
 NOTICEABLE = 0.005
 NOT_RULES = {"current_fte", "trainees", "leavers", "own_plan", "search"}
+COUNTING = {
+    "norm_minutes", "norm_changes", "norm_per", "unit", "flow_map", "only", "exclude",
+    "non_production", "duplicates", "max_line_minutes", "start", "one_off_months", "missing_months",
+}  # fmt: skip
+
+
+def counting_settings(settings: Settings) -> dict[str, Any]:
+    """A change in one of these moves the forecast although the orders are the same."""
+    sections = {
+        "data": settings.data.model_dump(mode="json", include=COUNTING),
+        "calendar": settings.calendar.model_dump(mode="json"),
+    }
+    return {f"{name}.{key}": one for name, own in sections.items() for key, one in own.items()}
 
 
 def changes_since_published(case: Case, now: PlanRecord) -> Iterator[str]:
@@ -65,6 +80,9 @@ def _other_changes(then: PlanRecord, now: PlanRecord) -> Iterator[str]:
         f"staffing.{key}"
         for key, value in now.rules.items()
         if key not in NOT_RULES and then.rules.get(key, value) != value
+    ]
+    changed += [
+        key for key, value in now.counting.items() if then.counting.get(key, value) != value
     ]
     if then.model != now.model:
         changed.append("forecast.model")

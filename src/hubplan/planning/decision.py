@@ -6,7 +6,7 @@ from hubplan.planning import what_if
 from hubplan.planning.adjustments import Adjusted
 from hubplan.planning.assumptions import assumptions
 from hubplan.planning.case import Case
-from hubplan.planning.changes import changes_since_published
+from hubplan.planning.changes import changes_since_published, counting_settings
 from hubplan.planning.record import Commitment, MonthRecord, PlanRecord, SiteEntry, Value
 from hubplan.planning.timing import deadline_for, first_day
 from hubplan.planning.wording import chance, day_name, hours, month_name, people, percent
@@ -157,6 +157,7 @@ def _record(case: Case, adjusted: Adjusted, plan: TeamPlan, priced: PricedPlan) 
         prices=plan.problem.prices,
         rules=case.rules.model_dump(mode="json"),
         adjustments=tuple(str(one) for one in adjusted.log if one.month in case.shown),
+        counting=counting_settings(case.settings),
     )
 
 

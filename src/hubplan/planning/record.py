@@ -62,6 +62,8 @@ class PlanRecord(Value):
     rules: dict[str, Any]
     """The `staffing` settings, with their tables inline."""
     adjustments: tuple[str, ...]
+    counting: dict[str, Any] = {}
+    """The settings that say how much work and working time there is, by their full keys."""
 
     def at(self, month: str) -> MonthRecord | None:
         return next((entry for entry in self.months if entry.month == month), None)

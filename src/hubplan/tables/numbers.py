@@ -102,6 +102,23 @@ def parse_numbers(
     return numbers, used
 
 
+def typed_number(text: str) -> float | None:
+    """One number as a person types it, with either decimal mark. No message repeats other text."""
+    if not (text := text.strip().lower().replace("−", "-")):
+        return None
+    readings = {
+        float(re.sub(f"[{_OTHER[mark]}{_SPACES}]", "", text).replace(",", "."))
+        for mark in _OTHER
+        if re.match(_pattern(mark), text)
+    }
+    if not readings or max(map(abs, readings)) > _LARGEST:
+        raise InputError("Type a number alone, such as 12 or 1.5.")
+    if len(readings) > 1:
+        fraction, whole = sorted(readings, key=abs)
+        raise InputError(f"{text} can be read in two ways. Type {whole:.0f}, or {fraction:.4f}.")
+    return readings.pop()
+
+
 def all_in_thousandths(sheet: Sheet, columns: Sequence[int]) -> bool:
     """Whether a comma-separated file writes every amount like 12.345, and proves nothing else.
 

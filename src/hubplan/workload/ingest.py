@@ -14,7 +14,7 @@ from hubplan.errors import InputError, SettingsError
 from hubplan.settings import Settings
 from hubplan.settings.data import ANY_OTHER
 from hubplan.tables.names import counted, listing, name_key, nearest, quoted
-from hubplan.workload import understanding
+from hubplan.workload import statuses, understanding
 from hubplan.workload.cleaning.checks import Detail, check_table
 from hubplan.workload.cleaning.findings import (
     FEWEST_MONTHS_TO_PLAN,
@@ -89,6 +89,7 @@ def read_workload(
         if (behind := last.ordinal - (end := site.minutes.index[-1]).ordinal) >= INACTIVE_FROM
     }
     flows = sorted({flow for site in sites.values() for flow in site.minutes.columns})
+    by_status = statuses.rows_by_status(ledger)
     findings = [
         *cleaned.findings,
         *lookalikes(sites, "site"),
@@ -96,6 +97,7 @@ def read_workload(
         *_settings_without_effect(ledger, settings, last),
         *_one_offs_elsewhere(sites, settings),
         *understanding.doubts(ledger, settings.data),
+        *statuses.status_doubts(ledger, by_status, settings.data),
         *(
             _for_its_site(finding) if len(cleaned.sites) > 1 else finding
             for finding in _findings_by_site(cleaned, settings, inactive, first, last)
@@ -104,6 +106,7 @@ def read_workload(
     understood = [
         *understanding.about_files(ledger, settings.data),
         *notes,
+        *statuses.about_statuses(by_status),
         *understanding.about_norms(ledger, settings.data, to_minutes),
         f"Months: {first} to {last}, for {counted(len(sites), 'site')} ({listing(sites, 6)}) "
         f"and {counted(len(flows), 'flow')} ({listing(flows, 6)}).",

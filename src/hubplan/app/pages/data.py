@@ -110,6 +110,7 @@ def _corrections(inputs: Inputs, reading: Reading) -> None:
     _grid(["data.date_order", "data.decimal", "data.shape", "data.unit"], inputs.choice)
     _grid(["data.start", "data.last_month"], inputs.text)
     inputs.several("data.one_off_months", months)
+    inputs.words("data.non_production")
     with st.expander("Rarely needed"):
         _grid(columns[6:], lambda key: inputs.choice(key, choices))
         rare = ["period", "week_date", "separator", "overlap", "duplicates", "missing_months"]

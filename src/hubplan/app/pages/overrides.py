@@ -12,6 +12,7 @@ from hubplan.errors import SettingsError
 from hubplan.planning.wording import month_name
 from hubplan.reports.blocks import Text
 from hubplan.settings.adjust import LARGEST_SCALE
+from hubplan.tables.numbers import typed_number
 
 KEY = "adjust.overrides"
 PERCENT, ADD, SET = "Change by a percentage", "Add or take off hours", "Set to a number of hours"
@@ -43,10 +44,8 @@ def draw(session: Session, months: list[str], decided: str) -> None:
     options = [ALL_WORK, *flows] if len(flows) > 1 else [ALL_WORK]
     flow = right.selectbox("Flow", options, key="override flow", **KEPT)
     how = left.selectbox("How", [PERCENT, ADD, SET], key="override how", **KEPT)
-    amount = right.number_input(
-        "Amount", value=None, step=5.0, format="%g", key=f"amount {added}", **KEPT,
-        placeholder="% more, or -% less" if how == PERCENT else "hours",
-    )  # fmt: skip
+    unit = "% more, or -% less" if how == PERCENT else "hours"
+    amount = right.text_input("Amount", placeholder=unit, key=f"amount {added}", **KEPT)
     reason = st.text_input(
         "Reason",
         max_chars=200,
@@ -56,7 +55,7 @@ def draw(session: Session, months: list[str], decided: str) -> None:
     )
     if st.button("Add the override", type="primary"):
         with show.explaining("The override was not added"):
-            new = {"month": month, **_change(how, amount), "reason": reason.strip()}
+            new = {"month": month, **_change(how, typed_number(amount)), "reason": reason.strip()}
             if not new["reason"]:
                 raise SettingsError("Give a reason. It is shown with the plan and in its review.")
             new |= {} if flow == ALL_WORK else {"flow": flow}

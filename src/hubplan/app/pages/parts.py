@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from hubplan.app import downloads, show
-from hubplan.app.inputs import bound
+from hubplan.app.inputs import bound, number_field
 from hubplan.app.parts_desk import DEMAND, PARTS, PartsDesk
 from hubplan.app.session import Session
 from hubplan.parts.result import PartsRun
@@ -69,16 +69,23 @@ def _choices(desk: PartsDesk) -> None:
     def kept(name: str) -> dict[str, Any]:
         return bound(f"parts-{name}", getattr(desk, name), partial(setattr, desk, name))
 
+    def number(label: str, name: str) -> None:
+        def write(typed: float | None) -> None:
+            if typed is not None:
+                setattr(desk, name, typed)
+
+        number_field(label, f"parts-{name}", getattr(desk, name), write)
+
     model, target, method = st.columns([3, 2, 2])
     model.selectbox("Situation", list(MODELS), format_func=MODELS.__getitem__, **kept("model"))
     label, waits = TARGETS.get(desk.model, "Units served at once (%)"), desk.model == "emergency"
-    step = 0.05 if waits else 1.0
-    target.number_input(label, step=step, format="%g", **kept("wait_days" if waits else "percent"))
+    with target:
+        number(label, "wait_days" if waits else "percent")
     if desk.model == "base-stock":
         method.selectbox("Method", METHODS, **kept("method"))
     else:
-        label = "Times the past peak (`parts.growth_high`)"
-        method.number_input(label, step=0.25, format="%g", **kept("growth"))
+        with method:
+            number("Times the past peak (`parts.growth_high`)", "growth")
 
 
 def _result(run: PartsRun) -> None:

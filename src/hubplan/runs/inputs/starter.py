@@ -13,6 +13,7 @@ from hubplan.workload.cleaning.norms import has_norms
 from hubplan.workload.reading.layout import spare_labels
 from hubplan.workload.reading.ledger import Ledger, build_ledger
 from hubplan.workload.reading.sources import load_sheets
+from hubplan.workload.reading.vocabulary import names_status
 from hubplan.workload.survey import counted_flows, norm_unit
 from hubplan.workload.understanding import about_files
 
@@ -97,6 +98,7 @@ def _column_hints(ledger: Ledger) -> Iterator[str]:
         r for r in ("flow", "site") if r not in export.layout.roles and r != export.layout.across
     ]
     labels = [export.sheet.headers[n] for n in spare_labels(export.sheet, export.layout)]
+    labels = [header for header in labels if not names_status(header)]
     if lacking and labels:
         yield ""
         yield _comment(f"Columns that could split the work: {listing(map(quoted, labels))}.")

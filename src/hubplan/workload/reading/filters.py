@@ -41,7 +41,7 @@ def non_production(sheet: Sheet, layout: Layout, settings: Settings) -> Mask:
             cells = sheet.cells(column)
             if role_of(cells.header) == "flag" and data.non_production:
                 marked |= own & cells.where(partial(_among, _YES))
-            marked |= own & cells.where(partial(_is_one_of, data.non_production))
+            marked |= own & cells.where(partial(is_one_of, data.non_production))
     return marked
 
 
@@ -49,7 +49,7 @@ def _among(keys: set[str], text: str) -> bool:
     return name_key(text) in keys
 
 
-def _is_one_of(words: Sequence[str], text: str) -> bool:
+def is_one_of(words: Sequence[str], text: str) -> bool:
     """`Test order` and `Cancelled by customer` are what they start with; `Test rig` is not."""
     bare = re.sub(
         r" ?(order|line)s?$|^(order|line) | (by|due|after|before) .*", "", header_key(text)

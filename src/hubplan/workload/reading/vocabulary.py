@@ -59,6 +59,11 @@ def role_of(header: str) -> str | None:
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, key)), None)
 
 
+def names_status(header: str) -> bool:
+    """A type may also hold `Cancelled`, but more often sorts the work."""
+    return role_of(header) == "status" and squeezed(header).endswith(("status", "state"))
+
+
 def hints_at_dates(header: str) -> bool:
     """Whether digits such as 45292 or 202401 under this header are dates, and not amounts."""
     role = role_of(header)
