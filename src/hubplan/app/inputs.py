@@ -57,7 +57,7 @@ def number_field(
 
     st.text_input(label, **looks, **bound(name, "" if value is None else f"{value:.12g}", take))
     if name in refusals():
-        st.error(refusals()[name])
+        st.caption(":red[Not changed. The top of the page says why.]")
 
 
 @dataclass(frozen=True)

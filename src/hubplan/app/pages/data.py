@@ -46,7 +46,9 @@ def draw(session: Session) -> None:
         if uploader(session, "It replaces this one. Your entries stay."):
             st.rerun()
     desk.needed_correcting |= bool(reading.fault and reading.survey.headers)
-    with st.expander("Correct the columns, dates or months", expanded=desk.needed_correcting):
+    with st.expander(
+        "Correct the columns, dates, months or statuses", expanded=desk.needed_correcting
+    ):
         _corrections(inputs, reading)
     with st.container():
         _copy_settings(session)
