@@ -41,3 +41,8 @@ def test_cancellations_in_an_unused_column_are_pointed_out(check):
     assert "Ann" not in text
     assert check.monthly(path, "data.columns.status=Remark")["2024-01"] == 23 * 50
     assert "Rows with" not in check.text(path, "data.columns.status=Remark")
+
+
+def test_free_text_that_serves_as_a_status_is_not_shown(check):
+    path = export("Remark", *(f"call Ann {number}" for number in range(30)))
+    assert "Ann" not in check.text(path, "data.columns.status=Remark")

@@ -13,6 +13,7 @@ from hubplan.workload.reading.ledger import Ledger
 from hubplan.workload.reading.vocabulary import names_people, names_status, role_of
 
 MOST_NAMED = 8
+FREE_TEXT = 25  # different values; such a column may name people, so none is shown
 SAMPLED_ROWS = 1000
 
 
@@ -30,7 +31,7 @@ def rows_by_status(ledger: Ledger) -> dict[str, Counter[str]]:
                 counts = np.bincount(cells.codes[used])
                 for code in np.flatnonzero(counts):
                     found[cells.header][cells.texts[code]] += int(counts[code])
-    return found
+    return {header: counts for header, counts in found.items() if len(counts) <= FREE_TEXT}
 
 
 def about_statuses(rows: dict[str, Counter[str]]) -> Iterator[str]:

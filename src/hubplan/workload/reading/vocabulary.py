@@ -60,8 +60,8 @@ def role_of(header: str) -> str | None:
 
 
 def names_status(header: str) -> bool:
-    """A type may also hold `Cancelled`, but more often sorts the work."""
-    return role_of(header) == "status" and squeezed(header).endswith(("status", "state"))
+    """A type or state may also hold `Cancelled`, but more often sorts the work."""
+    return role_of(header) == "status" and squeezed(header).endswith("status")
 
 
 def hints_at_dates(header: str) -> bool:
