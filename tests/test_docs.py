@@ -1,11 +1,10 @@
 import re
-from pathlib import Path
 
 import pytest
 
+from tests.manual import ROOT, blocks
 from tools.settings_reference import PAGE, reference
 
-ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("[!.]*/README.md"))]
 
 
@@ -28,8 +27,6 @@ def test_the_settings_reference_is_current():
 
 def test_the_python_example_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (example,) = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S
-    )[:1]
+    (example,) = blocks("docs/python.md", "python")
     exec(example, {})
     assert (tmp_path / "cautious/report.html").exists()

@@ -1,6 +1,7 @@
 """The `pipeline` and `gate` settings."""
 
 import re
+from functools import cache
 from typing import Self
 from zoneinfo import available_timezones
 
@@ -9,6 +10,7 @@ from pydantic import Field, SecretStr, field_validator, model_validator
 from hubplan.settings.base import Section
 
 WEBHOOK_VARIABLE = "HUBPLAN_WEBHOOK"
+_time_zones = cache(available_timezones)  # it walks the disk, and each site is validated anew
 
 
 class PipelineSettings(Section):
@@ -76,7 +78,7 @@ class PipelineSettings(Section):
     @field_validator("timezone")
     @classmethod
     def _is_time_zone(cls, name: str) -> str:
-        if name not in available_timezones():  # ZoneInfo opens more names than Prefect takes
+        if name not in _time_zones():  # ZoneInfo opens more names than Prefect takes
             raise ValueError("it should name a time zone, such as Europe/Berlin")
         return name
 

@@ -12,7 +12,6 @@ from hubplan.workload.reading.filters import is_one_of
 from hubplan.workload.reading.ledger import Ledger
 from hubplan.workload.reading.vocabulary import names_people, names_status, role_of
 
-MOST_NAMED = 8
 FREE_TEXT = 25  # different values; such a column may name people, so none is shown
 SAMPLED_ROWS = 1000
 
@@ -40,7 +39,7 @@ def about_statuses(rows: dict[str, Counter[str]]) -> Iterator[str]:
             f"{quoted(text) if text else 'none'} ({counted(count, 'row')})"
             for text, count in counts.most_common()
         )
-        yield f"Counted as work, by {quoted(header)}: {listing(named, MOST_NAMED)}."
+        yield f"Counted as work, by {quoted(header)}: {listing(named)}."
 
 
 def status_doubts(
@@ -52,7 +51,7 @@ def status_doubts(
     for header, counts in rows.items():
         several = len({name_key(text) for text in counts}) > 1
         if several and names_status(header) and not decided and name_key(header) not in filtered:
-            values = listing((quoted(text) for text, _ in counts.most_common()), MOST_NAMED)
+            values = listing(quoted(text) for text, _ in counts.most_common())
             message = (
                 f"The statuses {values} all count as work. If one means cancelled, add it to "
                 "data.non_production."

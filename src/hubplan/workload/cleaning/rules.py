@@ -80,8 +80,9 @@ def _leave_out_strays(records: Records, sites: Iterable[Ints]) -> None:
     if len(strays := coverage.stray_months(records.month[dated])):
         records.reason[dated & np.isin(records.month, strays)] = Reason.STRAY_DATE
         dated = records.dated
+    all_dated = dated.all()
     for positions in sites:
-        own = positions if dated.all() else positions[dated[positions]]
+        own = positions if all_dated else positions[dated[positions]]
         if len(strays := coverage.stray_months(records.month[own])):
             records.reason[own[np.isin(records.month[own], strays)]] = Reason.STRAY_DATE
 
