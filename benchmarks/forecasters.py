@@ -18,11 +18,11 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from benchmarks.environment import HERE, HUBPLAN, measure, peer_python, verdict
-from hubplan.backtesting.result import Backtest
+from hubplan.backtesting.origins import Backtest
 from hubplan.backtesting.scores import decile_scores
 from hubplan.backtesting.simulation import NEVER_CHANGE, simulate
-from hubplan.deciles import COLUMNS
-from hubplan.forecasting.history import Timeline
+from hubplan.core.deciles import COLUMNS
+from hubplan.features.history import Timeline
 from hubplan.forecasting.structural.model import structural_deciles
 from hubplan.settings import Settings
 from hubplan.workload.ingest import read_workload

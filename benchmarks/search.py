@@ -14,7 +14,7 @@ from hubplan.settings.staffing import StaffingSettings
 from hubplan.staffing.demand import Demand
 from hubplan.staffing.dynamic import search_dynamic
 from hubplan.staffing.exhaustive import search_exhaustive
-from hubplan.staffing.problem import Problem
+from hubplan.staffing.problem import StaffingProblem
 from hubplan.staffing.strategies import Position, frame
 
 MINUTES_PER_FTE = 8000.0
@@ -23,7 +23,7 @@ TEAM = 11
 TARGET = 100
 
 
-def eight_months(scale: int = 1) -> Problem:
+def eight_months(scale: int = 1) -> StaffingProblem:
     months = len(WORKLOAD)
     capacity, inflow = np.full(months, MINUTES_PER_FTE), np.zeros(months, np.int64)
     position = Position(TEAM * scale, capacity, inflow, MINUTES_PER_FTE, months)
@@ -31,7 +31,9 @@ def eight_months(scale: int = 1) -> Problem:
     return frame(demand, position, StaffingSettings(), months)
 
 
-def milliseconds(search: Callable[[Problem], object], problem: Problem, calls: int) -> float:
+def milliseconds(
+    search: Callable[[StaffingProblem], object], problem: StaffingProblem, calls: int
+) -> float:
     """The CPU time of one search, in the best of five rounds."""
     rounds = timeit.repeat(lambda: search(problem), timer=time.process_time, number=calls)
     return 1000 * min(rounds) / calls

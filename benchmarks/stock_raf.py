@@ -12,7 +12,7 @@ import pandas as pd
 
 from benchmarks.environment import HUBPLAN, PARTS_DATA, measure
 from benchmarks.stock_cases import print_table
-from hubplan.reports.figures import GRID, INK, PALETTE
+from hubplan.render.figures import GRID, INK, PALETTE
 
 WIDTH, HEIGHT, LEFT, TOP, MOST_MILLIONS = 330, 250, 46, 28, 14
 

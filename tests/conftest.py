@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings
 
 from hubplan.cli import main
+from tests.runs.network import FAST
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -33,6 +34,30 @@ def hubplan(tmp_path, monkeypatch, capsys):
         with pytest.raises(SystemExit) as stop:
             main([str(argument) for argument in arguments])
         return Outcome(stop.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def unattended(hubplan, monkeypatch):
+    """For tests that make many runs: fast settings, no report, and no developer's server."""
+
+    def write(run, path):
+        path.write_text(f"Made at {run.record.created}")
+
+    monkeypatch.delenv("PREFECT_API_URL", raising=False)
+    monkeypatch.delenv("HUBPLAN_WEBHOOK", raising=False)
+    monkeypatch.setattr("hubplan.reports.page.write_report", write)
+    monkeypatch.setattr("hubplan.reports.workbook.write_workbook", write)
+    Path("hubplan.toml").write_text(FAST)
+
+
+@pytest.fixture
+def retrain(hubplan):
+    def run(*options, code=0):
+        outcome = hubplan("pipeline", "retrain", "export.csv", *options)
+        assert outcome.code == code, outcome.err
+        return outcome
 
     return run
 

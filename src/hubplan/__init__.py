@@ -6,7 +6,7 @@ The names in `__all__` are the public API. Every submodule is private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hubplan.errors import HubplanError
+from hubplan.core.errors import HubplanError
 
 if TYPE_CHECKING:
     from hubplan.api.parts import (

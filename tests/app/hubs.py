@@ -38,18 +38,18 @@ def new_session(folder, *assignments):
     return Session(load_settings(None, [*FAST, workspace, *assignments]), folder / "scratch")
 
 
-def finish(desk):
-    assert desk.training.finished.wait(PATIENCE_SECONDS)
-    desk.collect()
+def finish(draft):
+    assert draft.training.finished.wait(PATIENCE_SECONDS)
+    draft.collect()
 
 
 def planned(session, export, name="orders.csv"):
     session.upload([(name, export)])
-    session.desk.train()
-    finish(session.desk)
-    assert session.desk.training_fault is None, session.desk.training_fault
+    session.draft.train()
+    finish(session.draft)
+    assert session.draft.training_fault is None, session.draft.training_fault
     return session
 
 
 def decision(session, site="North"):
-    return session.desk.result().record.sites[site].decision
+    return session.draft.result().record.sites[site].decision

@@ -11,9 +11,9 @@ from hubplan.app.fields import FIELDS
 from hubplan.app.main import PAGES
 from hubplan.app.pages import start
 from hubplan.app.training import INTERNAL_FAULT
-from hubplan.runs.storage.folder import list_runs
-from hubplan.runs.storage.published import read_publications
 from hubplan.settings.schema import known_keys
+from hubplan.store.published import read_publications
+from hubplan.store.run_folders import list_runs
 from tests.app.hubs import (
     DECIDED,
     PATIENCE_SECONDS,
@@ -88,15 +88,15 @@ def test_without_a_plan_every_page_says_so(session):
 
 def test_users_text_reaches_no_element_that_reads_markup(session):
     planned(session, write_export([f"A {MARK}", f"B {MARK}"], [f"C {MARK}", "D"]), f"{MARK}.csv")
-    desk, site = session.desk, session.scope
-    desk.entries.put("staffing.under_cost", 9, site)
-    desk.entries.move_to_scenario(MARK, ["staffing.under_cost"], desk.baseline, site)
+    draft, site = session.draft, session.scope
+    draft.entries.put("staffing.under_cost", 9, site)
+    draft.entries.move_to_scenario(MARK, ["staffing.under_cost"], draft.baseline, site)
     override = {"month": DECIDED, "flow": f"C {MARK}", "action": "add", "value": 1, "reason": MARK}
-    desk.entries.put("adjust.overrides", [override], site)
-    desk.entries.put("staffing.own_plan", {DECIDED: 12}, site)
-    desk.entries.put("staffing.currency", MARK)
-    desk.entries.put("staffing.fte_month_cost", 4000)
-    desk.publish(desk.result(), MARK, MARK, own_plan=False)
+    draft.entries.put("adjust.overrides", [override], site)
+    draft.entries.put("staffing.own_plan", {DECIDED: 12}, site)
+    draft.entries.put("staffing.currency", MARK)
+    draft.entries.put("staffing.fte_month_cost", 4000)
+    draft.publish(draft.result(), MARK, MARK, own_plan=False)
     tab = Tab(session)
     for page in (name for name in PAGES if name not in ("start", "parts")):
         assert MARK in tab.open(page).text
@@ -130,8 +130,8 @@ def test_norms_are_asked_for_before_any_training(session):
     session.upload([("lines.csv", write_export(unit="Qty"))])
     tab = Tab(session).open("data").types("Minutes per unit", "2")
     assert "Fill in the minutes of work for 'Returns'" in tab.click("Make the plan").text
-    assert session.desk.training is None
-    assert session.desk.entries.get("data.norm_minutes") == {"Outbound": 2}
+    assert session.draft.training is None
+    assert session.draft.entries.get("data.norm_minutes") == {"Outbound": 2}
 
 
 def test_after_a_faulty_change_nothing_is_shown_downloaded_or_published(one_site):
@@ -145,16 +145,16 @@ def test_after_a_faulty_change_nothing_is_shown_downloaded_or_published(one_site
         assert "Publish" not in [button.label for button in tab.app.button]
     assert tab.widget("text_input", "Absence (%)").value == "7"
     assert "Plan for a team of 30" in tab.types("Largest team", "").text
-    rules = one_site.desk.result().settings.staffing
+    rules = one_site.draft.result().settings.staffing
     assert (rules.absence, rules.minutes_per_fte) == (0.07, 7800)
 
 
 def test_a_decimal_comma_is_read_and_a_doubtful_number_is_not_taken(one_site):
     tab = Tab(one_site).open("what-if").types("Cost of an hour left undone", "1,5")
-    assert one_site.desk.result().settings.staffing.under_cost == 1.5
+    assert one_site.draft.result().settings.staffing.under_cost == 1.5
     tab.types("Cost of an hour left undone", "4,500").types("Smallest team", "2,5")
     assert tab.widget("text_input", "Cost of an hour left undone").value == "1.5"
-    rules = one_site.desk.result().settings.staffing
+    rules = one_site.draft.result().settings.staffing
     assert (rules.under_cost, rules.min_fte) == (1.5, 0)
     assert "4,500 can be read in two ways" in tab.open("decision").text
     assert "“Smallest team” was not changed. Type a whole number." in tab.text
@@ -173,15 +173,15 @@ def test_a_status_is_added_to_those_that_are_not_work(session, tmp_path):
 
 
 def test_an_entry_that_stops_the_next_training_can_be_dropped(one_site):
-    one_site.desk.entries.put("staffing.own_plan", {"2020-01": 3})
+    one_site.draft.entries.put("staffing.own_plan", {"2020-01": 3})
     one_site.upload([("next.csv", write_export())])
-    one_site.desk.train()
-    finish(one_site.desk)
+    one_site.draft.train()
+    finish(one_site.draft)
     tab = Tab(one_site)
     assert "2020-01 is not a month of this forecast" in tab.open("decision").text
     tab.open("data").click("Leave these out")
-    one_site.desk.train()
-    finish(one_site.desk)
+    one_site.draft.train()
+    finish(one_site.draft)
     assert "Plan for a team" in tab.open("decision").text
 
 
@@ -212,10 +212,10 @@ def test_an_override_needs_a_reason_and_can_be_removed(one_site):
     tab = Tab(one_site).open("what-if").set("selectbox", "How", "Add or take off hours")
     assert "Give a reason" in tab.types("Amount", "100").click("Add the over").text
     tab.types("Reason", "trade fair").click("Add the override")
-    (row,) = one_site.desk.result().tables["adjustments"].itertuples()
+    (row,) = one_site.draft.result().tables["adjustments"].itertuples()
     assert (row.month, row.minutes_after - row.minutes_before) == (DECIDED, pytest.approx(6000))
     tab.click("Remove")
-    assert one_site.desk.result().tables["adjustments"].empty
+    assert one_site.draft.result().tables["adjustments"].empty
 
 
 def test_an_own_plan_is_priced_published_by_choice_and_reviewed(session, tmp_path):
@@ -238,7 +238,7 @@ def test_a_damaged_earlier_run_gives_a_message(one_site):
     (folder,) = list_runs(one_site.workspace)
     (folder / "run.zip").write_bytes(b"cut off")
     assert "is damaged" in Tab(one_site).open("start").click("Open").text
-    assert one_site.desk is one_site.own
+    assert one_site.draft is one_site.own
 
 
 def test_a_bug_shows_no_traceback_and_is_logged(session, monkeypatch, caplog):

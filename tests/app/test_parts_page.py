@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from hubplan.app.parts_desk import DEMAND, PARTS, PartsDesk
-from hubplan.errors import SettingsError
+from hubplan.app.parts_draft import DEMAND, PARTS, PartsDraft
+from hubplan.core.errors import SettingsError
 from hubplan.runs.parts.demo import stock_examples
 from hubplan.settings import Settings
 from tests.app.serving import serving
@@ -50,20 +50,20 @@ def test_from_two_uploads_to_the_curve_and_the_list(visit, tmp_path, monkeypatch
 
 
 def test_the_example_is_labelled_and_never_mixes_with_a_real_file(tmp_path):
-    desk = PartsDesk(Settings(), tmp_path, model="emergency")
-    desk.try_example()
-    desk.remove(DEMAND)
-    desk.upload(PARTS, "mine.csv", b"part,unit_price,lead_time_days,max_demand_lt\na,1,30,4\n")
-    assert (desk.name_of(PARTS), desk.name_of(DEMAND)) == ("mine.csv", None)
-    assert (levels_of(desk.result()), desk.result().record.simulated) == ([4], False)
-    desk.upload(PARTS, "mine.csv", b"part,unit_price,lead_time_days\na,1,30\n")
-    desk.upload(DEMAND, "used.csv", b"part,2024-01,2024-02\na,4,1\n")
-    desk.growth = 1.5
-    assert levels_of(desk.result()) == [6]
+    draft = PartsDraft(Settings(), tmp_path, model="emergency")
+    draft.try_example()
+    draft.remove(DEMAND)
+    draft.upload(PARTS, "mine.csv", b"part,unit_price,lead_time_days,max_demand_lt\na,1,30,4\n")
+    assert (draft.name_of(PARTS), draft.name_of(DEMAND)) == ("mine.csv", None)
+    assert (levels_of(draft.result()), draft.result().record.simulated) == ([4], False)
+    draft.upload(PARTS, "mine.csv", b"part,unit_price,lead_time_days\na,1,30\n")
+    draft.upload(DEMAND, "used.csv", b"part,2024-01,2024-02\na,4,1\n")
+    draft.growth = 1.5
+    assert levels_of(draft.result()) == [6]
 
-    desk.try_example()
-    desk.model, desk.percent = "base-stock", 0.95
+    draft.try_example()
+    draft.model, draft.percent = "base-stock", 0.95
     with pytest.raises(SettingsError, match="percentage from 1 to 100"):
-        desk.result()
-    desk.percent = 95
-    assert desk.result().record.simulated
+        draft.result()
+    draft.percent = 95
+    assert draft.result().record.simulated

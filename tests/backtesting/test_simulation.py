@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hubplan.backtesting.result import Backtest
+from hubplan.backtesting.origins import Backtest
 from hubplan.backtesting.simulation import simulate
 from tests.planning.hubs import NO_BACKTEST, M, deciles_around, settings_with, workload_of
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from hubplan.explain.contributions import shap_tables
-from hubplan.explain.stress import disturbances, jitter_table
+from hubplan.explain.jitter import disturbances, jitter_table
+from hubplan.explain.shap_values import shap_tables
 from hubplan.settings.forecast import ExplainSettings
 from tests.forecasting.series import history_of, model_named, seasonal_flows, timeline_of
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from hubplan.forecasting.history import Timeline
+from hubplan.features.history import Timeline
 from hubplan.forecasting.registry import forecaster
-from hubplan.forecasting.rolling import Model, checked_forecast
+from hubplan.forecasting.rolling import ConfiguredModel, checked_forecast
 from hubplan.forecasting.tuning import default_params
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.forecast import ForecastSettings
@@ -37,7 +37,7 @@ def history_of(values, **options):
 
 def model_named(name, seed=0):
     method = forecaster(name, ForecastSettings())
-    return Model(method, default_params(method), 6, seed)
+    return ConfiguredModel(method, default_params(method), 6, seed)
 
 
 def forecast(name, values, steps=6, **options):

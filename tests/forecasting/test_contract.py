@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from hubplan.errors import SettingsError
+from hubplan.core.errors import SettingsError
+from hubplan.features.history import TooLittleHistoryError
+from hubplan.features.sets import FEATURE_SETS
 from hubplan.forecasting.arima import Arima
-from hubplan.forecasting.protocol import TooLittleHistoryError
 from hubplan.forecasting.registry import FORECASTERS, LEARNERS, forecaster
-from hubplan.forecasting.trees.model import FEATURE_SETS
 from hubplan.settings.forecast import ForecastSettings
 from tests.forecasting.series import forecast, history_of, model_named, seasonal_flows
 

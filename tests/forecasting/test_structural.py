@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
-from hubplan.forecasting.drivers import Drivers
+from hubplan.features.drivers import Drivers
 from hubplan.forecasting.flows import split_over_flows
 from hubplan.forecasting.structural import model, posterior, prior
 from hubplan.forecasting.structural.components import forecast_components
 from hubplan.settings.calendar import CalendarSettings
-from hubplan.workdays import working_days
+from hubplan.workload.workdays import working_days
 from tests.forecasting.series import forecast, history_of, seasonal_flows
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from hubplan.features.sets import FEATURE_SETS
 from hubplan.forecasting.trees.learners import TREES, Boosted, Forest
-from hubplan.forecasting.trees.model import FEATURE_SETS
 from tests.forecasting.series import forecast, history_of, seasonal_flows
 
 

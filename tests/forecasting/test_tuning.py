@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
+from hubplan.forecasting.calibration import at_origin, calibrations
 from hubplan.forecasting.combined import PRIOR_WEIGHTS, weights
-from hubplan.forecasting.finishing import at_origin, finishes
 from hubplan.forecasting.protocol import Forecast, Tunable
-from hubplan.forecasting.rolling import Model
+from hubplan.forecasting.rolling import ConfiguredModel
 from hubplan.forecasting.tuning import tune
 from tests.forecasting.series import model_named, seasonal_flows, timeline_of
 
@@ -35,7 +35,7 @@ STEADY = timeline_of(1e5 + np.random.default_rng(0).normal(0, 2000, 30))
 
 
 def tuned(factor, trials=25, step=None, timeline=STEADY):
-    return tune(Model(Scaled(), {"factor": factor}, 6, 0), timeline, 24, trials, step)
+    return tune(ConfiguredModel(Scaled(), {"factor": factor}, 6, 0), timeline, 24, trials, step)
 
 
 @pytest.mark.parametrize("step", [None, 3, 5])
@@ -55,9 +55,9 @@ def test_no_trials_switch_it_off():
 
 
 def test_a_worse_model_gets_a_wider_range():
-    models = {name: Model(Scaled(), {"factor": name}, 6, 0) for name in (1.0, 1.2)}
+    models = {name: ConfiguredModel(Scaled(), {"factor": name}, 6, 0) for name in (1.0, 1.2)}
     tracks = {name: model.track(STEADY, range(10, 31), []) for name, model in models.items()}
-    deciles = finishes(tracks, STEADY, [30], 6, blend=False)[30].deciles(at_origin(tracks, 30))
+    deciles = calibrations(tracks, STEADY, [30], 6, blend=False)[30].deciles(at_origin(tracks, 30))
     assert (np.diff(deciles[1.0]) > 0).all()
     assert (np.ptp(deciles[1.2], axis=1) > 4 * np.ptp(deciles[1.0], axis=1)).all()
 
@@ -68,7 +68,7 @@ def test_ranges_from_earlier_errors_cover_about_80_percent(name):
     for seed in range(40):
         timeline = timeline_of(seasonal_flows(32, seed, growth=0.003, noise=0.08))
         tracks = {name: model_named(name).track(timeline, range(12, 27), [])}
-        for origin, finish in finishes(tracks, timeline, [20, 26], 6, blend=False).items():
+        for origin, finish in calibrations(tracks, timeline, [20, 26], 6, blend=False).items():
             deciles = finish.deciles(at_origin(tracks, origin))[name]
             actual = timeline.flows[origin : origin + 6].sum(axis=1)
             inside += list((deciles[:, 0] <= actual) & (actual <= deciles[:, 8]))
@@ -77,7 +77,9 @@ def test_ranges_from_earlier_errors_cover_about_80_percent(name):
 
 def test_weights_start_from_the_prior_and_move_with_the_evidence():
     def track(factor, first):
-        return Model(Scaled(), {"factor": factor}, 6, 0).track(STEADY, range(first, 31), [])
+        return ConfiguredModel(Scaled(), {"factor": factor}, 6, 0).track(
+            STEADY, range(first, 31), []
+        )
 
     def arima_weight(first):
         tracks = {"structural": track(1.1, first), "arima": track(1.0, first)}

@@ -53,14 +53,14 @@ def test_a_worker_with_other_code_fails_the_site_instead_of_differing():
     from hubplan.pipelines.tasks import Sealed
     from hubplan.runs.inputs.prepare import prepare
     from hubplan.settings import Settings
-    from tests.runs.unattended.network import network
+    from tests.runs.network import network
 
     (job,) = prepare(network(), Settings(), True).jobs
     assert "another hubplan" in run_on_worker(Sealed(job), "other code").value.record.reason
 
 
 def test_a_port_in_use_is_explained(tmp_path, monkeypatch):
-    from hubplan.errors import ServiceError
+    from hubplan.core.errors import ServiceError
     from hubplan.pipelines.server import prefect_server
 
     monkeypatch.setattr("os.environ", {})
@@ -71,7 +71,7 @@ def test_a_port_in_use_is_explained(tmp_path, monkeypatch):
 
 
 def test_a_schedule_that_only_prefect_refuses_is_explained():
-    from hubplan.errors import SettingsError
+    from hubplan.core.errors import SettingsError
     from hubplan.pipelines.serving import schedule_of
 
     with pytest.raises(SettingsError, match="Prefect cannot schedule"):

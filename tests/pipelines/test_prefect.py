@@ -12,13 +12,13 @@ from pathlib import Path
 import httpx
 import pytest
 
-from hubplan.errors import ServiceError
+from hubplan.core.errors import ServiceError
 from hubplan.runs.inputs.prepare import prepare
 from hubplan.settings import Settings
 from tests.manual import commands
 from tests.pipelines.processes import free_port, started, still_running, until
-from tests.runs.unattended.network import FAST, contents, export, network, record, tables
-from tests.runs.unattended.receiver import SECRET, receiving
+from tests.pipelines.receiver import SECRET, receiving
+from tests.runs.network import FAST, contents, export, network, record, tables
 
 pytestmark = pytest.mark.xdist_group("prefect")
 HUBPLAN = "-m", "hubplan"
@@ -266,9 +266,9 @@ def test_the_schedule_retrains_on_a_new_month_and_refuses_a_truncated_export(ser
 RETRIES = """
 import errno
 from prefect import flow
-from hubplan.errors import InputError, ServiceError, SettingsError
+from hubplan.core.errors import InputError, ServiceError, SettingsError
 from hubplan.pipelines.tasks import TaskRunner
-from hubplan.runs.sites.runner import LocalRunner
+from hubplan.runs.runner import LocalRunner
 
 @flow
 def tries(faults):

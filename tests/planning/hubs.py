@@ -5,11 +5,11 @@ from datetime import UTC, date, datetime
 import numpy as np
 import pandas as pd
 
-from hubplan.backtesting.result import Backtest
-from hubplan.deciles import LEVELS
+from hubplan.backtesting.origins import Backtest
+from hubplan.core.deciles import LEVELS
+from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.record import PublishedPlan
-from hubplan.planning.site_forecast import SiteForecast
 from hubplan.planning.site_plan import GivenForecast, plan_given, plan_site
 from hubplan.settings import Settings
 from hubplan.settings.schema import merge

@@ -4,7 +4,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from hubplan.errors import SettingsError
+from hubplan.core.errors import SettingsError
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.site_plan import check_inputs
 from tests.planning.hubs import deciles_around, forecast_of, monthly, plan, settings_with

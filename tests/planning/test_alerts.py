@@ -4,7 +4,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from hubplan.backtesting.result import Backtest
+from hubplan.backtesting.origins import Backtest
 from tests.planning.hubs import ORIGIN, deciles_around, forecast_of, plan, published
 
 TEAM = {"current_fte": 11}

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hubplan.errors import SettingsError
-from hubplan.explain.stress import StressCase
+from hubplan.core.errors import SettingsError
+from hubplan.explain.jitter import StressCase
 from hubplan.planning.decision import Decision
 from hubplan.planning.site_plan import steps_needed
 from hubplan.staffing.strategies import STRATEGIES
-from hubplan.workdays import working_days
+from hubplan.workload.workdays import working_days
 from tests.planning.hubs import (
     ORIGIN,
     M,

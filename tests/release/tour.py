@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 from tests.forecasting.series import long_table, seasonal_flows
-from tests.runs.unattended.receiver import receiving
+from tests.pipelines.receiver import receiving
 
 SETTINGS = """\
 # A simulated hub.

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from hubplan.reports.page import write_report
-from hubplan.results import Run
+from hubplan.results.record import Run
 from tests.browser import PHONE, find_browser
 from tests.reports import runs
 

@@ -3,8 +3,8 @@ from dataclasses import replace
 
 import pytest
 
-from hubplan.planning.wording import month_name
-from hubplan.reports.formats import CHANGE, HOURS, SIGNED
+from hubplan.core.phrasing import month_name
+from hubplan.render.formats import CHANGE, HOURS, SIGNED
 from hubplan.reports.sections.track_record import verdict
 from hubplan.runs import steps
 from hubplan.settings import Settings

@@ -5,8 +5,9 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from hubplan.reports import sheets, workbook
-from hubplan.reports.blocks import Column, Table
+from hubplan.render import excel
+from hubplan.render.blocks import Table, TableColumn
+from hubplan.reports import workbook
 from tests.reports import runs
 from tests.reports.reading import figure, report_of
 
@@ -29,9 +30,9 @@ def cells(book):
 
 
 def written_texts(texts, folder):
-    table = Table("", [Column("text", "Text")], [{"text": text} for text in texts])
+    table = Table("", [TableColumn("text", "Text")], [{"text": text} for text in texts])
     with xlsxwriter.Workbook(folder / "texts.xlsx") as book:
-        sheets.write_tables(sheets.Book(book), "Texts", [(table, {})])
+        excel.write_tables(excel.Book(book), "Texts", [(table, {})])
     return openpyxl.load_workbook(folder / "texts.xlsx")
 
 
@@ -102,7 +103,7 @@ def test_no_text_is_taken_for_anything_else(tmp_path):
 
 
 def test_excels_limits_cost_no_rows(tmp_path, monkeypatch):
-    monkeypatch.setattr(sheets, "MOST_ROWS", 3)
+    monkeypatch.setattr(excel, "MOST_ROWS", 3)
     book = written_texts(["a", "b", "c", "d", "e" * 40_000], tmp_path)
     assert {sheet.title: values(sheet)["Text"] for sheet in book} == {
         "Texts": ["a", "b"],

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hubplan.deciles import COLUMNS as DECILES
+from hubplan.core.deciles import COLUMNS as DECILES
 from hubplan.forecasting.arima import Arima
 from hubplan.forecasting.structural import model as structural
 from hubplan.forecasting.trees.learners import Boosted

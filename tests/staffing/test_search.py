@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from hubplan.errors import SettingsError
+from hubplan.core.errors import SettingsError
 from hubplan.settings.staffing import StaffingSettings
 from hubplan.staffing.demand import Demand
 from hubplan.staffing.dynamic import search_dynamic

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
 from hubplan.settings.data import DataSettings
 from hubplan.tables import Column, csv_text, read_table, safe_name, write_csv
 

@@ -1,6 +1,6 @@
 import pytest
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
 from hubplan.tables.numbers import typed_number
 
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
 from hubplan.settings import Settings, load_settings
 from hubplan.workload.benchmark import read_benchmark
 from hubplan.workload.ingest import read_workload

@@ -6,6 +6,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from hubplan.api.workforce import Changes, Location, chosen_settings
+from hubplan.core.folders import check_destination
 from hubplan.parts.result import PartsRun
 from hubplan.runs.parts import backtest, forecast, lifetime, returns
 from hubplan.runs.parts.inputs.columns import Source
@@ -16,7 +17,6 @@ from hubplan.runs.parts.maintenance import maintenance
 from hubplan.runs.parts.saving import save_parts_run
 from hubplan.runs.parts.shutdown import shutdown
 from hubplan.runs.parts.stock.steps import stock
-from hubplan.runs.storage.folder import check_destination
 
 Table: TypeAlias = pd.DataFrame | Location
 

@@ -7,15 +7,16 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from hubplan.errors import SettingsError
-from hubplan.results import Run
+from hubplan.core.errors import SettingsError
+from hubplan.core.folders import check_destination
+from hubplan.results.record import Run
 from hubplan.runs import steps
 from hubplan.runs.inputs.prepare import Sources
 from hubplan.runs.reuse import settings_for
-from hubplan.runs.storage import folder
 from hubplan.settings import Settings
 from hubplan.settings.load import anchor_paths, checked_settings, read_changes
 from hubplan.settings.schema import Tree, merge
+from hubplan.store import run_folders
 from hubplan.workload.ingest import read_workload
 
 Location: TypeAlias = str | PathLike[str]
@@ -61,8 +62,8 @@ class Result:
     def save(self, out: Location | None = None) -> Path:
         """Write the run's files to `out`, or a new folder under `reports/`; return the folder."""
         chosen = None if out is None else Path(out)
-        folder.check_destination(chosen, map(Path, self._run.record.inputs))
-        return folder.save_run(self._run, chosen)
+        check_destination(chosen, map(Path, self._run.record.inputs))
+        return run_folders.save_run(self._run, chosen)
 
     def __repr__(self) -> str:
         return f"<hubplan {self._run.record.kind} of {len(self._run.record.sites)} site(s)>"
@@ -100,7 +101,7 @@ def staff(
 
 def open_run(path: Location) -> Result:
     """Open the folder of an earlier run."""
-    return Result(folder.open_run(Path(path)))
+    return Result(run_folders.open_run(Path(path)))
 
 
 def _sources(data: Data) -> Sources:

@@ -6,20 +6,20 @@ from datetime import date
 import streamlit as st
 
 from hubplan.app import show
-from hubplan.app.desk import Desk
+from hubplan.app.plan_draft import PlanDraft
 from hubplan.app.session import Session
-from hubplan.errors import HubplanError
-from hubplan.planning.wording import day_name
-from hubplan.reports.blocks import Text
+from hubplan.core.errors import HubplanError
+from hubplan.core.phrasing import day_name
+from hubplan.render.blocks import Text
 from hubplan.reports.page import titled
 from hubplan.reports.site_view import SiteView, site_views
-from hubplan.results import Run
+from hubplan.results.record import Run
 
 POLL_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
-class Plan:
+class CurrentPlan:
     run: Run
     sites: list[SiteView]
     site: SiteView
@@ -34,59 +34,59 @@ def go_to(page: str) -> None:
     st.switch_page(st.session_state["pages"][page])
 
 
-def plan(session: Session, *, whole: bool = False) -> Plan | None:
+def plan(session: Session, *, whole: bool = False) -> CurrentPlan | None:
     return worked_out(session, whole=whole) if has_forecast(session) else None
 
 
 def has_forecast(session: Session) -> bool:
     """If there is none to plan from, say why and where to go."""
-    desk = session.desk
-    if desk.training:
-        progress(desk)
+    draft = session.draft
+    if draft.training:
+        progress(draft)
         return False
-    if not desk.needs_training():
+    if not draft.needs_training():
         return True
-    if desk.training_fault:
-        show.fault(desk.named(desk.training_fault), "No plan could be made")
-    elif desk.trained:
+    if draft.training_fault:
+        show.fault(draft.named(draft.training_fault), "No plan could be made")
+    elif draft.trained:
         show.blocks(Text("You changed how the data is read, so the plan must be made again."))
     else:
         show.blocks(Text("There is no plan yet."))
-    if desk.uploads:
+    if draft.uploads:
         link("data", "Go to Your data to make the plan")
     else:
         link("start", "Upload an export, open an earlier plan or try the demo")
     return False
 
 
-def worked_out(session: Session, *, whole: bool = False) -> Plan | None:
+def worked_out(session: Session, *, whole: bool = False) -> CurrentPlan | None:
     """The plan for the entries as they are now; never the one from before a faulty entry."""
     try:
         with st.spinner("Planning…"):
-            run = session.desk.result()
+            run = session.draft.result()
     except HubplanError as error:
         show.fault(str(error), "There is no plan for these entries")
         show.note("Your entries are kept. Correct the one named, or undo your changes.")
-        st.button("Undo all my changes", on_click=session.desk.undo)
+        st.button("Undo all my changes", on_click=session.draft.undo)
         return None
     sites = site_views(run)
-    found = Plan(run, sites, next(one for one in sites if one.name == session.site))
-    _context(session.desk, run, sites if whole else [found.site])
+    found = CurrentPlan(run, sites, next(one for one in sites if one.name == session.site))
+    _context(session.draft, run, sites if whole else [found.site])
     return found
 
 
 @st.fragment(run_every=POLL_SECONDS)
-def progress(desk: Desk) -> None:
-    training = desk.training
+def progress(draft: PlanDraft) -> None:
+    training = draft.training
     if training is None or training.finished.is_set():
         st.rerun()
     count = f": {training.done} of {training.total}" if training.total > 1 else ""
     st.progress(training.done / training.total if count else 0, f"{training.stage}{count}…")
     show.note("hubplan is trying several ways to forecast. It carries on if you leave this page.")
-    st.button("Stop", on_click=desk.cancel)
+    st.button("Stop", on_click=draft.cancel)
 
 
-def _context(desk: Desk, run: Run, sites: list[SiteView]) -> None:
+def _context(draft: PlanDraft, run: Run, sites: list[SiteView]) -> None:
     page = titled(run, sites)
     show.context(f"{page.title} · {page.subtitle}", page.labels)
     made = run.record.created.astimezone().date()
@@ -96,4 +96,4 @@ def _context(desk: Desk, run: Run, sites: list[SiteView]) -> None:
             "decide count from that day. Any change plans again as of today."
         )
         show.blocks(Text(notice, "alert"))
-        st.button("Plan again as of today", on_click=desk.refresh)
+        st.button("Plan again as of today", on_click=draft.refresh)

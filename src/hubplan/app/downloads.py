@@ -7,11 +7,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TypeVar
 
+from hubplan.core.folders import REPORT, WORKBOOK
+from hubplan.inputs.portable import Recipe
 from hubplan.reports.page import write_report
 from hubplan.reports.workbook import write_workbook
-from hubplan.results import Run
-from hubplan.runs.portable import Recipe
-from hubplan.runs.storage.folder import REPORT, WORKBOOK
+from hubplan.results.record import Run
 
 AnyRun = TypeVar("AnyRun")
 

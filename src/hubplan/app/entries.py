@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from copy import deepcopy
 from typing import Any
 
-from hubplan.errors import SettingsError
+from hubplan.core.errors import SettingsError
 from hubplan.planning.inputs import SECTIONS
 from hubplan.planning.scenarios import BASE
 from hubplan.settings.schema import Tree, known_keys, merge

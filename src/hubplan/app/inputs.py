@@ -13,7 +13,7 @@ import streamlit as st
 
 from hubplan.app.entries import Entries
 from hubplan.app.fields import FIELDS, Field
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
 from hubplan.settings.schema import known_keys
 from hubplan.tables.numbers import typed_number
 
@@ -61,7 +61,7 @@ def number_field(
 
 
 @dataclass(frozen=True)
-class Inputs:
+class EntryWidgets:
     entries: Entries
     site: str | None
 

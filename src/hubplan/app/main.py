@@ -23,11 +23,11 @@ from hubplan.app.pages import (
 )
 from hubplan.app.session import Session
 from hubplan.app.training import INTERNAL_FAULT
-from hubplan.errors import HubplanError
+from hubplan.core.errors import HubplanError
 from hubplan.settings import Settings
 
 
-class Page(NamedTuple):
+class AppPage(NamedTuple):
     group: str
     title: str
     icon: str
@@ -37,15 +37,15 @@ class Page(NamedTuple):
 
 
 PAGES = {
-    "start": Page("Prepare", "Start", "home", start.draw, by_site=False),
-    "data": Page("Prepare", "Your data", "table_view", data.draw),
-    "decision": Page("Decide", "Decision", "groups", decision.draw),
-    "what-if": Page("Decide", "What if", "tune", what_if.draw),
-    "scenarios": Page("Decide", "Scenarios", "compare_arrows", scenarios.draw),
-    "publish": Page("Decide", "Download and publish", "task_alt", publish.draw, by_site=False),
-    "review": Page("Look back", "Review", "history", review.draw),
-    "parts": Page("Spare parts", "Stock levels", "inventory_2", parts.draw, by_site=False),
-    "models": Page("For data scientists", "Models", "science", models.draw),
+    "start": AppPage("Prepare", "Start", "home", start.draw, by_site=False),
+    "data": AppPage("Prepare", "Your data", "table_view", data.draw),
+    "decision": AppPage("Decide", "Decision", "groups", decision.draw),
+    "what-if": AppPage("Decide", "What if", "tune", what_if.draw),
+    "scenarios": AppPage("Decide", "Scenarios", "compare_arrows", scenarios.draw),
+    "publish": AppPage("Decide", "Download and publish", "task_alt", publish.draw, by_site=False),
+    "review": AppPage("Look back", "Review", "history", review.draw),
+    "parts": AppPage("Spare parts", "Stock levels", "inventory_2", parts.draw, by_site=False),
+    "models": AppPage("For data scientists", "Models", "science", models.draw),
 }
 
 
@@ -69,7 +69,7 @@ def draw(settings: Settings, scratch: Path) -> None:
     st.navigation(menu, expanded=True).run()
 
 
-def draw_page(page: Page, session: Session) -> None:
+def draw_page(page: AppPage, session: Session) -> None:
     show.styles()
     title, chooser = st.columns([2, 1], vertical_alignment="center")
     with title:
@@ -78,7 +78,7 @@ def draw_page(page: Page, session: Session) -> None:
             show.fault(" ".join(refused.values()))
             st.button("Dismiss", on_click=refused.clear)
     try:
-        session.desk.collect()
+        session.draft.collect()
         with chooser, st.spinner("Reading your file…"):
             sites = session.sites
         if len(sites) > 1 and page.by_site:

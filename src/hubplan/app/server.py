@@ -19,7 +19,7 @@ from streamlit.web import bootstrap
 from hubplan.app import main
 from hubplan.app.training import stop_training
 from hubplan.app.uploads import MOST_MEGABYTES
-from hubplan.errors import ServiceError
+from hubplan.core.errors import ServiceError
 from hubplan.settings import Settings
 
 PATIENCE_SECONDS = 3

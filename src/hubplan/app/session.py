@@ -3,19 +3,19 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from hubplan.app.desk import Desk
 from hubplan.app.entries import PLANNING_KEYS, Entries
+from hubplan.app.plan_draft import PlanDraft
 from hubplan.app.training import Training
 from hubplan.app.uploads import Uploads, private_folder
-from hubplan.errors import InputError
-from hubplan.results import Run
+from hubplan.core.errors import InputError
+from hubplan.inputs.planner_tables import ONE_SITE_ONLY
+from hubplan.inputs.portable import with_file_names
+from hubplan.results.record import Run
 from hubplan.runs.demo import INPUT_FOLDER, demo
-from hubplan.runs.inputs.planner_inputs import ONE_SITE_ONLY
-from hubplan.runs.portable import with_file_names
-from hubplan.runs.sites.runner import Runner
-from hubplan.runs.storage.folder import open_run
+from hubplan.runs.runner import Runner
 from hubplan.settings import Settings
 from hubplan.settings.schema import Tree, merge
+from hubplan.store.run_folders import open_run
 from hubplan.workload.simulated import ORDERS_FILE
 
 Entry = tuple[str | None, str]
@@ -28,9 +28,9 @@ class Session:
         """`settings` are the server's, which an upload starts from. `scratch` is temporary."""
         self.settings, self.scratch = settings, scratch
         self.workspace = settings.run.workspace.absolute()
-        self.own = Desk(self.workspace, settings.given())
+        self.own = PlanDraft(self.workspace, settings.given())
         """The uploads and their entries, kept while the demo or an earlier run is open."""
-        self.desk = self.own
+        self.draft = self.own
         self.chosen_site: str | None = None
         self.uploads_taken = 0
 
@@ -40,34 +40,34 @@ class Session:
 
     def try_demo(self) -> None:
         """The demo gets a workspace of its own, so that it cannot publish among real plans."""
-        desk = Desk(self.workspace, {})
-        desk.workspace = private_folder(desk, self.scratch)
-        desk.demo_export = export = desk.workspace / "reports" / INPUT_FOLDER / ORDERS_FILE
+        draft = PlanDraft(self.workspace, {})
+        draft.workspace = private_folder(draft, self.scratch)
+        draft.demo_export = export = draft.workspace / "reports" / INPUT_FOLDER / ORDERS_FILE
         given = Entries(self.settings.given())
         for key in ("forecast.drivers", "run.as_of", "backtest.start_fte"):
             given.put(key, None)
         speed = {name: given.get(name) or {} for name in ("forecast", "backtest", "explain", "run")}
-        changes = merge(speed, {"run": {"workspace": str(desk.workspace)}})
+        changes = merge(speed, {"run": {"workspace": str(draft.workspace)}})
 
         def work(runner: Runner) -> Run:
             run = demo(changes, None, runner)
             return with_file_names(run, lambda text: text.replace(str(export), export.name))
 
-        self.use(desk)
-        desk.start(Training(work))
+        self.use(draft)
+        draft.start(Training(work))
 
     def open(self, folder: Path) -> None:
         run = open_run(folder)
         if not run.forecasts:
             raise InputError(f"{folder.name} holds no forecast. Choose a run of `hubplan plan`.")
-        desk = Desk(self.workspace, {})
-        desk.adopt(run)
-        self.use(desk)
+        draft = PlanDraft(self.workspace, {})
+        draft.adopt(run)
+        self.use(draft)
 
-    def use(self, desk: Desk) -> None:
-        if self.desk is not self.own and self.desk is not desk:
-            self.desk.cancel()
-        self.desk = desk
+    def use(self, draft: PlanDraft) -> None:
+        if self.draft is not self.own and self.draft is not draft:
+            self.draft.cancel()
+        self.draft = draft
 
     def copy_settings(self, folder: Path) -> None:
         """Start from an earlier run's settings, without what held for its month alone."""
@@ -94,10 +94,10 @@ class Session:
 
     @property
     def sites(self) -> list[str]:
-        desk = self.desk
-        if desk.trained and not desk.needs_training():
-            return list(desk.trained.forecasts)
-        return list(desk.reading().survey.sites) if desk.uploads else []
+        draft = self.draft
+        if draft.trained and not draft.needs_training():
+            return list(draft.trained.forecasts)
+        return list(draft.reading().survey.sites) if draft.uploads else []
 
     @property
     def site(self) -> str | None:
@@ -105,16 +105,16 @@ class Session:
         sites = self.sites
         if self.chosen_site in sites:
             return self.chosen_site
-        records = self.desk.trained.record.sites if self.desk.trained else {}
+        records = self.draft.trained.record.sites if self.draft.trained else {}
         urgency = {name: one.decision.urgency for name, one in records.items() if one.decision}
         return max(sites, key=lambda name: urgency.get(name, 0), default=None)
 
     @property
     def scope(self) -> str | None:
         """The site that a change is entered for. With only one, that is the whole run."""
-        desk = self.desk
-        several = len(self.sites) > 1 or (desk.trained and len(desk.trained.record.sites) > 1)
-        return self.site if several or self.site in desk.entries.tree.get("sites", {}) else None
+        draft = self.draft
+        several = len(self.sites) > 1 or (draft.trained and len(draft.trained.record.sites) > 1)
+        return self.site if several or self.site in draft.entries.tree.get("sites", {}) else None
 
     def forget_absent_sites(self) -> None:
         """Entries for a site that the export lacks could be neither used nor reached."""

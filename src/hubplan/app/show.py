@@ -14,10 +14,10 @@ import streamlit as st
 
 from hubplan.app.fields import FIELDS
 from hubplan.app.inputs import bound
-from hubplan.app.wording import in_app_words, keys_in
-from hubplan.errors import HubplanError
-from hubplan.reports.blocks import Beside, Block, Chart, Choice, Fold, Group, Section, Text, Topic
-from hubplan.reports.frame import blocks_html, style_sheet
+from hubplan.app.labels import in_app_words, keys_in
+from hubplan.core.errors import HubplanError
+from hubplan.render.blocks import Beside, Block, Chart, Choice, Fold, Group, Section, Text, Topic
+from hubplan.render.html import blocks_html, style_sheet
 
 PLOTLY = {"displayModeBar": False, "scrollZoom": False}
 

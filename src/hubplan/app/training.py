@@ -6,9 +6,9 @@ import threading
 import time
 from collections.abc import Callable
 
-from hubplan.errors import HubplanError
-from hubplan.results import Run
-from hubplan.runs.sites.runner import LocalRunner, Runner
+from hubplan.core.errors import HubplanError
+from hubplan.results.record import Run
+from hubplan.runs.runner import LocalRunner, Runner
 
 INTERNAL_FAULT = (
     "Something went wrong inside hubplan. Your entries are kept. The details are in the window or "

@@ -6,7 +6,7 @@ import weakref
 from collections.abc import Iterable
 from pathlib import Path
 
-from hubplan.errors import StorageError
+from hubplan.core.errors import StorageError
 from hubplan.tables.names import tidy
 
 MOST_MEGABYTES = 200

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hubplan.backtesting.result import Backtest
-from hubplan.deciles import Floats
+from hubplan.backtesting.origins import Backtest
+from hubplan.core.arrays import Floats, Ints
 from hubplan.settings import Settings
 from hubplan.settings.staffing import StaffingSettings, Strategy
 from hubplan.staffing import capacity as fte_time
-from hubplan.staffing.costs import Ints, PricedPlan, Prices, price_plan
+from hubplan.staffing.costs import PricedPlan, Prices, price_plan
 from hubplan.staffing.demand import Demand
 from hubplan.staffing.dynamic import search_dynamic
 from hubplan.staffing.strategies import (

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 
 CONFIDENCE = 0.9
 LEAST_CORRELATION = 0.2  # neighbouring months share origins, whatever a few of them suggest

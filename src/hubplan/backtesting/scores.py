@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hubplan.deciles import HIGH, LEVELS, LOW, MEDIAN, Floats
+from hubplan.core.arrays import Floats
+from hubplan.core.deciles import HIGH, LEVELS, LOW, MEDIAN
 
 MEASURES = ("forecasts", "mae", "rmse", "bias", "wape", "pinball", "coverage80")
 

@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 
 from hubplan.backtesting.decided_months import DecidedMonths
-from hubplan.backtesting.result import Backtest
-from hubplan.deciles import Floats
+from hubplan.backtesting.origins import Backtest
+from hubplan.core.arrays import Floats, Ints
 from hubplan.settings import Settings
 from hubplan.staffing import capacity as fte_time
-from hubplan.staffing.costs import Ints, PricedPlan
+from hubplan.staffing.costs import PricedPlan
 from hubplan.staffing.demand import Demand
 from hubplan.staffing.strategies import STRATEGIES
 from hubplan.workload.site import SiteWorkload

@@ -14,7 +14,7 @@ import typer
 import hubplan
 from hubplan.cli import inspect, models, parts, pipeline, planning, records
 from hubplan.cli.app import app as app_command
-from hubplan.errors import HubplanError
+from hubplan.core.errors import HubplanError
 
 app = typer.Typer(
     help="Forecast a hub's workload and recommend how many people to employ.",

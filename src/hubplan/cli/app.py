@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from hubplan.cli.common import Assignments, Config, warn
-from hubplan.errors import ServiceError
+from hubplan.core.errors import ServiceError
 
 
 def app(

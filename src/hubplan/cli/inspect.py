@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from hubplan.cli.common import Assignments, Config, Files, Out, warn
-from hubplan.errors import InputError, SettingsError, StorageError
+from hubplan.core.errors import InputError, SettingsError, StorageError
 
 
 def check(
@@ -35,7 +35,7 @@ def check(
         raise SettingsError("--monthly, --excluded and --statistics each print a table. Give one.")
     workload = read_workload(files, load_settings(config, assignments or ()), need_minutes=False)
     if out is not None:
-        from hubplan.runs.storage.checked import save_check
+        from hubplan.store.check_folder import save_check
 
         save_check(workload, out, files)
     if not (monthly or excluded or statistics):
@@ -62,7 +62,7 @@ def init(
     assignments: Assignments = None,
 ) -> None:
     """Write a commented hubplan.toml that fits an export."""
-    from hubplan.runs.inputs.starter import TO_FILL_IN, starter_text
+    from hubplan.inputs.starter import TO_FILL_IN, starter_text
     from hubplan.settings.load import checked_settings, read_changes
 
     settings = checked_settings(read_changes(None, assignments or ()), "--set")

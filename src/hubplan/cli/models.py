@@ -18,7 +18,7 @@ MOST_ROWS = 40
 @app.command("list")
 def list_(config: Config = None, assignments: Assignments = None) -> None:
     """Show every version, with its backtest error."""
-    from hubplan.runs.versions.compare import list_versions
+    from hubplan.store.versions.compare import list_versions
 
     workspace = _workspace(config, assignments)
     table, warnings = list_versions(workspace)
@@ -42,7 +42,7 @@ def compare(
     everything: Annotated[bool, typer.Option("--all", help="Show long tables in full.")] = False,
 ) -> None:
     """Set two versions side by side: scores, forecasts, teams and what differs."""
-    from hubplan.runs.versions.compare import compare_versions
+    from hubplan.store.versions.compare import compare_versions
 
     comparison = compare_versions(_workspace(config, assignments), first, second)
     print("\n".join(comparison.notes))
@@ -65,7 +65,7 @@ def forecast(
 ) -> None:
     """Print a forecast from a version's fitted models, as CSV. Tunes nothing."""
     from hubplan.cli.output import SOME_SITES_FAILED
-    from hubplan.runs.versions.forecast import forecast_from
+    from hubplan.runs.from_version import forecast_from
     from hubplan.settings import load_settings
     from hubplan.tables import csv_text
 
@@ -83,9 +83,9 @@ def forecast(
 @app.command()
 def pin(number: Number, config: Config = None, assignments: Assignments = None) -> None:
     """Make scheduled runs keep this version's tuned settings."""
-    from hubplan.runs.scheduled import steering
+    from hubplan.pipelines import pinning
 
-    steering.pin(_workspace(config, assignments), number)
+    pinning.pin(_workspace(config, assignments), number)
     print(
         f"Model version {number} is pinned. Scheduled runs refit its tuned settings to new data, "
         "and try no others until `hubplan models unpin`."
@@ -95,9 +95,9 @@ def pin(number: Number, config: Config = None, assignments: Assignments = None) 
 @app.command()
 def unpin(config: Config = None, assignments: Assignments = None) -> None:
     """Let scheduled runs tune again."""
-    from hubplan.runs.scheduled import steering
+    from hubplan.pipelines import pinning
 
-    pinned = steering.pin(_workspace(config, assignments), None)
+    pinned = pinning.pin(_workspace(config, assignments), None)
     print(f"Model version {pinned} is no longer pinned." if pinned else "No version was pinned.")
 
 
@@ -111,9 +111,9 @@ def rollback(
     assignments: Assignments = None,
 ) -> None:
     """Make an earlier version, and its report, the current one again."""
-    from hubplan.runs.scheduled import steering
+    from hubplan.pipelines import pinning
 
-    print("\n".join(steering.roll_back(_workspace(config, assignments), number)))
+    print("\n".join(pinning.roll_back(_workspace(config, assignments), number)))
 
 
 def _workspace(config: Path | None, assignments: list[str] | None) -> Path:

@@ -9,12 +9,12 @@ from pathlib import Path
 import typer
 
 from hubplan.cli.common import warn
+from hubplan.core.folders import REPORT, WORKBOOK
+from hubplan.core.phrasing import counted
 from hubplan.planning.decision import Decision
-from hubplan.results import Run
-from hubplan.runs.sites.runner import LocalRunner
-from hubplan.runs.storage.folder import REPORT, WORKBOOK
-from hubplan.tables.names import counted
-from hubplan.workload.records import WHOLE
+from hubplan.results.record import Run
+from hubplan.runs.runner import LocalRunner
+from hubplan.tables.names import WHOLE
 
 MOST_WARNINGS = 15
 MOST_SITES = 10

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from hubplan.cli.common import Assignments, Config, Files, Out, warn
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
 
 if TYPE_CHECKING:
-    from hubplan.runs.scheduled.retrain import Retrained
+    from hubplan.pipelines.retrain import Retrained
     from hubplan.settings import Settings
 
 app = typer.Typer(
@@ -69,7 +69,7 @@ def retrain(
     It uses Prefect only if PREFECT_API_URL or pipeline.dask_address is set.
     """
     from hubplan.cli.output import SOME_SITES_FAILED, finish
-    from hubplan.runs.scheduled.webhook import announced
+    from hubplan.pipelines.webhook import announced
     from hubplan.settings import load_settings
 
     settings = cache(lambda: load_settings(config, assignments or []))
@@ -113,8 +113,8 @@ def _retrain(
     files: list[Path], settings: "Settings", out: Path | None, accept: str | None
 ) -> "Retrained":
     from hubplan.cli.output import showing_progress
+    from hubplan.pipelines.retrain import retrain
     from hubplan.pipelines.server import users_server
-    from hubplan.runs.scheduled.retrain import retrain
 
     if not (users_server() or settings.pipeline.dask_address):
         with showing_progress() as runner:
@@ -127,7 +127,7 @@ def _retrain(
 
 def _check_paths(files: list[Path], settings: "Settings", out: Path | None) -> None:
     """A mistyped path should not have to wait for a server, or for tomorrow's run."""
-    from hubplan.runs.storage.folder import check_destination
+    from hubplan.core.folders import check_destination
 
     for file in files:
         if not os.path.exists(file):  # noqa: PTH110 (it takes any text, however long)

@@ -11,15 +11,16 @@ from hubplan.cli.common import Assignments, Config, Files, Out, warn
 def demo(config: Config = None, assignments: Assignments = None, out: Out = None) -> None:
     """Plan a simulated hub, end to end."""
     from hubplan.cli.output import finish, showing_progress
+    from hubplan.core.folders import check_destination
     from hubplan.runs import demo
-    from hubplan.runs.storage import folder
     from hubplan.settings.load import read_changes
+    from hubplan.store import run_folders
 
     changes = read_changes(config, assignments or [])  # a real hub's hubplan.toml would not fit
-    folder.check_destination(out, [])
+    check_destination(out, [])
     with showing_progress() as runner:
         run = demo.demo(changes, out, runner)
-        where = runner.step("Writing the results", folder.save_run, run, out)
+        where = runner.step("Writing the results", run_folders.save_run, run, out)
     finish(run, where)
 
 
@@ -45,14 +46,15 @@ def staff(
 ) -> None:
     """Recommend a team for a forecast that you bring."""
     from hubplan.cli.output import finish
+    from hubplan.core.folders import check_destination
     from hubplan.runs import steps
-    from hubplan.runs.storage import folder
     from hubplan.settings import load_settings
+    from hubplan.store import run_folders
 
     settings = load_settings(config, assignments or [])
-    folder.check_destination(out, [forecast, *settings.files()])
+    check_destination(out, [forecast, *settings.files()])
     run = steps.staff(forecast, settings)
-    finish(run, folder.save_run(run, out))
+    finish(run, run_folders.save_run(run, out))
 
 
 def replan(
@@ -70,21 +72,22 @@ def replan(
     the run still holds.
     """
     from hubplan.cli.output import finish
+    from hubplan.core.folders import check_destination
     from hubplan.runs import steps
     from hubplan.runs.reuse import reloaded_settings
-    from hubplan.runs.storage import folder
     from hubplan.settings.load import config_file, load_settings
+    from hubplan.store import run_folders
 
-    earlier = folder.open_run(
-        run_folder or folder.latest_run(load_settings(config, assignments or []).run.workspace)
+    earlier = run_folders.open_run(
+        run_folder or run_folders.latest_run(load_settings(config, assignments or []).run.workspace)
     )
     settings = reloaded_settings(earlier, config, assignments or [])
     used, at_hand = settings.source.config, config_file(config)
     if used and at_hand and not used.samefile(at_hand):
         warn(f"The run's settings are in {used}. To use those here, add --config {at_hand}.")
-    folder.check_destination(out, settings.files())
+    check_destination(out, settings.files())
     run = steps.replan(earlier, settings)
-    finish(run, folder.save_run(run, out))
+    finish(run, run_folders.save_run(run, out))
 
 
 def _train(
@@ -99,10 +102,10 @@ def _train(
     settings = load_settings(config, assignments or [])
 
     from hubplan.cli.output import finish, showing_progress
+    from hubplan.core.folders import check_destination
     from hubplan.runs import saved
-    from hubplan.runs.storage import folder
 
-    folder.check_destination(out, [*files, *settings.files()])
+    check_destination(out, [*files, *settings.files()])
     with showing_progress() as runner:
         run, where = saved.train_and_save(kind, files, settings, out, runner)
     finish(run, where)

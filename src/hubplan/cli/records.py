@@ -26,9 +26,9 @@ def publish(
     assignments: Assignments = None,
 ) -> None:
     """Freeze a run as the plan of record. Later runs build on its hires and releases."""
-    from hubplan.runs.publishing import publish_run
+    from hubplan.core.phrasing import listing
     from hubplan.settings import load_settings
-    from hubplan.tables.names import listing
+    from hubplan.store.publishing import publish_run
 
     settings = load_settings(config, assignments or ())
     done = publish_run(run_folder, settings, author or _login_name(), note, own_plan=own_plan)
@@ -44,8 +44,8 @@ def review(
     files: Files, config: Config = None, assignments: Assignments = None, out: Out = None
 ) -> None:
     """Set every published plan against the workload that came."""
+    from hubplan.core.folders import check_destination
     from hubplan.runs.review import review, save_review
-    from hubplan.runs.storage.folder import check_destination
     from hubplan.settings import load_settings
 
     settings = load_settings(config, assignments or ())
@@ -59,7 +59,7 @@ def review(
 
 
 def _show(sentences: dict[str, list[str]]) -> None:
-    from hubplan.workload.records import WHOLE
+    from hubplan.tables.names import WHOLE
 
     for site, own in sentences.items():
         for sentence in own:

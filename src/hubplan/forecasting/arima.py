@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from hubplan.deciles import Floats
-from hubplan.forecasting.history import History
+from hubplan.core.arrays import Floats
+from hubplan.features.history import History
 from hubplan.forecasting.protocol import Forecast, Params, Tunable
 
 MAX_MONTHS = 120

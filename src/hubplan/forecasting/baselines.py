@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubplan.forecasting.history import History
+from hubplan.features.history import History
 from hubplan.forecasting.protocol import Forecast, Untrained
 
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hubplan.deciles import Floats
-from hubplan.forecasting.history import History
+from hubplan.core.arrays import Floats
+from hubplan.features.history import History
 from hubplan.forecasting.rolling import Track, errors_before
 
 COMBINED = "combined"

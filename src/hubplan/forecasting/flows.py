@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from hubplan.deciles import MEDIAN, Floats
-from hubplan.forecasting.history import History
+from hubplan.core.arrays import Floats
+from hubplan.core.deciles import MEDIAN
+from hubplan.features.history import History
 from hubplan.forecasting.structural.model import structural_deciles
 
 

@@ -4,14 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
-from hubplan.deciles import Floats
-from hubplan.forecasting.history import History
+from hubplan.core.arrays import Floats
+from hubplan.features.history import History
 
 Params = Mapping[str, float]
-
-
-class TooLittleHistoryError(Exception):
-    """The model needs more months than there are. An expected outcome, not a fault."""
 
 
 class BadForecastError(Exception):

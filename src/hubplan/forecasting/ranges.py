@@ -8,8 +8,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hubplan.deciles import HIGH, LOW, MEDIAN, Floats
-from hubplan.forecasting.history import History
+from hubplan.core.arrays import Floats
+from hubplan.core.deciles import HIGH, LOW, MEDIAN
+from hubplan.features.history import History
 from hubplan.forecasting.protocol import Forecast
 from hubplan.forecasting.rolling import Track, errors_before
 

@@ -3,14 +3,15 @@
 import difflib
 from collections.abc import Callable
 
-from hubplan.errors import SettingsError
+from hubplan.core.errors import SettingsError
+from hubplan.features.sets import FEATURE_SETS
 from hubplan.forecasting.arima import Arima
 from hubplan.forecasting.baselines import LastMonth, LastYear
 from hubplan.forecasting.combined import COMBINED, PRIOR_WEIGHTS
 from hubplan.forecasting.protocol import Forecaster
 from hubplan.forecasting.structural.model import Structural, StructuralByFlow
 from hubplan.forecasting.trees.learners import Boosted, Forest, Learner
-from hubplan.forecasting.trees.model import FEATURE_SETS, TreeForecaster
+from hubplan.forecasting.trees.model import TreeForecaster
 from hubplan.settings.forecast import ForecastSettings
 
 FORECASTERS: dict[str, Callable[[], Forecaster]] = {

@@ -7,16 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from hubplan.deciles import LEVELS, MEDIAN, Floats
-from hubplan.forecasting.history import History, Timeline
-from hubplan.forecasting.protocol import (
-    BadForecastError,
-    Fitted,
-    Forecast,
-    Forecaster,
-    Params,
-    TooLittleHistoryError,
-)
+from hubplan.core.arrays import Floats
+from hubplan.core.deciles import LEVELS, MEDIAN
+from hubplan.features.history import History, Timeline, TooLittleHistoryError
+from hubplan.forecasting.protocol import BadForecastError, Fitted, Forecast, Forecaster, Params
 
 ABSURD = 1000  # times the busiest month: a wrong unit, which the staffing search cannot hold
 
@@ -25,7 +19,7 @@ Track = dict[int, Forecast]
 
 
 @dataclass(frozen=True)
-class Model:
+class ConfiguredModel:
     """A forecaster with everything chosen but the data."""
 
     forecaster: Forecaster

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hubplan.deciles import Floats
-from hubplan.forecasting.history import Timeline
+from hubplan.core.arrays import Floats
+from hubplan.features.history import Timeline
 from hubplan.forecasting.protocol import Forecaster, Params, Tunable
 from hubplan.forecasting.quiet import no_progress_bar_warning
-from hubplan.forecasting.rolling import Model, errors_before
+from hubplan.forecasting.rolling import ConfiguredModel, errors_before
 
 if TYPE_CHECKING:
     from optuna import Trial as OptunaTrial
@@ -46,7 +46,12 @@ def default_params(forecaster: Forecaster) -> Params:
 
 
 def tune(
-    model: Model, timeline: Timeline, origin: int, trials: int, step: int | None, search: int = 0
+    model: ConfiguredModel,
+    timeline: Timeline,
+    origin: int,
+    trials: int,
+    step: int | None,
+    search: int = 0,
 ) -> Tuning:
     """Try `trials` sets of parameters on the first `origin` months.
 

@@ -6,8 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
-from hubplan.tables.sheet import Ints, Mask
+from hubplan.core.arrays import Floats, Ints, Mask
 
 DAYS_PER_MONTH = 365.25 / 12
 DAYS_PER_YEAR = 365

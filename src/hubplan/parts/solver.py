@@ -15,10 +15,9 @@ from highspy import (
 from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 
-from hubplan.deciles import Floats
-from hubplan.errors import InputError, SettingsError
+from hubplan.core.arrays import Floats, Ints
+from hubplan.core.errors import InputError, SettingsError
 from hubplan.settings.parts import PartsSettings
-from hubplan.tables.sheet import Ints
 
 Term: TypeAlias = tuple[ArrayLike, Ints]
 """Coefficients and variables. The first axis runs over the rows; a second one is summed."""

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from hubplan.tables.names import counted, listing, quoted
+from hubplan.core.phrasing import counted, listing
+from hubplan.tables.names import quoted
 
 
 def money(amount: float, currency: str) -> str:

@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 from prefect.artifacts import create_markdown_artifact
 
-from hubplan.results import Run
-from hubplan.runs.storage.folder import REPORT
+from hubplan.core.folders import REPORT
+from hubplan.results.record import Run
 
 MOST_ROWS = 200
 _MARKUP = re.compile(r"[\\`*_\[\]<>|~&#@]|:(?=/)|(?<=www)\.", re.IGNORECASE)

@@ -18,12 +18,12 @@ from prefect.cache_policies import NO_CACHE
 from prefect.settings import get_current_settings
 from prefect_dask.task_runners import DaskTaskRunner
 
-from hubplan.errors import ServiceError
+from hubplan.core.errors import ServiceError
+from hubplan.core.fingerprint import code_digest
 from hubplan.pipelines.tasks import Sealed
-from hubplan.runs.sites.fingerprint import code_digest
+from hubplan.runs.processes import worker_died
+from hubplan.runs.runner import LocalRunner, single_threaded
 from hubplan.runs.sites.job import SiteJob, SiteOutcome
-from hubplan.runs.sites.processes import worker_died
-from hubplan.runs.sites.runner import LocalRunner, single_threaded
 from hubplan.runs.sites.steps import failed_site, run_site
 
 CONNECT_SECONDS, POLL_SECONDS = 30, 1

@@ -14,21 +14,21 @@ from prefect.client.schemas.objects import State
 from prefect.exceptions import PrefectHTTPStatusError
 from prefect.states import Completed, Failed
 
-from hubplan.errors import HubplanError, ServiceError, SettingsError
+from hubplan.core.errors import HubplanError, ServiceError, SettingsError
+from hubplan.core.phrasing import counted, listing
 from hubplan.pipelines.artifacts import leave_note, leave_results
+from hubplan.pipelines.retrain import Retrained, retrain
 from hubplan.pipelines.tasks import (
     TaskRunner,
     log_explained_faults_plainly,
     send_queued_records,
 )
-from hubplan.results import Run
+from hubplan.pipelines.webhook import announced
+from hubplan.results.record import Run
+from hubplan.runs.runner import LocalRunner, Runner
 from hubplan.runs.saved import train_and_save
-from hubplan.runs.scheduled.retrain import Retrained, retrain
-from hubplan.runs.scheduled.webhook import announced
-from hubplan.runs.sites.runner import LocalRunner, Runner
 from hubplan.settings import Settings
 from hubplan.settings.load import anchor_paths, config_file, settings_from
-from hubplan.tables.names import counted, listing
 
 Warn = Callable[[str], None]
 PROGRESS_LINES = 10

@@ -18,7 +18,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from hubplan.errors import ServiceError
+from hubplan.core.errors import ServiceError
 
 LOOPBACK = "127.0.0.1"
 START_SECONDS, STOP_SECONDS = 300, 20

@@ -10,7 +10,7 @@ from prefect import serve
 from prefect.schedules import Cron, Schedule
 from prefect.types.entrypoint import EntrypointType
 
-from hubplan.errors import SettingsError
+from hubplan.core.errors import SettingsError
 from hubplan.pipelines.flows import require_dask, require_server, scheduled_retrain
 from hubplan.pipelines.tasks import send_queued_records
 from hubplan.settings import Settings

@@ -11,10 +11,10 @@ from prefect.events.worker import EventsWorker
 from prefect.exceptions import FailedRun
 from prefect.logging.handlers import APILogWorker
 
-from hubplan.errors import HubplanError, ServiceError, StorageError
+from hubplan.core.errors import HubplanError, ServiceError, StorageError
+from hubplan.core.staging import disk_fault
+from hubplan.runs.runner import Arguments, Result, Runner
 from hubplan.runs.sites.job import SiteJob, SiteOutcome
-from hubplan.runs.sites.runner import Arguments, Result, Runner
-from hubplan.runs.storage.staging import disk_fault
 
 
 class Sealed:

@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
-from hubplan.planning.basis import Basis
+from hubplan.core.arrays import Floats
+from hubplan.core.phrasing import hours, month_name
+from hubplan.planning.forecast import PlanningForecast
 from hubplan.planning.inputs import by_month
-from hubplan.planning.wording import hours, month_name
 from hubplan.settings import Settings
 from hubplan.settings.adjust import Override
 from hubplan.staffing.demand import Demand, held
@@ -96,7 +96,9 @@ class Adjuster:
     backlog: Floats
 
     @classmethod
-    def of(cls, basis: Basis, months: pd.PeriodIndex, settings: Settings, first: int) -> Self:
+    def of(
+        cls, basis: PlanningForecast, months: pd.PeriodIndex, settings: Settings, first: int
+    ) -> Self:
         adjust, names = settings.adjust, [str(month) for month in months]
         last_year = basis.history.reindex(months - YEAR)
         ordinary = basis.ordinary_history(settings.data.one_off_months).reindex(months - YEAR)

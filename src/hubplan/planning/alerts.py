@@ -6,17 +6,25 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import HIGH, LOW, MEDIAN
+from hubplan.core.deciles import HIGH, LOW, MEDIAN
+from hubplan.core.periods import months_after
+from hubplan.core.phrasing import (
+    chance,
+    counted,
+    higher_or_lower,
+    hours,
+    listing,
+    month_name,
+    people,
+    percent,
+)
 from hubplan.planning.adjustments import YEAR, Adjusted
-from hubplan.planning.case import Case
+from hubplan.planning.context import PlanningContext
+from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import by_month
 from hubplan.planning.record import Value
 from hubplan.planning.roster import published_joiners
-from hubplan.planning.site_forecast import SiteForecast
-from hubplan.planning.timing import months_after
-from hubplan.planning.wording import chance, higher_or_lower, hours, month_name, people, percent
 from hubplan.staffing.costs import PricedPlan
-from hubplan.tables.names import counted, listing
 from hubplan.workload.cleaning.collapses import zeros_at_the_end
 
 RECENT_MONTHS = 3
@@ -41,28 +49,30 @@ class Alert(Value):
     message: str
 
 
-def plan_alerts(case: Case, priced: PricedPlan) -> Iterator[Alert]:
+def plan_alerts(context: PlanningContext, priced: PricedPlan) -> Iterator[Alert]:
     """The alerts that need no history."""
-    yield from _shortages(case, priced)
-    yield from _mismatches(case)
+    yield from _shortages(context, priced)
+    yield from _mismatches(context)
 
 
-def history_alerts(case: Case, forecast: SiteForecast, adjusted: Adjusted) -> Iterator[Alert]:
-    past = _past_forecasts(case, forecast)
-    yield from _not_filled_in(case)
-    yield from _stale_data(case)
-    yield from _outside_range(case, past)
-    yield from _one_sided(case, past)
-    yield from _mix_shift(case, forecast.workload.minutes)
-    yield from _sudden_rise(case, adjusted)
+def history_alerts(
+    context: PlanningContext, forecast: SiteForecast, adjusted: Adjusted
+) -> Iterator[Alert]:
+    past = _past_forecasts(context, forecast)
+    yield from _not_filled_in(context)
+    yield from _stale_data(context)
+    yield from _outside_range(context, past)
+    yield from _one_sided(context, past)
+    yield from _mix_shift(context, forecast.workload.minutes)
+    yield from _sudden_rise(context, adjusted)
 
 
-def _shortages(case: Case, priced: PricedPlan) -> Iterator[Alert]:
-    chances, limit = priced.shortage_chance, case.rules.max_shortage_chance
-    for step in range(case.fixed):
-        month = case.months[step]
-        over = months_after(case.basis.origin, case.timing.as_of) > step + 1
-        if chances[step] > case.settings.alerts.shortage_chance and not over:
+def _shortages(context: PlanningContext, priced: PricedPlan) -> Iterator[Alert]:
+    chances, limit = priced.shortage_chance, context.rules.max_shortage_chance
+    for step in range(context.fixed):
+        month = context.months[step]
+        over = months_after(context.forecast.origin, context.timing.as_of) > step + 1
+        if chances[step] > context.settings.alerts.shortage_chance and not over:
             message = (
                 f"The team of {priced.fte[step]:,} is likely to fall short in {month_name(month)} "
                 f"(chance {chance(chances[step])}), by about "
@@ -70,29 +80,29 @@ def _shortages(case: Case, priced: PricedPlan) -> Iterator[Alert]:
                 "look for extra hours or move work."
             )
             yield Alert(kind="shortage-in-lead-time", month=month, message=message)
-    month, short = case.months[case.fixed], chances[case.fixed]
-    if priced.fte[case.fixed] == 0 and short > case.settings.alerts.shortage_chance:
+    month, short = context.months[context.fixed], chances[context.fixed]
+    if priced.fte[context.fixed] == 0 and short > context.settings.alerts.shortage_chance:
         message = (
             f"The plan has nobody in {month_name(month)}, although there is likely to be work: at "
             "these prices, so little does not pay for a person. If it has to be done, set "
             "staffing.min_fte to 1."
         )
         yield Alert(kind="no-team", month=month, message=message)
-    if limit is not None and (chances[case.fixed :] > limit + 1e-9).any():
-        step = case.fixed + int(chances[case.fixed :].argmax())
-        names = [key for key in ("max_hires", "max_fte") if getattr(case.rules, key) is not None]
-        bars = listing(f"staffing.{key} ({getattr(case.rules, key)})" for key in names)
+    if limit is not None and (chances[context.fixed :] > limit + 1e-9).any():
+        step = context.fixed + int(chances[context.fixed :].argmax())
+        names = [key for key in ("max_hires", "max_fte") if getattr(context.rules, key) is not None]
+        bars = listing(f"staffing.{key} ({getattr(context.rules, key)})" for key in names)
         message = (
             f"staffing.max_shortage_chance ({percent(limit)}) cannot be met within "
             f"{bars or 'the calendar'}: the chance of falling short in "
-            f"{month_name(case.months[step])} is {chance(chances[step])}. The plan comes as close "
-            "as it can."
+            f"{month_name(context.months[step])} is {chance(chances[step])}. The plan comes as "
+            "close as it can."
         )
-        yield Alert(kind="risk-limit", month=case.months[step], message=message)
+        yield Alert(kind="risk-limit", month=context.months[step], message=message)
 
 
-def _mismatches(case: Case) -> Iterator[Alert]:
-    roster, now = case.roster, case.months[0]
+def _mismatches(context: PlanningContext) -> Iterator[Alert]:
+    roster, now = context.roster, context.months[0]
     if roster.published_current not in (None, roster.current):
         message = (
             f"This plan starts from {people(roster.current)} in {month_name(now)}, but the earlier "
@@ -100,11 +110,11 @@ def _mismatches(case: Case) -> Iterator[Alert]:
             "is up to date and includes everyone who has finished training."
         )
         yield Alert(kind="team-mismatch", month=now, message=message)
-    if case.rules.trainees is None:
+    if context.rules.trainees is None:
         return
-    listed, hired = by_month(case.rules.trainees), published_joiners(case.committed)
+    listed, hired = by_month(context.rules.trainees), published_joiners(context.committed)
     for month in sorted(hired):
-        if now < month <= case.committed[-1].month and listed.get(month, 0) != hired[month]:
+        if now < month <= context.committed[-1].month and listed.get(month, 0) != hired[month]:
             message = (
                 f"staffing.trainees has {people(listed.get(month, 0))} starting in "
                 f"{month_name(month)}, but the published plans have {hired[month]}. Your table is "
@@ -120,7 +130,7 @@ class _Past(NamedTuple):
     source: str
 
 
-def _past_forecasts(case: Case, forecast: SiteForecast) -> dict[str, _Past]:
+def _past_forecasts(context: PlanningContext, forecast: SiteForecast) -> dict[str, _Past]:
     """Each month's latest earlier forecast: a published one, or else the backtest's."""
     past, backtest = {}, forecast.backtest
     for origin, steps in zip(
@@ -130,18 +140,18 @@ def _past_forecasts(case: Case, forecast: SiteForecast) -> dict[str, _Past]:
             if np.isfinite(own[MEDIAN]):
                 source = f"the forecast from {month_name(origin)}"
                 past[str(origin + step)] = _Past(own[LOW], own[MEDIAN], own[HIGH], source)
-    for plan in case.committed:
+    for plan in context.committed:
         for entry in plan.record.months:
             source = f"published plan {plan.version}"
             past[entry.month] = _Past(entry.p10, entry.p50, entry.p90, source)
     return past
 
 
-def _not_filled_in(case: Case) -> Iterator[Alert]:
+def _not_filled_in(context: PlanningContext) -> Iterator[Alert]:
     """A workbook's empty months often show as zero, and would release nearly everyone."""
-    known = case.basis.history.dropna()
+    known = context.forecast.history.dropna()
     idle = zeros_at_the_end(known.to_numpy())
-    if idle and case.settings.data.last_month != str(known.index[-1]):
+    if idle and context.settings.data.last_month != str(known.index[-1]):
         last = known.index[-idle - 1]
         message = (
             f"There is no work after {month_name(last)}, and this plan takes the work to have "
@@ -150,15 +160,15 @@ def _not_filled_in(case: Case) -> Iterator[Alert]:
         yield Alert(kind="stale-data", month=str(last), message=message)
 
 
-def _stale_data(case: Case) -> Iterator[Alert]:
-    last = case.basis.history.last_valid_index()
-    if (missing := months_after(last, case.timing.as_of) - 1) > 0:
+def _stale_data(context: PlanningContext) -> Iterator[Alert]:
+    last = context.forecast.history.last_valid_index()
+    if (missing := months_after(last, context.timing.as_of) - 1) > 0:
         message = (
             f"The data ends in {month_name(last)}, so it is {counted(missing, 'month')} behind. "
             "Add the newer figures before you decide."
         )
         yield Alert(kind="stale-data", month=str(last), message=message)
-    elif case.timing.for_the_past and case.settings.run.as_of is None:
+    elif context.timing.for_the_past and context.settings.run.as_of is None:
         message = (
             f"The data ends in {month_name(last)}, too long ago for a decision today. This is a "
             "plan for the past; add the newer figures to get a current one."
@@ -166,8 +176,8 @@ def _stale_data(case: Case) -> Iterator[Alert]:
         yield Alert(kind="stale-data", month=str(last), message=message)
 
 
-def _outside_range(case: Case, past: dict[str, _Past]) -> Iterator[Alert]:
-    month, actual = str(case.basis.origin), case.basis.history.iloc[-1]
+def _outside_range(context: PlanningContext, past: dict[str, _Past]) -> Iterator[Alert]:
+    month, actual = str(context.forecast.origin), context.forecast.history.iloc[-1]
     if then := past.get(month):
         slack = CLOSE_ENOUGH * then.middle + 1
         if actual < then.low - slack or actual > then.high + slack:
@@ -180,9 +190,9 @@ def _outside_range(case: Case, past: dict[str, _Past]) -> Iterator[Alert]:
             yield Alert(kind="outside-range", month=month, message=message)
 
 
-def _one_sided(case: Case, past: dict[str, _Past]) -> Iterator[Alert]:
-    months = case.settings.alerts.one_sided_months
-    recent = case.basis.history.iloc[-months:]
+def _one_sided(context: PlanningContext, past: dict[str, _Past]) -> Iterator[Alert]:
+    months = context.settings.alerts.one_sided_months
+    recent = context.forecast.history.iloc[-months:]
     expected = np.array([past[m].middle if m in past else np.nan for m in map(str, recent.index)])
     errors, slack = recent.to_numpy() - expected, CLOSE_ENOUGH * expected + 1
     if len(recent) == months and ((errors > slack).all() or (errors < -slack).all()):
@@ -191,10 +201,10 @@ def _one_sided(case: Case, past: dict[str, _Past]) -> Iterator[Alert]:
             f"months in a row, by {hours(abs(errors.mean()))} a month on average. Something may "
             "have changed that the model has not caught up with."
         )
-        yield Alert(kind="one-sided-errors", month=str(case.basis.origin), message=message)
+        yield Alert(kind="one-sided-errors", month=str(context.forecast.origin), message=message)
 
 
-def _mix_shift(case: Case, minutes: pd.DataFrame) -> Iterator[Alert]:
+def _mix_shift(context: PlanningContext, minutes: pd.DataFrame) -> Iterator[Alert]:
     values, end = minutes.to_numpy(), -RECENT_MONTHS
 
     def shares(rows: np.ndarray) -> np.ndarray:
@@ -205,31 +215,31 @@ def _mix_shift(case: Case, minutes: pd.DataFrame) -> Iterator[Alert]:
     a_year_ago = shares(values[end - YEAR : -YEAR])
     # A mix that was the same a year ago is the season. Without that year, `fmin` ignores it.
     shift = np.fmin(abs(recent - before), abs(recent - a_year_ago))
-    if len(values) >= 2 * RECENT_MONTHS and (shift >= case.settings.alerts.mix_shift).any():
+    if len(values) >= 2 * RECENT_MONTHS and (shift >= context.settings.alerts.mix_shift).any():
         flow = int(np.nanargmax(shift + 1e-9 * (recent > before)))
         message = (
             f"{minutes.columns[flow]} made up {recent[flow]:.0%} of the work in the last three "
             f"months, against {before[flow]:.0%} before. Check that the norm minutes still hold."
         )
-        yield Alert(kind="mix-shift", month=str(case.basis.origin), message=message)
+        yield Alert(kind="mix-shift", month=str(context.forecast.origin), message=message)
 
 
-def _sudden_rise(case: Case, adjusted: Adjusted) -> Iterator[Alert]:
+def _sudden_rise(context: PlanningContext, adjusted: Adjusted) -> Iterator[Alert]:
     """Compare with the last published forecast, or else with what recent months and years held."""
-    steps, median = case.timing.last_step, adjusted.own.median
-    last = case.committed[-1] if case.committed else None
-    entries = [last.record.at(month) if last else None for month in case.shown]
+    steps, median = context.timing.last_step, adjusted.own.median
+    last = context.committed[-1] if context.committed else None
+    entries = [last.record.at(month) if last else None for month in context.shown]
     if last and any(entries):
         usual = np.array([entry.model_p50 if entry else np.nan for entry in entries])
         against = f"in published plan {last.version}"
     else:
-        recent = case.basis.history.dropna().iloc[-RECENT_MONTHS:].mean()
+        recent = context.forecast.history.dropna().iloc[-RECENT_MONTHS:].mean()
         usual = np.fmax(adjusted.last_year[:steps], recent)
         against = "recent months and the history would suggest"
     rise = np.divide(median[:steps], usual, out=np.zeros(steps), where=usual > 0)
-    if rise[step := int(rise.argmax())] > 1 + case.settings.alerts.forecast_rise:
+    if rise[step := int(rise.argmax())] > 1 + context.settings.alerts.forecast_rise:
         message = (
-            f"The forecast for {month_name(case.months[step])} is {hours(median[step])}, "
+            f"The forecast for {month_name(context.months[step])} is {hours(median[step])}, "
             f"{higher_or_lower(rise[step])} than {against}. Check that you recognise the rise."
         )
-        yield Alert(kind="forecast-rise", month=case.months[step], message=message)
+        yield Alert(kind="forecast-rise", month=context.months[step], message=message)

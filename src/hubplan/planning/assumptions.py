@@ -4,58 +4,65 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubplan.core.arrays import Ints
+from hubplan.core.phrasing import (
+    day_name,
+    higher_or_lower,
+    hours,
+    listing,
+    month_name,
+    people,
+    percent,
+)
 from hubplan.planning.adjustments import Adjusted
-from hubplan.planning.case import Case
-from hubplan.planning.wording import day_name, higher_or_lower, hours, month_name, people, percent
-from hubplan.staffing.costs import Ints
+from hubplan.planning.context import PlanningContext
 from hubplan.staffing.strategies import TeamPlan
-from hubplan.tables.names import listing
 
 
-def assumptions(case: Case, adjusted: Adjusted, plan: TeamPlan) -> Iterator[str]:
-    if case.timing.for_the_past:
+def assumptions(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan) -> Iterator[str]:
+    if context.timing.for_the_past:
         yield (
-            f"This is a plan for the past: it is made as of {day_name(case.timing.as_of)}, so it "
-            "shows what hubplan would have advised then."
+            f"This is a plan for the past: it is made as of {day_name(context.timing.as_of)}, so "
+            "it shows what hubplan would have advised then."
         )
-    yield from _team(case)
-    yield from _capacity(case)
-    yield from _prices(case)
-    yield from _limits(case)
-    yield from _workload(case, adjusted)
-    yield from _window(case, len(plan.fte))
+    yield from _team(context)
+    yield from _capacity(context)
+    yield from _prices(context)
+    yield from _limits(context)
+    yield from _workload(context, adjusted)
+    yield from _window(context, len(plan.fte))
 
 
-def _team(case: Case) -> Iterator[str]:
-    roster, steps = case.roster, case.timing.last_step
-    team = f"The team in {month_name(case.months[0])} is {people(roster.current)}"
+def _team(context: PlanningContext) -> Iterator[str]:
+    roster, steps = context.roster, context.timing.last_step
+    team = f"The team in {month_name(context.months[0])} is {people(roster.current)}"
     confirm = "Set staffing.current_fte to the real number."
     if roster.source == "given":
         yield f"{team}, not counting trainees."
     elif roster.source == "published":
-        version = (case.reopened or case.committed[-1]).version
+        version = (context.reopened or context.committed[-1]).version
         doubt = f" That goes back to an estimate. {confirm}" if roster.estimated else ""
         yield f"{team}, carried over from published plan {version}.{doubt}"
     else:
-        months = "forecast's first" if case.basis.history.empty else "last"
+        months = "forecast's first" if context.forecast.history.empty else "last"
         yield f"{team}: an estimate from the work in the {months} three months. {confirm}"
 
     def spread(counts: Ints) -> str:
         moving = np.flatnonzero(counts[:steps])
-        return listing(f"{counts[step]} in {month_name(case.months[step])}" for step in moving)
+        return listing(f"{counts[step]} in {month_name(context.months[step])}" for step in moving)
 
-    source = "published plans" if case.rules.trainees is None else "your table"
+    source = "published plans" if context.rules.trainees is None else "your table"
     if joining := spread(roster.joiners):
         yield f"People already in training start work, according to {source}: {joining}."
     if leaving := spread(roster.leavers):
         yield f"People known to leave or already released: {leaving}."
-    if rate := case.rules.attrition_rate:
+    if rate := context.rules.attrition_rate:
         expected = spread(roster.expected_leavers) or "no one in these months"
         yield f"Each year {percent(rate)} of the team leaves, besides known leavers: {expected}."
 
 
-def _capacity(case: Case) -> Iterator[str]:
-    rules, steps = case.rules, case.timing.last_step
+def _capacity(context: PlanningContext) -> Iterator[str]:
+    rules, steps = context.rules, context.timing.last_step
     if rules.minutes_per_day:
         yield f"One person does {rules.minutes_per_day / 60:.3g} hours of work on each working day."
     else:
@@ -63,15 +70,15 @@ def _capacity(case: Case) -> Iterator[str]:
         if "minutes_per_fte" not in rules.model_fields_set:
             text += " That is hubplan's default: set staffing.minutes_per_fte to your own figure."
         yield text
-    gross, net = case.before_absence[:steps], case.capacity[:steps]
+    gross, net = context.before_absence[:steps], context.capacity[:steps]
     absent = 1 - net[gross > 0] / gross[gross > 0]
     if absent.any():
         shares = " to ".join(dict.fromkeys(f"{x:.0%}" for x in (absent.min(), absent.max())))
         yield f"Absence takes {shares} of that time."
 
 
-def _prices(case: Case) -> Iterator[str]:
-    rules = case.rules
+def _prices(context: PlanningContext) -> Iterator[str]:
+    rules = context.rules
     release = f"{rules.release_cost:g}" if rules.release_cost else "nothing"
     yield (
         f"In hours of pay, an hour of work left undone costs {rules.under_cost:g} and an idle hour "
@@ -96,25 +103,25 @@ def _prices(case: Case) -> Iterator[str]:
             yield f"{name} covers up to {amount}, at a premium of {percent(price)} of pay."
 
 
-def _limits(case: Case) -> Iterator[str]:
-    rules = case.rules
+def _limits(context: PlanningContext) -> Iterator[str]:
+    rules = context.rules
     limits = {
         f"at least {people(rules.min_fte)}": rules.min_fte > 0,
         f"at most {people(rules.max_fte or 0)}": rules.max_fte is not None,
         f"at most {rules.max_hires} hired a month": rules.max_hires is not None,
         "no releases": not rules.allow_releases,
-        f"no release before {month_name(case.months[case.fixed + rules.release_delay])}": (
+        f"no release before {month_name(context.months[context.fixed + rules.release_delay])}": (
             rules.allow_releases and rules.release_delay > 0
         ),
     }
     if applying := [text for text, applies in limits.items() if applies]:
         yield f"Your limits: {listing(applying)}."
-    if case.fixed:
-        yield f"The team cannot change before {month_name(case.months[case.fixed])}."
+    if context.fixed:
+        yield f"The team cannot change before {month_name(context.months[context.fixed])}."
 
 
-def _workload(case: Case, adjusted: Adjusted) -> Iterator[str]:
-    steps = case.timing.last_step
+def _workload(context: PlanningContext, adjusted: Adjusted) -> Iterator[str]:
+    steps = context.timing.last_step
     known = np.flatnonzero(adjusted.last_year[:steps] > 0)
     if len(known):
         last_year = adjusted.last_year[known].sum()
@@ -122,7 +129,7 @@ def _workload(case: Case, adjusted: Adjusted) -> Iterator[str]:
         text = f"The model's forecast is {_against(own / last_year)} the same months last year"
         changed = f"; with your adjustments it is {_against(final / last_year)} them"
         yield f"{text}{changed if final != own else ''}."
-    shown = [one for one in adjusted.log if one.month in case.shown]
+    shown = [one for one in adjusted.log if one.month in context.shown]
     if reasons := dict.fromkeys(one.reason for one in shown if one.kind != "backlog"):
         change = (adjusted.forecast.median - adjusted.own.median)[:steps].sum()
         yield (
@@ -130,7 +137,7 @@ def _workload(case: Case, adjusted: Adjusted) -> Iterator[str]:
             f"work: {listing(reasons, 5)}."
         )
     if clearing := [month_name(one.month) for one in shown if one.kind == "backlog"]:
-        backlog = hours(case.settings.adjust.backlog_minutes)
+        backlog = hours(context.settings.adjust.backlog_minutes)
         yield f"The backlog of {backlog} is to be cleared in {listing(clearing)}."
 
 
@@ -138,14 +145,14 @@ def _against(ratio: float) -> str:
     return "level with" if abs(ratio - 1) < 0.005 else f"{higher_or_lower(ratio)} than"
 
 
-def _window(case: Case, months: int) -> Iterator[str]:
-    if months > case.position.months:
+def _window(context: PlanningContext, months: int) -> Iterator[str]:
+    if months > context.position.months:
         yield (
-            f"At these costs a change cannot pay back in {case.position.months} months, so the "
+            f"At these costs a change cannot pay back in {context.position.months} months, so the "
             f"plan looks {months} months ahead."
         )
-    if case.fixed + months > case.basis.steps:
-        last = month_name(case.months[case.basis.steps - 1])
+    if context.fixed + months > context.forecast.steps:
+        last = month_name(context.months[context.forecast.steps - 1])
         yield f"The forecast ends in {last}; later months are taken to have the same work."
-    if not case.rules.over_cost:
+    if not context.rules.over_cost:
         yield "Idle time costs nothing, so releasing people never pays."

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from hubplan.planning.case import Case
+from hubplan.core.phrasing import higher_or_lower, hours, listing, month_name
+from hubplan.planning.context import PlanningContext
 from hubplan.planning.record import PlanRecord
-from hubplan.planning.wording import higher_or_lower, hours, month_name
 from hubplan.settings import Settings
-from hubplan.tables.names import listing
 
 NOTICEABLE = 0.005
 NOT_RULES = {"current_fte", "trainees", "leavers", "own_plan", "search"}
@@ -26,15 +25,15 @@ def counting_settings(settings: Settings) -> dict[str, Any]:
     return {f"{name}.{key}": one for name, own in sections.items() for key, one in own.items()}
 
 
-def changes_since_published(case: Case, now: PlanRecord) -> Iterator[str]:
-    last = case.reopened or (case.committed[-1] if case.committed else None)
+def changes_since_published(context: PlanningContext, now: PlanRecord) -> Iterator[str]:
+    last = context.reopened or (context.committed[-1] if context.committed else None)
     if last is None:
         return
     then, month, fte = last.record, now.commitment.month, now.commitment.fte
     name = f"published plan {last.version}"
-    if case.reopened and then.commitment == now.commitment:
+    if context.reopened and then.commitment == now.commitment:
         yield f"This is the same decision as {name}: do not act on it a second time."
-    elif case.reopened:
+    elif context.reopened:
         old = then.commitment
         yield (
             f"This would replace {name}, which has a team of {old.fte:,} in "

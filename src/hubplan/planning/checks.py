@@ -4,17 +4,18 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from hubplan.errors import HubplanError, SettingsError
+from hubplan.core.errors import HubplanError, SettingsError
+from hubplan.core.periods import months_after
+from hubplan.core.phrasing import listing, month_name
 from hubplan.planning.adjustments import YEAR, Adjuster
-from hubplan.planning.basis import Basis
+from hubplan.planning.forecast import PlanningForecast
 from hubplan.planning.inputs import by_month
-from hubplan.planning.timing import Timing, months_after
-from hubplan.planning.wording import month_name
+from hubplan.planning.timing import Timing
 from hubplan.settings import Settings
 from hubplan.settings.staffing import StaffingSettings
 from hubplan.staffing.limits import Limits
 from hubplan.staffing.strategies import Position
-from hubplan.tables.names import listing, name_key, nearest, quoted
+from hubplan.tables.names import name_key, nearest, quoted
 
 Fault = Callable[[str, str | int, str], HubplanError]
 
@@ -25,14 +26,14 @@ EXPIRED_MONTHS = 6
 
 
 def check_overrides(
-    basis: Basis, adjuster: Adjuster, planned_before: set[str], fault: Fault
+    forecast: PlanningForecast, adjuster: Adjuster, planned_before: set[str], fault: Fault
 ) -> Iterator[str]:
     """Refuse an override that fits no month or flow, and name those that have run out."""
-    flows, months = list(basis.flows.columns), adjuster.months
+    flows, months = list(forecast.flows.columns), adjuster.months
     for index, one in enumerate(adjuster.overrides):
         if one.month not in months:
-            age = -months_after(basis.origin, one.month)
-            recent = 0 <= age < min(EXPIRED_MONTHS, len(basis.history))
+            age = -months_after(forecast.origin, one.month)
+            recent = 0 <= age < min(EXPIRED_MONTHS, len(forecast.history))
             if not (recent or (age >= 0 and one.month in planned_before)):
                 raise fault("adjust.overrides", index, _outside(one.month, months))
             yield f"The override for {month_name(one.month)} ({one.reason}) has passed: remove it."
@@ -42,7 +43,7 @@ def check_overrides(
                 if flows
                 else "This forecast has only totals: leave the flow out."
             )
-            cause = f"site {quoted(basis.site)} has no flow {quoted(one.flow)}. {hint}"
+            cause = f"site {quoted(forecast.site)} has no flow {quoted(one.flow)}. {hint}"
             raise fault("adjust.overrides", index, cause)
 
 

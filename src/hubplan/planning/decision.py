@@ -2,17 +2,17 @@
 
 from datetime import date
 
+from hubplan.core.periods import first_day
+from hubplan.core.phrasing import chance, counted, day_name, hours, month_name, people, percent
 from hubplan.planning import what_if
 from hubplan.planning.adjustments import Adjusted
 from hubplan.planning.assumptions import assumptions
-from hubplan.planning.case import Case
 from hubplan.planning.changes import changes_since_published, counting_settings
+from hubplan.planning.context import PlanningContext
 from hubplan.planning.record import Commitment, MonthRecord, PlanRecord, SiteEntry, Value
-from hubplan.planning.timing import deadline_for, first_day
-from hubplan.planning.wording import chance, day_name, hours, month_name, people, percent
+from hubplan.planning.timing import deadline_for
 from hubplan.staffing.costs import PricedPlan
 from hubplan.staffing.strategies import TeamPlan
-from hubplan.tables.names import counted
 
 
 class Decision(Value):
@@ -70,64 +70,71 @@ class Decision(Value):
         return [*filter(None, parts), *self.changes]
 
 
-def decide(case: Case, adjusted: Adjusted, plan: TeamPlan, doubted: Commitment | None) -> Decision:
+def decide(
+    context: PlanningContext, adjusted: Adjusted, plan: TeamPlan, doubted: Commitment | None
+) -> Decision:
     """Put the recommended plan into words. `doubted` is the plan without the last month."""
-    timing, commitment = case.timing, case.commitment(plan)
-    priced, cost = case.by_month(adjusted.load, plan), what_if.expected_cost(plan)
-    record = _record(case, adjusted, plan, priced)
+    timing, commitment = context.timing, context.commitment(plan)
+    priced, cost = context.by_month(adjusted.load, plan), what_if.expected_cost(plan)
+    record = _record(context, adjusted, plan, priced)
     moved = commitment.hires + commitment.releases
-    waiting = what_if.expected_cost(what_if.without_acting(case, plan)) - cost if moved else 0.0
+    waiting = what_if.expected_cost(what_if.without_acting(context, plan)) - cost if moved else 0.0
     keeping = risk_price = None
     if commitment.releases:
         keeping = what_if.expected_cost(what_if.without_releases(plan)) - cost
-    if case.rules.max_shortage_chance is not None:
-        unlimited = case.what_if(adjusted.load, max_shortage_chance=None)
+    if context.rules.max_shortage_chance is not None:
+        unlimited = context.what_if(adjusted.load, max_shortage_chance=None)
         risk_price = cost - what_if.expected_cost(unlimited)
     return Decision(
         **commitment.model_dump(),
-        site=case.basis.site,
-        sentence=_sentence(case, commitment),
-        model=case.basis.model,
-        strategy=case.rules.strategy,
+        site=context.forecast.site,
+        sentence=_sentence(context, commitment),
+        model=context.forecast.model,
+        strategy=context.rules.strategy,
         origin=record.origin,
-        fte_before=int(case.roster.unchanged[case.fixed]),
-        current_fte=case.roster.current,
+        fte_before=int(context.roster.unchanged[context.fixed]),
+        current_fte=context.roster.current,
         as_of=timing.as_of,
         deadline=timing.deadline,
         days_left=(timing.deadline - timing.as_of).days,
         days_until_month=max(
-            (first_day(case.basis.origin + timing.first_step) - timing.as_of).days, 0
+            (first_day(context.forecast.origin + timing.first_step) - timing.as_of).days, 0
         ),
         for_the_past=timing.for_the_past,
-        shortage_chance=priced.shortage_chance[case.fixed],
+        shortage_chance=priced.shortage_chance[context.fixed],
         expected_cost=cost,
         window_months=len(plan.fte),
         cost_of_waiting=waiting,
         cost_of_keeping=keeping,
         cost_of_risk_limit=risk_price,
-        urgency=moved + max(waiting, 0) / case.position.minutes_per_fte,
-        currency=case.money.currency,
-        money_per_minute=case.money.per_minute,
-        risk=_risk(case, priced, risk_price, len(plan.fte)) + _why_not_more(case, plan, priced),
-        can_wait=_can_wait(case, priced),
-        keeping=None if keeping is None else _keeping(case, keeping, len(plan.fte)),
-        without_last_month=_doubt(case, commitment, doubted) if doubted else None,
-        changes=tuple(changes_since_published(case, record)),
-        assumptions=tuple(assumptions(case, adjusted, plan)),
+        urgency=moved + max(waiting, 0) / context.position.minutes_per_fte,
+        currency=context.money.currency,
+        money_per_minute=context.money.per_minute,
+        risk=_risk(context, priced, risk_price, len(plan.fte))
+        + _why_not_more(context, plan, priced),
+        can_wait=_can_wait(context, priced),
+        keeping=None if keeping is None else _keeping(context, keeping, len(plan.fte)),
+        without_last_month=_doubt(context, commitment, doubted) if doubted else None,
+        changes=tuple(changes_since_published(context, record)),
+        assumptions=tuple(assumptions(context, adjusted, plan)),
         record=record,
-        own_plan=_own_entry(case, adjusted, plan),
+        own_plan=_own_entry(context, adjusted, plan),
     )
 
 
-def _own_entry(case: Case, adjusted: Adjusted, recommended: TeamPlan) -> SiteEntry | None:
-    if (own := what_if.own_plan(case, recommended)) is None:
+def _own_entry(
+    context: PlanningContext, adjusted: Adjusted, recommended: TeamPlan
+) -> SiteEntry | None:
+    if (own := what_if.own_plan(context, recommended)) is None:
         return None
-    record = _record(case, adjusted, own, case.by_month(adjusted.load, own))
-    return SiteEntry(sentence=_sentence(case, record.commitment), record=record, own_plan=True)
+    record = _record(context, adjusted, own, context.by_month(adjusted.load, own))
+    return SiteEntry(sentence=_sentence(context, record.commitment), record=record, own_plan=True)
 
 
-def _record(case: Case, adjusted: Adjusted, plan: TeamPlan, priced: PricedPlan) -> PlanRecord:
-    roster, costs = case.roster, priced.cost
+def _record(
+    context: PlanningContext, adjusted: Adjusted, plan: TeamPlan, priced: PricedPlan
+) -> PlanRecord:
+    roster, costs = context.roster, priced.cost
     months = [
         MonthRecord(
             month=month,
@@ -135,29 +142,29 @@ def _record(case: Case, adjusted: Adjusted, plan: TeamPlan, priced: PricedPlan) 
             p10=adjusted.forecast.deciles[step, 0],
             p50=adjusted.forecast.median[step],
             p90=adjusted.forecast.deciles[step, -1],
-            minutes_per_fte=case.capacity[step],
+            minutes_per_fte=context.capacity[step],
             fte=priced.fte[step],
             joiners=roster.joiners[step],
             known_leavers=roster.known_leavers[step],
             expected_leavers=roster.expected_leavers[step],
             expected_cost=costs[step],
         )
-        for step, month in enumerate(case.shown)
+        for step, month in enumerate(context.shown)
     ]
     return PlanRecord(
-        origin=str(case.basis.origin),
-        commitment=case.commitment(plan),
-        unadjusted=case.commitment(case.what_if(adjusted.own)),
+        origin=str(context.forecast.origin),
+        commitment=context.commitment(plan),
+        unadjusted=context.commitment(context.what_if(adjusted.own)),
         months=tuple(months),
-        builds_on=tuple(published.version for published in case.committed),
+        builds_on=tuple(published.version for published in context.committed),
         current_fte=roster.current,
         team_was_estimated=roster.estimated,
-        attrition_carry=roster.attrition_carry[case.fixed],
-        model=case.basis.model,
+        attrition_carry=roster.attrition_carry[context.fixed],
+        model=context.forecast.model,
         prices=plan.problem.prices,
-        rules=case.rules.model_dump(mode="json"),
-        adjustments=tuple(str(one) for one in adjusted.log if one.month in case.shown),
-        counting=counting_settings(case.settings),
+        rules=context.rules.model_dump(mode="json"),
+        adjustments=tuple(str(one) for one in adjusted.log if one.month in context.shown),
+        counting=counting_settings(context.settings),
     )
 
 
@@ -171,8 +178,8 @@ def action(commitment: Commitment) -> str:
     return " and ".join(steps) or "hire and release no one"
 
 
-def _sentence(case: Case, commitment: Commitment) -> str:
-    timing = case.timing
+def _sentence(context: PlanningContext, commitment: Commitment) -> str:
+    timing = context.timing
     text = f"a team of {commitment.fte:,} in {month_name(commitment.month)}: {action(commitment)}"
     if commitment.hires or commitment.releases:
         days = (timing.deadline - timing.as_of).days
@@ -187,11 +194,16 @@ def _sentence(case: Case, commitment: Commitment) -> str:
     )
 
 
-def _risk(case: Case, priced: PricedPlan, limit_price: float | None, months: int) -> str:
-    month, likelihood = month_name(case.months[case.fixed]), priced.shortage_chance[case.fixed]
-    missed, idle = priced.minutes.missed[case.fixed], priced.minutes.idle[case.fixed]
-    helped = priced.minutes.overtime[case.fixed] + priced.minutes.temp[case.fixed]
-    if case.basis.demands[case.basis.model].outcomes.shape[1] == 1:
+def _risk(
+    context: PlanningContext, priced: PricedPlan, limit_price: float | None, months: int
+) -> str:
+    month, likelihood = (
+        month_name(context.months[context.fixed]),
+        priced.shortage_chance[context.fixed],
+    )
+    missed, idle = priced.minutes.missed[context.fixed], priced.minutes.idle[context.fixed]
+    helped = priced.minutes.overtime[context.fixed] + priced.minutes.temp[context.fixed]
+    if context.forecast.demands[context.forecast.model].outcomes.shape[1] == 1:
         outcome = f"leaves {hours(missed)} of work undone" if likelihood else "does all the work"
         text = f"If the forecast comes true exactly, this team {outcome} in {month}."
     else:
@@ -200,17 +212,16 @@ def _risk(case: Case, priced: PricedPlan, limit_price: float | None, months: int
     text += f" Expect {hours(idle)} of idle time"
     text += f" and {hours(helped)} of overtime or temporary work." if helped else "."
     if limit_price is not None:
-        limit = (
-            f"Holding the chance of falling short to {percent(case.rules.max_shortage_chance or 0)}"
-        )
-        price = case.money.cost(limit_price) if limit_price > 0 else "nothing extra"
+        most = percent(context.rules.max_shortage_chance or 0)
+        limit = f"Holding the chance of falling short to {most}"
+        price = context.money.cost(limit_price) if limit_price > 0 else "nothing extra"
         text += f" {limit} costs {price} over {months} months."
     return text
 
 
-def _why_not_more(case: Case, plan: TeamPlan, priced: PricedPlan) -> str:
+def _why_not_more(context: PlanningContext, plan: TeamPlan, priced: PricedPlan) -> str:
     """Answer the question that a likely shortage raises."""
-    if priced.shortage_chance[case.fixed] <= 0.5:
+    if priced.shortage_chance[context.fixed] <= 0.5:
         return ""
     if plan.fte[0] >= plan.problem.limits.most[0]:
         return " Your limits allow no larger team."
@@ -220,21 +231,23 @@ def _why_not_more(case: Case, plan: TeamPlan, priced: PricedPlan) -> str:
         return ""
     return (
         f" One more person would not pay back: over {len(plan.fte)} months that costs "
-        f"{case.money.cost(extra)} more than it saves."
+        f"{context.money.cost(extra)} more than it saves."
     )
 
 
-def _can_wait(case: Case, priced: PricedPlan) -> str:
-    timing, delay = case.timing, case.rules.release_delay
-    text = f"No other change is foreseen up to {month_name(case.shown[-1])}."
-    for step in range(case.fixed + 1, timing.last_step):
+def _can_wait(context: PlanningContext, priced: PricedPlan) -> str:
+    timing, delay = context.timing, context.rules.release_delay
+    text = f"No other change is foreseen up to {month_name(context.shown[-1])}."
+    for step in range(context.fixed + 1, timing.last_step):
         move = int(priced.moves[step])
         decided_with = step - delay if move < 0 else step
-        if move and decided_with > case.fixed:
-            due = deadline_for(case.basis.origin + decided_with + 1, timing.as_of, case.rules)
+        if move and decided_with > context.fixed:
+            due = deadline_for(
+                context.forecast.origin + decided_with + 1, timing.as_of, context.rules
+            )
             text = (
                 f"{'Hiring' if move > 0 else 'Releasing'} {people(abs(move))} for "
-                f"{month_name(case.months[step])} can wait until {day_name(due)}; a later run "
+                f"{month_name(context.months[step])} can wait until {day_name(due)}; a later run "
                 "will decide that."
             )
             break
@@ -246,20 +259,22 @@ def _can_wait(case: Case, priced: PricedPlan) -> str:
     return text
 
 
-def _keeping(case: Case, cost: float, months: int) -> str:
+def _keeping(context: PlanningContext, cost: float, months: int) -> str:
     if cost <= 0:
         return (
             f"Keeping everyone is expected to cost no more over {months} months; the release "
             "follows from your limits or strategy."
         )
-    return f"Keeping everyone instead would cost {case.money.cost(cost)} more over {months} months."
+    return (
+        f"Keeping everyone instead would cost {context.money.cost(cost)} more over {months} months."
+    )
 
 
-def _doubt(case: Case, commitment: Commitment, doubted: Commitment) -> str:
+def _doubt(context: PlanningContext, commitment: Commitment, doubted: Commitment) -> str:
     outcome = "the decision is the same"
     if doubted != commitment:
         outcome = f"the plan is a team of {doubted.fte:,}: {action(doubted)}"
-    last = case.basis.history.last_valid_index()  # before the origin, at a late site
+    last = context.forecast.history.last_valid_index()  # before the origin, at a late site
     return (
         f"{month_name(last)} is so low that it may be incomplete. Without it "
         f"{outcome}. Set data.last_month to the last complete month to settle this."

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from hubplan.errors import HubplanError, InputError, SettingsError
+from hubplan.core.errors import HubplanError, InputError, SettingsError
 from hubplan.planning.record import PublishedPlan
 from hubplan.settings import Settings
 

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import HIGH, LOW, Floats
-from hubplan.explain.stress import StressCase
+from hubplan.core.arrays import Floats
+from hubplan.core.deciles import HIGH, LOW
+from hubplan.explain.jitter import StressCase
 from hubplan.planning import what_if
 from hubplan.planning.adjustments import Adjusted, Adjustment
-from hubplan.planning.case import Case
+from hubplan.planning.context import PlanningContext
 from hubplan.settings.staffing import LONGEST_PAYBACK_MONTHS
 from hubplan.staffing.capacity import fte_needed
 from hubplan.staffing.costs import PricedPlan, cover
@@ -26,12 +27,14 @@ DECISION = ["month", "fte", "hires", "releases"]
 
 
 def table(
-    case: Case, rows: Iterable[Row] | Mapping[str, Any], columns: Sequence[str] | None = None
+    context: PlanningContext,
+    rows: Iterable[Row] | Mapping[str, Any],
+    columns: Sequence[str] | None = None,
 ) -> pd.DataFrame:
     """Put the site in front, and beside each cost in minutes the same in money, if known."""
     frame = pd.DataFrame(rows if isinstance(rows, Mapping) else list(rows), columns=columns)
-    frame.insert(0, "site", case.basis.site)
-    if rate := case.money.per_minute:
+    frame.insert(0, "site", context.forecast.site)
+    if rate := context.money.per_minute:
         costs = [name for name in frame if name.endswith("_cost") and name not in _PRICES]
         frame = frame.assign(**{f"{name}_money": frame[name] * rate for name in costs})
     return frame
@@ -40,14 +43,14 @@ def table(
 _PRICES = ("under_cost", "train_cost")
 
 
-def _decision(case: Case, plan: TeamPlan) -> Row:
-    return case.commitment(plan).model_dump(include=set(DECISION))
+def _decision(context: PlanningContext, plan: TeamPlan) -> Row:
+    return context.commitment(plan).model_dump(include=set(DECISION))
 
 
-def summary(case: Case, plan: TeamPlan) -> Row:
+def summary(context: PlanningContext, plan: TeamPlan) -> Row:
     """A plan's first decision, its cost over the whole window, and its risk."""
-    priced, shown = plan.problem.price(plan.fte), case.position.months
-    return _decision(case, plan) | {
+    priced, shown = plan.problem.price(plan.fte), context.position.months
+    return _decision(context, plan) | {
         "plan": ", ".join(map(str, plan.fte[:shown].tolist())),
         "months": len(plan.fte),
         "expected_cost": priced.total,
@@ -57,22 +60,26 @@ def summary(case: Case, plan: TeamPlan) -> Row:
 
 
 def staffing(
-    case: Case, loads: Mapping[str, Demand], plans: Mapping[tuple[str, str], TeamPlan]
+    context: PlanningContext, loads: Mapping[str, Demand], plans: Mapping[tuple[str, str], TeamPlan]
 ) -> pd.DataFrame:
-    steps, shown, parts = case.timing.last_step, case.position.months, []
+    steps, shown, parts = context.timing.last_step, context.position.months, []
     blank = np.full(steps, np.nan)
     for (model, strategy), plan in plans.items():
-        priced, target, target_cost = case.by_month(loads[model], plan), blank.copy(), blank.copy()
+        priced, target, target_cost = (
+            context.by_month(loads[model], plan),
+            blank.copy(),
+            blank.copy(),
+        )
         if plan.target is not None:
-            target[case.fixed :] = plan.target[:shown]
+            target[context.fixed :] = plan.target[:shown]
             against_target = aimed_at(plan.problem, plan.target).price(plan.fte)
-            target_cost[case.fixed :] = against_target.cost[:shown]
-        recommended = (model, strategy) == (case.basis.model, case.rules.strategy)
+            target_cost[context.fixed :] = against_target.cost[:shown]
+        recommended = (model, strategy) == (context.forecast.model, context.rules.strategy)
         parts.append(
             {
                 "model": [model] * steps,
                 "strategy": [strategy] * steps,
-                "month": case.shown,
+                "month": context.shown,
                 "step": np.arange(1, steps + 1),
                 "fte": priced.fte,
                 "hires": priced.hires,
@@ -84,50 +91,58 @@ def staffing(
                 "target_cost": target_cost,
             }
         )
-    return table(case, {name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+    return table(
+        context, {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    )
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
     return np.divide(top, bottom, out=np.full(len(top), np.nan), where=bottom > 0)
 
 
-def _backlog_left(case: Case, adjusted: Adjusted, plan: TeamPlan, priced: PricedPlan) -> Floats:
+def _backlog_left(
+    context: PlanningContext, adjusted: Adjusted, plan: TeamPlan, priced: PricedPlan
+) -> Floats:
     """The overdue work after each month, if the middle forecast comes true."""
     steps = len(priced.fte)
-    capacity = case.capacity[:steps]
+    capacity = context.capacity[:steps]
     met = cover(adjusted.load.median[:steps], priced.fte, capacity, plan.problem.prices)
     done = priced.fte * capacity + met.overtime + met.temp
-    left = [case.settings.adjust.backlog_minutes]
+    left = [context.settings.adjust.backlog_minutes]
     for growth in adjusted.forecast.median[:steps] - done:
         left.append(max(left[-1] + growth, 0))
     return np.array(left[1:], float)
 
 
-def monthly_columns(case: Case, adjusted: Adjusted, plan: TeamPlan) -> Row:
-    priced, steps = case.by_month(adjusted.load, plan), case.timing.last_step
+def monthly_columns(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan) -> Row:
+    priced, steps = context.by_month(adjusted.load, plan), context.timing.last_step
     own, forecast, load = adjusted.own[:steps], adjusted.forecast[:steps], adjusted.load[:steps]
-    capacity, last_year, roster = case.capacity[:steps], adjusted.last_year[:steps], case.roster
+    capacity, last_year, roster = (
+        context.capacity[:steps],
+        adjusted.last_year[:steps],
+        context.roster,
+    )
     needed, available = fte_needed(load.median, capacity), priced.fte * capacity
-    later = case.position.months - 1
+    later = context.position.months - 1
     return {
-        "month": case.shown,
+        "month": context.shown,
         "step": np.arange(1, steps + 1),
-        "status": ["committed"] * case.fixed + ["decide now"] + ["provisional"] * later,
+        "status": ["committed"] * context.fixed + ["decide now"] + ["provisional"] * later,
         "model_p10": own.deciles[:, LOW],
         "model_p50": own.median,
         "model_p90": own.deciles[:, HIGH],
         "p10": forecast.deciles[:, LOW],
         "p50": forecast.median,
         "p90": forecast.deciles[:, HIGH],
-        "backlog_to_clear": case.adjuster.backlog[:steps],
+        "backlog_to_clear": context.adjuster.backlog[:steps],
         "last_year": last_year,
         "model_growth": ratio(own.median, last_year) - 1,
         "growth": ratio(forecast.median, last_year) - 1,
         "minutes_per_fte": capacity,
-        "fte_needed_before_absence": fte_needed(load.median, case.before_absence[:steps]),
+        "fte_needed_before_absence": fte_needed(load.median, context.before_absence[:steps]),
         "fte_needed": needed,
         "fte": priced.fte,
-        "fte_after_absence": ratio(available, case.before_absence[:steps]),
+        "fte_after_absence": ratio(available, context.before_absence[:steps]),
         "gap": priced.fte - needed,
         "joiners": roster.joiners[:steps],
         "leavers": (roster.leavers + roster.expected_leavers)[:steps],
@@ -137,33 +152,35 @@ def monthly_columns(case: Case, adjusted: Adjusted, plan: TeamPlan) -> Row:
         "utilisation": ratio(load.median, available),
         **{f"{name}_minutes": part for name, part in priced.minutes._asdict().items()},
         "shortage_chance": priced.shortage_chance,
-        "backlog_left": _backlog_left(case, adjusted, plan, priced),
+        "backlog_left": _backlog_left(context, adjusted, plan, priced),
         **{f"{cause}_cost": cost for cause, cost in priced.costs.items()},
         "expected_cost": priced.cost,
     }
 
 
-def adjustments(case: Case, adjusted: Adjusted) -> pd.DataFrame:
-    growth = dict(zip(case.months, ratio(adjusted.own.median, adjusted.last_year) - 1, strict=True))
+def adjustments(context: PlanningContext, adjusted: Adjusted) -> pd.DataFrame:
+    growth = dict(
+        zip(context.months, ratio(adjusted.own.median, adjusted.last_year) - 1, strict=True)
+    )
     rows = (asdict(one) | {"model_growth": growth[one.month]} for one in adjusted.log)
-    return table(case, rows, [*(field.name for field in fields(Adjustment)), "model_growth"])
+    return table(context, rows, [*(field.name for field in fields(Adjustment)), "model_growth"])
 
 
-def strategies(case: Case, plans: Mapping[tuple[str, str], TeamPlan]) -> pd.DataFrame:
+def strategies(context: PlanningContext, plans: Mapping[tuple[str, str], TeamPlan]) -> pd.DataFrame:
     """Every plan priced on the recommended model's forecast, so that the costs compare."""
-    recommended = plans[case.basis.model, case.rules.strategy]
+    recommended = plans[context.forecast.model, context.rules.strategy]
     least, rows = what_if.expected_cost(recommended), []
     for (model, strategy), plan in plans.items():
-        row = summary(case, TeamPlan(plan.fte, None, recommended.problem))
+        row = summary(context, TeamPlan(plan.fte, None, recommended.problem))
         extra = {"extra_cost": row["expected_cost"] - least, "recommended": plan is recommended}
         rows.append({"model": model, "strategy": strategy} | row | extra)
-    return table(case, rows)
+    return table(context, rows)
 
 
-def disagreeing(case: Case, plan: TeamPlan) -> pd.DataFrame:
+def disagreeing(context: PlanningContext, plan: TeamPlan) -> pd.DataFrame:
     least, problem, rows = what_if.expected_cost(plan), plan.problem, []
-    for option in what_if.alternatives(case, plan):
-        fte, row = option.plan.fte, summary(case, option.plan)
+    for option in what_if.alternatives(context, plan):
+        fte, row = option.plan.fte, summary(context, option.plan)
         moves = problem.moves(fte)
         rows.append(
             {"option": option.name, "difference": int(fte[0] - plan.fte[0])}
@@ -174,36 +191,39 @@ def disagreeing(case: Case, plan: TeamPlan) -> pd.DataFrame:
                 "within_limits": problem.limits.allow(fte, moves),
             }
         )
-    return table(case, rows)
+    return table(context, rows)
 
 
-def sensitivity(case: Case, load: Demand) -> pd.DataFrame:
-    rules, rows = case.rules, []
+def sensitivity(context: PlanningContext, load: Demand) -> pd.DataFrame:
+    rules, rows = context.rules, []
     for train in sorted({*map(float, TRAIN_COSTS), float(rules.train_cost)}):
         for under in sorted({*map(float, UNDER_COSTS), float(rules.under_cost)}):
             if train < under * LONGEST_PAYBACK_MONTHS:
-                plan = case.what_if(load, under_cost=under, train_cost=train)
+                plan = context.what_if(load, under_cost=under, train_cost=train)
                 chosen = (under, train) == (rules.under_cost, rules.train_cost)
                 prices = {"under_cost": under, "train_cost": train}
-                rows.append(prices | summary(case, plan) | {"recommended": chosen})
-    return table(case, rows)
+                rows.append(prices | summary(context, plan) | {"recommended": chosen})
+    return table(context, rows)
 
 
 def stress(
-    case: Case,
+    context: PlanningContext,
     cases: Iterable[StressCase],
     loads: Mapping[str, Demand],
     plans: Mapping[tuple[str, str], TeamPlan],
 ) -> pd.DataFrame:
     """How each model's first decision moves when its history is disturbed."""
-    rows, month = [], case.months[case.fixed]
+    rows, month = [], context.months[context.fixed]
     for one in cases:
         if one.model in loads and np.isfinite(one.deciles).all():
-            load = case.adjuster.apply(Demand.from_deciles(one.deciles)).load
-            fte, base = case.what_if(load).fte[0], plans[one.model, case.rules.strategy].fte[0]
-            p50, base_p50 = load.median[case.fixed], loads[one.model].median[case.fixed]
+            load = context.adjuster.apply(Demand.from_deciles(one.deciles)).load
+            fte, base = (
+                context.what_if(load).fte[0],
+                plans[one.model, context.rules.strategy].fte[0],
+            )
+            p50, base_p50 = load.median[context.fixed], loads[one.model].median[context.fixed]
             where = (one.model, one.test, one.size, one.label, month)
             rows.append((*where, p50, base_p50, fte, base, fte - base))
     columns = ["model", "test", "size", "label", "month", "p50", "base_p50", "fte", "base_fte"]
     names = [*columns, "fte_change"]
-    return table(case, (dict(zip(names, row, strict=True)) for row in rows), names)
+    return table(context, (dict(zip(names, row, strict=True)) for row in rows), names)

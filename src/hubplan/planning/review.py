@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hubplan.core.phrasing import counted, hours, month_name
+from hubplan.planning.money import Money
 from hubplan.planning.record import Commitment, PlanRecord, PublishedPlan, standing
-from hubplan.planning.wording import Money, hours, month_name
 from hubplan.staffing.costs import Cover, change_costs, cover
-from hubplan.tables.names import counted
 from hubplan.workload.site import SiteWorkload
 
 CAUSES = ("shortage", "idle", "overtime", "temp", "training", "release")

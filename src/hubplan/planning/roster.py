@@ -9,13 +9,13 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from hubplan.errors import SettingsError
+from hubplan.core.arrays import Ints
+from hubplan.core.errors import SettingsError
+from hubplan.core.phrasing import month_name, people
 from hubplan.planning.inputs import by_month
 from hubplan.planning.record import PublishedPlan
-from hubplan.planning.wording import month_name, people
 from hubplan.settings.staffing import StaffingSettings
 from hubplan.staffing.capacity import ROUNDING_SLACK
-from hubplan.staffing.costs import Ints
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from hubplan.errors import HubplanError, SettingsError
+from hubplan.core.errors import HubplanError, SettingsError
 from hubplan.planning import plan_tables
-from hubplan.planning.basis import Basis
-from hubplan.planning.case import Case
+from hubplan.planning.context import PlanningContext
+from hubplan.planning.forecast import PlanningForecast
 from hubplan.planning.inputs import SECTIONS, PlannerInputs
 from hubplan.settings import Settings
 
@@ -16,14 +16,14 @@ BASE = "base"
 MONTHLY = ["month", "step", "p50", "fte", "hires", "releases", "shortage_chance", "expected_cost"]
 
 
-def scenario_cases(
-    basis: Basis, inputs: PlannerInputs, settings: Settings
-) -> Iterator[tuple[str, Case | None]]:
+def scenario_contexts(
+    forecast: PlanningForecast, inputs: PlannerInputs, settings: Settings
+) -> Iterator[tuple[str, PlanningContext | None]]:
     """Each scenario's case; None if the model that it asks for made no forecast."""
     for name, changes in settings.scenarios.items():
         if name == BASE:
             raise SettingsError(f"scenarios.{BASE} is the name of the plan itself. Rename it.")
-        model = changes.get("forecast", {}).get("model", basis.model)
+        model = changes.get("forecast", {}).get("model", forecast.model)
         keys = [
             f"{part}.{key}" for part in changes if part not in SECTIONS for key in changes[part]
         ]
@@ -33,23 +33,25 @@ def scenario_cases(
                 "change staffing.*, adjust.* and forecast.model; use a separate run for the rest."
             )
         try:
-            chosen = replace(basis, model=model if model in basis.demands else basis.model)
-            case = Case.of(chosen, inputs, settings.for_scenario(name))
+            chosen = replace(forecast, model=model if model in forecast.demands else forecast.model)
+            context = PlanningContext.of(chosen, inputs, settings.for_scenario(name))
         except HubplanError as error:
             raise type(error)(f"Scenario {name!r}: {error}") from None
-        yield name, case if model in basis.demands else None
+        yield name, context if model in forecast.demands else None
 
 
-def scenario_tables(base: Case, others: dict[str, Case]) -> dict[str, pd.DataFrame]:
+def scenario_tables(
+    base: PlanningContext, others: dict[str, PlanningContext]
+) -> dict[str, pd.DataFrame]:
     """Each scenario is priced under its own inputs. Without scenarios the tables have no rows."""
     summaries, months = [], []
-    for name, case in ({BASE: base} | others).items():
-        adjusted = case.adjusted(case.basis.model)
-        plan = case.what_if(adjusted.load)
-        monthly = plan_tables.monthly_columns(case, adjusted, plan)
+    for name, context in ({BASE: base} | others).items():
+        adjusted = context.adjusted(context.forecast.model)
+        plan = context.what_if(adjusted.load)
+        monthly = plan_tables.monthly_columns(context, adjusted, plan)
         label = {"scenario": name}
-        summaries.append(plan_tables.table(case, [label | plan_tables.summary(case, plan)]))
-        months.append(plan_tables.table(case, label | {key: monthly[key] for key in MONTHLY}))
+        summaries.append(plan_tables.table(context, [label | plan_tables.summary(context, plan)]))
+        months.append(plan_tables.table(context, label | {key: monthly[key] for key in MONTHLY}))
     tables = {"scenarios": summaries, "scenario_plans": months}
     return {
         name: pd.concat(parts, ignore_index=True) if others else parts[0].iloc[:0]

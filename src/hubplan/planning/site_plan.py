@@ -7,17 +7,17 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
-from hubplan.explain.stress import StressCase
+from hubplan.core.arrays import Floats
+from hubplan.core.periods import first_day
+from hubplan.explain.jitter import StressCase
 from hubplan.planning import plan_tables, what_if
 from hubplan.planning.alerts import Alert, history_alerts, plan_alerts
-from hubplan.planning.basis import Basis
-from hubplan.planning.case import Case
+from hubplan.planning.context import PlanningContext
 from hubplan.planning.decision import Decision, decide
+from hubplan.planning.forecast import PlanningForecast, SiteForecast
 from hubplan.planning.inputs import PlannerInputs
-from hubplan.planning.scenarios import scenario_cases, scenario_tables
-from hubplan.planning.site_forecast import SiteForecast
-from hubplan.planning.timing import first_day, timing_for
+from hubplan.planning.scenarios import scenario_contexts, scenario_tables
+from hubplan.planning.timing import timing_for
 from hubplan.settings import Settings
 from hubplan.staffing.demand import Demand
 from hubplan.staffing.strategies import STRATEGIES
@@ -58,15 +58,17 @@ def check_inputs(workload: SiteWorkload, inputs: PlannerInputs, settings: Settin
     flows = pd.DataFrame(1.0, range(steps), workload.minutes.columns)
     any_forecast = {GIVEN: Demand.from_scenarios(np.ones((steps, 1)))}
     doubt = workload.last_month_in_doubt
-    basis = Basis(workload.site, origin, workload.total, any_forecast, GIVEN, flows, doubt)
-    what_if.check_own_plan(Case.of(basis, inputs, settings))
-    list(scenario_cases(basis, inputs, settings))
+    basis = PlanningForecast(
+        workload.site, origin, workload.total, any_forecast, GIVEN, flows, doubt
+    )
+    what_if.check_own_plan(PlanningContext.of(basis, inputs, settings))
+    list(scenario_contexts(basis, inputs, settings))
 
 
 def plan_site(forecast: SiteForecast, inputs: PlannerInputs, settings: Settings) -> SitePlan:
-    case = Case.of(Basis.of(forecast), inputs, settings)
-    plan = _plan(case, inputs, settings, forecast.stress, forecast.without_last_month)
-    from_history = history_alerts(case, forecast, case.adjusted(forecast.model))
+    context = PlanningContext.of(PlanningForecast.of(forecast), inputs, settings)
+    plan = _plan(context, inputs, settings, forecast.stress, forecast.without_last_month)
+    from_history = history_alerts(context, forecast, context.adjusted(forecast.model))
     return replace(plan, alerts=[*plan.alerts, *from_history])
 
 
@@ -77,55 +79,57 @@ def plan_given(forecast: GivenForecast, inputs: PlannerInputs, settings: Setting
     history = pd.Series([], pd.PeriodIndex([], freq="M"), float)
     flows = pd.DataFrame(index=range(steps))
     origin = forecast.first_month - 1
-    basis = Basis(forecast.site, origin, history, {GIVEN: forecast.demand}, GIVEN, flows)
-    return _plan(Case.of(basis, inputs, settings), inputs, settings)
+    basis = PlanningForecast(forecast.site, origin, history, {GIVEN: forecast.demand}, GIVEN, flows)
+    return _plan(PlanningContext.of(basis, inputs, settings), inputs, settings)
 
 
 def _plan(
-    case: Case,
+    context: PlanningContext,
     inputs: PlannerInputs,
     settings: Settings,
     stress: Sequence[StressCase] = (),
     without_last_month: Floats | None = None,
 ) -> SitePlan:
-    what_if.check_own_plan(case)
-    basis = case.basis
-    by_model = {model: case.adjusted(model) for model in basis.demands}
+    what_if.check_own_plan(context)
+    basis = context.forecast
+    by_model = {model: context.adjusted(model) for model in basis.demands}
     loads = {model: adjusted.load for model, adjusted in by_model.items()}
     plans = {
-        (model, str(strategy)): case.plan(load, strategy)
+        (model, str(strategy)): context.plan(load, strategy)
         for model, load in loads.items()
         for strategy in STRATEGIES
     }
-    adjusted, plan = by_model[basis.model], plans[basis.model, case.rules.strategy]
-    monthly = plan_tables.table(case, plan_tables.monthly_columns(case, adjusted, plan))
+    adjusted, plan = by_model[basis.model], plans[basis.model, context.rules.strategy]
+    monthly = plan_tables.table(context, plan_tables.monthly_columns(context, adjusted, plan))
 
-    own, doubted = what_if.own_plan(case, plan), None
+    own, doubted = what_if.own_plan(context, plan), None
     own_table = doubt_table = monthly.iloc[:0]
     if own:
-        own_table = plan_tables.table(case, plan_tables.monthly_columns(case, adjusted, own))
+        own_table = plan_tables.table(context, plan_tables.monthly_columns(context, adjusted, own))
     if without_last_month is not None:
-        without = case.adjuster.apply(Demand.from_deciles(without_last_month))
-        other = case.what_if(without.load)
-        doubted = case.commitment(other)
-        doubt_table = plan_tables.table(case, plan_tables.monthly_columns(case, without, other))
+        without = context.adjuster.apply(Demand.from_deciles(without_last_month))
+        other = context.what_if(without.load)
+        doubted = context.commitment(other)
+        doubt_table = plan_tables.table(
+            context, plan_tables.monthly_columns(context, without, other)
+        )
 
-    scenarios = dict(scenario_cases(basis, inputs, settings))
+    scenarios = dict(scenario_contexts(basis, inputs, settings))
     tables = {
-        "staffing": plan_tables.staffing(case, loads, plans),
+        "staffing": plan_tables.staffing(context, loads, plans),
         "monthly_plan": monthly,
-        "adjustments": plan_tables.adjustments(case, adjusted),
-        "disagreeing": plan_tables.disagreeing(case, plan),
+        "adjustments": plan_tables.adjustments(context, adjusted),
+        "disagreeing": plan_tables.disagreeing(context, plan),
         "own_plan": own_table,
-        "sensitivity": plan_tables.sensitivity(case, adjusted.load),
-        "strategies": plan_tables.strategies(case, plans),
-        **scenario_tables(case, {name: one for name, one in scenarios.items() if one}),
-        "decision_stress": plan_tables.stress(case, stress, loads, plans),
+        "sensitivity": plan_tables.sensitivity(context, adjusted.load),
+        "strategies": plan_tables.strategies(context, plans),
+        **scenario_tables(context, {name: one for name, one in scenarios.items() if one}),
+        "decision_stress": plan_tables.stress(context, stress, loads, plans),
         "without_last_month": doubt_table,
     }
-    warnings = [*inputs.warnings, *case.warnings]
+    warnings = [*inputs.warnings, *context.warnings]
     for name, scenario in scenarios.items():
         notes = scenario.warnings if scenario else ["its model made no forecast; it is left out."]
-        warnings += [f"Scenario {name!r}: {note}" for note in notes if note not in case.warnings]
-    alerts = list(plan_alerts(case, case.by_month(adjusted.load, plan)))
-    return SitePlan(tables, decide(case, adjusted, plan, doubted), alerts, warnings)
+        warnings += [f"Scenario {name!r}: {note}" for note in notes if note not in context.warnings]
+    alerts = list(plan_alerts(context, context.by_month(adjusted.load, plan)))
+    return SitePlan(tables, decide(context, adjusted, plan, doubted), alerts, warnings)

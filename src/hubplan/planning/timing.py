@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 
+from hubplan.core.periods import first_day, months_after
 from hubplan.planning.record import PublishedPlan
 from hubplan.settings import Settings
 from hubplan.settings.staffing import StaffingSettings
@@ -26,15 +27,6 @@ class Timing:
     for_the_past: bool
     waits_for: PublishedPlan | None
     """The plan that already committed the month that would otherwise be decided."""
-
-
-def first_day(month: pd.Period) -> date:
-    return date(month.year, month.month, 1)
-
-
-def months_after(origin: pd.Period, when: date | str) -> int:
-    year, month = map(int, str(when).split("-")[:2])
-    return (year - origin.year) * 12 + month - origin.month
 
 
 def decision_day(origin: pd.Period, settings: Settings, today: date) -> date:

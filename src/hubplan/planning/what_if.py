@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hubplan.errors import SettingsError
-from hubplan.planning.case import Case
+from hubplan.core.arrays import Ints
+from hubplan.core.errors import SettingsError
+from hubplan.core.phrasing import month_name
+from hubplan.planning.context import PlanningContext
 from hubplan.planning.inputs import by_month
-from hubplan.planning.wording import month_name
-from hubplan.staffing.costs import Ints
 from hubplan.staffing.demand import held
 from hubplan.staffing.dynamic import search_dynamic
 from hubplan.staffing.limits import Limits
@@ -45,38 +45,38 @@ def without_releases(plan: TeamPlan) -> TeamPlan:
     return _best_under(plan, replace(limits, releases=[0] * len(limits.releases)))
 
 
-def without_acting(case: Case, plan: TeamPlan) -> TeamPlan:
+def without_acting(context: PlanningContext, plan: TeamPlan) -> TeamPlan:
     """The best plan if nothing is decided now, and the next run takes it from there."""
-    limits = plan.problem.limits.starting_with(int(case.roster.unchanged[case.fixed]))
+    limits = plan.problem.limits.starting_with(int(context.roster.unchanged[context.fixed]))
     releases = limits.releases.copy()
-    releases[case.rules.release_delay] = 0
+    releases[context.rules.release_delay] = 0
     return _best_under(plan, replace(limits, releases=releases))
 
 
-def own_plan(case: Case, plan: TeamPlan) -> TeamPlan | None:
+def own_plan(context: PlanningContext, plan: TeamPlan) -> TeamPlan | None:
     """The planner's typed-in plan. A month that it leaves out keeps the team of the one before."""
-    typed, changeable = case.rules.own_plan, case.shown[case.fixed :]
+    typed, changeable = context.rules.own_plan, context.shown[context.fixed :]
     if not typed:
         return None
     given = (
         dict(zip(changeable, typed, strict=False)) if isinstance(typed, tuple) else by_month(typed)
     )
-    fte = [int(case.roster.unchanged[case.fixed])]
+    fte = [int(context.roster.unchanged[context.fixed])]
     for month in changeable:
         fte.append(given.get(month, fte[-1]))
     return replace(plan, fte=held(np.array(fte[1:]), len(plan.fte)))
 
 
-def check_own_plan(case: Case) -> None:
-    for month, team in zip(case.months[: case.fixed], case.roster.unchanged, strict=False):
-        if (typed := by_month(case.rules.own_plan).get(month, team)) != team:
+def check_own_plan(context: PlanningContext) -> None:
+    for month, team in zip(context.months[: context.fixed], context.roster.unchanged, strict=False):
+        if (typed := by_month(context.rules.own_plan).get(month, team)) != team:
             raise SettingsError(
                 f"staffing.own_plan has {typed} for {month_name(month)}, which can no longer "
-                f"change from {team}. Start the plan at {case.months[case.fixed]}."
+                f"change from {team}. Start the plan at {context.months[context.fixed]}."
             )
 
 
-def alternatives(case: Case, plan: TeamPlan) -> list[Alternative]:
+def alternatives(context: PlanningContext, plan: TeamPlan) -> list[Alternative]:
     """One to three people more or fewer, no change at all, and the planner's own plan."""
     found = []
     for difference in DIFFERENCES:
@@ -87,6 +87,6 @@ def alternatives(case: Case, plan: TeamPlan) -> list[Alternative]:
             found.append(Alternative(name if difference else "recommended", other, kept))
     unchanged = plan.problem.start + np.cumsum(plan.problem.inflow)
     found.append(Alternative("no change", replace(plan, fte=unchanged), unchanged))
-    if typed := own_plan(case, plan):
+    if typed := own_plan(context, plan):
         found.append(Alternative("own plan", typed, typed.fte))
     return found

@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from hubplan.planning.wording import day_name, month_name
-from hubplan.reports.blocks import Block, Bullets, Page, Section, Text
-from hubplan.reports.frame import write_html
+from hubplan.core.phrasing import day_name, month_name
+from hubplan.render.blocks import Block, Bullets, Page, Section, Text
+from hubplan.render.html import write_html
 from hubplan.reports.sections import accuracy, alternatives, anatomy, overview, reading
-from hubplan.reports.sections.contributions import shap_topic
 from hubplan.reports.sections.decision import decision_section
 from hubplan.reports.sections.forecast import forecast_section
 from hubplan.reports.sections.robustness import robustness_topic
+from hubplan.reports.sections.shap_values import shap_topic
 from hubplan.reports.sections.team import team_section
 from hubplan.reports.sections.track_record import track_record_section
 from hubplan.reports.site_view import SiteView, site_views
-from hubplan.results import Run
-from hubplan.workload.records import WHOLE
+from hubplan.results.record import Run
+from hubplan.tables.names import WHOLE
 
 MOST_SITES_IN_FULL = 20
 MOST_SITE_PAGES = 500

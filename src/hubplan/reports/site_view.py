@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from hubplan.core.phrasing import hours
 from hubplan.planning.decision import Decision
-from hubplan.planning.wording import Money, hours
-from hubplan.reports.blocks import Column, Row
-from hubplan.reports.formats import CHANCE, YES_NO, number
-from hubplan.results import Run, SiteRecord
+from hubplan.planning.money import Money
+from hubplan.render.blocks import Row, TableColumn
+from hubplan.render.formats import CHANCE, YES_NO, number
+from hubplan.results.record import Run, SiteRecord
 from hubplan.settings import Settings
 
 
@@ -89,22 +90,22 @@ class SiteView:
 
     def cost_columns(
         self, key: str, header: str, *, signed: bool = False, both: bool = False, **options: bool
-    ) -> list[Column]:
+    ) -> list[TableColumn]:
         """A cost in hours of pay and in money. The page shows only the last, unless `both`."""
         rate, in_hours = self.decision.money_per_minute, number(scale=1 / 60, signed=signed)
         if not rate:
-            return [Column(key, f"{header} (hours of pay)", in_hours, **options)]
+            return [TableColumn(key, f"{header} (hours of pay)", in_hours, **options)]
         hidden = {} if both else {"on_page": False}
         in_money = number(scale=rate, signed=signed)
         return [
-            Column(key, f"{header} (hours of pay)", in_hours, **options | hidden),
-            Column(key, f"{header} ({self.cost_unit})", in_money, **options),
+            TableColumn(key, f"{header} (hours of pay)", in_hours, **options | hidden),
+            TableColumn(key, f"{header} ({self.cost_unit})", in_money, **options),
         ]
 
-    def risk_column(self) -> Column:
+    def risk_column(self) -> TableColumn:
         if self.is_certain:
-            return Column("shortage_chance", "Falls short", YES_NO)
-        return Column("shortage_chance", "Chance of falling short", CHANCE)
+            return TableColumn("shortage_chance", "Falls short", YES_NO)
+        return TableColumn("shortage_chance", "Chance of falling short", CHANCE)
 
 
 def site_views(run: Run) -> list[SiteView]:

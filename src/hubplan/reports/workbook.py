@@ -10,26 +10,26 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Column, Row, Table
-from hubplan.reports.formats import TEXT
+from hubplan.render import figures as fig
+from hubplan.render.blocks import Row, Table, TableColumn
+from hubplan.render.excel import Book, Written, write_tables
+from hubplan.render.formats import TEXT
 from hubplan.reports.page import MOST_SITES_IN_FULL, titled
 from hubplan.reports.sections import (
     accuracy,
     alternatives,
     anatomy,
-    contributions,
     forecast,
     overview,
     reading,
     robustness,
+    shap_values,
     team,
     track_record,
 )
 from hubplan.reports.sections.decision import cautions
-from hubplan.reports.sheets import Book, Written, write_tables
 from hubplan.reports.site_view import SiteView, site_views
-from hubplan.results import Run
+from hubplan.results.record import Run
 
 MONTHLY = "Monthly plan"
 SITE_SHEETS: dict[str, Callable[[SiteView], Table]] = {
@@ -57,8 +57,8 @@ EVIDENCE_SHEETS: dict[str, Callable[[SiteView], Table]] = {
     "Tuning": accuracy.tuning_table,
     "Members": anatomy.members_table,
     "Structural parts": anatomy.parts_table,
-    "Importance": contributions.importance_table,
-    "Balance": contributions.balance_table,
+    "Importance": shap_values.importance_table,
+    "Balance": shap_values.balance_table,
     "Jitter": robustness.jitter_table,
     "Mix": robustness.mix_table,
 }
@@ -86,7 +86,11 @@ def _fill(book: Book, run: Run, sites: Sequence[SiteView]) -> None:
         leads = ((table, {"Site": site} if site and several else {}) for site, table in tables)
         written[name] = write_tables(book, name, leads)
         contents += [_about(name, table) for _, table in tables if table][:1]
-    columns = [Column("name", "Sheet"), Column("title", "Holds"), Column("note", "Note")]
+    columns = [
+        TableColumn("name", "Sheet"),
+        TableColumn("title", "Holds"),
+        TableColumn("note", "Note"),
+    ]
     write_tables(book, "Contents", [(Table("Contents", columns, contents), {})])
     _write_cover(book, cover, run, sites, written["Totals" if several else MONTHLY])
 
@@ -102,7 +106,10 @@ def _sheets(run: Run, sites: Sequence[SiteView]) -> Iterator[tuple[str, list[tup
     for name, make in (SITE_SHEETS | evidence).items():
         yield name, [(site.name, make(site)) for site in sites]
     understood = [{"text": text} for text in run.record.understood]
-    yield "Understood", [("", Table(reading.TITLE, [Column("text", reading.TITLE)], understood))]
+    yield (
+        "Understood",
+        [("", Table(reading.TITLE, [TableColumn("text", reading.TITLE)], understood))],
+    )
     yield "Left out", [("", reading.excluded_table(run))]
     yield "Worth a look", [("", reading.findings_table(run))]
 
@@ -118,7 +125,7 @@ def _sentences(site: SiteView) -> Table:
         "Assumed": site.decision.assumptions,
     }
     rows = [{"kind": kind, "text": text} for kind, texts in kinds.items() for text in texts]
-    columns = [Column("kind", "Kind"), Column("text", "Sentence")]
+    columns = [TableColumn("kind", "Kind"), TableColumn("text", "Sentence")]
     return Table("Each decision in words, with its alerts and assumptions", columns, rows)
 
 

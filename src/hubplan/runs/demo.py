@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hubplan.errors import StorageError
-from hubplan.results import Run
+from hubplan.core.errors import StorageError
+from hubplan.results.record import Run
 from hubplan.runs import steps
-from hubplan.runs.sites.runner import Runner
+from hubplan.runs.runner import Runner
 from hubplan.settings import Settings
 from hubplan.settings.load import checked_settings, read_changes
 from hubplan.settings.schema import merge

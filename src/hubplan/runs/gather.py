@@ -1,19 +1,17 @@
 """Join the sites' outcomes into one run."""
 
-import hashlib
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from hubplan.results import Kind, Run, RunRecord, SiteRecord
-from hubplan.runs.sites.fingerprint import library_versions
+from hubplan.core.fingerprint import file_hashes, library_versions
+from hubplan.core.phrasing import listing
+from hubplan.results.record import Kind, Run, RunRecord, SiteRecord
 from hubplan.runs.sites.job import SiteOutcome
 from hubplan.settings import Settings
-from hubplan.tables.names import listing, quoted
-from hubplan.workload.records import WHOLE
+from hubplan.tables.names import WHOLE, quoted
 
 
 def gather(
@@ -57,14 +55,6 @@ def gather(
     forecasts = {outcome.site: outcome.forecast for outcome in ordered if outcome.forecast}
     models = {outcome.site: outcome.models for outcome in ordered if outcome.models}
     return Run(record, joined, forecasts, models)
-
-
-def file_hashes(paths: Iterable[Path]) -> dict[str, str]:
-    hashes = {}
-    for path in filter(Path.is_file, paths):
-        with path.open("rb") as file:
-            hashes[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
-    return hashes
 
 
 def _joined(outcomes: Sequence[SiteOutcome]) -> dict[str, pd.DataFrame]:

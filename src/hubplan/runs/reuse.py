@@ -6,16 +6,17 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from hubplan.deciles import MEDIAN
-from hubplan.errors import SettingsError
-from hubplan.planning.site_forecast import SiteForecast
-from hubplan.results import Run
-from hubplan.runs.gather import file_hashes
-from hubplan.runs.storage.published import read_publications
+from hubplan.core.deciles import MEDIAN
+from hubplan.core.errors import SettingsError
+from hubplan.core.fingerprint import file_hashes
+from hubplan.core.phrasing import listing
+from hubplan.planning.forecast import SiteForecast
+from hubplan.results.record import Run
 from hubplan.settings import Settings
 from hubplan.settings.load import checked_settings, config_file, read_changes
 from hubplan.settings.schema import Source, Tree, merge
-from hubplan.tables.names import listing, nearest, quoted
+from hubplan.store.published import read_publications
+from hubplan.tables.names import nearest, quoted
 
 TRAINING = ("data.", "calendar.", "forecast.", "backtest.", "explain.", "staffing.lead_months")
 PLANNING = ("staffing", "adjust", "alerts", "scenarios")

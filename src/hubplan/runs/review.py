@@ -7,13 +7,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
+from hubplan.core.folders import PLANS, RECORD, replacing
+from hubplan.core.phrasing import listing
 from hubplan.planning.review import review_site
-from hubplan.runs.storage.published import FOLDER, Publication, plans_by_site, read_publications
-from hubplan.runs.storage.replace import RECORD, replacing
 from hubplan.settings import Settings
+from hubplan.store.published import Publication, plans_by_site, read_publications
 from hubplan.tables import write_csv
-from hubplan.tables.names import listing, name_key, quoted
+from hubplan.tables.names import name_key, quoted
 from hubplan.workload.ingest import read_workload
 from hubplan.workload.site import SiteWorkload
 
@@ -33,7 +34,7 @@ def review(sources: Sequence[Path] | pd.DataFrame, settings: Settings) -> Review
     publications = read_publications(workspace)
     if not publications:
         raise InputError(
-            f"{workspace / FOLDER} holds no published plan. Run `hubplan publish` after "
+            f"{workspace / PLANS} holds no published plan. Run `hubplan publish` after "
             "`hubplan plan`, or set run.workspace to the folder that has them."
         )
     return review_against(read_workload(sources, settings).sites, publications)

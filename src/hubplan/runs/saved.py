@@ -5,16 +5,17 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from hubplan.errors import StorageError
-from hubplan.results import Kind, Run
+from hubplan.core.errors import StorageError
+from hubplan.core.folders import new_name
+from hubplan.inputs.portable import with_file_names
+from hubplan.results.record import Kind, Run
 from hubplan.runs import steps
-from hubplan.runs.portable import with_file_names
-from hubplan.runs.sites.resume import resuming
-from hubplan.runs.sites.runner import Runner
-from hubplan.runs.storage.folder import new_name, save_run
-from hubplan.runs.versions.state import State, read_state
-from hubplan.runs.versions.store import MadeBy, discard_version, save_version
+from hubplan.runs.runner import Runner
 from hubplan.settings import Settings
+from hubplan.store.checkpoints import resuming
+from hubplan.store.run_folders import save_run
+from hubplan.store.versions.folder import MadeBy, discard_version, save_version
+from hubplan.store.versions.schedule_state import ScheduleState, read_state
 
 WRITING = "Writing the results"
 
@@ -43,7 +44,7 @@ def train_and_save(
 
 def save_with_version(run: Run, made_by: MadeBy) -> tuple[Run, Path]:
     """The version comes first, so that no report names one that is not there."""
-    workspace, state = run.settings.run.workspace, State()
+    workspace, state = run.settings.run.workspace, ScheduleState()
     with suppress(StorageError):  # the schedule's trouble is no reason to lose a plan
         state = read_state(workspace)
     name = new_name(run.record.kind, run.record.created)

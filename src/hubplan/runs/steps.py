@@ -6,15 +6,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from hubplan.errors import SettingsError
-from hubplan.results import Kind, Run, SiteRecord
-from hubplan.runs.gather import file_hashes, gather
-from hubplan.runs.inputs.given_forecast import read_given_forecast
-from hubplan.runs.inputs.planner_inputs import read_planner_inputs
+from hubplan.core.errors import SettingsError
+from hubplan.core.fingerprint import file_hashes
+from hubplan.inputs.given_forecast import read_given_forecast
+from hubplan.inputs.planner_tables import read_planner_inputs
+from hubplan.results.record import Kind, Run, SiteRecord
+from hubplan.runs.gather import gather
 from hubplan.runs.inputs.prepare import Prepared, Sources, prepare
 from hubplan.runs.reuse import forecasts_for, refuse_retraining
+from hubplan.runs.runner import LocalRunner, Runner
 from hubplan.runs.sites.job import SiteOutcome
-from hubplan.runs.sites.runner import LocalRunner, Runner
 from hubplan.runs.sites.steps import replan_site, staff_site
 from hubplan.settings import Settings
 from hubplan.workload.ingest import Workload

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
-from hubplan.settings.base import MonthText, Section
+from hubplan.settings.base import MonthText, SettingsSection
 from hubplan.settings.monthly import LIST, NUMBER, TABLE, File, Minutes, MinutesByMonth, by_form
 
 LARGEST_SCALE = 20
@@ -27,7 +27,7 @@ Growth = Annotated[
 ]
 
 
-class Override(Section):
+class Override(SettingsSection):
     month: MonthText = Field(description="The month whose forecast changes.")
     flow: str | None = Field(None, description="The flow that changes. Unset: the total.")
     action: Literal["set", "add", "scale"] = Field(
@@ -57,7 +57,7 @@ Overrides = Annotated[
 ]
 
 
-class AdjustSettings(Section):
+class AdjustSettings(SettingsSection):
     extra_growth: Growth | None = Field(
         None,
         description="Growth on top of what the forecast already holds: one factor, a table by "

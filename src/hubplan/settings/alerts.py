@@ -2,10 +2,10 @@
 
 from pydantic import Field
 
-from hubplan.settings.base import Section
+from hubplan.settings.base import SettingsSection
 
 
-class AlertSettings(Section):
+class AlertSettings(SettingsSection):
     one_sided_months: int = Field(
         5, ge=2, le=24, description="Months in a row that must miss the forecast on one side."
     )

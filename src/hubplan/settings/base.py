@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, field_validator
 
 
-class Section(BaseModel):
+class SettingsSection(BaseModel):
     """A table of hubplan.toml. A field's description is its entry in the settings reference."""
 
     model_config = ConfigDict(

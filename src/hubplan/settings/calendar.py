@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from hubplan.settings.base import Section
+from hubplan.settings.base import SettingsSection
 
 Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 
@@ -22,7 +22,7 @@ def _weekday(name: Any) -> Any:
     return found[1].title() if found else name
 
 
-class CalendarSettings(Section):
+class CalendarSettings(SettingsSection):
     country: Annotated[str | None, BeforeValidator(_capitals)] = Field(
         None,
         description="Two-letter code of the country whose public holidays apply, such as `NL`.",

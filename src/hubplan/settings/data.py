@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from hubplan.settings.base import MonthText, Section
+from hubplan.settings.base import MonthText, SettingsSection
 
 
 def _listed(value: Any) -> Any:
@@ -30,7 +30,7 @@ NON_PRODUCTION = (
 )  # fmt: skip
 
 
-class ColumnSettings(Section):
+class ColumnSettings(SettingsSection):
     """Headers as the file spells them. Unset: recognised. An empty text: use no such column."""
 
     date: str | None = Field(None, description="The column with the day, week or month of work.")
@@ -46,7 +46,7 @@ class ColumnSettings(Section):
     status: str | None = Field(None, description="The column that marks cancelled or test orders.")
 
 
-class NormChange(Section):
+class NormChange(SettingsSection):
     since: Annotated[date, BeforeValidator(_first_day)] = Field(
         description="The first day on which the new norm holds."
     )
@@ -54,7 +54,7 @@ class NormChange(Section):
     flow: str | None = Field(None, description="The flow whose norm changes. Unset: every flow.")
 
 
-class DataSettings(Section):
+class DataSettings(SettingsSection):
     sheet: Texts = Field((), description="The sheet or sheets to read. Unset: the one that fits.")
     header_row: int | None = Field(
         None, ge=1, le=1000, description="The row that holds the headers. Unset: recognised."

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
-from hubplan.settings.base import Section
+from hubplan.settings.base import SettingsSection
 
 THESIS_MODEL, THESIS_STRATEGY = "xgboost:shortest", "follow"
 DEFAULT_MODELS = (
@@ -20,7 +20,7 @@ DEFAULT_MODELS = (
 )
 
 
-class ForecastSettings(Section):
+class ForecastSettings(SettingsSection):
     models: tuple[str, ...] = Field(
         DEFAULT_MODELS,
         min_length=1,
@@ -70,7 +70,7 @@ class ForecastSettings(Section):
         return tuple(dict.fromkeys([*self.models, self.recommended]))
 
 
-class ExplainSettings(Section):
+class ExplainSettings(SettingsSection):
     jitter: tuple[Annotated[float, Field(gt=0, le=1)], ...] = Field(
         (0.05, 0.10, 0.15), description="The noise levels of the jitter test; `[]` is off."
     )
@@ -80,7 +80,7 @@ class ExplainSettings(Section):
     )
 
 
-class BacktestSettings(Section):
+class BacktestSettings(SettingsSection):
     origins: int = Field(8, ge=1, le=120, description="Past months to forecast from.")
     history: int | None = Field(
         None,

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from hubplan.errors import SettingsError
+from hubplan.core.errors import SettingsError
 from hubplan.settings.base import types_in
 from hubplan.settings.schema import Settings, Source, Tree, known_keys, merge
 

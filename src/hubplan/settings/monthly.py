@@ -7,12 +7,9 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
+from hubplan.core.phrasing import MONTH_NAMES
 from hubplan.settings.base import MonthText
 
-MONTH_NAMES = (
-    "January", "February", "March", "April", "May", "June",
-    "July", "August", "September", "October", "November", "December",
-)  # fmt: skip
 OTHER_MONTHS = "other"
 MOST_FTE = 10_000_000
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from hubplan.settings.base import MonthText, Section
+from hubplan.settings.base import MonthText, SettingsSection
 from hubplan.settings.data import Texts
 from hubplan.settings.parts_maintenance import MaintenanceSettings
 from hubplan.settings.parts_network import NetworkSettings
@@ -22,7 +22,7 @@ OTHER_DEMAND = (
 )  # fmt: skip
 
 
-class DemandSettings(Section):
+class DemandSettings(SettingsSection):
     horizon: int = Field(6, ge=1, le=60, description="Months to forecast.")
     seed: int = Field(0, ge=0, lt=2**31, description="Seeds sampling, trees and simulations.")
     history_starts: Literal["file", "first-row"] = Field(
@@ -47,7 +47,7 @@ class DemandSettings(Section):
     )
 
 
-class FleetSettings(Section):
+class FleetSettings(SettingsSection):
     installed: Path | None = Field(
         None, description="The fitted units, with their install and removal dates."
     )
@@ -81,7 +81,7 @@ class FleetSettings(Section):
     )
 
 
-class ReturnSettings(Section):
+class ReturnSettings(SettingsSection):
     demand_rate: Literal["net", "usage-only", "kelle-silver-1", "kelle-silver-2"] = Field(
         "net", description="Which of the four rates with returns to plan on."
     )

@@ -5,10 +5,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from hubplan.settings.base import Section
+from hubplan.settings.base import SettingsSection
 
 
-class NetworkSettings(Section):
+class NetworkSettings(SettingsSection):
     warehouses: Path | None = Field(
         None, description="The local warehouses, with their supply times, costs and targets."
     )

@@ -4,10 +4,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from hubplan.settings.base import Section
+from hubplan.settings.base import SettingsSection
 
 
-class ShutdownSettings(Section):
+class ShutdownSettings(SettingsSection):
     shutdown_deadline_days: float | None = Field(
         None,
         ge=0,

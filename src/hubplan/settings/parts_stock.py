@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field, NonNegativeFloat, field_validator
 
-from hubplan.settings.base import Section
+from hubplan.settings.base import SettingsSection
 
 USUAL_WAIT_DAYS = 0.1
 
@@ -16,7 +16,7 @@ RobustMethod = Literal[
 ]  # fmt: skip
 
 
-class ReplaySettings(Section):
+class ReplaySettings(SettingsSection):
     replay_months: int | None = Field(
         None,
         ge=0,
@@ -53,7 +53,7 @@ class _TargetSettings(ReplaySettings):
     )
 
 
-class _BaseStockSettings(Section):
+class _BaseStockSettings(SettingsSection):
     base_stock_method: BaseStockMethod = Field(
         "empirical", description="How `base-stock` estimates the demand in a lead time."
     )
@@ -72,7 +72,7 @@ class _BaseStockSettings(Section):
     )
 
 
-class _RobustSettings(Section):
+class _RobustSettings(SettingsSection):
     demand_set: DemandSet = Field("box", description="The demands that a robust plan withstands.")
     robust_method: RobustMethod = Field(
         "exact", description="How a robust model is solved; `poisson` proposes the usual plan."

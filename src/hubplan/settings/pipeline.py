@@ -7,13 +7,13 @@ from zoneinfo import available_timezones
 
 from pydantic import Field, SecretStr, field_validator, model_validator
 
-from hubplan.settings.base import Section
+from hubplan.settings.base import SettingsSection
 
 WEBHOOK_VARIABLE = "HUBPLAN_WEBHOOK"
 _time_zones = cache(available_timezones)  # it walks the disk, and each site is validated anew
 
 
-class PipelineSettings(Section):
+class PipelineSettings(SettingsSection):
     cron: str = Field("0 6 * * *", description="When `pipeline serve` looks at the exports.")
     timezone: str = Field("UTC", description="The time zone of `cron`, such as Europe/Berlin.")
     name: str | None = Field(
@@ -90,7 +90,7 @@ class PipelineSettings(Section):
         return self
 
 
-class GateSettings(Section):
+class GateSettings(SettingsSection):
     tolerance: float = Field(
         0.05,
         ge=0,

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from pydantic import Field
 
-from hubplan.settings.base import Section
+from hubplan.settings.base import SettingsSection
 
 
-class RunSettings(Section):
+class RunSettings(SettingsSection):
     workers: int | None = Field(None, ge=1, description="Processes to use. Unset: all cores.")
     as_of: date | None = Field(
         None,

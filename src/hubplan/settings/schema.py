@@ -8,10 +8,10 @@ from typing import Any, Self
 from pydantic import BaseModel, Field, PrivateAttr, ValidationError, field_validator
 from pydantic_core import ErrorDetails
 
-from hubplan.errors import SettingsError
+from hubplan.core.errors import SettingsError
 from hubplan.settings.adjust import AdjustSettings
 from hubplan.settings.alerts import AlertSettings
-from hubplan.settings.base import Section, types_in
+from hubplan.settings.base import SettingsSection, types_in
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.data import DataSettings
 from hubplan.settings.forecast import BacktestSettings, ExplainSettings, ForecastSettings
@@ -32,7 +32,7 @@ PLAINER = {
 }
 
 
-class Source(Section):
+class Source(SettingsSection):
     """Where the command line took its settings from."""
 
     config: Path | None = None
@@ -47,7 +47,7 @@ class Source(Section):
         return tree | {"pipeline": {key: pipeline[key] for key in pipeline if key != "webhook"}}
 
 
-class Settings(Section):
+class Settings(SettingsSection):
     format_version: int = Field(
         FORMAT_VERSION, ge=1, le=FORMAT_VERSION, description="The version of the settings format."
     )
@@ -120,7 +120,9 @@ class Settings(Section):
         """The input files that the settings name, for any site or scenario."""
         variants = [self, *map(self.for_site, self.sites)]
         variants += [one.for_scenario(name) for one in variants for name in one.scenarios]
-        sections = [part for one in variants for _, part in one if isinstance(part, Section)]
+        sections = [
+            part for one in variants for _, part in one if isinstance(part, SettingsSection)
+        ]
         named = {value for part in sections for _, value in part if isinstance(value, Path)}
         return named - {self.run.workspace}
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from hubplan.settings.base import MonthText, Section
+from hubplan.settings.base import MonthText, SettingsSection
 from hubplan.settings.monthly import (
     LIST,
     NUMBER,
@@ -38,7 +38,7 @@ OwnPlan = Annotated[
 Price = Annotated[float, Field(ge=0, le=10_000)]
 
 
-class StaffingSettings(Section):
+class StaffingSettings(SettingsSection):
     minutes_per_fte: float = Field(
         8400, ge=1, le=44_640, description="Productive minutes of one FTE in a month."
     )

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
+from hubplan.core.phrasing import MONTH_NAMES
 from hubplan.settings import Settings
-from hubplan.settings.monthly import MONTH_NAMES, OTHER_MONTHS
-from hubplan.staffing.costs import Ints
-from hubplan.workdays import working_days
+from hubplan.settings.monthly import OTHER_MONTHS
+from hubplan.workload.workdays import working_days
 
 ROUNDING_SLACK = 1e-9
 

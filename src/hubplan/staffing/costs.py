@@ -4,15 +4,12 @@ Costs are in minutes of pay. Arrays broadcast, so one call prices many teams and
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple, Self, TypeAlias
+from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.settings.staffing import StaffingSettings
-
-Ints: TypeAlias = NDArray[np.int64]
 
 NEGLIGIBLE_MINUTES = 1e-6
 

@@ -7,7 +7,8 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from hubplan.deciles import LEVELS, MEDIAN, Floats
+from hubplan.core.arrays import Floats
+from hubplan.core.deciles import LEVELS, MEDIAN
 
 Array = TypeVar("Array", bound=NDArray[Any])
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from hubplan.staffing.costs import Ints
-from hubplan.staffing.problem import Problem
+from hubplan.core.arrays import Ints
+from hubplan.staffing.problem import StaffingProblem
 
 RADIUS = 8
 _OFFSETS = np.arange(-RADIUS, RADIUS + 1)
 
 
-def search_dynamic(problem: Problem) -> Ints:
+def search_dynamic(problem: StaffingProblem) -> Ints:
     """Find the best path in a corridor, and move and narrow the corridor until it is exact.
 
     A large team is first searched in steps of many people, so that the time grows only with the
@@ -30,7 +30,7 @@ def search_dynamic(problem: Problem) -> Ints:
             return path
 
 
-def _best_path(problem: Problem, teams: Ints) -> Ints:
+def _best_path(problem: StaffingProblem, teams: Ints) -> Ints:
     # onward[t, i, j]: the least cost from month t on, coming from candidate i and choosing j.
     onward = problem.change_scores(teams) + problem.team_scores(teams)[:, None, :]
     for month in range(len(teams) - 2, -1, -1):

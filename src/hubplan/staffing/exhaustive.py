@@ -6,17 +6,16 @@ from itertools import product
 
 import numpy as np
 
-from hubplan.deciles import Floats
-from hubplan.errors import SettingsError
-from hubplan.staffing.costs import Ints
-from hubplan.staffing.problem import Problem
+from hubplan.core.arrays import Floats, Ints
+from hubplan.core.errors import SettingsError
+from hubplan.staffing.problem import StaffingProblem
 
 MOST_PATHS = 200_000_000
 MOST_SIZES = 500
 PATHS_AT_ONCE = 500_000
 
 
-def search_exhaustive(problem: Problem) -> Ints:
+def search_exhaustive(problem: StaffingProblem) -> Ints:
     """Try every path within a radius, and widen it while the best one touches the edge."""
     guess, radius = problem.first_guess(), 1
     while True:
@@ -36,7 +35,7 @@ def search_exhaustive(problem: Problem) -> Ints:
         radius += 1
 
 
-def _best_choices(problem: Problem, teams: Ints, sizes: list[int]) -> Ints:
+def _best_choices(problem: StaffingProblem, teams: Ints, sizes: list[int]) -> Ints:
     scores = problem.change_scores(teams) + problem.team_scores(teams)[:, None, :]
     steps = [
         month[:before, :now] for month, before, now in zip(scores, [1, *sizes], sizes, strict=False)

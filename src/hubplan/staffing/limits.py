@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
+from hubplan.core.arrays import Ints
 from hubplan.settings.staffing import StaffingSettings
-from hubplan.staffing.costs import Ints
 
 UNLIMITED = 10**12
 

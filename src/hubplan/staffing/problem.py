@@ -12,14 +12,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.staffing.capacity import fte_needed, round_up
-from hubplan.staffing.costs import Ints, PricedPlan, Prices, change_costs, cover, price_plan
+from hubplan.staffing.costs import PricedPlan, Prices, change_costs, cover, price_plan
 from hubplan.staffing.limits import Limits
 
 
 @dataclass(frozen=True)
-class Problem:
+class StaffingProblem:
     demand: Floats
     """Minutes, shaped (months, outcomes): equally likely, and ascending within a month."""
     capacity: Floats

@@ -6,15 +6,15 @@ from typing import get_args
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.settings.staffing import LONGEST_PAYBACK_MONTHS, StaffingSettings, Strategy
 from hubplan.staffing.capacity import ROUNDING_SLACK, fte_needed, round_up
-from hubplan.staffing.costs import Ints, Prices
+from hubplan.staffing.costs import Prices
 from hubplan.staffing.demand import Demand, held
 from hubplan.staffing.dynamic import search_dynamic
 from hubplan.staffing.exhaustive import search_exhaustive
 from hubplan.staffing.limits import Limits
-from hubplan.staffing.problem import Problem
+from hubplan.staffing.problem import StaffingProblem
 
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 SEARCHES = {"dynamic": search_dynamic, "exhaustive": search_exhaustive}
@@ -71,10 +71,9 @@ def targets(
     if strategy != "follow":
         ahead = [need[month : month + SMOOTHED_MONTHS].tolist() for month in range(len(need))]
         need = np.array([sum(months) / len(months) for months in ahead])
+    whole = round_up(need)
     if rules.rounding == "nearest":
         whole = np.floor(need + 0.5 + ROUNDING_SLACK).astype(np.int64)
-    else:
-        whole = round_up(need)
     return whole + rules.buffer_fte if strategy == "buffer" else whole
 
 
@@ -87,7 +86,9 @@ def safe_team(outcomes: Floats, capacity: Floats, prices: Prices, chance: float)
     )
 
 
-def frame(demand: Demand, position: Position, rules: StaffingSettings, months: int) -> Problem:
+def frame(
+    demand: Demand, position: Position, rules: StaffingSettings, months: int
+) -> StaffingProblem:
     """Set up the search over `months` against the whole forecast, under all the rules."""
     prices = Prices.of(rules, position.minutes_per_fte)
     outcomes, capacity = held(demand.outcomes, months), held(position.capacity, months)
@@ -96,10 +97,10 @@ def frame(demand: Demand, position: Position, rules: StaffingSettings, months: i
     if rules.max_shortage_chance is not None:
         floor = safe_team(outcomes, capacity, prices, rules.max_shortage_chance)
         limits = limits.at_least(floor.tolist()).reachable(position.start, inflow)
-    return Problem(outcomes, capacity, position.start, np.array(inflow), prices, limits)
+    return StaffingProblem(outcomes, capacity, position.start, np.array(inflow), prices, limits)
 
 
-def aimed_at(problem: Problem, target: Ints | None) -> Problem:
+def aimed_at(problem: StaffingProblem, target: Ints | None) -> StaffingProblem:
     """Replace the forecast with exactly the work that the target team can do."""
     if target is None:
         return problem
@@ -110,7 +111,7 @@ def aimed_at(problem: Problem, target: Ints | None) -> Problem:
 class TeamPlan:
     fte: Ints
     target: Ints | None
-    problem: Problem
+    problem: StaffingProblem
     """Holds the whole forecast, so that all strategies are priced on the same terms."""
 
 

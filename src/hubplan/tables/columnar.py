@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
 from hubplan.tables import limits
 from hubplan.tables.names import tidy
 from hubplan.tables.sheet import STORED_NUMBER, Sheet, Stored

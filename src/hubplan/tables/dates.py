@@ -10,7 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from hubplan.errors import InputError
+from hubplan.core.arrays import Mask
+from hubplan.core.errors import InputError
 from hubplan.settings.data import DateOrder
 from hubplan.tables.date_spellings import (
     TIME_OF_DAY,
@@ -21,7 +22,7 @@ from hubplan.tables.date_spellings import (
     read_date,
 )
 from hubplan.tables.names import NO_VALUE, header_key
-from hubplan.tables.sheet import Cells, Mask, Sheet
+from hubplan.tables.sheet import Cells, Sheet
 
 Days = NDArray[np.datetime64]
 Reading = list[Moment | None]

@@ -12,11 +12,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from hubplan.errors import InputError
+from hubplan.core.arrays import Ints
+from hubplan.core.errors import InputError
 from hubplan.tables import limits
-from hubplan.tables.headers import ROWS_SEARCHED, Search, find_header, headers_of
+from hubplan.tables.headers import ROWS_SEARCHED, HeaderSearch, find_header, headers_of
 from hubplan.tables.names import tidy
-from hubplan.tables.sheet import Ints, Sheet, Stored
+from hubplan.tables.sheet import Sheet, Stored
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _HEAD_BYTES = 1 << 20
@@ -29,7 +30,7 @@ _MARKS = {
 }
 
 
-def read_delimited(content: bytes, source: str, search: Search) -> Sheet:
+def read_delimited(content: bytes, source: str, search: HeaderSearch) -> Sheet:
     content, encoding = _as_utf8(content, source, search.encoding)
     if len(content) * _count_lines(content[:_HEAD_BYTES]) > limits.ROWS.most * _HEAD_BYTES / 2:
         limits.ROWS.check(_count_lines(content) - 1, source)  # before it fills the memory
@@ -117,7 +118,7 @@ def _count_lines(content: bytes) -> int:
     return ends + (not content.endswith((b"\n", b"\r")))
 
 
-def _layout(head: list[str], search: Search) -> tuple[str, list[str], int, int]:
+def _layout(head: list[str], search: HeaderSearch) -> tuple[str, list[str], int, int]:
     """The separator, the headers, the lines up to and including them, and the table's width."""
     declared = re.match(r'"?sep=([,;\t|])', head[0], re.I) if head else None
     if declared:

@@ -16,7 +16,7 @@ _NUMBER = re.compile(r"[+-]?[\d.,' ]*\d")
 
 
 @dataclass(frozen=True)
-class Search:
+class HeaderSearch:
     """What a caller knows of the table that it is looking for."""
 
     knows: Callable[[str], bool]
@@ -30,7 +30,7 @@ class Search:
     separator: str | None = None
 
 
-def find_header(rows: Sequence[Sequence[str]], search: Search) -> tuple[int, float]:
+def find_header(rows: Sequence[Sequence[str]], search: HeaderSearch) -> tuple[int, float]:
     """The index of the header among a table's first rows, and how sure a header it is."""
     filled = [(n, [cell for cell in map(tidy, row) if cell]) for n, row in enumerate(rows)]
     filled = [(n, cells) for n, cells in filled if cells]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
 
 
 @dataclass(frozen=True)

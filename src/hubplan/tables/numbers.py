@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hubplan.deciles import Floats
-from hubplan.errors import InputError
+from hubplan.core.arrays import Floats, Mask
+from hubplan.core.errors import InputError
 from hubplan.tables.names import NO_VALUE
-from hubplan.tables.sheet import STORED_NUMBER, Cells, Mask, Sheet, as_mask
+from hubplan.tables.sheet import STORED_NUMBER, Cells, Sheet, as_mask
 
 _LARGEST = 1e15
 _SPACES = " '’\u00a0\u202f\u2009"

@@ -5,16 +5,16 @@ from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import listing
 from hubplan.tables import columnar, delimited, limits, workbooks
-from hubplan.tables.headers import Search
-from hubplan.tables.names import listing
+from hubplan.tables.headers import HeaderSearch
 from hubplan.tables.sheet import Sheet
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet")
 
 
-def read_sheets(path: Path, search: Search) -> tuple[list[Sheet], str]:
+def read_sheets(path: Path, search: HeaderSearch) -> tuple[list[Sheet], str]:
     """A file's tables and its SHA-256. The content decides the format, not the name."""
     source = str(path)
     try:
@@ -29,7 +29,7 @@ def read_sheets(path: Path, search: Search) -> tuple[list[Sheet], str]:
         return _sheets(content, source, search), digest.result().hexdigest()
 
 
-def _sheets(content: bytes, source: str, search: Search) -> list[Sheet]:
+def _sheets(content: bytes, source: str, search: HeaderSearch) -> list[Sheet]:
     if content.startswith(workbooks.SIGNATURES):
         return workbooks.read_workbook(content, source, search)
     if content.startswith(columnar.SIGNATURE):

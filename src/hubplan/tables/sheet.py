@@ -6,18 +6,16 @@ Columns are dictionary-encoded when first used, so that each distinct value is p
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
-from hubplan.errors import InputError
-from hubplan.tables.names import listing, name_key, quoted, squeezed, tidy
-
-Ints = NDArray[np.integer[Any]]
-Mask = NDArray[np.bool_]
+from hubplan.core.arrays import Ints, Mask
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import listing
+from hubplan.tables.names import name_key, quoted, squeezed, tidy
 
 STORED_NUMBER = "\x1f"
 """Ends the text of a fraction that the file stores as a number, whose point is therefore a

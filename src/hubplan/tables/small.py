@@ -8,11 +8,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
 from hubplan.settings.data import DataSettings
 from hubplan.tables.columnar import frame_sheet
 from hubplan.tables.dates import Dates, joined_dates, parse_dates, share_of_dates
-from hubplan.tables.headers import Search
+from hubplan.tables.headers import HeaderSearch
 from hubplan.tables.names import is_total, quoted, squeezed
 from hubplan.tables.not_data import labelled_totals, not_data
 from hubplan.tables.numbers import parse_numbers
@@ -61,7 +61,7 @@ def read_table(
 def open_sheet(path: Path | pd.DataFrame, columns: Sequence[Column], data: DataSettings) -> Sheet:
     """The first half of `read_table`, for a caller whose columns depend on the headers."""
     headers = {squeezed(header) for one in columns for header in (one.name, *one.aliases)}
-    search = Search(
+    search = HeaderSearch(
         knows=lambda header: squeezed(header) in headers,
         fits=lambda sheet: all(one.find(sheet) is not None for one in columns if one.required),
         encoding=data.encoding,

@@ -11,17 +11,18 @@ import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from hubplan.errors import HubplanError, InputError
+from hubplan.core.errors import HubplanError, InputError
+from hubplan.core.phrasing import listing
 from hubplan.tables import limits
-from hubplan.tables.headers import ROWS_SEARCHED, Search, find_header, headers_of
-from hubplan.tables.names import listing, name_key, quoted
+from hubplan.tables.headers import ROWS_SEARCHED, HeaderSearch, find_header, headers_of
+from hubplan.tables.names import name_key, quoted
 from hubplan.tables.sheet import STORED_NUMBER, Sheet, Stored
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _ODS_DURATION = re.compile(r"PT(\d+)H(\d\d)M(\d\d(?:\.\d+)?)S")  # as text from a day on
 
 
-def read_workbook(content: bytes, source: str, search: Search) -> list[Sheet]:
+def read_workbook(content: bytes, source: str, search: HeaderSearch) -> list[Sheet]:
     """The sheets that the search names, or else the one visible sheet that fits it."""
     with _refusing_damage(source):
         if content.startswith(SIGNATURES[0]):
@@ -79,7 +80,7 @@ def _check_size(content: bytes, source: str) -> None:
                 limits.SHEET_CELLS.check(width * int(corner[2]), source)
 
 
-def _wanted_names(book: CalamineWorkbook, source: str, search: Search) -> list[str]:
+def _wanted_names(book: CalamineWorkbook, source: str, search: HeaderSearch) -> list[str]:
     tables = [one for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
     if not search.sheets:
         return [one.name for one in tables if one.visible == SheetVisibleEnum.Visible]
@@ -128,7 +129,7 @@ def _clock(seconds: float) -> str:
     return f"{'-' * (seconds < 0)}{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}"
 
 
-def _sheet(grid: list[list[str]], source: str, search: Search) -> Sheet:
+def _sheet(grid: list[list[str]], source: str, search: HeaderSearch) -> Sheet:
     if search.header_row:
         index = search.header_row - 1
     else:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hubplan.errors import StorageError
+from hubplan.core.errors import StorageError
 
 # Quotes in front are matched too, so that text that already looks guarded survives a round trip.
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")

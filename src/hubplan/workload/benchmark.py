@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import listing
 from hubplan.settings import Settings
 from hubplan.settings.data import ColumnSettings, DataSettings
-from hubplan.tables.names import listing, name_key, quoted
+from hubplan.tables.names import WHOLE, name_key, quoted
 from hubplan.tables.reading import files_in, read_sheets
 from hubplan.tables.sheet import Sheet
 from hubplan.workload.cleaning.rules import clean, refuse_large_loss
@@ -18,7 +19,6 @@ from hubplan.workload.reading.layout import AMOUNT_ROLES, recognise
 from hubplan.workload.reading.ledger import Ledger, build_ledger
 from hubplan.workload.reading.sources import search_for
 from hubplan.workload.reading.vocabulary import names_plan, role_of
-from hubplan.workload.records import WHOLE
 
 _ALSO_FOR_THE_PLAN = {
     "encoding", "decimal", "date_order", "week_date", "norm_minutes", "norm_changes", "flow_map",

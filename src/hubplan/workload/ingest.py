@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hubplan.errors import InputError, SettingsError
+from hubplan.core.errors import InputError, SettingsError
+from hubplan.core.phrasing import counted, listing
 from hubplan.settings import Settings
 from hubplan.settings.data import ANY_OTHER
-from hubplan.tables.names import counted, listing, name_key, nearest, quoted
+from hubplan.tables.names import name_key, nearest, quoted
 from hubplan.workload import statuses, understanding
 from hubplan.workload.cleaning.checks import Detail, check_table
 from hubplan.workload.cleaning.findings import (

@@ -8,14 +8,11 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.tables.dates import Days
 from hubplan.tables.names import name_key
-from hubplan.tables.sheet import Ints, Mask
 from hubplan.workload.reasons import Reason
 
-WHOLE = "all"
-"""The name of the site or flow of a table that has none."""
 DAY, WEEK, MONTH = range(3)
 SPANS = {"day": DAY, "week": WEEK, "month": MONTH}
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
-from hubplan.errors import StorageError
+from hubplan.core.arrays import Floats
+from hubplan.core.errors import StorageError
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.tables import write_csv
-from hubplan.workdays import business_calendar
+from hubplan.workload.workdays import business_calendar
 
 SITE = "Simulated hub"
 COUNTRY = "NL"

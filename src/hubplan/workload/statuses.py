@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubplan.core.phrasing import counted, listing
 from hubplan.settings.data import DataSettings
-from hubplan.tables.names import counted, listing, name_key, quoted
+from hubplan.tables.names import name_key, quoted
 from hubplan.workload.cleaning.findings import Finding
 from hubplan.workload.reading.filters import is_one_of
 from hubplan.workload.reading.ledger import Ledger

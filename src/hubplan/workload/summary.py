@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from hubplan.tables.names import listing
+from hubplan.core.phrasing import listing
 from hubplan.workload.cleaning.checks import TOTAL
 from hubplan.workload.ingest import Workload
 

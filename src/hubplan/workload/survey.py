@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hubplan.errors import HubplanError
+from hubplan.core.errors import HubplanError
 from hubplan.settings import Settings
 from hubplan.settings.data import DataSettings
 from hubplan.tables.sheet import Sheet

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubplan.core.arrays import Ints
+from hubplan.core.phrasing import counted, listing
 from hubplan.settings.data import DataSettings
-from hubplan.tables.names import counted, listing, quoted
+from hubplan.tables.names import quoted
 from hubplan.tables.numbers import all_in_thousandths
-from hubplan.tables.sheet import Ints
 from hubplan.workload.cleaning.findings import Finding
 from hubplan.workload.reading.exports import Export
 from hubplan.workload.reading.ledger import Ledger, counts_rows

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import hubplan as api
-from hubplan.runs.inputs.driver_table import read_drivers
+from hubplan.inputs.driver_table import read_drivers
 from hubplan.runs.parts.demo import demand_examples
 from hubplan.runs.parts.demo import steps as demo
 from hubplan.settings import Settings

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
 from hubplan.runs.parts.inputs.demand_file import read_demand
 from hubplan.settings import Settings
 

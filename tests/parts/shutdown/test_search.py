@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import norm
 
-from hubplan.errors import SettingsError
+from hubplan.core.errors import SettingsError
 from hubplan.parts.shutdown import program, rules, tables
 from hubplan.parts.shutdown.risk import Exact, Sampled, course, total_cost
 from hubplan.parts.shutdown.search import BEST, enumerated, search

@@ -7,19 +7,20 @@ import pandas as pd
 import streamlit as st
 
 from hubplan.app import current, show
-from hubplan.app.desk import Desk, Reading
 from hubplan.app.fields import FIELDS
-from hubplan.app.inputs import Inputs
+from hubplan.app.inputs import EntryWidgets
+from hubplan.app.labels import name_of
 from hubplan.app.pages.start import uploader
+from hubplan.app.plan_draft import PlanDraft, Reading
 from hubplan.app.session import Session
-from hubplan.app.wording import name_of
-from hubplan.errors import InputError
-from hubplan.reports.blocks import Bullets, Column, Table, Text
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import listing
+from hubplan.render.blocks import Bullets, Table, TableColumn, Text
 from hubplan.reports.sections import reading as report
-from hubplan.runs.storage.folder import list_runs
 from hubplan.settings.data import ANY_OTHER
+from hubplan.store.run_folders import list_runs
 from hubplan.tables import csv_text
-from hubplan.tables.names import listing, quoted
+from hubplan.tables.names import quoted
 from hubplan.workload.summary import finding_lines
 from hubplan.workload.survey import Survey
 
@@ -33,33 +34,33 @@ COSTS = [
 
 
 def draw(session: Session) -> None:
-    desk = session.desk
-    if desk.training or desk.uploads is None:
+    draft = session.draft
+    if draft.training or draft.uploads is None:
         _as_it_was_read(session)
         return
     session.forget_absent_sites()
-    reading, inputs = desk.reading(), Inputs(desk.entries, None)
+    reading, inputs = draft.reading(), EntryWidgets(draft.entries, None)
     # Containers keep the fields in place while the messages above them come and go.
     with st.container():
-        _how_it_reads(desk, reading)
+        _how_it_reads(draft, reading)
     with st.expander("Upload another export", expanded=not reading.survey.headers):
         if uploader(session, "It replaces this one. Your entries stay."):
             st.rerun()
-    desk.needed_correcting |= bool(reading.fault and reading.survey.headers)
+    draft.needed_correcting |= bool(reading.fault and reading.survey.headers)
     with st.expander(
-        "Correct the columns, dates, months or statuses", expanded=desk.needed_correcting
+        "Correct the columns, dates, months or statuses", expanded=draft.needed_correcting
     ):
         _corrections(inputs, reading)
     with st.container():
         _copy_settings(session)
     with st.container():
-        _norms(desk, inputs, reading.survey)
+        _norms(draft, inputs, reading.survey)
     _team_and_costs(session, inputs)
     with st.container():
         _carried_over(session)
     if st.button("Make the plan", type="primary"):
         with show.explaining("No plan can be made yet"):
-            _train(desk, reading)
+            _train(draft, reading)
             current.go_to("decision")
 
 
@@ -71,15 +72,15 @@ def _as_it_was_read(session: Session) -> None:
     _offer_excluded(plan.run.tables["excluded"])
 
 
-def _how_it_reads(desk: Desk, reading: Reading) -> None:
+def _how_it_reads(draft: PlanDraft, reading: Reading) -> None:
     show.heading("How your file was read")
     if (workload := reading.workload) is None:
-        show.fault(desk.named(reading.fault or ""), "hubplan cannot use this file as it is")
+        show.fault(draft.named(reading.fault or ""), "hubplan cannot use this file as it is")
         return
-    sentences = [desk.named(one) for one in workload.understood if "norm_minutes" not in one]
+    sentences = [draft.named(one) for one in workload.understood if "norm_minutes" not in one]
     excluded = workload.excluded.assign(file=workload.excluded["file"].astype("category"))
-    excluded["file"] = excluded["file"].map(desk.named)
-    findings = [desk.named(line) for line in finding_lines(workload)]
+    excluded["file"] = excluded["file"].map(draft.named)
+    findings = [draft.named(line) for line in finding_lines(workload)]
     if more := len(findings[MOST_FINDINGS:]):
         findings[MOST_FINDINGS:] = [f"The plan's report has {more:,} more."]
     show.blocks(
@@ -101,7 +102,7 @@ def _offer_excluded(excluded: pd.DataFrame) -> None:
         )
 
 
-def _corrections(inputs: Inputs, reading: Reading) -> None:
+def _corrections(inputs: EntryWidgets, reading: Reading) -> None:
     found = reading.survey
     headers = [header for header in found.headers if header]
     choices = {**{header: header for header in headers}, "": "There is none"}
@@ -123,7 +124,7 @@ def _corrections(inputs: Inputs, reading: Reading) -> None:
 
 
 def _first_rows(found: Survey) -> Table:
-    columns = [Column(str(n), header) for n, header in enumerate(found.headers[:MOST_COLUMNS])]
+    columns = [TableColumn(str(n), header) for n, header in enumerate(found.headers[:MOST_COLUMNS])]
     rows = [{str(n): cell for n, cell in enumerate(row)} for row in found.first_rows]
     return Table("The first rows of your file", columns, rows)
 
@@ -137,28 +138,28 @@ def _copy_settings(session: Session) -> None:
             st.rerun()
 
 
-def _norms(desk: Desk, inputs: Inputs, found: Survey) -> None:
+def _norms(draft: PlanDraft, inputs: EntryWidgets, found: Survey) -> None:
     key, flows = "data.norm_minutes", found.counted_flows
     if not flows:
         return
     show.heading("Norms")
     show.note(f"Your file counts {found.unit}s. How many minutes of work is one {found.unit}?")
-    if len(flows) == 1 and not isinstance(desk.entries.get(key), dict):
+    if len(flows) == 1 and not isinstance(draft.entries.get(key), dict):
         with st.columns(ACROSS)[0]:
             inputs.cell(key, ANY_OTHER, f"Minutes per {found.unit}", rest=ANY_OTHER)
         return
-    other = desk.entries.cell(key, ANY_OTHER, ANY_OTHER)
+    other = draft.entries.cell(key, ANY_OTHER, ANY_OTHER)
 
     def norm(flow: str) -> None:
         show.heading("Every other flow" if flow == ANY_OTHER else flow, 3)
         hint = f"{other:g}" if other else ""
-        inputs.cell(key, desk.norm_name(flow), f"Minutes per {found.unit}", hint, ANY_OTHER)
+        inputs.cell(key, draft.norm_name(flow), f"Minutes per {found.unit}", hint, ANY_OTHER)
 
     _grid([*flows[:MOST_NORMS], ANY_OTHER], norm)
 
 
-def _team_and_costs(session: Session, inputs: Inputs) -> None:
-    own = Inputs(session.desk.entries, session.scope)
+def _team_and_costs(session: Session, inputs: EntryWidgets) -> None:
+    own = EntryWidgets(session.draft.entries, session.scope)
     show.heading("Team and costs")
     show.note("Grey figures are what hubplan assumes. You can try other costs after planning too.")
     if len(session.sites) > 1:
@@ -191,14 +192,14 @@ def _carried_over(session: Session) -> None:
         st.button("Leave these out", on_click=session.drop, args=(carried,))
 
 
-def _train(desk: Desk, reading: Reading) -> None:
+def _train(draft: PlanDraft, reading: Reading) -> None:
     if reading.fault:
-        raise InputError(desk.named(reading.fault))
-    if lacking := desk.flows_without_norm(reading.survey):
+        raise InputError(draft.named(reading.fault))
+    if lacking := draft.flows_without_norm(reading.survey):
         several = len(reading.survey.counted_flows) > 1
         flows = f" for {listing(map(quoted, lacking))}" if several else ""
         raise InputError(f"Fill in the minutes of work{flows}, under Norms.")
-    desk.train()
+    draft.train()
 
 
 def _grid(names: Sequence[str], widget: Callable[[str], None]) -> None:

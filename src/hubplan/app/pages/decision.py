@@ -4,7 +4,7 @@ import streamlit as st
 
 from hubplan.app import current, show
 from hubplan.app.session import Session
-from hubplan.reports.blocks import Fold, Text
+from hubplan.render.blocks import Fold, Text
 from hubplan.reports.sections import alternatives, overview
 from hubplan.reports.sections.decision import decision_section
 from hubplan.reports.sections.forecast import forecast_section

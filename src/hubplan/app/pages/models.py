@@ -4,7 +4,7 @@ import streamlit as st
 
 from hubplan.app import current, show
 from hubplan.app.session import Session
-from hubplan.reports.blocks import Topic
+from hubplan.render.blocks import Topic
 from hubplan.reports.page import evidence_section
 
 

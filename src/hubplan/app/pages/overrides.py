@@ -6,11 +6,11 @@ from typing import Any
 import streamlit as st
 
 from hubplan.app import show
+from hubplan.app.labels import ALL_WORK, override_words
 from hubplan.app.session import Session
-from hubplan.app.wording import ALL_WORK, override_words
-from hubplan.errors import SettingsError
-from hubplan.planning.wording import month_name
-from hubplan.reports.blocks import Text
+from hubplan.core.errors import SettingsError
+from hubplan.core.phrasing import month_name
+from hubplan.render.blocks import Text
 from hubplan.settings.adjust import LARGEST_SCALE
 from hubplan.tables.numbers import typed_number
 
@@ -20,7 +20,7 @@ KEPT: dict[str, Any] = {"persist_state": "session"}
 
 
 def draw(session: Session, months: list[str], decided: str) -> None:
-    entries, scope = session.desk.entries, session.scope
+    entries, scope = session.draft.entries, session.scope
     given = entries.get(KEY, scope)
     listed = given if isinstance(given, list) else []
     with st.container():
@@ -30,11 +30,11 @@ def draw(session: Session, months: list[str], decided: str) -> None:
                 show.blocks(Text(override_words(override)))
             # An empty list, since a site without one would take the list of the whole run.
             others = [*listed[:number], *listed[number + 1 :]]
-            others_or_none = others or ([] if session.desk.baseline.get(KEY, scope) else None)
+            others_or_none = others or ([] if session.draft.baseline.get(KEY, scope) else None)
             remove = partial(entries.put, KEY, others_or_none, scope)
             button.button("Remove", key=f"remove override {number}", on_click=remove)
     show.heading("Override a month", 3)
-    run = session.desk.trained
+    run = session.draft.trained
     flows = list(run.forecasts[session.site or ""].flows.columns) if run else []
     added = st.session_state.get("overrides added", 0)  # new keys empty the fields
     left, right = st.columns(2)

@@ -7,11 +7,11 @@ import streamlit as st
 
 from hubplan.app import downloads, show
 from hubplan.app.inputs import bound, number_field
-from hubplan.app.parts_desk import DEMAND, PARTS, PartsDesk
+from hubplan.app.parts_draft import DEMAND, PARTS, PartsDraft
 from hubplan.app.session import Session
 from hubplan.parts.result import PartsRun
 from hubplan.parts.stock.base_stock.methods import METHODS
-from hubplan.reports.blocks import Bullets, Fold, Text
+from hubplan.render.blocks import Bullets, Fold, Text
 from hubplan.reports.parts import stock as report
 from hubplan.reports.parts.page import write_report
 from hubplan.reports.parts.workbook import write_workbook
@@ -35,53 +35,53 @@ TARGETS = {
 
 def draw(session: Session) -> None:
     if "parts" not in st.session_state:
-        st.session_state["parts"] = PartsDesk(session.settings, session.scratch)
-    desk: PartsDesk = st.session_state["parts"]
+        st.session_state["parts"] = PartsDraft(session.settings, session.scratch)
+    draft: PartsDraft = st.session_state["parts"]
     for kind, column in zip(FILES, st.columns(2, border=True), strict=True):
         with column:
-            _file(desk, kind)
-    if PARTS not in desk.files:
-        st.button("Try simulated parts", on_click=desk.try_example)
+            _file(draft, kind)
+    if PARTS not in draft.files:
+        st.button("Try simulated parts", on_click=draft.try_example)
         return
-    _choices(desk)
-    if DEMAND not in desk.files and desk.model == "base-stock":
+    _choices(draft)
+    if DEMAND not in draft.files and draft.model == "base-stock":
         show.blocks(Text("Now add their demand.", "lead"))
         return
     with st.spinner("Setting levels, and testing them on the last months…"):
-        run = desk.result()
+        run = draft.result()
     _result(run)
 
 
-def _file(desk: PartsDesk, kind: str) -> None:
+def _file(draft: PartsDraft, kind: str) -> None:
     label, hint = FILES[kind]
-    if name := desk.name_of(kind):
+    if name := draft.name_of(kind):
         with st.container(horizontal=True, vertical_alignment="center"):
-            show.context(f"{label}: {name}", ["Simulated data"] * desk.simulated)
-            st.button("Remove", key=f"remove-{kind}", on_click=desk.remove, args=(kind,))
-    elif file := st.file_uploader(label, key=f"{kind}{desk.uploads_taken}"):
-        desk.upload(kind, file.name, file.getvalue())
+            show.context(f"{label}: {name}", ["Simulated data"] * draft.simulated)
+            st.button("Remove", key=f"remove-{kind}", on_click=draft.remove, args=(kind,))
+    elif file := st.file_uploader(label, key=f"{kind}{draft.uploads_taken}"):
+        draft.upload(kind, file.name, file.getvalue())
         st.rerun()
     else:
         show.note(hint)
 
 
-def _choices(desk: PartsDesk) -> None:
+def _choices(draft: PartsDraft) -> None:
     def kept(name: str) -> dict[str, Any]:
-        return bound(f"parts-{name}", getattr(desk, name), partial(setattr, desk, name))
+        return bound(f"parts-{name}", getattr(draft, name), partial(setattr, draft, name))
 
     def number(label: str, name: str) -> None:
         def write(typed: float | None) -> None:
             if typed is not None:
-                setattr(desk, name, typed)
+                setattr(draft, name, typed)
 
-        number_field(label, f"parts-{name}", getattr(desk, name), write)
+        number_field(label, f"parts-{name}", getattr(draft, name), write)
 
     model, target, method = st.columns([3, 2, 2])
     model.selectbox("Situation", list(MODELS), format_func=MODELS.__getitem__, **kept("model"))
-    label, waits = TARGETS.get(desk.model, "Units served at once (%)"), desk.model == "emergency"
+    label, waits = TARGETS.get(draft.model, "Units served at once (%)"), draft.model == "emergency"
     with target:
         number(label, "wait_days" if waits else "percent")
-    if desk.model == "base-stock":
+    if draft.model == "base-stock":
         method.selectbox("Method", METHODS, **kept("method"))
     else:
         with method:

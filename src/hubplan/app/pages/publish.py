@@ -6,17 +6,16 @@ from functools import partial
 import streamlit as st
 
 from hubplan.app import current, downloads, show
-from hubplan.app.desk import Desk
+from hubplan.app.labels import change_words
+from hubplan.app.plan_draft import PlanDraft
 from hubplan.app.session import Session
-from hubplan.app.wording import change_words
-from hubplan.errors import HubplanError, InputError
-from hubplan.reports.blocks import Bullets, Fold, Text
+from hubplan.core.errors import HubplanError, InputError
+from hubplan.core.folders import PLANS, REPORT, WORKBOOK
+from hubplan.core.phrasing import listing
+from hubplan.inputs.portable import Recipe, recipe
+from hubplan.render.blocks import Bullets, Fold, Text
 from hubplan.reports.sections import overview
-from hubplan.runs.portable import Recipe, recipe
-from hubplan.runs.publishing import Published
-from hubplan.runs.storage.folder import REPORT, WORKBOOK
-from hubplan.runs.storage.published import FOLDER
-from hubplan.tables.names import listing
+from hubplan.store.publishing import Published
 
 RECOMMENDED, OWN = "The recommendation", "My own plan"
 MOST_LISTED = 50
@@ -35,48 +34,48 @@ def draw(session: Session) -> None:
         show.blocks(Bullets("This plan includes your changes", _changes(session), "alert"))
     left, right = st.columns(2, border=True)
     with right:
-        _publish(session.desk, plan)
+        _publish(session.draft, plan)
     with left:
-        _downloads(session.desk, plan)
+        _downloads(session.draft, plan)
 
 
 def _changes(session: Session) -> list[str]:
     """So that nobody publishes an experiment that they had forgotten."""
-    entries, several = session.desk.entries, len(session.sites) > 1
+    entries, several = session.draft.entries, len(session.sites) > 1
     return [
         f"{site}: " * several + change_words(key, entries.get(key, site))
         for site in session.sites
-        for key in entries.changed_since(session.desk.baseline, site)
+        for key in entries.changed_since(session.draft.baseline, site)
         if key != "staffing.own_plan"
     ]
 
 
-def _downloads(desk: Desk, plan: current.Plan) -> None:
+def _downloads(draft: PlanDraft, plan: current.CurrentPlan) -> None:
     run = plan.run
     show.heading("Download")
     _offer("Report", "To read, print or send on.", partial(downloads.report, run), REPORT)
     _offer("Workbook", "The figures, for Excel.", partial(downloads.workbook, run), WORKBOOK)
     with show.explaining("The settings cannot be downloaded"):
-        found = recipe(run, desk.workspace)
+        found = recipe(run, draft.workspace)
         purpose = "With these and the export, the command line repeats this plan."
         _offer("Settings", purpose, found.settings.encode, "hubplan.toml")
         if found.companions:
             purpose = f"For another computer: the settings, with {_companions(found)}."
-            bundle = partial(downloads.bundle, found, desk.demo_export)
+            bundle = partial(downloads.bundle, found, draft.demo_export)
             _offer("Settings and files", purpose, bundle, "hubplan-settings.zip")
     if run.record.simulated:
         return
     show.heading("Keep for later")
-    if run is desk.saved or run is desk.trained:
+    if run is draft.saved or run is draft.trained:
         show.note("This plan is saved. You can open it again from the Start page.")
     elif st.button("Save without publishing", help="Unsaved changes go when this tab closes."):
         with show.explaining("The plan was not saved"):
-            desk.save(run)
+            draft.save(run)
             st.rerun()
 
 
 def _companions(found: Recipe) -> str:
-    files = [name for name in found.companions if not name.startswith(f"{FOLDER}/")]
+    files = [name for name in found.companions if not name.startswith(f"{PLANS}/")]
     return listing([*files, *["the plans published before"] * (len(files) < len(found.companions))])
 
 
@@ -89,11 +88,11 @@ def _offer(label: str, purpose: str, content: Callable[[], bytes], name: str) ->
         show.note(purpose)
 
 
-def _publish(desk: Desk, plan: current.Plan) -> None:
+def _publish(draft: PlanDraft, plan: current.CurrentPlan) -> None:
     show.heading("Publish")
-    if desk.published and desk.published[0] is plan.run:
-        _receipt(desk.published[1])
-        st.button("Publish a correction", on_click=setattr, args=(desk, "published", None))
+    if draft.published and draft.published[0] is plan.run:
+        _receipt(draft.published[1])
+        st.button("Publish a correction", on_click=setattr, args=(draft, "published", None))
         return
     show.note(
         "Publishing makes this the plan of record: later plans count on its hires and releases. "
@@ -114,16 +113,16 @@ def _publish(desk: Desk, plan: current.Plan) -> None:
             if own_plan is None:
                 raise InputError("Choose between the recommendation and your own plan.")
             with st.spinner("Publishing…"):
-                desk.publish(plan.run, author.strip(), note.strip(), own_plan=own_plan)
+                draft.publish(plan.run, author.strip(), note.strip(), own_plan=own_plan)
         except HubplanError as error:
             show.fault(str(error), "Not published")
             if author.strip() and own_plan is not None:
-                st.button("Plan again with what is published now", on_click=desk.refresh)
+                st.button("Plan again with what is published now", on_click=draft.refresh)
         else:
             st.rerun()
 
 
-def _chooses_own_plan(plan: current.Plan) -> bool | None:
+def _chooses_own_plan(plan: current.CurrentPlan) -> bool | None:
     """None until the planner has chosen, where there is a choice."""
     typed = {site.name: own for site in plan.sites if (own := site.decision.own_plan)}
     if not typed:

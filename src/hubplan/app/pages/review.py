@@ -4,48 +4,48 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from hubplan.app import current, show
-from hubplan.app.desk import Desk
+from hubplan.app.plan_draft import PlanDraft
 from hubplan.app.session import Session
+from hubplan.core.phrasing import month_name
 from hubplan.planning.decision import action
 from hubplan.planning.record import PublishedPlan, standing
-from hubplan.planning.wording import month_name
-from hubplan.reports.blocks import Column, Row, Table, Text
-from hubplan.reports.formats import DAY, HOURS, MONTH, SIGNED_HOURS, WHOLE, YES_NO, is_missing
+from hubplan.render.blocks import Row, Table, TableColumn, Text
+from hubplan.render.formats import DAY, HOURS, MONTH, SIGNED_HOURS, WHOLE, YES_NO, is_missing
 from hubplan.runs.review import review_against
-from hubplan.runs.storage.published import plans_by_site, read_publications
+from hubplan.store.published import plans_by_site, read_publications
 from hubplan.tables.names import name_key
 from hubplan.workload.site import SiteWorkload
 
-PLAN = Column("version", "Plan", WHOLE)
+PLAN = TableColumn("version", "Plan", WHOLE)
 OUTCOMES = [
     PLAN,
-    Column("month", "Month", MONTH),
-    Column("fte", "People", WHOLE),
-    Column("p50", "Expected work (hours)", HOURS),
-    Column("actual", "Actual work (hours)", HOURS),
-    Column("missed_minutes", "Left undone (hours)", HOURS),
-    Column("idle_minutes", "Idle (hours)", HOURS),
-    Column("expected_cost", "Expected cost (hours of pay)", HOURS),
-    Column("realised_cost", "Actual cost (hours of pay)", HOURS),
+    TableColumn("month", "Month", MONTH),
+    TableColumn("fte", "People", WHOLE),
+    TableColumn("p50", "Expected work (hours)", HOURS),
+    TableColumn("actual", "Actual work (hours)", HOURS),
+    TableColumn("missed_minutes", "Left undone (hours)", HOURS),
+    TableColumn("idle_minutes", "Idle (hours)", HOURS),
+    TableColumn("expected_cost", "Expected cost (hours of pay)", HOURS),
+    TableColumn("realised_cost", "Actual cost (hours of pay)", HOURS),
 ]
 FORECASTS = [
     PLAN,
-    Column("month", "Month", MONTH),
-    Column("p50", "Expected work (hours)", HOURS),
-    Column("actual", "Actual work (hours)", HOURS),
-    Column("error", "Too high or low by (hours)", SIGNED_HOURS),
-    Column("inside_range", "Within the likely range", YES_NO),
-    Column("adjustment_gain", "Closer by your overrides (hours)", SIGNED_HOURS, optional=True),
+    TableColumn("month", "Month", MONTH),
+    TableColumn("p50", "Expected work (hours)", HOURS),
+    TableColumn("actual", "Actual work (hours)", HOURS),
+    TableColumn("error", "Too high or low by (hours)", SIGNED_HOURS),
+    TableColumn("inside_range", "Within the likely range", YES_NO),
+    TableColumn("adjustment_gain", "Closer by your overrides (hours)", SIGNED_HOURS, optional=True),
 ]
 
 
 def draw(session: Session) -> None:
-    publications = read_publications(session.desk.workspace)
+    publications = read_publications(session.draft.workspace)
     if not publications:
         show.blocks(Text("No plan has been published yet. Once one is, you see here how it did."))
         return
     site, plans = session.site, plans_by_site(publications)
-    actuals = _actuals(session.desk)
+    actuals = _actuals(session.draft)
     if site is None or site not in actuals:
         show.blocks(Text("To see how these plans did, hubplan needs the work that came since."))
         current.link("start", "Upload your latest export, or open the latest plan")
@@ -69,14 +69,14 @@ def draw(session: Session) -> None:
     show.blocks(_register({spelled[key]: own for key, own in plans.items()}))
 
 
-def _actuals(desk: Desk) -> Mapping[str, SiteWorkload]:
-    if desk.trained and not desk.needs_training():
-        known = {site: one.workload for site, one in desk.trained.forecasts.items()}
+def _actuals(draft: PlanDraft) -> Mapping[str, SiteWorkload]:
+    if draft.trained and not draft.needs_training():
+        known = {site: one.workload for site, one in draft.trained.forecasts.items()}
         return {
             site: replace(one, minutes=one.minutes.loc[: one.total.last_valid_index()])
             for site, one in known.items()
         }
-    workload = desk.reading().workload if desk.uploads else None
+    workload = draft.reading().workload if draft.uploads else None
     return workload.sites if workload and workload.unit == "minutes" else {}
 
 
@@ -103,13 +103,13 @@ def _register(by_site: Mapping[str, Sequence[PublishedPlan]]) -> Table:
         ]
     columns = [
         PLAN,
-        Column("site", "Site", optional=True),
-        Column("day", "Published", DAY),
-        Column("month", "For", MONTH),
-        Column("fte", "People", WHOLE),
-        Column("action", "Decision"),
-        Column("status", "Status"),
-        Column("author", "By"),
-        Column("note", "Note"),
+        TableColumn("site", "Site", optional=True),
+        TableColumn("day", "Published", DAY),
+        TableColumn("month", "For", MONTH),
+        TableColumn("fte", "People", WHOLE),
+        TableColumn("action", "Decision"),
+        TableColumn("status", "Status"),
+        TableColumn("author", "By"),
+        TableColumn("note", "Note"),
     ]
     return Table("Published plans", columns, sorted(rows, key=lambda row: -row["version"]))

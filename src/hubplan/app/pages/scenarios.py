@@ -6,10 +6,10 @@ from itertools import starmap
 import streamlit as st
 
 from hubplan.app import current, show
+from hubplan.app.labels import change_words, in_app_words, name_of
 from hubplan.app.session import Session
-from hubplan.app.wording import change_words, in_app_words, name_of
-from hubplan.errors import SettingsError
-from hubplan.reports.blocks import Table, Text
+from hubplan.core.errors import SettingsError
+from hubplan.render.blocks import Table, Text
 from hubplan.reports.sections.alternatives import scenarios_chart, scenarios_table
 from hubplan.reports.site_view import SiteView
 
@@ -42,9 +42,9 @@ def _comparison(site: SiteView) -> Table:
 
 
 def _save(session: Session) -> None:
-    desk, scope = session.desk, session.scope
+    draft, scope = session.draft, session.scope
     show.heading("Save your changes as a scenario", 3)
-    changed = desk.entries.changed_since(desk.baseline, scope)
+    changed = draft.entries.changed_since(draft.baseline, scope)
     # A scenario shows what hubplan would advise, on which a typed-in plan has no effect.
     if not (changed := [key for key in changed if key != "staffing.own_plan"]):
         show.blocks(Text(HOW))
@@ -56,13 +56,13 @@ def _save(session: Session) -> None:
     name = st.text_input(
         "Name of the scenario",
         max_chars=60,
-        key=f"scenario name {len(desk.entries.scenarios(scope))}",
+        key=f"scenario name {len(draft.entries.scenarios(scope))}",
         persist_state="session",
         width=420,
     )
     if st.button("Save the scenario", type="primary"):
         try:
-            desk.entries.move_to_scenario(name, keys, desk.baseline, scope)
+            draft.entries.move_to_scenario(name, keys, draft.baseline, scope)
         except SettingsError as error:
             show.fault(in_app_words(str(error)), "The scenario was not saved")
         else:
@@ -70,7 +70,7 @@ def _save(session: Session) -> None:
 
 
 def _manage(session: Session) -> None:
-    entries, scope = session.desk.entries, session.scope
+    entries, scope = session.draft.entries, session.scope
     if not (names := list(entries.scenarios(scope))):
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -5,10 +5,10 @@ import streamlit as st
 from hubplan.app import current, show
 from hubplan.app.session import Session
 from hubplan.app.uploads import MOST_MEGABYTES
-from hubplan.errors import HubplanError
-from hubplan.reports.blocks import Text
-from hubplan.runs.storage.folder import list_runs
-from hubplan.runs.storage.labels import run_labels
+from hubplan.core.errors import HubplanError
+from hubplan.render.blocks import Text
+from hubplan.store.run_folders import list_runs
+from hubplan.store.run_labels import run_labels
 
 MOST_RUNS = 100
 INTRODUCTION = (

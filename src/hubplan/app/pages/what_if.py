@@ -5,19 +5,19 @@ from collections.abc import Sequence
 import streamlit as st
 
 from hubplan.app import current, show
-from hubplan.app.inputs import Inputs
+from hubplan.app.inputs import EntryWidgets
+from hubplan.app.labels import change_words
 from hubplan.app.pages import overrides
 from hubplan.app.session import Session
-from hubplan.app.wording import change_words
-from hubplan.planning.wording import Money, month_name
-from hubplan.reports.blocks import Bullets, Text
-from hubplan.reports.formats import short_month
+from hubplan.core.phrasing import listing, month_name
+from hubplan.planning.money import Money
+from hubplan.render.blocks import Bullets, Text
+from hubplan.render.formats import short_month
 from hubplan.reports.sections import alternatives, team
 from hubplan.reports.sections.decision import cautions, decision_tiles
 from hubplan.reports.sections.forecast import adjustments_table
 from hubplan.reports.site_view import SiteView
 from hubplan.settings.monthly import OTHER_MONTHS
-from hubplan.tables.names import listing
 
 OWN_PLAN, ABSENCE = "staffing.own_plan", "staffing.absence"
 
@@ -30,13 +30,13 @@ def draw(session: Session) -> None:
         if plan := current.worked_out(session):
             _outcome(session, plan.site)
     # A faulty entry leaves no plan, and yet its field must stay, for the months last shown.
-    site = plan.site if plan else session.desk.last_view(session.site)
+    site = plan.site if plan else session.draft.last_view(session.site)
     with controls:
         _controls(session, site)
 
 
 def _outcome(session: Session, site: SiteView) -> None:
-    desk = session.desk
+    draft = session.draft
     show.blocks(Text(site.decision.sentence, "headline"), decision_tiles(site))
     cost = f"{site.cost(site.decision.expected_cost)} over {site.decision.window_months} months"
     show.blocks(
@@ -44,9 +44,9 @@ def _outcome(session: Session, site: SiteView) -> None:
         Text(f"Beyond the work itself, this plan is expected to cost {cost}."),
         Text(alternatives.own_plan_price(site), "alert"),
     )
-    if changed := desk.entries.changed_since(desk.baseline, session.scope):
-        first = desk.trained.record.sites[site.name].decision if desk.trained else None
-        before = [change_words(key, desk.entries.get(key, session.scope)) for key in changed]
+    if changed := draft.entries.changed_since(draft.baseline, session.scope):
+        first = draft.trained.record.sites[site.name].decision if draft.trained else None
+        before = [change_words(key, draft.entries.get(key, session.scope)) for key in changed]
         if first:
             cost = Money(first.money_per_minute, first.currency).cost(first.expected_cost)
             before.append(
@@ -55,8 +55,8 @@ def _outcome(session: Session, site: SiteView) -> None:
             )
         show.blocks(Bullets("Your changes", before))
         with st.container(horizontal=True, vertical_alignment="center"):
-            undo = (desk.baseline, changed, session.scope)
-            st.button("Undo these changes", on_click=desk.entries.restore, args=undo)
+            undo = (draft.baseline, changed, session.scope)
+            st.button("Undo these changes", on_click=draft.entries.restore, args=undo)
             current.link("scenarios", "Save as a scenario")
             current.link("publish", "Publish")
     show.blocks(
@@ -68,7 +68,7 @@ def _outcome(session: Session, site: SiteView) -> None:
 
 
 def _controls(session: Session, site: SiteView) -> None:
-    inputs = Inputs(session.desk.entries, session.scope)
+    inputs = EntryWidgets(session.draft.entries, session.scope)
     if len(session.sites) > 1:
         show.heading(f"Changes for {site.name}", 3)
     show.note("Type a figure and press Enter. The plan follows at once.")
@@ -93,7 +93,7 @@ def _controls(session: Session, site: SiteView) -> None:
         _own_plan(inputs, site)
 
 
-def _pairs(inputs: Inputs, *names: str) -> None:
+def _pairs(inputs: EntryWidgets, *names: str) -> None:
     for first in range(0, len(names), 2):
         columns = st.columns(2, vertical_alignment="bottom")
         for column, name in zip(columns, names[first : first + 2], strict=False):
@@ -101,7 +101,9 @@ def _pairs(inputs: Inputs, *names: str) -> None:
                 inputs.number(f"staffing.{name}")
 
 
-def _by_month(inputs: Inputs, key: str, hints: dict[str, str], rest: str | None = None) -> None:
+def _by_month(
+    inputs: EntryWidgets, key: str, hints: dict[str, str], rest: str | None = None
+) -> None:
     if isinstance(inputs.entries.get(key, inputs.site), str):
         show.note("This comes from a file in the settings. An entry here replaces that file.")
     months = list(hints)
@@ -111,7 +113,7 @@ def _by_month(inputs: Inputs, key: str, hints: dict[str, str], rest: str | None 
                 inputs.cell(key, month, short_month(month), hints[month], rest)
 
 
-def _team(inputs: Inputs, months: Sequence[str]) -> None:
+def _team(inputs: EntryWidgets, months: Sequence[str]) -> None:
     _pairs(inputs, "current_fte", "minutes_per_fte")
     if inputs.entries.get("staffing.minutes_per_day", inputs.site):
         show.note("The settings give the productive time per working day, and that figure counts.")
@@ -137,7 +139,7 @@ def _team(inputs: Inputs, months: Sequence[str]) -> None:
             _by_month(inputs, key, dict.fromkeys(months[1:], ""))
 
 
-def _own_plan(inputs: Inputs, site: SiteView) -> None:
+def _own_plan(inputs: EntryWidgets, site: SiteView) -> None:
     show.note(
         "Type the team that you have in mind, to see what it costs against the recommendation. "
         "An empty month keeps the team of the month before."

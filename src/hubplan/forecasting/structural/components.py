@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from hubplan.deciles import MEDIAN, Floats
-from hubplan.forecasting.history import History
+from hubplan.core.arrays import Floats
+from hubplan.core.deciles import MEDIAN
+from hubplan.features.history import History
 from hubplan.forecasting.structural.model import (
     CALENDAR_COLUMNS,
     OFFSET,
-    Problem,
+    ScaledHistory,
     structural_deciles,
 )
 from hubplan.forecasting.structural.prior import covariances, draws
@@ -21,7 +22,7 @@ def forecast_components(history: History, steps: int) -> dict[str, Floats]:
     """
     deciles = structural_deciles(history, steps)
     median = deciles[:, MEDIAN]
-    problem = Problem.of(history, steps)
+    problem = ScaledHistory.of(history, steps)
     effects = _effects(problem)
     # On the log scale the components multiply; share their joint effect out in proportion.
     joint = np.sum(list(effects.values()), axis=0)
@@ -32,7 +33,7 @@ def forecast_components(history: History, steps: int) -> dict[str, Floats]:
     return {"level": median - np.sum(list(components.values()), axis=0), **components}
 
 
-def _effects(problem: Problem) -> dict[str, Floats]:
+def _effects(problem: ScaledHistory) -> dict[str, Floats]:
     """Every component but the level, on the model's scale."""
     prior, fit = draws(), problem.solve()
     known, months = len(problem.values), problem.factors.months

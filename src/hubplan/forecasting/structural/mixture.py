@@ -5,7 +5,8 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtri, stdtr
 
-from hubplan.deciles import LEVELS, Floats
+from hubplan.core.arrays import Floats
+from hubplan.core.deciles import LEVELS
 
 REACH = 40.0
 TABLE_SIZE = 16_001

@@ -5,8 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from hubplan.deciles import MEDIAN, Floats
-from hubplan.forecasting.history import History
+from hubplan.core.arrays import Floats
+from hubplan.core.deciles import MEDIAN
+from hubplan.features.history import History
 from hubplan.forecasting.protocol import Forecast, Untrained
 from hubplan.forecasting.structural.mixture import mixture_deciles
 from hubplan.forecasting.structural.posterior import Posterior, posterior
@@ -21,7 +22,7 @@ CALENDAR_COLUMNS = 2
 
 
 @dataclass(frozen=True)
-class Problem:
+class ScaledHistory:
     """A history on the model's scale. Arrays cover the known months and then those ahead."""
 
     level: float
@@ -78,7 +79,7 @@ def structural_deciles(history: History, steps: int) -> Floats:
     recent = history.total[history.known[-MAX_MONTHS:]]
     if np.ptp(recent) == 0:
         return np.full((steps, 9), recent[0])
-    problem = Problem.of(history, steps)
+    problem = ScaledHistory.of(history, steps)
     known = len(problem.values)
     fit = problem.solve()
     mean = fit.mean + problem.expected()[fit.draw, known:]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 from hubplan.forecasting.structural.prior import SHOCK_ODDS, Factors
 
 TEMPERING = 0.8  # trust the likelihood a little less than the model would

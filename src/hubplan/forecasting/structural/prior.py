@@ -10,7 +10,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 
 DRAWS = 128
 UNKNOWN_MEAN = 1e4

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 from hubplan.forecasting.protocol import Params, Tunable
 from hubplan.forecasting.quiet import no_progress_bar_warning
 

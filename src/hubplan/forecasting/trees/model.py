@@ -5,20 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubplan.deciles import Floats
-from hubplan.forecasting.history import History
-from hubplan.forecasting.protocol import Forecast, Params, TooLittleHistoryError, Tunable
-from hubplan.forecasting.trees.lagged import Lagged
+from hubplan.core.arrays import Floats
+from hubplan.features.history import History, TooLittleHistoryError
+from hubplan.features.rows import Rows
+from hubplan.features.sets import FEATURE_SETS
+from hubplan.forecasting.protocol import Forecast, Params, Tunable
 from hubplan.forecasting.trees.learners import Learner, Trees
-from hubplan.forecasting.trees.relative import Relative
-from hubplan.forecasting.trees.rows import FeatureSet, Rows
 
-FEATURE_SETS: dict[str, FeatureSet] = {
-    "relative": Relative(),
-    "shortest": Lagged(total_lags=1, flow_lags=1),
-    "longer": Lagged(total_lags=2, flow_lags=1),
-    "longest": Lagged(total_lags=3, flow_lags=3),
-}
 FEWEST_ROWS = 3
 
 

@@ -5,10 +5,9 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import Demand
 from hubplan.parts.reliability.units import Fleet
-from hubplan.tables.sheet import Ints
 
 LEVELS: Floats = np.array([0.5, 0.9, 0.95])
 QUANTILES = ("p50", "p90", "p95")

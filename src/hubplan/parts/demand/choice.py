@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.parts.demand.assortment import LEVELS
 from hubplan.parts.demand.classes import classify
 from hubplan.parts.demand.methods import EWMA, POOLED, RELIABILITY, ZERO, Methods
@@ -13,7 +13,6 @@ from hubplan.parts.demand.pooled import MONTHS_TO_POOL, PARTS_TO_POOL
 from hubplan.parts.demand.scores import total_errors
 from hubplan.parts.history import ratio
 from hubplan.parts.reliability.base import base_changes
-from hubplan.tables.sheet import Ints, Mask
 
 NEVER_CHOSEN = ("naive", ZERO, RELIABILITY)  # the last is chosen by its records, part by part
 TRIAL_MONTHS, TRIALS, MOST_ON_TRIAL = 6, 2, 5_000

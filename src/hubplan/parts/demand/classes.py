@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
+from hubplan.core.demand_classes import demand_class
 from hubplan.parts.history import known_mean, ratio
-from hubplan.workload.cleaning.checks import demand_class
 
 NO_DEMAND = demand_class(np.nan, np.nan)
 CLASSES = ("smooth", "erratic", "intermittent", "lumpy", NO_DEMAND)

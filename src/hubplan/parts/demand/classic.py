@@ -7,14 +7,13 @@ from itertools import product
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.demand import smoothing
 from hubplan.parts.demand.assortment import Assortment
 from hubplan.parts.demand.ewma import ewma
 from hubplan.parts.demand.spread import dispersion, in_whole_units, quantiles_around
 from hubplan.parts.history import known_mean, ratio
 from hubplan.settings.parts import DemandSettings
-from hubplan.tables.sheet import Ints
 
 CONSTANTS = (0.05, 0.10, 0.15, 0.20, 0.25)
 WARM_UP = 6

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 from hubplan.parts.demand.smoothing import recency_weighted
 from hubplan.parts.history import known_mean, ratio
 

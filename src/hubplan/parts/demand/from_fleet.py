@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
+from hubplan.core.phrasing import counted
 from hubplan.parts.demand.assortment import LEVELS, Assortment
 from hubplan.parts.demand.spread import MONTHS, dispersion, in_whole_units, quantiles_around
 from hubplan.parts.reliability.base import base_changes
@@ -17,8 +18,6 @@ from hubplan.parts.reliability.positions import positions
 from hubplan.parts.reliability.projection import Cohorts, count_quantiles, monthly_chances
 from hubplan.parts.reliability.units import Fleet, month_edges
 from hubplan.settings.parts import FleetSettings
-from hubplan.tables.names import counted
-from hubplan.tables.sheet import Ints, Mask
 
 RECENT = 12
 MISS_IN_STANDARD_ERRORS, MISS_AS_SHARE = 3, 0.2

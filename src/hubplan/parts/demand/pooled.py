@@ -14,14 +14,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.demand.assortment import LEVELS, Assortment
 from hubplan.parts.demand.ewma import QUARTER
 from hubplan.parts.demand.pooled_features import FEATURES, Described, describe
 from hubplan.parts.demand.smoothing import START
 from hubplan.parts.demand.spread import in_whole_units
 from hubplan.parts.history import known_mean
-from hubplan.tables.sheet import Ints
 
 PARTS_TO_POOL, MONTHS_TO_POOL = 100, 12
 MOST_EXAMPLES = 200_000

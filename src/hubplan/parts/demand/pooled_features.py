@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Mask
 from hubplan.parts.history import known_mean
-from hubplan.tables.sheet import Mask
 
 WINDOWS = (1, 3, 6, 12, 24)
 FEATURES = (

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 from hubplan.parts.demand.assortment import QUANTILES
 from hubplan.parts.demand.choice import Choice
 from hubplan.parts.demand.methods import RELIABILITY

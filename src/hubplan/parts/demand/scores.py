@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 from hubplan.parts.demand.assortment import LEVELS
 from hubplan.parts.demand.pooled_features import scale_of
 from hubplan.parts.history import known_mean, ratio

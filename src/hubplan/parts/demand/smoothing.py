@@ -14,9 +14,8 @@ from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import known_mean, ratio
-from hubplan.tables.sheet import Ints
 
 Constant: TypeAlias = float | Floats
 Cold = Literal["guess", "wait"]

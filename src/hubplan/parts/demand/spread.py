@@ -3,10 +3,9 @@
 import numpy as np
 from scipy import stats
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Mask
 from hubplan.parts.demand.assortment import LEVELS
 from hubplan.parts.history import known_mean, ratio
-from hubplan.tables.sheet import Mask
 
 MONTHS = 36
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 from hubplan.parts.demand.smoothing import START, ses
 from hubplan.parts.demand.spread import dispersion
 from hubplan.parts.history import known_mean, ratio

@@ -6,9 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.stats import binom, poisson
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.parts.maintenance.shop import per_part
-from hubplan.tables.sheet import Ints, Mask
 
 EXACT_DIGITS = 14  # of a chance that went through a Fourier transform
 

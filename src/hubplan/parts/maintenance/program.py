@@ -12,11 +12,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.stats import poisson
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import ratio
 from hubplan.parts.maintenance.outlook import EXACT_DIGITS, Outlook
 from hubplan.parts.maintenance.shop import Costs
-from hubplan.tables.sheet import Ints
 
 TIE = 1e-9
 NEGLIGIBLE = 1e-13

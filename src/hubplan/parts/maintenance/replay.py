@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 from hubplan.parts.demand import smoothing
 from hubplan.parts.history import ratio
 from hubplan.parts.maintenance.outlook import Outlook

@@ -5,11 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.demand.smoothing import sba, ses
 from hubplan.parts.history import ratio
 from hubplan.settings.parts_maintenance import MaintenanceSettings
-from hubplan.tables.sheet import Ints
 
 LONGEST_START = 48
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from hubplan.core.arrays import Ints, Mask
 from hubplan.parts.maintenance.outlook import Outlook
 from hubplan.parts.maintenance.program import best_orders
 from hubplan.parts.maintenance.shop import Shop, per_part, pooled_chance
-from hubplan.tables.sheet import Ints, Mask
 
 FEW_TASKS = 10
 LAGGING = 0.5  # of the pooled chance

@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Mask
 from hubplan.parts.history import Demand, known_mean, ratio
 from hubplan.parts.reliability.units import Fleet, month_edges
-from hubplan.tables.sheet import Mask
 
 LARGE_CHANGE, MONTHS_BEFORE = 0.25, 24
 

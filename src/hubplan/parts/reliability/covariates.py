@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 from hubplan.parts.reliability.weibull import SHAPES, Law, Lifetimes
 
 SIGNIFICANT_BELOW = 0.05

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy import optimize, special
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 from hubplan.parts.reliability.weibull import Law, failure_chance
 
 Objective = Literal["poisson", "mase"]

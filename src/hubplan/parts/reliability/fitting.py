@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
+from hubplan.core.phrasing import counted
 from hubplan.parts.reliability import demand_fit
 from hubplan.parts.reliability.covariates import Effect, fit_effects, hazard_factors
 from hubplan.parts.reliability.units import Fleet, Units, month_edges
@@ -18,7 +19,6 @@ from hubplan.parts.reliability.weibull import (
     scale_at_hazard,
 )
 from hubplan.settings.parts import FleetSettings
-from hubplan.tables.names import counted
 
 FAILURES_FOR_A_SHAPE = 15  # with fewer, a forecast assumes a constant rate
 RECORDS_AGREE = (0.95, 1.05)  # recorded failures as a share of the demand

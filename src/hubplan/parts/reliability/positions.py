@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from hubplan.core.arrays import Ints, Mask
 from hubplan.parts.reliability.fitting import Fit
 from hubplan.parts.reliability.projection import Cohorts
 from hubplan.parts.reliability.units import Fleet
-from hubplan.tables.sheet import Ints, Mask
 
 GROUPS = ("location", "customer")
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 from hubplan.parts.reliability.weibull import failure_chance
 
 Replacements = Literal["roll-forward", "midpoint", "none"]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 from hubplan.parts.history import ratio
 from hubplan.parts.reliability.fitting import Fit
 from hubplan.parts.reliability.weibull import Law, Lifetimes

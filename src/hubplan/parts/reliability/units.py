@@ -9,10 +9,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.parts.history import DAYS_PER_MONTH
 from hubplan.parts.reliability.weibull import Lifetimes
-from hubplan.tables.sheet import Ints, Mask
 
 HALF_A_DAY = 0.5 / DAYS_PER_MONTH
 

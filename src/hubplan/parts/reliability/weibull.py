@@ -7,8 +7,7 @@ from typing import Self
 import numpy as np
 from scipy import optimize
 
-from hubplan.deciles import Floats
-from hubplan.tables.sheet import Mask
+from hubplan.core.arrays import Floats, Mask
 
 SHAPES = (0.02, 200.0)  # where the fit looks for a root
 Z_95 = 1.959964

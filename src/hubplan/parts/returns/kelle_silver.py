@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import ratio
-from hubplan.tables.sheet import Ints
 
 
 def return_chances(issued: Floats, row: Ints, lag: Ints, units: Floats) -> Floats:

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import ratio
 from hubplan.parts.shutdown.project import Project, at
 from hubplan.parts.shutdown.risk import raised
 from hubplan.parts.solver import Limits, Program, Solution
-from hubplan.tables.sheet import Ints
 
 
 @dataclass(frozen=True)

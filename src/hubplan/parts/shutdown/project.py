@@ -7,9 +7,8 @@ from typing import Self
 import numpy as np
 from scipy.stats import binom
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.parts.shutdown.schedule import SAME_DAY, Schedule
-from hubplan.tables.sheet import Ints, Mask
 
 TIE = 1e-7  # money
 MOST_PATHS = 2000

@@ -7,11 +7,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.parts.history import ratio
 from hubplan.parts.shutdown.project import Project, at
 from hubplan.parts.shutdown.schedule import SAME_DAY
-from hubplan.tables.sheet import Ints, Mask
 
 MOST_EXACT = 18  # parts; each one doubles the patterns
 AT_ONCE = 2048

@@ -5,12 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from scipy.stats import norm
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import ratio
 from hubplan.parts.shutdown.project import TIE, Project, at
 from hubplan.parts.shutdown.risk import Risk, step_costs
 from hubplan.parts.shutdown.schedule import SAME_DAY
-from hubplan.tables.sheet import Ints
 
 MOST_NORMAL_PLANS = 20_000
 NEVER = 1e-12  # a chance of a shortage

@@ -8,8 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hubplan.deciles import Floats
-from hubplan.tables.sheet import Mask
+from hubplan.core.arrays import Floats, Mask
 
 SAME_DAY = 1e-9
 

@@ -7,13 +7,13 @@ from time import perf_counter
 
 import numpy as np
 
-from hubplan.errors import SettingsError
+from hubplan.core.arrays import Ints, Mask
+from hubplan.core.errors import SettingsError
 from hubplan.parts.shutdown import program, rules
 from hubplan.parts.shutdown.project import TIE, Project, at
 from hubplan.parts.shutdown.risk import MOST_EXACT, Exact, Risk, Sampled, total_cost
 from hubplan.parts.solver import Limits, OutOfTimeError, Solution
 from hubplan.settings.parts_shutdown import ShutdownSettings
-from hubplan.tables.sheet import Ints, Mask
 
 MOST_PLANS, MOST_SCENARIOS = 4_000_000, 4096
 MOST_STEPWISE_WORK = 150_000

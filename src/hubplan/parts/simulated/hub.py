@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 from hubplan.parts.history import Demand
 from hubplan.parts.reliability.weibull import Law
 from hubplan.parts.returns.rates import DISPOSITIONS

@@ -6,12 +6,11 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.parts.stock.evidence import training_months
 from hubplan.parts.stock.timeline import Timeline
 from hubplan.parts.wording import naming
 from hubplan.settings.parts_stock import ReplaySettings
-from hubplan.tables.sheet import Ints, Mask
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from hubplan.deciles import Floats
-from hubplan.errors import SettingsError
+from hubplan.core.arrays import Floats
+from hubplan.core.errors import SettingsError
 from hubplan.settings.parts_stock import USUAL_WAIT_DAYS, ReplaySettings
 
 LONGEST_REPLAY, SHORTEST_REPLAY = 24, 2

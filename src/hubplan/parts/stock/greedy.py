@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from math import inf
 from typing import TypeAlias
 
-from hubplan.errors import SettingsError
+from hubplan.core.errors import SettingsError
 
 Levels: TypeAlias = tuple[int, ...]
 """One part's level at each place."""

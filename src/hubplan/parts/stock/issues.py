@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 from hubplan.parts.returns.rates import Issues
 from hubplan.parts.stock.evidence import training_months
 from hubplan.settings.parts_stock import ReplaySettings

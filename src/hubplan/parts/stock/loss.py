@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import pdtr, pdtrc
 
-from hubplan.deciles import Floats
-from hubplan.tables.sheet import Ints
+from hubplan.core.arrays import Floats, Ints
 
 
 def erlang_losses(most: int, load: float) -> list[float]:

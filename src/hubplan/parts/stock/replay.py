@@ -5,9 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import ratio
-from hubplan.tables.sheet import Ints
 
 Shortage = Literal["lost", "waits"]
 """A lost unit is supplied some other way and orders nothing. A waiting one is a backorder."""

@@ -6,9 +6,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import DAYS_PER_MONTH, DAYS_PER_YEAR, known_mean
-from hubplan.tables.sheet import Ints
 
 _NEAR = 0.05  # of a period: 31 days are one month, and 92 are three
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from hubplan.core.phrasing import counted
 from hubplan.parts.stock.result import Service, StockResult
 from hubplan.parts.wording import money
-from hubplan.tables.names import counted
 
 
 def headline(levels: pd.DataFrame, result: StockResult, currency: str) -> str:

@@ -4,21 +4,21 @@ import pandas as pd
 
 from hubplan.parts.demand.backtest import RECOMMENDED
 from hubplan.parts.result import PartsRun
-from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Block, Bullets, Chart, Choice, Column, Group, Section, Table
-from hubplan.reports.formats import SHARE, WHOLE, number
+from hubplan.render import figures as fig
+from hubplan.render.blocks import Block, Bullets, Chart, Choice, Group, Section, Table, TableColumn
+from hubplan.render.formats import SHARE, WHOLE, number
 from hubplan.reports.parts.rows import rows_of
 
 TITLE = "Backtest of parts forecasts"
 COLUMNS = (
-    Column("method", "Method"),
-    Column("total_rmse", "Error of the total", number(3)),
-    Column("pinball", "Pinball loss", number(3)),
-    Column("forecast_to_actual", "Forecast ÷ actual", number(3)),
-    Column("p90_coverage", "Within p90", SHARE),
-    Column("p95_coverage", "Within p95", SHARE),
-    *(Column(key, key.upper(), number(3)) for key in ("sme", "mse", "mae", "mase", "rmsse")),
-    Column("mase_undefined", "Without a MASE", WHOLE, optional=True),
+    TableColumn("method", "Method"),
+    TableColumn("total_rmse", "Error of the total", number(3)),
+    TableColumn("pinball", "Pinball loss", number(3)),
+    TableColumn("forecast_to_actual", "Forecast ÷ actual", number(3)),
+    TableColumn("p90_coverage", "Within p90", SHARE),
+    TableColumn("p95_coverage", "Within p95", SHARE),
+    *(TableColumn(key, key.upper(), number(3)) for key in ("sme", "mse", "mae", "mase", "rmsse")),
+    TableColumn("mase_undefined", "Without a MASE", WHOLE, optional=True),
 )
 MEASURES = (
     "Error of the total: the root mean square error of each part's total over the horizon, divided "

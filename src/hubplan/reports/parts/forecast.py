@@ -5,28 +5,38 @@ import pandas as pd
 
 from hubplan.parts.demand.tracking import LIMIT
 from hubplan.parts.result import PartsRun
-from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Block, Chart, Choice, Column, Fold, Group, Section, Table, Text
-from hubplan.reports.formats import HUNDREDTHS, MONTH, TENTHS, WHOLE, YES_NO, number
+from hubplan.render import figures as fig
+from hubplan.render.blocks import (
+    Block,
+    Chart,
+    Choice,
+    Fold,
+    Group,
+    Section,
+    Table,
+    TableColumn,
+    Text,
+)
+from hubplan.render.formats import HUNDREDTHS, MONTH, TENTHS, WHOLE, YES_NO, number
 from hubplan.reports.parts.laws import law_blocks
 from hubplan.reports.parts.rows import first_rows, rows_of
 
 TITLE = "Forecast of parts demand"
 MOST_FEATURES = 10
-PART, METHOD = Column("part", "Part"), Column("method", "Method")
-KIND = Column("demand_class", "Demand class")
+PART, METHOD = TableColumn("part", "Part"), TableColumn("method", "Method")
+KIND = TableColumn("demand_class", "Demand class")
 AMOUNTS = (
-    Column("last_12_months", "Last 12 months", WHOLE),
-    Column("forecast_total", "Forecast, all months", TENTHS),
+    TableColumn("last_12_months", "Last 12 months", WHOLE),
+    TableColumn("forecast_total", "Forecast, all months", TENTHS),
 )
 CONTEST = (
-    Column("default", "Default"),
+    TableColumn("default", "Default"),
     KIND,
-    Column("method", "Best challenger"),
-    Column("parts", "Parts", WHOLE),
-    Column("error_ratio", "Its error over the default's", HUNDREDTHS),
-    Column("standard_errors", "Its lead, in standard errors", TENTHS),
-    Column("wins", "Takes over", YES_NO),
+    TableColumn("method", "Best challenger"),
+    TableColumn("parts", "Parts", WHOLE),
+    TableColumn("error_ratio", "Its error over the default's", HUNDREDTHS),
+    TableColumn("standard_errors", "Its lead, in standard errors", TENTHS),
+    TableColumn("wins", "Takes over", YES_NO),
 )
 
 
@@ -34,7 +44,7 @@ def sections(run: PartsRun) -> list[Section]:
     parts = run.tables["parts_methods"].sort_values(
         "forecast_total", ascending=False, kind="stable"
     )
-    columns = (PART, KIND, METHOD, *AMOUNTS, Column("reason", "Why"))
+    columns = (PART, KIND, METHOD, *AMOUNTS, TableColumn("reason", "Why"))
     everything = first_rows("Largest forecast first", parts, columns, "parts_methods")
     return [
         Section("Total", "All parts together", [_total(run), *_splits(run)]),
@@ -72,8 +82,8 @@ def _splits(run: PartsRun) -> list[Block]:
         if (split := run.tables.get(f"parts_by_{group}")) is not None:
             sums = split.pivot_table("mean", group, "month", "sum")
             sums = sums.loc[sums.sum(axis=1).sort_values(ascending=False).index].reset_index()
-            months = [Column(month, MONTH.text(month), TENTHS) for month in sums.columns[1:]]
-            columns = [Column(group, group.capitalize()), *months]
+            months = [TableColumn(month, MONTH.text(month), TENTHS) for month in sums.columns[1:]]
+            columns = [TableColumn(group, group.capitalize()), *months]
             tables.append(first_rows(f"Units by {group}", sums, columns, f"parts_by_{group}"))
     return tables
 
@@ -114,12 +124,12 @@ def _explanation(run: PartsRun, part: str) -> Block:
 
 def _tracking(parts: pd.DataFrame) -> Block:
     flagged = parts[parts["tracking"] != ""].sort_values("tracking", kind="stable")
-    signal = Column("tracking_signal", "Signal", number(2, signed=True))
+    signal = TableColumn("tracking_signal", "Signal", number(2, signed=True))
     note = (
         f"Trigg's signal alerts beyond ±{LIMIT:.2f}, and is rising after three moves that way. "
         "Above 0, demand exceeds the forecast. Misses that chance explains are not listed."
     )
-    columns = (PART, Column("tracking", "Status"), signal, METHOD, *AMOUNTS)
+    columns = (PART, TableColumn("tracking", "Status"), signal, METHOD, *AMOUNTS)
     return first_rows("", flagged, columns, "parts_methods", note)
 
 
@@ -130,9 +140,11 @@ def _methods(parts: pd.DataFrame) -> Table:
         last_12_months=("last_12_months", "sum"),
         forecast_total=("forecast_total", "sum"),
     )
-    fallbacks = Column("fallback", "Fallbacks", WHOLE, optional=True)
+    fallbacks = TableColumn("fallback", "Fallbacks", WHOLE, optional=True)
     return Table(
-        "", (KIND, METHOD, Column("parts", "Parts", WHOLE), fallbacks, *AMOUNTS), rows_of(counts)
+        "",
+        (KIND, METHOD, TableColumn("parts", "Parts", WHOLE), fallbacks, *AMOUNTS),
+        rows_of(counts),
     )
 
 

@@ -1,31 +1,31 @@
 """The table of lifetime laws, which two reports show."""
 
 from hubplan.parts.result import PartsRun
-from hubplan.reports.blocks import Block, Column
-from hubplan.reports.formats import HUNDREDTHS, TENTHS, WHOLE, number
+from hubplan.render.blocks import Block, TableColumn
+from hubplan.render.formats import HUNDREDTHS, TENTHS, WHOLE, number
 from hubplan.reports.parts.rows import first_rows
 
 LAWS = (
-    Column("part", "Part"),
-    Column("pattern", "Pattern"),
-    Column("shape", "Shape", HUNDREDTHS),
-    Column("shape_low", "From", HUNDREDTHS),
-    Column("shape_high", "To", HUNDREDTHS),
-    Column("scale", "Scale", TENTHS),
-    Column("b10_life", "B10 life", TENTHS),
-    Column("fit", "Fitted to"),
-    Column("failures", "Failures", WHOLE),
-    Column("censored", "Not failed", WHOLE),
-    Column("units_first_month", "Units, first month", WHOLE, optional=True),
-    Column("units_last_month", "Units, last month", WHOLE, optional=True),
-    Column("note", "Note", optional=True),
+    TableColumn("part", "Part"),
+    TableColumn("pattern", "Pattern"),
+    TableColumn("shape", "Shape", HUNDREDTHS),
+    TableColumn("shape_low", "From", HUNDREDTHS),
+    TableColumn("shape_high", "To", HUNDREDTHS),
+    TableColumn("scale", "Scale", TENTHS),
+    TableColumn("b10_life", "B10 life", TENTHS),
+    TableColumn("fit", "Fitted to"),
+    TableColumn("failures", "Failures", WHOLE),
+    TableColumn("censored", "Not failed", WHOLE),
+    TableColumn("units_first_month", "Units, first month", WHOLE, optional=True),
+    TableColumn("units_last_month", "Units, last month", WHOLE, optional=True),
+    TableColumn("note", "Note", optional=True),
 )
 EFFECTS = (
-    Column("part", "Part"),
-    Column("covariate", "Covariate"),
-    Column("level", "Level"),
-    Column("hazard_factor", "Failure rate, times", number(3)),
-    Column("p_value", "p-value", number(3)),
+    TableColumn("part", "Part"),
+    TableColumn("covariate", "Covariate"),
+    TableColumn("level", "Level"),
+    TableColumn("hazard_factor", "Failure rate, times", number(3)),
+    TableColumn("p_value", "p-value", number(3)),
 )
 
 

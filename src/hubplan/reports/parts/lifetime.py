@@ -3,8 +3,8 @@
 import pandas as pd
 
 from hubplan.parts.result import PartsRun
-from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Chart, Choice, Section
+from hubplan.render import figures as fig
+from hubplan.render.blocks import Chart, Choice, Section
 from hubplan.reports.parts.laws import law_blocks
 
 TITLE = "Lifetimes of parts"

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
+from hubplan.core.phrasing import month_name
 from hubplan.parts.maintenance.replay import KINDS
 from hubplan.parts.result import PartsRun
-from hubplan.planning.wording import month_name
-from hubplan.reports import figures
-from hubplan.reports.blocks import Beside, Block, Chart, Column, Fold, Section, Table
-from hubplan.reports.formats import CHANCE, HUNDREDTHS, SHARE, WHOLE, YES_NO, number, share
+from hubplan.render import figures
+from hubplan.render.blocks import Beside, Block, Chart, Fold, Section, Table, TableColumn
+from hubplan.render.formats import CHANCE, HUNDREDTHS, SHARE, WHOLE, YES_NO, number, share
 from hubplan.reports.parts.rows import first_rows, rows_of
 
 TITLE = "Spare parts: the order for planned maintenance"
@@ -32,17 +32,17 @@ def sections(run: PartsRun) -> list[Section]:
 
 def _orders(orders: pd.DataFrame) -> list[Block]:
     columns = [
-        Column("part", "Part"),
-        Column("quantity", "Order", WHOLE),
-        Column("spend", "Spend", WHOLE, optional=True),
-        Column("stock", "Stock", WHOLE),
-        Column("tasks_next_month", "Tasks next month", WHOLE),
-        Column("demand_next_month", "Expected units", HUNDREDTHS),
-        Column("shortage_chance_this_month", "Short this month", CHANCE),
-        Column("shortage_chance_next_month", "Short next month", CHANCE),
-        Column("quantity_without_plan", "Order on history alone", WHOLE),
-        Column("uncertain", "Uncertain", YES_NO, optional=True),
-        Column("reason", "Reason"),
+        TableColumn("part", "Part"),
+        TableColumn("quantity", "Order", WHOLE),
+        TableColumn("spend", "Spend", WHOLE, optional=True),
+        TableColumn("stock", "Stock", WHOLE),
+        TableColumn("tasks_next_month", "Tasks next month", WHOLE),
+        TableColumn("demand_next_month", "Expected units", HUNDREDTHS),
+        TableColumn("shortage_chance_this_month", "Short this month", CHANCE),
+        TableColumn("shortage_chance_next_month", "Short next month", CHANCE),
+        TableColumn("quantity_without_plan", "Order on history alone", WHOLE),
+        TableColumn("uncertain", "Uncertain", YES_NO, optional=True),
+        TableColumn("reason", "Reason"),
     ]
     orders = orders.sort_values(["quantity", "shortage_chance_this_month"], ascending=False)
     wanted = orders["quantity"] > 0
@@ -74,14 +74,14 @@ def _demand_chart(run: PartsRun) -> Chart:
 def _chances(run: PartsRun) -> Block:
     pairs = run.tables["maintenance_chances"]
     columns = [
-        Column("part", "Part"),
-        Column("component", "Component"),
-        Column("replace_chance", "Chance per task", share(1)),
-        Column("pooled_chance", "Over all history", share(1)),
-        Column("tasks_seen", "Tasks seen", WHOLE),
-        Column("tasks_planned", "Tasks planned", WHOLE),
-        Column("monthly_rate", "Units a month, past the plan", HUNDREDTHS),
-        Column("flags", "Check", optional=True),
+        TableColumn("part", "Part"),
+        TableColumn("component", "Component"),
+        TableColumn("replace_chance", "Chance per task", share(1)),
+        TableColumn("pooled_chance", "Over all history", share(1)),
+        TableColumn("tasks_seen", "Tasks seen", WHOLE),
+        TableColumn("tasks_planned", "Tasks planned", WHOLE),
+        TableColumn("monthly_rate", "Units a month, past the plan", HUNDREDTHS),
+        TableColumn("flags", "Check", optional=True),
     ]
     flagged_first = pairs.sort_values("flags", key=lambda flag: flag.eq(""), kind="stable")
     table = first_rows("", flagged_first, columns, "maintenance_chances")
@@ -110,7 +110,10 @@ def _evidence(run: PartsRun) -> list[Block]:
     )
     errors = Table(
         "Forecast errors, one month ahead",
-        [Column("method", "Method"), *(Column(e, e.upper(), number(3)) for e in ("rmse", "mae"))],
+        [
+            TableColumn("method", "Method"),
+            *(TableColumn(e, e.upper(), number(3)) for e in ("rmse", "mae")),
+        ],
         [
             row | {"recommended": row["method"] == "plan"}
             for row in rows_of(run.tables["maintenance_scores"])
@@ -120,11 +123,11 @@ def _evidence(run: PartsRun) -> list[Block]:
     cases = Table(
         "The saving, with one thing changed at a time",
         [
-            Column("case", "Case"),
-            Column("parts", "Parts", WHOLE),
-            Column("plan_total", policies["plan"], WHOLE),
-            Column("history_total", policies["history"], WHOLE),
-            Column("saving", "Saving", SHARE),
+            TableColumn("case", "Case"),
+            TableColumn("parts", "Parts", WHOLE),
+            TableColumn("plan_total", policies["plan"], WHOLE),
+            TableColumn("history_total", policies["history"], WHOLE),
+            TableColumn("saving", "Saving", SHARE),
         ],
         [row | {"case": CASES[row["varied"]].format(row["case"])} for row in rows_of(costs)],
         "Very slow parts were used in up to 6% of the earlier months, and slow ones in up to 24%.",

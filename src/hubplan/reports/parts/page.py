@@ -4,10 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from hubplan.core.phrasing import day_name
 from hubplan.parts.result import PartsRun
-from hubplan.planning.wording import day_name
-from hubplan.reports.blocks import Block, Bullets, Page, Section, Text
-from hubplan.reports.frame import write_html
+from hubplan.render.blocks import Block, Bullets, Page, Section, Text
+from hubplan.render.html import write_html
 from hubplan.reports.parts import (
     backtest,
     demo,

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from hubplan.parts.result import PartsRun
-from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Block, Chart, Choice, Column, Fold, Group, Section
-from hubplan.reports.formats import HUNDREDTHS, SHARE, TENTHS, WHOLE, YES_NO
+from hubplan.render import figures as fig
+from hubplan.render.blocks import Block, Chart, Choice, Fold, Group, Section, TableColumn
+from hubplan.render.formats import HUNDREDTHS, SHARE, TENTHS, WHOLE, YES_NO
 from hubplan.reports.parts.rows import first_rows
 
 TITLE = "Demand with returns"
@@ -18,21 +18,21 @@ RATES = {
     "kelle_silver_2": "Kelle-Silver 2",
 }
 COLUMNS = (
-    Column("part", "Part"),
-    Column("warehouse", "Warehouse"),
-    *(Column(key, name, HUNDREDTHS) for key, name in RATES.items()),
-    Column("order_lines", "Order lines", WHOLE),
-    Column("thin", "Thin", YES_NO, optional=True),
-    Column("clipped", "Clipped at 0", YES_NO, optional=True),
+    TableColumn("part", "Part"),
+    TableColumn("warehouse", "Warehouse"),
+    *(TableColumn(key, name, HUNDREDTHS) for key, name in RATES.items()),
+    TableColumn("order_lines", "Order lines", WHOLE),
+    TableColumn("thin", "Thin", YES_NO, optional=True),
+    TableColumn("clipped", "Clipped at 0", YES_NO, optional=True),
 )
 UNUSED = (
-    Column("order_lines", "Order lines", WHOLE),
-    Column("unused_lines", "Unused", WHOLE),
-    Column("unused_share", "Share unused", SHARE),
-    Column("unused_units", "Units unused", TENTHS),
-    Column("cumulative_share", "Share of all unused so far", SHARE),
-    Column("unused_emergencies", "Unused emergencies", WHOLE, optional=True),
-    Column("unused_emergency_cost", "Their cost", WHOLE, optional=True),
+    TableColumn("order_lines", "Order lines", WHOLE),
+    TableColumn("unused_lines", "Unused", WHOLE),
+    TableColumn("unused_share", "Share unused", SHARE),
+    TableColumn("unused_units", "Units unused", TENTHS),
+    TableColumn("cumulative_share", "Share of all unused so far", SHARE),
+    TableColumn("unused_emergencies", "Unused emergencies", WHOLE, optional=True),
+    TableColumn("unused_emergency_cost", "Their cost", WHOLE, optional=True),
 )
 
 
@@ -68,7 +68,7 @@ def _pareto(kind: str, rows: pd.DataFrame) -> Block:
         "Unused lines", lines, list(range(len(top))), fig.BLUE, orientation="h", **shares
     )
     figure = fig.figure([bars], fig.amount_axis("Order lines"), fig.names_axis(list(top["name"])))
-    columns = (Column("name", kind.capitalize()), *UNUSED)
+    columns = (TableColumn("name", kind.capitalize()), *UNUSED)
     return Group(
         [
             Chart(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from hubplan.reports.blocks import Column, Row, Table
+from hubplan.render.blocks import Row, Table, TableColumn
 
 MOST_ROWS = 300
 
@@ -19,7 +19,7 @@ def rows_with_blanks(table: pd.DataFrame) -> list[Row]:
 
 
 def first_rows(
-    title: str, table: pd.DataFrame, columns: Sequence[Column], stem: str, note: str = ""
+    title: str, table: pd.DataFrame, columns: Sequence[TableColumn], stem: str, note: str = ""
 ) -> Table:
     """The top of a table that may be long, with a pointer to its whole file."""
     if len(table) > MOST_ROWS:

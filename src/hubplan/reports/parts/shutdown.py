@@ -5,9 +5,9 @@ import pandas as pd
 
 from hubplan.parts.result import PartsRun
 from hubplan.parts.shutdown.search import BEST
-from hubplan.reports import figures
-from hubplan.reports.blocks import Block, Chart, Column, Fold, Section, Table
-from hubplan.reports.formats import CHANCE, HUNDREDTHS, SIGNED, TENTHS, WHOLE, share
+from hubplan.render import figures
+from hubplan.render.blocks import Block, Chart, Fold, Section, Table, TableColumn
+from hubplan.render.formats import CHANCE, HUNDREDTHS, SIGNED, TENTHS, WHOLE, share
 from hubplan.reports.parts.rows import first_rows, rows_of
 
 TITLE = "Spare parts: what to buy before the shutdown"
@@ -38,16 +38,16 @@ def sections(run: PartsRun) -> list[Section]:
 
 def _orders(orders: pd.DataFrame) -> list[Block]:
     columns = [
-        Column("part", "Part"),
-        Column("activity", "Activity"),
-        Column("quantity", "Buy", WHOLE),
-        Column("units_inspected", "Inspected", WHOLE),
-        Column("spend", "Spend", WHOLE, optional=True),
-        Column("need_chance", "Needed", CHANCE),
-        Column("days_late_if_short", "Days lost if short", TENTHS),
-        Column("cost_one_fewer", "One fewer", SIGNED, optional=True),
-        Column("cost_one_more", "One more", SIGNED, optional=True),
-        Column("reason", "Reason"),
+        TableColumn("part", "Part"),
+        TableColumn("activity", "Activity"),
+        TableColumn("quantity", "Buy", WHOLE),
+        TableColumn("units_inspected", "Inspected", WHOLE),
+        TableColumn("spend", "Spend", WHOLE, optional=True),
+        TableColumn("need_chance", "Needed", CHANCE),
+        TableColumn("days_late_if_short", "Days lost if short", TENTHS),
+        TableColumn("cost_one_fewer", "One fewer", SIGNED, optional=True),
+        TableColumn("cost_one_more", "One more", SIGNED, optional=True),
+        TableColumn("reason", "Reason"),
     ]
     bought = orders[orders["quantity"] > 0].sort_values("spend", ascending=False, kind="stable")
     rest = orders[orders["quantity"] == 0].sort_values("cost_one_more", kind="stable")
@@ -83,11 +83,11 @@ def _finish_chart(run: PartsRun) -> Chart:
 
 def _activities(run: PartsRun) -> Block:
     columns = [
-        Column("activity", "Activity"),
-        Column("start_day", "Starts on day", TENTHS),
-        Column("duration_days", "Days", TENTHS),
-        Column("spare_days", "Days to spare", TENTHS),
-        Column("critical_chance", "On the longest path", CHANCE),
+        TableColumn("activity", "Activity"),
+        TableColumn("start_day", "Starts on day", TENTHS),
+        TableColumn("duration_days", "Days", TENTHS),
+        TableColumn("spare_days", "Days to spare", TENTHS),
+        TableColumn("critical_chance", "On the longest path", CHANCE),
     ]
     table = first_rows("", run.tables["shutdown_activities"], columns, "shutdown_activities")
     return Fold([table], "How often each activity is critical")
@@ -111,13 +111,13 @@ def _cost_chart(plans: pd.DataFrame) -> Chart:
 
 def _plans(plans: pd.DataFrame) -> Table:
     columns = [
-        Column("method", "Rule"),
-        Column("units", "Units", WHOLE),
-        Column("spend", "Spend", WHOLE),
-        Column("total_cost", "Expected cost", WHOLE),
-        Column("standard_error", "Standard error", WHOLE, optional=True),
-        Column("gap", "Above the best", share(1)),
-        Column("days_late", "Expected days late", HUNDREDTHS),
-        Column("late_chance", "Late", CHANCE),
+        TableColumn("method", "Rule"),
+        TableColumn("units", "Units", WHOLE),
+        TableColumn("spend", "Spend", WHOLE),
+        TableColumn("total_cost", "Expected cost", WHOLE),
+        TableColumn("standard_error", "Standard error", WHOLE, optional=True),
+        TableColumn("gap", "Above the best", share(1)),
+        TableColumn("days_late", "Expected days late", HUNDREDTHS),
+        TableColumn("late_chance", "Late", CHANCE),
     ]
     return Table("", columns, rows_of(plans))

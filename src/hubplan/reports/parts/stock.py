@@ -6,10 +6,10 @@ import pandas as pd
 
 from hubplan.parts.result import PartsRun
 from hubplan.parts.stock.result import CURVE, Service
-from hubplan.reports import figures
-from hubplan.reports.blocks import Chart, Column, Fold, Section, Table
-from hubplan.reports.figures import Axis, Trace
-from hubplan.reports.formats import HUNDREDTHS, SIGNED, WHOLE, Format, number, share
+from hubplan.render import figures
+from hubplan.render.blocks import Chart, Fold, Section, Table, TableColumn
+from hubplan.render.figures import Axis, Trace
+from hubplan.render.formats import HUNDREDTHS, SIGNED, WHOLE, Format, number, share
 from hubplan.reports.parts import stock_network, stock_reorder_point, stock_robust
 from hubplan.reports.parts.rows import first_rows, rows_with_blanks
 
@@ -82,16 +82,16 @@ def levels_table(run: PartsRun) -> Table:
     levels = run.tables["stock_levels"]
     moved = levels["value_change"].abs().fillna(levels["stock_value"]).fillna(levels["level"])
     columns = [
-        Column("part", "Part"),
-        Column("description", "Description", optional=True),
-        Column("warehouse", "Warehouse", optional=True),
-        Column("current_level", "Current", WHOLE),
-        Column("level", "Proposed", WHOLE),
-        Column("order_now", "Order now", WHOLE, optional=True),
-        Column("unit_price", "Price", HUNDREDTHS, optional=True),
-        Column("stock_value", "Money tied up", WHOLE, optional=True),
-        Column("value_change", "Change", SIGNED, optional=True),
-        Column("reason", "Reason"),
+        TableColumn("part", "Part"),
+        TableColumn("description", "Description", optional=True),
+        TableColumn("warehouse", "Warehouse", optional=True),
+        TableColumn("current_level", "Current", WHOLE),
+        TableColumn("level", "Proposed", WHOLE),
+        TableColumn("order_now", "Order now", WHOLE, optional=True),
+        TableColumn("unit_price", "Price", HUNDREDTHS, optional=True),
+        TableColumn("stock_value", "Money tied up", WHOLE, optional=True),
+        TableColumn("value_change", "Change", SIGNED, optional=True),
+        TableColumn("reason", "Reason"),
     ]
     if levels["current_level"].isna().all():
         columns = [column for column in columns if column.key != "current_level"]
@@ -117,14 +117,14 @@ def _plans(title: str, plans: pd.DataFrame, run: PartsRun) -> Table:
     shown, unit = service_format(service), f" ({service.unit})" if service.unit else ""
     plans = plans.assign(miss=plans["achieved"] - plans["target"])
     columns = [
-        Column("method", "Method"),
-        Column("target", f"Target{unit}", shown, optional=True),
-        Column("promised", f"Promised{unit}", shown, optional=True),
-        Column("achieved", f"Achieved{unit}", shown),
-        Column("miss", "Against target", service_format(service, signed=True), optional=True),
-        Column("stock_value", _value_name(run), WHOLE),
-        Column("fill_rate", "Units served at once", share(1), optional=True),
-        Column("yearly_cost", "Cost a year", WHOLE, optional=True),
+        TableColumn("method", "Method"),
+        TableColumn("target", f"Target{unit}", shown, optional=True),
+        TableColumn("promised", f"Promised{unit}", shown, optional=True),
+        TableColumn("achieved", f"Achieved{unit}", shown),
+        TableColumn("miss", "Against target", service_format(service, signed=True), optional=True),
+        TableColumn("stock_value", _value_name(run), WHOLE),
+        TableColumn("fill_rate", "Units served at once", share(1), optional=True),
+        TableColumn("yearly_cost", "Cost a year", WHOLE, optional=True),
     ]
     if service.name == "fill rate":
         columns = [column for column in columns if column.key != "fill_rate"]

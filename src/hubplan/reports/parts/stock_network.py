@@ -1,9 +1,9 @@
 """What the report adds for the model `network`."""
 
 from hubplan.parts.result import PartsRun
-from hubplan.reports import figures
-from hubplan.reports.blocks import Block, Chart, Column, Fold, Section, Table
-from hubplan.reports.formats import CHANGE, HUNDREDTHS, TENTHS, WHOLE, share
+from hubplan.render import figures
+from hubplan.render.blocks import Block, Chart, Fold, Section, Table, TableColumn
+from hubplan.render.formats import CHANGE, HUNDREDTHS, TENTHS, WHOLE, share
 from hubplan.reports.parts.rows import rows_with_blanks
 
 
@@ -16,16 +16,16 @@ def sections(run: PartsRun) -> list[Section]:
         if row["view"] == facts["realistic"]
     ]
     figures_shown = [
-        Column("stock_value", "Stock value", WHOLE),
-        Column("wait_hours", "Wait (hours)", HUNDREDTHS),
-        Column("wait_margin", "±", HUNDREDTHS),
-        Column("wait_gap", "Against promise", CHANGE),
-        Column("yearly_cost", "Cost a year", WHOLE),
-        Column("cost_gap", "Against promise", CHANGE),
-        Column("fill_rate", "From own shelf", share(1)),
-        Column("emergencies", "Emergencies a year", TENTHS),
+        TableColumn("stock_value", "Stock value", WHOLE),
+        TableColumn("wait_hours", "Wait (hours)", HUNDREDTHS),
+        TableColumn("wait_margin", "±", HUNDREDTHS),
+        TableColumn("wait_gap", "Against promise", CHANGE),
+        TableColumn("yearly_cost", "Cost a year", WHOLE),
+        TableColumn("cost_gap", "Against promise", CHANGE),
+        TableColumn("fill_rate", "From own shelf", share(1)),
+        TableColumn("emergencies", "Emergencies a year", TENTHS),
     ]
-    method, view = Column("method", "Planned on"), Column("view", "View")
+    method, view = TableColumn("method", "Planned on"), TableColumn("view", "View")
     note = "The cost is holding plus lateral and emergency shipping; ± is a 95% interval."
     blocks: list[Block] = [
         _promise_chart(run),
@@ -68,14 +68,14 @@ def _promise_chart(run: PartsRun) -> Chart:
 def _warehouses(run: PartsRun) -> Table:
     table = run.tables["stock_warehouses"]
     columns = [
-        Column("warehouse", "Warehouse"),
-        Column("method", "Planned on"),
-        Column("stock_value", "Stock value", WHOLE),
-        Column("target_wait_hours", "Target (hours)", HUNDREDTHS),
-        Column("promised_wait_hours", "Promised", HUNDREDTHS),
-        Column("simulated_wait_hours", "Simulated", HUNDREDTHS),
-        Column("wait_margin", "±", HUNDREDTHS),
-        Column("simulated_downtime", "Machines down for parts", share(3), optional=True),
-        Column("fill_rate", "From own shelf", share(1)),
+        TableColumn("warehouse", "Warehouse"),
+        TableColumn("method", "Planned on"),
+        TableColumn("stock_value", "Stock value", WHOLE),
+        TableColumn("target_wait_hours", "Target (hours)", HUNDREDTHS),
+        TableColumn("promised_wait_hours", "Promised", HUNDREDTHS),
+        TableColumn("simulated_wait_hours", "Simulated", HUNDREDTHS),
+        TableColumn("wait_margin", "±", HUNDREDTHS),
+        TableColumn("simulated_downtime", "Machines down for parts", share(3), optional=True),
+        TableColumn("fill_rate", "From own shelf", share(1)),
     ]
     return Table("Each warehouse", columns, rows_with_blanks(table))

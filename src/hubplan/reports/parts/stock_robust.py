@@ -1,11 +1,11 @@
 """What the reports of the robust models add: the guarantee, and where the replay broke it."""
 
 from hubplan.parts.result import PartsRun
-from hubplan.reports.blocks import Column, Fold, Section, Table, Text
-from hubplan.reports.formats import HUNDREDTHS, WHOLE, number
+from hubplan.render.blocks import Fold, Section, Table, TableColumn, Text
+from hubplan.render.formats import HUNDREDTHS, WHOLE, number
 from hubplan.reports.parts.rows import first_rows
 
-PART = [Column("part", "Part"), Column("description", "Description", optional=True)]
+PART = [TableColumn("part", "Part"), TableColumn("description", "Description", optional=True)]
 
 
 def sections(run: PartsRun) -> list[Section]:
@@ -26,11 +26,11 @@ def _outside(run: PartsRun) -> Table:
     if "left_the_set" not in levels:
         return Table("", [], [])
     columns = [
-        Column("replay_bound", "Upper bound then", WHOLE),
-        Column("replay_peak", "Most in a lead time", WHOLE),
-        Column("replay_level", "Level then", WHOLE),
-        Column("replay_demand", "Units demanded", WHOLE),
-        Column("replay_short", "Units short", WHOLE),
+        TableColumn("replay_bound", "Upper bound then", WHOLE),
+        TableColumn("replay_peak", "Most in a lead time", WHOLE),
+        TableColumn("replay_level", "Level then", WHOLE),
+        TableColumn("replay_demand", "Units demanded", WHOLE),
+        TableColumn("replay_short", "Units short", WHOLE),
     ]
     outside = levels[levels["left_the_set"]].sort_values("replay_short", ascending=False)
     return first_rows("", outside, [*PART, *columns], "stock_levels")
@@ -39,10 +39,10 @@ def _outside(run: PartsRun) -> Table:
 def _worst_case(run: PartsRun) -> Table:
     levels = run.tables["stock_levels"]
     columns = [
-        Column("unit_price", "Price", HUNDREDTHS),
-        Column("level", "Proposed", WHOLE),
-        Column("worst_case_demand", "Demand", WHOLE),
-        Column("worst_case_shortage", "Units short", WHOLE),
+        TableColumn("unit_price", "Price", HUNDREDTHS),
+        TableColumn("level", "Proposed", WHOLE),
+        TableColumn("worst_case_demand", "Demand", WHOLE),
+        TableColumn("worst_case_shortage", "Units short", WHOLE),
     ]
     short = levels[levels["worst_case_shortage"] > 0].sort_values("unit_price", ascending=False)
     note = "This is the worst lead time in the set. All other parts are served in full."
@@ -53,12 +53,12 @@ def _both_plans(run: PartsRun) -> Table:
     levels = run.tables["stock_levels"].dropna(subset="level_poisson")
     apart = (levels["level_robust"] - levels["level_poisson"]).abs() * levels["unit_price"]
     columns = [
-        Column("unit_price", "Price", HUNDREDTHS),
-        Column("yearly_demand", "Demand a year", number(1)),
-        Column("min_demand_lt", "Lower bound", WHOLE),
-        Column("max_demand_lt", "Upper bound", WHOLE),
-        Column("level_robust", "Robust", WHOLE),
-        Column("level_poisson", "poisson", WHOLE),
+        TableColumn("unit_price", "Price", HUNDREDTHS),
+        TableColumn("yearly_demand", "Demand a year", number(1)),
+        TableColumn("min_demand_lt", "Lower bound", WHOLE),
+        TableColumn("max_demand_lt", "Upper bound", WHOLE),
+        TableColumn("level_robust", "Robust", WHOLE),
+        TableColumn("level_poisson", "poisson", WHOLE),
     ]
     ordered = levels.loc[apart.sort_values(ascending=False, kind="stable").index]
     note = "The largest difference in money comes first."

@@ -7,11 +7,11 @@ import pandas as pd
 import xlsxwriter
 
 from hubplan.parts.result import PartsRun
-from hubplan.reports.blocks import Column, Table
-from hubplan.reports.formats import MONTH, TEXT, YES_NO, Format, number
+from hubplan.render.blocks import Table, TableColumn
+from hubplan.render.excel import Book, write_tables
+from hubplan.render.formats import MONTH, TEXT, YES_NO, Format, number
 from hubplan.reports.parts.page import REPORTS
 from hubplan.reports.parts.rows import rows_of
-from hubplan.reports.sheets import Book, write_tables
 
 MOST_CELLS = 1_000_000  # in one sheet; more is slow to write and to open
 LONGEST_SHEET_NAME = 31
@@ -29,12 +29,12 @@ def write_workbook(run: PartsRun, path: Path) -> None:
     }
     rows = [{"kind": kind, "text": text} for kind, texts in notes.items() for text in texts]
     title = REPORTS[record.command].title
-    summary = Table("", [Column("kind", "About"), Column("text", title)], rows)
+    summary = Table("", [TableColumn("kind", "About"), TableColumn("text", title)], rows)
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         book = Book(workbook)
         write_tables(book, "Summary", [(summary, {})])
         for stem, table in fitting.items():
-            columns = [Column(name, name, _format(table[name])) for name in table.columns]
+            columns = [TableColumn(name, name, _format(table[name])) for name in table.columns]
             name = stem.replace("_", " ").capitalize()[:LONGEST_SHEET_NAME]
             write_tables(book, name, [(Table("", columns, rows_of(table)), {})])
     path.write_bytes(content.getvalue())

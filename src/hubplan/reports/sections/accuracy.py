@@ -4,36 +4,35 @@ import json
 from collections.abc import Iterator, Sequence
 
 from hubplan.backtesting.differences import CONFIDENCE
-from hubplan.deciles import COLUMNS
-from hubplan.planning.wording import month_name, people
-from hubplan.reports import figures as fig
-from hubplan.reports.blocks import (
+from hubplan.core.deciles import COLUMNS
+from hubplan.core.phrasing import counted, month_name, people
+from hubplan.render import figures as fig
+from hubplan.render.blocks import (
     Beside,
     Block,
     Chart,
     Choice,
-    Column,
     Fold,
     Row,
     Table,
+    TableColumn,
     Text,
     Topic,
 )
-from hubplan.reports.formats import MONTH, SHARE, SIGNED, WHOLE, YES_NO, is_missing, number, share
+from hubplan.render.formats import MONTH, SHARE, SIGNED, WHOLE, YES_NO, is_missing, number, share
 from hubplan.reports.sections.track_record import HINDSIGHT, simulated, simulation_table, verdict
 from hubplan.reports.site_view import SiteView, grouped, pivoted, where
 from hubplan.settings.forecast import THESIS_MODEL, THESIS_STRATEGY
-from hubplan.tables.names import counted
 
-MODEL = Column("model", "Model")
+MODEL = TableColumn("model", "Model")
 MEASURES = [
-    Column("forecasts", "Forecasts", WHOLE),
-    Column("mae", "MAE (minutes)", WHOLE),
-    Column("rmse", "RMSE (minutes)", WHOLE),
-    Column("bias", "Bias (minutes)", SIGNED),
-    Column("wape", "WAPE", share(1)),
-    Column("pinball", "Pinball loss (minutes)", WHOLE),
-    Column("coverage80", "Inside the 80% range", SHARE),
+    TableColumn("forecasts", "Forecasts", WHOLE),
+    TableColumn("mae", "MAE (minutes)", WHOLE),
+    TableColumn("rmse", "RMSE (minutes)", WHOLE),
+    TableColumn("bias", "Bias (minutes)", SIGNED),
+    TableColumn("wape", "WAPE", share(1)),
+    TableColumn("pinball", "Pinball loss (minutes)", WHOLE),
+    TableColumn("coverage80", "Inside the 80% range", SHARE),
 ]
 MINUTES_AXIS = fig.amount_axis("Minutes a month", rangemode="nonnegative")
 
@@ -89,11 +88,11 @@ def tuning_topic(site: SiteView, *, in_full: bool) -> Topic:
         return Topic([Text(f"No model was tuned. {reason}")], "Tuning")
     columns = [
         MODEL,
-        Column("trials", "Trials", WHOLE),
-        Column("first", "MAE of trial 0 (minutes)", WHOLE),
-        Column("best", "Lowest MAE (minutes)", WHOLE),
-        Column("trial", "Trial kept", WHOLE),
-        Column("params", "Its settings"),
+        TableColumn("trials", "Trials", WHOLE),
+        TableColumn("first", "MAE of trial 0 (minutes)", WHOLE),
+        TableColumn("best", "Lowest MAE (minutes)", WHOLE),
+        TableColumn("trial", "Trial kept", WHOLE),
+        TableColumn("params", "Its settings"),
     ]
     note = (
         f"Scored inside the history up to {month_name(rows[0]['origin'])}. Trial 0 holds the "
@@ -113,13 +112,13 @@ def scores_table(site: SiteView) -> Table:
 
 
 def steps_table(site: SiteView) -> Table:
-    columns = [MODEL, Column("step", "Months ahead", WHOLE), *MEASURES]
+    columns = [MODEL, TableColumn("step", "Months ahead", WHOLE), *MEASURES]
     return Table("Forecast error by step", columns, _scores(site, "scores_by_step"))
 
 
 def deciles_table(site: SiteView) -> Table:
-    deciles = [Column(name, f"{name} (minutes)", WHOLE) for name in COLUMNS]
-    columns = [MODEL, Column("month", "Month", MONTH), *deciles]
+    deciles = [TableColumn(name, f"{name} (minutes)", WHOLE) for name in COLUMNS]
+    columns = [MODEL, TableColumn("month", "Month", MONTH), *deciles]
     return Table("Every model's forecast, before adjustments", columns, site.rows("forecast"))
 
 
@@ -127,12 +126,12 @@ def differences_table(site: SiteView) -> Table:
     rows = [row | {"verdict": verdict(row, "better", "worse")} for row in _differences(site)]
     columns = [
         MODEL,
-        Column("against", "Against"),
-        Column("months", "Months", WHOLE),
-        Column("difference", "Difference in error (minutes)", SIGNED),
-        Column("low", f"{CONFIDENCE:.0%} interval from", SIGNED),
-        Column("high", f"{CONFIDENCE:.0%} interval to", SIGNED),
-        Column("verdict", "Verdict"),
+        TableColumn("against", "Against"),
+        TableColumn("months", "Months", WHOLE),
+        TableColumn("difference", "Difference in error (minutes)", SIGNED),
+        TableColumn("low", f"{CONFIDENCE:.0%} interval from", SIGNED),
+        TableColumn("high", f"{CONFIDENCE:.0%} interval to", SIGNED),
+        TableColumn("verdict", "Verdict"),
     ]
     note = "The absolute error is averaged per target month first, so this is not the gap in MAE."
     return Table("Differences in absolute error", columns, rows, note)
@@ -148,8 +147,11 @@ def thesis_table(site: SiteView) -> Table:
         for row in where(simulated(site), model=THESIS_MODEL, strategy=THESIS_STRATEGY)
         if row["verdict"]
     ]
-    columns = [Column("what", "Measure"), Column("months", "Months", WHOLE)]
-    columns += [Column("difference", "Difference", SIGNED), *differences_table(site).columns[-3:]]
+    columns = [TableColumn("what", "Measure"), TableColumn("months", "Months", WHOLE)]
+    columns += [
+        TableColumn("difference", "Difference", SIGNED),
+        *differences_table(site).columns[-3:],
+    ]
     ours = f"{site.decision.model} with {site.decision.strategy}"
     title = f"{THESIS_MODEL} with {THESIS_STRATEGY}, against {ours}"
     return Table(title, columns, rows, "Above zero, the thesis's winner did worse.")
@@ -165,10 +167,10 @@ def tuning_table(site: SiteView) -> Table:
     rows = [row | {"params": settings(row["params"])} for row in site.rows("tuning")]
     columns = [
         MODEL,
-        Column("trial", "Trial", WHOLE),
-        Column("mae", "MAE (minutes)", WHOLE),
-        Column("chosen", "Kept", YES_NO),
-        Column("params", "Settings"),
+        TableColumn("trial", "Trial", WHOLE),
+        TableColumn("mae", "MAE (minutes)", WHOLE),
+        TableColumn("chosen", "Kept", YES_NO),
+        TableColumn("params", "Settings"),
     ]
     return Table("Tuning trials", columns, rows)
 
@@ -231,7 +233,7 @@ def _differences(site: SiteView) -> list[Row]:
 
 def _steps_grid(site: SiteView) -> Table:
     scores = site.rows("scores_by_step")
-    steps = [Column(str(step), f"{step} ahead", number()) for step in grouped(scores, "step")]
+    steps = [TableColumn(str(step), f"{step} ahead", number()) for step in grouped(scores, "step")]
     rows = pivoted(scores, "model", "step", "mae")
     return Table("MAE by months ahead (minutes)", [MODEL, *steps], rows)
 
@@ -239,7 +241,7 @@ def _steps_grid(site: SiteView) -> Table:
 def _teams_grid(site: SiteView) -> Table:
     plans = site.rows("strategies")
     rows = pivoted(plans, "model", "strategy", "fte")
-    columns = [MODEL, *(Column(name, name, WHOLE) for name in grouped(plans, "strategy"))]
+    columns = [MODEL, *(TableColumn(name, name, WHOLE) for name in grouped(plans, "strategy"))]
     place = list(grouped(plans, "model")).index(site.decision.model), site.decision.strategy
     title = f"People in {month_name(site.decision.month)}, by model and strategy"
     return Table(title, columns, rows, cell_marks={place: "recommended"})

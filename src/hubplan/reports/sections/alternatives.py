@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 from typing import Any
 
+from hubplan.core.phrasing import chance, month_name, people
 from hubplan.planning.scenarios import BASE
-from hubplan.planning.wording import chance, month_name, people
-from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Block, Chart, Column, Row, Section, Table, Text, Topic
-from hubplan.reports.formats import HOURS, MONTH, WHOLE, Format, number, short_month
+from hubplan.render import figures as fig
+from hubplan.render.blocks import Block, Chart, Row, Section, Table, TableColumn, Text, Topic
+from hubplan.render.formats import HOURS, MONTH, WHOLE, Format, number, short_month
 from hubplan.reports.site_view import SiteView, grouped, pivoted, where
 
 PRICE = Format("{:g}".format, "General")
@@ -62,7 +62,7 @@ def disagreeing_table(site: SiteView) -> Table:
         for row in site.rows("disagreeing")
     ]
     columns = [
-        Column("option", "Choice"),
+        TableColumn("option", "Choice"),
         *_outcome_columns(site),
         *site.cost_columns("extra_cost", "Extra cost", signed=True, both=True),
         *site.cost_columns("kept_extra_cost", "Extra if never corrected", signed=True),
@@ -101,8 +101,8 @@ def disagreeing_chart(site: SiteView) -> Chart:
 
 def sensitivity_table(site: SiteView) -> Table:
     columns = [
-        Column("under_cost", "Price of an hour left undone (hours of pay)", PRICE),
-        Column("train_cost", "Price of a hire (months of pay)", PRICE),
+        TableColumn("under_cost", "Price of an hour left undone (hours of pay)", PRICE),
+        TableColumn("train_cost", "Price of a hire (months of pay)", PRICE),
         *_outcome_columns(site),
         *site.cost_columns("expected_cost", "Expected cost"),
         _path_column(site),
@@ -119,8 +119,8 @@ def sensitivity_grid(site: SiteView) -> Table:
         place = hires.index(case["train_cost"]), str(case["under_cost"])
         marks[place] = "recommended" if case["recommended"] else mark
     prices = sorted(grouped(cases, "under_cost"))
-    columns = [Column("train_cost", "A hire costs (months of pay)", PRICE)]
-    columns += [Column(str(price), f"{price:g}×", WHOLE) for price in prices]
+    columns = [TableColumn("train_cost", "A hire costs (months of pay)", PRICE)]
+    columns += [TableColumn(str(price), f"{price:g}×", WHOLE) for price in prices]
     title = f"People in {month_name(site.decision.month)}, by the price of work left undone"
     note = (
         "Across: what an hour of work left undone costs, as a multiple of an hour's pay. "
@@ -142,15 +142,15 @@ def scenarios_table(site: SiteView) -> Table:
     alike = len({(row["month"], row["months"]) for row in rows}) == 1
     unit = f" ({currencies[0]})" if len(currencies) == 1 else ""
     columns = [
-        Column("scenario", "Scenario"),
-        Column("changes", "What differs"),
-        Column("month", "Month", MONTH, on_page=not alike),
+        TableColumn("scenario", "Scenario"),
+        TableColumn("changes", "What differs"),
+        TableColumn("month", "Month", MONTH, on_page=not alike),
         *_outcome_columns(site),
-        Column("months", "Months costed", WHOLE, on_page=not alike),
-        Column("expected_cost", "Expected cost (hours of pay)", HOURS),
-        Column("expected_cost_money", f"Expected cost{unit}", number(), optional=True),
-        Column("currency", "Currency", on_page=not unit),
-        _path_column(site) if alike else Column("plan", "Team by month"),
+        TableColumn("months", "Months costed", WHOLE, on_page=not alike),
+        TableColumn("expected_cost", "Expected cost (hours of pay)", HOURS),
+        TableColumn("expected_cost_money", f"Expected cost{unit}", number(), optional=True),
+        TableColumn("currency", "Currency", on_page=not unit),
+        _path_column(site) if alike else TableColumn("plan", "Team by month"),
     ]
     note = "Each scenario is planned and priced under its own inputs."
     return Table("The decision in each scenario", columns, rows, note)
@@ -158,14 +158,14 @@ def scenarios_table(site: SiteView) -> Table:
 
 def scenario_months_table(site: SiteView) -> Table:
     columns = [
-        Column("scenario", "Scenario"),
-        Column("month", "Month", MONTH),
-        Column("p50", "Expected work (hours)", HOURS),
-        Column("fte", "People planned", WHOLE),
-        Column("hires", "New hires starting", WHOLE),
-        Column("releases", "Released", WHOLE),
+        TableColumn("scenario", "Scenario"),
+        TableColumn("month", "Month", MONTH),
+        TableColumn("p50", "Expected work (hours)", HOURS),
+        TableColumn("fte", "People planned", WHOLE),
+        TableColumn("hires", "New hires starting", WHOLE),
+        TableColumn("releases", "Released", WHOLE),
         site.risk_column(),
-        Column("expected_cost", "Expected cost (hours of pay)", HOURS),
+        TableColumn("expected_cost", "Expected cost (hours of pay)", HOURS),
     ]
     return Table("Each scenario by month", columns, site.rows("scenario_plans"))
 
@@ -189,9 +189,9 @@ def strategies_table(site: SiteView, model: str | None = None) -> Table:
         for row in site.rows("strategies")
         if model in (None, row["model"])
     ]
-    names = [Column("strategy", "Strategy"), Column("aim", "What it does")]
+    names = [TableColumn("strategy", "Strategy"), TableColumn("aim", "What it does")]
     columns = [
-        *(names if model else [Column("model", "Model"), names[0]]),
+        *(names if model else [TableColumn("model", "Model"), names[0]]),
         *_outcome_columns(site),
         *site.cost_columns("expected_cost", "Expected cost"),
         *site.cost_columns("extra_cost", "Extra cost", signed=True),
@@ -201,17 +201,17 @@ def strategies_table(site: SiteView, model: str | None = None) -> Table:
     return Table("The plan under each strategy", columns, rows, note)
 
 
-def _outcome_columns(site: SiteView) -> list[Column]:
+def _outcome_columns(site: SiteView) -> list[TableColumn]:
     return [
-        Column("fte", "People", WHOLE),
-        Column("hires", "Hire", WHOLE, on_page=False),
-        Column("releases", "Release", WHOLE, on_page=False),
+        TableColumn("fte", "People", WHOLE),
+        TableColumn("hires", "Hire", WHOLE, on_page=False),
+        TableColumn("releases", "Release", WHOLE, on_page=False),
         site.risk_column(),
     ]
 
 
-def _path_column(site: SiteView) -> Column:
-    return Column("plan", f"Team by month, from {short_month(site.decision.month)}")
+def _path_column(site: SiteView) -> TableColumn:
+    return TableColumn("plan", f"Team by month, from {short_month(site.decision.month)}")
 
 
 def own_plan_price(site: SiteView) -> str | None:

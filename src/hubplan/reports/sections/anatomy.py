@@ -1,9 +1,9 @@
 """For data scientists: what the combined and the structural forecast are made of."""
 
 from hubplan.forecasting.combined import COMBINED
-from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Beside, Block, Chart, Column, Table, Text, Topic
-from hubplan.reports.formats import MONTH, SHARE, SIGNED, WHOLE, short_month
+from hubplan.render import figures as fig
+from hubplan.render.blocks import Beside, Block, Chart, Table, TableColumn, Text, Topic
+from hubplan.render.formats import MONTH, SHARE, SIGNED, WHOLE, short_month
 from hubplan.reports.sections.accuracy import MINUTES_AXIS
 from hubplan.reports.site_view import SiteView, grouped, pivoted
 
@@ -38,8 +38,8 @@ def members_table(site: SiteView) -> Table:
     if rows:
         blend = {row["month"]: row["p50"] for row in site.rows("forecast", model=COMBINED)}
         rows.append(blend | {"member": COMBINED, "recommended": True})
-    months = [Column(month, short_month(month), WHOLE) for month in grouped(members, "month")]
-    columns = [Column("member", "Member"), Column("weight", "Weight", SHARE), *months]
+    months = [TableColumn(month, short_month(month), WHOLE) for month in grouped(members, "month")]
+    columns = [TableColumn("member", "Member"), TableColumn("weight", "Weight", SHARE), *months]
     note = "The weights start from fixed values and move only as far as earlier errors justify."
     return Table("Each member's median forecast (minutes)", columns, rows, note)
 
@@ -78,13 +78,13 @@ def parts_table(site: SiteView) -> Table:
         for row in pivoted(site.rows("forecast_components"), "month", "component", "minutes")
     ]
     columns = [
-        Column("month", "Month", MONTH),
-        Column("level", "Level (minutes)", WHOLE),
+        TableColumn("month", "Month", MONTH),
+        TableColumn("level", "Level (minutes)", WHOLE),
         *(
-            Column(part, f"{part.capitalize()} (minutes)", SIGNED, optional=part == "drivers")
+            TableColumn(part, f"{part.capitalize()} (minutes)", SIGNED, optional=part == "drivers")
             for part in PARTS
         ),
-        Column("total", "Structural median (minutes)", WHOLE),
+        TableColumn("total", "Structural median (minutes)", WHOLE),
     ]
     return Table("The parts add up to the structural median", columns, rows, sideways=True)
 

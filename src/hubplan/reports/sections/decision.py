@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from hubplan.core.phrasing import chance, counted, hours, month_name, people
 from hubplan.planning.decision import Decision
-from hubplan.planning.wording import chance, hours, month_name, people
-from hubplan.reports.blocks import Beside, Block, Bullets, Section, Text, Tile, Tiles
-from hubplan.reports.formats import short_day, short_month
+from hubplan.render.blocks import Beside, Block, Bullets, Section, Text, Tile, Tiles
+from hubplan.render.formats import short_day, short_month
 from hubplan.reports.site_view import SiteView
-from hubplan.tables.names import counted
 
 MOST_FINDINGS = 2
 

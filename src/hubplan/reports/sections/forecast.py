@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from hubplan.planning.wording import higher_or_lower, hours, month_name
-from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Block, Chart, Column, Fold, Row, Section, Table, Text
-from hubplan.reports.formats import CHANGE, HOURS, MONTH, SIGNED_HOURS, is_missing, short_month
+from hubplan.core.phrasing import higher_or_lower, hours, month_name
+from hubplan.render import figures as fig
+from hubplan.render.blocks import Block, Chart, Fold, Row, Section, Table, TableColumn, Text
+from hubplan.render.formats import CHANGE, HOURS, MONTH, SIGNED_HOURS, is_missing, short_month
 from hubplan.reports.site_view import SiteView, grouped, pivoted
 
 RECENT_MONTHS = 36
@@ -75,21 +75,23 @@ def forecast_chart(site: SiteView) -> Chart:
 
 
 def forecast_table(site: SiteView) -> Table:
-    adjusted, columns = _is_adjusted(site), [Column("month", "Month", MONTH)]
-    columns.append(Column("p50", "Expected work (hours)", HOURS))
+    adjusted, columns = _is_adjusted(site), [TableColumn("month", "Month", MONTH)]
+    columns.append(TableColumn("p50", "Expected work (hours)", HOURS))
     if not site.is_certain:
-        columns.append(Column("p10", "Low end of the likely range (hours)", HOURS))
-        columns.append(Column("p90", "High end of the likely range (hours)", HOURS))
+        columns.append(TableColumn("p10", "Low end of the likely range (hours)", HOURS))
+        columns.append(TableColumn("p90", "High end of the likely range (hours)", HOURS))
     if adjusted:
-        columns.append(Column("model_p50", "Before your adjustments (hours)", HOURS))
+        columns.append(TableColumn("model_p50", "Before your adjustments (hours)", HOURS))
     note, rows = "", []
     for row in site.months:
         unknown = is_missing(row["last_year"])
         rows.append(row | dict.fromkeys(("growth", "model_growth") if unknown else ()))
     if not all(is_missing(row["last_year"]) for row in rows):
-        columns.append(Column("last_year", "A year earlier (hours)", HOURS))
-        columns.append(Column("model_growth", "Growth already in the forecast", CHANGE))
-        columns += [Column("growth", "Growth with your adjustments", CHANGE)] if adjusted else []
+        columns.append(TableColumn("last_year", "A year earlier (hours)", HOURS))
+        columns.append(TableColumn("model_growth", "Growth already in the forecast", CHANGE))
+        columns += (
+            [TableColumn("growth", "Growth with your adjustments", CHANGE)] if adjusted else []
+        )
         note = "Add only growth that the forecast does not hold yet, or it is counted twice."
     return Table("The forecast by month", columns, rows, note, sideways=True)
 
@@ -102,29 +104,29 @@ def adjustments_table(site: SiteView) -> Table:
         if row["month"] in shown
     ]
     columns = [
-        Column("month", "Month", MONTH),
-        Column("kind", "Adjustment"),
-        Column("flow", "Flow", optional=True),
-        Column("reason", "Reason"),
-        Column("minutes_before", "Before (hours)", HOURS),
-        Column("change", "Change (hours)", SIGNED_HOURS),
-        Column("minutes_after", "After (hours)", HOURS),
+        TableColumn("month", "Month", MONTH),
+        TableColumn("kind", "Adjustment"),
+        TableColumn("flow", "Flow", optional=True),
+        TableColumn("reason", "Reason"),
+        TableColumn("minutes_before", "Before (hours)", HOURS),
+        TableColumn("change", "Change (hours)", SIGNED_HOURS),
+        TableColumn("minutes_after", "After (hours)", HOURS),
     ]
     return Table("Your adjustments, in the order applied", columns, rows)
 
 
 def flows_table(site: SiteView) -> Table:
     columns = [
-        Column("flow", "Flow"),
-        Column("month", "Month", MONTH),
-        Column("p50", "Expected work (hours)", HOURS),
+        TableColumn("flow", "Flow"),
+        TableColumn("month", "Month", MONTH),
+        TableColumn("p50", "Expected work (hours)", HOURS),
     ]
     note = "The flows add up to the forecast before your adjustments."
     return Table("The forecast of each flow", columns, site.rows("flow_forecast"), note)
 
 
 def history_table(site: SiteView) -> Table:
-    columns = [Column("month", "Month", MONTH), Column("minutes", "Work (hours)", HOURS)]
+    columns = [TableColumn("month", "Month", MONTH), TableColumn("minutes", "Work (hours)", HOURS)]
     return Table("The workload so far", columns, history(site))
 
 
@@ -157,7 +159,10 @@ def _flows_by_month(site: SiteView) -> Table:
     flows, months = _largest_first(table.rows), grouped(table.rows, "month")
     by_flow = {row["flow"]: row for row in pivoted(table.rows, "flow", "month", "p50")}
     rows = [by_flow[flow] for flow in flows[:MOST_FLOW_ROWS] if len(flows) > 1]
-    columns = [Column("flow", "Flow"), *(Column(one, short_month(one), HOURS) for one in months)]
+    columns = [
+        TableColumn("flow", "Flow"),
+        *(TableColumn(one, short_month(one), HOURS) for one in months),
+    ]
     rest = f" These are the largest of {len(flows):,}; flow_forecast.csv has them all."
     note = table.note + (rest if len(flows) > MOST_FLOW_ROWS else "")
     return Table("Expected work by flow (hours)", columns, rows, note)

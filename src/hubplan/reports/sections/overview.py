@@ -3,29 +3,28 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from hubplan.planning.wording import day_name, people
-from hubplan.reports import figures as fig
-from hubplan.reports.blocks import (
+from hubplan.core.phrasing import counted, day_name, listing, people
+from hubplan.render import figures as fig
+from hubplan.render.blocks import (
     Block,
     Bullets,
     Chart,
-    Column,
     Link,
     Row,
     Section,
     Table,
+    TableColumn,
     Text,
     Tile,
     Tiles,
 )
-from hubplan.reports.formats import CHANCE, DAY, HOURS, MONTH, TENTHS, WHOLE, short_month
-from hubplan.reports.frame import page_id
+from hubplan.render.formats import CHANCE, DAY, HOURS, MONTH, TENTHS, WHOLE, short_month
+from hubplan.render.html import page_id
 from hubplan.reports.sections.decision import move
 from hubplan.reports.sections.reading import SEARCH_FROM, unplanned_table
 from hubplan.reports.sections.team import NEEDED, PEOPLE_AXIS, PLANNED, team_bars
 from hubplan.reports.site_view import SiteView, grouped
-from hubplan.results import Run
-from hubplan.tables.names import counted, listing
+from hubplan.results.record import Run
 
 TOO_LATE = "shortage-in-lead-time"
 ALERT_NAMES = {
@@ -114,31 +113,31 @@ def sites_table(sites: Sequence[SiteView]) -> Table:
 
     planned = PLANNED if varies("month") else f"{PLANNED} for {short_month(rows[0]['month'])}"
     columns = [
-        Column("site", "Site"),
-        Column("move", "To decide"),
-        Column("hires", "Hire", WHOLE, on_page=False),
-        Column("releases", "Release", WHOLE, on_page=False),
-        Column("deadline", "Decide by", DAY, on_page=varies("deadline")),
-        Column("month", "For", MONTH, on_page=varies("month")),
-        Column("fte_before", "People if you do nothing", WHOLE),
-        Column("fte", planned, WHOLE),
-        Column("shortage_chance", "Chance of falling short", CHANCE, optional=True),
-        Column("waiting", "Cost of waiting (hours of pay)", HOURS, on_page=not all_priced),
-        Column("money", f"Cost of waiting ({unit})", WHOLE, optional=True, on_page=all_priced),
-        Column("currency", "Currency", optional=True, on_page=False),
-        Column("flags", "Watch out", optional=True),
+        TableColumn("site", "Site"),
+        TableColumn("move", "To decide"),
+        TableColumn("hires", "Hire", WHOLE, on_page=False),
+        TableColumn("releases", "Release", WHOLE, on_page=False),
+        TableColumn("deadline", "Decide by", DAY, on_page=varies("deadline")),
+        TableColumn("month", "For", MONTH, on_page=varies("month")),
+        TableColumn("fte_before", "People if you do nothing", WHOLE),
+        TableColumn("fte", planned, WHOLE),
+        TableColumn("shortage_chance", "Chance of falling short", CHANCE, optional=True),
+        TableColumn("waiting", "Cost of waiting (hours of pay)", HOURS, on_page=not all_priced),
+        TableColumn("money", f"Cost of waiting ({unit})", WHOLE, optional=True, on_page=all_priced),
+        TableColumn("currency", "Currency", optional=True, on_page=False),
+        TableColumn("flags", "Watch out", optional=True),
     ]
     return Table("The decision of each site", columns, rows)
 
 
 def totals_table(sites: Sequence[SiteView]) -> Table:
     columns = [
-        Column("month", "Month", MONTH),
-        Column("p50", "Expected work (hours)", HOURS),
-        Column("fte_needed", NEEDED, TENTHS),
-        Column("fte", PLANNED, WHOLE),
-        Column("hires", "New hires starting", WHOLE),
-        Column("releases", "Released", WHOLE),
+        TableColumn("month", "Month", MONTH),
+        TableColumn("p50", "Expected work (hours)", HOURS),
+        TableColumn("fte_needed", NEEDED, TENTHS),
+        TableColumn("fte", PLANNED, WHOLE),
+        TableColumn("hires", "New hires starting", WHOLE),
+        TableColumn("releases", "Released", WHOLE),
     ]
     by_month = grouped((row for site in sites for row in site.months), "month")
     rows = [
@@ -163,7 +162,7 @@ def totals_chart(sites: Sequence[SiteView]) -> Chart:
     return Chart("People planned and people needed", figure)
 
 
-def _listed(title: str, columns: Sequence[Column], rows: list[Row], note: str = "") -> Table:
+def _listed(title: str, columns: Sequence[TableColumn], rows: list[Row], note: str = "") -> Table:
     return Table(title, columns, rows, note, searchable=len(rows) >= SEARCH_FROM)
 
 

@@ -6,13 +6,23 @@ from pathlib import PurePath
 
 import pandas as pd
 
-from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Block, Bullets, Chart, Column, Fold, Row, Section, Table, Text
-from hubplan.reports.formats import HOURS, HUNDREDTHS, SHARE, WHOLE
+from hubplan.core.phrasing import listing
+from hubplan.render import figures as fig
+from hubplan.render.blocks import (
+    Block,
+    Bullets,
+    Chart,
+    Fold,
+    Row,
+    Section,
+    Table,
+    TableColumn,
+    Text,
+)
+from hubplan.render.formats import HOURS, HUNDREDTHS, SHARE, WHOLE
 from hubplan.reports.sections.forecast import HOURS_AXIS, IN_HOURS, RECENT_MONTHS, history
 from hubplan.reports.site_view import SiteView, grouped, where
-from hubplan.results import Run
-from hubplan.tables.names import listing
+from hubplan.results.record import Run
 from hubplan.workload.cleaning.checks import TOTAL
 
 NAME, TITLE = "Data", "How the file was read"
@@ -55,7 +65,11 @@ def unplanned_table(run: Run) -> Table:
         for status in ("failed", "inactive")
         for name, site in run.record.with_status(status).items()
     ]
-    columns = [Column("site", "Site"), Column("status", "Status"), Column("reason", "Why")]
+    columns = [
+        TableColumn("site", "Site"),
+        TableColumn("status", "Status"),
+        TableColumn("reason", "Why"),
+    ]
     return Table("Failed and inactive sites", columns, rows, searchable=len(rows) >= SEARCH_FROM)
 
 
@@ -71,14 +85,22 @@ def rows_left_out(excluded: pd.DataFrame | None) -> Table:
             named = own["row"][own["file"] == file].head(ROWS_NAMED)
             first = f"{PurePath(file).name}, row{'s' * (len(named) > 1)} {listing(named)}"
             rows.append({"reason": reason, "count": len(own), "first": first})
-    columns = [Column("reason", "Reason"), Column("count", "Rows", WHOLE), Column("first", "First")]
+    columns = [
+        TableColumn("reason", "Reason"),
+        TableColumn("count", "Rows", WHOLE),
+        TableColumn("first", "First"),
+    ]
     return Table("Rows left out", columns, rows, "excluded.csv lists every one.")
 
 
 def findings_table(run: Run) -> Table:
     findings = run.tables.get("findings")
     rows = [] if findings is None else findings.to_dict("records")
-    columns = [Column("site", "Site"), Column("kind", "Kind"), Column("message", "Remark")]
+    columns = [
+        TableColumn("site", "Site"),
+        TableColumn("kind", "Kind"),
+        TableColumn("message", "Remark"),
+    ]
     return Table("What deserves a look in the data", columns, rows, searchable=True)
 
 
@@ -91,15 +113,15 @@ def demand_table(site: SiteView, most: int | None = None) -> Table:
     rows = rows[1:] if len(rows) == 2 else rows  # a single flow is its own total
     note = PATTERNS + " checks.csv has the smaller flows too." * (len(rows[:most]) < len(rows))
     columns = [
-        Column("flow", "Flow"),
-        Column("periods", "Months", WHOLE),
-        Column("mean", "Average month (hours)", HOURS),
-        Column("min", "Lowest (hours)", HOURS),
-        Column("max", "Highest (hours)", HOURS),
-        Column("std", "Standard deviation (hours)", HOURS, on_page=False),
-        Column("zero_share", "Months without work", SHARE),
-        Column("autocorrelation", "Autocorrelation", HUNDREDTHS, on_page=False),
-        *(Column(level, f"Pattern by {level}", optional=True) for level in LEVELS),
+        TableColumn("flow", "Flow"),
+        TableColumn("periods", "Months", WHOLE),
+        TableColumn("mean", "Average month (hours)", HOURS),
+        TableColumn("min", "Lowest (hours)", HOURS),
+        TableColumn("max", "Highest (hours)", HOURS),
+        TableColumn("std", "Standard deviation (hours)", HOURS, on_page=False),
+        TableColumn("zero_share", "Months without work", SHARE),
+        TableColumn("autocorrelation", "Autocorrelation", HUNDREDTHS, on_page=False),
+        *(TableColumn(level, f"Pattern by {level}", optional=True) for level in LEVELS),
     ]
     return Table("The work in each flow", columns, rows[:most], note)
 
@@ -117,7 +139,7 @@ def history_chart(site: SiteView) -> Chart:
 def files_fold(run: Run) -> Fold:
     record = run.record
     files = [{"file": PurePath(path).name, "hash": one[:16]} for path, one in record.inputs.items()]
-    columns = [Column("file", "File"), Column("hash", "SHA-256 begins")]
+    columns = [TableColumn("file", "File"), TableColumn("hash", "SHA-256 begins")]
     libraries = ", ".join(f"{name} {version}" for name, version in record.libraries.items())
     note = f"Made with {libraries}. run.json has every setting."
     if record.model_version:
@@ -151,6 +173,6 @@ def _pattern_counts(run: Run) -> Table:
         {"pattern": pattern} | {level: counts[level, pattern] for level in LEVELS}
         for pattern in dict.fromkeys(pattern for _, pattern in counts)
     ]
-    columns = [Column("pattern", "Pattern")]
-    columns += [Column(level, f"Sites, by {level}", WHOLE, optional=True) for level in LEVELS]
+    columns = [TableColumn("pattern", "Pattern")]
+    columns += [TableColumn(level, f"Sites, by {level}", WHOLE, optional=True) for level in LEVELS]
     return Table("The pattern of each site's work", columns, rows, PATTERNS)

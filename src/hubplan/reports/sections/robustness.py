@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from hubplan.explain.stress import MIX_MONTHS
-from hubplan.planning.wording import month_name, people
-from hubplan.reports.blocks import Block, Column, Fold, Row, Table, Text, Topic
-from hubplan.reports.formats import CHANGE, SHARE, SIGNED, WHOLE, share
+from hubplan.core.phrasing import month_name, people
+from hubplan.explain.jitter import MIX_MONTHS
+from hubplan.render.blocks import Block, Fold, Row, Table, TableColumn, Text, Topic
+from hubplan.render.formats import CHANGE, SHARE, SIGNED, WHOLE, share
 from hubplan.reports.site_view import SiteView, grouped, where
 
-MODEL, SMALL_CHANGE = Column("model", "Model"), share(1, signed=True)
+MODEL, SMALL_CHANGE = TableColumn("model", "Model"), share(1, signed=True)
 TESTS = {"jitter": "jittered histories", "mix": "changes of the mix"}
 
 
@@ -31,14 +31,14 @@ def jitter_table(site: SiteView) -> Table:
     ]
     columns = [
         MODEL,
-        Column("noise", "Noise", SHARE),
-        Column("mae", "MAE (minutes)", WHOLE),
-        Column("mae_spread", "Spread over repeats (minutes)", WHOLE),
-        Column("mae_change", "Change in MAE", SMALL_CHANGE),
-        Column("rmse", "RMSE (minutes)", WHOLE),
-        Column("rmse_change", "Change in RMSE", SMALL_CHANGE),
-        Column("smallest", "Smallest team", WHOLE),
-        Column("largest", "Largest team", WHOLE),
+        TableColumn("noise", "Noise", SHARE),
+        TableColumn("mae", "MAE (minutes)", WHOLE),
+        TableColumn("mae_spread", "Spread over repeats (minutes)", WHOLE),
+        TableColumn("mae_change", "Change in MAE", SMALL_CHANGE),
+        TableColumn("rmse", "RMSE (minutes)", WHOLE),
+        TableColumn("rmse_change", "Change in RMSE", SMALL_CHANGE),
+        TableColumn("smallest", "Smallest team", WHOLE),
+        TableColumn("largest", "Largest team", WHOLE),
     ]
     return Table("Jitter test", columns, rows if any(row["noise"] for row in rows) else [])
 
@@ -47,12 +47,12 @@ def mix_table(site: SiteView) -> Table:
     rows = [row | {"moved": _moved(row)} for row in site.rows("decision_stress", test="mix")]
     columns = [
         MODEL,
-        Column("label", "Flow"),
-        Column("size", "Flow changed by", CHANGE),
-        Column("p50", "Forecast (minutes)", WHOLE),
-        Column("moved", "Change in forecast", SMALL_CHANGE),
-        Column("fte", "People", WHOLE),
-        Column("fte_change", "Change in people", SIGNED),
+        TableColumn("label", "Flow"),
+        TableColumn("size", "Flow changed by", CHANGE),
+        TableColumn("p50", "Forecast (minutes)", WHOLE),
+        TableColumn("moved", "Change in forecast", SMALL_CHANGE),
+        TableColumn("fte", "People", WHOLE),
+        TableColumn("fte_change", "Change in people", SIGNED),
     ]
     return Table("Mix test", columns, rows)
 
@@ -65,7 +65,9 @@ def _jitter_grid(site: SiteView) -> Table:
         for model, cases in grouped(site.rows("decision_stress", test="jitter"), "model").items()
     ]
     levels = sorted(site.settings.explain.jitter) if scores else []
-    changes = [Column(str(noise), f"MAE at {noise:.0%} noise", SMALL_CHANGE) for noise in levels]
+    changes = [
+        TableColumn(str(noise), f"MAE at {noise:.0%} noise", SMALL_CHANGE) for noise in levels
+    ]
     note = (
         "Every workload value is multiplied by random noise. The models are refitted, and scored "
         "against the unchanged actuals."
@@ -83,8 +85,8 @@ def _mix_grid(site: SiteView) -> Table:
         rows.append(_team_row(site, model, cases) | {"cause": cause, "moved": most["moved"]})
     columns = [
         MODEL,
-        Column("cause", "Change with most effect"),
-        Column("moved", "Forecast moves by", SMALL_CHANGE),
+        TableColumn("cause", "Change with most effect"),
+        TableColumn("moved", "Forecast moves by", SMALL_CHANGE),
         *_team_columns(),
     ]
     note = (
@@ -94,8 +96,11 @@ def _mix_grid(site: SiteView) -> Table:
     return Table("Mix: the forecast's response, and the team decided", columns, rows, note)
 
 
-def _team_columns() -> list[Column]:
-    return [Column("base_fte", "Team, undisturbed", WHOLE), Column("teams", "Team, disturbed")]
+def _team_columns() -> list[TableColumn]:
+    return [
+        TableColumn("base_fte", "Team, undisturbed", WHOLE),
+        TableColumn("teams", "Team, disturbed"),
+    ]
 
 
 def _team_row(site: SiteView, model: str, cases: Sequence[Row]) -> Row:

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from hubplan.planning.wording import month_name
-from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Block, Chart, Column, Fold, Row, Section, Table, Text
-from hubplan.reports.formats import HOURS, MONTH, SHARE, TENTHS, WHOLE, number
+from hubplan.core.phrasing import month_name
+from hubplan.render import figures as fig
+from hubplan.render.blocks import Block, Chart, Fold, Row, Section, Table, TableColumn, Text
+from hubplan.render.formats import HOURS, MONTH, SHARE, TENTHS, WHOLE, number
 from hubplan.reports.site_view import SiteView
 
 PLANNED, NEEDED = "People planned", "People needed"
@@ -82,33 +82,33 @@ def doubted_plan_table(site: SiteView) -> Table:
 
 def _plan_table(site: SiteView, title: str, rows: Sequence[Row]) -> Table:
     absence = [
-        Column("fte_needed_before_absence", "People needed if nobody were absent", TENTHS),
-        Column("fte_after_absence", "People present after absence", TENTHS),
+        TableColumn("fte_needed_before_absence", "People needed if nobody were absent", TENTHS),
+        TableColumn("fte_after_absence", "People present after absence", TENTHS),
     ]
     absent = any(row["fte_needed"] != row["fte_needed_before_absence"] for row in rows)
     columns = [
-        Column("month", "Month", MONTH),
-        Column("status", "Status"),
-        Column("p50", "Expected work (hours)", HOURS),
-        Column("p10", "Low end of the likely range (hours)", HOURS, on_page=False),
-        Column("p90", "High end of the likely range (hours)", HOURS, on_page=False),
-        Column("backlog_to_clear", "Backlog to clear (hours)", HOURS, optional=True),
-        Column("capacity", "The team can do (hours)", HOURS),
-        Column("fte_needed", NEEDED, TENTHS),
-        Column("fte", PLANNED, WHOLE),
-        Column("gap", "People to spare (+) or short (−)", number(1, signed=True)),
+        TableColumn("month", "Month", MONTH),
+        TableColumn("status", "Status"),
+        TableColumn("p50", "Expected work (hours)", HOURS),
+        TableColumn("p10", "Low end of the likely range (hours)", HOURS, on_page=False),
+        TableColumn("p90", "High end of the likely range (hours)", HOURS, on_page=False),
+        TableColumn("backlog_to_clear", "Backlog to clear (hours)", HOURS, optional=True),
+        TableColumn("capacity", "The team can do (hours)", HOURS),
+        TableColumn("fte_needed", NEEDED, TENTHS),
+        TableColumn("fte", PLANNED, WHOLE),
+        TableColumn("gap", "People to spare (+) or short (−)", number(1, signed=True)),
         *(absence if absent else ()),
-        Column("hires", "New hires starting", WHOLE),
-        Column("releases", "Released", WHOLE),
-        Column("joiners", "Joining from training", WHOLE, optional=True),
-        Column("leavers", "Leaving", WHOLE, optional=True),
-        Column("utilisation", "Work as a share of capacity", SHARE),
+        TableColumn("hires", "New hires starting", WHOLE),
+        TableColumn("releases", "Released", WHOLE),
+        TableColumn("joiners", "Joining from training", WHOLE, optional=True),
+        TableColumn("leavers", "Leaving", WHOLE, optional=True),
+        TableColumn("utilisation", "Work as a share of capacity", SHARE),
         site.risk_column(),
-        Column("overtime_minutes", "Overtime (hours)", HOURS, optional=True),
-        Column("temp_minutes", "Temporary staff (hours)", HOURS, optional=True),
-        Column("missed_minutes", "Work left undone, on average (hours)", HOURS),
-        Column("idle_minutes", "Idle time, on average (hours)", HOURS),
-        Column("backlog_left", "Likely backlog at month end (hours)", HOURS, optional=True),
+        TableColumn("overtime_minutes", "Overtime (hours)", HOURS, optional=True),
+        TableColumn("temp_minutes", "Temporary staff (hours)", HOURS, optional=True),
+        TableColumn("missed_minutes", "Work left undone, on average (hours)", HOURS),
+        TableColumn("idle_minutes", "Idle time, on average (hours)", HOURS),
+        TableColumn("backlog_left", "Likely backlog at month end (hours)", HOURS, optional=True),
         *site.cost_columns("expected_cost", "Expected cost", both=True),
         *_cause_columns(site, on_page=False),
     ]
@@ -117,11 +117,11 @@ def _plan_table(site: SiteView, title: str, rows: Sequence[Row]) -> Table:
 
 def _costs_table(site: SiteView) -> Table:
     total = site.cost_columns("expected_cost", "Total")
-    columns = [Column("month", "Month", MONTH), *_cause_columns(site, on_page=True), *total]
+    columns = [TableColumn("month", "Month", MONTH), *_cause_columns(site, on_page=True), *total]
     return Table("Expected cost by cause", columns, site.months, sideways=True)
 
 
-def _cause_columns(site: SiteView, *, on_page: bool) -> list[Column]:
+def _cause_columns(site: SiteView, *, on_page: bool) -> list[TableColumn]:
     return [
         column
         for cause, name in CAUSES.items()

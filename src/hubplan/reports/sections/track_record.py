@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 
 from hubplan.backtesting.simulation import BENCHMARK, NEVER_CHANGE, PERFECT_FORESIGHT
-from hubplan.planning.wording import month_name
-from hubplan.reports import figures as fig
-from hubplan.reports.blocks import Beside, Chart, Column, Row, Section, Table, Text
-from hubplan.reports.formats import HOURS, SHARE, TENTHS, WHOLE, is_missing
+from hubplan.core.phrasing import counted, month_name
+from hubplan.render import figures as fig
+from hubplan.render.blocks import Beside, Chart, Row, Section, Table, TableColumn, Text
+from hubplan.render.formats import HOURS, SHARE, TENTHS, WHOLE, is_missing
 from hubplan.reports.sections.team import CAUSES, PEOPLE_AXIS
 from hubplan.reports.site_view import SiteView
 from hubplan.settings.forecast import THESIS_MODEL, THESIS_STRATEGY
-from hubplan.tables.names import counted
 
 OURS, THESIS = "This advice", "The thesis's method"
 YARDSTICKS = {
@@ -82,14 +81,14 @@ def contenders(site: SiteView) -> list[Row]:
 def track_record_table(site: SiteView) -> Table:
     rows = contenders(site)
     columns = [
-        Column("name", "Way to staff"),
+        TableColumn("name", "Way to staff"),
         *site.cost_columns("realised_cost", "Cost"),
-        Column("missed_minutes", "Work left undone (hours)", HOURS),
-        Column("idle_minutes", "Idle time (hours)", HOURS),
-        Column("volatility", "People hired or released", WHOLE),
+        TableColumn("missed_minutes", "Work left undone (hours)", HOURS),
+        TableColumn("idle_minutes", "Idle time (hours)", HOURS),
+        TableColumn("volatility", "People hired or released", WHOLE),
         *_gap_columns(site),
-        Column("verdict", "Against this advice"),
-        Column("smoothing", "Replayed", on_page=False),
+        TableColumn("verdict", "Against this advice"),
+        TableColumn("smoothing", "Replayed", on_page=False),
     ]
     note = (
         "The last figures give the cost a month above (+) or below (−) this advice, and how far "
@@ -103,23 +102,23 @@ def track_record_table(site: SiteView) -> Table:
 
 def simulation_table(site: SiteView) -> Table:
     columns = [
-        Column("model", "Model"),
-        Column("strategy", "Strategy"),
-        Column("months", "Months", WHOLE, on_page=False),
-        Column("mae", "MAE of targets (minutes)", WHOLE),
-        Column("rmse", "RMSE of targets (minutes)", WHOLE, on_page=False),
-        Column("bias", "Bias of targets (minutes)", WHOLE, on_page=False),
+        TableColumn("model", "Model"),
+        TableColumn("strategy", "Strategy"),
+        TableColumn("months", "Months", WHOLE, on_page=False),
+        TableColumn("mae", "MAE of targets (minutes)", WHOLE),
+        TableColumn("rmse", "RMSE of targets (minutes)", WHOLE, on_page=False),
+        TableColumn("bias", "Bias of targets (minutes)", WHOLE, on_page=False),
         *site.cost_columns("expected_cost", "Expected cost"),
         *site.cost_columns("realised_cost", "Realised cost"),
-        Column("above_perfect", "Above perfect foresight", SHARE),
-        Column("utilisation", "Utilisation", SHARE, on_page=False),
-        Column("missed_minutes", "Missed (minutes)", WHOLE, on_page=False),
-        Column("mean_fte", "Mean FTE", TENTHS, on_page=False),
-        Column("trained", "Trained", WHOLE, on_page=False),
-        Column("released", "Released", WHOLE, on_page=False),
+        TableColumn("above_perfect", "Above perfect foresight", SHARE),
+        TableColumn("utilisation", "Utilisation", SHARE, on_page=False),
+        TableColumn("missed_minutes", "Missed (minutes)", WHOLE, on_page=False),
+        TableColumn("mean_fte", "Mean FTE", TENTHS, on_page=False),
+        TableColumn("trained", "Trained", WHOLE, on_page=False),
+        TableColumn("released", "Released", WHOLE, on_page=False),
         *_gap_columns(site),
-        Column("verdict", "Against the recommended"),
-        Column("smoothing", "Replayed", on_page=False),
+        TableColumn("verdict", "Against the recommended"),
+        TableColumn("smoothing", "Replayed", on_page=False),
     ]
     note = "The monthly difference has a 90% interval. staffing_scores.csv has every measure."
     return Table("Simulated cost of every model and strategy", columns, simulated(site), note)
@@ -159,7 +158,7 @@ def past_teams_chart(site: SiteView) -> Chart:
     return Chart("The teams, and what was really needed", figure)
 
 
-def _gap_columns(site: SiteView) -> list[Column]:
+def _gap_columns(site: SiteView) -> list[TableColumn]:
     return [
         *site.cost_columns("difference", "Difference a month", signed=True),
         *site.cost_columns("low", "Could be from", signed=True),

@@ -8,9 +8,9 @@ from typing import TypeAlias
 import pandas as pd
 
 from hubplan.forecasting.registry import models_to_train
+from hubplan.inputs.driver_table import read_drivers
+from hubplan.inputs.planner_tables import read_planner_inputs
 from hubplan.planning.site_plan import check_inputs
-from hubplan.runs.inputs.driver_table import read_drivers
-from hubplan.runs.inputs.planner_inputs import read_planner_inputs
 from hubplan.runs.sites.job import SiteJob
 from hubplan.settings import Settings
 from hubplan.workload.ingest import Workload, read_workload

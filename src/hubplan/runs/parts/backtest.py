@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import counted, listing
 from hubplan.parts.demand import backtest as rolling
 from hubplan.parts.demand.methods import EWMA, RELIABILITY, ZERO, Methods
 from hubplan.parts.demand.smoothing import START
@@ -11,7 +12,6 @@ from hubplan.runs.parts.inputs.columns import name_of
 from hubplan.runs.parts.inputs.forecast_inputs import Sources, read_inputs
 from hubplan.runs.parts.saving import parts_run
 from hubplan.settings import Settings
-from hubplan.tables.names import counted, listing
 
 
 def backtest(sources: Sources, settings: Settings) -> PartsRun:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
-from hubplan.errors import SettingsError
+from hubplan.core.arrays import Floats
+from hubplan.core.errors import SettingsError
 from hubplan.parts.demand import tables as tabled
 from hubplan.parts.demand.choice import Choice, forced, recommended
 from hubplan.parts.demand.methods import POOLED, Methods

@@ -4,10 +4,10 @@ from typing import Any
 
 import pandas as pd
 
+from hubplan.core.phrasing import counted, listing, month_name
 from hubplan.parts.demand.smoothing import START
 from hubplan.parts.demand.tracking import ALERT
-from hubplan.planning.wording import month_name
-from hubplan.tables.names import counted, listing, quoted
+from hubplan.tables.names import quoted
 
 STALE_MONTHS = 3
 MOST_CAUTIONS = 3

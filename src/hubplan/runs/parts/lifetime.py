@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from hubplan.errors import InputError, SettingsError
+from hubplan.core.errors import InputError, SettingsError
+from hubplan.core.phrasing import counted, listing
 from hubplan.parts.history import in_order
 from hubplan.parts.reliability.fitting import Fit, fit_part, from_lifetimes, records_start
 from hubplan.parts.reliability.tables import effect_table, law_table, observed_survival
@@ -25,10 +26,9 @@ from hubplan.runs.parts.inputs.fleet_files import (
 from hubplan.runs.parts.saving import parts_run
 from hubplan.settings import Settings
 from hubplan.tables import Column
-from hubplan.tables.names import counted, listing
+from hubplan.tables.names import WHOLE
 from hubplan.tables.sheet import Sheet
 from hubplan.tables.small import open_sheet, table_of
-from hubplan.workload.records import WHOLE
 
 TIME = Column("time", "number", aliases=("age", "lifetime", "hours", "cycles", "km", "miles"))
 FAILED = Column("failed", "text", aliases=("failure", "event"))

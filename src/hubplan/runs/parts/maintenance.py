@@ -5,19 +5,19 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from hubplan.errors import InputError, SettingsError
+from hubplan.core.errors import InputError, SettingsError
+from hubplan.core.phrasing import counted, listing, month_name
 from hubplan.parts.maintenance import replay, tables
 from hubplan.parts.maintenance.outlook import Outlook
 from hubplan.parts.maintenance.program import MOST_A_MONTH
 from hubplan.parts.maintenance.shop import estimates, per_part
 from hubplan.parts.result import PartsRun
 from hubplan.parts.wording import money, naming
-from hubplan.planning.wording import month_name
 from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.maintenance_files import MaintenanceFiles, ReadShop, read_shop
 from hubplan.runs.parts.saving import parts_run
 from hubplan.settings import Settings
-from hubplan.tables.names import counted, listing, quoted
+from hubplan.tables.names import quoted
 
 LONGEST_LOOK = 120  # months
 LIKELY_SHORT = 0.25

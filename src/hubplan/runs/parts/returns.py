@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from hubplan.core.phrasing import counted, listing
 from hubplan.parts.demand.ewma import QUARTER, QUARTERS
 from hubplan.parts.result import PartsRun
 from hubplan.parts.returns.pareto import MOST_OF_THEM, unused_orders, vital_few
@@ -15,7 +16,7 @@ from hubplan.runs.parts.inputs.issues_file import read_issues
 from hubplan.runs.parts.saving import parts_run
 from hubplan.settings import Settings
 from hubplan.tables import Column, read_table
-from hubplan.tables.names import counted, listing, name_key, quoted
+from hubplan.tables.names import name_key, quoted
 
 
 def returns(source: Source, settings: Settings) -> PartsRun:

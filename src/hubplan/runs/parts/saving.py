@@ -8,12 +8,10 @@ from typing import Any
 
 import pandas as pd
 
+from hubplan.core.fingerprint import file_hashes, library_versions
+from hubplan.core.folders import RECORD, REPORT, new_name, replacing
 from hubplan.parts.result import PartsRecord, PartsRun
-from hubplan.runs.gather import file_hashes
 from hubplan.runs.parts.inputs.columns import Source
-from hubplan.runs.sites.fingerprint import library_versions
-from hubplan.runs.storage.folder import REPORT, new_name
-from hubplan.runs.storage.replace import RECORD, replacing
 from hubplan.settings import Settings
 from hubplan.tables import write_csv
 

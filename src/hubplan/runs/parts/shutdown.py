@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from hubplan.core.phrasing import chance, counted
 from hubplan.parts.result import PartsRun
 from hubplan.parts.shutdown import rules, tables
 from hubplan.parts.shutdown.project import Project
@@ -10,12 +11,10 @@ from hubplan.parts.shutdown.schedule import SAME_DAY
 from hubplan.parts.shutdown.search import BEST, CHECKING, CHECKING_SCENARIOS, Search, search
 from hubplan.parts.solver import Limits, proof
 from hubplan.parts.wording import money
-from hubplan.planning.wording import chance
 from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.shutdown_files import ShutdownFiles, read_project
 from hubplan.runs.parts.saving import parts_run
 from hubplan.settings import Settings
-from hubplan.tables.names import counted
 
 ASSUMPTIONS = (
     "Needs are independent, durations are certain and crews are unlimited.",

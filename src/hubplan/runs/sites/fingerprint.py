@@ -1,46 +1,16 @@
 """Digests that tell whether work done earlier would come out the same today."""
 
-import hashlib
-import json
 from dataclasses import replace
 from datetime import date
-from functools import cache
-from importlib import metadata
-from pathlib import Path
 from typing import Any
 
 import joblib
 
+from hubplan.core.fingerprint import digest, software_digest
 from hubplan.runs.sites.job import SiteJob
 from hubplan.settings import Settings
 
-LIBRARIES = (
-    "hubplan", "numpy", "pandas", "scipy", "scikit-learn", "xgboost", "xgboost-cpu",
-    "statsmodels", "optuna", "shap", "skops", "holidays",
-)  # fmt: skip
 NOT_DECIDING: Any = {"pipeline": True, "gate": True, "parts": True, "run": {"workers", "workspace"}}
-
-
-def digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()
-
-
-def library_versions() -> dict[str, str]:
-    return {
-        name: found.version for name in LIBRARIES for found in metadata.distributions(name=name)
-    }
-
-
-@cache
-def code_digest() -> str:
-    """In a checkout the code changes without a new version number, so the source itself counts."""
-    files = Path(__file__).parents[2].rglob("*.py")
-    return digest([metadata.version("hubplan"), *sorted(file.read_text("utf-8") for file in files)])
-
-
-@cache
-def software_digest() -> str:
-    return digest([code_digest(), library_versions()])
 
 
 def deciding_settings(settings: Settings) -> dict[str, Any]:

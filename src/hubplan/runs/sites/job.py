@@ -5,15 +5,15 @@ from functools import cached_property
 
 import pandas as pd
 
-from hubplan.backtesting.layout import Layout
-from hubplan.explain.stress import Disturbance, disturbances, without_last_month
-from hubplan.forecasting.drivers import Drivers
-from hubplan.forecasting.history import MAX_STEPS, Timeline
+from hubplan.backtesting.origins import Origins
+from hubplan.explain.jitter import Disturbance, disturbances, without_last_month
+from hubplan.features.drivers import Drivers
+from hubplan.features.history import MAX_STEPS, Timeline
 from hubplan.forecasting.protocol import Params
+from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import PlannerInputs
-from hubplan.planning.site_forecast import SiteForecast
 from hubplan.planning.site_plan import FEWEST_LIVE_STEPS, steps_needed
-from hubplan.results import SiteRecord
+from hubplan.results.record import SiteRecord
 from hubplan.settings import Settings
 from hubplan.workload.site import SiteWorkload
 
@@ -50,8 +50,8 @@ class SiteJob:
         return Timeline.of(self.workload, self.settings.calendar, one_offs, self.drivers)
 
     @cached_property
-    def layout(self) -> Layout:
-        return Layout.of(self.timeline.flows.sum(axis=1), self.settings)
+    def layout(self) -> Origins:
+        return Origins.of(self.timeline.flows.sum(axis=1), self.settings)
 
     @property
     def tuned_through(self) -> str:

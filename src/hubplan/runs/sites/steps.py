@@ -5,21 +5,23 @@ from dataclasses import replace
 
 import pandas as pd
 
-from hubplan.backtesting.result import Backtest
+from hubplan.backtesting.origins import Backtest
+from hubplan.backtesting.score_tables import backtest_tables, cost_differences
 from hubplan.backtesting.simulation import simulate
-from hubplan.backtesting.tables import backtest_tables, cost_differences, month_texts
-from hubplan.deciles import COLUMNS, Floats
-from hubplan.errors import HubplanError, InputError, SettingsError
+from hubplan.core.arrays import Floats
+from hubplan.core.deciles import COLUMNS
+from hubplan.core.errors import HubplanError, InputError, SettingsError
+from hubplan.core.periods import month_texts
 from hubplan.forecasting.registry import models_to_train
+from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import PlannerInputs
-from hubplan.planning.site_forecast import SiteForecast
 from hubplan.planning.site_plan import GIVEN, GivenForecast, SitePlan, plan_given, plan_site
-from hubplan.results import SiteRecord
+from hubplan.results.record import SiteRecord
 from hubplan.runs.sites.job import SiteJob, SiteOutcome
-from hubplan.runs.sites.model_file import pack_site
 from hubplan.runs.sites.train_model import TrainedModel, train_model
 from hubplan.runs.sites.train_site import TrainedSite
 from hubplan.settings import Settings
+from hubplan.store.versions.site_file import pack_site
 from hubplan.workload.cleaning.findings import FEWEST_MONTHS_TO_PLAN
 from hubplan.workload.site import SiteWorkload
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from hubplan.explain.contributions import shap_tables
+from hubplan.explain.shap_values import shap_tables
+from hubplan.forecasting.cache import ForecastCache
 from hubplan.forecasting.combined import COMBINED
 from hubplan.forecasting.protocol import Fitted
 from hubplan.forecasting.registry import forecaster
-from hubplan.forecasting.rolling import Model, Track, cause_of, checked_forecast
+from hubplan.forecasting.rolling import ConfiguredModel, Track, cause_of, checked_forecast
 from hubplan.forecasting.structural.model import Structural
 from hubplan.forecasting.trees.model import FittedTrees
 from hubplan.forecasting.tuning import Tuning, default_params, tune
 from hubplan.runs.sites.job import SiteJob
-from hubplan.runs.sites.memory import Remembering
 
 
 @dataclass(frozen=True)
@@ -37,13 +37,13 @@ def train_model(job: SiteJob, name: str) -> TrainedModel:
     """A fault becomes a warning, and costs only the part in which it happened."""
     settings, timeline, layout = job.settings.forecast, job.timeline, job.layout
     method = forecaster(name, settings)
-    remembering = Remembering.of(method, job.start.memory.get(name))
+    remembering = ForecastCache.of(method, job.start.memory.get(name))
     params, trials, search = default_params(method), settings.trials, 0
     if name in job.start.params:
         # Each month searches elsewhere; its few trials would otherwise be the same ones for ever.
         month = abs(timeline.months[-1].ordinal)
         params, trials, search = job.start.params[name], job.start.trials, month
-    model = Model(remembering, params, layout.steps, settings.seed)
+    model = ConfiguredModel(remembering, params, layout.steps, settings.seed)
     warnings: list[str] = []
     faults: list[str] = []
 

@@ -7,19 +7,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hubplan.backtesting.result import Backtest
-from hubplan.deciles import MEDIAN, Floats
-from hubplan.errors import InputError
-from hubplan.explain import contributions
-from hubplan.explain.feature_tables import feature_table
-from hubplan.explain.stress import StressCase, jitter_table
+from hubplan.backtesting.origins import Backtest
+from hubplan.core.arrays import Floats
+from hubplan.core.deciles import MEDIAN
+from hubplan.core.errors import InputError
+from hubplan.explain import shap_values
+from hubplan.explain.jitter import StressCase, jitter_table
+from hubplan.features.sets import feature_table
+from hubplan.forecasting.calibration import Calibration, at_origin, calibrations
 from hubplan.forecasting.combined import COMBINED, MONTHS_TO_COMBINE
-from hubplan.forecasting.finishing import Finish, at_origin, finishes
 from hubplan.forecasting.flows import split_over_flows
 from hubplan.forecasting.rolling import Track
 from hubplan.forecasting.structural.components import forecast_components
 from hubplan.forecasting.trees.model import FittedTrees
-from hubplan.planning.site_forecast import SiteForecast
+from hubplan.planning.forecast import SiteForecast
 from hubplan.runs.sites.job import SiteJob
 from hubplan.runs.sites.train_model import TrainedModel, train_model
 from hubplan.tables.names import quoted
@@ -35,7 +36,7 @@ COMPONENT_COLUMNS = ["month", "step", "component", "minutes"]
 class TrainedSite:
     job: SiteJob
     models: Mapping[str, TrainedModel]
-    finishes: Mapping[int, Finish]
+    calibrations: Mapping[int, Calibration]
     shown: tuple[str, ...]
     """The models that get rows: those asked for, and a fallback if one was needed."""
     recommended: str
@@ -47,7 +48,7 @@ class TrainedSite:
         tracks = {name: model.track for name, model in models.items()}
         months = len(job.timeline.history(live).known)
         blend = COMBINED in settings.compared and months >= MONTHS_TO_COMBINE
-        found = finishes(tracks, job.timeline, origins, job.layout.steps, blend)
+        found = calibrations(tracks, job.timeline, origins, job.layout.steps, blend)
         recommended = settings.recommended
         if job.live and recommended not in found[live].deciles(at_origin(tracks, live)):
             models, recommended = _with_fallback(job, models), FALLBACK
@@ -109,7 +110,7 @@ class TrainedSite:
         months = self.job.timeline.months
         weights = [
             (str(months[origin - 1]), *member)
-            for origin, finish in self.finishes.items()
+            for origin, finish in self.calibrations.items()
             for member in finish.weights.items()
         ]
         tables = {
@@ -133,7 +134,7 @@ class TrainedSite:
         }
 
     def _deciles(self, origin: int, disturbance: int | None) -> dict[str, Floats]:
-        deciles = self.finishes[origin].deciles(at_origin(self._tracks(disturbance), origin))
+        deciles = self.calibrations[origin].deciles(at_origin(self._tracks(disturbance), origin))
         return {name: deciles[name] for name in self.shown if name in deciles}
 
     def _rolled(self, disturbance: int | None) -> dict[str, Floats]:
@@ -171,7 +172,7 @@ class TrainedSite:
         steps = [(str(month), step + 1) for step, month in enumerate(self._months(horizon))]
         members = [
             (name, weight, month, step, self.models[name].track[live].median[step - 1])
-            for name, weight in self.finishes[live].weights.items()
+            for name, weight in self.calibrations[live].weights.items()
             for month, step in steps
         ]
         components = []
@@ -187,7 +188,7 @@ class TrainedSite:
 
     def _tree_tables(self) -> dict[str, pd.DataFrame]:
         tables = {}
-        for stem, columns in contributions.COLUMNS.items():
+        for stem, columns in shap_values.COLUMNS.items():
             parts = [
                 model.tables[stem].assign(model=name)[["model", *columns]]
                 for name, model in self.models.items()

@@ -7,18 +7,16 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
+from hubplan.core.demand_classes import demand_class
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.tables.dates import Days
-from hubplan.tables.sheet import Ints
-from hubplan.workdays import business_calendar
 from hubplan.workload.reading.shapes import weekday_of
 from hubplan.workload.records import DAY, MONTH, Names, Records, month_of
 from hubplan.workload.site import SiteWorkload
+from hubplan.workload.workdays import business_calendar
 
 TOTAL = "(total)"
-INTERMITTENT_ABOVE = 1.32
-ERRATIC_ABOVE = 0.49
 COLUMNS = [
     "site", "flow", "level", "periods", "mean", "std", "min", "max", "zero_share",
     "autocorrelation", "interval", "cv2", "demand_class",
@@ -48,14 +46,6 @@ class Detail:
         present = np.flatnonzero(np.bincount(cells))
         sums = np.bincount(cells, minutes)[present].astype(float)
         return cls(first + present // width, present % width, sums, bool(span == DAY), calendar)
-
-
-def demand_class(interval: float, cv2: float) -> str:
-    """From the mean interval between periods with work, and their squared variation."""
-    if np.isnan(interval):
-        return "no demand"
-    classes = (("smooth", "erratic"), ("intermittent", "lumpy"))
-    return classes[int(interval > INTERMITTENT_ABOVE)][int(cv2 > ERRATIC_ABOVE)]
 
 
 def check_table(sites: Mapping[str, SiteWorkload], details: Mapping[str, Detail]) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 
 NEAR_ZERO = 0.15
 BUSY = 0.4

@@ -7,13 +7,12 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.settings.calendar import CalendarSettings, Weekday
 from hubplan.tables.dates import Days
-from hubplan.tables.sheet import Ints, Mask
-from hubplan.workdays import business_calendar
 from hubplan.workload.reading.shapes import weekday_of
 from hubplan.workload.records import first_day, month_number, month_of
+from hubplan.workload.workdays import business_calendar
 
 EARLIEST, LATEST = month_number("1950-01"), month_number("2098-12")
 BUSY = 100

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
+from hubplan.core.phrasing import counted, listing
 from hubplan.settings.data import DataSettings
-from hubplan.tables.names import counted, listing, mentions_total, quoted, squeezed
-from hubplan.tables.sheet import Ints
-from hubplan.workdays import business_calendar
+from hubplan.tables.names import mentions_total, quoted, squeezed
 from hubplan.workload.cleaning.checks import Detail
 from hubplan.workload.cleaning.collapses import collapsed_months, zeros_at_the_end
 from hubplan.workload.reading.vocabulary import stands_beside_work
 from hubplan.workload.records import month_of, month_text
 from hubplan.workload.site import SiteWorkload
+from hubplan.workload.workdays import business_calendar
 
 FEWEST_MONTHS_TO_PLAN = 3
 SPIKE = 2.0

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
+from hubplan.core.phrasing import counted
 from hubplan.settings import Settings
 from hubplan.tables import limits
 from hubplan.tables.dates import Days
-from hubplan.tables.names import counted, quoted
-from hubplan.tables.sheet import Ints, Mask
+from hubplan.tables.names import quoted
 from hubplan.workload.cleaning import coverage
 from hubplan.workload.cleaning.checks import Detail
 from hubplan.workload.cleaning.collapses import may_be_month_to_date

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hubplan.deciles import Floats
-from hubplan.errors import InputError
+from hubplan.core.arrays import Floats
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import listing
 from hubplan.settings.data import ANY_OTHER, DataSettings
-from hubplan.tables.names import listing, name_key, quoted, tidy
+from hubplan.tables.names import name_key, quoted, tidy
 from hubplan.workload.records import Names, Records, merge_names
 
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.settings.data import DataSettings
-from hubplan.tables.sheet import Ints, Mask
 from hubplan.workload.records import groups
 
 ALWAYS_PLAUSIBLE = 480.0

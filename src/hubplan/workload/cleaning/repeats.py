@@ -7,10 +7,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hubplan.errors import InputError
+from hubplan.core.arrays import Ints, Mask
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import counted
 from hubplan.settings.data import DataSettings
-from hubplan.tables.names import counted
-from hubplan.tables.sheet import Ints, Mask
 from hubplan.tables.threads import mapped
 from hubplan.workload.cleaning.findings import Finding
 from hubplan.workload.reading.layout import ID_ROLES

@@ -6,11 +6,11 @@ from datetime import date
 
 import numpy as np
 
-from hubplan.errors import InputError
+from hubplan.core.arrays import Ints
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import counted, listing
 from hubplan.settings import Settings
 from hubplan.tables.dates import Days
-from hubplan.tables.names import counted, listing
-from hubplan.tables.sheet import Ints
 from hubplan.tables.threads import mapped
 from hubplan.workload.cleaning import coverage
 from hubplan.workload.cleaning.findings import Finding

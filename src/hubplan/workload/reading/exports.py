@@ -5,20 +5,21 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from hubplan.errors import InputError
+from hubplan.core.arrays import Ints, Mask
+from hubplan.core.errors import InputError
 from hubplan.settings import Settings
 from hubplan.settings.data import DateOrder
 from hubplan.tables import limits
 from hubplan.tables.dates import Dates, date_cells, joined_dates, parse_dates
-from hubplan.tables.names import quoted
+from hubplan.tables.names import WHOLE, quoted
 from hubplan.tables.not_data import labelled_totals, not_data
-from hubplan.tables.sheet import Cells, Ints, Mask, Sheet
+from hubplan.tables.sheet import Cells, Sheet
 from hubplan.workload.reading import pivots
 from hubplan.workload.reading.filters import filtered_out
-from hubplan.workload.reading.layout import Layout, recognise
+from hubplan.workload.reading.layout import ColumnRoles, recognise
 from hubplan.workload.reading.vocabulary import split_unit
 from hubplan.workload.reasons import Reason
-from hubplan.workload.records import WHOLE, Names, combined_key, has_twin, joined, seen_before
+from hubplan.workload.records import Names, combined_key, has_twin, joined, seen_before
 
 UNNAMED = {"site": "(no site)", "flow": "(no flow)"}
 
@@ -31,7 +32,7 @@ class Export:
     reasons: Ints
     """For each row read: why it is not in `sheet`, or USED."""
     sheet: Sheet
-    layout: Layout
+    layout: ColumnRoles
     dates: Dates
     site: Names
     flow: Names
@@ -110,7 +111,7 @@ def read_export(
     return Export(whole.rows, reasons, sheet, layout, dates, site, flow, seen, filtered_sites)
 
 
-def _not_data(sheet: Sheet, layout: Layout, doubtful: Mask) -> Ints:
+def _not_data(sheet: Sheet, layout: ColumnRoles, doubtful: Mask) -> Ints:
     """For each row: the reason if it is a total, a repeated header or a note."""
     reasons = np.zeros(len(sheet), np.int8)
     found = not_data(sheet, doubtful)
@@ -122,7 +123,7 @@ def _not_data(sheet: Sheet, layout: Layout, doubtful: Mask) -> Ints:
     return reasons
 
 
-def _date_cells(sheet: Sheet, layout: Layout) -> Cells:
+def _date_cells(sheet: Sheet, layout: ColumnRoles) -> Cells:
     parts = [
         date_cells(sheet, layout.roles[r]) for r in ("year", "date", "day") if r in layout.roles
     ]
@@ -136,7 +137,7 @@ def _date_cells(sheet: Sheet, layout: Layout) -> Cells:
     return joined_dates(years, periods, *days)
 
 
-def _label_cells(sheet: Sheet, layout: Layout, role: str) -> Cells:
+def _label_cells(sheet: Sheet, layout: ColumnRoles, role: str) -> Cells:
     cells = sheet.cells(layout.roles[role])
     # Far past the limit, comparing the spellings would itself take long.
     limit = limits.SITES if role == "site" else limits.FLOWS
@@ -145,7 +146,7 @@ def _label_cells(sheet: Sheet, layout: Layout, role: str) -> Cells:
     return cells
 
 
-def _names(sheet: Sheet, layout: Layout, role: str) -> Names:
+def _names(sheet: Sheet, layout: ColumnRoles, role: str) -> Names:
     width = max(len(layout.amounts), 1)
     if layout.across == role:
         texts = [split_unit(sheet.headers[column])[0] for column in layout.amounts]

@@ -6,19 +6,19 @@ from functools import partial
 
 import numpy as np
 
+from hubplan.core.arrays import Mask
 from hubplan.settings import Settings
 from hubplan.settings.data import DataSettings
-from hubplan.tables.names import header_key, name_key
-from hubplan.tables.sheet import Mask, Sheet
+from hubplan.tables.names import WHOLE, header_key, name_key
+from hubplan.tables.sheet import Sheet
 from hubplan.workload.reading.finder import named_column
-from hubplan.workload.reading.layout import Layout
+from hubplan.workload.reading.layout import ColumnRoles
 from hubplan.workload.reading.vocabulary import role_of
-from hubplan.workload.records import WHOLE
 
 _YES = {"true", "yes", "y", "1", "x", "ja", "j"}
 
 
-def filtered_out(sheet: Sheet, layout: Layout, settings: Settings) -> tuple[Mask, set[str]]:
+def filtered_out(sheet: Sheet, layout: ColumnRoles, settings: Settings) -> tuple[Mask, set[str]]:
     """The rows that `data.only` and `data.exclude` remove, and the filter values that occur."""
     removed, seen = np.zeros(len(sheet), bool), set()
     for own, data in _by_site(sheet, layout, settings):
@@ -34,7 +34,7 @@ def filtered_out(sheet: Sheet, layout: Layout, settings: Settings) -> tuple[Mask
     return removed, seen
 
 
-def non_production(sheet: Sheet, layout: Layout, settings: Settings) -> Mask:
+def non_production(sheet: Sheet, layout: ColumnRoles, settings: Settings) -> Mask:
     marked = np.zeros(len(sheet), bool)
     for own, data in _by_site(sheet, layout, settings):
         for column in layout.statuses:
@@ -58,7 +58,7 @@ def is_one_of(words: Sequence[str], text: str) -> bool:
 
 
 def _by_site(
-    sheet: Sheet, layout: Layout, settings: Settings
+    sheet: Sheet, layout: ColumnRoles, settings: Settings
 ) -> Iterator[tuple[Mask, DataSettings]]:
     """The rows of each site that has data settings of its own, and then all the other rows."""
     others = np.ones(len(sheet), bool)

@@ -6,11 +6,12 @@ from typing import NoReturn
 
 import numpy as np
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import listing
 from hubplan.settings.data import DataSettings
 from hubplan.tables.date_spellings import month_named, names_period
 from hubplan.tables.dates import share_of_dates
-from hubplan.tables.names import listing, nearest, quoted, squeezed
+from hubplan.tables.names import nearest, quoted, squeezed
 from hubplan.tables.numbers import longest_duration, share_of_numbers
 from hubplan.tables.sheet import Sheet
 from hubplan.workload.reading import vocabulary

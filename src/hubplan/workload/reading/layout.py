@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import listing
 from hubplan.settings.data import DataSettings
 from hubplan.tables.date_spellings import any_date, month_named, names_period
 from hubplan.tables.dates import share_of_dates
-from hubplan.tables.names import listing, mentions_total, name_key, quoted, squeezed
+from hubplan.tables.names import mentions_total, name_key, quoted, squeezed
 from hubplan.tables.numbers import share_of_numbers
 from hubplan.tables.sheet import Sheet
 from hubplan.workload.reading import vocabulary
@@ -17,7 +18,7 @@ ID_ROLES = ("order", "line", "id")
 
 
 @dataclass(frozen=True)
-class Layout:
+class ColumnRoles:
     roles: dict[str, int]
     """The column of each role that the table has. `date`, `year` and `day` make up the date."""
     amounts: list[int] = field(default_factory=list)
@@ -42,7 +43,7 @@ class Layout:
         return "id" in self.roles or {"order", "line"} <= self.roles.keys()
 
 
-def recognise(sheet: Sheet, data: DataSettings) -> Layout:
+def recognise(sheet: Sheet, data: DataSettings) -> ColumnRoles:
     """Give columns their roles: by the settings, then by their headers, then by their cells."""
     _require_headers(sheet)
     finder = ColumnFinder(sheet, data)
@@ -51,7 +52,7 @@ def recognise(sheet: Sheet, data: DataSettings) -> Layout:
     if periods := finder.period_columns() or finder.year_columns():
         finder.claim_label_as_flow(periods)
         unit = data.unit or vocabulary.split_unit(f"corner {sheet.headers[0]}")[1] or "units"
-        return Layout(finder.roles, periods, "date", unit, finder.statuses())
+        return ColumnRoles(finder.roles, periods, "date", unit, finder.statuses())
     finder.claim_date()
     finder.release_amounts()
     for role in (*ID_ROLES, "item"):
@@ -73,7 +74,7 @@ def holds_workload(sheet: Sheet, data: DataSettings) -> bool:
     )
 
 
-def spare_labels(sheet: Sheet, layout: Layout) -> list[int]:
+def spare_labels(sheet: Sheet, layout: ColumnRoles) -> list[int]:
     """The unused columns of text with few values, such as a flow or site has."""
     sample, used = sheet.sample(), {*layout.roles.values(), *layout.amounts}
     return [
@@ -86,7 +87,7 @@ def spare_labels(sheet: Sheet, layout: Layout) -> list[int]:
     ]
 
 
-def _with_amounts(finder: ColumnFinder, data: DataSettings) -> Layout:
+def _with_amounts(finder: ColumnFinder, data: DataSettings) -> ColumnRoles:
     headers, roles, statuses = finder.sheet.headers, finder.roles, finder.statuses()
     if finder.flow_columns:
         return _by_flow(finder, finder.flow_columns, data)
@@ -107,14 +108,14 @@ def _with_amounts(finder: ColumnFinder, data: DataSettings) -> Layout:
         named = role if role in ("minutes", "hours") else None
         unit = named or ("units" if role == "lines" or has_ids else data.unit or "units")
         lines = vocabulary.role_of(headers[column]) == "lines"
-        return Layout(roles, [column], None, unit, statuses, counts_lines=lines)
+        return ColumnRoles(roles, [column], None, unit, statuses, counts_lines=lines)
     if len(unnamed) == 1:
         unit = data.unit or vocabulary.split_unit(headers[unnamed[0]])[1] or "units"
-        return Layout(roles, unnamed, None, unit, statuses, guessed_amount=True)
+        return ColumnRoles(roles, unnamed, None, unit, statuses, guessed_amount=True)
     if unnamed and "flow" in roles:
         setting = "data.columns.quantity or .minutes, or set data.shape to lines to count the rows"
         finder.ask(unnamed, "could each be the amount of work", setting)
-    return _by_flow(finder, unnamed, data) if unnamed else Layout(roles, statuses=statuses)
+    return _by_flow(finder, unnamed, data) if unnamed else ColumnRoles(roles, statuses=statuses)
 
 
 def _amount_column(finder: ColumnFinder) -> tuple[str | None, int | None]:
@@ -139,7 +140,7 @@ def _unnamed_numbers(finder: ColumnFinder) -> list[int]:
     return [n for n in columns if not mentions_total(headers[n])] or columns
 
 
-def _by_flow(finder: ColumnFinder, columns: list[int], data: DataSettings) -> Layout:
+def _by_flow(finder: ColumnFinder, columns: list[int], data: DataSettings) -> ColumnRoles:
     headers = [finder.sheet.headers[column] for column in columns]
     units = {vocabulary.split_unit(header)[1] for header in headers}
     if len(units) > 1 and not data.unit:
@@ -155,7 +156,7 @@ def _by_flow(finder: ColumnFinder, columns: list[int], data: DataSettings) -> La
         n for n in others if n not in columns and share_of_numbers(finder.sample.cells(n)) > 0
     ]
     unit = data.unit or units.pop() or "units"
-    return Layout(roles, columns, "flow", unit, finder.statuses(), passed_over=others)
+    return ColumnRoles(roles, columns, "flow", unit, finder.statuses(), passed_over=others)
 
 
 def _require_headers(sheet: Sheet) -> None:

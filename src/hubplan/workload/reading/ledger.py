@@ -6,15 +6,15 @@ from dataclasses import dataclass, fields
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
-from hubplan.errors import InputError
+from hubplan.core.arrays import Floats, Ints
+from hubplan.core.errors import InputError
 from hubplan.settings import Settings
 from hubplan.settings.data import DataSettings
 from hubplan.tables import limits
 from hubplan.tables.dates import AmbiguousDatesError
 from hubplan.tables.names import quoted
 from hubplan.tables.numbers import all_in_thousandths, parse_numbers
-from hubplan.tables.sheet import Ints, Sheet
+from hubplan.tables.sheet import Sheet
 from hubplan.workload.reading.exports import Export, read_export
 from hubplan.workload.reading.filters import non_production
 from hubplan.workload.reading.shapes import Shape, first_days, shapes_of

@@ -6,19 +6,20 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from hubplan.errors import InputError
+from hubplan.core.arrays import Mask
+from hubplan.core.errors import InputError
 from hubplan.tables.date_spellings import any_date
 from hubplan.tables.dates import joined_dates
 from hubplan.tables.names import is_total, mentions_total, quoted
 from hubplan.tables.numbers import parse_numbers, share_of_numbers
-from hubplan.tables.sheet import Cells, Mask, Sheet
-from hubplan.workload.reading.layout import Layout
+from hubplan.tables.sheet import Cells, Sheet
+from hubplan.workload.reading.layout import ColumnRoles
 from hubplan.workload.reading.vocabulary import may_be_work
 
 _LABELS = ("site", "flow", "year", "month")
 
 
-def doubtful_rows(sheet: Sheet, layout: Layout) -> Mask:
+def doubtful_rows(sheet: Sheet, layout: ColumnRoles) -> Mask:
     """The rows that may be notes, repeated headers or totals."""
     doubtful = np.ones(len(sheet), bool)
     for column in layout.amounts:
@@ -33,7 +34,7 @@ def doubtful_rows(sheet: Sheet, layout: Layout) -> Mask:
     return doubtful
 
 
-def unlabelled_total(sheet: Sheet, layout: Layout, data_rows: Mask) -> Mask:
+def unlabelled_total(sheet: Sheet, layout: ColumnRoles, data_rows: Mask) -> Mask:
     """A last row without a label whose numbers are the sums of the rows above."""
     total = np.zeros(len(sheet), bool)
     labels = [layout.roles[role] for role in _LABELS if role in layout.roles]
@@ -45,7 +46,7 @@ def unlabelled_total(sheet: Sheet, layout: Layout, data_rows: Mask) -> Mask:
     return total
 
 
-def filled_down(sheet: Sheet, layout: Layout, data_rows: Mask) -> Sheet:
+def filled_down(sheet: Sheet, layout: ColumnRoles, data_rows: Mask) -> Sheet:
     """An outer label stands only on the first of its rows."""
     labels = sorted(layout.roles[role] for role in _LABELS if role in layout.roles)
     for column in labels[:-1]:
@@ -54,7 +55,7 @@ def filled_down(sheet: Sheet, layout: Layout, data_rows: Mask) -> Sheet:
     return sheet
 
 
-def period_cells(sheet: Sheet, layout: Layout) -> Cells:
+def period_cells(sheet: Sheet, layout: ColumnRoles) -> Cells:
     """The headers as a column of dates, one per amount, completed by the row's year or month."""
     _refuse_misspelt_period(sheet, layout)
     headers = [sheet.headers[column] for column in layout.amounts]
@@ -79,7 +80,7 @@ def period_cells(sheet: Sheet, layout: Layout) -> Cells:
     )
 
 
-def _refuse_misspelt_period(sheet: Sheet, layout: Layout) -> None:
+def _refuse_misspelt_period(sheet: Sheet, layout: ColumnRoles) -> None:
     for column in range(layout.amounts[0], len(sheet.headers)):
         header = sheet.headers[column]
         like_a_month = re.fullmatch(

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
 from hubplan.settings.data import DataSettings
 from hubplan.tables.date_spellings import Span
 from hubplan.tables.dates import Days, names_weeks

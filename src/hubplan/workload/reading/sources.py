@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
 from hubplan.settings.data import DataSettings
 from hubplan.tables import limits
 from hubplan.tables.columnar import frame_sheet
-from hubplan.tables.headers import Search
+from hubplan.tables.headers import HeaderSearch
 from hubplan.tables.names import squeezed
 from hubplan.tables.reading import files_in, read_sheets
 from hubplan.tables.sheet import Sheet
@@ -18,10 +18,10 @@ from hubplan.workload.reading.layout import holds_workload
 from hubplan.workload.reading.vocabulary import is_known
 
 
-def search_for(data: DataSettings, sheet_setting: str = "data.sheet") -> Search:
+def search_for(data: DataSettings, sheet_setting: str = "data.sheet") -> HeaderSearch:
     given = [*data.columns.model_dump().values(), *data.flow_columns]
     named = {squeezed(header) for header in given if header}
-    return Search(
+    return HeaderSearch(
         knows=lambda header: is_known(header) or squeezed(header) in named,
         fits=partial(holds_workload, data=data),
         sheets=data.sheet,

@@ -7,11 +7,10 @@ from typing import Protocol, Self
 import numpy as np
 from scipy.special import ndtr
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.parts.demand.smoothing import START, croston, sba
 from hubplan.parts.history import known_mean, ratio
 from hubplan.parts.stock.timeline import window_sums
-from hubplan.tables.sheet import Ints, Mask
 
 SMOOTHING = 0.2
 BEYOND_REACH = 2**50

@@ -6,10 +6,9 @@ from typing import Self
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.parts.history import known_mean, ratio
 from hubplan.parts.stock.base_stock.distributions import Sample
-from hubplan.tables.sheet import Ints, Mask
 
 CAP = 1.5
 """For a waiting target, the level stays within this multiple of the empirical one."""

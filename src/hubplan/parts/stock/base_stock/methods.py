@@ -7,7 +7,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import known_mean, ratio
 from hubplan.parts.stock.base_stock.distributions import (
     BEYOND_REACH,
@@ -21,7 +21,6 @@ from hubplan.parts.stock.base_stock.distributions import (
 from hubplan.parts.stock.base_stock.extreme_value import Tail, guarded
 from hubplan.settings.parts import PartsSettings
 from hubplan.settings.parts_stock import BaseStockMethod
-from hubplan.tables.sheet import Ints
 
 METHODS: tuple[str, ...] = get_args(BaseStockMethod)
 BOOTSTRAP_DRAWS = 1000

@@ -6,7 +6,8 @@ from zlib import crc32
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
+from hubplan.core.phrasing import counted
 from hubplan.parts.history import DAYS_PER_MONTH, known_mean, ratio
 from hubplan.parts.stock.base_stock.distributions import Targets
 from hubplan.parts.stock.base_stock.extreme_value import HEAVY
@@ -24,8 +25,6 @@ from hubplan.parts.stock.result import (
 )
 from hubplan.parts.stock.timeline import between_gaps
 from hubplan.settings.parts import PartsSettings
-from hubplan.tables.names import counted
-from hubplan.tables.sheet import Ints, Mask
 
 FEW_DEMANDS = 3
 

@@ -9,11 +9,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import DAYS_PER_YEAR
 from hubplan.parts.stock.loss import erlang_loss
 from hubplan.parts.stock.network.layout import Load, Network
-from hubplan.tables.sheet import Ints
 
 SETTLED = 1e-9 / DAYS_PER_YEAR
 MOST_ROUNDS = 1000

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 
 
 @dataclass(frozen=True)

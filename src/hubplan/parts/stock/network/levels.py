@@ -5,12 +5,11 @@ from functools import cache
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import DAYS_PER_YEAR
 from hubplan.parts.stock.greedy import Assess, Levels, greedy
 from hubplan.parts.stock.network.evaluation import shares, wait_and_cost
 from hubplan.parts.stock.network.layout import Load, Network
-from hubplan.tables.sheet import Ints
 
 
 def levels_for(network: Network, load: Load, holding: Floats, targets: Sequence[Floats]) -> Ints:

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 from hubplan.parts.history import DAYS_PER_YEAR, ratio
 from hubplan.parts.returns.rates import RATES
 from hubplan.parts.stock.network.layout import Load, Network

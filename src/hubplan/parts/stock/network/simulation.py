@@ -13,13 +13,12 @@ from math import inf
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.parts.history import DAYS_PER_YEAR, ratio
 from hubplan.parts.returns.rates import Issues, streams
 from hubplan.parts.stock.issues import issue_days
 from hubplan.parts.stock.network.evaluation import Outcome
 from hubplan.parts.stock.network.layout import Network
-from hubplan.tables.sheet import Ints, Mask
 
 MONTH = DAYS_PER_YEAR / 12
 WARM_UP, FEWEST_IN_BATCH = 18 * MONTH, 850

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import ratio
 from hubplan.parts.stock.evidence import CURRENT
 from hubplan.parts.stock.network.evaluation import Outcome, evaluate
@@ -15,7 +15,6 @@ from hubplan.parts.stock.network.levels import levels_for
 from hubplan.parts.stock.network.rates import FIELD_TIME, METHODS, Rates
 from hubplan.parts.stock.network.simulation import Stream, poisson_stream, simulate
 from hubplan.settings.parts import PartsSettings
-from hubplan.tables.sheet import Ints
 
 LOWEST_PRICE = 0.01
 """A free part is planned at this price, or its level would have no end."""

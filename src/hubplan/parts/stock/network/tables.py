@@ -4,13 +4,12 @@ import numpy as np
 import pandas as pd
 from scipy.stats import t as student
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import ratio
 from hubplan.parts.returns.rates import RATES
 from hubplan.parts.stock.evidence import CURRENT
 from hubplan.parts.stock.network.evaluation import Outcome
 from hubplan.parts.stock.network.study import HOURS_A_YEAR, Study
-from hubplan.tables.sheet import Ints
 
 UNITS = ("gross", "used", "restocked", "scrapped_repack", "requalified", "doa")
 

@@ -2,11 +2,12 @@
 
 import pandas as pd
 
+from hubplan.core.phrasing import listing
 from hubplan.parts.stock.evidence import CURRENT
 from hubplan.parts.stock.network.rates import FIELD_TIME
 from hubplan.parts.stock.network.study import Study
 from hubplan.parts.wording import money
-from hubplan.tables.names import listing, quoted
+from hubplan.tables.names import quoted
 
 
 def summary(study: Study, promises: pd.DataFrame, currency: str) -> list[str]:

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.stats import poisson
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import DAYS_PER_YEAR, ratio
 from hubplan.parts.stock.loss import poisson_backorders, poisson_fill_rate
-from hubplan.tables.sheet import Ints
 
 USAGE_ONLY, WITH_RETURNS = "usage-only", "with-returns"
 

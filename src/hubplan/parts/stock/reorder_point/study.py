@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
+from hubplan.core.phrasing import counted
 from hubplan.parts.history import DAYS_PER_YEAR, ratio
 from hubplan.parts.returns.rates import Issues, central_rates, streams
 from hubplan.parts.stock.evidence import CURRENT, curve_targets
@@ -15,8 +16,6 @@ from hubplan.parts.stock.replay import replay
 from hubplan.parts.stock.result import FILL_RATE, ZERO_LEAD_TIME, ZERO_LEAD_TIME_REASON, StockResult
 from hubplan.parts.wording import money, naming
 from hubplan.settings.parts import PartsSettings
-from hubplan.tables.names import counted
-from hubplan.tables.sheet import Ints
 
 METHODS = (USAGE_ONLY, WITH_RETURNS)
 FAST_FROM = 12 / DAYS_PER_YEAR  # six usages in six months

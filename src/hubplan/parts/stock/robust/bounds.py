@@ -5,14 +5,13 @@ from typing import Self
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.parts.history import DAYS_PER_YEAR, known_mean
 from hubplan.parts.stock.case import Case
 from hubplan.parts.stock.robust.new_parts import by_fleet
 from hubplan.parts.stock.robust.problem import CRUMB
 from hubplan.parts.stock.timeline import Timeline, between_gaps, window_sums
 from hubplan.settings.parts import PartsSettings
-from hubplan.tables.sheet import Ints, Mask
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.stock.robust.problem import CRUMB, DemandSet, Problem, Threat
-from hubplan.tables.sheet import Ints
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,11 @@ from time import monotonic
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.solver import Limits, OutOfTimeError, Program, Term, gap_between
 from hubplan.parts.stock.greedy import Levels, greedy
 from hubplan.parts.stock.robust.certificate import cost_of, withstands
 from hubplan.parts.stock.robust.problem import CRUMB, DemandSet, Problem, Threat, level_range
-from hubplan.tables.sheet import Ints
 
 _SLOPES = np.arange(3)
 _MOST_REPAIRS = 100

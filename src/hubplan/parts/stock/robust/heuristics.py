@@ -10,11 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from hubplan.core.arrays import Ints, Mask
 from hubplan.parts.solver import Limits
 from hubplan.parts.stock.robust.exact import Plan, exact
 from hubplan.parts.stock.robust.problem import DemandSet, Problem, Threat, level_range, whole_up
 from hubplan.parts.stock.robust.sets import Windows, box
-from hubplan.tables.sheet import Ints, Mask
 
 
 def conga(

@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hubplan.errors import SettingsError
+from hubplan.core.arrays import Ints
+from hubplan.core.errors import SettingsError
+from hubplan.core.phrasing import listing
 from hubplan.parts.solver import Limits
 from hubplan.parts.stock.robust import heuristics
 from hubplan.parts.stock.robust.exact import Plan, branch_and_cut, exact, repair
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES, Model
 from hubplan.parts.stock.robust.problem import DemandSet, Problem
 from hubplan.settings.parts import PartsSettings
-from hubplan.tables.names import listing
-from hubplan.tables.sheet import Ints
 
 POISSON = ("poisson", "poisson-exact")
 SETS = {

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.parts.history import DAYS_PER_YEAR
 from hubplan.parts.stock.case import Case
 from hubplan.parts.stock.result import FILL_RATE, WAIT, Service
@@ -16,7 +16,6 @@ from hubplan.parts.stock.robust.problem import DemandSet, Problem, whole_up
 from hubplan.parts.stock.robust.sets import Polytope, Windows, box, every_group, two_lead_times
 from hubplan.settings.parts import PartsSettings
 from hubplan.settings.parts_stock import USUAL_WAIT_DAYS
-from hubplan.tables.sheet import Ints, Mask
 
 LOST_SALES, EMERGENCY, BACKORDERS = "lost-sales", "emergency", "backorders"
 MOST_POISSON_UNITS = 2_000_000

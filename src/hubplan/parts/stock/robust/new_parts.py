@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats
 from hubplan.parts.history import DAYS_PER_MONTH, DAYS_PER_YEAR, ratio
 from hubplan.parts.stock.case import Case
 from hubplan.settings.parts import PartsSettings

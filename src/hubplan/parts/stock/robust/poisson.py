@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from hubplan.deciles import Floats
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import ratio
 from hubplan.parts.solver import Limits, OutOfTimeError, Program, gap_between
 from hubplan.parts.stock.greedy import Levels, greedy
@@ -17,7 +17,6 @@ from hubplan.parts.stock.loss import (
     poisson_fill_rate,
 )
 from hubplan.parts.stock.robust.exact import Plan
-from hubplan.tables.sheet import Ints
 
 RARE = 1e-6
 """A part that costs nothing is stocked until a shortage is this rare."""

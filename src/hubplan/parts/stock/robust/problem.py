@@ -13,8 +13,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from hubplan.deciles import Floats
-from hubplan.tables.sheet import Ints
+from hubplan.core.arrays import Floats, Ints
 
 CRUMB = 1e-9
 

@@ -6,11 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from hubplan.deciles import Floats
-from hubplan.errors import SettingsError
+from hubplan.core.arrays import Floats, Ints
+from hubplan.core.errors import SettingsError
 from hubplan.parts.solver import InfeasibleError, Limits, Program
 from hubplan.parts.stock.robust.problem import Problem, Threat
-from hubplan.tables.sheet import Ints
 
 
 def box(low: Floats, high: Floats) -> Threat:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hubplan.core.arrays import Ints
 from hubplan.parts.history import DAYS_PER_YEAR, ratio
 from hubplan.parts.solver import Limits
 from hubplan.parts.stock.evidence import CURRENT, curve_targets
@@ -15,7 +16,6 @@ from hubplan.parts.stock.robust.certificate import certify
 from hubplan.parts.stock.robust.methods import POISSON, robust_plan
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, Model
 from hubplan.parts.stock.timeline import window_sums
-from hubplan.tables.sheet import Ints
 
 ROUGH_GAP, ROUGH_TIME = 2e-3, 0.1
 """For the other points of the curve: a gap that no chart can show, and a share of the time."""

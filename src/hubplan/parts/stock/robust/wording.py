@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hubplan.core.arrays import Mask
+from hubplan.core.phrasing import counted
 from hubplan.parts.solver import proof
 from hubplan.parts.stock.case import rounding_warning
 from hubplan.parts.stock.result import ZERO_LEAD_TIME, ZERO_LEAD_TIME_REASON
@@ -12,8 +14,6 @@ from hubplan.parts.stock.robust.exact import Plan
 from hubplan.parts.stock.robust.methods import POISSON
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES, Model
 from hubplan.parts.wording import money
-from hubplan.tables.names import counted
-from hubplan.tables.sheet import Mask
 
 FEW_LEAD_TIMES = 4
 _ORIGINS = {

@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from hubplan.parts.result import PartsRun
-from hubplan.results import Run
+from hubplan.results.record import Run
 from hubplan.runs import steps
-from hubplan.runs.storage.folder import save_run
 from hubplan.settings import Settings
+from hubplan.store.run_folders import save_run
 
 NAME = "staffing"
 COMMAND = (

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from hubplan.core.folders import RECORD, replacing
 from hubplan.parts.result import FORMAT_VERSION, PartsRun
 from hubplan.runs.parts.demo import demand_examples, order_examples, staffing_chain, stock_examples
 from hubplan.runs.parts.demo.example import Example
 from hubplan.runs.parts.saving import as_simulated, parts_run, save_parts_run
-from hubplan.runs.storage.replace import RECORD, replacing
 from hubplan.settings import Settings
 from hubplan.tables import write_csv
 

@@ -6,14 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
-from hubplan.errors import InputError
+from hubplan.core.arrays import Floats
+from hubplan.core.errors import InputError
 from hubplan.runs.parts.inputs.columns import LOCATION, MONTH, PART, refuse, refuse_negative
 from hubplan.settings import Settings
 from hubplan.tables import Column
-from hubplan.tables.names import name_key, quoted
+from hubplan.tables.names import WHOLE, name_key, quoted
 from hubplan.tables.small import open_sheet, table_of
-from hubplan.workload.records import WHOLE
 
 SIZE = Column(
     "machines",

@@ -6,11 +6,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import counted, listing
 from hubplan.runs.parts.inputs.columns import Source, name_of, refuse
 from hubplan.settings import Settings
 from hubplan.tables import limits
-from hubplan.tables.names import counted, header_key, listing, quoted
+from hubplan.tables.names import header_key, quoted
 
 MISSING_LINES = 8  # so many lines are absent by chance about once in 3,000 times
 HOLIDAY_DAYS = 2

@@ -4,8 +4,9 @@ from collections.abc import Collection
 
 import pandas as pd
 
+from hubplan.core.phrasing import listing
 from hubplan.runs.parts.inputs.columns import Source, name_of, refuse
-from hubplan.tables.names import listing, nearest, quoted
+from hubplan.tables.names import nearest, quoted
 
 
 def refuse_above(source: Source, table: pd.DataFrame, most: float, fix: str, *columns: str) -> None:

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
 from hubplan.tables import Column
 from hubplan.tables.names import NO_VALUE, name_key, quoted
 from hubplan.tables.small import Kind

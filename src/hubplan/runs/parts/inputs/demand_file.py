@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import counted, listing
 from hubplan.parts.history import Demand, in_order
 from hubplan.runs.parts.inputs.calendar import (
     Notes,
@@ -32,7 +33,7 @@ from hubplan.settings import Settings
 from hubplan.tables import Column
 from hubplan.tables.date_spellings import any_date
 from hubplan.tables.dates import parse_dates
-from hubplan.tables.names import counted, listing, mentions_total, quoted
+from hubplan.tables.names import mentions_total, quoted
 from hubplan.tables.sheet import Cells, Sheet
 from hubplan.tables.small import open_sheet, table_of
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import counted, listing
 from hubplan.parts.history import in_order
 from hubplan.parts.reliability.positions import GROUPS
 from hubplan.parts.reliability.units import Fleet, Units, noon_of
@@ -28,7 +29,7 @@ from hubplan.runs.parts.inputs.columns import (
 from hubplan.runs.parts.inputs.parts_table import read_parts
 from hubplan.settings import Settings
 from hubplan.tables import Column, read_table
-from hubplan.tables.names import counted, listing, quoted, squeezed
+from hubplan.tables.names import quoted, squeezed
 from hubplan.tables.numbers import share_of_numbers
 from hubplan.tables.sheet import Sheet
 from hubplan.tables.small import open_sheet, table_of

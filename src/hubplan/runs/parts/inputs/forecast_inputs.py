@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
-from hubplan.errors import InputError, SettingsError
+from hubplan.core.arrays import Floats
+from hubplan.core.errors import InputError, SettingsError
+from hubplan.core.phrasing import counted, listing
 from hubplan.parts.demand.assortment import Assortment
 from hubplan.parts.history import Demand, in_order
 from hubplan.parts.reliability.base import base_of, changes_from_base
@@ -23,7 +24,7 @@ from hubplan.runs.parts.inputs.fleet_files import (
     read_units,
 )
 from hubplan.settings import Settings
-from hubplan.tables.names import counted, listing, quoted
+from hubplan.tables.names import quoted
 
 
 @dataclass(frozen=True)

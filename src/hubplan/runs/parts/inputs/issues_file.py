@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from hubplan.errors import InputError
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import counted, listing
 from hubplan.parts.demand.ewma import QUARTER
 from hubplan.parts.returns.rates import DISPOSITIONS, Issues
 from hubplan.runs.parts.inputs.calendar import (
@@ -31,8 +32,7 @@ from hubplan.runs.parts.inputs.columns import (
 from hubplan.settings import Settings
 from hubplan.settings.parts import ReturnSettings
 from hubplan.tables import Column, read_table
-from hubplan.tables.names import counted, listing, quoted, squeezed
-from hubplan.workload.records import WHOLE
+from hubplan.tables.names import WHOLE, quoted, squeezed
 
 OPEN = "open"
 SPELLINGS = {name: name for name in (*DISPOSITIONS, OPEN)} | {

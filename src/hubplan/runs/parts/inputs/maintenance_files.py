@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
-from hubplan.errors import InputError
+from hubplan.core.arrays import Floats
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import counted
 from hubplan.parts.history import in_order
 from hubplan.parts.maintenance.shop import Costs, Shop
 from hubplan.parts.wording import naming
@@ -26,7 +27,7 @@ from hubplan.runs.parts.inputs.columns import (
 from hubplan.runs.parts.inputs.parts_table import MIN_ORDER, STOCK, PartsTable, read_parts
 from hubplan.settings import Settings
 from hubplan.tables import Column, read_table
-from hubplan.tables.names import counted, quoted
+from hubplan.tables.names import quoted
 
 MOST_TASKS = 1_000_000
 ONE_MONTH_DAYS = 31

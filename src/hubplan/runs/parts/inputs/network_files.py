@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
-from hubplan.errors import InputError, SettingsError
+from hubplan.core.errors import InputError, SettingsError
+from hubplan.core.phrasing import counted, listing
 from hubplan.parts.stock.network.layout import Lane, Network, Warehouse
 from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.checks import (
@@ -27,7 +28,7 @@ from hubplan.runs.parts.inputs.columns import (
 from hubplan.runs.parts.inputs.parts_table import LARGEST, PartsTable
 from hubplan.settings import Settings
 from hubplan.tables import Column, read_table
-from hubplan.tables.names import counted, listing, name_key, quoted
+from hubplan.tables.names import name_key, quoted
 
 MOST_IN_POOL, LONGEST_DAYS, HIGHEST_LEVEL = 30, 365, 100_000
 WAREHOUSE = Column("warehouse", "text", aliases=("location", "site"))

@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from hubplan.errors import InputError
+from hubplan.core.arrays import Mask
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import counted, listing
 from hubplan.parts.history import DAYS_PER_MONTH
 from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.checks import refuse_above, refuse_repeats
@@ -21,8 +23,8 @@ from hubplan.runs.parts.inputs.columns import (
 )
 from hubplan.settings import Settings
 from hubplan.tables import Column
-from hubplan.tables.names import counted, header_key, listing, quoted
-from hubplan.tables.sheet import Mask, Sheet
+from hubplan.tables.names import header_key, quoted
+from hubplan.tables.sheet import Sheet
 from hubplan.tables.small import open_sheet, table_of
 
 PRICE = optional("unit_price", "number", "price", "unit_cost", "cost_price", "standard_cost")

@@ -5,7 +5,8 @@ from graphlib import CycleError, TopologicalSorter
 
 import pandas as pd
 
-from hubplan.errors import InputError, SettingsError
+from hubplan.core.errors import InputError, SettingsError
+from hubplan.core.phrasing import counted
 from hubplan.parts.shutdown.project import Parts, Project
 from hubplan.parts.shutdown.schedule import Schedule
 from hubplan.parts.wording import naming
@@ -26,7 +27,7 @@ from hubplan.runs.parts.inputs.columns import (
 from hubplan.runs.parts.inputs.parts_table import LARGEST, LONGEST_LEAD_DAYS, PartsTable, read_parts
 from hubplan.settings import Settings
 from hubplan.tables import Column, read_table
-from hubplan.tables.names import counted, quoted, squeezed
+from hubplan.tables.names import quoted, squeezed
 
 MOST_ACTIVITIES, MOST_PARTS, MOST_UNITS = 2000, 2000, 1000
 ACTIVITY = Column("activity", "text", aliases=("activity_id", "task", "task_id"))

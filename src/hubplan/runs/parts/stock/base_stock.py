@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubplan.errors import InputError, SettingsError
+from hubplan.core.errors import InputError, SettingsError
 from hubplan.parts.history import DAYS_PER_MONTH
 from hubplan.parts.stock.base_stock.distributions import Targets
 from hubplan.parts.stock.base_stock.study import study

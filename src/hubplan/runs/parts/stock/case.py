@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
-from hubplan.errors import InputError
+from hubplan.core.arrays import Floats
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import listing
 from hubplan.parts.stock.case import Case, History
 from hubplan.parts.stock.timeline import Timeline
 from hubplan.runs.parts.inputs.base_file import read_base
@@ -17,7 +18,7 @@ from hubplan.runs.parts.inputs.columns import Source, name_of
 from hubplan.runs.parts.inputs.demand_file import DemandFile, read_demand
 from hubplan.runs.parts.inputs.parts_table import PartsTable
 from hubplan.settings import Settings
-from hubplan.tables.names import listing, quoted
+from hubplan.tables.names import quoted
 
 MOST_DAILY_CELLS = 12_000_000
 MOST_UNITS = 1e9

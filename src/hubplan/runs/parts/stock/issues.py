@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hubplan.errors import InputError, SettingsError
+from hubplan.core.errors import InputError, SettingsError
 from hubplan.parts.returns.rates import Issues
 from hubplan.runs.parts.inputs.calendar import Notes
 from hubplan.runs.parts.inputs.checks import refuse_above

@@ -6,8 +6,8 @@ from math import inf
 import numpy as np
 import pandas as pd
 
-from hubplan.deciles import Floats
-from hubplan.errors import InputError
+from hubplan.core.arrays import Floats, Ints
+from hubplan.core.errors import InputError
 from hubplan.parts.history import DAYS_PER_YEAR, ratio
 from hubplan.parts.returns.rates import Issues, local_rates, places
 from hubplan.parts.stock.evidence import CURRENT
@@ -27,9 +27,7 @@ from hubplan.runs.parts.inputs.network_files import ReadNetwork, named, read_lev
 from hubplan.runs.parts.inputs.parts_table import PartsTable
 from hubplan.runs.parts.stock.issues import read_parts_and_issues
 from hubplan.settings import Settings
-from hubplan.tables.names import quoted
-from hubplan.tables.sheet import Ints
-from hubplan.workload.records import WHOLE
+from hubplan.tables.names import WHOLE, quoted
 
 WAIT_HOURS = Service("mean wait", "hours")
 MOST_A_YEAR, MOST_OF_ONE_PART = 1_000_000, 5000

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from hubplan.core.arrays import Ints
 from hubplan.parts.stock.greedy import UnreachableTargetError
 from hubplan.parts.stock.reorder_point.pipeline import Supply
 from hubplan.parts.stock.reorder_point.study import Central, study
@@ -20,7 +21,6 @@ from hubplan.runs.parts.inputs.parts_table import (
 from hubplan.runs.parts.stock.issues import read_parts_and_issues
 from hubplan.settings import Settings
 from hubplan.tables.names import quoted
-from hubplan.tables.sheet import Ints
 
 SHARES = ("failed_return_fraction", "failed_scrap_fraction")
 COLUMNS = (

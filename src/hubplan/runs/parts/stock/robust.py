@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubplan.errors import SettingsError
+from hubplan.core.errors import SettingsError
 from hubplan.parts.stock.case import Case
 from hubplan.parts.stock.result import StockResult
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES, Model

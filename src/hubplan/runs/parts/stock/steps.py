@@ -6,7 +6,8 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from hubplan.errors import SettingsError
+from hubplan.core.errors import SettingsError
+from hubplan.core.phrasing import listing
 from hubplan.parts.result import PartsRun
 from hubplan.parts.stock.result import StockResult, with_money
 from hubplan.parts.stock.wording import headline, replay_outcome
@@ -17,7 +18,7 @@ from hubplan.runs.parts.saving import parts_run
 from hubplan.runs.parts.stock import base_stock, network, reorder_point, robust
 from hubplan.runs.parts.stock.unused import unused_settings
 from hubplan.settings import Settings
-from hubplan.tables.names import listing, nearest, quoted
+from hubplan.tables.names import nearest, quoted
 
 Planner: TypeAlias = Callable[
     [Source, Source | None, Settings, Notes], tuple[PartsTable, StockResult]

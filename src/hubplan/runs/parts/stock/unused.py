@@ -1,9 +1,9 @@
 """Which settings a stock model reads, so that none is ignored in silence."""
 
+from hubplan.core.phrasing import listing
 from hubplan.settings.parts import PartsSettings
 from hubplan.settings.parts_network import NetworkSettings
 from hubplan.settings.parts_stock import StockSettings
-from hubplan.tables.names import listing
 
 WATCHED = (*StockSettings.model_fields, *NetworkSettings.model_fields, "base_size", "method")
 _ROBUST = (

@@ -1,0 +1,79 @@
+"""Settings and their values, said as the app's fields say them."""
+
+import re
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any
+
+from hubplan.app.entries import Entries
+from hubplan.app.fields import FIELDS
+from hubplan.core.errors import SettingsError
+from hubplan.core.phrasing import hours, month_name
+from hubplan.settings.monthly import OTHER_MONTHS
+
+ALL_WORK = "All the work"
+_KEY = re.compile(r"\b(?:data|calendar|staffing|adjust)(?:\.[a-z_]+)+")
+
+
+def name_of(key: str) -> str:
+    return FIELDS[key].name if key in FIELDS else key
+
+
+def in_app_words(text: str) -> str:
+    """The text, with the app's name for each setting that it mentions."""
+    return _KEY.sub(lambda key: f"“{name_of(key[0])}”" if key[0] in FIELDS else key[0], text)
+
+
+def keys_in(message: str) -> list[str]:
+    """The app's fields that a message names, in full or by their last word."""
+    named = set(_KEY.findall(message))
+    words = set(re.findall(r"(?<![\w.])[a-z]+(?:_[a-z]+)+", message))
+    return [key for key in FIELDS if key in named or key.rpartition(".")[2] in words]
+
+
+def change_words(key: str, value: Any) -> str:
+    """A setting with its value, in the unit that the planner typed."""
+    field = FIELDS.get(key)
+
+    def words(one: Any) -> str:
+        if isinstance(one, bool):
+            return "yes" if one else "no"
+        if isinstance(one, int | float):
+            return f"{field.shown(one) if field else one:,.10g}"
+        if isinstance(one, Mapping):
+            by_name = (f"{words(part)} in {_when(name)}" for name, part in one.items())
+            return override_words(one) if "reason" in one else ", ".join(by_name)
+        return "; ".join(map(words, one)) if isinstance(one, list) else PurePath(str(one)).name
+
+    return f"{field.label if field else key}: {'not set' if value in (None, []) else words(value)}"
+
+
+def _when(name: str) -> str:
+    if name == OTHER_MONTHS:
+        return "other months"
+    return month_name(name[:7]) if name[:4].isdigit() else name
+
+
+def override_words(override: Mapping[str, Any]) -> str:
+    value = override["value"]
+    change = {
+        "scale": f"{100 * abs(value - 1):.4g}% {'more' if value >= 1 else 'less'}",
+        "add": f"{hours(abs(value))} {'more' if value >= 0 else 'less'}",
+        "set": hours(abs(value)),
+    }[override["action"]]
+    month, flow = month_name(str(override["month"])[:7]), override.get("flow") or ALL_WORK.lower()
+    return f"{month}, {flow}, {change} ({override['reason']})"
+
+
+def refuse_out_of_bounds(entries: Entries) -> None:
+    """A setting's own message would tell someone who types percentages to write 0.2 for 20%."""
+    bounded = {key: field.bounds for key, field in FIELDS.items() if field.bounds}
+    for site in entries.scopes:
+        for key, (least, most) in bounded.items():
+            field, given = FIELDS[key], entries.own(key, site)
+            for value in given.values() if isinstance(given, dict) else [given]:
+                if isinstance(value, int | float) and not least <= field.shown(value) <= most:
+                    raise SettingsError(
+                        f"{f'{site}: ' if site else ''}“{field.label}” is {field.shown(value):g}, "
+                        f"but it must lie between {least:,.0f} and {most:,.0f}."
+                    )

@@ -1,0 +1,57 @@
+"""Where a site's backtest forecasts from. An origin is named by its history's length."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from hubplan.core.arrays import Floats
+from hubplan.settings import Settings
+from hubplan.staffing.strategies import SHORTEST_WINDOW
+from hubplan.workload.cleaning.findings import FEWEST_MONTHS_TO_PLAN
+
+FULL_YEAR = 12
+FEWEST_ORIGINS = 4
+WARM_UP = 6  # earlier origins, whose errors give the first origin its ranges and weights
+
+
+@dataclass(frozen=True)
+class Origins:
+    origins: range
+    warm_up: range
+    tuned_at: int
+    steps: int
+    """How far each origin forecasts: the horizon, or further if the staffing search needs it."""
+
+    @classmethod
+    def of(cls, total: Floats, settings: Settings) -> Self:
+        months = int(np.flatnonzero(~np.isnan(total))[-1]) + 1
+        lead, wanted = settings.staffing.lead_months, settings.backtest.origins
+        if first := settings.backtest.history:
+            origins = range(first, min(first + wanted, months))
+        else:
+            last = months - lead
+            # Origins without a full year judge the models on what they no longer lack, so they
+            # only make up the numbers.
+            shortest = max(min(FULL_YEAR, last - FEWEST_ORIGINS + 1), FEWEST_MONTHS_TO_PLAN)
+            origins = range(max(last - wanted + 1, shortest), last + 1)
+        start = origins[0] if origins else len(total)
+        warm_up = range(max(start - WARM_UP, FEWEST_MONTHS_TO_PLAN), start)
+        steps = max(settings.forecast.horizon, lead + SHORTEST_WINDOW - 1)
+        return cls(origins, warm_up, start, steps)
+
+    def actual(self, total: Floats) -> Floats:
+        """Shaped (origins, steps); NaN past the data."""
+        padded = np.append(total, np.full(self.steps, np.nan))
+        return padded[np.array(self.origins, int)[:, None] + np.arange(self.steps)]
+
+
+@dataclass(frozen=True)
+class Backtest:
+    origins: pd.PeriodIndex
+    """Consecutive months; empty when the history is too short for any."""
+    actual: Floats
+    """Minutes, shaped (origins, steps); NaN past the data and in unknown months."""
+    deciles: dict[str, Floats]
+    """Minutes per model, shaped (origins, steps, 9); NaN at an origin where it could not run."""

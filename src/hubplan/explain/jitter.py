@@ -1,0 +1,86 @@
+"""Jitter and mix tests: how forecasts respond when the history is disturbed."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from hubplan.backtesting.scores import point_scores
+from hubplan.core.arrays import Floats
+from hubplan.features.history import Timeline
+from hubplan.settings.forecast import ExplainSettings
+
+MIX_MONTHS = 3
+MOST_MIX_FLOWS = 6
+JITTER_COLUMNS = [
+    "model", "noise", "mae", "rmse", "mae_change", "rmse_change", "mae_spread", "repeats"
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Disturbance:
+    """A site's record with something changed, for the models to learn from again."""
+
+    test: Literal["jitter", "mix", "without last month"]
+    size: float
+    label: str
+    timeline: Timeline
+
+
+@dataclass(frozen=True)
+class StressCase:
+    """One model's live forecast from one disturbed history."""
+
+    model: str
+    test: Literal["jitter", "mix"]
+    size: float
+    """Jitter: the noise's standard deviation. Mix: the flow's change, such as -0.3."""
+    label: str
+    """Jitter: the repeat's number. Mix: the flow."""
+    deciles: Floats
+    """Minutes, shaped (steps, 9)."""
+
+
+def disturbances(timeline: Timeline, settings: ExplainSettings, seed: int) -> Iterator[Disturbance]:
+    for noise in settings.jitter:
+        for repeat in range(1, settings.jitter_repeats + 1):
+            # A repeat has the same draws at every noise level, so that the levels compare fairly.
+            draws = np.random.default_rng([seed, repeat]).standard_normal(timeline.flows.shape)
+            flows = timeline.flows * (1 + noise * draws).clip(0)
+            yield Disturbance("jitter", noise, str(repeat), replace(timeline, flows=flows))
+    recent = np.nansum(timeline.flows[-MIX_MONTHS:], axis=0)
+    for flow in np.argsort(-recent, kind="stable")[:MOST_MIX_FLOWS]:
+        if settings.mix_change and recent[flow]:
+            for change in (-settings.mix_change, settings.mix_change):
+                flows = timeline.flows.copy()
+                flows[-MIX_MONTHS:, flow] *= 1 + change
+                name = timeline.flow_names[flow]
+                yield Disturbance("mix", change, name, replace(timeline, flows=flows))
+
+
+def without_last_month(timeline: Timeline) -> Disturbance:
+    flows = timeline.flows.copy()
+    flows[np.flatnonzero(~np.isnan(flows[:, 0]))[-1]] = np.nan
+    return Disturbance("without last month", 0, "", replace(timeline, flows=flows))
+
+
+def jitter_table(
+    medians: Mapping[tuple[str, float], Sequence[Floats]], actual: Floats
+) -> pd.DataFrame:
+    """Score each model's repeats at each noise level against the undisturbed actuals.
+
+    `medians` is keyed by model and noise, and has noise 0 first. Changes are shares of that row.
+    """
+    rows, undisturbed = [], dict[str, Floats]()
+    for (model, noise), repeats in medians.items():
+        scores = [point_scores(median, actual) for median in repeats]
+        errors = np.array([[one["mae"], one["rmse"]] for one in scores if one["forecasts"]])
+        if len(errors):
+            mean = errors.mean(axis=0)
+            base = undisturbed.setdefault(model, mean)
+            change = mean / np.where(base > 0, base, np.nan) - 1
+            spread = errors[:, 0].std(ddof=1) if len(errors) > 1 else np.nan
+            rows.append((model, noise, *mean, *change, spread, len(errors)))
+    return pd.DataFrame(rows, columns=JITTER_COLUMNS).sort_values(["model", "noise"])

@@ -1,0 +1,113 @@
+"""What a forecaster may see. Cutting at the origin happens here and nowhere else."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from hubplan.core.arrays import Floats
+from hubplan.features.drivers import Drivers
+from hubplan.settings.calendar import CalendarSettings
+from hubplan.workload.cleaning.collapses import collapsed_months
+from hubplan.workload.site import SiteWorkload
+from hubplan.workload.workdays import working_days
+
+MAX_STEPS = 36
+
+
+@dataclass(frozen=True)
+class History:
+    """A site's months up to an origin, and what is known ahead about the months after it."""
+
+    first_month: pd.Period
+    flow_names: tuple[str, ...]
+    flows: Floats
+    """Minutes, shaped (months, flows). A row of NaN is a month that is unknown or left out."""
+    days: Floats
+    """Days and working days per month, shaped (months + MAX_STEPS, 2)."""
+    drivers: dict[str, Floats]
+    """Each as long as `days`."""
+
+    def __len__(self) -> int:
+        return len(self.flows)
+
+    @cached_property
+    def total(self) -> Floats:
+        return self.flows.sum(axis=1)
+
+    @cached_property
+    def known(self) -> np.ndarray:
+        """The positions of the months that have a value."""
+        return np.flatnonzero(~np.isnan(self.total))
+
+    @cached_property
+    def level(self) -> float:
+        """Recent minutes per month: the unit in which models work. Never zero."""
+        values = self.total[self.known]
+        return float(values[-12:].mean() or values.mean() or 1.0)
+
+    def of_flows(self, columns: Collection[int]) -> Self:
+        chosen = list(columns)
+        names = tuple(self.flow_names[column] for column in chosen)
+        return replace(self, flow_names=names, flows=self.flows[:, chosen])
+
+    def followed_by(self, total: float) -> Self:
+        """One month longer, with the flows keeping their latest shares."""
+        latest = self.flows[self.known[-1]]
+        shares = latest / latest.sum() if latest.any() else np.full(len(latest), 1 / len(latest))
+        return replace(self, flows=np.vstack([self.flows, total * shares]))
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """A site's whole record, from which the history at each origin is cut."""
+
+    months: pd.PeriodIndex
+    flow_names: tuple[str, ...]
+    flows: Floats
+    one_offs: np.ndarray
+    days: Floats
+    drivers: Drivers | None = None
+
+    @classmethod
+    def of(
+        cls,
+        workload: SiteWorkload,
+        calendar: CalendarSettings,
+        one_off_months: Collection[str] = (),
+        drivers: Drivers | None = None,
+    ) -> Self:
+        months = workload.minutes.index
+        span = pd.period_range(months[0], periods=len(months) + MAX_STEPS)
+        return cls(
+            months=months,
+            flow_names=tuple(workload.minutes.columns),
+            flows=workload.minutes.to_numpy(float),
+            one_offs=np.isin(months.asi8, [pd.Period(m, "M").ordinal for m in one_off_months]),
+            days=np.column_stack([span.days_in_month, working_days(span, calendar)]),
+            drivers=drivers,
+        )
+
+    def __len__(self) -> int:
+        return len(self.flows)
+
+    def history(self, length: int) -> History:
+        """The first `length` months, as they looked when the last of them ended."""
+        flows = np.where(self.one_offs[:length, None], np.nan, self.flows[:length])
+        flows[collapsed_months(flows.sum(axis=1))] = np.nan
+        # A flow that starts later must not show as a column of zeros before it does.
+        started = np.flatnonzero((flows > 0).any(axis=0))
+        drivers = {}
+        if self.drivers is not None:
+            span = pd.period_range(self.months[0], periods=length + MAX_STEPS)
+            drivers = self.drivers.known_at(self.months[length - 1], span)
+        days = self.days[: length + MAX_STEPS].copy()  # no model can spoil another's history
+        whole = History(self.months[0], self.flow_names, flows, days, drivers)
+        return whole.of_flows(started if len(started) else [0])
+
+
+class TooLittleHistoryError(Exception):
+    """The model needs more months than there are. An expected outcome, not a fault."""

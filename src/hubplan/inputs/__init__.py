@@ -1,0 +1,1 @@
+"""The planner's other tables, read and checked before any training."""

@@ -1,0 +1,137 @@
+"""A forecast that the planner brings, for `hubplan staff`."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hubplan.core.arrays import Floats
+from hubplan.core.deciles import COLUMNS, LEVELS
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import listing
+from hubplan.inputs.planner_tables import MONTH, SITE
+from hubplan.planning.site_plan import GivenForecast
+from hubplan.settings import Settings
+from hubplan.staffing.demand import Demand, normal_scores
+from hubplan.tables import Column, read_table
+from hubplan.tables.names import WHOLE, name_key, quoted
+
+AMOUNTS = ("minutes", "hours", *COLUMNS)
+NEEDED_DECILES = ("p10", "p50", "p90")
+MOST_MONTHS_TO_STAFF = 24
+MOST_MINUTES = 1e12
+
+
+def read_given_forecast(
+    source: Path | pd.DataFrame, settings: Settings
+) -> dict[str, GivenForecast]:
+    """Read `month` with `minutes` (or `hours`), or with deciles, for each site.
+
+    Minutes are certain, unless a `scenario` column gives several equally likely ones. Minutes by
+    `flow` are summed. From a file with several models, `forecast.model` is taken.
+    """
+    labels = [Column(name, "text", required=False) for name in ("flow", "scenario", "model")]
+    numbers = [Column(name, "number", required=False) for name in AMOUNTS]
+    weight = Column(
+        "probability", "number", required=False, aliases=("weight", "chance"), under_thousand=True
+    )
+    table = read_table(source, [MONTH, SITE, *labels, *numbers, weight], settings.data)
+    path = str(source) if isinstance(source, Path) else "the table"
+    for name in (name for name in AMOUNTS if name in table):
+        if (wrong := ~table[name].between(0, MOST_MINUTES)).any():
+            row = table[wrong].iloc[0]
+            raise InputError(
+                f"{path}, row {row['row']}: {name} is {row[name]:g}, which cannot be a month's "
+                "workload. Correct it."
+            )
+    if "probability" in table and table["probability"].nunique() > 1:
+        raise InputError(
+            f"{path}: the scenarios differ in probability, but hubplan takes them as equally "
+            "likely. Repeat a likelier scenario under another name, and remove the column."
+        )
+    if "site" not in table:
+        table["site"] = WHOLE
+    forecasts = {}
+    for _, rows in table.groupby(table["site"].map(name_key), sort=True):
+        site = rows["site"].iloc[0]
+        own = settings.for_site(site)
+        if "model" in rows and rows["model"].nunique() > 1:
+            rows = _one_model(path, rows, own.forecast.recommended)
+        months = _months(path, rows, own.staffing.lead_months)
+        forecasts[site] = GivenForecast(site, months[0], _demand(path, rows, months))
+    return forecasts
+
+
+def _one_model(path: str, rows: pd.DataFrame, model: str) -> pd.DataFrame:
+    if not (chosen := rows["model"] == model).any():
+        raise InputError(
+            f"{path} holds several models ({listing(rows['model'].unique())}) but not "
+            f"{quoted(model)}. Choose one with forecast.model."
+        )
+    return rows[chosen]
+
+
+def _months(path: str, rows: pd.DataFrame, lead_months: int) -> pd.PeriodIndex:
+    keys = [name for name in ("month", "flow", "scenario") if name in rows]
+    if (twice := rows.duplicated(keys)).any():
+        row = rows[twice].iloc[0]
+        raise InputError(
+            f"{path}, row {row['row']}: {row['month']} is given twice. Keep one row a month, or "
+            "tell them apart in a site, flow or scenario column."
+        )
+    site = rows["site"].iloc[0]
+    whose = path if site == WHOLE else f"{path}, site {quoted(site)},"
+    months = pd.period_range(rows["month"].min(), rows["month"].max())
+    if len(missing := months.difference(pd.PeriodIndex(rows["month"]))):
+        raise InputError(f"{whose} has no row for {listing(missing)}. Give every month.")
+    if len(months) < lead_months:
+        raise InputError(
+            f"{whose} ends in {months[-1]}, before the first month that can change "
+            f"({months[0] + lead_months - 1}). Add months, or lower staffing.lead_months."
+        )
+    if len(months) > MOST_MONTHS_TO_STAFF:
+        raise InputError(
+            f"{whose} has {len(months)} months; hubplan staffs at most {MOST_MONTHS_TO_STAFF}. "
+            "Keep the coming months only, or use `hubplan plan` if this is a history."
+        )
+    return months
+
+
+def _demand(path: str, rows: pd.DataFrame, months: pd.PeriodIndex) -> Demand:
+    deciles = [name for name in COLUMNS if name in rows]
+    amount = next((name for name in ("minutes", "hours") if name in rows), None)
+    if set(NEEDED_DECILES) <= set(deciles):
+        return Demand.from_deciles(_deciles(path, rows.sort_values("month"), deciles))
+    if deciles not in ([], ["p50"]) or not (amount or deciles):
+        raise InputError(
+            f"{path} needs a column `minutes`, or `p10` to `p90` (at least "
+            f"{listing(NEEDED_DECILES)}). Add or rename the columns."
+        )
+    amount = amount or "p50"
+    rows = rows if "scenario" in rows else rows.assign(scenario="")
+    wide = rows.pivot_table(amount, "month", "scenario", "sum").reindex(months)
+    if wide.isna().any(axis=None):
+        scenario = wide.isna().any().idxmax()
+        raise InputError(
+            f"{path}: scenario {quoted(scenario)} has no row for {wide[scenario].isna().idxmax()}. "
+            "Give every scenario every month."
+        )
+    return Demand.from_scenarios(wide.to_numpy(float) * (60 if amount == "hours" else 1))
+
+
+def _deciles(path: str, rows: pd.DataFrame, given: list[str]) -> Floats:
+    if (twice := rows.duplicated("month")).any():
+        raise InputError(
+            f"{path}, row {rows['row'][twice].iloc[0]}: ranges cannot be added over flows or "
+            "scenarios. Give one row a month, with the range of the total."
+        )
+    values = rows[given].to_numpy(float)
+    if (falling := np.argwhere(np.diff(values) < 0)).size:
+        row, column = falling[0]
+        raise InputError(
+            f"{path}, row {rows['row'].iloc[row]}: {given[column + 1]} is below {given[column]}. "
+            "The figures must rise from p10 to p90."
+        )
+    scores = normal_scores(LEVELS)
+    known = scores[[COLUMNS.index(name) for name in given]]
+    return np.array([np.interp(scores, known, month) for month in values])

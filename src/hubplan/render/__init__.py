@@ -1,0 +1,1 @@
+"""Blocks, figures, HTML and Excel, with no knowledge of the subject."""

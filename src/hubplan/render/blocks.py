@@ -1,0 +1,180 @@
+"""What a report is made of. All strings are plain text: whoever shows them escapes them.
+
+A block with nothing in it is false, and is left out of the page and the workbook.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import pandas as pd
+
+from hubplan.render.formats import TEXT, Format, is_missing
+
+Row = dict[str, Any]
+Figure = dict[str, Any]
+"""Plotly's JSON: `data` and `layout`."""
+Tone = Literal["plain", "headline", "lead", "note", "alert"]
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str | None
+    tone: Tone = "plain"
+
+    def __bool__(self) -> bool:
+        return bool(self.text)
+
+
+@dataclass(frozen=True)
+class Bullets:
+    title: str
+    items: Sequence[str]
+    tone: Tone = "plain"
+
+    def __bool__(self) -> bool:
+        return bool(self.items)
+
+
+@dataclass(frozen=True)
+class Tile:
+    label: str
+    value: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Tiles:
+    tiles: Sequence[Tile]
+
+
+@dataclass(frozen=True)
+class Link:
+    """A table cell that leads to another page of the same file."""
+
+    text: str
+    page: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
+class TableColumn:
+    key: str
+    header: str
+    format: Format = TEXT
+    optional: bool = False
+    """Left out when it holds only zeros and blanks."""
+    on_page: bool = True
+    """False keeps it for the workbook."""
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[TableColumn]
+    rows: Sequence[Row]
+    """A row whose `recommended` is true stands out."""
+    note: str = ""
+    sideways: bool = False
+    """On the page, each row becomes a column."""
+    searchable: bool = False
+    cell_marks: Mapping[tuple[int, str], str] = field(default_factory=dict)
+    """`recommended`, `above` or `below`, by row number and column key."""
+
+    def __bool__(self) -> bool:
+        return bool(self.rows)
+
+    @cached_property
+    def filled(self) -> list[TableColumn]:
+        def has_content(key: str) -> bool:
+            return any(row.get(key) and not is_missing(row[key]) for row in self.rows)
+
+        return [one for one in self.columns if not one.optional or has_content(one.key)]
+
+    @property
+    def shown(self) -> list[TableColumn]:
+        return [column for column in self.filled if column.on_page]
+
+    def frame(self) -> pd.DataFrame:
+        """The cells as the page words them."""
+        return pd.DataFrame(
+            [[one.format.text(row.get(one.key)) for one in self.shown] for row in self.rows],
+            columns=[column.header for column in self.shown],
+        )
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    figure: Figure
+    note: str = ""
+
+    def __bool__(self) -> bool:
+        return any(len(trace["x"]) for trace in self.figure["data"])
+
+
+@dataclass(frozen=True)
+class Group:
+    blocks: Sequence["Block"]
+
+    def __bool__(self) -> bool:
+        return any(self.blocks)
+
+
+@dataclass(frozen=True)
+class Beside(Group):
+    """Side by side where the screen allows."""
+
+
+@dataclass(frozen=True)
+class Fold(Group):
+    """Closed until the reader opens it."""
+
+    title: str
+
+
+@dataclass(frozen=True)
+class Topic(Group):
+    """Blocks under a heading of their own, inside a section."""
+
+    title: str
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of several blocks at a time."""
+
+    label: str
+    options: Mapping[str, "Block"]
+    first: str | None = None
+
+    def __bool__(self) -> bool:
+        return any(self.options.values())
+
+
+Block = Text | Bullets | Tiles | Table | Chart | Group | Choice
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    """A word or two, for the menu."""
+    title: str
+    blocks: Sequence[Block]
+    new_sheet: bool = False
+    """Starts a new sheet of paper."""
+
+    def __bool__(self) -> bool:
+        return any(self.blocks)
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    subtitle: str
+    sections: Sequence[Section]
+    labels: Sequence[str] = ()
+    """What no reader may miss, such as that the data is simulated."""

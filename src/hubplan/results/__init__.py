@@ -1,0 +1,1 @@
+"""A finished run: its record, and the tables that it holds."""

@@ -1,0 +1,165 @@
+"""Forecast with the models of a stored version, tuning nothing."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hubplan.core.deciles import COLUMNS
+from hubplan.core.errors import InputError, SettingsError, StorageError
+from hubplan.features.history import History, TooLittleHistoryError
+from hubplan.forecasting.protocol import BadForecastError, Fitted, Forecast, Untrained
+from hubplan.forecasting.registry import forecaster
+from hubplan.forecasting.rolling import ConfiguredModel, checked_forecast
+from hubplan.forecasting.trees.files import load_fitted
+from hubplan.forecasting.tuning import default_params
+from hubplan.runs.inputs.prepare import prepare
+from hubplan.runs.runner import single_threaded
+from hubplan.settings.load import checked_settings
+from hubplan.settings.schema import merge
+from hubplan.store.formats import DAMAGE, with_defaults_of_then
+from hubplan.store.versions.folder import Version, read_version, version_folder
+from hubplan.store.versions.site_file import SiteFile
+from hubplan.tables.names import name_key, quoted
+
+SAME = 1e-6
+
+
+@dataclass(frozen=True)
+class StoredForecast:
+    table: pd.DataFrame
+    """As forecast.csv, with `recommended`."""
+    warnings: list[str]
+    failed: dict[str, str]
+    """Sites without a forecast, with the reason."""
+
+
+def forecast_from(
+    workspace: Path, number: int, files: Sequence[Path], changes: Mapping[str, Any]
+) -> StoredForecast:
+    """From the version's own last month, or from the end of `files`.
+
+    Those are read with the version's settings, and `changes` laid over them.
+    """
+    version = read_version(workspace, number)
+    histories: dict[str, History | None] = dict.fromkeys(version.sites)
+    warnings: list[str] = []
+    if files:
+        histories = dict(_histories(workspace, version, files, changes, warnings))
+    stored = {name_key(site): site for site in version.sites}
+    parts, failed = [], {}
+    for site, history in histories.items():
+        if name_key(site) not in stored:
+            failed[site] = f"Model version {number} has no site {quoted(site)}."
+            continue
+        path = version.site_path(workspace, stored[name_key(site)])
+        try:
+            parts.append(single_threaded(_site_forecast, site, path, history, warnings))
+        except (InputError, StorageError) as error:
+            failed[site] = str(error)
+    if not parts:
+        raise InputError(next(iter(failed.values())))
+    return StoredForecast(pd.concat(parts, ignore_index=True), warnings, failed)
+
+
+def _histories(
+    workspace: Path,
+    version: Version,
+    files: Sequence[Path],
+    changes: Mapping[str, Any],
+    warnings: list[str],
+) -> dict[str, History]:
+    folder = version_folder(workspace, version.number)
+    stored = with_defaults_of_then(version.given_settings, version.settings, folder)
+    # Staffing inputs play no part in a forecast, and the version's may be long gone.
+    settings = checked_settings(_reading(merge(stored, changes)))
+    if (end := settings.data.last_month) and "last_month" not in changes.get("data", {}):
+        warnings.append(
+            f"Model version {version.number} was made with data.last_month = {end}, so later "
+            "months are left out. Use --set data.last_month=YYYY-MM to read them."
+        )
+    prepared = prepare(files, settings, True)
+    if (last := str(prepared.workload.last_month)) < version.last_month:
+        raise InputError(
+            f"The data ends in {last}, but model version {version.number} learnt from months up "
+            f"to {version.last_month}, so it has seen what it would forecast. Use an earlier "
+            "version, or `hubplan backtest`."
+        )
+    return {job.workload.site: job.timeline.history(len(job.timeline)) for job in prepared.jobs}
+
+
+def _reading(tree: Mapping[str, Any]) -> dict[str, Any]:
+    kept = {name: dict(tree[name]) for name in ("data", "calendar", "forecast") if name in tree}
+    kept.get("data", {}).pop("benchmark", None)
+    if "sites" in tree:
+        kept["sites"] = {site: _reading(own) for site, own in tree["sites"].items()}
+    return kept
+
+
+def _site_forecast(
+    site: str, path: Path, history: History | None, warnings: list[str]
+) -> pd.DataFrame:
+    try:
+        file = SiteFile.open(path)
+    except DAMAGE:
+        raise StorageError(
+            f"{path} is missing or damaged, and holds all that a refit would need. Restore it, or "
+            "run `hubplan plan`."
+        ) from None
+    head, learnt_from = file.head, file.head.history.restored()
+    history = learnt_from if history is None else history
+    forecasts: dict[str, Forecast] = {}
+    for name, stored in head.models.items():
+        if stored.median is None:
+            continue
+        try:
+            method = forecaster(name, head.settings)
+        except SettingsError:
+            warnings.append(f"{name} in {path} is left out: this hubplan has no such model.")
+            continue
+        # A later release may tune more, or less.
+        params = {
+            key: stored.params.get(key, usual) for key, usual in default_params(method).items()
+        }
+        model = ConfiguredModel(method, params, head.fitted_steps, head.settings.seed)
+        try:
+            fitted = _loaded(file, name, model, learnt_from, history)
+        except Exception as error:  # whatever a library makes of a damaged file
+            cause = (str(error).splitlines() or [type(error).__name__])[0].rstrip(".")
+            warnings.append(f"{name} in {path} cannot be used: {cause}. It was refitted.")
+            fitted = None
+        try:
+            forecasts[name] = checked_forecast(
+                fitted or model.fit(history), history, head.live_steps
+            )
+        except (TooLittleHistoryError, BadForecastError) as error:
+            warnings.append(f"{site}: {name} made no forecast: {error}.")
+    deciles = head.finish(history.level / learnt_from.level).deciles(forecasts)
+    if head.recommended not in deciles:
+        raise InputError(f"{head.recommended} cannot forecast site {quoted(site)} from this data.")
+    first = history.first_month + len(history)
+    rows = [
+        (site, name, str(first + at), at + 1, *deciles[name][at], name == head.recommended)
+        for name in head.shown
+        if name in deciles
+        for at in range(head.settings.horizon)
+    ]
+    return pd.DataFrame(rows, columns=["site", "model", "month", "step", *COLUMNS, "recommended"])
+
+
+def _loaded(
+    file: SiteFile, name: str, model: ConfiguredModel, learnt_from: History, history: History
+) -> Fitted:
+    stored = file.head.models[name]
+    fitted = load_fitted(stored.fitted or {"type": "none"}, file.archive.read, model.forecaster)
+    # No model notices by itself that a later hubplan or library calculates otherwise.
+    again = checked_forecast(fitted, learnt_from, file.head.live_steps).median
+    if not np.allclose(again, np.array(stored.median), rtol=SAME):
+        raise ValueError("it no longer gives the forecast that it gave when it was stored")
+    inputs = {(one.flow_names, *one.drivers) for one in (history, learnt_from)}
+    if len(inputs) > 1 and not isinstance(fitted, Untrained):
+        raise ValueError("it learnt from other flows or drivers than this data has")
+    return fitted

@@ -1,1 +1,0 @@
-"""Unattended runs: the gate, the check for changes, warm starts and the webhook."""

@@ -1,1 +1,0 @@
-"""Run folders and published plans, written whole or not at all."""

@@ -1,0 +1,1 @@
+"""What hubplan keeps on disk: runs, published plans, model versions and checkpoints."""

@@ -1,0 +1,169 @@
+"""Published plans: the users' records, in `plans/0001/`, `plans/0002/` and so on.
+
+A version appears whole or not at all, and hubplan never changes or removes one.
+"""
+
+import hashlib
+import json
+import re
+import shutil
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+from pydantic import ValidationError
+
+from hubplan.core.errors import InputError, StorageError
+from hubplan.core.folders import PLAN_FILE, PLANS
+from hubplan.core.phrasing import month_name
+from hubplan.core.staging import flush, flush_names, staging
+from hubplan.planning.record import PlanRecord, PublishedPlan, SiteEntry, Value, standing
+from hubplan.store.formats import DAMAGE, read_versioned
+from hubplan.tables.names import name_key, quoted
+
+FORMAT_VERSION = 1
+LOCK_SECONDS = 120
+
+
+class Publication(Value):
+    version: int
+    published_at: datetime
+    author: str
+    note: str
+    sites: dict[str, SiteEntry]
+
+
+def version_folder(workspace: Path, version: int) -> Path:
+    return workspace / PLANS / f"{version:04d}"
+
+
+def read_publications(workspace: Path) -> list[Publication]:
+    """Every version, oldest first. One that cannot be trusted stops the run, and is named."""
+    folder = workspace / PLANS
+    try:
+        names = [path.name for path in folder.iterdir()] if folder.is_dir() else []
+    except OSError as error:
+        raise StorageError(
+            f"{folder} cannot be read: {error.strerror}. Check its rights."
+        ) from None
+    versions = sorted((name for name in names if re.fullmatch(r"[0-9]{4,}", name)), key=int)
+    return [_read(folder / name) for name in versions]
+
+
+def plans_by_site(publications: Iterable[Publication]) -> dict[str, tuple[PublishedPlan, ...]]:
+    """Keyed by `name_key`, since the next export may spell a site in other letter case."""
+    plans: dict[str, tuple[PublishedPlan, ...]] = {}
+    for one in publications:
+        for site, entry in one.sites.items():
+            plan = PublishedPlan(one.version, one.published_at, one.author, one.note, entry.record)
+            plans[name_key(site)] = (*plans.get(name_key(site), ()), plan)
+    return plans
+
+
+def publish(
+    workspace: Path, sites: Mapping[str, SiteEntry], files: Sequence[Path], author: str, note: str
+) -> tuple[Publication, list[int]]:
+    """Store the next version with copies of `files`; also return the versions that it corrects."""
+    folder = workspace / PLANS
+    try:
+        with staging(folder) as staged, FileLock(folder / ".lock", timeout=LOCK_SECONDS):
+            for file in files:
+                shutil.copyfile(file, staged / file.name)
+            earlier = read_publications(workspace)
+            plans = plans_by_site(earlier)
+            replaced = {
+                version
+                for site, entry in sites.items()
+                for version in _replaces(site, entry.record, plans.get(name_key(site), ()))
+            }
+            publication = Publication(
+                version=earlier[-1].version + 1 if earlier else 1,
+                published_at=datetime.now(UTC).replace(microsecond=0),
+                author=author,
+                note=note,
+                sites=dict(sites),
+            )
+            (staged / PLAN_FILE).write_bytes(_encode(publication))
+            flush(staged)
+            staged.rename(version_folder(workspace, publication.version))
+            flush_names(folder)
+    except Timeout:
+        raise StorageError(f"Another process keeps {folder} locked. Try again later.") from None
+    except OSError as error:
+        raise StorageError(
+            f"Nothing was published: {error.filename or folder}: {error.strerror}. Check that "
+            f"{folder} can be written to."
+        ) from None
+    return publication, sorted(replaced)
+
+
+def _replaces(site: str, record: PlanRecord, plans: Sequence[PublishedPlan]) -> list[int]:
+    """The versions that `record` corrects. It must have known of all others that still matter."""
+    replaced, month = [], record.commitment.month
+    current = standing(plans)
+    for plan in current:
+        if plan.record.origin > record.origin:
+            raise InputError(
+                f"Nothing was published: for site {quoted(site)} this run's data ends in "
+                f"{month_name(record.origin)}, but plan {plan.version} already used data up to "
+                f"{month_name(plan.record.origin)}. Publish a run made from the latest data."
+            )
+        if plan.is_reopened_by(record.origin, month):
+            replaced.append(plan.version)
+
+    def moves(versions: Iterable[int]) -> set[tuple[str, int, str, int]]:
+        decided = [plan.record.commitment for plan in plans if plan.version in set(versions)]
+        return {
+            (one.month, one.hires, one.release_month, one.releases)
+            for one in decided
+            if one.hires or one.releases or one.month >= month
+        }
+
+    binding = [plan.version for plan in current if plan.version not in replaced]
+    absent = set(record.builds_on) - {plan.version for plan in plans}
+    if absent or moves(binding) != moves(record.builds_on):
+        unseen = max(set(binding) - set(record.builds_on), default=None)
+        cause = f"does not count plan {unseen}" if unseen else "counts a plan that is not here"
+        raise InputError(
+            f"Nothing was published: for site {quoted(site)} this run {cause}, so people could be "
+            "hired or released twice. Plan again in this workspace (`hubplan replan` is enough), "
+            "and publish that."
+        )
+    return replaced
+
+
+def _checksum(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _encode(publication: Publication) -> bytes:
+    content = {"format_version": FORMAT_VERSION, **publication.model_dump(mode="json")}
+    return json.dumps(content | {"sha256": _checksum(content)}, indent=1).encode() + b"\n"
+
+
+def _read(folder: Path) -> Publication:
+    path = folder / PLAN_FILE
+
+    def damaged(cause: str) -> StorageError:
+        return StorageError(
+            f"The published plan {path} {cause}. Restore it from a backup, or move its folder out "
+            f"of {folder.parent} to plan without the hires and releases that it committed."
+        )
+
+    try:
+        content = read_versioned(path, FORMAT_VERSION)
+    except OSError as error:
+        raise damaged(f"cannot be read ({error.strerror})") from None
+    except DAMAGE:
+        raise damaged("is damaged") from None
+    if content.pop("sha256", None) != _checksum(content):
+        raise damaged("was changed after it was published")
+    try:
+        publication = Publication.model_validate(content)
+    except ValidationError:
+        raise damaged("is incomplete") from None
+    if publication.version != int(folder.name):
+        raise damaged(f"is version {publication.version} in another version's folder")
+    return publication

@@ -1,0 +1,125 @@
+"""One site's part of a model version: a zip of site.json, the trees and remembered forecasts."""
+
+import io
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel
+
+from hubplan.features.history import History
+from hubplan.forecasting.calibration import Calibration
+from hubplan.forecasting.trees.files import dump_fitted
+from hubplan.runs.sites.train_site import TrainedSite
+from hubplan.settings.forecast import ForecastSettings
+from hubplan.store.archive import new_zip
+from hubplan.tables import safe_name
+
+HEAD = "site.json"
+
+
+class StoredModel(BaseModel):
+    params: dict[str, int | float]
+    tuned: bool
+    """Whether `params` were ever put to a search, or are only the defaults."""
+    fitted: dict[str, Any] | None
+    median: list[float] | None
+    """What it forecast, which it must forecast again after loading."""
+    memory: str
+
+
+class StoredHistory(BaseModel):
+    first_month: str
+    flow_names: tuple[str, ...]
+    flows: list[list[float | None]]
+    days: list[list[float]]
+    drivers: dict[str, list[float]]
+
+    @classmethod
+    def of(cls, history: History) -> Self:
+        return cls(
+            first_month=str(history.first_month),
+            flow_names=history.flow_names,
+            flows=history.flows.tolist(),
+            days=history.days.tolist(),
+            drivers={name: values.tolist() for name, values in history.drivers.items()},
+        )
+
+    def restored(self) -> History:
+        return History(
+            pd.Period(self.first_month, "M"),
+            self.flow_names,
+            np.array(self.flows, float),
+            np.array(self.days),
+            {name: np.array(values) for name, values in self.drivers.items()},
+        )
+
+
+class StoredSite(BaseModel):
+    """Its format is that of the model version."""
+
+    site: str
+    settings: ForecastSettings
+    shown: tuple[str, ...]
+    recommended: str
+    tuned_through: str
+    """The last month that any choice of parameters has seen."""
+    fitted_steps: int
+    live_steps: int
+    history: StoredHistory
+    spreads: dict[str, list[list[float]]]
+    weights: dict[str, float]
+    models: dict[str, StoredModel]
+
+    def finish(self, scale: float = 1) -> Calibration:
+        spreads = {name: scale * np.array(spread) for name, spread in self.spreads.items()}
+        return Calibration(spreads, self.weights)
+
+
+@dataclass(frozen=True)
+class SiteFile:
+    head: StoredSite
+    archive: zipfile.ZipFile
+
+    @classmethod
+    def open(cls, path: Path) -> Self:
+        """Raises one of DAMAGE. The zip's checksums are verified as each part is read."""
+        archive = zipfile.ZipFile(io.BytesIO(path.read_bytes()))
+        return cls(StoredSite.model_validate_json(archive.read(HEAD)), archive)
+
+
+def pack_site(trained: TrainedSite) -> bytes:
+    job, live = trained.job, len(trained.job.timeline)
+    models = {}
+    with new_zip(content := io.BytesIO()) as archive:
+        for name, model in trained.models.items():
+            stem, forecast = safe_name(name), model.track.get(live)
+            described, files = dump_fitted(model.fitted, stem) if model.fitted else (None, {})
+            for file, data in (files | {f"{stem}.memory": model.memory}).items():
+                archive.writestr(file, data)
+            models[name] = StoredModel(
+                params=dict(model.tuning.params),
+                tuned=bool(model.tuning.trials or job.start.params.get(name)),
+                fitted=described,
+                median=forecast.median.tolist() if forecast else None,
+                memory=f"{stem}.memory",
+            )
+        finish = trained.calibrations[live]
+        head = StoredSite(
+            site=job.workload.site,
+            settings=job.settings.forecast,
+            shown=trained.shown,
+            recommended=trained.recommended,
+            tuned_through=job.tuned_through,
+            fitted_steps=job.layout.steps,
+            live_steps=job.live_steps,
+            history=StoredHistory.of(job.timeline.history(live)),
+            spreads={name: spread.tolist() for name, spread in finish.spreads.items()},
+            weights=finish.weights,
+            models=models,
+        )
+        archive.writestr(HEAD, head.model_dump_json())
+    return content.getvalue()
