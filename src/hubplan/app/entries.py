@@ -5,12 +5,13 @@ from copy import deepcopy
 from typing import Any
 
 from hubplan.core.errors import SettingsError
-from hubplan.planning.inputs import SECTIONS
 from hubplan.planning.scenarios import BASE
+from hubplan.settings.base import Trait
+from hubplan.settings.declared import keys_with
 from hubplan.settings.schema import Tree, known_keys, merge
 from hubplan.tables.names import quoted
 
-PLANNING_KEYS = [key for key in known_keys() if key.count(".") == 1 and key.startswith(SECTIONS)]
+PLANNING_KEYS = keys_with(Trait.PLANNER_INPUT)
 
 
 class Entries:

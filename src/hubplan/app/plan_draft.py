@@ -14,7 +14,7 @@ from hubplan.inputs.portable import inline_tree
 from hubplan.reports.site_view import SiteView, site_views
 from hubplan.results.record import Run
 from hubplan.runs import steps
-from hubplan.runs.reuse import refuse_retraining, unchanged_sites, without_planning
+from hubplan.runs.reuse import refuse_retraining, without_planning
 from hubplan.runs.runner import Runner
 from hubplan.runs.saved import train_and_save
 from hubplan.settings import Settings
@@ -142,8 +142,7 @@ class PlanDraft:
             raise InputError("There is no plan yet.")
         if self._latest is None or self._latest[0] != self.entries.tree:
             settings, earlier = self.settings(), self._latest[1] if self._latest else self.trained
-            keep = unchanged_sites(earlier, settings) if self._latest else set()
-            self._latest = deepcopy(self.entries.tree), steps.replan(earlier, settings, keep)
+            self._latest = deepcopy(self.entries.tree), steps.replan(earlier, settings)
         return self._latest[1]
 
     def last_view(self, site: str | None) -> SiteView:

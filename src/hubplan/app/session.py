@@ -8,19 +8,20 @@ from hubplan.app.plan_draft import PlanDraft
 from hubplan.app.training import Training
 from hubplan.app.uploads import Uploads, private_folder
 from hubplan.core.errors import InputError
-from hubplan.inputs.planner_tables import ONE_SITE_ONLY
 from hubplan.inputs.portable import with_file_names
 from hubplan.results.record import Run
 from hubplan.runs.demo import INPUT_FOLDER, demo
 from hubplan.runs.runner import Runner
 from hubplan.settings import Settings
+from hubplan.settings.base import Trait
+from hubplan.settings.declared import keys_with
 from hubplan.settings.schema import Tree, merge
 from hubplan.store.run_folders import open_run
 from hubplan.workload.simulated import ORDERS_FILE
 
 Entry = tuple[str | None, str]
 """A site, or None for all, and a key."""
-FOR_ONE_MONTH = (*ONE_SITE_ONLY, "adjust", "scenarios", "data.last_month", "run.as_of")
+FOR_ONE_MONTH = (*keys_with(Trait.ONE_SITE), "adjust", "scenarios", "data.last_month", "run.as_of")
 
 
 class Session:

@@ -1,6 +1,6 @@
 """The planner's small tables, the company's yearly plan and the published plans, by site."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -12,10 +12,12 @@ from pydantic import TypeAdapter, ValidationError
 
 from hubplan.core.errors import InputError
 from hubplan.core.phrasing import listing
-from hubplan.planning.inputs import SECTIONS, FileTable, PlannerInputs
+from hubplan.planning.inputs import FileTable, PlannerInputs
 from hubplan.settings import Settings
 from hubplan.settings.adjust import GrowthFactor, Override
+from hubplan.settings.base import Trait
 from hubplan.settings.data import DataSettings
+from hubplan.settings.declared import keys_with, table_files, value_of
 from hubplan.settings.monthly import Minutes, People, SeasonKey
 from hubplan.settings.staffing import AbsentShare
 from hubplan.store.published import plans_by_site, read_publications
@@ -52,10 +54,6 @@ MONTHLY = {
     "adjust.outlook": _Monthly(("factor", "outlook"), GrowthFactor, under_thousand=True),
     "adjust.booked_minutes": _Monthly(("minutes", "booked_minutes"), Minutes, adds_up=True),
 }
-ONE_SITE_ONLY = (
-    "staffing.current_fte", "staffing.trainees", "staffing.leavers", "staffing.own_plan",
-    "adjust.booked_minutes", "adjust.backlog_minutes", OVERRIDES,
-)  # fmt: skip
 
 
 def read_planner_inputs(
@@ -84,16 +82,16 @@ def read_planner_inputs(
     for site, own in by_site.items():
         files = {}
         for variant in (own, *map(own.for_scenario, own.scenarios)):
-            for key, path in _files_named(variant):
+            for key, path in table_files(variant):
                 table = rows(key, path)
                 table = table[table["site"] == site] if "site" in table else table
                 convert = _overrides if key == OVERRIDES else _monthly
                 files[key, path] = convert(key, path, table)
         shared = [
             key
-            for key in ONE_SITE_ONLY
+            for key in keys_with(Trait.ONE_SITE)
             if len(sites) > 1
-            and (value := _value(own, key))
+            and (value := value_of(own, key))
             and not _set_for_site(settings, site, key)
             and not (isinstance(value, Path) and "site" in rows(key, value))
         ]
@@ -109,21 +107,9 @@ def read_planner_inputs(
     return inputs
 
 
-def _value(settings: Settings, key: str) -> Any:
-    section, name = key.split(".")
-    return getattr(getattr(settings, section), name)
-
-
 def _set_for_site(settings: Settings, site: str, key: str) -> bool:
     section, name = key.split(".")
     return name in settings.sites.get(site, {}).get(section, {})
-
-
-def _files_named(settings: Settings) -> Iterator[tuple[str, Path]]:
-    for section in SECTIONS:
-        for name, value in getattr(settings, section):
-            if isinstance(value, Path):
-                yield f"{section}.{name}", value
 
 
 def _benchmarks(

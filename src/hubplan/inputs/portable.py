@@ -12,17 +12,16 @@ from hubplan.core.errors import InputError
 from hubplan.core.fingerprint import file_hashes
 from hubplan.core.folders import PLAN_FILE, PLANS
 from hubplan.core.periods import months_after
+from hubplan.core.stages import Stage
 from hubplan.inputs.planner_tables import read_planner_inputs
-from hubplan.planning.inputs import SECTIONS
 from hubplan.planning.timing import OLDEST_LIVE_MONTHS
 from hubplan.results.record import Run
+from hubplan.settings.declared import plan_files, table_files, up_to
 from hubplan.settings.schema import FORMAT_VERSION, Tree, merge
 from hubplan.store.published import read_publications, version_folder
 from hubplan.tables.names import tidy
 from hubplan.workload.reasons import Reason
 
-ELSEWHERE = ("pipeline", "gate", "parts")
-"""Sections that have no effect on `hubplan plan`."""
 UNFINISHED = (Reason.FUTURE.text, Reason.INCOMPLETE_MONTH.text)
 
 
@@ -37,11 +36,10 @@ class Recipe:
 
 
 def recipe(run: Run, workspace: Path) -> Recipe:
-    run = _about_staffing_only(run)
     _refuse_changed_files(run)
     tree = merge({"format_version": FORMAT_VERSION}, merge(inline_tree(run), _pinned_dates(run)))
-    tree["run"] = {key: value for key, value in tree.get("run", {}).items() if key == "as_of"}
-    names = _plain_names(run.settings.files())
+    tree = up_to(Stage.REPORT, tree)
+    names = _plain_names(plan_files(run.settings))
     left = {text for text in _leaves(tree) if text in names}
     companions = {names[path]: Path(path) for path in sorted(left)}
     for plan in read_publications(workspace):
@@ -65,20 +63,18 @@ def inline_tree(run: Run) -> Tree:
     inputs = read_planner_inputs(settings, list(run.forecasts), others, history=False)
     for site, read in inputs.items():
         own = settings.for_site(site)
-        for section in SECTIONS:
-            for name, path in getattr(own, section):
-                if not isinstance(path, Path):
-                    continue
-                table = to_jsonable_python(read.files[f"{section}.{name}", path].value)
-                # A scenario's table replaces a file, but would merge with that file's table.
-                varied = any(name in one.get(section, {}) for one in own.scenarios.values())
-                shared = tree.get(section, {})
-                if isinstance(shared.get(name), str):
-                    del shared[name]
-                merges = isinstance(table, dict) and (varied or isinstance(shared.get(name), dict))
-                change: Tree = {section: {name: str(path) if merges else table}}
-                apart = len(run.record.sites) > 1 or site in settings.sites
-                tree = merge(tree, {"sites": {site: change}} if apart else change)
+        for key, path in table_files(own):
+            section, name = key.split(".")
+            table = to_jsonable_python(read.files[key, path].value)
+            # A scenario's table replaces a file, but would merge with that file's table.
+            varied = any(name in one.get(section, {}) for one in own.scenarios.values())
+            shared = tree.get(section, {})
+            if isinstance(shared.get(name), str):
+                del shared[name]
+            merges = isinstance(table, dict) and (varied or isinstance(shared.get(name), dict))
+            change: Tree = {section: {name: str(path) if merges else table}}
+            apart = len(run.record.sites) > 1 or site in settings.sites
+            tree = merge(tree, {"sites": {site: change}} if apart else change)
     return tree
 
 
@@ -97,13 +93,8 @@ def with_file_names(run: Run, rename: Callable[[str], str]) -> Run:
     return replace(run, record=record.model_copy(update=changes), tables=tables)
 
 
-def _about_staffing_only(run: Run) -> Run:
-    given = {name: one for name, one in run.record.given_settings.items() if name not in ELSEWHERE}
-    return replace(run, record=run.record.model_copy(update={"given_settings": given}))
-
-
 def _refuse_changed_files(run: Run) -> None:
-    files = run.settings.files()
+    files = plan_files(run.settings)
     today = file_hashes(files)
     for path in sorted(map(str, files)):
         if today.get(path) != run.record.inputs.get(path):

@@ -20,6 +20,7 @@ from hubplan.runs.saved import WRITING, save_with_version
 from hubplan.runs.sites.fingerprint import deciding_settings, job_digest
 from hubplan.runs.sites.job import SiteJob
 from hubplan.settings import Settings
+from hubplan.settings.declared import plan_files
 from hubplan.store.checkpoints import resuming
 from hubplan.store.run_folders import copy_run
 from hubplan.store.versions.folder import Version, data_hash, read_version, read_version_table
@@ -147,7 +148,7 @@ def _gate(
 
 def _every_input(prepared: Prepared, state: ScheduleState, settings: Settings, folder: Path) -> str:
     """A job holds the site's workload, settings, side tables and published plans."""
-    files = [*prepared.workload.files.values(), *file_hashes(settings.files()).values()]
+    files = [*prepared.workload.files.values(), *file_hashes(plan_files(settings)).values()]
     jobs = [(job_digest(job), _timing(job)) for job in prepared.jobs]
     return digest(
         [sorted(files), deciding_settings(settings), jobs, state.pinned, folder.resolve()]

@@ -3,26 +3,22 @@
 from collections.abc import Iterator
 from typing import Any
 
+from pydantic_core import to_jsonable_python
+
 from hubplan.core.phrasing import higher_or_lower, hours, listing, month_name
 from hubplan.planning.context import PlanningContext
 from hubplan.planning.record import PlanRecord
 from hubplan.settings import Settings
+from hubplan.settings.base import Trait
+from hubplan.settings.declared import has_trait, keys_with, value_of
 
 NOTICEABLE = 0.005
-NOT_RULES = {"current_fte", "trainees", "leavers", "own_plan", "search"}
-COUNTING = {
-    "norm_minutes", "norm_changes", "norm_per", "unit", "flow_map", "only", "exclude",
-    "non_production", "duplicates", "max_line_minutes", "start", "one_off_months", "missing_months",
-}  # fmt: skip
 
 
 def counting_settings(settings: Settings) -> dict[str, Any]:
     """A change in one of these moves the forecast although the orders are the same."""
-    sections = {
-        "data": settings.data.model_dump(mode="json", include=COUNTING),
-        "calendar": settings.calendar.model_dump(mode="json"),
-    }
-    return {f"{name}.{key}": one for name, own in sections.items() for key, one in own.items()}
+    keys = keys_with(Trait.COUNTS_WORK)
+    return {key: to_jsonable_python(value_of(settings, key)) for key in keys}
 
 
 def changes_since_published(context: PlanningContext, now: PlanRecord) -> Iterator[str]:
@@ -78,7 +74,9 @@ def _other_changes(then: PlanRecord, now: PlanRecord) -> Iterator[str]:
     changed = [
         f"staffing.{key}"
         for key, value in now.rules.items()
-        if key not in NOT_RULES and then.rules.get(key, value) != value
+        if then.rules.get(key, value) != value
+        and key != "search"
+        and not has_trait(f"staffing.{key}", Trait.ONE_SITE)
     ]
     changed += [
         key for key, value in now.counting.items() if then.counting.get(key, value) != value

@@ -11,8 +11,7 @@ import pandas as pd
 from hubplan.core.errors import HubplanError, InputError, SettingsError
 from hubplan.planning.record import PublishedPlan
 from hubplan.settings import Settings
-
-SECTIONS = ("staffing", "adjust")
+from hubplan.settings.declared import table_files, value_of
 
 
 @dataclass(frozen=True)
@@ -36,21 +35,17 @@ class PlannerInputs:
 
     def inline(self, settings: Settings) -> Settings:
         """The same settings with each table's file replaced by its content."""
-        for name in SECTIONS:
-            section = getattr(settings, name)
-            tables = {
-                key: self.files[f"{name}.{key}", value].value
-                for key, value in section
-                if isinstance(value, Path)
-            }
-            if tables:
-                settings = settings.model_copy(update={name: section.model_copy(update=tables)})
+        for key, path in table_files(settings):
+            section, name = key.split(".")
+            filled = getattr(settings, section).model_copy(
+                update={name: self.files[key, path].value}
+            )
+            settings = settings.model_copy(update={section: filled})
         return settings
 
     def fault(self, settings: Settings, key: str, entry: str | int, cause: str) -> HubplanError:
         """An error that points at one entry of a table, wherever `settings` say that it is."""
-        section, name = key.split(".")
-        value = getattr(getattr(settings, section), name)
+        value = value_of(settings, key)
         if isinstance(value, Path):
             return InputError(f"{value}, row {self.files[key, value].rows[entry]}: {cause}")
         place = f"{key}, entry {entry + 1}" if isinstance(entry, int) else key

@@ -9,8 +9,10 @@ from hubplan.core.errors import HubplanError, SettingsError
 from hubplan.planning import plan_tables
 from hubplan.planning.context import PlanningContext
 from hubplan.planning.forecast import PlanningForecast
-from hubplan.planning.inputs import SECTIONS, PlannerInputs
+from hubplan.planning.inputs import PlannerInputs
 from hubplan.settings import Settings
+from hubplan.settings.base import Trait
+from hubplan.settings.declared import has_trait
 
 BASE = "base"
 MONTHLY = ["month", "step", "p50", "fte", "hires", "releases", "shortage_chance", "expected_cost"]
@@ -25,7 +27,10 @@ def scenario_contexts(
             raise SettingsError(f"scenarios.{BASE} is the name of the plan itself. Rename it.")
         model = changes.get("forecast", {}).get("model", forecast.model)
         keys = [
-            f"{part}.{key}" for part in changes if part not in SECTIONS for key in changes[part]
+            f"{part}.{key}"
+            for part in changes
+            if not has_trait(part, Trait.PLANNER_INPUT)
+            for key in changes[part]
         ]
         if retraining := [key for key in keys if key != "forecast.model"]:
             raise SettingsError(

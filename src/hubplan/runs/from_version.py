@@ -17,7 +17,9 @@ from hubplan.forecasting.rolling import ConfiguredModel, checked_forecast
 from hubplan.forecasting.trees.files import load_fitted
 from hubplan.forecasting.tuning import default_params
 from hubplan.runs.inputs.prepare import prepare
+from hubplan.runs.reuse import needs_training
 from hubplan.runs.runner import single_threaded
+from hubplan.settings.declared import only
 from hubplan.settings.load import checked_settings
 from hubplan.settings.schema import merge
 from hubplan.store.formats import DAMAGE, with_defaults_of_then
@@ -75,7 +77,7 @@ def _histories(
     folder = version_folder(workspace, version.number)
     stored = with_defaults_of_then(version.given_settings, version.settings, folder)
     # Staffing inputs play no part in a forecast, and the version's may be long gone.
-    settings = checked_settings(_reading(merge(stored, changes)))
+    settings = checked_settings(only(merge(stored, changes), lambda key: needs_training(key)))
     if (end := settings.data.last_month) and "last_month" not in changes.get("data", {}):
         warnings.append(
             f"Model version {version.number} was made with data.last_month = {end}, so later "
@@ -89,14 +91,6 @@ def _histories(
             "version, or `hubplan backtest`."
         )
     return {job.workload.site: job.timeline.history(len(job.timeline)) for job in prepared.jobs}
-
-
-def _reading(tree: Mapping[str, Any]) -> dict[str, Any]:
-    kept = {name: dict(tree[name]) for name in ("data", "calendar", "forecast") if name in tree}
-    kept.get("data", {}).pop("benchmark", None)
-    if "sites" in tree:
-        kept["sites"] = {site: _reading(own) for site, own in tree["sites"].items()}
-    return kept
 
 
 def _site_forecast(

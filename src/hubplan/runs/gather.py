@@ -11,6 +11,7 @@ from hubplan.core.phrasing import listing
 from hubplan.results.record import Kind, Run, RunRecord, SiteRecord
 from hubplan.runs.sites.job import SiteOutcome
 from hubplan.settings import Settings
+from hubplan.settings.declared import plan_files
 from hubplan.tables.names import WHOLE, quoted
 
 
@@ -38,7 +39,7 @@ def gather(
         settings=settings.model_dump(mode="json"),
         given_settings=settings.given(),
         settings_source=settings.source,
-        inputs={**inputs, **file_hashes(settings.files())},
+        inputs={**inputs, **file_hashes(plan_files(settings))},
         libraries=library_versions(),
         warnings=[
             *(_sites_not_there(settings, sites) if kind == "staff" else ()),

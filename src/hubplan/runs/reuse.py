@@ -2,29 +2,35 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 from typing import Any
 
 from hubplan.core.deciles import MEDIAN
 from hubplan.core.errors import SettingsError
-from hubplan.core.fingerprint import file_hashes
 from hubplan.core.phrasing import listing
+from hubplan.core.stages import Stage
 from hubplan.planning.forecast import SiteForecast
 from hubplan.results.record import Run
 from hubplan.settings import Settings
+from hubplan.settings.declared import first_stage, only
 from hubplan.settings.load import checked_settings, config_file, read_changes
 from hubplan.settings.schema import Source, Tree, merge
-from hubplan.store.published import read_publications
 from hubplan.tables.names import nearest, quoted
-
-TRAINING = ("data.", "calendar.", "forecast.", "backtest.", "explain.", "staffing.lead_months")
-PLANNING = ("staffing", "adjust", "alerts", "scenarios")
-AFTER_TRAINING = ("forecast.model", "backtest.start_fte", "backtest.smoothing", "data.benchmark")
 
 
 def needs_training(key: str) -> bool:
-    return key.startswith(TRAINING) and key not in AFTER_TRAINING
+    """`run.as_of` does only if it lies before the origin, which `refuse_retraining` looks at."""
+    return first_stage(key) < Stage.OPTIMISE and key != "run.as_of"
+
+
+def without_planning(tree: Mapping[str, Any]) -> Tree:
+    """Without the scenarios, and what the sections about planning hold that needs no training."""
+    kept = only(
+        tree, lambda key: needs_training(key) or first_stage(key.split(".")[0]) != Stage.OPTIMISE
+    )
+    for own in (kept, *kept.get("sites", {}).values()):
+        own.pop("scenarios", None)
+    return kept
 
 
 def settings_for(run: Run, changes: Mapping[str, Any], *, afresh: bool = False) -> Settings:
@@ -47,15 +53,6 @@ def reloaded_settings(run: Run, config: Path | None, assignments: Iterable[str])
     # A file that was only laid over the run's settings does not hold them all.
     whole = config.absolute() if config and afresh else None
     return settings.taken_from(Source(config=whole, assigned=assigned))
-
-
-def without_planning(tree: Mapping[str, Any]) -> Tree:
-    kept = {name: part for name, part in tree.items() if name not in PLANNING}
-    if "lead_months" in tree.get("staffing", {}):
-        kept["staffing"] = {"lead_months": tree["staffing"]["lead_months"]}
-    if "sites" in tree:
-        kept["sites"] = {site: without_planning(own) for site, own in tree["sites"].items()}
-    return kept
 
 
 def refuse_retraining(run: Run, settings: Settings) -> None:
@@ -102,24 +99,6 @@ def forecasts_for(run: Run, settings: Settings) -> dict[str, SiteForecast]:
         flows = shares.fillna(1 / shares.shape[1]).mul(forecast.deciles[model][:, MEDIAN], axis=0)
         forecasts[site] = replace(forecast, model=model, flows=flows)
     return forecasts
-
-
-def unchanged_sites(run: Run, settings: Settings) -> set[str]:
-    """The sites that `settings` would plan exactly as the run did."""
-    earlier, made = run.settings, run.record.created.astimezone().date()
-    published = read_publications(settings.run.workspace)
-    if (
-        made != date.today()
-        or any(plan.published_at.astimezone().date() >= made for plan in published)
-        or earlier.files() != settings.files()
-        or not all(map(Path.exists, settings.files()))
-        or not file_hashes(settings.files()).items() <= run.record.inputs.items()
-    ):
-        return set()
-    before, after = earlier.given(), settings.given()
-    sites_before, sites_after = before.pop("sites", {}), after.pop("sites", {})
-    same = (site for site in run.forecasts if sites_before.get(site) == sites_after.get(site))
-    return set(same) if before == after else set()
 
 
 def _differing(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:

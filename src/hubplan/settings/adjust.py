@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
-from hubplan.settings.base import MonthText, SettingsSection
+from hubplan.core.stages import Stage
+from hubplan.settings.base import MonthText, SettingsSection, Trait
 from hubplan.settings.monthly import LIST, NUMBER, TABLE, File, Minutes, MinutesByMonth, by_form
 
 LARGEST_SCALE = 20
@@ -58,6 +59,8 @@ Overrides = Annotated[
 
 
 class AdjustSettings(SettingsSection):
+    declares = Stage.OPTIMISE, Trait.PLANNER_INPUT
+
     extra_growth: Growth | None = Field(
         None,
         description="Growth on top of what the forecast already holds: one factor, a table by "
@@ -68,17 +71,19 @@ class AdjustSettings(SettingsSection):
         description="Growth against the same month last year, in place of the model's own: one "
         "factor, a table by month, or a file with `month` and `factor`.",
     )
-    overrides: Overrides = Field(
+    overrides: Annotated[Overrides, Trait.ONE_SITE] = Field(
         (),
         description="Changes to single months, applied in order: a list, or a file with `month`, "
         "`flow`, `action`, `value` and `reason`.",
     )
-    booked_minutes: MinutesByMonth | None = Field(
+    booked_minutes: Annotated[MinutesByMonth | None, Trait.ONE_SITE] = Field(
         None,
         description="Work already booked, a floor under the forecast: a table by month, or a "
         "file with `month` and `minutes`.",
     )
-    backlog_minutes: Minutes = Field(0, description="Work that is overdue today.")
+    backlog_minutes: Annotated[Minutes, Trait.ONE_SITE] = Field(
+        0, description="Work that is overdue today."
+    )
     backlog_months: tuple[MonthText, ...] = Field(
         (),
         description="The months that share the backlog equally. Unset: the first three that can "

@@ -2,10 +2,13 @@
 
 from pydantic import Field
 
+from hubplan.core.stages import Stage
 from hubplan.settings.base import SettingsSection
 
 
 class AlertSettings(SettingsSection):
+    declares = (Stage.OPTIMISE,)
+
     one_sided_months: int = Field(
         5, ge=2, le=24, description="Months in a row that must miss the forecast on one side."
     )

@@ -2,13 +2,32 @@
 
 import re
 from datetime import date
-from typing import Annotated, Any, Literal, get_args, get_origin
+from enum import Enum
+from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, field_validator
 
+from hubplan.core.stages import Stage
+
+
+class Trait(Enum):
+    """What holds for a setting, besides the first stage that it affects."""
+
+    WHOLE_RUN = "It cannot differ by site or scenario."
+    WHOLE_INPUT = "It is about whole files, so it cannot differ by site."
+    ONE_SITE = "It is an amount at one site, so several sites should not share it."
+    COUNTS_WORK = "A change moves the forecast although the orders are the same."
+    PLANNER_INPUT = "A scenario may change it, and its table may be in a file."
+
 
 class SettingsSection(BaseModel):
-    """A table of hubplan.toml. A field's description is its entry in the settings reference."""
+    """A table of hubplan.toml. A field's description is its entry in the settings reference.
+
+    A field declares the first `Stage` that it affects, and any `Trait`, in `Annotated`. Those in
+    `declares` hold for every field, unless it names a stage of its own.
+    """
+
+    declares: ClassVar[tuple[Stage | Trait, ...]] = ()
 
     model_config = ConfigDict(
         extra="forbid",

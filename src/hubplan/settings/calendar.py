@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from hubplan.settings.base import SettingsSection
+from hubplan.core.stages import Stage
+from hubplan.settings.base import SettingsSection, Trait
 
 Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 
@@ -23,6 +24,8 @@ def _weekday(name: Any) -> Any:
 
 
 class CalendarSettings(SettingsSection):
+    declares = Stage.INGEST, Trait.COUNTS_WORK
+
     country: Annotated[str | None, BeforeValidator(_capitals)] = Field(
         None,
         description="Two-letter code of the country whose public holidays apply, such as `NL`.",

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from hubplan.settings.base import MonthText, SettingsSection
+from hubplan.core.stages import Stage
+from hubplan.settings.base import MonthText, SettingsSection, Trait
 
 
 def _listed(value: Any) -> Any:
@@ -55,98 +56,114 @@ class NormChange(SettingsSection):
 
 
 class DataSettings(SettingsSection):
-    sheet: Texts = Field((), description="The sheet or sheets to read. Unset: the one that fits.")
-    header_row: int | None = Field(
+    declares = (Stage.INGEST,)
+
+    sheet: Annotated[Texts, Trait.WHOLE_INPUT] = Field(
+        (), description="The sheet or sheets to read. Unset: the one that fits."
+    )
+    header_row: Annotated[int | None, Trait.WHOLE_INPUT] = Field(
         None, ge=1, le=1000, description="The row that holds the headers. Unset: recognised."
     )
-    encoding: str | None = Field(
+    encoding: Annotated[str | None, Trait.WHOLE_INPUT] = Field(
         None, description="A text file's encoding. Unset: UTF-8, UTF-16 or Windows-1252."
     )
-    separator: Literal[",", ";", "\t", "|"] | None = Field(
+    separator: Annotated[Literal[",", ";", "\t", "|"] | None, Trait.WHOLE_INPUT] = Field(
         None, description="What separates the cells of a text file. Unset: recognised."
     )
-    decimal: Literal[".", ","] | None = Field(
+    decimal: Annotated[Literal[".", ","] | None, Trait.WHOLE_INPUT] = Field(
         None, description="The decimal mark, for numbers such as 1,234 that read both ways."
     )
-    date_order: DateOrder | None = Field(
+    date_order: Annotated[DateOrder | None, Trait.WHOLE_INPUT] = Field(
         None, description="What comes first in dates such as 01/02/2024 that read both ways."
     )
 
-    columns: ColumnSettings = Field(default_factory=ColumnSettings)
-    flow_columns: Texts = Field(
+    columns: Annotated[ColumnSettings, Trait.WHOLE_INPUT] = Field(default_factory=ColumnSettings)
+    flow_columns: Annotated[Texts, Trait.WHOLE_INPUT] = Field(
         (), description="The columns that each hold one flow's totals. Unset: recognised."
     )
-    shape: Literal["lines", "totals"] | None = Field(
+    shape: Annotated[Literal["lines", "totals"] | None, Trait.WHOLE_INPUT] = Field(
         None, description="Whether a row is one order line or a total. Unset: recognised."
     )
-    period: Literal["day", "week", "month"] | None = Field(
+    period: Annotated[Literal["day", "week", "month"] | None, Trait.WHOLE_INPUT] = Field(
         None, description="The time that one total covers. Unset: recognised from the dates."
     )
-    week_date: Literal["first", "last"] | None = Field(
+    week_date: Annotated[Literal["first", "last"] | None, Trait.WHOLE_INPUT] = Field(
         None, description="Whether a weekly total is dated on the first or last day of its week."
     )
-    unit: Unit | None = Field(
+    unit: Annotated[Unit | None, Trait.WHOLE_INPUT, Trait.COUNTS_WORK] = Field(
         None, description="What the numbers are when no header says so. Unset: units."
     )
 
-    norm_minutes: Norm | dict[str, Norm] | None = Field(
+    norm_minutes: Annotated[Norm | dict[str, Norm] | None, Stage.CLEAN, Trait.COUNTS_WORK] = Field(
         None,
         description="Minutes of work per line or unit: a number, or a table by flow in which "
         "`*` stands for every other flow.",
     )
-    norm_per: Literal["line", "piece"] = Field(
+    norm_per: Annotated[Literal["line", "piece"], Trait.WHOLE_INPUT, Trait.COUNTS_WORK] = Field(
         "line", description="Whether an order line counts once or by its quantity."
     )
-    norm_changes: tuple[NormChange, ...] = Field((), description="Norms that hold from a date.")
-    flow_map: dict[str, str] = Field(
+    norm_changes: Annotated[tuple[NormChange, ...], Stage.CLEAN, Trait.COUNTS_WORK] = Field(
+        (), description="Norms that hold from a date."
+    )
+    flow_map: Annotated[dict[str, str], Stage.CLEAN, Trait.COUNTS_WORK] = Field(
         default_factory=dict,
         description="The flow that each raw value belongs to; `*` stands for every other value.",
     )
 
-    only: dict[str, Texts] = Field(
+    only: Annotated[dict[str, Texts], Trait.COUNTS_WORK] = Field(
         default_factory=dict, description="Keep only the rows with these values, by column."
     )
-    exclude: dict[str, Texts] = Field(
+    exclude: Annotated[dict[str, Texts], Trait.COUNTS_WORK] = Field(
         default_factory=dict, description="Leave out the rows with these values, by column."
     )
-    non_production: Texts = Field(
+    non_production: Annotated[Texts, Trait.COUNTS_WORK] = Field(
         NON_PRODUCTION, description="Values of a status or type column that are not real work."
     )
-    duplicates: Literal["by-id", "drop", "keep"] = Field(
+    duplicates: Annotated[
+        Literal["by-id", "drop", "keep"], Stage.CLEAN, Trait.WHOLE_INPUT, Trait.COUNTS_WORK
+    ] = Field(
         "by-id",
         description="Count equal lines once when an id shows that they are the same line, "
         "always (`drop`) or never (`keep`).",
     )
-    overlap: Literal["stop", "latest", "add"] = Field(
+    overlap: Annotated[Literal["stop", "latest", "add"], Stage.CLEAN, Trait.WHOLE_INPUT] = Field(
         "stop", description="What to do when two files give different totals for one period."
     )
-    max_line_minutes: float | None = Field(
+    max_line_minutes: Annotated[float | None, Stage.CLEAN, Trait.COUNTS_WORK] = Field(
         None,
         gt=0,
         description="Longer order lines are left out as unrealistic. Unset: 50 times the flow's "
         "90th percentile over the year up to that month, and at least 480.",
     )
-    max_excluded_share: float = Field(
+    max_excluded_share: Annotated[float, Stage.CLEAN, Trait.WHOLE_INPUT] = Field(
         0.2, ge=0, le=1, description="Stop when a larger share of the rows is left out as faulty."
     )
-    missing_months: Literal["unknown", "zero"] | None = Field(
-        None,
-        description="What a month without rows is. Unset: unknown, except at a site with so few "
-        "order lines that an empty month is natural.",
+    missing_months: Annotated[Literal["unknown", "zero"] | None, Stage.CLEAN, Trait.COUNTS_WORK] = (
+        Field(
+            None,
+            description="What a month without rows is. Unset: unknown, except at a site with so "
+            "few order lines that an empty month is natural.",
+        )
     )
-    start: MonthText | None = Field(
+    start: Annotated[MonthText | None, Stage.CLEAN, Trait.COUNTS_WORK] = Field(
         None, description="The first month to use, which is then taken as complete."
     )
-    last_month: MonthText | None = Field(
+    last_month: Annotated[MonthText | None, Stage.CLEAN] = Field(
         None, description="The last month to use, which is then taken as complete."
     )
-    one_off_months: tuple[MonthText, ...] = Field(
+    one_off_months: Annotated[tuple[MonthText, ...], Stage.FEATURES, Trait.COUNTS_WORK] = Field(
         (), description="Months left out of fitting and kept in the actuals."
     )
 
-    benchmark: Path | None = Field(None, description="The company's own yearly plan.")
-    benchmark_sheet: Texts = Field((), description="The sheet that holds the yearly plan.")
-    benchmark_unit: Literal["minutes", "hours", "units", "fte"] | None = Field(
+    benchmark: Annotated[Path | None, Stage.OPTIMISE] = Field(
+        None, description="The company's own yearly plan."
+    )
+    benchmark_sheet: Annotated[Texts, Stage.OPTIMISE] = Field(
+        (), description="The sheet that holds the yearly plan."
+    )
+    benchmark_unit: Annotated[
+        Literal["minutes", "hours", "units", "fte"] | None, Stage.OPTIMISE
+    ] = Field(
         None, description="What the yearly plan's numbers are. Unset: by its headers, or `unit`."
     )
 

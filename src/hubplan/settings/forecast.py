@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
+from hubplan.core.stages import Stage
 from hubplan.settings.base import SettingsSection
 
 THESIS_MODEL, THESIS_STRATEGY = "xgboost:shortest", "follow"
@@ -21,20 +22,24 @@ DEFAULT_MODELS = (
 
 
 class ForecastSettings(SettingsSection):
-    models: tuple[str, ...] = Field(
+    declares = (Stage.TUNE,)
+
+    models: Annotated[tuple[str, ...], Stage.FEATURES] = Field(
         DEFAULT_MODELS,
         min_length=1,
         description="The models to compare. A tree model may name its features and `chain`, as "
         "in `random-forest:longer:chain`.",
     )
-    model: str = Field(
+    model: Annotated[str, Stage.OPTIMISE] = Field(
         "combined",
         description="The model that the recommendation uses. Unset, and not among `models`: the "
         "first of those.",
     )
-    horizon: int = Field(6, ge=1, le=24, description="Months to forecast.")
-    features: Literal["relative", "shortest", "longer", "longest"] = Field(
-        "relative", description="What `xgboost` and `random-forest` learn from."
+    horizon: Annotated[int, Stage.FEATURES] = Field(
+        6, ge=1, le=24, description="Months to forecast."
+    )
+    features: Annotated[Literal["relative", "shortest", "longer", "longest"], Stage.FEATURES] = (
+        Field("relative", description="What `xgboost` and `random-forest` learn from.")
     )
     multi_step: Literal["direct", "chain"] = Field(
         "direct", description="`chain` has the trees forecast one month and feed it back."
@@ -49,7 +54,7 @@ class ForecastSettings(SettingsSection):
         "all-steps", description="Whose error tuning lowers."
     )
     seed: int = Field(0, ge=0, lt=2**31, description="Seeds tuning, trees and jitter.")
-    drivers: Path | None = Field(
+    drivers: Annotated[Path | None, Stage.FEATURES] = Field(
         None, description="A table of known drivers by month, such as machines installed."
     )
 
@@ -71,6 +76,8 @@ class ForecastSettings(SettingsSection):
 
 
 class ExplainSettings(SettingsSection):
+    declares = (Stage.EXPLAIN,)
+
     jitter: tuple[Annotated[float, Field(gt=0, le=1)], ...] = Field(
         (0.05, 0.10, 0.15), description="The noise levels of the jitter test; `[]` is off."
     )
@@ -81,6 +88,8 @@ class ExplainSettings(SettingsSection):
 
 
 class BacktestSettings(SettingsSection):
+    declares = (Stage.FEATURES,)
+
     origins: int = Field(8, ge=1, le=120, description="Past months to forecast from.")
     history: int | None = Field(
         None,
@@ -88,13 +97,13 @@ class BacktestSettings(SettingsSection):
         description="Months of history at the first origin. Unset: the latest origins whose "
         "deciding step has an actual.",
     )
-    start_fte: int | None = Field(
+    start_fte: Annotated[int | None, Stage.OPTIMISE] = Field(
         None,
         ge=0,
         description="The team that the simulation starts from. Unset: what the last three "
         "months at the first origin needed.",
     )
-    smoothing: Literal["rolling", "hindsight"] = Field(
+    smoothing: Annotated[Literal["rolling", "hindsight"], Stage.OPTIMISE] = Field(
         "rolling",
         description="`hindsight` plans all test months in one search, as the thesis does, so "
         "early decisions use forecasts made later.",

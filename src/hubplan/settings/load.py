@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from hubplan.core.errors import SettingsError
-from hubplan.settings.base import types_in
-from hubplan.settings.schema import Settings, Source, Tree, known_keys, merge
+from hubplan.settings.base import Trait, types_in
+from hubplan.settings.declared import has_trait
+from hubplan.settings.schema import NESTED, Settings, Source, Tree, known_keys, merge
 
 DEFAULT_FILE = Path("hubplan.toml")
-NESTED = ("sites", "scenarios")
-WHOLE_RUN = ("format_version", "run", "pipeline", "parts")
 SLIPS = {
     r"^\?": "put your own value in place of the question mark",
     r"[“”‘’]": 'use straight quotes, as in "text"',
@@ -62,7 +61,8 @@ def checked_settings(tree: Mapping[str, Any], label: str = "Settings") -> Settin
 def _checked_variant(
     settings: Settings, changes: Tree, label: str, place: str, may_hold: str = ""
 ) -> Settings:
-    if misplaced := changes.keys() & {*NESTED, *WHOLE_RUN} - {may_hold}:
+    top_level = {"format_version", *NESTED} - {may_hold}
+    if misplaced := [key for key in changes if key in top_level or has_trait(key, Trait.WHOLE_RUN)]:
         raise SettingsError(
             f"{label}: {place}.{min(misplaced)} applies to a whole run. Move it to the top level."
         )

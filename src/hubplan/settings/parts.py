@@ -5,7 +5,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from hubplan.settings.base import MonthText, SettingsSection
+from hubplan.core.stages import Stage
+from hubplan.settings.base import MonthText, SettingsSection, Trait
 from hubplan.settings.data import Texts
 from hubplan.settings.parts_maintenance import MaintenanceSettings
 from hubplan.settings.parts_network import NetworkSettings
@@ -116,4 +117,4 @@ class PartsSettings(
     MaintenanceSettings,
     ShutdownSettings,
 ):
-    pass
+    declares = Stage.NONE, Trait.WHOLE_RUN

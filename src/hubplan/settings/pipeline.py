@@ -7,13 +7,16 @@ from zoneinfo import available_timezones
 
 from pydantic import Field, SecretStr, field_validator, model_validator
 
-from hubplan.settings.base import SettingsSection
+from hubplan.core.stages import Stage
+from hubplan.settings.base import SettingsSection, Trait
 
 WEBHOOK_VARIABLE = "HUBPLAN_WEBHOOK"
 _time_zones = cache(available_timezones)  # it walks the disk, and each site is validated anew
 
 
 class PipelineSettings(SettingsSection):
+    declares = Stage.NONE, Trait.WHOLE_RUN
+
     cron: str = Field("0 6 * * *", description="When `pipeline serve` looks at the exports.")
     timezone: str = Field("UTC", description="The time zone of `cron`, such as Europe/Berlin.")
     name: str | None = Field(
@@ -91,6 +94,8 @@ class PipelineSettings(SettingsSection):
 
 
 class GateSettings(SettingsSection):
+    declares = (Stage.NONE,)
+
     tolerance: float = Field(
         0.05,
         ge=0,

@@ -2,15 +2,19 @@
 
 from datetime import date
 from pathlib import Path
+from typing import Annotated
 
 from pydantic import Field
 
-from hubplan.settings.base import SettingsSection
+from hubplan.core.stages import Stage
+from hubplan.settings.base import SettingsSection, Trait
 
 
 class RunSettings(SettingsSection):
+    declares = Stage.NONE, Trait.WHOLE_RUN
+
     workers: int | None = Field(None, ge=1, description="Processes to use. Unset: all cores.")
-    as_of: date | None = Field(
+    as_of: Annotated[date | None, Stage.CLEAN] = Field(
         None,
         description="The day of the decision. Unset: today, or the day after the data ends "
         "when that is more than three months ago.",

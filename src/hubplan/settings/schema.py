@@ -1,7 +1,7 @@
 """All settings together, and how a site or scenario departs from them."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -23,6 +23,7 @@ from hubplan.settings.staffing import StaffingSettings
 Tree = dict[str, Any]
 
 FORMAT_VERSION = 1
+NESTED = ("sites", "scenarios")
 PLAINER = {
     "int_from_float": "it should be a whole number",
     "int_parsing": "it should be a whole number",
@@ -116,14 +117,18 @@ class Settings(SettingsSection):
             update={"sites": {site: self.sites[site]} if site in self.sites else {}}
         )
 
-    def files(self) -> set[Path]:
-        """The input files that the settings name, for any site or scenario."""
+    def files(self, wanted: Callable[[str], bool] = bool) -> set[Path]:
+        """The input files that the settings with a `wanted` key name, for any site or scenario."""
         variants = [self, *map(self.for_site, self.sites)]
         variants += [one.for_scenario(name) for one in variants for name in one.scenarios]
-        sections = [
-            part for one in variants for _, part in one if isinstance(part, SettingsSection)
-        ]
-        named = {value for part in sections for _, value in part if isinstance(value, Path)}
+        named = {
+            value
+            for one in variants
+            for section, part in one
+            if isinstance(part, SettingsSection)
+            for name, value in part
+            if isinstance(value, Path) and wanted(f"{section}.{name}")
+        }
         return named - {self.run.workspace}
 
     def for_scenario(self, name: str) -> Self:

@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from hubplan.settings.base import MonthText, SettingsSection
+from hubplan.core.stages import Stage
+from hubplan.settings.base import MonthText, SettingsSection, Trait
 from hubplan.settings.monthly import (
     LIST,
     NUMBER,
@@ -39,6 +40,8 @@ Price = Annotated[float, Field(ge=0, le=10_000)]
 
 
 class StaffingSettings(SettingsSection):
+    declares = Stage.OPTIMISE, Trait.PLANNER_INPUT
+
     minutes_per_fte: float = Field(
         8400, ge=1, le=44_640, description="Productive minutes of one FTE in a month."
     )
@@ -55,17 +58,17 @@ class StaffingSettings(SettingsSection):
         "(`2025-07`, `Jul` or `other`), or a file with `month` and `absence`.",
     )
 
-    current_fte: People | None = Field(
+    current_fte: Annotated[People | None, Trait.ONE_SITE] = Field(
         None,
         description="People at work in the month after the data ends, without trainees. Unset: "
         "taken from published plans, or else estimated from the last three months.",
     )
-    trainees: PeopleByMonth | None = Field(
+    trainees: Annotated[PeopleByMonth | None, Trait.ONE_SITE] = Field(
         None,
         description="People in training, by the month they start work: a table, or a file with "
         "`month` and `fte`. Unset: the hires of published plans.",
     )
-    leavers: PeopleByMonth | None = Field(
+    leavers: Annotated[PeopleByMonth | None, Trait.ONE_SITE] = Field(
         None,
         description="Known leavers, by their first month away: a table, or a file with `month` "
         "and `fte`. Unset: those in the last published plan.",
@@ -77,7 +80,7 @@ class StaffingSettings(SettingsSection):
         description="The share of the team that leaves in a year, besides the known leavers.",
     )
 
-    lead_months: int = Field(
+    lead_months: Annotated[int, Stage.FEATURES] = Field(
         3, ge=1, le=12, description="The first step whose staffing can still change."
     )
     notice_days: int | None = Field(
@@ -125,7 +128,7 @@ class StaffingSettings(SettingsSection):
     search: Literal["dynamic", "exhaustive"] = Field(
         "dynamic", description="How the cheapest plan is found; both give the same plan."
     )
-    own_plan: OwnPlan | None = Field(
+    own_plan: Annotated[OwnPlan | None, Trait.ONE_SITE] = Field(
         None,
         description="A plan of your own to price: a list of FTE from the first month that can "
         "change, a table by month, or a file with `month` and `fte`.",

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,9 @@ import pandas as pd
 from hubplan.core.errors import InputError, SettingsError
 from hubplan.core.phrasing import counted, listing
 from hubplan.settings import Settings
+from hubplan.settings.base import Trait
 from hubplan.settings.data import ANY_OTHER
+from hubplan.settings.declared import has_trait
 from hubplan.tables.names import name_key, nearest, quoted
 from hubplan.workload import statuses, understanding
 from hubplan.workload.cleaning.checks import Detail, check_table
@@ -32,15 +35,25 @@ from hubplan.workload.site import SiteWorkload
 
 INACTIVE_FROM = 3
 """Months that a site's data may lag the rest of the input before it is no longer staffed."""
-WHOLE_INPUT_SETTINGS = {
-    "sheet", "header_row", "encoding", "separator", "decimal", "date_order", "columns",
-    "flow_columns", "shape", "period", "week_date", "unit", "norm_per", "duplicates", "overlap",
-    "max_excluded_share",
-}  # fmt: skip
+
+
+Sources: TypeAlias = Sequence[Path] | pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Ingested:
+    """The exports as dated records, before any cleaning."""
+
+    ledger: Ledger
+    files: dict[str, str]
+    """The SHA-256 of each file."""
+    notes: list[str]
 
 
 @dataclass(frozen=True)
 class Workload:
+    """Every site's minutes by month and flow, with an account of what was read and left out."""
+
     sites: dict[str, SiteWorkload]
     """Every site, sorted, each over its own months."""
     inactive: dict[str, str]
@@ -65,14 +78,21 @@ class Workload:
         return check_table(self.sites, self.details)
 
 
-def read_workload(
-    sources: Sequence[Path] | pd.DataFrame, settings: Settings, *, need_minutes: bool = True
-) -> Workload:
-    """Read and clean exports. Without `need_minutes`, an input without norms stays in units."""
+def read_workload(sources: Sources, settings: Settings, *, need_minutes: bool = True) -> Workload:
+    """The first two stages. Without `need_minutes`, an input without norms stays in units."""
+    return clean_exports(read_exports(sources, settings), settings, need_minutes=need_minutes)
+
+
+def read_exports(sources: Sources, settings: Settings) -> Ingested:
     _refuse_reading_settings_by_site(settings)
     sheets, files, notes = load_sheets(sources, settings.data)
     ledger = build_ledger(sheets, settings)
     _refuse_unknown_sites(settings, ledger)
+    return Ingested(ledger, files, notes)
+
+
+def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool = True) -> Workload:
+    ledger = ingested.ledger
     normed = any(has_norms(one.data) for one in (settings, *map(settings.for_site, settings.sites)))
     to_minutes = bool(need_minutes or normed or ledger.records.in_minutes.any())
     cleaned = clean(ledger, settings, settings.run.as_of or date.today(), to_minutes=to_minutes)
@@ -106,7 +126,7 @@ def read_workload(
     ]
     understood = [
         *understanding.about_files(ledger, settings.data),
-        *notes,
+        *ingested.notes,
         *statuses.about_statuses(by_status),
         *understanding.about_norms(ledger, settings.data, to_minutes),
         f"Months: {first} to {last}, for {counted(len(sites), 'site')} ({listing(sites, 6)}) "
@@ -123,14 +143,15 @@ def read_workload(
         excluded=ledger.excluded(reasons),
         findings=pd.DataFrame(findings, columns=Finding._fields, dtype="str"),
         understood=understood,
-        files=files,
+        files=ingested.files,
         details={name: one.detail for name, one in cleaned.sites.items() if one.detail},
     )
 
 
 def _refuse_reading_settings_by_site(settings: Settings) -> None:
     for site, changes in settings.sites.items():
-        if misplaced := changes.get("data", {}).keys() & WHOLE_INPUT_SETTINGS:
+        given = changes.get("data", {})
+        if misplaced := [name for name in given if has_trait(f"data.{name}", Trait.WHOLE_INPUT)]:
             raise SettingsError(
                 f"sites.{site}.data.{min(misplaced)} is about whole files, so it cannot differ by "
                 "site. Move it to [data]."

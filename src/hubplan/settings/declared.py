@@ -1,0 +1,73 @@
+"""What the settings declare on their fields, and the parts of a settings tree that follow from it.
+
+A key is a section and a name, such as `staffing.lead_months`.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from hubplan.core.stages import Stage
+from hubplan.settings.base import SettingsSection, Trait
+from hubplan.settings.schema import NESTED, Settings, Tree
+
+
+@cache
+def _declared() -> dict[str, tuple[Any, ...]]:
+    """By key, and by section. A field's own marks come first."""
+    marks: dict[str, tuple[Any, ...]] = {}
+    for name, field in Settings.model_fields.items():
+        if isinstance(section := field.annotation, type) and issubclass(section, SettingsSection):
+            marks[name] = section.declares
+            for key, own in section.model_fields.items():
+                marks[f"{name}.{key}"] = (*own.metadata, *section.declares)
+    return marks
+
+
+def first_stage(key: str) -> Stage:
+    """The first stage that a setting affects. For a section: that of most of its settings."""
+    return next((mark for mark in _declared().get(key, ()) if isinstance(mark, Stage)), Stage.NONE)
+
+
+def has_trait(key: str, trait: Trait) -> bool:
+    return trait in _declared().get(key, ())
+
+
+def keys_with(trait: Trait) -> list[str]:
+    return [key for key in _declared() if "." in key and has_trait(key, trait)]
+
+
+def value_of(settings: Settings, key: str) -> Any:
+    section, name = key.split(".")
+    return getattr(getattr(settings, section), name)
+
+
+def only(tree: Mapping[str, Any], wanted: Callable[[str], bool]) -> Tree:
+    """The settings whose key is `wanted`, also under each site and scenario."""
+    kept = {}
+    for section, values in tree.items():
+        if section in NESTED:
+            kept[section] = {name: only(own, wanted) for name, own in values.items()}
+        elif not isinstance(values, Mapping):
+            kept[section] = values
+        elif own := {name: one for name, one in values.items() if wanted(f"{section}.{name}")}:
+            kept[section] = own
+    return kept
+
+
+def up_to(stage: Stage, tree: Mapping[str, Any]) -> Tree:
+    """The settings that can have changed a result by the end of `stage`."""
+    return only(tree, lambda key: first_stage(key) <= stage)
+
+
+def table_files(settings: Settings) -> Iterator[tuple[str, Path]]:
+    """The planner's tables that are given as a file, with their keys."""
+    for key in keys_with(Trait.PLANNER_INPUT):
+        if isinstance(value := value_of(settings, key), Path):
+            yield key, value
+
+
+def plan_files(settings: Settings) -> set[Path]:
+    """The files that a plan reads, besides its exports."""
+    return settings.files(lambda key: first_stage(key) < Stage.NONE)
