@@ -7,21 +7,19 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.environment import HUBPLAN, measure, time_and_memory, verdict
-from hubplan.runs import steps
+from hubplan.core.stages import Stage
+from hubplan.runs import order
 from hubplan.settings import load_settings
 from hubplan.store import run_folders
 from hubplan.workload.simulated import write_demo
 
 PHASES = {
-    "reading and checking": ("prepare.py", "prepare"),
-    "training, all models": ("train_model.py", "train_model"),
-    "  of which tuning": ("tuning.py", "tune"),
-    "  of which SHAP, with its import": ("shap_values.py", "shap_tables"),
-    "  by model: trees": ("trees/model.py", "fit"),
-    "  by model: ARIMA, with its import": ("arima.py", "fit"),
-    "  by model: structural": ("structural/model.py", "structural_deciles"),
-    "staffing": ("sites/steps.py", "replan_site"),
-    "writing": ("run_folders.py", "save_run"),
+    **{stage.word: (f"stages/{stage.word}.py", stage.word) for stage in list(Stage)[:7]},
+    "report": ("run_folders.py", "save_run"),
+    "across stages: SHAP, with its import": ("shap_values.py", "shap_tables"),
+    "across stages: fitting trees": ("trees/model.py", "fit"),
+    "across stages: ARIMA, with its import": ("arima.py", "fit"),
+    "across stages: structural": ("structural/model.py", "structural_deciles"),
 }
 
 
@@ -31,7 +29,9 @@ def quickest(*command: str) -> float:
 
 def profile(orders: Path, config: Path, out: Path) -> None:
     with cProfile.Profile() as profiler:
-        run_folders.save_run(steps.plan([orders], load_settings(config, ["run.workers=1"])), out)
+        run_folders.save_run(
+            order.run_stages("plan", [orders], load_settings(config, ["run.workers=1"])), out
+        )
     stats = pstats.Stats(profiler)
     print("Shares of the time on one worker, under the profiler:")
     for phase, (file, function) in PHASES.items():

@@ -18,7 +18,7 @@ from hubplan.app.plan_draft import PlanDraft
 from hubplan.app.training import INTERNAL_FAULT, Training
 from hubplan.core.errors import InputError, SettingsError
 from hubplan.inputs.portable import recipe
-from hubplan.runs import steps
+from hubplan.runs import order
 from hubplan.store.published import read_publications
 from hubplan.store.run_folders import list_runs, open_run
 from tests.app.hubs import (
@@ -100,20 +100,20 @@ def test_another_reading_or_upload_asks_for_training(one_site):
 
 
 def test_a_change_for_one_site_plans_only_that_one_again(two_sites, monkeypatch):
-    draft, planned_again, replan_site = two_sites.draft, [], steps.replan_site
+    draft, planned_again, optimise_forecast = two_sites.draft, [], order.optimise_forecast
 
     def counting(forecast, *others):
         planned_again.append(forecast.workload.site)
-        return replan_site(forecast, *others)
+        return optimise_forecast(forecast, *others)
 
-    monkeypatch.setattr(steps, "replan_site", counting)
+    monkeypatch.setattr(order, "optimise_forecast", counting)
     two_sites.chosen_site = "St. Gallen"
     draft.entries.put("adjust.overrides", [RECALL], two_sites.scope)
     draft.entries.put("staffing.fte_month_cost", 4000, two_sites.scope)
     quick = draft.result()
     assert planned_again == ["St. Gallen"]
     assert set(quick.tables["adjustments"]["site"]) == {"St. Gallen"}
-    full = steps.replan(draft.trained, draft.settings())
+    full = order.replan(replace(draft.trained, planned_from={}), draft.settings())
     assert quick.record.sites == full.record.sites
     for stem, table in full.tables.items():
         if len(table) or len(quick.tables[stem]):

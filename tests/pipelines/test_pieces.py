@@ -34,29 +34,13 @@ def test_users_text_stays_text_in_an_artifact(text):
     assert html.unescape(cell) == text
 
 
-@pytest.mark.parametrize(
-    ("api", "worker", "reachable"),
-    [
-        ("http://127.0.0.1:4200/api", "tcp://127.0.0.1:5000", True),
-        ("http://localhost:4200/api", "tcp://node.invalid:5000", False),
-        ("https://prefect.invalid/api", "tcp://node.invalid:5000", True),
-    ],
-)
-def test_sites_are_tasks_only_where_workers_can_report_them(api, worker, reachable):
-    from hubplan.pipelines.cluster import workers_can_reach
-
-    assert workers_can_reach(api, [worker]) == reachable
-
-
 def test_a_worker_with_other_code_fails_the_site_instead_of_differing():
-    from hubplan.pipelines.cluster import run_on_worker
-    from hubplan.pipelines.tasks import Sealed
-    from hubplan.runs.inputs.prepare import prepare
-    from hubplan.settings import Settings
-    from tests.runs.network import network
+    from hubplan.core.fingerprint import code_digest
+    from hubplan.pipelines.cluster import call_on_worker
+    from hubplan.runs.runner import Parcel
 
-    (job,) = prepare(network(), Settings(), True).jobs
-    assert "another hubplan" in run_on_worker(Sealed(job), "other code").value.record.reason
+    assert call_on_worker(code_digest(), Parcel((abs, -2))).value == 2
+    assert "another hubplan" in str(call_on_worker("other code", Parcel((abs, -2))).value)
 
 
 def test_a_port_in_use_is_explained(tmp_path, monkeypatch):

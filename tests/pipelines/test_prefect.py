@@ -13,8 +13,6 @@ import httpx
 import pytest
 
 from hubplan.core.errors import ServiceError
-from hubplan.runs.inputs.prepare import prepare
-from hubplan.settings import Settings
 from tests.manual import commands
 from tests.pipelines.processes import free_port, started, still_running, until
 from tests.pipelines.receiver import SECRET, receiving
@@ -23,6 +21,7 @@ from tests.runs.network import FAST, contents, export, network, record, tables
 pytestmark = pytest.mark.xdist_group("prefect")
 HUBPLAN = "-m", "hubplan"
 SERVE, _, ON_DASK = commands("docs/scheduling.md")
+STAGES = ["ingest", "clean", "features", "tune", "train", "explain", "optimise", "report"]
 SITE = "<b>North</b> | [x](y)"
 
 
@@ -157,7 +156,16 @@ def dask_cluster(folder, workers):
         yield address, head, members
 
 
-def test_dask_gives_the_same_tables_though_a_worker_is_killed(served, hubplan, tmp_path):
+def processing(address):
+    from distributed import Client
+
+    with Client(address, set_as_default=False) as client:
+        return client.processing()
+
+
+def test_dask_gives_the_same_tables_in_eight_tasks_though_a_worker_is_killed(
+    served, hubplan, tmp_path
+):
     expected = local_tables(hubplan, network([f"Site {number}" for number in range(8)]))
     with dask_cluster(tmp_path, workers=2) as (address, _, workers), ExitStack() as stack:
         Path("exports").mkdir()
@@ -167,9 +175,9 @@ def test_dask_gives_the_same_tables_though_a_worker_is_killed(served, hubplan, t
         # Frozen, it is still given sites, so the run cannot end before the kill.
         workers[0].process.send_signal(signal.SIGSTOP)
         running = stack.enter_context(started(tmp_path, *command, PREFECT_API_URL=served.api))
-        done = tmp_path / ".hubplan" / "resume"
-        until(lambda: list(done.glob("*.zip")), "a finished site", running.process)
-        assert len(list(done.glob("*.zip"))) < 8
+        until(lambda: "Features" in running.output, "the first stage on Dask", running.process)
+        until(lambda: any(processing(address).values()), "work for the workers", running.process)
+        assert "Tune" not in running.output
         workers[0].process.kill()
         assert running.wait() == 0, running.output
     assert tables("flow") == expected
@@ -178,10 +186,22 @@ def test_dask_gives_the_same_tables_though_a_worker_is_killed(served, hubplan, t
     run = served.ended(deployment_id={"is_null_": True})[-1]
 
     def tasks():
-        return {task["name"].rsplit("-", 1)[0] for task in served.of_run("task_runs", run)}
+        found = served.of_run("task_runs", run)
+        ended = [task for task in found if task["state_type"] == "COMPLETED"]
+        by_name = {task["name"].rsplit("-", 1)[0]: task for task in ended}
+        return set(STAGES) <= by_name.keys() and by_name
 
-    steps = {"Reading and checking", "Training a site", "Writing the results"}
-    until(lambda: steps <= tasks(), "the server to record the tasks")
+    by_name = until(tasks, "the server to record the tasks")
+    stages = sorted(STAGES, key=lambda name: by_name[name]["start_time"])
+    assert stages == STAGES
+    assert all(by_name[name]["total_run_time"] > 0 for name in STAGES)
+
+    def logged():
+        logs = served.ask("/logs/filter", {"logs": {"flow_run_id": {"any_": [run["id"]]}}})
+        said = {(log["task_run_id"], log["message"].partition(":")[0].lower()) for log in logs}
+        return all((by_name[name]["id"], name) in said for name in STAGES)
+
+    until(logged, "each stage's own log")
 
 
 def test_a_cluster_without_workers_fails_the_run_instead_of_hanging(served, tmp_path):
@@ -197,24 +217,22 @@ def test_a_cluster_without_workers_fails_the_run_instead_of_hanging(served, tmp_
 def test_a_lost_scheduler_is_explained_without_a_traceback(tmp_path, monkeypatch, caplog):
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "prefect"))
     monkeypatch.setenv("DO_NOT_TRACK", "1")
-    from hubplan.pipelines.cluster import ClusterRunner
+    from hubplan.pipelines.cluster import DaskWorkers
 
     calls = itertools.count()
 
     def workers(self, client):
         if next(calls):  # the site has been sent, and waits
             scheduler.process.kill()
-        return []
+        return 1
 
-    monkeypatch.setattr("hubplan.pipelines.cluster.workers_can_reach", lambda *_: False)
-    monkeypatch.setattr(ClusterRunner, "_workers", workers)
+    monkeypatch.setattr(DaskWorkers, "_count_workers", workers)
     monkeypatch.setattr(logging.getLogger("distributed.client"), "handlers", [caplog.handler])
-    jobs = prepare(network(), Settings(), True).jobs
     with (
         dask_cluster(tmp_path, workers=0) as (address, scheduler, _),
         pytest.raises(ServiceError, match="stopped answering"),
     ):
-        list(ClusterRunner(address=address, wait_seconds=1).sites(jobs, None))
+        list(DaskWorkers(address, wait_seconds=1).spread(abs, [(1,)]))
     assert "Traceback" not in caplog.text
 
 
@@ -267,8 +285,7 @@ RETRIES = """
 import errno
 from prefect import flow
 from hubplan.core.errors import InputError, ServiceError, SettingsError
-from hubplan.pipelines.tasks import TaskRunner
-from hubplan.runs.runner import LocalRunner
+from hubplan.pipelines.tasks import as_task
 
 @flow
 def tries(faults):
@@ -279,7 +296,7 @@ def tries(faults):
             if len(count) < 3:
                 raise fault
         try:
-            TaskRunner(LocalRunner(), retries=2).step("Work", work)
+            as_task("Work", work, retries=2)
         except Exception:
             pass
         print("tries", len(count))

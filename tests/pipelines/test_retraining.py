@@ -9,7 +9,7 @@ import pytest
 
 from hubplan.forecasting.trees.learners import Boosted
 from hubplan.inputs import planner_tables
-from hubplan.runs.sites import steps as site_steps
+from hubplan.runs.stages import tune
 from hubplan.store.run_folders import latest_run, list_runs, open_run
 from hubplan.store.versions.folder import read_version, version_numbers
 from hubplan.store.versions.schedule_state import holding_state, read_state
@@ -254,20 +254,28 @@ def test_a_damaged_site_file_is_named_and_the_site_refitted(retrain):
 def test_a_site_is_tried_again_only_if_its_input_was_not_at_fault(retrain, monkeypatch):
     short = network(["New"]).query("month > '2022-04'")
     export(pd.concat([network(["North", "South"]), short]))
-    train = site_steps.train_model
+    tune_model = tune.tune_model
 
-    def failing(job, name):
-        if job.workload.site == "South":
+    def failing(site, name):
+        if site.job.workload.site == "South":
             raise MemoryError
-        return train(job, name)
+        return tune_model(site, name)
 
     with monkeypatch.context() as patch:
-        patch.setattr(site_steps, "train_model", failing)
+        patch.setattr(tune, "tune_model", failing)
         assert "site South failed" in retrain(code=3).err
     assert "site South failed" not in retrain(code=3).err
     again = retrain(code=3)
     assert UNCHANGED in again.out
     assert "New" in again.err
+
+
+def test_editing_a_file_of_the_spare_parts_retrains_nothing(retrain):
+    export(network())
+    Path("warehouses.csv").write_text("warehouse\nNorth\n")
+    retrain("--set", "parts.warehouses=warehouses.csv")
+    Path("warehouses.csv").write_text("warehouse\nSouth\n")
+    assert UNCHANGED in retrain("--set", "parts.warehouses=warehouses.csv").out
 
 
 def test_nothing_is_pinned_under_a_running_retrain(hubplan, retrain):

@@ -13,6 +13,7 @@ import hubplan
 from hubplan.cli import app
 from hubplan.forecasting.combined import COMBINED
 from hubplan.forecasting.registry import FORECASTERS, LEARNERS
+from hubplan.pipelines import flows
 from hubplan.runs.parts.stock.steps import MODELS as STOCK_MODELS
 from hubplan.settings.base import types_in
 from hubplan.settings.schema import known_keys
@@ -22,6 +23,8 @@ NOT_A_COMMAND = ("simulated-input", "staffing")
 
 
 def python_names():
+    flow = flows.scheduled_retrain
+    yield f"python pipelines.flows.scheduled_retrain{_parameters(flow.fn)}"
     for name in hubplan.__all__:
         offered = getattr(hubplan, name)
         if inspect.isfunction(offered):

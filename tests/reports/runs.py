@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from hubplan.runs import steps
+from hubplan.runs import order
 from hubplan.runs.reuse import settings_for
 from hubplan.settings import Settings
 
@@ -34,11 +34,11 @@ def growing(months, level, growth=0.015, seed=0):
 
 
 def plan(*histories, **changes):
-    return steps.plan(pd.concat(histories), Settings.from_tree(FAST).changed(changes))
+    return order.run_stages("plan", pd.concat(histories), Settings.from_tree(FAST).changed(changes))
 
 
 def replan(run, /, **changes):
-    return steps.replan(run, settings_for(run, changes))
+    return order.replan(run, settings_for(run, changes))
 
 
 @cache
@@ -96,4 +96,4 @@ def staffed(folder, **columns):
     months = pd.period_range("2025-01", periods=6, freq="M")
     pd.DataFrame({"month": months, **columns}).to_csv(folder / "forecast.csv", index=False)
     settings = Settings.from_tree({"staffing": {"current_fte": 11, "minutes_per_fte": 8000}})
-    return steps.staff(folder / "forecast.csv", settings)
+    return order.staff(folder / "forecast.csv", settings)

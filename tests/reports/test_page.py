@@ -6,7 +6,7 @@ import pytest
 from hubplan.core.phrasing import month_name
 from hubplan.render.formats import CHANGE, HOURS, SIGNED
 from hubplan.reports.sections.track_record import verdict
-from hubplan.runs import steps
+from hubplan.runs import order
 from hubplan.settings import Settings
 from tests.reports import runs
 from tests.reports.reading import figure, report_of
@@ -193,7 +193,7 @@ def test_the_report_says_what_check_says(hubplan, tmp_path):
     rows = runs.history("Hub", minutes, "Picking").to_csv(index=False)
     (tmp_path / "a&b.csv").write_text(f"{rows}Hub,,Picking,50\n")
     checked = hubplan("check", "a&b.csv").out
-    run = steps.plan([tmp_path / "a&b.csv"], Settings.from_tree(runs.FAST))
+    run = order.run_stages("plan", [tmp_path / "a&b.csv"], Settings.from_tree(runs.FAST))
     report = report_of(run, tmp_path)
     understood, left_out, _, findings = (part.splitlines()[1:] for part in checked.split("\n\n"))
     assert findings != ["  Nothing."]

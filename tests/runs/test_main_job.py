@@ -11,7 +11,7 @@ from hubplan.core.deciles import COLUMNS as DECILES
 from hubplan.forecasting.arima import Arima
 from hubplan.forecasting.structural import model as structural
 from hubplan.forecasting.trees.learners import Boosted
-from hubplan.runs.sites import steps as site_steps
+from hubplan.runs.stages import optimise
 from hubplan.settings.forecast import DEFAULT_MODELS
 from tests.forecasting.series import long_table, seasonal_flows
 
@@ -138,9 +138,9 @@ def test_a_short_history_gets_a_named_model_and_what_evidence_there_is(hubplan, 
 
 
 def test_a_failed_site_is_listed_and_the_rest_are_written(hubplan, monkeypatch):
-    plan_site = site_steps.plan_site
+    plan_site = optimise.plan_site
     monkeypatch.setattr(
-        site_steps,
+        optimise,
         "plan_site",
         lambda f, *rest: 1 / 0 if f.workload.site == "b" else plan_site(f, *rest),
     )

@@ -8,9 +8,10 @@ from pathlib import Path
 import pytest
 
 from hubplan.inputs import planner_tables
-from hubplan.runs import runner, steps
-from hubplan.runs.inputs.prepare import prepare
-from hubplan.runs.sites.job import WarmStart
+from hubplan.runs import batches, order
+from hubplan.runs.job import WarmStart
+from hubplan.runs.stages.clean import clean
+from hubplan.runs.stages.ingest import ingest
 from hubplan.settings import load_settings
 from tests.pipelines.processes import started, still_running, until
 from tests.runs.network import export, network, tables
@@ -33,10 +34,13 @@ class Deadly(dict):
 
 def trained_with_deaths(sites, deaths, *assignments):
     settings = load_settings(None, ["run.workers=2", *assignments])
-    prepared = prepare(network(sites), settings, True)
-    starts = (WarmStart(memory=Deadly(deaths.get(site, {}))) for site in sites)
-    jobs = [replace(job, start=start) for job, start in zip(prepared.jobs, starts, strict=True)]
-    return steps.train("plan", replace(prepared, jobs=jobs), settings, steps.QUIET).record.sites
+
+    def doomed(checked):
+        starts = (WarmStart(caches=Deadly(deaths.get(site, {}))) for site in sites)
+        jobs = [replace(job, start=start) for job, start in zip(checked.jobs, starts, strict=True)]
+        return replace(checked, jobs=jobs)
+
+    return order.run_stages("plan", network(sites), settings, before_training=doomed).record.sites
 
 
 def test_a_worker_that_dies_costs_only_its_site(hubplan, tmp_path):
@@ -56,7 +60,7 @@ def test_at_a_single_site_it_costs_only_its_model(hubplan):
 
 def test_a_job_carries_no_other_sites_settings(hubplan):
     settings = load_settings(None, [f"sites.{site}.staffing.current_fte=9" for site in "ABC"])
-    jobs = prepare(network(SITES), settings, True).jobs
+    jobs = clean(ingest(network(SITES), settings), settings, live=True).jobs
     assert [list(job.settings.sites) for job in jobs] == [["A"], ["B"], ["C"], []]
     assert [job.settings.staffing.current_fte for job in jobs] == [9, 9, 9, None]
 
@@ -64,15 +68,16 @@ def test_a_job_carries_no_other_sites_settings(hubplan):
 @pytest.fixture
 def trained(monkeypatch):
     """The sites trained in this process. Ctrl-C comes once, as the third begins."""
-    run_site, sites = runner.run_site, []
+    features, sites = order.features, []
 
-    def counting(job, *models):
+    def counting(job, each):
         sites.append(job.workload.site)
         if len(sites) == 3:
             raise KeyboardInterrupt
-        return run_site(job, *models)
+        return features(job, each)
 
-    monkeypatch.setattr(runner, "run_site", counting)
+    monkeypatch.setattr(order, "features", counting)
+    monkeypatch.setattr(batches, "SITES_PER_WORKER", 2)
     return sites
 
 
@@ -163,3 +168,11 @@ def test_a_killed_run_leaves_no_worker_and_resumes_to_the_same_tables(hubplan, t
     assert "Resuming" not in plan(hubplan, "whole").err
     assert tables("resumed") == tables("whole")
     assert not Path(".hubplan").exists()
+
+
+def test_the_terminal_names_the_eight_stages_in_order_however_many_batches(hubplan, monkeypatch):
+    monkeypatch.setattr(batches, "SITES_PER_WORKER", 1)
+    export(network(SITES))
+    lines = plan(hubplan, "out").err.splitlines()
+    words = [line.partition(":")[0].lower() for line in lines if line.endswith("...")]
+    assert " ".join(words) == "ingest clean features tune train explain optimise report"

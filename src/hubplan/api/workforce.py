@@ -10,14 +10,14 @@ import pandas as pd
 from hubplan.core.errors import SettingsError
 from hubplan.core.folders import check_destination
 from hubplan.results.record import Run
-from hubplan.runs import steps
-from hubplan.runs.inputs.prepare import Sources
+from hubplan.runs import order
 from hubplan.runs.reuse import settings_for
+from hubplan.runs.stages.report import input_tables
 from hubplan.settings import Settings
 from hubplan.settings.load import anchor_paths, checked_settings, read_changes
 from hubplan.settings.schema import Tree, merge
 from hubplan.store import run_folders
-from hubplan.workload.ingest import read_workload
+from hubplan.workload.ingest import Sources, read_workload
 
 Location: TypeAlias = str | PathLike[str]
 Data: TypeAlias = pd.DataFrame | Location | Sequence[Location]
@@ -57,7 +57,7 @@ class Result:
 
     def replan(self, settings: Changes = None) -> "Result":
         """Plan again with other costs, limits or overrides. Trains nothing."""
-        return Result(steps.replan(self._run, settings_for(self._run, _tree(settings, None))))
+        return Result(order.replan(self._run, settings_for(self._run, _tree(settings, None))))
 
     def save(self, out: Location | None = None) -> Path:
         """Write the run's files to `out`, or a new folder under `reports/`; return the folder."""
@@ -74,7 +74,7 @@ def check(
 ) -> dict[str, pd.DataFrame]:
     """Read and clean `data`. Returns `workload`, `excluded`, `findings` and `checks`."""
     workload = read_workload(_sources(data), chosen_settings(settings, config), need_minutes=False)
-    return steps.input_tables(workload) | {"checks": workload.checks}
+    return input_tables(workload) | {"checks": workload.checks}
 
 
 def plan(data: Data, settings: Changes = None, *, config: Location | None = None) -> Result:
@@ -83,12 +83,12 @@ def plan(data: Data, settings: Changes = None, *, config: Location | None = None
     `data` is a DataFrame, a file, several files or a folder. `settings` are nested as in
     hubplan.toml, and are laid over the file `config` if one is named.
     """
-    return Result(steps.plan(_sources(data), chosen_settings(settings, config)))
+    return Result(order.run_stages("plan", _sources(data), chosen_settings(settings, config)))
 
 
 def backtest(data: Data, settings: Changes = None, *, config: Location | None = None) -> Result:
     """Score the models and strategies on past months."""
-    return Result(steps.backtest(_sources(data), chosen_settings(settings, config)))
+    return Result(order.run_stages("backtest", _sources(data), chosen_settings(settings, config)))
 
 
 def staff(
@@ -96,7 +96,7 @@ def staff(
 ) -> Result:
     """Recommend a team for a table of `month` with `minutes`, or with `p10` to `p90`."""
     source = forecast if isinstance(forecast, pd.DataFrame) else Path(forecast)
-    return Result(steps.staff(source, chosen_settings(settings, config)))
+    return Result(order.staff(source, chosen_settings(settings, config)))
 
 
 def open_run(path: Location) -> Result:

@@ -13,7 +13,7 @@ from hubplan.core.errors import HubplanError, InputError, SettingsError
 from hubplan.inputs.portable import inline_tree
 from hubplan.reports.site_view import SiteView, site_views
 from hubplan.results.record import Run
-from hubplan.runs import steps
+from hubplan.runs import order
 from hubplan.runs.reuse import refuse_retraining, without_planning
 from hubplan.runs.runner import Runner
 from hubplan.runs.saved import train_and_save
@@ -142,7 +142,7 @@ class PlanDraft:
             raise InputError("There is no plan yet.")
         if self._latest is None or self._latest[0] != self.entries.tree:
             settings, earlier = self.settings(), self._latest[1] if self._latest else self.trained
-            self._latest = deepcopy(self.entries.tree), steps.replan(earlier, settings)
+            self._latest = deepcopy(self.entries.tree), order.replan(earlier, settings)
         return self._latest[1]
 
     def last_view(self, site: str | None) -> SiteView:

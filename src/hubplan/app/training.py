@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from hubplan.core.errors import HubplanError
 from hubplan.results.record import Run
-from hubplan.runs.runner import LocalRunner, Runner
+from hubplan.runs.runner import Runner
 
 INTERNAL_FAULT = (
     "Something went wrong inside hubplan. Your entries are kept. The details are in the window or "
@@ -38,7 +38,7 @@ class Training:
     def _train(self, work: Callable[[Runner], Run]) -> None:
         try:
             with _TURN:
-                self.run = work(LocalRunner(self._progress))
+                self.run = work(Runner(self._progress))
         except _CancelledError:
             pass
         except HubplanError as error:

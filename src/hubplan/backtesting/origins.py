@@ -18,7 +18,9 @@ WARM_UP = 6  # earlier origins, whose errors give the first origin its ranges an
 
 @dataclass(frozen=True)
 class Origins:
-    origins: range
+    """The origins to score, the earlier ones that calibrate the first, and the one to tune at."""
+
+    scored: range
     warm_up: range
     tuned_at: int
     steps: int
@@ -32,8 +34,7 @@ class Origins:
             origins = range(first, min(first + wanted, months))
         else:
             last = months - lead
-            # Origins without a full year judge the models on what they no longer lack, so they
-            # only make up the numbers.
+            # Use origins with under 12 months of history only to reach the minimum of four.
             shortest = max(min(FULL_YEAR, last - FEWEST_ORIGINS + 1), FEWEST_MONTHS_TO_PLAN)
             origins = range(max(last - wanted + 1, shortest), last + 1)
         start = origins[0] if origins else len(total)
@@ -44,11 +45,13 @@ class Origins:
     def actual(self, total: Floats) -> Floats:
         """Shaped (origins, steps); NaN past the data."""
         padded = np.append(total, np.full(self.steps, np.nan))
-        return padded[np.array(self.origins, int)[:, None] + np.arange(self.steps)]
+        return padded[np.array(self.scored, int)[:, None] + np.arange(self.steps)]
 
 
 @dataclass(frozen=True)
 class Backtest:
+    """What a site's rolling backtest produced."""
+
     origins: pd.PeriodIndex
     """Consecutive months; empty when the history is too short for any."""
     actual: Floats

@@ -7,13 +7,37 @@ import pandas as pd
 
 from hubplan.backtesting.differences import by_target_month, difference
 from hubplan.backtesting.origins import Backtest
-from hubplan.backtesting.scores import MEASURES, decile_scores, point_scores
+from hubplan.backtesting.scores import decile_scores, point_scores
 from hubplan.backtesting.simulation import BENCHMARK
 from hubplan.core.arrays import Floats
-from hubplan.core.deciles import COLUMNS, MEDIAN
+from hubplan.core.deciles import COLUMNS, DECILES_LAYOUT, MEDIAN
 from hubplan.core.periods import month_texts
+from hubplan.core.table_spec import TableSpec
 
-DIFFERENCE = ["months", "difference", "low", "high", "verdict"]
+_MEASURES = "forecasts mae,rmse,bias:minutes wape:share pinball:minutes coverage80:share"
+_DIFFERENCE = "months difference,low,high:minutes verdict"
+BACKTEST_FORECASTS = TableSpec(
+    "backtest_forecasts",
+    "Each model's forecast from each past origin, beside the work that came.",
+    "model origin step",
+    f"model origin step month actual:minutes {DECILES_LAYOUT}",
+)
+SCORES = TableSpec("scores", "The backtest's errors.", "model", f"model {_MEASURES}")
+SCORES_BY_STEP = TableSpec(
+    "scores_by_step", "The same by months ahead.", "model step", f"model step {_MEASURES}"
+)
+DIFFERENCES = TableSpec(
+    "differences",
+    "A model's error a month less the recommended model's, with a 90% interval.",
+    "model",
+    f"model against {_DIFFERENCE}",
+)
+COST_DIFFERENCES = TableSpec(
+    "cost_differences",
+    "A simulated path's cost a month less the recommended one's, with a 90% interval.",
+    "model strategy",
+    f"model strategy {_DIFFERENCE}",
+)
 
 
 def backtest_tables(
@@ -47,9 +71,9 @@ def backtest_tables(
     ]
     return {
         "backtest_forecasts": _forecasts(deciles, actual, months),
-        "scores": _scored(overall, ["model"]),
-        "scores_by_step": _scored(by_step, ["model", "step"]),
-        "differences": pd.DataFrame(differences, columns=["model", "against", *DIFFERENCE]),
+        "scores": SCORES.frame(row for row in overall if row["forecasts"]),
+        "scores_by_step": SCORES_BY_STEP.frame(row for row in by_step if row["forecasts"]),
+        "differences": DIFFERENCES.frame(differences),
     }
 
 
@@ -66,11 +90,7 @@ def cost_differences(paths: pd.DataFrame, model: str, strategy: str) -> pd.DataF
         for (name, rule), own in costs.items()
         if ours
     ]
-    return pd.DataFrame(rows, columns=["model", "strategy", *DIFFERENCE])
-
-
-def _scored(rows: list[dict[str, Any]], keys: list[str]) -> pd.DataFrame:
-    return pd.DataFrame([row for row in rows if row["forecasts"]], columns=[*keys, *MEASURES])
+    return COST_DIFFERENCES.frame(rows)
 
 
 def _forecasts(deciles: dict[str, Floats], actual: Floats, months: np.ndarray) -> pd.DataFrame:

@@ -5,8 +5,6 @@ import numpy as np
 from hubplan.core.arrays import Floats
 from hubplan.core.deciles import HIGH, LEVELS, LOW, MEDIAN
 
-MEASURES = ("forecasts", "mae", "rmse", "bias", "wape", "pinball", "coverage80")
-
 
 def point_scores(forecast: Floats, actual: Floats) -> dict[str, float]:
     """In minutes, over the cells that have both. A positive bias is a forecast too high.

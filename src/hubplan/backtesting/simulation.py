@@ -14,6 +14,7 @@ import pandas as pd
 from hubplan.backtesting.decided_months import DecidedMonths
 from hubplan.backtesting.origins import Backtest
 from hubplan.core.arrays import Floats, Ints
+from hubplan.core.table_spec import TableSpec
 from hubplan.settings import Settings
 from hubplan.staffing import capacity as fte_time
 from hubplan.staffing.costs import PricedPlan
@@ -22,21 +23,25 @@ from hubplan.staffing.strategies import STRATEGIES
 from hubplan.workload.site import SiteWorkload
 
 BENCHMARK, NEVER_CHANGE, PERFECT_FORESIGHT = "benchmark", "never-change", "perfect-foresight"
-PATH_COLUMNS = [
-    "site", "model", "strategy", "month", "fte", "target_fte", "fte_needed", "realised_cost",
-    "smoothing",
-]  # fmt: skip
-SCORE_COLUMNS = [
-    "site", "model", "strategy", "smoothing", "months", "mae", "rmse", "bias",
-    "expected_cost", "realised_cost", "above_perfect_cost", "above_perfect",
-    *(
-        f"{kind}_{cause}_cost"
-        for kind in ("expected", "realised")
-        for cause in ("shortage", "idle", "overtime", "temp")
-    ),
-    "training_cost", "release_cost", "utilisation", "expected_missed_minutes", "missed_minutes",
-    "idle_minutes", "total_fte", "mean_fte", "trained", "released", "volatility",
-]  # fmt: skip
+BACKTEST_STAFFING = TableSpec(
+    "backtest_staffing",
+    "The team that each model and strategy would have had in the backtest's months.",
+    "site model strategy month",
+    "site model strategy month fte,target_fte,fte_needed:FTE realised_cost:minutes smoothing",
+)
+STAFFING_SCORES = TableSpec(
+    "staffing_scores",
+    "What those teams would have cost, in minutes of pay.",
+    "site model strategy",
+    """site model strategy smoothing months
+    mae,rmse,bias,expected_cost,realised_cost,above_perfect_cost:minutes above_perfect:share
+    expected_shortage_cost,expected_idle_cost,expected_overtime_cost,expected_temp_cost:minutes
+    realised_shortage_cost,realised_idle_cost,realised_overtime_cost,realised_temp_cost:minutes
+    training_cost,release_cost:minutes utilisation:share
+    expected_missed_minutes,missed_minutes,idle_minutes:minutes
+    total_fte,mean_fte,trained,released,volatility:FTE""",
+    further="each cost again as `_money`, if the pay is known",
+)
 
 
 @dataclass(frozen=True)
@@ -93,12 +98,12 @@ def _tables(
     fte_month_cost: float | None = None,
     minutes_per_fte: float = 1,
 ) -> dict[str, pd.DataFrame]:
-    table = pd.DataFrame(scores, columns=SCORE_COLUMNS)
+    table = STAFFING_SCORES.frame(scores)
     if fte_month_cost:
         costs = table.filter(regex="_cost$") * (fte_month_cost / minutes_per_fte)
         table = table.join(costs.add_suffix("_money"))
     return {
-        "backtest_staffing": pd.DataFrame(paths, columns=PATH_COLUMNS),
+        "backtest_staffing": BACKTEST_STAFFING.frame(paths),
         "staffing_scores": table,
     }
 

@@ -18,10 +18,12 @@ def demo(config: Config = None, assignments: Assignments = None, out: Out = None
 
     changes = read_changes(config, assignments or [])  # a real hub's hubplan.toml would not fit
     check_destination(out, [])
+    where: list[Path] = []
     with showing_progress() as runner:
-        run = demo.demo(changes, out, runner)
-        where = runner.step("Writing the results", run_folders.save_run, run, out)
-    finish(run, where)
+        run = demo.demo(
+            changes, out, runner, lambda run: where.append(run_folders.save_run(run, out))
+        )
+    finish(run, where[0])
 
 
 def plan(
@@ -47,13 +49,13 @@ def staff(
     """Recommend a team for a forecast that you bring."""
     from hubplan.cli.output import finish
     from hubplan.core.folders import check_destination
-    from hubplan.runs import steps
+    from hubplan.runs import order
     from hubplan.settings import load_settings
     from hubplan.store import run_folders
 
     settings = load_settings(config, assignments or [])
     check_destination(out, [forecast, *settings.files()])
-    run = steps.staff(forecast, settings)
+    run = order.staff(forecast, settings)
     finish(run, run_folders.save_run(run, out))
 
 
@@ -73,7 +75,7 @@ def replan(
     """
     from hubplan.cli.output import finish
     from hubplan.core.folders import check_destination
-    from hubplan.runs import steps
+    from hubplan.runs import order
     from hubplan.runs.reuse import reloaded_settings
     from hubplan.settings.load import config_file, load_settings
     from hubplan.store import run_folders
@@ -86,7 +88,7 @@ def replan(
     if used and at_hand and not used.samefile(at_hand):
         warn(f"The run's settings are in {used}. To use those here, add --config {at_hand}.")
     check_destination(out, settings.files())
-    run = steps.replan(earlier, settings)
+    run = order.replan(earlier, settings)
     finish(run, run_folders.save_run(run, out))
 
 

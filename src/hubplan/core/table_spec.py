@@ -34,7 +34,7 @@ class TableSpec:
         """A table with these columns, from rows or from arrays by column."""
         return pd.DataFrame(rows if isinstance(rows, Mapping) else list(rows), columns=self.columns)
 
-    def check(self, table: pd.DataFrame, within: str | None = None) -> None:
+    def check(self, table: pd.DataFrame, within: str = "") -> None:
         """Raise if hubplan made `table` wrongly. `within` is a column before the declared ones."""
         leading = [within] if within in table and within not in self.units else []
         expected, found = [*leading, *self.columns], list(table.columns)

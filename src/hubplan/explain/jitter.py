@@ -9,14 +9,18 @@ import pandas as pd
 
 from hubplan.backtesting.scores import point_scores
 from hubplan.core.arrays import Floats
+from hubplan.core.table_spec import TableSpec
 from hubplan.features.history import Timeline
 from hubplan.settings.forecast import ExplainSettings
 
 MIX_MONTHS = 3
 MOST_MIX_FLOWS = 6
-JITTER_COLUMNS = [
-    "model", "noise", "mae", "rmse", "mae_change", "rmse_change", "mae_spread", "repeats"
-]  # fmt: skip
+JITTER = TableSpec(
+    "jitter",
+    "The backtest's errors when the models learn from a history with noise.",
+    "model noise",
+    "model noise:share mae,rmse:minutes mae_change,rmse_change:share mae_spread:minutes repeats",
+)
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ class StressCase:
 
 
 def disturbances(timeline: Timeline, settings: ExplainSettings, seed: int) -> Iterator[Disturbance]:
-    for noise in settings.jitter:
+    for noise in dict.fromkeys(settings.jitter):
         for repeat in range(1, settings.jitter_repeats + 1):
             # A repeat has the same draws at every noise level, so that the levels compare fairly.
             draws = np.random.default_rng([seed, repeat]).standard_normal(timeline.flows.shape)
@@ -83,4 +87,4 @@ def jitter_table(
             change = mean / np.where(base > 0, base, np.nan) - 1
             spread = errors[:, 0].std(ddof=1) if len(errors) > 1 else np.nan
             rows.append((model, noise, *mean, *change, spread, len(errors)))
-    return pd.DataFrame(rows, columns=JITTER_COLUMNS).sort_values(["model", "noise"])
+    return JITTER.frame(rows).sort_values(["model", "noise"])

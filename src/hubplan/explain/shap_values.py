@@ -1,85 +1,82 @@
-"""SHAP values of a tree model: for each forecast month, and over its history."""
+"""A model's SHAP values as tables: for each forecast month, and over its history."""
 
 import numpy as np
 import pandas as pd
 
-from hubplan.core.arrays import Floats
+from hubplan.core.periods import month_texts
+from hubplan.core.table_spec import TableSpec
 from hubplan.features.history import History
-from hubplan.features.sets import FEATURE_SETS
-from hubplan.forecasting.trees.learners import Trees
-from hubplan.forecasting.trees.model import FittedTrees
+from hubplan.forecasting.protocol import Contributions, Explainable
 
-COLUMNS = {
-    "shap": ["step", "feature", "shap", "value", "base", "unit", "output", "baseline", "forecast"],
-    "shap_history": ["feature", "origin", "step", "shap", "value", "unit"],
-    "importance": ["feature", "mean_abs_shap", "share", "unit"],
-    "balance": ["top_feature", "top_share", "effective_features", "features"],
-}
+SHAP = TableSpec(
+    "shap",
+    "What each feature adds to a tree model's forecast. `base` and the values add up to `output`.",
+    "model step feature",
+    "model step feature shap value base unit output baseline,forecast:minutes",
+)
+SHAP_HISTORY = TableSpec(
+    "shap_history",
+    "The same for a sample of the rows that the model learnt from.",
+    "model feature origin step",
+    "model feature origin step shap value unit",
+)
+IMPORTANCE = TableSpec(
+    "importance",
+    "Each feature's mean SHAP value over the history, whatever its sign.",
+    "model feature",
+    "model feature mean_abs_shap share:share unit",
+)
+BALANCE = TableSpec(
+    "balance",
+    "How far a model leans on one feature.",
+    "model",
+    "model top_feature top_share:share effective_features features",
+)
+SHAP_TABLES = SHAP, SHAP_HISTORY, IMPORTANCE, BALANCE
 MOST_POINTS = 60  # per feature, in the beeswarm
 TOLERANCE = 1e-4  # the trees add in single precision, on outputs of about 1 or less
 
 
-def shap_tables(fitted: FittedTrees, history: History, steps: int) -> dict[str, pd.DataFrame]:
-    return {"shap": _live(fitted, history, steps), **_over_history(fitted, history, steps)}
+def shap_tables(
+    name: str, fitted: Explainable, history: History, steps: int
+) -> dict[str, pd.DataFrame]:
+    live, past = fitted.explain_forecast(history, steps), fitted.explain_history(history, steps)
+    for one in (*live, past):
+        total = one.base + one.values.sum(axis=1)
+        if not np.allclose(total, one.output, rtol=TOLERANCE, atol=TOLERANCE):
+            raise ArithmeticError("its SHAP values do not add up to its output")
+    return {SHAP.name: _live(name, live), **_over_history(name, past, history)}
 
 
-def _contributions(trees: Trees, features: Floats) -> tuple[Floats, float, Floats]:
-    values, base = trees.contributions(features)
-    output = trees.output(features)
-    if not np.allclose(base + values.sum(axis=1), output, rtol=TOLERANCE, atol=TOLERANCE):
-        raise ArithmeticError("its SHAP values do not add up to its output")
-    return values, base, output
-
-
-def _live(fitted: FittedTrees, history: History, steps: int) -> pd.DataFrame:
+def _live(model: str, by_step: list[Contributions]) -> pd.DataFrame:
     rows = []
-    for step, made in enumerate(fitted.trace(history, steps), start=1):
-        features = made.rows.features[[made.row]]
-        values, base, output = _contributions(made.trees, features)
-        unit, factor, offset = FEATURE_SETS[fitted.features].unit(made.rows)
-        baseline = np.nan if unit == "minutes" else made.rows.baseline[made.row]
-        shared = (
-            base * factor + offset,
-            unit,
-            output[0] * factor + offset,
-            baseline,
-            max(made.minutes, 0),
-        )
-        for name, shap, value in zip(made.rows.names, values[0], features[0], strict=True):
-            rows.append((step, name, shap * factor, value, *shared))
-    return pd.DataFrame(rows, columns=COLUMNS["shap"])
+    for step, one in enumerate(by_step, start=1):
+        unit, factor, offset = one.unit
+        base, output = one.base[0] * factor + offset, one.output[0] * factor + offset
+        baseline = np.nan if unit == "minutes" else one.rows.baseline[0]
+        shared = base, unit, output, baseline, max(one.minutes[0], 0)
+        by_feature = zip(one.rows.names, one.values[0] * factor, one.rows.features[0], strict=True)
+        rows += [(model, step, *feature, *shared) for feature in by_feature]
+    return SHAP.frame(rows)
 
 
-def _over_history(fitted: FittedTrees, history: History, steps: int) -> dict[str, pd.DataFrame]:
-    feature_set = FEATURE_SETS[fitted.features]
-    rows = feature_set.training(history, 1 if fitted.chain else steps)
-    unit, factor, _ = feature_set.unit(rows)
-    of_total = np.flatnonzero(rows.series == -1)
-    serving = fitted.model_of(rows.step[of_total])
-    values = np.empty((len(of_total), len(rows.names)))
-    for model in np.unique(serving):
-        features = rows.features[of_total[serving == model]]
-        values[serving == model] = _contributions(fitted.by_step[model], features)[0] * factor
-
+def _over_history(model: str, past: Contributions, history: History) -> dict[str, pd.DataFrame]:
+    rows, values = past.rows, past.values * past.unit.factor
+    labels = {"model": model, "unit": past.unit.name}
     size = abs(values).mean(axis=0)
     share = size / (size.sum() or np.nan)
-    importance = {"feature": rows.names, "mean_abs_shap": size, "share": share, "unit": unit}
+    importance = labels | {"feature": rows.names, "mean_abs_shap": size, "share": share}
     top = rows.names[size.argmax()] if size.any() else ""
-    balance = top, share.max(), 1 / (share**2).sum(), len(share)
-    shown = np.unique(np.linspace(0, len(of_total) - 1, MOST_POINTS).astype(int))
-    points, count = of_total[shown], len(rows.names)
-    swarm = {
-        "feature": np.tile(rows.names, len(points)),
-        "origin": np.repeat(
-            [str(history.first_month + int(at)) for at in rows.origin[points]], count
-        ),
-        "step": rows.step[points].repeat(count),
+    shown, count = np.unique(np.linspace(0, len(values) - 1, MOST_POINTS).astype(int)), len(size)
+    swarm = labels | {
+        "feature": np.tile(rows.names, len(shown)),
+        "origin": month_texts(history.first_month.ordinal + rows.origin[shown]).repeat(count),
+        "step": rows.step[shown].repeat(count),
         "shap": values[shown].ravel(),
-        "value": rows.features[points].ravel(),
-        "unit": unit,
+        "value": rows.features[shown].ravel(),
     }
     return {
-        "shap_history": pd.DataFrame(swarm),
-        "importance": pd.DataFrame(importance).sort_values("mean_abs_shap", ascending=False),
-        "balance": pd.DataFrame([balance], columns=COLUMNS["balance"]),
+        SHAP_HISTORY.name: SHAP_HISTORY.frame(swarm),
+        IMPORTANCE.name: IMPORTANCE.frame(importance).sort_values("mean_abs_shap", ascending=False),
+        BALANCE.name: BALANCE.frame([(model, top, share.max(), 1 / (share**2).sum(), count)]),
     }

@@ -1,6 +1,6 @@
 """The rows that trees learn from and forecast with."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -11,6 +11,8 @@ from hubplan.features.history import History
 
 @dataclass(frozen=True)
 class Rows:
+    """A table of features, with what each row is about and should predict."""
+
     names: tuple[str, ...]
     features: Floats
     """Shaped (rows, names). The other arrays hold one value per row."""
@@ -24,6 +26,10 @@ class Rows:
     """The output to learn, where 0 is the baseline; NaN in rows that are yet to be forecast."""
     weight: Floats
 
+    def __getitem__(self, chosen: np.ndarray | list[int]) -> "Rows":
+        arrays = {name: values[chosen] for name, values in vars(self).items() if name != "names"}
+        return replace(self, **arrays)
+
 
 class Unit(NamedTuple):
     """How to state a model's output: times `factor`, plus `offset`."""
@@ -34,6 +40,8 @@ class Unit(NamedTuple):
 
 
 class FeatureSet(Protocol):
+    """A way to turn a history into rows."""
+
     @property
     def pooled(self) -> bool:
         """Whether one model learns all steps; otherwise each step has its own."""

@@ -1,7 +1,7 @@
 """ARIMA on the total."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from hubplan.core.arrays import Floats
 from hubplan.features.history import History
-from hubplan.forecasting.protocol import Forecast, Params, Tunable
+from hubplan.forecasting.protocol import Description, Forecast, Params, Tunable
 
 MAX_MONTHS = 120
 
@@ -25,7 +25,12 @@ class FittedArima:
             deviations = model.filter(self.coefficients, cov_type="none").forecast(steps)
         return Forecast((mean + deviations) * history.level)
 
+    def dump(self, stem: str) -> tuple[Description, dict[str, bytes]]:
+        coefficients = np.asarray(self.coefficients).tolist()
+        return {"type": "arima", "order": self.order, "coefficients": coefficients}, {}
 
+
+@dataclass(frozen=True)
 class Arima:
     min_months = 10
 
@@ -43,6 +48,10 @@ class Arima:
         # Short series draw warnings about starting values; the backtest judges the fit.
         with warnings.catch_warnings(action="ignore"):
             return FittedArima(order, model.fit(start, disp=False, return_params=True))
+
+    def load(self, described: Description, read: Callable[[str], bytes]) -> FittedArima:
+        p, d, q = described["order"]
+        return FittedArima((p, d, q), np.array(described["coefficients"], float))
 
 
 def _model(history: History, order: tuple[int, int, int]) -> tuple[Any, float]:

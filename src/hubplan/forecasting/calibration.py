@@ -8,12 +8,13 @@ from hubplan.features.history import Timeline
 from hubplan.forecasting import combined, ranges
 from hubplan.forecasting.protocol import Forecast
 from hubplan.forecasting.rolling import Track
-from hubplan.forecasting.structural.model import Structural, structural_deciles
+from hubplan.forecasting.structural.forecasters import Structural
+from hubplan.forecasting.structural.model import structural_deciles
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """What earlier origins taught, at one origin."""
+    """Range widths and blend weights, fitted on the errors before one origin."""
 
     spreads: dict[str, Floats]
     """For the models without a range of their own."""

@@ -9,7 +9,7 @@ from hubplan.forecasting.arima import Arima
 from hubplan.forecasting.baselines import LastMonth, LastYear
 from hubplan.forecasting.combined import COMBINED, PRIOR_WEIGHTS
 from hubplan.forecasting.protocol import Forecaster
-from hubplan.forecasting.structural.model import Structural, StructuralByFlow
+from hubplan.forecasting.structural.forecasters import Structural, StructuralByFlow
 from hubplan.forecasting.trees.learners import Boosted, Forest, Learner
 from hubplan.forecasting.trees.model import TreeForecaster
 from hubplan.settings.forecast import ForecastSettings

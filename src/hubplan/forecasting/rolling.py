@@ -1,8 +1,9 @@
 """Fit and forecast at one origin after another. An origin is named by its history's length."""
 
 import traceback
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from hubplan.core.arrays import Floats
 from hubplan.core.deciles import LEVELS, MEDIAN
 from hubplan.features.history import History, Timeline, TooLittleHistoryError
+from hubplan.forecasting.cache import ForecastCache
 from hubplan.forecasting.protocol import BadForecastError, Fitted, Forecast, Forecaster, Params
 
 ABSURD = 1000  # times the busiest month: a wrong unit, which the staffing search cannot hold
@@ -26,6 +28,7 @@ class ConfiguredModel:
     params: Params
     horizon: int
     seed: int
+    cache: ForecastCache = field(default_factory=ForecastCache)
 
     def fit(self, history: History) -> Fitted:
         if (months := len(history.known)) < self.forecaster.min_months:
@@ -45,13 +48,19 @@ class ConfiguredModel:
         track = {}
         for origin in origins:
             try:
-                history = timeline.history(origin)
-                track[origin] = checked_forecast(self.fit(history), history, steps or self.horizon)
+                track[origin] = self._forecast(timeline.history(origin), steps or self.horizon)
             except TooLittleHistoryError:
                 continue
             except Exception as error:
                 faults.append(f"at {timeline.months[origin - 1]}, {cause_of(error)}")
         return track
+
+    def _forecast(self, history: History, steps: int) -> Forecast:
+        def make() -> Forecast:
+            return checked_forecast(self.fit(history), history, steps)
+
+        choices = self.forecaster, self.params, self.horizon, self.seed
+        return self.cache.forecast(make, choices, history, steps)
 
 
 def checked_forecast(fitted: Fitted, history: History, steps: int) -> Forecast:
@@ -85,6 +94,15 @@ def cause_of(error: Exception) -> str:
     own = [frame for frame in frames if Path(frame.filename).is_relative_to(Path(__file__).parent)]
     place = (own or frames)[-1]
     return f"{error!r} in {Path(place.filename).name}, line {place.lineno}"
+
+
+@contextmanager
+def noting(warnings: list[str], outcome: str) -> Iterator[None]:
+    """Turn a fault in the block into a warning that starts with `outcome`."""
+    try:
+        yield
+    except Exception as error:
+        warnings.append(f"{outcome}: {cause_of(error)}.")
 
 
 def errors_before(

@@ -22,6 +22,8 @@ CLEAR_WIN = 0.85  # of the incumbent's error
 
 @dataclass(frozen=True)
 class Trial:
+    """One set of parameters, and how it did."""
+
     params: Params
     errors: Floats
     """Mean absolute error in minutes at each inner origin; infinite where it failed."""
@@ -36,6 +38,8 @@ class Trial:
 
 @dataclass(frozen=True)
 class Tuning:
+    """The parameters to use, and the trials that they were chosen from."""
+
     params: Params
     trials: tuple[Trial, ...] = ()
     chosen: int = 0

@@ -1,1 +1,1 @@
-"""Prefect flows and tasks around the steps of a run."""
+"""Unattended runs: Prefect flows with a task for each stage, the gate, the webhook and Dask."""

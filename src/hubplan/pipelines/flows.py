@@ -1,9 +1,9 @@
-"""The Prefect flows. They order nothing themselves: they hand the steps a runner of tasks."""
+"""The Prefect flows. They order nothing themselves: they hand `runs/order.py` a runner of tasks."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -19,13 +19,13 @@ from hubplan.core.phrasing import counted, listing
 from hubplan.pipelines.artifacts import leave_note, leave_results
 from hubplan.pipelines.retrain import Retrained, retrain
 from hubplan.pipelines.tasks import (
-    TaskRunner,
+    as_task,
     log_explained_faults_plainly,
     send_queued_records,
 )
 from hubplan.pipelines.webhook import announced
 from hubplan.results.record import Run
-from hubplan.runs.runner import LocalRunner, Runner
+from hubplan.runs.runner import QUIET, Runner
 from hubplan.runs.saved import train_and_save
 from hubplan.settings import Settings
 from hubplan.settings.load import anchor_paths, config_file, settings_from
@@ -59,14 +59,9 @@ def scheduled_retrain(
         named = config_file(Path(config) if config else None)
         return settings_from(named, anchor_paths(settings or {}, Path()))
 
-    def log_progress(what: str, done: int, total: int) -> None:
-        if done and done % math.ceil(total / PROGRESS_LINES) == 0:
-            log.info("%s: %d of %d", what, done, total)
-
     def work() -> Retrained:
         files, folder = list(map(Path, exports)), Path(out) if out else None
-        local = LocalRunner(log_progress)
-        return _retrain(files, read_settings, folder, accept, local, log.warning)
+        return _retrain(files, read_settings, folder, accept, QUIET, log.warning)
 
     try:
         return _retrain_ending(announced(work, read_settings, log.warning))
@@ -75,13 +70,13 @@ def scheduled_retrain(
 
 
 def run_plan(
-    files: Sequence[Path], settings: Settings, out: Path | None, local: LocalRunner, warn: Warn
+    files: Sequence[Path], settings: Settings, out: Path | None, local: Runner, warn: Warn
 ) -> tuple[Run, Path]:
     """The main job as a flow, in this process."""
     results: list[tuple[Run, Path]] = []
 
     def plan(exports: list[str]) -> State[Any]:
-        runner = TaskRunner(_where(settings, local))
+        runner = _with_tasks(settings, local, retries=0)
         results.append(train_and_save("plan", files, settings, out, runner))
         with _as_an_extra(warn):
             leave_results(*results[0])
@@ -96,7 +91,7 @@ def run_retrain(
     settings: Settings,
     out: Path | None,
     accept: str | None,
-    local: LocalRunner,
+    local: Runner,
     warn: Warn,
 ) -> Retrained:
     """One scheduled run as a flow, in this process."""
@@ -157,13 +152,12 @@ def _retrain(
     settings: Callable[[], Settings],
     out: Path | None,
     accept: str | None,
-    local: LocalRunner,
+    local: Runner,
     warn: Warn,
 ) -> Retrained:
     """`settings` is called here so that settings which cannot be read leave an artifact too."""
     try:
-        rules = settings().pipeline
-        runner = TaskRunner(_where(settings(), local), rules.retries, rules.retry_seconds)
+        runner = _with_tasks(settings(), local, settings().pipeline.retries)
         result = retrain(files, settings(), runner, out, accept)
     except HubplanError as error:
         with _as_an_extra(warn):
@@ -177,14 +171,22 @@ def _retrain(
     return result
 
 
-def _where(settings: Settings, local: LocalRunner) -> Runner:
-    if not (address := settings.pipeline.dask_address):
-        return local
-    require_dask(settings)
-    from hubplan.pipelines.cluster import ClusterRunner
+def _with_tasks(settings: Settings, local: Runner, retries: int) -> Runner:
+    """A runner that makes a task of each stage, and writes its progress to that task's log."""
+    rules, cluster = settings.pipeline, None
 
-    wait_seconds = settings.pipeline.dask_wait_seconds
-    return ClusterRunner(local.progress, address=address, wait_seconds=wait_seconds)
+    def progress(what: str, done: int, total: int) -> None:
+        local.progress(what, done, total)
+        if done % math.ceil(total / PROGRESS_LINES) == 0:
+            get_run_logger().info(f"{what}: {done} of {total}" if total > 1 else what)
+
+    if rules.dask_address:
+        require_dask(settings)
+        from hubplan.pipelines.cluster import DaskWorkers
+
+        cluster = partial(DaskWorkers, rules.dask_address, rules.dask_wait_seconds)
+    task = partial(as_task, retries=retries, retry_seconds=rules.retry_seconds)
+    return Runner(progress, task, cluster)
 
 
 @contextmanager

@@ -1,27 +1,28 @@
 """One scheduled run: read, pass the gate, skip if nothing changed, retrain, replace the report."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
 from hubplan.core.errors import InputError, StorageError
-from hubplan.core.fingerprint import digest, file_hashes
+from hubplan.core.fingerprint import digest, file_hashes, fingerprint
 from hubplan.core.folders import RECORD, REPORT, check_destination
 from hubplan.core.phrasing import counted, listing
+from hubplan.core.stages import Stage
 from hubplan.pipelines.gate import MonthlyExport, objections
 from hubplan.pipelines.warm_start import warm_started
 from hubplan.planning.timing import timing_for
 from hubplan.results.record import Run
-from hubplan.runs import steps
-from hubplan.runs.inputs.prepare import Prepared
+from hubplan.runs.job import SiteJob
+from hubplan.runs.order import run_stages
+from hubplan.runs.resume import resuming
 from hubplan.runs.runner import Runner
-from hubplan.runs.saved import WRITING, save_with_version
-from hubplan.runs.sites.fingerprint import deciding_settings, job_digest
-from hubplan.runs.sites.job import SiteJob
+from hubplan.runs.saved import save_with_version
+from hubplan.runs.stages.clean import CheckedInput
+from hubplan.runs.stages.report import input_tables
 from hubplan.settings import Settings
-from hubplan.settings.declared import plan_files
-from hubplan.store.checkpoints import resuming
+from hubplan.settings.declared import plan_files, up_to
 from hubplan.store.run_folders import copy_run
 from hubplan.store.versions.folder import Version, data_hash, read_version, read_version_table
 from hubplan.store.versions.schedule_state import (
@@ -36,8 +37,14 @@ class RefusedExportError(InputError):
     """The gate kept an export from replacing the current report."""
 
 
+class _UnchangedError(Exception):
+    """Ends a run before training, because it would come out as the last one did."""
+
+
 @dataclass(frozen=True)
 class Retrained:
+    """How a scheduled run ended."""
+
     folder: Path
     """Of the current report."""
     version: int
@@ -76,52 +83,62 @@ def retrain(
     today: date | None = None,
 ) -> Retrained:
     """`accept` is the code from a refusal. It lets that one export through the gate."""
-    workspace = settings.run.workspace
-    with holding_state(workspace, wait=True) as state, resuming(runner, workspace) as runner:
+    workspace, written = settings.run.workspace, list[str]()
+    with holding_state(workspace, wait=True) as state, resuming(workspace) as checkpoints:
         state = state.model_copy(update={"report_folder": report_folder(workspace, out)})
-        folder = workspace / state.report_folder
+        folder, notes = workspace / state.report_folder, list[str]()
         check_destination(folder, [*files, *settings.files()])
-        prepared = steps.read("plan", files, settings, runner)
-        passed = runner.step(
-            "Checking the export", _gate, prepared, state, settings, accept, today or date.today()
-        )
-        seen = _every_input(prepared, state, settings, folder)
-        shown = all((folder / name).is_file() for name in (RECORD, REPORT))
-        if state.current and seen == state.seen and shown and not passed.notes:
-            return Retrained(folder, state.current, None, state.failed)
 
-        prepared = runner.step(
-            "Loading the last models", warm_started, prepared, passed.baseline, state, settings
-        )
-        run = steps.train("plan", prepared, settings, runner, keep_models=True)
-        run.record.warnings[:0] = [*passed.notes, *_pin_note(state)]
-        run, dated = runner.step(WRITING, save_with_version, run, "schedule")
-        runner.step("Replacing the current report", copy_run, workspace, dated.name, folder)
+        def admit(checked: CheckedInput) -> CheckedInput:
+            nonlocal state
+            day = today or date.today()
+            passed = runner.step(
+                "Checking the export", _gate, checked, state, settings, accept, day
+            )
+            seen = _every_input(checked, state, settings, folder)
+            shown = all((folder / name).is_file() for name in (RECORD, REPORT))
+            if state.current and seen == state.seen and shown and not passed.notes:
+                raise _UnchangedError
+            notes.extend([*passed.notes, *_pin_note(state)])
+            state = state.model_copy(update={"seen": seen, "month_arrived": passed.month_arrived})
+            return runner.step(
+                "Loading the last models", warm_started, checked, passed.baseline, state, settings
+            )
+
+        def write(run: Run) -> Run:
+            warnings = {"warnings": [*notes, *run.record.warnings]}
+            noted = replace(run, record=run.record.model_copy(update=warnings))
+            run, dated = save_with_version(noted, "schedule")
+            written.append(dated.name)
+            return run
+
+        try:
+            run = run_stages(
+                "plan", files, settings, runner,
+                keep_models=True, before_training=admit, checkpoints=checkpoints, write=write,
+            )  # fmt: skip
+        except _UnchangedError:
+            return Retrained(folder, state.current or 0, None, state.failed)
+        runner.step("Replacing the current report", copy_run, workspace, written[0], folder)
 
         # Last of all: after a crash before this line, the next run does the same work again.
         settled = not any(site.retryable for site in run.record.sites.values())
-        version = run.record.model_version
-        assert version is not None
-        moved = {
-            "current": version,
-            "seen": seen if settled else None,
-            "failed": list(run.record.with_status("failed")),
-        }
-        state = state.model_copy(update=moved | {"month_arrived": passed.month_arrived})
-        runner.step("Recording the version", write_state, workspace, state)
-    return Retrained(folder, version, run, state.failed)
+        version, failed = run.record.model_version or 0, list(run.record.with_status("failed"))
+        moved = {"current": version, "seen": state.seen if settled else None, "failed": failed}
+        runner.step("Recording the version", write_state, workspace, state.model_copy(update=moved))
+    return Retrained(folder, version, run, failed)
 
 
 def _gate(
-    prepared: Prepared, state: ScheduleState, settings: Settings, accept: str | None, today: date
+    checked: CheckedInput, state: ScheduleState, settings: Settings, accept: str | None, today: date
 ) -> _Passed:
     if state.current is None:
         return _Passed(None, today, [])
-    workspace, sites = settings.run.workspace, prepared.workload.sites
+    workspace, sites = settings.run.workspace, checked.workload.sites
     doubted = {
-        job.workload.site for job in prepared.jobs if sites[job.workload.site].last_month_in_doubt
+        job.workload.site for job in checked.jobs if sites[job.workload.site].last_month_in_doubt
     }
-    new = MonthlyExport(steps.input_tables(prepared.workload)["workload"], doubted)
+    new = MonthlyExport(input_tables(checked.workload)["workload"], doubted)
     baseline, arrived = None, state.month_arrived or today
     try:
         baseline = read_version(workspace, state.current)
@@ -146,13 +163,14 @@ def _gate(
     return _Passed(baseline, today, [f"The export was accepted by hand. {one}" for one in found])
 
 
-def _every_input(prepared: Prepared, state: ScheduleState, settings: Settings, folder: Path) -> str:
+def _every_input(
+    checked: CheckedInput, state: ScheduleState, settings: Settings, folder: Path
+) -> str:
     """A job holds the site's workload, settings, side tables and published plans."""
-    files = [*prepared.workload.files.values(), *file_hashes(plan_files(settings)).values()]
-    jobs = [(job_digest(job), _timing(job)) for job in prepared.jobs]
-    return digest(
-        [sorted(files), deciding_settings(settings), jobs, state.pinned, folder.resolve()]
-    )
+    files = [*checked.workload.files.values(), *file_hashes(plan_files(settings)).values()]
+    jobs = [(job.fingerprint(), _timing(job)) for job in checked.jobs]
+    given = up_to(Stage.REPORT, settings.given())
+    return fingerprint(sorted(files), given, jobs, state.pinned, folder.resolve())
 
 
 def _timing(job: SiteJob) -> list[object]:

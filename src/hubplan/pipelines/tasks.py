@@ -1,8 +1,7 @@
-"""Run the steps as Prefect tasks."""
+"""Run the stages as Prefect tasks."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any
 
 from prefect import Task
@@ -13,48 +12,25 @@ from prefect.logging.handlers import APILogWorker
 
 from hubplan.core.errors import HubplanError, ServiceError, StorageError
 from hubplan.core.staging import disk_fault
-from hubplan.runs.runner import Arguments, Result, Runner
-from hubplan.runs.sites.job import SiteJob, SiteOutcome
+from hubplan.runs.runner import Parcel
 
 
-class Sealed:
-    """Keeps Prefect from searching a large value for futures, and from copying it as it goes."""
+def as_task(name: str, work: Callable[[], Any], retries: int = 0, retry_seconds: float = 0) -> Any:
+    """Run `work` as a task called `name`. It is tried again only after a passing fault."""
 
-    def __init__(self, value: Any) -> None:
-        self.value = value
+    def run() -> Parcel[Any]:
+        return Parcel(work())
 
-
-@dataclass(frozen=True)
-class TaskRunner:
-    """Makes each step a task. Where the sites are trained is up to `inner`."""
-
-    inner: Runner
-    retries: int = 0
-    retry_seconds: float = 0
-
-    def step(
-        self,
-        name: str,
-        work: Callable[Arguments, Result],
-        *arguments: Arguments.args,
-        **options: Arguments.kwargs,
-    ) -> Result:
-        def step() -> Sealed:
-            return Sealed(self.inner.step(name, work, *arguments, **options))
-
-        task = Task(
-            step,
-            name=name,
-            cache_policy=NO_CACHE,
-            persist_result=False,
-            retries=self.retries,
-            retry_delay_seconds=self.retry_seconds,
-            retry_condition_fn=_worth_retrying,
-        )
-        return task().value
-
-    def sites(self, jobs: Sequence[SiteJob], workers: int | None) -> Iterator[SiteOutcome]:
-        return self.inner.sites(jobs, workers)
+    task = Task(
+        run,
+        name=name,
+        cache_policy=NO_CACHE,
+        persist_result=False,
+        retries=retries,
+        retry_delay_seconds=retry_seconds,
+        retry_condition_fn=_worth_retrying,
+    )
+    return task().value
 
 
 def is_retryable(error: BaseException) -> bool:

@@ -4,11 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from hubplan.core.errors import StorageError
-from hubplan.forecasting.cache import kind_of
 from hubplan.forecasting.protocol import Forecaster
 from hubplan.forecasting.registry import forecaster, models_to_train
-from hubplan.runs.inputs.prepare import Prepared
-from hubplan.runs.sites.job import SiteJob, WarmStart
+from hubplan.runs.job import SiteJob, WarmStart
+from hubplan.runs.stages.clean import CheckedInput
+from hubplan.runs.stages.features import SiteFeatures
 from hubplan.settings import Settings
 from hubplan.settings.forecast import ForecastSettings
 from hubplan.store.formats import DAMAGE
@@ -18,7 +18,7 @@ from hubplan.store.versions.site_file import SiteFile, StoredSite
 from hubplan.tables.names import name_key
 
 
-class _Shelf:
+class _SiteFiles:
     """One version's site files."""
 
     def __init__(self, workspace: Path, version: Version) -> None:
@@ -41,43 +41,47 @@ class _Shelf:
 
 
 def warm_started(
-    prepared: Prepared, current: Version | None, state: ScheduleState, settings: Settings
-) -> Prepared:
+    checked: CheckedInput, current: Version | None, state: ScheduleState, settings: Settings
+) -> CheckedInput:
     """Parameters come from the pinned version or else the current one, as do the forecasts."""
     workspace = settings.run.workspace
-    latest = _Shelf(workspace, current) if current else None
+    latest = _SiteFiles(workspace, current) if current else None
     try:
-        pinned = _Shelf(workspace, read_version(workspace, state.pinned)) if state.pinned else None
+        pinned = (
+            _SiteFiles(workspace, read_version(workspace, state.pinned)) if state.pinned else None
+        )
     except StorageError:
         raise StorageError(
             f"The pinned model version, {version_folder(workspace, state.pinned or 0)}, cannot be "
             "read. Restore it, or run `hubplan models unpin`."
         ) from None
     trials = settings.pipeline.retrain_trials
-    jobs = [replace(job, start=_start(job, latest, pinned, trials)) for job in prepared.jobs]
-    return replace(prepared, jobs=jobs)
+    jobs = [replace(job, start=_start(job, latest, pinned, trials)) for job in checked.jobs]
+    return replace(checked, jobs=jobs)
 
 
-def _start(job: SiteJob, latest: _Shelf | None, pinned: _Shelf | None, trials: int) -> WarmStart:
+def _start(
+    job: SiteJob, latest: _SiteFiles | None, pinned: _SiteFiles | None, trials: int
+) -> WarmStart:
     site, settings, notes = job.workload.site, job.settings.forecast, list[str]()
     last = latest.open(site, notes) if latest else None
     source = pinned.open(site, notes) if pinned else last
-    memory = {}
+    caches = {}
     if last:
         stored = set(last.archive.namelist())
         files = {name: model.memory for name, model in last.head.models.items()}
-        memory = {name: last.archive.read(file) for name, file in files.items() if file in stored}
-    if source and source.head.tuned_through > job.tuned_through:
+        caches = {name: last.archive.read(file) for name, file in files.items() if file in stored}
+    if source and source.head.tuned_through > (tuned_through := SiteFeatures.of(job).tuned_through):
         notes.append(
             f"The stored settings were tuned on months up to {source.head.tuned_through}, and the "
-            f"backtest now starts from {job.tuned_through}. They would flatter it, so tuning "
+            f"backtest now starts from {tuned_through}. They would flatter it, so tuning "
             "started afresh."
         )
         source = None
     if source is None or (not pinned and _search(source.head.settings) != _search(settings)):
         if pinned:
             notes.append(f"The pin on model version {pinned.number} does not hold for this site.")
-        return WarmStart(memory=memory, notes=tuple(dict.fromkeys(notes)))
+        return WarmStart(caches=caches, notes=tuple(dict.fromkeys(notes)))
     methods = {name: forecaster(name, settings) for name in models_to_train(settings)}
     params = {
         name: model.params
@@ -90,7 +94,7 @@ def _start(job: SiteJob, latest: _Shelf | None, pinned: _Shelf | None, trials: i
             "so tuning started afresh there."
         )
     trials = 0 if pinned else min(trials, settings.trials)
-    return WarmStart(dict(params), trials, memory, tuple(dict.fromkeys(notes)))
+    return WarmStart(dict(params), trials, caches, tuple(dict.fromkeys(notes)))
 
 
 def _search(settings: ForecastSettings) -> tuple[object, ...]:
@@ -101,7 +105,7 @@ def _search(settings: ForecastSettings) -> tuple[object, ...]:
 def _suits(stored: StoredSite, name: str, method: Forecaster) -> bool:
     params, ranges = stored.models[name].params, method.tunables
     return (
-        kind_of(forecaster(name, stored.settings)) == kind_of(method)
+        forecaster(name, stored.settings) == method
         and params.keys() == ranges.keys()
         and all(one.low <= params[key] <= one.high for key, one in ranges.items())
     )

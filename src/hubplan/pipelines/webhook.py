@@ -12,7 +12,7 @@ from hubplan.core.folders import REPORT
 from hubplan.core.phrasing import counted
 from hubplan.pipelines.retrain import RefusedExportError, Retrained
 from hubplan.results.record import Run
-from hubplan.runs.sites.steps import reason_for
+from hubplan.runs.job import reason_for
 from hubplan.settings import Settings
 from hubplan.settings.pipeline import WEBHOOK_VARIABLE, is_web_address
 

@@ -18,6 +18,8 @@ Kind = Literal["plan", "backtest", "staff"]
 
 
 class SiteRecord(BaseModel):
+    """What run.json holds of one site."""
+
     status: Literal["done", "inactive", "failed"]
     reason: str | None = None
     """Why the site is inactive or failed."""
@@ -33,6 +35,8 @@ class SiteRecord(BaseModel):
 
 
 class RunRecord(BaseModel):
+    """run.json."""
+
     format_version: int = FORMAT_VERSION
     kind: Kind
     created: datetime
@@ -66,6 +70,8 @@ class RunRecord(BaseModel):
 
 @dataclass(frozen=True)
 class Run:
+    """A finished run, in memory."""
+
     record: RunRecord
     tables: dict[str, pd.DataFrame]
     """By file stem, with months as YYYY-MM."""
@@ -73,6 +79,8 @@ class Run:
     """By site: what a new plan with other staffing inputs starts from."""
     models: dict[str, bytes] = field(default_factory=dict, repr=False)
     """By site: the fitted models, until they are stored as a version."""
+    planned_from: dict[str, str] = field(default_factory=dict, repr=False)
+    """By site: the fingerprint of its planning inputs. It is not stored."""
 
     @property
     def settings(self) -> Settings:

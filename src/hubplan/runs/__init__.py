@@ -1,1 +1,1 @@
-"""The order of the steps, and what they store."""
+"""The order of the stages, the stages themselves, and where they run."""

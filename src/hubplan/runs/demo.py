@@ -1,14 +1,14 @@
 """The main job on a simulated hub."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from hubplan.core.errors import StorageError
 from hubplan.results.record import Run
-from hubplan.runs import steps
-from hubplan.runs.runner import Runner
+from hubplan.runs.order import run_stages
+from hubplan.runs.runner import QUIET, Runner
 from hubplan.settings import Settings
 from hubplan.settings.load import checked_settings, read_changes
 from hubplan.settings.schema import merge
@@ -17,7 +17,12 @@ from hubplan.workload.simulated import write_demo
 INPUT_FOLDER = "simulated-input"
 
 
-def demo(changes: Mapping[str, Any], out: Path | None, runner: Runner = steps.QUIET) -> Run:
+def demo(
+    changes: Mapping[str, Any],
+    out: Path | None,
+    runner: Runner = QUIET,
+    write: Callable[[Run], object] = id,
+) -> Run:
     """Write the simulated input beside the results, and plan it with `changes` to its settings."""
     given = Settings.from_tree(changes)
     folder = (out or given.run.workspace / "reports") / INPUT_FOLDER
@@ -29,5 +34,10 @@ def demo(changes: Mapping[str, Any], out: Path | None, runner: Runner = steps.QU
             f"Cannot write {folder}: {error.strerror}. Choose another folder."
         ) from None
     settings = checked_settings(merge(read_changes(config, []), changes))
-    run = steps.plan([orders], settings, runner)
-    return replace(run, record=run.record.model_copy(update={"simulated": True}))
+
+    def marked(run: Run) -> Run:
+        run = replace(run, record=run.record.model_copy(update={"simulated": True}))
+        write(run)
+        return run
+
+    return run_stages("plan", [orders], settings, runner, write=marked)

@@ -11,14 +11,15 @@ import pandas as pd
 from hubplan.core.deciles import COLUMNS
 from hubplan.core.errors import InputError, SettingsError, StorageError
 from hubplan.features.history import History, TooLittleHistoryError
-from hubplan.forecasting.protocol import BadForecastError, Fitted, Forecast, Untrained
+from hubplan.forecasting.protocol import BadForecastError, Fitted, Forecast, Loading
 from hubplan.forecasting.registry import forecaster
 from hubplan.forecasting.rolling import ConfiguredModel, checked_forecast
-from hubplan.forecasting.trees.files import load_fitted
 from hubplan.forecasting.tuning import default_params
-from hubplan.runs.inputs.prepare import prepare
 from hubplan.runs.reuse import needs_training
 from hubplan.runs.runner import single_threaded
+from hubplan.runs.stages.clean import clean
+from hubplan.runs.stages.features import SiteFeatures
+from hubplan.runs.stages.ingest import ingest
 from hubplan.settings.declared import only
 from hubplan.settings.load import checked_settings
 from hubplan.settings.schema import merge
@@ -77,20 +78,20 @@ def _histories(
     folder = version_folder(workspace, version.number)
     stored = with_defaults_of_then(version.given_settings, version.settings, folder)
     # Staffing inputs play no part in a forecast, and the version's may be long gone.
-    settings = checked_settings(only(merge(stored, changes), lambda key: needs_training(key)))
+    settings = checked_settings(only(merge(stored, changes), needs_training))
     if (end := settings.data.last_month) and "last_month" not in changes.get("data", {}):
         warnings.append(
             f"Model version {version.number} was made with data.last_month = {end}, so later "
             "months are left out. Use --set data.last_month=YYYY-MM to read them."
         )
-    prepared = prepare(files, settings, True)
-    if (last := str(prepared.workload.last_month)) < version.last_month:
+    checked = clean(ingest(files, settings), settings, live=True)
+    if (last := str(checked.workload.last_month)) < version.last_month:
         raise InputError(
             f"The data ends in {last}, but model version {version.number} learnt from months up "
             f"to {version.last_month}, so it has seen what it would forecast. Use an earlier "
             "version, or `hubplan backtest`."
         )
-    return {job.workload.site: job.timeline.history(len(job.timeline)) for job in prepared.jobs}
+    return {job.workload.site: SiteFeatures.of(job).history for job in checked.jobs}
 
 
 def _site_forecast(
@@ -131,7 +132,7 @@ def _site_forecast(
             )
         except (TooLittleHistoryError, BadForecastError) as error:
             warnings.append(f"{site}: {name} made no forecast: {error}.")
-    deciles = head.finish(history.level / learnt_from.level).deciles(forecasts)
+    deciles = head.calibration(history.level / learnt_from.level).deciles(forecasts)
     if head.recommended not in deciles:
         raise InputError(f"{head.recommended} cannot forecast site {quoted(site)} from this data.")
     first = history.first_month + len(history)
@@ -147,13 +148,15 @@ def _site_forecast(
 def _loaded(
     file: SiteFile, name: str, model: ConfiguredModel, learnt_from: History, history: History
 ) -> Fitted:
-    stored = file.head.models[name]
-    fitted = load_fitted(stored.fitted or {"type": "none"}, file.archive.read, model.forecaster)
+    stored, method = file.head.models[name], model.forecaster
+    if not (stored.fitted and isinstance(method, Loading)):
+        raise ValueError("it has no stored form")
+    fitted: Any = method.load(stored.fitted, file.archive.read)
     # No model notices by itself that a later hubplan or library calculates otherwise.
     again = checked_forecast(fitted, learnt_from, file.head.live_steps).median
     if not np.allclose(again, np.array(stored.median), rtol=SAME):
         raise ValueError("it no longer gives the forecast that it gave when it was stored")
     inputs = {(one.flow_names, *one.drivers) for one in (history, learnt_from)}
-    if len(inputs) > 1 and not isinstance(fitted, Untrained):
+    if len(inputs) > 1 and fitted is not method:
         raise ValueError("it learnt from other flows or drivers than this data has")
     return fitted

@@ -5,11 +5,12 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any, TypeVar
 
 from hubplan.core.errors import ServiceError
+from hubplan.runs.runner import Calls, single_threaded
 
 Result = TypeVar("Result")
 TRIES = 2
@@ -25,43 +26,54 @@ def worker_died() -> ServiceError:
     )
 
 
-def spread(
-    work: Callable[..., Result], calls: Sequence[tuple[Any, ...]], workers: int | None
-) -> Generator[tuple[int, Result | ServiceError], None, None]:
-    """Each call's position and result, as they finish.
+class LocalWorkers:
+    """Each worker is a pool of its own, because a shared pool fails all its calls when one dies.
 
-    Every worker is a pool of its own, because a shared pool fails all its calls when one dies.
+    They start with their first call, and last until `close`.
     """
-    from joblib import cpu_count
 
-    waiting = deque((position, 1) for position in range(len(calls)))
-    running: dict[Future[Result], tuple[Any, int, int]] = {}
-    pools = [_pool() for _ in range(min(workers or cpu_count(), len(calls)))]
+    remote = False
 
-    def give_work(pool: Any) -> None:
-        if waiting:
-            position, attempt = waiting.popleft()
-            running[_submit(pool, work, calls[position])] = pool, position, attempt
+    def __init__(self, size: int | None) -> None:
+        from joblib import cpu_count
 
-    try:
-        for pool in pools:
-            give_work(pool)
-        while running:
-            future = wait(running, return_when=FIRST_COMPLETED).done.pop()
-            pool, position, attempt = running.pop(future)
-            if not isinstance(future.exception(), BrokenExecutor):
-                give_work(pool)
-                yield position, future.result()
-                continue
-            if attempt < TRIES:
-                waiting.appendleft((position, attempt + 1))
-            pools.append(_pool())
-            give_work(pools[-1])
-            if attempt == TRIES:
-                yield position, worker_died()
-    finally:
-        for pool in pools:
-            pool.shutdown(kill_workers=bool(running))
+        self.size: int = size or cpu_count()
+        self._idle: list[Any] = []
+
+    def spread(
+        self, work: Callable[..., Any], calls: Calls
+    ) -> Generator[tuple[int, Any], None, None]:
+        if self.size == 1 or (len(calls) == 1 and not self._idle):
+            yield from ((at, single_threaded(work, *call)) for at, call in enumerate(calls))
+            return
+        waiting = deque((position, 1) for position in range(len(calls)))
+        running: dict[Future[Any], tuple[Any, int, int]] = {}
+
+        def give_work() -> None:
+            while waiting and len(running) < self.size:
+                (position, attempt), pool = waiting.popleft(), (self._idle or [_pool()]).pop()
+                future = _submit(pool, single_threaded, (work, *calls[position]))
+                running[future] = pool, position, attempt
+
+        try:
+            give_work()
+            while running:
+                future = wait(running, return_when=FIRST_COMPLETED).done.pop()
+                pool, position, attempt = running.pop(future)
+                if not (died := isinstance(future.exception(), BrokenExecutor)):
+                    self._idle.append(pool)
+                elif attempt < TRIES:
+                    waiting.appendleft((position, attempt + 1))
+                give_work()
+                if not died or attempt == TRIES:
+                    yield position, worker_died() if died else future.result()
+        finally:
+            for pool, _, _ in running.values():
+                pool.shutdown(kill_workers=True)
+
+    def close(self) -> None:
+        while self._idle:
+            self._idle.pop().shutdown()
 
 
 def _pool() -> Any:

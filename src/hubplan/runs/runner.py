@@ -1,86 +1,105 @@
-"""Where and how steps run. The steps themselves, and their order, do not depend on it."""
+"""How a stage is started, and where its calls run. The stages themselves do not depend on it."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
-from typing import Any, ParamSpec, Protocol, TypeVar
+from functools import partial
+from typing import Any, Generic, Protocol, TypeVar
 
+import cloudpickle
 from threadpoolctl import threadpool_limits
 
 from hubplan.core.errors import ServiceError
-from hubplan.forecasting.registry import models_to_train
-from hubplan.runs.processes import spread
-from hubplan.runs.sites.job import SiteJob, SiteOutcome
-from hubplan.runs.sites.steps import failed_site, run_site
-from hubplan.runs.sites.train_model import TrainedModel, lost_model, train_model
+from hubplan.core.stages import Stage
 
-Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+Calls = Sequence[tuple[Any, ...]]
 Progress = Callable[[str, int, int], None]
 """Told what is being done, and how many of how many parts are finished."""
+DOES = {
+    Stage.INGEST: "reading the exports",
+    Stage.CLEAN: "checking and totalling them",
+    Stage.FEATURES: "laying out the history",
+    Stage.TUNE: "trying settings for the models",
+    Stage.TRAIN: "backtesting and forecasting",
+    Stage.EXPLAIN: "testing the forecasts",
+    Stage.OPTIMISE: "finding the team",
+    Stage.REPORT: "writing the results",
+}
 
 
-class Runner(Protocol):
-    def step(
-        self,
-        name: str,
-        work: Callable[Arguments, Result],
-        *arguments: Arguments.args,
-        **options: Arguments.kwargs,
-    ) -> Result: ...
+class Each(Protocol):
+    """Makes independent calls, perhaps side by side. One whose worker died gives a ServiceError."""
 
-    def sites(self, jobs: Sequence[SiteJob], workers: int | None) -> Iterator[SiteOutcome]:
-        """Each job's outcome, in any order."""
+    def __call__(
+        self, work: Callable[..., Result], calls: Calls
+    ) -> list[Result | ServiceError]: ...
 
 
-@dataclass(frozen=True)
-class LocalRunner:
-    """Calls the steps directly, and spreads training over this machine's cores."""
+class Workers(Protocol):
+    """Processes on this machine, or a cluster."""
 
-    progress: Progress = lambda what, done, total: None
+    size: int
+    remote: bool
 
-    def step(
-        self,
-        name: str,
-        work: Callable[Arguments, Result],
-        *arguments: Arguments.args,
-        **options: Arguments.kwargs,
-    ) -> Result:
-        self.progress(name, 0, 1)
-        return work(*arguments, **options)
+    def spread(
+        self, work: Callable[..., Any], calls: Calls
+    ) -> Generator[tuple[int, Any], None, None]:
+        """Each call's position and result, as they finish. The result is as for `Each`."""
 
-    def sites(self, jobs: Sequence[SiteJob], workers: int | None) -> Iterator[SiteOutcome]:
-        if len(jobs) == 1:
-            yield single_threaded(run_site, jobs[0], self._models(jobs[0], workers))
-            return
-        calls = [(run_site, job) for job in jobs]
-        for at, outcome in self._spread("Training sites", calls, workers):
-            died = isinstance(outcome, ServiceError)
-            yield failed_site(jobs[at].workload.site, outcome) if died else outcome
+    def close(self) -> None: ...
 
-    def _models(self, job: SiteJob, workers: int | None) -> dict[str, TrainedModel]:
-        names = models_to_train(job.settings.forecast)
-        calls = [(train_model, job, name) for name in names]
-        trained = sorted(self._spread("Training models", calls, workers))
-        return {
-            name: lost_model(job, name, model) if isinstance(model, ServiceError) else model
-            for name, (_, model) in zip(names, trained, strict=True)
-        }
 
-    def _spread(
-        self, name: str, calls: Sequence[tuple[Any, ...]], workers: int | None
-    ) -> Iterator[tuple[int, Any]]:
-        if workers == 1 or len(calls) == 1:
-            results = ((at, single_threaded(*call)) for at, call in enumerate(calls))
-        else:
-            results = spread(single_threaded, calls, workers)
-        with closing(results):
-            for done, result in enumerate(results, start=1):
-                self.progress(name, done, len(calls))
-                yield result
+def in_turn(work: Callable[..., Result], calls: Calls) -> list[Result | ServiceError]:
+    return [work(*call) for call in calls]
 
 
 def single_threaded(work: Callable[..., Result], *arguments: Any) -> Result:
     """Threads slow these small fits, and would let the last digits depend on the machine."""
     with threadpool_limits(1):
         return work(*arguments)
+
+
+class Parcel(Generic[Result]):
+    """A value that a process can pass on unopened, without loading the libraries that it needs.
+
+    Prefect does not look inside it either, which would be slow. Parcels are never stored.
+    """
+
+    def __init__(self, value: Result) -> None:
+        self._value, self._packed = value, b""
+
+    @property
+    def value(self) -> Result:
+        return cloudpickle.loads(self._packed) if self._packed else self._value
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_value": None, "_packed": self._packed or cloudpickle.dumps(self._value)}
+
+
+def label(stage: Stage) -> str:
+    return f"{stage.word.capitalize()}: {DOES[stage]}"
+
+
+@dataclass(frozen=True)
+class Runner:
+    """By default it calls everything directly, and spreads training over this machine's cores."""
+
+    progress: Progress = lambda what, done, total: None
+    task: Callable[[str, Callable[[], Any]], Any] = lambda name, work: work()
+    """Runs a named piece of work. A flow makes a Prefect task of it."""
+    cluster: Callable[[], Workers] | None = None
+    """Connects to workers elsewhere."""
+
+    def stage(self, stage: Stage, work: Callable[..., Result], *arguments: Any) -> Result:
+        return self.task(stage.word, partial(self._told, label(stage), work, *arguments))
+
+    def step(self, name: str, work: Callable[..., Result], *arguments: Any) -> Result:
+        """For work around the stages, such as the schedule's gate."""
+        return self.task(name, partial(self._told, name, work, *arguments))
+
+    def _told(self, what: str, work: Callable[..., Result], *arguments: Any) -> Result:
+        self.progress(what, 0, 1)
+        return work(*arguments)
+
+
+QUIET = Runner()

@@ -1,4 +1,4 @@
-"""Runs that end on disk: the steps, with checkpoints on the way and a model version at the end."""
+"""Runs that end on disk: the stages, with checkpoints on the way and a model version at the end."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -9,15 +9,13 @@ from hubplan.core.errors import StorageError
 from hubplan.core.folders import new_name
 from hubplan.inputs.portable import with_file_names
 from hubplan.results.record import Kind, Run
-from hubplan.runs import steps
+from hubplan.runs.order import run_stages
+from hubplan.runs.resume import resuming
 from hubplan.runs.runner import Runner
 from hubplan.settings import Settings
-from hubplan.store.checkpoints import resuming
 from hubplan.store.run_folders import save_run
 from hubplan.store.versions.folder import MadeBy, discard_version, save_version
 from hubplan.store.versions.schedule_state import ScheduleState, read_state
-
-WRITING = "Writing the results"
 
 
 def train_and_save(
@@ -32,14 +30,25 @@ def train_and_save(
 
     `rename` gives files that are only stored for this run the names that their user knows.
     """
-    keep_models = kind == "plan" and out is None
-    with resuming(runner, settings.run.workspace) as runner:
-        prepared = steps.read(kind, files, settings, runner)
-        run = steps.train(kind, prepared, settings, runner, keep_models=keep_models)
+    keep_models, folders = kind == "plan" and out is None, list[Path]()
+
+    def write(run: Run) -> Run:
         run = with_file_names(run, rename) if rename else run
-        if keep_models:
-            return runner.step(WRITING, save_with_version, run, "plan")
-        return run, runner.step(WRITING, save_run, run, out)
+        run, folder = save_with_version(run, "plan") if keep_models else (run, save_run(run, out))
+        folders.append(folder)
+        return run
+
+    with resuming(settings.run.workspace) as checkpoints:
+        run = run_stages(
+            kind,
+            files,
+            settings,
+            runner,
+            keep_models=keep_models,
+            checkpoints=checkpoints,
+            write=write,
+        )
+    return run, folders[0]
 
 
 def save_with_version(run: Run, made_by: MadeBy) -> tuple[Run, Path]:

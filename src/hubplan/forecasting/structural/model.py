@@ -1,4 +1,4 @@
-"""The `structural` forecaster, for the total and flow by flow."""
+"""The structural forecast of one series."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -8,7 +8,6 @@ import numpy as np
 from hubplan.core.arrays import Floats
 from hubplan.core.deciles import MEDIAN
 from hubplan.features.history import History
-from hubplan.forecasting.protocol import Forecast, Untrained
 from hubplan.forecasting.structural.mixture import mixture_deciles
 from hubplan.forecasting.structural.posterior import Posterior, posterior
 from hubplan.forecasting.structural.prior import Factors, draws, factors
@@ -17,7 +16,6 @@ MAX_MONTHS = 120
 OFFSET = 0.5  # between a logarithm and a straight line, so that very low months weigh less
 WIDENING = 1.08  # the future holds new shocks, which the fit does not
 CEILING = 5.0  # on the log scale: 150 times the level, far past any real forecast
-SMALLEST_SHARE = 0.1  # of a flow that is forecast on its own
 CALENDAR_COLUMNS = 2
 
 
@@ -86,29 +84,3 @@ def structural_deciles(history: History, steps: int) -> Floats:
     deciles = mixture_deciles(fit.weight, mean, fit.scale, max(known - 1, 1))
     median = deciles[:, MEDIAN, None]
     return problem.minutes(median + WIDENING * (deciles - median)).clip(0)
-
-
-class Structural(Untrained):
-    min_months = 3
-
-    def predict(self, history: History, steps: int) -> Forecast:
-        deciles = structural_deciles(history, steps)
-        return Forecast(deciles[:, MEDIAN], deciles)
-
-
-class StructuralByFlow(Untrained):
-    """The large flows one by one and the small ones together, within the total's range."""
-
-    min_months = 3
-
-    def predict(self, history: History, steps: int) -> Forecast:
-        deciles = structural_deciles(history, steps)
-        recent = history.flows[history.known[-12:]].mean(axis=0)
-        large = recent >= SMALLEST_SHARE * history.level
-        groups = [*np.flatnonzero(large)[:, None].tolist(), np.flatnonzero(~large).tolist()]
-        groups = [group for group in groups if group]
-        if len(groups) > 1:
-            parts = [structural_deciles(history.of_flows(group), steps) for group in groups]
-            median = np.sum(parts, axis=0)[:, MEDIAN]
-            deciles = (deciles + (median - deciles[:, MEDIAN])[:, None]).clip(0)
-        return Forecast(deciles[:, MEDIAN], deciles)

@@ -9,18 +9,26 @@ import numpy as np
 from hubplan.core.arrays import Floats
 from hubplan.forecasting.protocol import Params, Tunable
 from hubplan.forecasting.quiet import no_progress_bar_warning
+from hubplan.forecasting.trees.forest_file import load_forest
 
 TREES = 30  # in a forest
 
 
 class Trees(Protocol):
+    """One fitted ensemble."""
+
     def output(self, features: Floats) -> Floats: ...
 
     def contributions(self, features: Floats) -> tuple[Floats, float]:
         """SHAP values shaped like `features`, and the base value that completes the output."""
 
+    def dump(self) -> tuple[str, bytes]:
+        """A file's suffix and content, in a format that cannot carry code."""
+
 
 class Learner(Protocol):
+    """A kind of ensemble."""
+
     @staticmethod
     def tunables(pooled: bool) -> Mapping[str, Tunable]:
         """Pooled rows get shallow, cautious trees; the thesis's few rows get free ones."""
@@ -30,9 +38,14 @@ class Learner(Protocol):
         cls, features: Floats, target: Floats, weight: Floats, params: Params, seed: int
     ) -> Trees: ...
 
+    @classmethod
+    def load(cls, content: bytes) -> Trees: ...
+
 
 @dataclass(frozen=True)
 class Boosted:
+    """XGBoost."""
+
     booster: Any
 
     @staticmethod
@@ -78,9 +91,22 @@ class Boosted:
         values = self.booster.predict(xgboost.DMatrix(features, nthread=1), pred_contribs=True)
         return values[:, :-1].astype(float), float(values[0, -1])
 
+    def dump(self) -> tuple[str, bytes]:
+        return "ubj", bytes(self.booster.save_raw("ubj"))
+
+    @classmethod
+    def load(cls, content: bytes) -> Trees:
+        import xgboost
+
+        if not content.startswith(b"{"):  # XGBoost aborts the process on some other content
+            raise ValueError("its file is not in XGBoost's format")
+        return cls(xgboost.Booster({"nthread": 1}, model_file=bytearray(content)))
+
 
 @dataclass(frozen=True)
 class Forest:
+    """Random Forest."""
+
     forest: Any
 
     @staticmethod
@@ -140,3 +166,12 @@ class Forest:
         # The forest compares in single precision; in double, SHAP can take another branch.
         values = explainer.shap_values(features.astype(np.float32), check_additivity=False)
         return values, float(np.ravel(explainer.expected_value)[0])
+
+    def dump(self) -> tuple[str, bytes]:
+        import skops.io
+
+        return "skops", skops.io.dumps(self.forest)
+
+    @classmethod
+    def load(cls, content: bytes) -> Trees:
+        return cls(load_forest(content))

@@ -1,28 +1,18 @@
 """A tree forecaster: a learner, a feature set, and a way to reach several steps."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from hubplan.core.arrays import Floats
+from hubplan.core.arrays import Floats, Mask
 from hubplan.features.history import History, TooLittleHistoryError
 from hubplan.features.rows import Rows
 from hubplan.features.sets import FEATURE_SETS
-from hubplan.forecasting.protocol import Forecast, Params, Tunable
+from hubplan.forecasting.protocol import Contributions, Description, Forecast, Params, Tunable
 from hubplan.forecasting.trees.learners import Learner, Trees
 
 FEWEST_ROWS = 3
-
-
-@dataclass(frozen=True)
-class StepForecast:
-    """The trees and the one row of features that made a month's forecast."""
-
-    trees: Trees
-    rows: Rows
-    row: int
-    minutes: float
 
 
 @dataclass(frozen=True)
@@ -33,33 +23,50 @@ class FittedTrees:
     """The last one also serves all later steps."""
 
     def predict(self, history: History, steps: int) -> Forecast:
-        return Forecast(np.array([step.minutes for step in self.trace(history, steps)]))
+        return Forecast(
+            np.concatenate([self._minutes(rows) for rows in self._live(history, steps)])
+        )
 
-    def trace(self, history: History, steps: int) -> list[StepForecast]:
-        if not self.chain:
-            return self._direct(history, steps)
-        traced = []
-        for _ in range(steps):
-            traced += self._direct(history, 1)
-            history = history.followed_by(max(traced[-1].minutes, 0))
-        return traced
+    def explain_forecast(self, history: History, steps: int) -> list[Contributions]:
+        parts = self._live(history, steps)
+        return [self._explain(rows[[row]]) for rows in parts for row in range(len(rows.step))]
 
-    def model_of(self, steps: np.ndarray) -> np.ndarray:
-        """Which of `by_step` serves each step."""
-        return np.minimum(steps, len(self.by_step)) - 1
+    def explain_history(self, history: History, steps: int) -> Contributions:
+        rows = FEATURE_SETS[self.features].training(history, 1 if self.chain else steps)
+        return self._explain(rows[rows.series == -1])
 
-    def _direct(self, history: History, steps: int) -> list[StepForecast]:
-        feature_set = FEATURE_SETS[self.features]
-        rows = feature_set.live(history, steps)
-        serving = self.model_of(rows.step)
-        output: Floats = np.empty(steps)
-        for model in np.unique(serving):
-            output[serving == model] = self.by_step[model].output(rows.features[serving == model])
-        minutes = feature_set.minutes(rows, output)
-        return [
-            StepForecast(self.by_step[model], rows, row, minutes[row])
-            for row, model in enumerate(serving)
-        ]
+    def dump(self, stem: str) -> tuple[Description, dict[str, bytes]]:
+        dumped = enumerate((trees.dump() for trees in self.by_step), start=1)
+        files = {f"{stem}-{step}.{suffix}": content for step, (suffix, content) in dumped}
+        described = {"type": "trees", "features": self.features, "chain": self.chain}
+        return described | {"files": list(files)}, files
+
+    def _live(self, history: History, steps: int) -> Iterator[Rows]:
+        """The rows of all steps at once or, for a chain, of one after the other."""
+        for _ in range(steps if self.chain else 1):
+            yield (rows := FEATURE_SETS[self.features].live(history, 1 if self.chain else steps))
+            if self.chain:
+                history = history.followed_by(max(self._minutes(rows)[0], 0))
+
+    def _serving(self, rows: Rows) -> Iterator[tuple[Trees, Mask]]:
+        models = np.minimum(rows.step, len(self.by_step)) - 1
+        return ((self.by_step[model], models == model) for model in np.unique(models))
+
+    def _output(self, rows: Rows) -> Floats:
+        output = np.empty(len(rows.step))
+        for trees, own in self._serving(rows):
+            output[own] = trees.output(rows.features[own])
+        return output
+
+    def _minutes(self, rows: Rows) -> Floats:
+        return FEATURE_SETS[self.features].minutes(rows, self._output(rows))
+
+    def _explain(self, rows: Rows) -> Contributions:
+        values, base = np.empty(rows.features.shape), np.empty(len(rows.step))
+        for trees, own in self._serving(rows):
+            values[own], base[own] = trees.contributions(rows.features[own])
+        unit = FEATURE_SETS[self.features].unit(rows)
+        return Contributions(rows, values, base, self._output(rows), unit, self._minutes(rows))
 
 
 @dataclass(frozen=True)
@@ -86,3 +93,7 @@ class TreeForecaster:
         if not by_step:
             raise TooLittleHistoryError("too few of its months follow each other without a gap")
         return FittedTrees(self.features, self.chain, tuple(by_step))
+
+    def load(self, described: Description, read: Callable[[str], bytes]) -> FittedTrees:
+        trees = tuple(self.learner.load(read(name)) for name in described["files"])
+        return FittedTrees(described["features"], described["chain"], trees)

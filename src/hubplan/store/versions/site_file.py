@@ -12,16 +12,14 @@ from pydantic import BaseModel
 
 from hubplan.features.history import History
 from hubplan.forecasting.calibration import Calibration
-from hubplan.forecasting.trees.files import dump_fitted
-from hubplan.runs.sites.train_site import TrainedSite
 from hubplan.settings.forecast import ForecastSettings
-from hubplan.store.archive import new_zip
-from hubplan.tables import safe_name
 
 HEAD = "site.json"
 
 
 class StoredModel(BaseModel):
+    """One model at one site."""
+
     params: dict[str, int | float]
     tuned: bool
     """Whether `params` were ever put to a search, or are only the defaults."""
@@ -29,6 +27,7 @@ class StoredModel(BaseModel):
     median: list[float] | None
     """What it forecast, which it must forecast again after loading."""
     memory: str
+    """The file of its cached forecasts."""
 
 
 class StoredHistory(BaseModel):
@@ -59,7 +58,7 @@ class StoredHistory(BaseModel):
 
 
 class StoredSite(BaseModel):
-    """Its format is that of the model version."""
+    """site.json. Its format is that of the model version."""
 
     site: str
     settings: ForecastSettings
@@ -74,7 +73,7 @@ class StoredSite(BaseModel):
     weights: dict[str, float]
     models: dict[str, StoredModel]
 
-    def finish(self, scale: float = 1) -> Calibration:
+    def calibration(self, scale: float = 1) -> Calibration:
         spreads = {name: scale * np.array(spread) for name, spread in self.spreads.items()}
         return Calibration(spreads, self.weights)
 
@@ -89,37 +88,3 @@ class SiteFile:
         """Raises one of DAMAGE. The zip's checksums are verified as each part is read."""
         archive = zipfile.ZipFile(io.BytesIO(path.read_bytes()))
         return cls(StoredSite.model_validate_json(archive.read(HEAD)), archive)
-
-
-def pack_site(trained: TrainedSite) -> bytes:
-    job, live = trained.job, len(trained.job.timeline)
-    models = {}
-    with new_zip(content := io.BytesIO()) as archive:
-        for name, model in trained.models.items():
-            stem, forecast = safe_name(name), model.track.get(live)
-            described, files = dump_fitted(model.fitted, stem) if model.fitted else (None, {})
-            for file, data in (files | {f"{stem}.memory": model.memory}).items():
-                archive.writestr(file, data)
-            models[name] = StoredModel(
-                params=dict(model.tuning.params),
-                tuned=bool(model.tuning.trials or job.start.params.get(name)),
-                fitted=described,
-                median=forecast.median.tolist() if forecast else None,
-                memory=f"{stem}.memory",
-            )
-        finish = trained.calibrations[live]
-        head = StoredSite(
-            site=job.workload.site,
-            settings=job.settings.forecast,
-            shown=trained.shown,
-            recommended=trained.recommended,
-            tuned_through=job.tuned_through,
-            fitted_steps=job.layout.steps,
-            live_steps=job.live_steps,
-            history=StoredHistory.of(job.timeline.history(live)),
-            spreads={name: spread.tolist() for name, spread in finish.spreads.items()},
-            weights=finish.weights,
-            models=models,
-        )
-        archive.writestr(HEAD, head.model_dump_json())
-    return content.getvalue()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hubplan.parts.result import PartsRun
 from hubplan.results.record import Run
-from hubplan.runs import steps
+from hubplan.runs import order
 from hubplan.settings import Settings
 from hubplan.store.run_folders import save_run
 
@@ -24,12 +24,14 @@ def staffing_chain(
     """Plan the workload with the parts forecast and without, and save the first in `out`."""
     tree = {"forecast": {"models": ["structural"]}, "run": {"workers": 1, "workspace": out}}
     settings = Settings.from_tree(tree)
-    driven = steps.plan([workload], settings.changed({"forecast": {"drivers": driver.absolute()}}))
+    driven = order.run_stages(
+        "plan", [workload], settings.changed({"forecast": {"drivers": driver.absolute()}})
+    )
     save_run(replace(driven, record=driven.record.model_copy(update={"simulated": True})), out)
 
     by_part = parts.tables["parts_by_location"].groupby(["month", "part"])["units"].sum()
     chain = _months(driven).join(
-        _months(steps.plan([workload], settings)).add_suffix("_from_history")
+        _months(order.run_stages("plan", [workload], settings)).add_suffix("_from_history")
     )
     chain.insert(0, "machines", by_part.groupby("month").max())
     chain.insert(1, "parts_demand", parts.tables["parts_totals"].set_index("month")["expected"])

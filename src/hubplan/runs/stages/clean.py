@@ -1,36 +1,32 @@
-"""Read and check everything that a run needs, so that bad input stops it before any training."""
+"""Stage 2: total the records by site and month, and check every other input against them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import TypeAlias
 
 import pandas as pd
 
-from hubplan.forecasting.registry import models_to_train
 from hubplan.inputs.driver_table import read_drivers
 from hubplan.inputs.planner_tables import read_planner_inputs
 from hubplan.planning.site_plan import check_inputs
-from hubplan.runs.sites.job import SiteJob
+from hubplan.runs.job import SiteJob
 from hubplan.settings import Settings
-from hubplan.workload.ingest import Workload, read_workload
+from hubplan.workload.ingest import Ingested, Workload, clean_exports
 from hubplan.workload.site import SiteWorkload
-
-Sources: TypeAlias = Sequence[Path] | pd.DataFrame
 
 
 @dataclass(frozen=True)
-class Prepared:
+class CheckedInput:
+    """Everything that a run needs, so that bad input has stopped it before any training."""
+
     workload: Workload
     jobs: list[SiteJob]
     inactive: dict[str, str]
     """The sites that get no job, with the reason."""
 
 
-def prepare(sources: Sources, settings: Settings, live: bool) -> Prepared:
-    for one in (settings, *map(settings.for_site, settings.sites)):
-        models_to_train(one.forecast)
-    workload = read_workload(sources, settings)
+def clean(
+    ingested: Ingested, settings: Settings, live: bool, keep_models: bool = False
+) -> CheckedInput:
+    workload = clean_exports(ingested, settings)
     inactive = workload.inactive if live else {}
     by_site = {site: settings.for_site(site) for site in workload.sites if site not in inactive}
     inputs = read_planner_inputs(settings, list(by_site), inactive)
@@ -41,8 +37,8 @@ def prepare(sources: Sources, settings: Settings, live: bool) -> Prepared:
         if live:
             history = _up_to(history, workload.last_month)
             check_inputs(history, inputs[site], own)
-        jobs.append(SiteJob(history, own, inputs[site], drivers.get(site), live))
-    return Prepared(workload, jobs, inactive)
+        jobs.append(SiteJob(history, own, inputs[site], drivers.get(site), live, keep_models))
+    return CheckedInput(workload, jobs, inactive)
 
 
 def _up_to(workload: SiteWorkload, last_month: pd.Period) -> SiteWorkload:

@@ -1,4 +1,4 @@
-"""Join the sites' outcomes into one run."""
+"""Stage 8: join the sites' outcomes into one run, which `store` can write with its report."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
@@ -9,10 +9,39 @@ import pandas as pd
 from hubplan.core.fingerprint import file_hashes, library_versions
 from hubplan.core.phrasing import listing
 from hubplan.results.record import Kind, Run, RunRecord, SiteRecord
-from hubplan.runs.sites.job import SiteOutcome
+from hubplan.runs.job import SiteOutcome
+from hubplan.runs.stages.clean import CheckedInput
 from hubplan.settings import Settings
 from hubplan.settings.declared import plan_files
 from hubplan.tables.names import WHOLE, quoted
+from hubplan.workload.ingest import Workload
+
+LATE = ("inactive", "late data", "late start")
+
+
+def report(
+    kind: Kind, settings: Settings, checked: CheckedInput, outcomes: Iterable[SiteOutcome]
+) -> Run:
+    workload = checked.workload
+    inactive = [
+        SiteOutcome(site, SiteRecord(status="inactive", reason=reason))
+        for site, reason in checked.inactive.items()
+    ]
+    tables = input_tables(workload)
+    if kind == "plan":
+        tables["checks"] = workload.checks
+    else:  # a backtest takes each site over its own months, so none is late
+        tables["findings"] = workload.findings[~workload.findings["kind"].isin(LATE)]
+    outcomes = [*outcomes, *inactive]
+    return gather(kind, settings, outcomes, tables, workload.files, understood=workload.understood)
+
+
+def input_tables(workload: Workload) -> dict[str, pd.DataFrame]:
+    return {
+        "workload": workload.table.astype({"month": str}),
+        "excluded": workload.excluded,
+        "findings": workload.findings,
+    }
 
 
 def gather(
@@ -55,7 +84,8 @@ def gather(
     )
     forecasts = {outcome.site: outcome.forecast for outcome in ordered if outcome.forecast}
     models = {outcome.site: outcome.models for outcome in ordered if outcome.models}
-    return Run(record, joined, forecasts, models)
+    planned_from = {outcome.site: outcome.planned_from for outcome in ordered}
+    return Run(record, joined, forecasts, models, planned_from)
 
 
 def _joined(outcomes: Sequence[SiteOutcome]) -> dict[str, pd.DataFrame]:

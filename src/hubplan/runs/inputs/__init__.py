@@ -1,1 +1,0 @@
-"""Everything that a run reads, checked before any training."""

@@ -1,1 +1,0 @@
-"""One site's work, and the processes that do it."""

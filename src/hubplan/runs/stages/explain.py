@@ -1,0 +1,148 @@
+"""Stage 6: SHAP, the jitter and mix tests, and what the forecast is made of."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from hubplan.core.arrays import Floats
+from hubplan.core.deciles import MEDIAN
+from hubplan.core.table_spec import TableSpec
+from hubplan.explain import jitter
+from hubplan.explain.shap_values import SHAP_TABLES, shap_tables
+from hubplan.forecasting.protocol import Decomposable, Explainable
+from hubplan.forecasting.rolling import Track, noting
+from hubplan.runs.runner import Each, in_turn
+from hubplan.runs.stages.features import SiteFeatures
+from hubplan.runs.stages.train import TrainedModel, TrainedSite
+from hubplan.runs.stages.tune import TUNING, for_each_model
+
+WEIGHTS = TableSpec(
+    "weights",
+    "The members' weights in `combined` at each origin.",
+    "origin member",
+    "origin member weight:share",
+)
+MEMBERS = TableSpec(
+    "members",
+    "The forecasts that `combined` blends.",
+    "member month",
+    "member weight:share month step p50:minutes",
+)
+COMPONENTS = TableSpec(
+    "forecast_components",
+    "The structural model's median, split into level, trend, season and the rest.",
+    "month component",
+    "month step component minutes:minutes",
+)
+
+
+@dataclass(frozen=True)
+class ExplainedModel:
+    model: TrainedModel
+    """With the warnings, faults and cached forecasts of this stage added."""
+    disturbed: list[Track]
+    """One for each disturbance."""
+    tables: dict[str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class ExplainedSite:
+    trained: TrainedSite
+    tables: dict[str, pd.DataFrame]
+    """The evidence that no change of staffing inputs can alter."""
+    stress: tuple[jitter.StressCase, ...] = ()
+    without_last_month: Floats | None = None
+
+
+def explain(trained: TrainedSite, each: Each = in_turn) -> ExplainedSite:
+    site = trained.features
+    weights = WEIGHTS.frame(
+        (str(site.timeline.months[origin - 1]), *member)
+        for origin, calibration in trained.calibrations.items()
+        for member in calibration.weights.items()
+    )
+    tables = {TUNING.name: trained.tuned.table(), WEIGHTS.name: weights}
+    if not site.job.live:
+        return ExplainedSite(trained, tables)
+    explained, lost = for_each_model(each, explain_model, site, trained.models)
+    models = trained.models | {name: one.model for name, one in explained.items()}
+    trained = replace(trained, models=models, lost=[*trained.lost, *lost])
+    disturbed = [
+        (change, {name: one.disturbed[number] for name, one in explained.items()})
+        for number, change in enumerate(_disturbances(site))
+    ]
+    tables[jitter.JITTER.name] = _jitter(trained, disturbed)
+    tables[MEMBERS.name] = MEMBERS.frame(_members(trained))
+    for spec in (COMPONENTS, *SHAP_TABLES):
+        parts = [one.tables[spec.name] for one in explained.values() if spec.name in one.tables]
+        tables[spec.name] = pd.concat(parts) if parts else spec.frame()
+
+    stress, without_last_month = [], None
+    undisturbed = trained.deciles(site.live, trained.tracks)
+    for change, tracks in disturbed:
+        deciles = trained.deciles(site.live, tracks)
+        if change.test == "without last month":
+            without_last_month = deciles.get(trained.recommended)
+        else:
+            stress += [
+                jitter.StressCase(name, change.test, change.size, change.label, values)
+                for name, values in deciles.items()
+                if name in undisturbed
+            ]
+    return ExplainedSite(trained, tables | site.tables, tuple(stress), without_last_month)
+
+
+def explain_model(site: SiteFeatures, trained: TrainedModel) -> ExplainedModel:
+    settings, name, model = site.job.settings.forecast, trained.name, trained.configured(site)
+    warnings, faults = list(trained.warnings), list(trained.faults)
+    fitted, disturbed = trained.fitted and trained.fitted.value, []
+    tables: dict[str, pd.DataFrame] = {}
+    with noting(warnings, f"{name} has no explanation"):
+        if isinstance(fitted, Explainable) and name in settings.compared:
+            tables |= shap_tables(name, fitted, site.history, settings.horizon)
+        if isinstance(fitted, Decomposable) and site.live in trained.track:
+            split = fitted.components(site.history, site.live_steps)
+            tables[COMPONENTS.name] = COMPONENTS.frame(
+                (month, step, component, minutes[step - 1])
+                for month, step in _steps(site)
+                for component, minutes in split.items()
+            )
+    for change in _disturbances(site):
+        origins = site.origins.scored if change.test == "jitter" else ()
+        again = model.track(change.timeline, origins, faults)
+        disturbed.append(again | model.track(change.timeline, [site.live], faults, site.live_steps))
+    grown = replace(trained, cache=model.cache, warnings=warnings, faults=faults)
+    return ExplainedModel(grown, disturbed, tables)
+
+
+def _disturbances(site: SiteFeatures) -> Iterator[jitter.Disturbance]:
+    settings = site.job.settings
+    yield from jitter.disturbances(site.timeline, settings.explain, settings.forecast.seed)
+    if site.job.workload.last_month_in_doubt:
+        yield jitter.without_last_month(site.timeline)
+
+
+def _steps(site: SiteFeatures) -> list[tuple[str, int]]:
+    steps = range(1, site.job.settings.forecast.horizon + 1)
+    return [(str(site.timeline.months[-1] + step), step) for step in steps]
+
+
+def _members(trained: TrainedSite) -> Iterator[tuple[object, ...]]:
+    site = trained.features
+    for name, weight in trained.calibrations[site.live].weights.items():
+        median = trained.models[name].track[site.live].median
+        yield from ((name, weight, month, step, median[step - 1]) for month, step in _steps(site))
+
+
+def _jitter(
+    trained: TrainedSite, disturbed: list[tuple[jitter.Disturbance, dict[str, Track]]]
+) -> pd.DataFrame:
+    horizon = trained.features.job.settings.forecast.horizon
+    noisy = [(change.size, tracks) for change, tracks in disturbed if change.test == "jitter"]
+    medians: dict[tuple[str, float], list[Floats]] = {}
+    for noise, tracks in [(0.0, trained.tracks), *noisy]:
+        backtest = trained.backtest(tracks)
+        for model, deciles in backtest.deciles.items():
+            medians.setdefault((model, noise), []).append(deciles[:, :horizon, MEDIAN])
+    return jitter.jitter_table(medians, backtest.actual[:, :horizon])

@@ -1,0 +1,123 @@
+"""Stage 3: lay out a site's history, calendar and drivers, and the origins to cut them at."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import pandas as pd
+
+from hubplan.backtesting.origins import Origins
+from hubplan.core.errors import InputError
+from hubplan.features.history import MAX_STEPS, History, Timeline, TooLittleHistoryError
+from hubplan.features.sets import FEATURE_TABLES, feature_table
+from hubplan.forecasting.registry import forecaster, models_to_train
+from hubplan.planning.site_plan import FEWEST_LIVE_STEPS, steps_needed
+from hubplan.runs.job import SiteJob
+from hubplan.runs.runner import Each, in_turn
+from hubplan.tables.names import quoted
+from hubplan.workload.cleaning.findings import FEWEST_MONTHS_TO_PLAN
+
+
+@dataclass(frozen=True)
+class SiteFeatures:
+    """What a site's models learn from. `timeline.history` cuts it at each origin."""
+
+    job: SiteJob
+    timeline: Timeline
+    origins: Origins
+    live_steps: int
+    """How far the live forecast reaches."""
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, job: SiteJob) -> Self:
+        settings = job.settings
+        one_offs = settings.data.one_off_months
+        timeline = Timeline.of(job.workload, settings.calendar, one_offs, job.drivers)
+        origins = Origins.of(timeline.flows.sum(axis=1), settings)
+        steps = max(steps_needed(timeline.months[-1], settings), origins.steps, FEWEST_LIVE_STEPS)
+        return cls(job, timeline, origins, min(steps, MAX_STEPS))
+
+    @property
+    def live(self) -> int:
+        """The origin of the live forecast."""
+        return len(self.timeline)
+
+    @property
+    def history(self) -> History:
+        return self.timeline.history(self.live)
+
+    @property
+    def tuned_through(self) -> str:
+        """The last month that tuning may see."""
+        return str(self.timeline.months[self.origins.tuned_at - 1])
+
+
+def features(job: SiteJob, each: Each = in_turn) -> SiteFeatures:
+    site = SiteFeatures.of(job)
+    _refuse_short_history(site)
+    return replace(site, tables=_tables(site) if job.live else {}, warnings=list(_warnings(site)))
+
+
+def _refuse_short_history(site: SiteFeatures) -> None:
+    job = site.job
+    months, settings = job.workload.total.count(), job.settings
+    if months >= FEWEST_MONTHS_TO_PLAN and (job.live or site.origins.scored):
+        return
+    if job.live:
+        needed = FEWEST_MONTHS_TO_PLAN
+        advice = " If the site is new, give `hubplan staff` a forecast of your own until then."
+    elif settings.backtest.history:
+        needed, advice = settings.backtest.history + 1, ""
+    else:
+        needed, advice = FEWEST_MONTHS_TO_PLAN + settings.staffing.lead_months, ""
+    raise InputError(
+        f"Site {job.workload.site!r} has too few months: {months}, of the {needed} needed. Export "
+        f"a longer history.{advice}"
+    )
+
+
+def _tables(site: SiteFeatures) -> dict[str, pd.DataFrame]:
+    """The rows of each set of features that a model can learn from."""
+    settings, history, tables = site.job.settings.forecast, site.history, {}
+    models = [forecaster(name, settings) for name in models_to_train(settings)]
+    used = {
+        getattr(one, "features", None) for one in models if len(history.known) >= one.min_months
+    }
+    for name in sorted(FEATURE_TABLES.keys() & used):
+        with suppress(TooLittleHistoryError):
+            tables[FEATURE_TABLES[name].name] = feature_table(name, history, site.origins.steps)
+    return tables
+
+
+def _warnings(site: SiteFeatures) -> Iterator[str]:
+    job = site.job
+    if (count := len(site.origins.scored)) < job.settings.backtest.origins:
+        yield (
+            f"The history allows {count} of the {job.settings.backtest.origins} backtest "
+            "origins, so there is less evidence than usual."
+        )
+    if job.live and job.settings.forecast.drivers:
+        yield from _driver_warnings(site)
+
+
+def _driver_warnings(site: SiteFeatures) -> Iterator[str]:
+    """A driver that stops is held, which can take all growth out of the forecast."""
+    if (drivers := site.job.drivers) is None:
+        yield "forecast.drivers has no rows for this site, so no driver is used."
+        return
+    origin = site.timeline.months[-1]
+    known = drivers.figures_at(origin)
+    for name in drivers.values:
+        if name not in known:
+            yield (
+                f"The driver {quoted(name)} is not used: it has no figure for a month up to "
+                f"{origin} that was known by then. Add its history."
+            )
+        elif (last := known[name].last_valid_index()) < (end := origin + site.origins.steps):
+            yield (
+                f"The driver {quoted(name)} has no figure after {last} that was known by the end "
+                f"of {origin}, so the forecast takes it to stay level. Give it up to {end}."
+            )

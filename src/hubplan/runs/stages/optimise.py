@@ -1,0 +1,142 @@
+"""Stage 7: find the cheapest team, and price the backtest's advice. `replan` enters here."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from hubplan.backtesting.origins import Backtest
+from hubplan.backtesting.score_tables import backtest_tables, cost_differences
+from hubplan.backtesting.simulation import simulate
+from hubplan.core.arrays import Floats
+from hubplan.core.deciles import DECILES_LAYOUT, MEDIAN
+from hubplan.core.periods import month_texts
+from hubplan.core.table_spec import TableSpec
+from hubplan.forecasting.flows import split_over_flows
+from hubplan.planning.forecast import SiteForecast
+from hubplan.planning.inputs import PlannerInputs
+from hubplan.planning.site_plan import GIVEN, GivenForecast, SitePlan, plan_given, plan_site
+from hubplan.results.record import SiteRecord
+from hubplan.runs.job import SiteOutcome, planning_fingerprint
+from hubplan.runs.runner import Each, in_turn
+from hubplan.runs.site_models import pack_models
+from hubplan.runs.stages.explain import ExplainedSite
+from hubplan.runs.stages.train import TrainedSite
+from hubplan.settings import Settings
+from hubplan.workload.site import SiteWorkload
+
+FORECAST = TableSpec(
+    "forecast",
+    "Each model's forecast, before any adjustment.",
+    "model month",
+    f"model month step {DECILES_LAYOUT}",
+)
+FLOW_FORECAST = TableSpec(
+    "flow_forecast",
+    "The recommended model's median by flow.",
+    "flow month",
+    "flow month step p50:minutes",
+)
+
+
+def optimise(explained: ExplainedSite, each: Each = in_turn) -> SiteOutcome:
+    trained = explained.trained
+    job, model = trained.features.job, trained.recommended
+    record = SiteRecord(status="done", model=model, training_warnings=list(_warnings(trained)))
+    if job.live:
+        outcome = optimise_forecast(_forecast(explained), record, job.inputs, job.settings)
+    else:
+        backtest = trained.backtest(trained.tracks)
+        scored = _scored(job.workload, backtest, model, job.inputs, job.settings)
+        outcome = SiteOutcome(job.workload.site, record, scored)
+    models = pack_models(trained) if job.keep_models else b""
+    return replace(outcome, tables=outcome.tables | explained.tables, models=models)
+
+
+def optimise_forecast(
+    forecast: SiteForecast, earlier: SiteRecord, inputs: PlannerInputs, settings: Settings
+) -> SiteOutcome:
+    """Plan from a finished forecast. Only this stage's tables are returned."""
+    workload, model = forecast.workload, forecast.model
+    plan = plan_site(forecast, inputs, settings)
+    steps = max(settings.forecast.horizon, int(plan.tables["staffing"]["step"].max()))
+    tables = {
+        FORECAST.name: _forecast_table(forecast.months[:steps], forecast.deciles),
+        FLOW_FORECAST.name: FLOW_FORECAST.frame(
+            (flow, str(month), step, minutes)
+            for flow, own in forecast.flows.iloc[:steps].items()
+            for step, (month, minutes) in enumerate(own.items(), start=1)
+        ),
+        **_scored(workload, forecast.backtest, model, inputs, settings),
+    }
+    record = earlier.model_copy(update={"model": model, "origin": str(forecast.origin)})
+    outcome = _planned(workload.site, record, plan, tables)
+    return replace(outcome, forecast=forecast, planned_from=planning_fingerprint(settings, inputs))
+
+
+def optimise_given(given: GivenForecast, inputs: PlannerInputs, settings: Settings) -> SiteOutcome:
+    """Plan from a forecast that the planner brings."""
+    months = pd.period_range(given.first_month, periods=len(given.demand))
+    tables = {FORECAST.name: _forecast_table(months, {GIVEN: given.demand.deciles})}
+    record = SiteRecord(status="done", model=GIVEN, origin=str(given.first_month - 1))
+    return _planned(given.site, record, plan_given(given, inputs, settings), tables)
+
+
+def _warnings(trained: TrainedSite) -> Iterator[str]:
+    site = trained.features
+    yield from (*site.job.start.notes, *trained.lost)
+    for name, model in trained.models.items():
+        yield from model.warnings
+        if model.faults:
+            yield f"{name} failed in {len(model.faults)} of its fits, first {model.faults[0]}."
+    yield from site.warnings
+    if trained.recommended != (wanted := site.job.settings.forecast.recommended):
+        yield (
+            f"{wanted} gave no forecast from this history of {len(site.history.known)} months, so "
+            f"the simpler {trained.recommended} model makes the recommendation."
+        )
+
+
+def _forecast(explained: ExplainedSite) -> SiteForecast:
+    trained, site = explained.trained, explained.trained.features
+    history, deciles = site.history, trained.deciles(site.live, trained.tracks)
+    split = split_over_flows(history, deciles[trained.recommended][:, MEDIAN])
+    months = pd.period_range(site.timeline.months[-1] + 1, periods=site.live_steps)
+    flows = pd.DataFrame(split, months, list(history.flow_names))
+    return SiteForecast(
+        workload=site.job.workload,
+        model=trained.recommended,
+        deciles=deciles,
+        flows=flows.reindex(columns=site.job.workload.minutes.columns, fill_value=0.0),
+        backtest=trained.backtest(trained.tracks),
+        stress=explained.stress,
+        without_last_month=explained.without_last_month,
+    )
+
+
+def _scored(
+    workload: SiteWorkload,
+    backtest: Backtest,
+    model: str,
+    inputs: PlannerInputs,
+    settings: Settings,
+) -> dict[str, pd.DataFrame]:
+    tables = backtest_tables(backtest, settings.forecast.horizon, model, inputs.benchmark)
+    tables |= simulate(workload, backtest, inputs.inline(settings), inputs.benchmark)
+    paths, strategy = tables["backtest_staffing"], settings.staffing.strategy
+    return tables | {"cost_differences": cost_differences(paths, model, strategy)}
+
+
+def _planned(
+    site: str, record: SiteRecord, plan: SitePlan, tables: dict[str, pd.DataFrame]
+) -> SiteOutcome:
+    found = {"decision": plan.decision, "alerts": plan.alerts, "planning_warnings": plan.warnings}
+    return SiteOutcome(site, record.model_copy(update=found), tables | plan.tables)
+
+
+def _forecast_table(months: pd.PeriodIndex, deciles: Mapping[str, Floats]) -> pd.DataFrame:
+    return FORECAST.frame(
+        (name, month, step + 1, *values[step])
+        for name, values in deciles.items()
+        for step, month in enumerate(month_texts(months.asi8))
+    )

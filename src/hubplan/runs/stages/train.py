@@ -1,0 +1,110 @@
+"""Stage 5: backtest each model, forecast with it, and fit its range and its weight in the blend."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hubplan.backtesting.origins import Backtest
+from hubplan.core.arrays import Floats
+from hubplan.core.errors import InputError
+from hubplan.forecasting.calibration import Calibration, at_origin, calibrations
+from hubplan.forecasting.combined import COMBINED, MONTHS_TO_COMBINE
+from hubplan.forecasting.protocol import Description, Fitted, Storable
+from hubplan.forecasting.rolling import Track, checked_forecast, noting
+from hubplan.runs.runner import Each, Parcel, in_turn
+from hubplan.runs.stages.features import SiteFeatures
+from hubplan.runs.stages.tune import TunedModel, TunedSite, for_each_model, tune_model
+from hubplan.tables import safe_name
+
+FALLBACK = "structural"
+
+
+@dataclass(frozen=True)
+class TrainedModel(TunedModel):
+    track: Track
+    """The warm-up, the backtest and the live forecast."""
+    fitted: Parcel[Fitted] | None
+    """On the whole history."""
+    stored: tuple[Description, dict[str, bytes]] | None
+    """That fit as a model version keeps it."""
+    faults: list[str]
+
+
+@dataclass(frozen=True)
+class TrainedSite:
+    tuned: TunedSite
+    models: dict[str, TrainedModel]
+    calibrations: dict[int, Calibration]
+    """By origin."""
+    recommended: str
+    lost: list[str]
+
+    @property
+    def features(self) -> SiteFeatures:
+        return self.tuned.features
+
+    @property
+    def shown(self) -> tuple[str, ...]:
+        """The models that get rows: those asked for, and the fallback if it was needed."""
+        compared = self.features.job.settings.forecast.compared
+        return tuple(dict.fromkeys([*compared, self.recommended]))
+
+    @property
+    def tracks(self) -> dict[str, Track]:
+        return {name: model.track for name, model in self.models.items()}
+
+    def deciles(self, origin: int, tracks: Mapping[str, Track]) -> dict[str, Floats]:
+        deciles = self.calibrations[origin].deciles(at_origin(tracks, origin))
+        return {name: deciles[name] for name in self.shown if name in deciles}
+
+    def backtest(self, tracks: Mapping[str, Track]) -> Backtest:
+        """Of the models' own tracks, or of those from a disturbed history."""
+        origins, timeline = self.features.origins, self.features.timeline
+        by_origin = [self.deciles(origin, tracks) for origin in origins.scored]
+        absent = np.full((origins.steps, 9), np.nan)
+        deciles = {
+            name: np.array([deciles.get(name, absent) for deciles in by_origin])
+            for name in self.shown
+            if any(name in deciles for deciles in by_origin)
+        }
+        months = timeline.months[np.array(origins.scored, int) - 1]
+        return Backtest(months, origins.actual(timeline.flows.sum(axis=1)), deciles)
+
+
+def train(tuned: TunedSite, each: Each = in_turn) -> TrainedSite:
+    site, settings = tuned.features, tuned.features.job.settings.forecast
+    models, lost = for_each_model(each, train_model, site, tuned.models)
+    tracks = {name: model.track for name, model in models.items()}
+    origins = [*site.origins.scored, *([site.live] if site.job.live else [])]
+    blend = COMBINED in settings.compared and len(site.history.known) >= MONTHS_TO_COMBINE
+    found = calibrations(tracks, site.timeline, origins, site.origins.steps, blend)
+    trained = TrainedSite(tuned, models, found, settings.recommended, [*tuned.lost, *lost])
+    if not site.job.live or settings.recommended in trained.deciles(site.live, tracks):
+        return trained
+    fallback = models.get(FALLBACK) or train_model(site, tune_model(site, FALLBACK))
+    if site.live not in fallback.track:
+        raise InputError(f"No model could forecast. {' '.join(fallback.warnings)}")
+    return replace(trained, models=models | {FALLBACK: fallback}, recommended=FALLBACK)
+
+
+def train_model(site: SiteFeatures, tuned: TunedModel) -> TrainedModel:
+    """A fault becomes a warning, and costs only the part in which it happened."""
+    job, model, name = site.job, tuned.configured(site), tuned.name
+    warnings, faults = list(tuned.warnings), list[str]()
+    # Errors at earlier origins serve only to set ranges and weights.
+    alone = getattr(model.forecaster, "has_own_range", False)
+    warm_up = (
+        () if alone and COMBINED not in job.settings.forecast.compared else site.origins.warm_up
+    )
+    track = model.track(site.timeline, [*warm_up, *site.origins.scored], faults)
+    fitted, stored = None, None
+    if job.live:
+        with noting(warnings, f"{name} made no forecast"):
+            fitted = model.fit(history := site.history)
+            track[site.live] = checked_forecast(fitted, history, site.live_steps)
+    if job.keep_models and isinstance(fitted, Storable):
+        with noting(warnings, f"{name} is not in the model version"):
+            stored = fitted.dump(safe_name(name))
+    kept = None if fitted is None else Parcel(fitted)
+    return TrainedModel(name, tuned.tuning, model.cache, warnings, track, kept, stored, faults)
