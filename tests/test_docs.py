@@ -3,7 +3,7 @@ import re
 import pytest
 
 from tests.manual import ROOT, blocks
-from tools.settings_reference import PAGE, reference
+from tools import references
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("[!.]*/README.md"))]
 
@@ -21,8 +21,15 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-def test_the_settings_reference_is_current():
-    assert PAGE.read_text("utf-8") == reference(), "run python -m tools.settings_reference"
+@pytest.mark.parametrize("page", references.PAGES, ids=lambda page: page.name)
+def test_the_generated_references_are_current(page):
+    assert page.read_text("utf-8") == references.PAGES[page](), "run python -m tools.references"
+
+
+def test_the_architecture_names_every_package():
+    packages = {path.parent.name for path in ROOT.glob("src/hubplan/*/__init__.py")}
+    table = (ROOT / "docs/architecture.md").read_text("utf-8").partition("## Packages")[2]
+    assert {"runs", "core"} <= packages <= set(re.findall(r"`(\w+)`", table))
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch):

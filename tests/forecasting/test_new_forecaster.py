@@ -32,7 +32,7 @@ def plan(tmp_path, *models):
 
 
 def test_the_example_of_the_manual_is_tuned_scored_and_staffed(tmp_path, monkeypatch):
-    (example,) = manual.blocks("docs/architecture.md", "python")
+    (example,) = manual.blocks("docs/extending.md", "python")
     exec(example, written := {"__name__": __name__})
     monkeypatch.setitem(FORECASTERS, "recent-mean", written["RecentMean"])
     result = plan(tmp_path, "recent-mean")
