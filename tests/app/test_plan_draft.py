@@ -231,7 +231,7 @@ def test_trainings_take_turns_and_can_be_stopped(caplog):
     go_on.set()
     assert first.finished.wait(PATIENCE_SECONDS)
     assert second.finished.wait(PATIENCE_SECONDS)
-    assert (first.run, first.fault, second.fault) == (None, None, INTERNAL_FAULT)
+    assert (first.run, first.fault, str(second.fault)) == (None, None, INTERNAL_FAULT)
     assert "ZeroDivisionError" in caplog.text
 
 

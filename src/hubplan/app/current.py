@@ -20,6 +20,8 @@ POLL_SECONDS = 0.5
 
 @dataclass(frozen=True)
 class CurrentPlan:
+    """The run on screen, and its chosen site."""
+
     run: Run
     sites: list[SiteView]
     site: SiteView
@@ -47,7 +49,7 @@ def has_forecast(session: Session) -> bool:
     if not draft.needs_training():
         return True
     if draft.training_fault:
-        show.fault(draft.named(draft.training_fault), "No plan could be made")
+        show.fault(draft.training_fault, "No plan could be made")
     elif draft.trained:
         show.blocks(Text("You changed how the data is read, so the plan must be made again."))
     else:
@@ -65,7 +67,7 @@ def worked_out(session: Session, *, whole: bool = False) -> CurrentPlan | None:
         with st.spinner("Planning…"):
             run = session.draft.result()
     except HubplanError as error:
-        show.fault(str(error), "There is no plan for these entries")
+        show.fault(error, "There is no plan for these entries")
         show.note("Your entries are kept. Correct the one named, or undo your changes.")
         st.button("Undo all my changes", on_click=session.draft.undo)
         return None

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from copy import deepcopy
 from typing import Any
 
-from hubplan.core.errors import SettingsError
+from hubplan.core.errors import Setting, SettingsError
 from hubplan.planning.scenarios import BASE
 from hubplan.settings.base import Trait
 from hubplan.settings.declared import keys_with
@@ -15,7 +15,9 @@ PLANNING_KEYS = keys_with(Trait.PLANNER_INPUT)
 
 
 class Entries:
-    """Not validated, so that a wrong entry is kept for the planner to correct.
+    """The settings as the planner typed them.
+
+    They are not validated, so that a wrong entry is kept for the planner to correct.
 
     Keys are dotted. A `site` of None is the whole run; a site inherits what it does not set.
     """
@@ -114,6 +116,7 @@ def _as_change(key: str, before: Any, after: Any) -> Any:
     tables = isinstance(before, dict) and isinstance(after, dict)
     if after is None or (tables and before.keys() - after.keys()):
         raise SettingsError(
-            f"A scenario cannot leave {key} empty where the plan has a value. Enter a number."
-        )
+            "A scenario cannot leave ", Setting(key), " empty where the plan has a value. Enter a "
+            "number.",
+        )  # fmt: skip
     return list(after) if isinstance(after, tuple) else after

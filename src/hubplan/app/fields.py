@@ -8,6 +8,8 @@ AUTOMATIC = "Automatic"
 
 @dataclass(frozen=True)
 class Field:
+    """How the app labels, scales and bounds one setting."""
+
     name: str
     unit: str = ""
     help: str | None = None

@@ -1,34 +1,37 @@
 """Settings and their values, said as the app's fields say them."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import PurePath
 from typing import Any
 
 from hubplan.app.entries import Entries
 from hubplan.app.fields import FIELDS
-from hubplan.core.errors import SettingsError
+from hubplan.core.errors import Setting, SettingsError
 from hubplan.core.phrasing import hours, month_name
 from hubplan.settings.monthly import OTHER_MONTHS
 
 ALL_WORK = "All the work"
-_KEY = re.compile(r"\b(?:data|calendar|staffing|adjust)(?:\.[a-z_]+)+")
 
 
 def name_of(key: str) -> str:
     return FIELDS[key].name if key in FIELDS else key
 
 
-def in_app_words(text: str) -> str:
-    """The text, with the app's name for each setting that it mentions."""
-    return _KEY.sub(lambda key: f"“{name_of(key[0])}”" if key[0] in FIELDS else key[0], text)
+def in_app_words(parts: Iterable[str]) -> str:
+    """A message's parts, with the app's name for each setting that has a field."""
+    return "".join(
+        f"“{name_of(part.key)}”" if isinstance(part, Setting) and part.key in FIELDS else part
+        for part in parts
+    )
 
 
-def keys_in(message: str) -> list[str]:
-    """The app's fields that a message names, in full or by their last word."""
-    named = set(_KEY.findall(message))
-    words = set(re.findall(r"(?<![\w.])[a-z]+(?:_[a-z]+)+", message))
-    return [key for key in FIELDS if key in named or key.rpartition(".")[2] in words]
+def typed_texts(value: Any) -> Iterator[str]:
+    """The planner's own words in a tree of settings, if they hold the key of a field."""
+    if isinstance(value, Mapping | list | tuple):
+        for one in value.items() if isinstance(value, Mapping) else value:
+            yield from typed_texts(one)
+    elif isinstance(value, str) and any(key in value for key in FIELDS):
+        yield value
 
 
 def change_words(key: str, value: Any) -> str:

@@ -86,7 +86,7 @@ def draw_page(page: AppPage, session: Session) -> None:
             chooser.selectbox("Site", sites, **choose)
         page.draw(session)
     except HubplanError as error:
-        show.fault(session.own.named(str(error)))
+        show.fault(session.own.named_in(error))
     except Exception:
         logging.getLogger(__name__).exception("The page %s failed", page.title)
         show.fault(INTERNAL_FAULT)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hubplan.app.uploads import Uploads
-from hubplan.core.errors import HubplanError, SettingsError
+from hubplan.core.errors import HubplanError, Setting, SettingsError
 from hubplan.parts.result import PartsRun
 from hubplan.runs.parts.demo import stock_examples
 from hubplan.runs.parts.saving import as_simulated
@@ -59,7 +59,11 @@ class PartsDraft:
             try:
                 self._last = wanted, self._plan()
             except HubplanError as error:
-                self._last = wanted, type(error)(self._named(str(error)))
+                # Any part may hold a path, since not every message of `parts` marks its files.
+                parts = (
+                    one if isinstance(one, Setting) else self._named(one) for one in error.parts
+                )
+                self._last = wanted, type(error)(*parts)
         if isinstance(outcome := self._last[1], HubplanError):
             raise outcome
         return outcome

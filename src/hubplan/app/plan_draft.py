@@ -30,12 +30,16 @@ from hubplan.workload.survey import Survey, survey
 
 @dataclass(frozen=True)
 class Reading:
+    """What the uploads hold, or the fault that stops them being read."""
+
     survey: Survey
     workload: Workload | None = None
-    fault: str | None = None
+    fault: HubplanError | None = None
 
 
 class PlanDraft:
+    """A tab's uploads and entries, and the plan made from them."""
+
     def __init__(self, workspace: Path, tree: Tree) -> None:
         self.workspace = workspace
         self.entries = Entries(tree)
@@ -43,7 +47,7 @@ class PlanDraft:
         self.needed_correcting = False
         self.demo_export: Path | None = None
         self.training: Training | None = None
-        self.training_fault: str | None = None
+        self.training_fault: HubplanError | None = None
         self.trained: Run | None = None
         self.baseline = Entries(tree)
         """The entries that `trained` was made with."""
@@ -66,7 +70,7 @@ class PlanDraft:
         try:
             settings = self._reading_settings()
         except HubplanError as error:
-            return Reading(self._reading[1].survey if self._reading else Survey(), fault=str(error))
+            return Reading(self._reading[1].survey if self._reading else Survey(), fault=error)
         if self._reading is None or self._reading[0] != settings:
             self._reading = settings, self._read(settings)
         return self._reading[1]
@@ -109,7 +113,10 @@ class PlanDraft:
     def collect(self) -> None:
         """Take the outcome of a training that has ended."""
         if (training := self.training) and training.finished.is_set():
-            self.training, self.training_fault = None, training.fault
+            self.training, self.training_fault = (
+                None,
+                training.fault and self.named_in(training.fault),
+            )
             self.trained = self._latest = None
             if training.run:
                 self.adopt(training.run)
@@ -173,6 +180,9 @@ class PlanDraft:
     def named(self, text: str) -> str:
         return self.uploads.named(text) if self.uploads else text
 
+    def named_in(self, error: HubplanError) -> HubplanError:
+        return self.uploads.named_in(error) if self.uploads else error
+
     def _reading_settings(self) -> Settings:
         return _checked(Entries(without_planning(self.entries.tree)))
 
@@ -180,7 +190,7 @@ class PlanDraft:
         paths = self.uploads.paths if self.uploads else []
         found = survey(paths, settings)
         if found.fault:
-            return Reading(found, fault=found.fault)
+            return Reading(found, fault=self.named_in(found.fault))
         if self.flows_without_norm(found):
             tree = Entries(settings.given())
             tree.put("data.norm_minutes", None)
@@ -188,7 +198,7 @@ class PlanDraft:
         try:
             return Reading(found, read_workload(paths, settings, need_minutes=False))
         except HubplanError as error:
-            return Reading(found, fault=str(error))
+            return Reading(found, fault=self.named_in(error))
 
 
 def _checked(entries: Entries) -> Settings:

@@ -14,10 +14,11 @@ import streamlit as st
 
 from hubplan.app.fields import FIELDS
 from hubplan.app.inputs import bound
-from hubplan.app.labels import in_app_words, keys_in
+from hubplan.app.labels import in_app_words, typed_texts
 from hubplan.core.errors import HubplanError
 from hubplan.render.blocks import Beside, Block, Chart, Choice, Fold, Group, Section, Text, Topic
 from hubplan.render.html import blocks_html, style_sheet
+from hubplan.settings.declared import sentence_parts
 
 PLOTLY = {"displayModeBar": False, "scrollZoom": False}
 
@@ -35,7 +36,15 @@ def blocks(*parts: Block, place: str = "") -> None:
             for name, part in alike:
                 _live(part, name)
         else:
-            _html(in_app_words(blocks_html(part for _, part in alike)))
+            html = blocks_html(part for _, part in alike)
+            _html(in_app_words(sentence_parts(html, _own_words())))
+
+
+def _own_words() -> list[str]:
+    """What the planner typed that looks like a setting, as it stands in a block's HTML."""
+    session = st.session_state.get("session")
+    texts = typed_texts(session and session.draft.entries.tree)
+    return [escape(text, quote=False).replace("'", "&#39;").replace('"', "&#34;") for text in texts]
 
 
 def section(part: Section, *, titled: bool = True) -> None:
@@ -61,10 +70,11 @@ def done(text: str) -> None:
     _html(f'<p class="done" role="status">{escape(text)}</p>')
 
 
-def fault(message: str, title: str = "") -> None:
+def fault(error: HubplanError | str, title: str = "") -> None:
     """The command line's message, and which of the app's fields it means."""
-    fields = "; ".join(f"{key} is “{FIELDS[key].name}”" for key in keys_in(message))
-    lines = [f"<h3>{escape(title)}</h3>"] * bool(title) + [f"<p>{escape(message)}</p>"]
+    named = error.settings if isinstance(error, HubplanError) else []
+    fields = "; ".join(f"{key} is “{FIELDS[key].name}”" for key in FIELDS if key in named)
+    lines = [f"<h3>{escape(title)}</h3>"] * bool(title) + [f"<p>{escape(str(error))}</p>"]
     lines += [f'<p class="note">In this app, {escape(fields)}.</p>'] * bool(fields)
     _html(f'<div class="fault" role="alert">{"".join(lines)}</div>')
 
@@ -75,7 +85,7 @@ def explaining(title: str) -> Iterator[None]:
     try:
         yield
     except HubplanError as error:
-        fault(str(error), title)
+        fault(error, title)
 
 
 def _html(body: str) -> None:

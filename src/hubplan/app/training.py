@@ -24,10 +24,12 @@ class _CancelledError(BaseException):
 
 
 class Training:
+    """One training run in a background thread, with its progress and outcome."""
+
     def __init__(self, work: Callable[[Runner], Run]) -> None:
         self.stage, self.done, self.total = "Waiting for another plan to finish", 0, 1
         self.run: Run | None = None
-        self.fault: str | None = None
+        self.fault: HubplanError | None = None
         self.finished, self._cancelled = threading.Event(), threading.Event()
         threading.Thread(target=self._train, args=(work,), daemon=True).start()
 
@@ -42,10 +44,10 @@ class Training:
         except _CancelledError:
             pass
         except HubplanError as error:
-            self.fault = str(error)
+            self.fault = error.detached()
         except Exception:
             logging.getLogger(__name__).exception("Training failed")
-            self.fault = INTERNAL_FAULT
+            self.fault = HubplanError(INTERNAL_FAULT)
         finally:
             self.finished.set()
 

@@ -6,7 +6,7 @@ import weakref
 from collections.abc import Iterable
 from pathlib import Path
 
-from hubplan.core.errors import StorageError
+from hubplan.core.errors import File, HubplanError, StorageError
 from hubplan.tables.names import tidy
 
 MOST_MEGABYTES = 200
@@ -20,6 +20,8 @@ def private_folder(owner: object, parent: Path) -> Path:
 
 
 class Uploads:
+    """Uploaded files in a private folder, with the names that the user gave them."""
+
     def __init__(self, files: Iterable[tuple[str, bytes]], parent: Path) -> None:
         self.names: dict[Path, str] = {}
         try:
@@ -38,10 +40,15 @@ class Uploads:
         return list(self.names)
 
     def named(self, text: str) -> str:
-        """The text, with the user's names for the files in place of ours."""
+        """A file's name or a stored sentence, with the user's names in place of our paths."""
         for path, name in self.names.items():
             text = text.replace(str(path), name)
         return text
+
+    def named_in(self, error: HubplanError) -> HubplanError:
+        """The error, with the user's name for each of its files."""
+        parts = (File(self.named(one)) if isinstance(one, File) else one for one in error.parts)
+        return type(error)(*parts, row=error.row)
 
     def _distinct(self, name: str) -> str:
         name = tidy(name) or "upload"

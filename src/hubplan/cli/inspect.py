@@ -1,6 +1,5 @@
 """`check` and `init`: looking at an export before planning with it."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -69,8 +68,9 @@ def init(
     try:
         text = starter_text(files, settings)
     except InputError as error:
-        if key := re.search(r"\bdata(\.[a-z_]+)+", str(error)):  # there is no file to set it in yet
-            raise InputError(f"{error} Give a setting to init as --set {key[0]}=VALUE.") from None
+        if keys := [key for key in error.settings if key.startswith("data.")]:
+            # There is no settings file to put it in yet.
+            raise InputError(error, f" Give a setting to init as --set {keys[0]}=VALUE.") from None
         raise
     try:
         with config.open("x", encoding="utf-8") as file:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hubplan.core.errors import InputError
+from hubplan.core.errors import File, InputError
 from hubplan.features.drivers import Drivers
 from hubplan.inputs.planner_tables import MONTH, SITE, with_known_sites
 from hubplan.settings import Settings
@@ -47,13 +47,16 @@ def _checked(path: Path, table: pd.DataFrame) -> pd.DataFrame:
     count = len(table.columns) - len(keys) - 1
     if not 0 < count <= MOST_DRIVERS:
         raise InputError(
-            f"{path} has {count} driver columns. Give one column of numbers per driver beside "
-            f"`month`, and at most {MOST_DRIVERS}."
+            File(path),
+            f" has {count} driver columns. Give one column of numbers per driver beside `month`, "
+            f"and at most {MOST_DRIVERS}.",
         )
     if (twice := table.duplicated(keys)).any():
         row = table[twice].iloc[0]
         raise InputError(
-            f"{path}, row {row['row']}: {row['month']} is given twice. Keep one row, or date each "
-            "revision in a `known_on` column."
+            f"{row['month']} is given twice. Keep one row, or date each revision in a `known_on` "
+            "column.",
+            file=path,
+            row=row["row"],
         )
     return table if "known_on" in table else table.assign(known_on=pd.NaT)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hubplan.core.arrays import Floats
 from hubplan.core.deciles import COLUMNS, LEVELS
-from hubplan.core.errors import InputError
+from hubplan.core.errors import File, InputError, Setting
 from hubplan.core.phrasing import listing
 from hubplan.inputs.planner_tables import MONTH, SITE
 from hubplan.planning.site_plan import GivenForecast
@@ -41,13 +41,15 @@ def read_given_forecast(
         if (wrong := ~table[name].between(0, MOST_MINUTES)).any():
             row = table[wrong].iloc[0]
             raise InputError(
-                f"{path}, row {row['row']}: {name} is {row[name]:g}, which cannot be a month's "
-                "workload. Correct it."
+                f"{name} is {row[name]:g}, which cannot be a month's workload. Correct it.",
+                file=path,
+                row=row["row"],
             )
     if "probability" in table and table["probability"].nunique() > 1:
         raise InputError(
-            f"{path}: the scenarios differ in probability, but hubplan takes them as equally "
-            "likely. Repeat a likelier scenario under another name, and remove the column."
+            "the scenarios differ in probability, but hubplan takes them as equally likely. "
+            "Repeat a likelier scenario under another name, and remove the column.",
+            file=path,
         )
     if "site" not in table:
         table["site"] = WHOLE
@@ -65,9 +67,9 @@ def read_given_forecast(
 def _one_model(path: str, rows: pd.DataFrame, model: str) -> pd.DataFrame:
     if not (chosen := rows["model"] == model).any():
         raise InputError(
-            f"{path} holds several models ({listing(rows['model'].unique())}) but not "
-            f"{quoted(model)}. Choose one with forecast.model."
-        )
+            File(path), f" holds several models ({listing(rows['model'].unique())}) but not "
+            f"{quoted(model)}. Choose one with ", Setting("forecast.model"), ".",
+        )  # fmt: skip
     return rows[chosen]
 
 
@@ -76,23 +78,27 @@ def _months(path: str, rows: pd.DataFrame, lead_months: int) -> pd.PeriodIndex:
     if (twice := rows.duplicated(keys)).any():
         row = rows[twice].iloc[0]
         raise InputError(
-            f"{path}, row {row['row']}: {row['month']} is given twice. Keep one row a month, or "
-            "tell them apart in a site, flow or scenario column."
+            f"{row['month']} is given twice. Keep one row a month, or tell them apart in a site, "
+            "flow or scenario column.",
+            file=path,
+            row=row["row"],
         )
     site = rows["site"].iloc[0]
-    whose = path if site == WHOLE else f"{path}, site {quoted(site)},"
+    whose = File(path), "" if site == WHOLE else f", site {quoted(site)},"
     months = pd.period_range(rows["month"].min(), rows["month"].max())
     if len(missing := months.difference(pd.PeriodIndex(rows["month"]))):
-        raise InputError(f"{whose} has no row for {listing(missing)}. Give every month.")
+        raise InputError(*whose, f" has no row for {listing(missing)}. Give every month.")
     if len(months) < lead_months:
         raise InputError(
-            f"{whose} ends in {months[-1]}, before the first month that can change "
-            f"({months[0] + lead_months - 1}). Add months, or lower staffing.lead_months."
-        )
+            *whose, f" ends in {months[-1]}, before the first month that can change "
+            f"({months[0] + lead_months - 1}). Add months, or lower ",
+            Setting("staffing.lead_months"), ".",
+        )  # fmt: skip
     if len(months) > MOST_MONTHS_TO_STAFF:
         raise InputError(
-            f"{whose} has {len(months)} months; hubplan staffs at most {MOST_MONTHS_TO_STAFF}. "
-            "Keep the coming months only, or use `hubplan plan` if this is a history."
+            *whose,
+            f" has {len(months)} months; hubplan staffs at most {MOST_MONTHS_TO_STAFF}. "
+            "Keep the coming months only, or use `hubplan plan` if this is a history.",
         )
     return months
 
@@ -104,8 +110,9 @@ def _demand(path: str, rows: pd.DataFrame, months: pd.PeriodIndex) -> Demand:
         return Demand.from_deciles(_deciles(path, rows.sort_values("month"), deciles))
     if deciles not in ([], ["p50"]) or not (amount or deciles):
         raise InputError(
-            f"{path} needs a column `minutes`, or `p10` to `p90` (at least "
-            f"{listing(NEEDED_DECILES)}). Add or rename the columns."
+            File(path),
+            f" needs a column `minutes`, or `p10` to `p90` (at least {listing(NEEDED_DECILES)}). "
+            "Add or rename the columns.",
         )
     amount = amount or "p50"
     rows = rows if "scenario" in rows else rows.assign(scenario="")
@@ -113,8 +120,9 @@ def _demand(path: str, rows: pd.DataFrame, months: pd.PeriodIndex) -> Demand:
     if wide.isna().any(axis=None):
         scenario = wide.isna().any().idxmax()
         raise InputError(
-            f"{path}: scenario {quoted(scenario)} has no row for {wide[scenario].isna().idxmax()}. "
-            "Give every scenario every month."
+            f"scenario {quoted(scenario)} has no row for {wide[scenario].isna().idxmax()}. Give "
+            "every scenario every month.",
+            file=path,
         )
     return Demand.from_scenarios(wide.to_numpy(float) * (60 if amount == "hours" else 1))
 
@@ -122,15 +130,18 @@ def _demand(path: str, rows: pd.DataFrame, months: pd.PeriodIndex) -> Demand:
 def _deciles(path: str, rows: pd.DataFrame, given: list[str]) -> Floats:
     if (twice := rows.duplicated("month")).any():
         raise InputError(
-            f"{path}, row {rows['row'][twice].iloc[0]}: ranges cannot be added over flows or "
-            "scenarios. Give one row a month, with the range of the total."
+            "ranges cannot be added over flows or scenarios. Give one row a month, with the range "
+            "of the total.",
+            file=path,
+            row=rows["row"][twice].iloc[0],
         )
     values = rows[given].to_numpy(float)
     if (falling := np.argwhere(np.diff(values) < 0)).size:
         row, column = falling[0]
         raise InputError(
-            f"{path}, row {rows['row'].iloc[row]}: {given[column + 1]} is below {given[column]}. "
-            "The figures must rise from p10 to p90."
+            f"{given[column + 1]} is below {given[column]}. The figures must rise from p10 to p90.",
+            file=path,
+            row=rows["row"].iloc[row],
         )
     scores = normal_scores(LEVELS)
     known = scores[[COLUMNS.index(name) for name in given]]

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 from pydantic import TypeAdapter, ValidationError
 
-from hubplan.core.errors import InputError
+from hubplan.core.errors import InputError, Setting
 from hubplan.core.phrasing import listing
 from hubplan.planning.inputs import FileTable, PlannerInputs
 from hubplan.settings import Settings
@@ -19,6 +19,7 @@ from hubplan.settings.base import Trait
 from hubplan.settings.data import DataSettings
 from hubplan.settings.declared import keys_with, table_files, value_of
 from hubplan.settings.monthly import Minutes, People, SeasonKey
+from hubplan.settings.schema import plain_cause
 from hubplan.settings.staffing import AbsentShare
 from hubplan.store.published import plans_by_site, read_publications
 from hubplan.tables import Column, read_table
@@ -130,8 +131,9 @@ def _benchmarks(
 def _read(key: str, path: Path, data: DataSettings) -> pd.DataFrame:
     if not path.suffix and not path.exists():  # such as `20%`, which TOML can only take as text
         raise InputError(
-            f"{key} is {quoted(path.name)}, which is neither a number, a table nor a file that "
-            "exists. Write numbers like 0.2, without a comma or a percent sign."
+            Setting(key),
+            f" is {quoted(path.name)}, which is neither a number, a table nor a file that exists. "
+            "Write numbers like 0.2, without a comma or a percent sign.",
         )
     if key == OVERRIDES:
         return _read_overrides(path, data)
@@ -161,9 +163,11 @@ def with_known_sites(table: pd.DataFrame, path: Path, spelled: Mapping[str, str]
     for site, row in zip(table["site"], table["row"], strict=True):
         if name_key(site) not in spelled:
             raise InputError(
-                f"{path}, row {row}: there is no site {quoted(site)}. Did you mean "
+                f"there is no site {quoted(site)}. Did you mean "
                 f"{quoted(nearest(site, spelled.values()))}? The sites are "
-                f"{listing(spelled.values())}."
+                f"{listing(spelled.values())}.",
+                file=path,
+                row=row,
             )
     return table.assign(site=[spelled[name_key(site)] for site in table["site"]])
 
@@ -171,18 +175,20 @@ def with_known_sites(table: pd.DataFrame, path: Path, spelled: Mapping[str, str]
 _adapter = cache(TypeAdapter)
 
 
-def _checked(kind: Any, value: Any, name: str, where: str) -> Any:
+def _checked(kind: Any, value: Any, name: str, path: Path, row: int) -> Any:
     """Hold a file's cell to the same rules as the value typed inline."""
     try:
         return _adapter(kind).validate_python(value)
     except ValidationError as error:
         fault = error.errors()[0]
-        cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        cause = plain_cause(fault)
         if isinstance(fault["input"], Mapping):
-            raise InputError(f"{where}: {cause}.") from None
+            raise InputError(*cause, ".", file=path, row=row) from None
         column = fault["loc"][0] if fault["loc"] else name
         shown = f"{fault['input']:g}" if isinstance(fault["input"], float) else repr(fault["input"])
-        raise InputError(f"{where}: {column} is {shown}, but {cause}. Correct it.") from None
+        raise InputError(
+            f"{column} is {shown}, but ", *cause, ". Correct it.", file=path, row=row
+        ) from None
 
 
 def _monthly(key: str, path: Path, table: pd.DataFrame) -> FileTable:
@@ -190,11 +196,11 @@ def _monthly(key: str, path: Path, table: pd.DataFrame) -> FileTable:
     rows: dict[str | int, int] = {}
     name = form.headers[0]
     for label, number, row in zip(table["month"], table[name], table["row"], strict=True):
-        where = f"{path}, row {row}"
-        month = _checked(SeasonKey, str(label), "month", where)
+        month = _checked(SeasonKey, str(label), "month", path, row)
         if month in values and not form.adds_up:
-            raise InputError(f"{where}: {month} is also in row {rows[month]}. Keep one of them.")
-        values[month] = values.get(month, 0) + _checked(form.kind, float(number), name, where)
+            cause = f"{month} is also in row {rows[month]}. Keep one of them."
+            raise InputError(cause, file=path, row=row)
+        values[month] = values.get(month, 0) + _checked(form.kind, float(number), name, path, row)
         rows.setdefault(month, int(row))
     return FileTable(values, rows)
 
@@ -207,5 +213,5 @@ def _overrides(key: str, path: Path, table: pd.DataFrame) -> FileTable:
             "flow": row.get("flow") or None,
             "action": row["action"].lower(),
         }
-        overrides.append(_checked(Override, entry, key, f"{path}, row {row['row']}"))
+        overrides.append(_checked(Override, entry, key, path, row["row"]))
     return FileTable(tuple(overrides), dict(enumerate(table["row"].tolist())))

@@ -8,7 +8,7 @@ from typing import Any
 import tomli_w
 from pydantic_core import to_jsonable_python
 
-from hubplan.core.errors import InputError
+from hubplan.core.errors import File, InputError
 from hubplan.core.fingerprint import file_hashes
 from hubplan.core.folders import PLAN_FILE, PLANS
 from hubplan.core.periods import months_after
@@ -99,8 +99,9 @@ def _refuse_changed_files(run: Run) -> None:
     for path in sorted(map(str, files)):
         if today.get(path) != run.record.inputs.get(path):
             raise InputError(
-                f"{Path(path).name} was changed or removed after this plan was made, so no "
-                "settings can repeat it. Plan again, or restore that file."
+                File(Path(path).name),
+                " was changed or removed after this plan was made, so no settings can repeat it. "
+                "Plan again, or restore that file.",
             )
 
 

@@ -40,6 +40,8 @@ class Adjustment:
 
 @dataclass(frozen=True)
 class Adjusted:
+    """A forecast before and after the planner's adjustments, with a log of them."""
+
     own: Demand
     """The model's forecast."""
     forecast: Demand

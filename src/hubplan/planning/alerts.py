@@ -124,6 +124,8 @@ def _mismatches(context: PlanningContext) -> Iterator[Alert]:
 
 
 class _Past(NamedTuple):
+    """An earlier forecast of a month, to set its actual against."""
+
     low: float
     middle: float
     high: float

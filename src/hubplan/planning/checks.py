@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from hubplan.core.errors import HubplanError, SettingsError
+from hubplan.core.errors import HubplanError, Setting, SettingsError
 from hubplan.core.periods import months_after
 from hubplan.core.phrasing import listing, month_name
 from hubplan.planning.adjustments import YEAR, Adjuster
@@ -17,7 +17,8 @@ from hubplan.staffing.limits import Limits
 from hubplan.staffing.strategies import Position
 from hubplan.tables.names import name_key, nearest, quoted
 
-Fault = Callable[[str, str | int, str], HubplanError]
+Fault = Callable[..., HubplanError]
+"""`PlannerInputs.fault` for one site's settings: it takes a key, an entry and the cause."""
 
 MOST_THOUSANDS = 15
 """A monthly figure below this was probably typed with a thousands mark, as 8.400."""
@@ -52,15 +53,18 @@ def check_growth(adjuster: Adjuster, timing: Timing, fault: Fault) -> Iterator[s
         month = adjuster.months[step]
         if not np.isnan(adjuster.extra[step]) and adjuster.extra[step] != 1:
             raise SettingsError(
-                f"{month} has both adjust.outlook and adjust.extra_growth, which would count "
-                "growth twice. Keep one of them for that month."
-            )
+                f"{month} has both ", Setting("adjust.outlook"), " and ",
+                Setting("adjust.extra_growth"), ", which would count growth twice. Keep one of "
+                "them for that month.",
+            )  # fmt: skip
         if step < min(YEAR, timing.last_step) and np.isnan(adjuster.last_year[step]):
             raise fault(
                 "adjust.outlook",
                 month,
                 f"the outlook for {month} needs the same month last year, which the history "
-                "does not have. Use adjust.extra_growth or an override for that month.",
+                "does not have. Use ",
+                Setting("adjust.extra_growth"),
+                " or an override for that month.",
             )
         if step < timing.last_step and adjuster.odd_last_year[step]:
             base = f"{int(month[:4]) - 1}{month[4:]}"
@@ -78,14 +82,15 @@ def check_months(
     shown, changeable = months[: timing.last_step], months[timing.first_step - 1 : timing.last_step]
     for month in adjust.backlog_months:
         if month not in shown:
-            raise SettingsError(f"adjust.backlog_months: {_outside(month, shown)}")
+            raise SettingsError(Setting("adjust.backlog_months"), f": {_outside(month, shown)}")
     for month in by_month(rules.own_plan):
         if month not in shown:
             raise fault("staffing.own_plan", month, _outside(month, shown))
     if isinstance(rules.own_plan, tuple) and len(rules.own_plan) > len(changeable):
         raise SettingsError(
-            f"staffing.own_plan lists {len(rules.own_plan)} months, but only {changeable[0]} to "
-            f"{changeable[-1]} can change. Start the list at {changeable[0]}."
+            Setting("staffing.own_plan"),
+            f" lists {len(rules.own_plan)} months, but only {changeable[0]} to {changeable[-1]} "
+            f"can change. Start the list at {changeable[0]}.",
         )
     for name in ("extra_growth", "outlook", "booked_minutes"):
         given = by_month(getattr(adjust, name))
@@ -133,14 +138,15 @@ def check_limits(position: Position, rules: StaffingSettings, months: Sequence[s
     for month, least, most in zip(months, limits.least, limits.most, strict=True):
         if most < rules.min_fte:
             raise SettingsError(
-                f"staffing.min_fte ({rules.min_fte}) and staffing.max_hires ({rules.max_hires}) "
-                f"contradict each other: from {position.start}, the team can be at most {most} in "
-                f"{month_name(month)}. Lower min_fte or raise max_hires."
-            )
+                Setting("staffing.min_fte"), f" ({rules.min_fte}) and ",
+                Setting("staffing.max_hires"), f" ({rules.max_hires}) contradict each other: from "
+                f"{position.start}, the team can be at most {most} in {month_name(month)}. Lower "
+                "min_fte or raise max_hires.",
+            )  # fmt: skip
         if rules.max_fte is not None and least > rules.max_fte:
             bar = "release_lead_months" if rules.allow_releases else "allow_releases"
             raise SettingsError(
-                f"staffing.max_fte ({rules.max_fte}) and staffing.{bar} contradict each other: "
-                f"without releases the team is at least {least} in {month_name(month)}. Raise "
-                f"max_fte or change {bar}."
-            )
+                Setting("staffing.max_fte"), f" ({rules.max_fte}) and ", Setting(f"staffing.{bar}"),
+                f" contradict each other: without releases the team is at least {least} in "
+                f"{month_name(month)}. Raise max_fte or change {bar}.",
+            )  # fmt: skip

@@ -30,7 +30,7 @@ ROSTER_MONTHS = 36
 
 @dataclass(frozen=True)
 class PlanningContext:
-    """Arrays begin at step 1."""
+    """One site's forecast, team, capacity and rules, ready to plan. Arrays begin at step 1."""
 
     forecast: PlanningForecast
     settings: Settings

@@ -16,7 +16,9 @@ from hubplan.staffing.strategies import TeamPlan
 
 
 class Decision(Value):
-    """Costs are in minutes of pay; multiply by `money_per_minute` for money."""
+    """What to do now at one site, and why.
+
+    Costs are in minutes of pay; multiply by `money_per_minute` for money."""
 
     site: str
     sentence: str

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from hubplan.core.errors import HubplanError, InputError, SettingsError
+from hubplan.core.errors import HubplanError, InputError, Setting, SettingsError
 from hubplan.planning.record import PublishedPlan
 from hubplan.settings import Settings
 from hubplan.settings.declared import table_files, value_of
@@ -25,6 +25,8 @@ class FileTable:
 
 @dataclass(frozen=True)
 class PlannerInputs:
+    """One site's tables from files, published plans and yearly plan."""
+
     today: date = field(default_factory=date.today)
     files: Mapping[tuple[str, Path], FileTable] = field(default_factory=dict)
     """By setting and path, for the site's settings and for each scenario's."""
@@ -43,13 +45,13 @@ class PlannerInputs:
             settings = settings.model_copy(update={section: filled})
         return settings
 
-    def fault(self, settings: Settings, key: str, entry: str | int, cause: str) -> HubplanError:
+    def fault(self, settings: Settings, key: str, entry: str | int, *cause: str) -> HubplanError:
         """An error that points at one entry of a table, wherever `settings` say that it is."""
         value = value_of(settings, key)
         if isinstance(value, Path):
-            return InputError(f"{value}, row {self.files[key, value].rows[entry]}: {cause}")
-        place = f"{key}, entry {entry + 1}" if isinstance(entry, int) else key
-        return SettingsError(f"{place}: {cause}")
+            return InputError(*cause, file=value, row=self.files[key, value].rows[entry])
+        place = f", entry {entry + 1}: " if isinstance(entry, int) else ": "
+        return SettingsError(Setting(key), place, *cause)
 
 
 def by_month(table: Any) -> Mapping[str, Any]:

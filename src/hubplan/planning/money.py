@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from hubplan.core.phrasing import (
-    hours,
-)
+from hubplan.core.phrasing import hours
 
 
 @dataclass(frozen=True)
 class Money:
+    """The price of a minute of pay, if it is known, and its currency."""
+
     per_minute: float | None
     currency: str
 

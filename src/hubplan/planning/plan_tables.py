@@ -1,7 +1,7 @@
-"""A site's plan as tables. Workload and costs are in minutes, and teams in FTE."""
+"""A site's plan as tables."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, fields
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,10 @@ import pandas as pd
 
 from hubplan.core.arrays import Floats
 from hubplan.core.deciles import HIGH, LOW
+from hubplan.core.table_spec import TableSpec
 from hubplan.explain.jitter import StressCase
-from hubplan.planning import what_if
-from hubplan.planning.adjustments import Adjusted, Adjustment
+from hubplan.planning import table_specs, what_if
+from hubplan.planning.adjustments import Adjusted
 from hubplan.planning.context import PlanningContext
 from hubplan.settings.staffing import LONGEST_PAYBACK_MONTHS
 from hubplan.staffing.capacity import fte_needed
@@ -26,21 +27,14 @@ TRAIN_COSTS = (0, 1, 3, 6)
 DECISION = ["month", "fte", "hires", "releases"]
 
 
-def table(
-    context: PlanningContext,
-    rows: Iterable[Row] | Mapping[str, Any],
-    columns: Sequence[str] | None = None,
-) -> pd.DataFrame:
-    """Put the site in front, and beside each cost in minutes the same in money, if known."""
-    frame = pd.DataFrame(rows if isinstance(rows, Mapping) else list(rows), columns=columns)
+def table(context: PlanningContext, spec: TableSpec, rows: Iterable[Any] | Row) -> pd.DataFrame:
+    """Put the site in front, and after the declared columns each cost in money, if known."""
+    frame = spec.frame(rows)
     frame.insert(0, "site", context.forecast.site)
     if rate := context.money.per_minute:
-        costs = [name for name in frame if name.endswith("_cost") and name not in _PRICES]
+        costs = [name for name, unit in spec.units.items() if unit == table_specs.PAY]
         frame = frame.assign(**{f"{name}_money": frame[name] * rate for name in costs})
     return frame
-
-
-_PRICES = ("under_cost", "train_cost")
 
 
 def _decision(context: PlanningContext, plan: TeamPlan) -> Row:
@@ -92,7 +86,9 @@ def staffing(
             }
         )
     return table(
-        context, {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        context,
+        table_specs.STAFFING,
+        {name: np.concatenate([part[name] for part in parts]) for name in parts[0]},
     )
 
 
@@ -158,12 +154,16 @@ def monthly_columns(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan
     }
 
 
+def monthly(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan) -> pd.DataFrame:
+    return table(context, table_specs.MONTHLY_PLAN, monthly_columns(context, adjusted, plan))
+
+
 def adjustments(context: PlanningContext, adjusted: Adjusted) -> pd.DataFrame:
     growth = dict(
         zip(context.months, ratio(adjusted.own.median, adjusted.last_year) - 1, strict=True)
     )
     rows = (asdict(one) | {"model_growth": growth[one.month]} for one in adjusted.log)
-    return table(context, rows, [*(field.name for field in fields(Adjustment)), "model_growth"])
+    return table(context, table_specs.ADJUSTMENTS, rows)
 
 
 def strategies(context: PlanningContext, plans: Mapping[tuple[str, str], TeamPlan]) -> pd.DataFrame:
@@ -174,7 +174,7 @@ def strategies(context: PlanningContext, plans: Mapping[tuple[str, str], TeamPla
         row = summary(context, TeamPlan(plan.fte, None, recommended.problem))
         extra = {"extra_cost": row["expected_cost"] - least, "recommended": plan is recommended}
         rows.append({"model": model, "strategy": strategy} | row | extra)
-    return table(context, rows)
+    return table(context, table_specs.STRATEGIES, rows)
 
 
 def disagreeing(context: PlanningContext, plan: TeamPlan) -> pd.DataFrame:
@@ -191,7 +191,7 @@ def disagreeing(context: PlanningContext, plan: TeamPlan) -> pd.DataFrame:
                 "within_limits": problem.limits.allow(fte, moves),
             }
         )
-    return table(context, rows)
+    return table(context, table_specs.DISAGREEING, rows)
 
 
 def sensitivity(context: PlanningContext, load: Demand) -> pd.DataFrame:
@@ -203,7 +203,7 @@ def sensitivity(context: PlanningContext, load: Demand) -> pd.DataFrame:
                 chosen = (under, train) == (rules.under_cost, rules.train_cost)
                 prices = {"under_cost": under, "train_cost": train}
                 rows.append(prices | summary(context, plan) | {"recommended": chosen})
-    return table(context, rows)
+    return table(context, table_specs.SENSITIVITY, rows)
 
 
 def stress(
@@ -212,7 +212,6 @@ def stress(
     loads: Mapping[str, Demand],
     plans: Mapping[tuple[str, str], TeamPlan],
 ) -> pd.DataFrame:
-    """How each model's first decision moves when its history is disturbed."""
     rows, month = [], context.months[context.fixed]
     for one in cases:
         if one.model in loads and np.isfinite(one.deciles).all():
@@ -224,6 +223,4 @@ def stress(
             p50, base_p50 = load.median[context.fixed], loads[one.model].median[context.fixed]
             where = (one.model, one.test, one.size, one.label, month)
             rows.append((*where, p50, base_p50, fte, base, fte - base))
-    columns = ["model", "test", "size", "label", "month", "p50", "base_p50", "fte", "base_fte"]
-    names = [*columns, "fte_change"]
-    return table(context, (dict(zip(names, row, strict=True)) for row in rows), names)
+    return table(context, table_specs.DECISION_STRESS, rows)

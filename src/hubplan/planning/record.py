@@ -15,10 +15,14 @@ from hubplan.staffing.costs import Prices
 
 
 class Value(BaseModel):
+    """The base of the stored, unchangeable records."""
+
     model_config = ConfigDict(frozen=True, defer_build=True)
 
 
 class MonthRecord(Value):
+    """One month of a published plan: its forecast, team and expected cost."""
+
     month: MonthText
     model_p50: float
     """The model's own forecast in minutes. The three below include the planner's adjustments."""
@@ -45,6 +49,8 @@ class Commitment(Value):
 
 
 class PlanRecord(Value):
+    """What a later plan and a review need to know of a published plan."""
+
     origin: MonthText
     commitment: Commitment
     unadjusted: Commitment

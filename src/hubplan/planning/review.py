@@ -8,22 +8,29 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.phrasing import counted, hours, month_name
+from hubplan.core.table_spec import TableSpec
 from hubplan.planning.money import Money
 from hubplan.planning.record import Commitment, PlanRecord, PublishedPlan, standing
+from hubplan.planning.table_specs import COSTS, PAY
 from hubplan.staffing.costs import Cover, change_costs, cover
 from hubplan.workload.site import SiteWorkload
 
-CAUSES = ("shortage", "idle", "overtime", "temp", "training", "release")
-FORECAST_COLUMNS = [
-    "site", "version", "standing", "origin", "month", "step", "model_p50", "p10", "p50", "p90",
-    "actual", "error", "model_error", "inside_range", "adjustment_gain",
-]  # fmt: skip
-PLAN_COLUMNS = [
-    "site", "version", "standing", "published_at", "author", "note", "origin", "month", "fte",
-    "hires", "releases", "minutes_per_fte", "p50", "actual", "error", "missed_minutes",
-    "idle_minutes", "expected_cost", "realised_cost", *(f"{cause}_cost" for cause in CAUSES),
-    "adjustments", "unadjusted_fte", "adjustment_saved_cost", "currency", "realised_cost_money",
-]  # fmt: skip
+REVIEW_FORECASTS = TableSpec(
+    "review_forecasts",
+    "Each published forecast of a month that has ended, against the work that came.",
+    "version month",
+    "version standing origin month step model_p50,p10,p50,p90,actual,error,model_error:minutes "
+    "inside_range adjustment_gain:minutes",
+)
+REVIEW_PLANS = TableSpec(
+    "review_plans",
+    "Each published decision, with what it was expected to cost and what it did cost.",
+    "version",
+    "version standing published_at author note origin month fte,hires,releases:FTE "
+    "minutes_per_fte,p50,actual,error,missed_minutes,idle_minutes:minutes "
+    f"expected_cost,realised_cost,{COSTS}:{PAY} adjustments unadjusted_fte:FTE "
+    f"adjustment_saved_cost:{PAY} currency realised_cost_money:money",
+)
 
 
 @dataclass(frozen=True)
@@ -43,8 +50,8 @@ def review_site(workload: SiteWorkload, plans: Sequence[PublishedPlan]) -> SiteR
         label["origin"] = plan.record.origin
         forecast_rows += [label | row for row in _forecasts(plan.record, actuals)]
         plan_rows.append(label | _decision(plan, actuals.get(plan.month, np.nan)))
-    forecasts = pd.DataFrame(forecast_rows, columns=FORECAST_COLUMNS)
-    decisions = pd.DataFrame(plan_rows, columns=PLAN_COLUMNS)
+    forecasts = pd.DataFrame(forecast_rows, columns=["site", *REVIEW_FORECASTS.columns])
+    decisions = pd.DataFrame(plan_rows, columns=["site", *REVIEW_PLANS.columns])
     sentences = [
         *_about_decisions(decisions[decisions["version"].isin(stands)]),
         *_about_forecasts(forecasts[forecasts["version"].isin(stands)]),

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Ints
-from hubplan.core.errors import SettingsError
+from hubplan.core.errors import Setting, SettingsError
 from hubplan.core.phrasing import month_name, people
 from hubplan.planning.inputs import by_month
 from hubplan.planning.record import PublishedPlan
@@ -20,7 +20,9 @@ from hubplan.staffing.capacity import ROUNDING_SLACK
 
 @dataclass(frozen=True)
 class Roster:
-    """Arrays begin at step 1, in which nobody moves: `current` is the team at work then."""
+    """The team, and those who join or leave whatever is decided.
+
+    Arrays begin at step 1, in which nobody moves: `current` is the team at work then."""
 
     current: int
     source: Literal["given", "published", "estimated"]
@@ -133,10 +135,10 @@ def roster_for(
         on_the_books += joining[month] - known[month]
         if on_the_books < 0 and by_month(rules.leavers).get(month):
             raise SettingsError(
-                f"staffing.leavers has {people(known[month])} leaving in {month_name(month)}, but "
-                f"the team then has {on_the_books + known[month]}. Correct the leavers, or set "
-                "staffing.current_fte."
-            )
+                Setting("staffing.leavers"), f" has {people(known[month])} leaving in "
+                f"{month_name(month)}, but the team then has {on_the_books + known[month]}. "
+                "Correct the leavers, or set ", Setting("staffing.current_fte"), ".",
+            )  # fmt: skip
         leavers = min(leaving[month], present)
         if settled and month <= settled.month and (then := settled.record.at(month)):
             gone = then.expected_leavers

@@ -5,23 +5,39 @@ from dataclasses import replace
 
 import pandas as pd
 
-from hubplan.core.errors import HubplanError, SettingsError
+from hubplan.core.errors import HubplanError, Setting, SettingsError
+from hubplan.core.table_spec import TableSpec
 from hubplan.planning import plan_tables
 from hubplan.planning.context import PlanningContext
 from hubplan.planning.forecast import PlanningForecast
 from hubplan.planning.inputs import PlannerInputs
+from hubplan.planning.table_specs import MONEY, SUMMARY
 from hubplan.settings import Settings
 from hubplan.settings.base import Trait
 from hubplan.settings.declared import has_trait
 
 BASE = "base"
-MONTHLY = ["month", "step", "p50", "fte", "hires", "releases", "shortage_chance", "expected_cost"]
+SCENARIOS = TableSpec(
+    "scenarios",
+    "The first decision, cost and risk of the plan and of each scenario, under its own inputs.",
+    "scenario",
+    f"scenario {SUMMARY}",
+    MONEY,
+)
+SCENARIO_PLANS = TableSpec(
+    "scenario_plans",
+    "The plan and each scenario, month by month.",
+    "scenario month",
+    "scenario month step p50:minutes fte,hires,releases:FTE shortage_chance:share "
+    "expected_cost:minutes_of_pay",
+    MONEY,
+)
 
 
 def scenario_contexts(
     forecast: PlanningForecast, inputs: PlannerInputs, settings: Settings
 ) -> Iterator[tuple[str, PlanningContext | None]]:
-    """Each scenario's case; None if the model that it asks for made no forecast."""
+    """Each scenario's context; None if the model that it asks for made no forecast."""
     for name, changes in settings.scenarios.items():
         if name == BASE:
             raise SettingsError(f"scenarios.{BASE} is the name of the plan itself. Rename it.")
@@ -34,14 +50,15 @@ def scenario_contexts(
         ]
         if retraining := [key for key in keys if key != "forecast.model"]:
             raise SettingsError(
-                f"scenarios.{name}.{retraining[0]} would need a new forecast. A scenario can "
-                "change staffing.*, adjust.* and forecast.model; use a separate run for the rest."
-            )
+                f"scenarios.{name}.", Setting(retraining[0]), " would need a new forecast. A "
+                "scenario can change staffing.*, adjust.* and ", Setting("forecast.model"),
+                "; use a separate run for the rest.",
+            )  # fmt: skip
         try:
             chosen = replace(forecast, model=model if model in forecast.demands else forecast.model)
             context = PlanningContext.of(chosen, inputs, settings.for_scenario(name))
         except HubplanError as error:
-            raise type(error)(f"Scenario {name!r}: {error}") from None
+            raise type(error)(f"Scenario {name!r}: ", error) from None
         yield name, context if model in forecast.demands else None
 
 
@@ -55,9 +72,11 @@ def scenario_tables(
         plan = context.what_if(adjusted.load)
         monthly = plan_tables.monthly_columns(context, adjusted, plan)
         label = {"scenario": name}
-        summaries.append(plan_tables.table(context, [label | plan_tables.summary(context, plan)]))
-        months.append(plan_tables.table(context, label | {key: monthly[key] for key in MONTHLY}))
-    tables = {"scenarios": summaries, "scenario_plans": months}
+        summaries.append(
+            plan_tables.table(context, SCENARIOS, [label | plan_tables.summary(context, plan)])
+        )
+        months.append(plan_tables.table(context, SCENARIO_PLANS, label | monthly))
+    tables = {SCENARIOS.name: summaries, SCENARIO_PLANS.name: months}
     return {
         name: pd.concat(parts, ignore_index=True) if others else parts[0].iloc[:0]
         for name, parts in tables.items()

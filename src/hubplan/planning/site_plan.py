@@ -29,6 +29,8 @@ GIVEN = "given"
 
 @dataclass(frozen=True)
 class SitePlan:
+    """One site's decision, with its tables, alerts and warnings."""
+
     tables: dict[str, pd.DataFrame]
     """By file stem. Every table is always present, with its columns, even without rows."""
     decision: Decision
@@ -100,19 +102,17 @@ def _plan(
         for strategy in STRATEGIES
     }
     adjusted, plan = by_model[basis.model], plans[basis.model, context.rules.strategy]
-    monthly = plan_tables.table(context, plan_tables.monthly_columns(context, adjusted, plan))
+    monthly = plan_tables.monthly(context, adjusted, plan)
 
     own, doubted = what_if.own_plan(context, plan), None
     own_table = doubt_table = monthly.iloc[:0]
     if own:
-        own_table = plan_tables.table(context, plan_tables.monthly_columns(context, adjusted, own))
+        own_table = plan_tables.monthly(context, adjusted, own)
     if without_last_month is not None:
         without = context.adjuster.apply(Demand.from_deciles(without_last_month))
         other = context.what_if(without.load)
         doubted = context.commitment(other)
-        doubt_table = plan_tables.table(
-            context, plan_tables.monthly_columns(context, without, other)
-        )
+        doubt_table = plan_tables.monthly(context, without, other)
 
     scenarios = dict(scenario_contexts(basis, inputs, settings))
     tables = {

@@ -17,6 +17,8 @@ OLDEST_LIVE_MONTHS = 3
 
 @dataclass(frozen=True)
 class Timing:
+    """The day of the decision, its deadline, and the steps that it can change."""
+
     as_of: date
     is_today: bool
     first_step: int

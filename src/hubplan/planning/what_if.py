@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hubplan.core.arrays import Ints
-from hubplan.core.errors import SettingsError
+from hubplan.core.errors import Setting, SettingsError
 from hubplan.core.phrasing import month_name
 from hubplan.planning.context import PlanningContext
 from hubplan.planning.inputs import by_month
@@ -19,6 +19,8 @@ DIFFERENCES = range(-3, 4)
 
 @dataclass(frozen=True)
 class Alternative:
+    """A team other than the recommended one, to be priced beside it."""
+
     name: str
     plan: TeamPlan
     kept: Ints
@@ -71,8 +73,9 @@ def check_own_plan(context: PlanningContext) -> None:
     for month, team in zip(context.months[: context.fixed], context.roster.unchanged, strict=False):
         if (typed := by_month(context.rules.own_plan).get(month, team)) != team:
             raise SettingsError(
-                f"staffing.own_plan has {typed} for {month_name(month)}, which can no longer "
-                f"change from {team}. Start the plan at {context.months[context.fixed]}."
+                Setting("staffing.own_plan"),
+                f" has {typed} for {month_name(month)}, which can no longer change from {team}. "
+                f"Start the plan at {context.months[context.fixed]}.",
             )
 
 

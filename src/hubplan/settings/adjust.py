@@ -4,9 +4,18 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
+from hubplan.core.errors import Setting
 from hubplan.core.stages import Stage
-from hubplan.settings.base import MonthText, SettingsSection, Trait
-from hubplan.settings.monthly import LIST, NUMBER, TABLE, File, Minutes, MinutesByMonth, by_form
+from hubplan.settings.base import MonthText, RuleError, SettingsSection, Trait
+from hubplan.settings.monthly import (
+    LIST,
+    NUMBER,
+    TABLE,
+    Minutes,
+    MinutesByMonth,
+    TablePath,
+    by_form,
+)
 
 LARGEST_SCALE = 20
 
@@ -14,16 +23,17 @@ LARGEST_SCALE = 20
 def _plausible_growth(factor: float) -> float:
     # Both 0.1 and 10 are likely ways to mistype 10% more.
     if not 0.5 < factor <= 3:
-        raise ValueError(
-            "growth is a factor above 0.5 and up to 3; write 1.1 for 10% more, and use "
-            "adjust.overrides for a larger change"
+        raise RuleError(
+            "growth is a factor above 0.5 and up to 3; write 1.1 for 10% more, and use ",
+            Setting("adjust.overrides"),
+            " for a larger change",
         )
     return factor
 
 
 GrowthFactor = Annotated[float, AfterValidator(_plausible_growth)]
 Growth = Annotated[
-    File | Annotated[dict[MonthText, GrowthFactor], TABLE] | Annotated[GrowthFactor, NUMBER],
+    TablePath | Annotated[dict[MonthText, GrowthFactor], TABLE] | Annotated[GrowthFactor, NUMBER],
     by_form("a factor, a file, or a table such as {2025-03 = 1.1}"),
 ]
 
@@ -53,7 +63,7 @@ class Override(SettingsSection):
 
 
 Overrides = Annotated[
-    File | Annotated[tuple[Override, ...], LIST],
+    TablePath | Annotated[tuple[Override, ...], LIST],
     by_form("a file, or a list of tables with month, action, value and reason"),
 ]
 

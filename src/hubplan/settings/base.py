@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, field_validator
 
+from hubplan.core.errors import SettingsError
 from hubplan.core.stages import Stage
 
 
@@ -18,6 +19,10 @@ class Trait(Enum):
     ONE_SITE = "It is an amount at one site, so several sites should not share it."
     COUNTS_WORK = "A change moves the forecast although the orders are the same."
     PLANNER_INPUT = "A scenario may change it, and its table may be in a file."
+
+
+class RuleError(SettingsError, ValueError):
+    """A validator's refusal that names settings. Pydantic collects it, as a `ValueError`."""
 
 
 class SettingsSection(BaseModel):

@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from hubplan.core.errors import Setting
 from hubplan.core.stages import Stage
-from hubplan.settings.base import SettingsSection, Trait
+from hubplan.settings.base import RuleError, SettingsSection, Trait
 
 Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 
@@ -42,7 +43,7 @@ class CalendarSettings(SettingsSection):
     def _holidays_are_known(self) -> Self:
         if self.country is None:
             if self.subdivision:
-                raise ValueError("a subdivision needs calendar.country")
+                raise RuleError("a subdivision needs ", Setting("calendar.country"))
             return self
         import holidays
 

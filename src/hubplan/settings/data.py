@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from hubplan.core.errors import Setting
 from hubplan.core.stages import Stage
-from hubplan.settings.base import MonthText, SettingsSection, Trait
+from hubplan.settings.base import MonthText, RuleError, SettingsSection, Trait
 
 
 def _listed(value: Any) -> Any:
@@ -179,5 +180,6 @@ class DataSettings(SettingsSection):
     @model_validator(mode="after")
     def _start_precedes_end(self) -> Self:
         if self.start and self.last_month and self.start > self.last_month:
-            raise ValueError(f"start ({self.start}) lies after last_month ({self.last_month})")
+            start, last = Setting("start", "data"), Setting("last_month", "data")
+            raise RuleError(start, f" ({self.start}) lies after ", last, f" ({self.last_month})")
         return self

@@ -3,11 +3,13 @@
 A key is a section and a name, such as `staffing.lead_months`.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from hubplan.core.errors import Setting
 from hubplan.core.stages import Stage
 from hubplan.settings.base import SettingsSection, Trait
 from hubplan.settings.schema import NESTED, Settings, Tree
@@ -32,6 +34,23 @@ def first_stage(key: str) -> Stage:
 
 def has_trait(key: str, trait: Trait) -> bool:
     return trait in _declared().get(key, ())
+
+
+def sentence_parts(sentence: str, verbatim: Iterable[str] = ()) -> list[str]:
+    """Split a stored sentence, such as a warning, so that each key in it is a `Setting`.
+
+    run.json holds these as plain text. Errors never need this: they are made of parts. What the
+    user wrote is passed over, if it is in quotes or among `verbatim`.
+    """
+    quotes = (rf"(?<!\w){mark}[^<\n]{{0,120}}?{mark}(?!\w)" for mark in ("'", "&#39;"))
+    passed = [*map(re.escape, sorted(verbatim, key=len, reverse=True)), *quotes]
+    key = rf"\b((?:{'|'.join(name for name in _declared() if '.' not in name)})(?:\.[a-z_]+)+)"
+    parts, done = list[str](), 0
+    for found in re.finditer("|".join([*passed, key]), sentence):
+        if found[1]:
+            parts += [sentence[done : found.start()], Setting(found[1])]
+            done = found.end()
+    return [*parts, sentence[done:]]
 
 
 def keys_with(trait: Trait) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from hubplan.core.errors import SettingsError
+from hubplan.core.errors import File, Setting, SettingsError
 from hubplan.settings.base import Trait, types_in
 from hubplan.settings.declared import has_trait
 from hubplan.settings.schema import NESTED, Settings, Source, Tree, known_keys, merge
@@ -64,7 +64,9 @@ def _checked_variant(
     top_level = {"format_version", *NESTED} - {may_hold}
     if misplaced := [key for key in changes if key in top_level or has_trait(key, Trait.WHOLE_RUN)]:
         raise SettingsError(
-            f"{label}: {place}.{min(misplaced)} applies to a whole run. Move it to the top level."
+            f"{label}: {place}.",
+            Setting(min(misplaced)),
+            " applies to a whole run. Move it to the top level.",
         )
     return settings.changed(changes, f"{label}, under {place}")
 
@@ -91,11 +93,15 @@ def _read_toml(path: Path) -> Tree:
         text = path.read_text(encoding="utf-8-sig")
         return tomllib.loads(text)
     except OSError as error:
-        raise SettingsError(f"{path}: {error.strerror}. Check the path after --config.") from None
+        raise SettingsError(
+            f"{error.strerror}. Check the path after --config.", file=path
+        ) from None
     except UnicodeDecodeError:
-        raise SettingsError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+        raise SettingsError(File(path), " is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
-        raise SettingsError(f"{path} is not valid TOML: {error}. {_slip(text, error)}") from None
+        raise SettingsError(
+            File(path), f" is not valid TOML: {error}. {_slip(text, error)}"
+        ) from None
 
 
 def _slip(text: str, error: tomllib.TOMLDecodeError) -> str:

@@ -18,7 +18,7 @@ People = Annotated[int, Field(ge=0, le=MOST_FTE)]
 Minutes = Annotated[float, Field(ge=0, le=1e12)]
 
 # Tags in brackets are left out of error messages.
-File = Annotated[Path, Tag("[file]")]
+TablePath = Annotated[Path, Tag("[file]")]
 TABLE, LIST, NUMBER = Tag("[table]"), Tag("[list]"), Tag("[number]")
 
 
@@ -53,10 +53,10 @@ SeasonKey = Annotated[str, BeforeValidator(_season_key)]
 """One month (`2025-07`), that month of every year (`Jul`), or all the rest (`other`)."""
 
 PeopleByMonth = Annotated[
-    File | Annotated[dict[MonthText, People], TABLE],
+    TablePath | Annotated[dict[MonthText, People], TABLE],
     by_form("a file, or a table such as {2025-03 = 2}"),
 ]
 MinutesByMonth = Annotated[
-    File | Annotated[dict[MonthText, Minutes], TABLE],
+    TablePath | Annotated[dict[MonthText, Minutes], TABLE],
     by_form("a file, or a table such as {2025-03 = 90000}"),
 ]

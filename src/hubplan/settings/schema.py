@@ -8,10 +8,10 @@ from typing import Any, Self
 from pydantic import BaseModel, Field, PrivateAttr, ValidationError, field_validator
 from pydantic_core import ErrorDetails
 
-from hubplan.core.errors import SettingsError
+from hubplan.core.errors import Setting, SettingsError
 from hubplan.settings.adjust import AdjustSettings
 from hubplan.settings.alerts import AlertSettings
-from hubplan.settings.base import SettingsSection, types_in
+from hubplan.settings.base import RuleError, SettingsSection, types_in
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.data import DataSettings
 from hubplan.settings.forecast import BacktestSettings, ExplainSettings, ForecastSettings
@@ -95,7 +95,8 @@ class Settings(SettingsSection):
             return cls.model_validate(tree)
         except ValidationError as error:
             faults = dict.fromkeys(map(_explain, _causes(error.errors())))
-            raise SettingsError(f"{label}: " + "\n".join(faults)) from None
+            lines = [part for fault in faults for part in ("\n", *fault)]
+            raise SettingsError(f"{label}: ", *lines[1:]) from None
 
     def given(self) -> Tree:
         """Only what the user set, as plain values. `from_tree` restores it."""
@@ -160,7 +161,7 @@ def _causes(faults: list[ErrorDetails]) -> list[ErrorDetails]:
     return [fault for fault in faults if fault["type"] != "too_short"] or faults
 
 
-def _explain(fault: ErrorDetails) -> str:
+def _explain(fault: ErrorDetails) -> tuple[str, ...]:
     # For a union, pydantic adds the member's type to the path; users never typed that.
     path = [str(part) for part in fault["loc"] if not _names_a_type(part)]
     if fault["type"] == "extra_forbidden":
@@ -169,14 +170,29 @@ def _explain(fault: ErrorDetails) -> str:
             name, value = next(iter(value.items()))
             path.append(str(name))
         return _unknown_key(".".join(path))
-    key = ".".join(path)
-    cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-    cause = PLAINER.get(fault["type"], cause)
+    key, cause = _key_parts(path), plain_cause(fault, PLAINER.get(fault["type"]))
     if fault["type"] == "missing":
-        return f"{key} is missing. Add it."
+        return *key, " is missing. Add it."
     if isinstance(fault["input"], Mapping) and fault["type"] == "value_error":
-        return f"{key}: {cause}." if key else f"{cause}."
-    return f"{key} is {fault['input']!r}, but {cause}."
+        return *key, ": " if path else "", *cause, "."
+    return *key, f" is {fault['input']!r}, but ", *cause, "."
+
+
+def plain_cause(fault: ErrorDetails, instead: str | None = None) -> list[str]:
+    """Why pydantic refused a value, as parts of a message."""
+    if isinstance(error := fault.get("ctx", {}).get("error"), RuleError):
+        return error.parts
+    cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    return [instead or cause]
+
+
+def _key_parts(path: list[str]) -> list[str]:
+    """The setting, and then the entry of its table that `path` leads to."""
+    known = known_keys()
+    for length in range(len(path), 1, -1):
+        if (key := ".".join(path[:length])) in known:
+            return [Setting(key), *(f".{name}" for name in path[length:])]
+    return [".".join(path)]
 
 
 def _names_a_type(part: str | int) -> bool:
@@ -185,10 +201,12 @@ def _names_a_type(part: str | int) -> bool:
     )
 
 
-def _unknown_key(key: str) -> str:
+def _unknown_key(key: str) -> tuple[str, ...]:
     keys = list(known_keys())
     if key in keys:
-        return f"{key} is written as one name. Nest its parts, as in {{section: {{name: value}}}}."
+        return Setting(
+            key
+        ), " is written as one name. Nest its parts, as in {section: {name: value}}."
     same_name = [known for known in keys if known.split(".")[-1] == key.split(".")[-1]]
     nearest = difflib.get_close_matches(key, same_name or keys, n=1, cutoff=0)
-    return f"{key} is not a setting. Did you mean {nearest[0]}?"
+    return f"{key} is not a setting. Did you mean ", Setting(nearest[0]), "?"

@@ -4,21 +4,26 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from hubplan.core.errors import Setting
 from hubplan.core.stages import Stage
-from hubplan.settings.base import MonthText, SettingsSection, Trait
+from hubplan.settings.base import MonthText, RuleError, SettingsSection, Trait
 from hubplan.settings.monthly import (
     LIST,
     NUMBER,
     TABLE,
-    File,
     People,
     PeopleByMonth,
     SeasonKey,
+    TablePath,
     by_form,
 )
 
 Strategy = Literal["follow", "smooth", "buffer", "expected-cost"]
 LONGEST_PAYBACK_MONTHS = 120
+
+
+def _named(name: str) -> Setting:
+    return Setting(name, "staffing")
 
 
 def _part_of_the_time(share: float) -> float:
@@ -29,11 +34,11 @@ def _part_of_the_time(share: float) -> float:
 
 AbsentShare = Annotated[float, AfterValidator(_part_of_the_time)]
 Absence = Annotated[
-    File | Annotated[dict[SeasonKey, AbsentShare], TABLE] | Annotated[AbsentShare, NUMBER],
+    TablePath | Annotated[dict[SeasonKey, AbsentShare], TABLE] | Annotated[AbsentShare, NUMBER],
     by_form("a share, a file, or a table such as {Jul = 0.2, other = 0.05}"),
 ]
 OwnPlan = Annotated[
-    File | Annotated[dict[MonthText, People], TABLE] | Annotated[tuple[People, ...], LIST],
+    TablePath | Annotated[dict[MonthText, People], TABLE] | Annotated[tuple[People, ...], LIST],
     by_form("a list such as [12, 12, 13], a table such as {2025-03 = 12}, or a file"),
 ]
 Price = Annotated[float, Field(ge=0, le=10_000)]
@@ -137,27 +142,32 @@ class StaffingSettings(SettingsSection):
     @model_validator(mode="after")
     def _limits_agree(self) -> Self:
         if self.max_fte is not None and self.min_fte > self.max_fte:
-            raise ValueError(
-                f"min_fte ({self.min_fte}) is above max_fte ({self.max_fte}). Change one of them"
-            )
+            raise RuleError(
+                _named("min_fte"), f" ({self.min_fte}) is above ", _named("max_fte"),
+                f" ({self.max_fte}). Change one of them",
+            )  # fmt: skip
         if self.release_lead_months and self.release_lead_months < self.lead_months:
-            raise ValueError(
-                f"release_lead_months ({self.release_lead_months}) is below lead_months "
-                f"({self.lead_months}), before which nothing can change. Raise or remove it"
-            )
+            raise RuleError(
+                _named("release_lead_months"), f" ({self.release_lead_months}) is below ",
+                _named("lead_months"), f" ({self.lead_months}), before which nothing can change. "
+                "Raise or remove it",
+            )  # fmt: skip
         return self
 
     @model_validator(mode="after")
     def _prices_are_usable(self) -> Self:
         for amount, price in (("overtime_share", "overtime_cost"), ("temp_fte", "temp_cost")):
             if getattr(self, amount) and getattr(self, price) is None:
-                raise ValueError(f"{amount} needs a price. Set {price} too, such as 0.5")
+                raise RuleError(
+                    _named(amount), " needs a price. Set ", _named(price), " too, such as 0.5"
+                )
         for once, monthly in (("train_cost", "under_cost"), ("release_cost", "over_cost")):
             if 0 < getattr(self, monthly) * LONGEST_PAYBACK_MONTHS <= getattr(self, once):
-                raise ValueError(
-                    f"{once} is {LONGEST_PAYBACK_MONTHS} times {monthly} or more, so no change "
-                    f"pays back within ten years. Give {once} in months of pay, not in money"
-                )
+                raise RuleError(
+                    _named(once), f" is {LONGEST_PAYBACK_MONTHS} times ", _named(monthly),
+                    " or more, so no change pays back within ten years. "
+                    f"Give {once} in months of pay, not in money",
+                )  # fmt: skip
         return self
 
     @property

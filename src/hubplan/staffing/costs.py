@@ -16,6 +16,8 @@ NEGLIGIBLE_MINUTES = 1e-6
 
 @dataclass(frozen=True)
 class Prices:
+    """The prices of shortage, idle time, hires, releases, overtime and temporary staff."""
+
     minutes_per_fte: float
     """One month's pay, which prices a hire or a release whatever the month's capacity."""
     under: float = 3

@@ -54,6 +54,8 @@ def held(values: Array, months: int) -> Array:
 
 @dataclass(frozen=True)
 class Demand:
+    """A forecast in minutes: deciles and equally likely outcomes for each month."""
+
     deciles: Floats
     """Minutes, shaped (months, 9)."""
     outcomes: Floats

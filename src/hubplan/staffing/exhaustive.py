@@ -1,4 +1,4 @@
-"""The thesis's search: price every path near the targets and today's team."""
+"""The exhaustive search: price every path near the targets and today's team."""
 
 import math
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from hubplan.core.arrays import Floats, Ints
-from hubplan.core.errors import SettingsError
+from hubplan.core.errors import Setting, SettingsError
 from hubplan.staffing.problem import StaffingProblem
 
 MOST_PATHS = 200_000_000
@@ -24,9 +24,9 @@ def search_exhaustive(problem: StaffingProblem) -> Ints:
         sizes = (high - low + 1).tolist()
         if math.prod(sizes) > MOST_PATHS or max(sizes) > MOST_SIZES:
             raise SettingsError(
-                f"staffing.search is 'exhaustive', but up to {max(sizes):,} team sizes in each "
-                f"of {len(sizes)} months are too many to try. Set it to 'dynamic', which finds "
-                "the same plan."
+                Setting("staffing.search"),
+                f" is 'exhaustive', but up to {max(sizes):,} team sizes in each of {len(sizes)} "
+                "months are too many to try. Set it to 'dynamic', which finds the same plan.",
             )
         teams = np.minimum(low[:, None] + np.arange(max(sizes)), high[:, None])
         path = low + _best_choices(problem, teams, sizes)

@@ -14,7 +14,9 @@ UNLIMITED = 10**12
 
 @dataclass(frozen=True)
 class Limits:
-    """One entry per month. Plain lists, since a window is too short for NumPy to pay off."""
+    """Bounds on the team and on its changes.
+
+    One entry per month. Plain lists, since a window is too short for NumPy to pay off."""
 
     least: list[int]
     most: list[int]

@@ -20,6 +20,8 @@ from hubplan.staffing.limits import Limits
 
 @dataclass(frozen=True)
 class StaffingProblem:
+    """The work, starting team, prices and limits that a search plans for."""
+
     demand: Floats
     """Minutes, shaped (months, outcomes): equally likely, and ascending within a month."""
     capacity: Floats

@@ -109,6 +109,8 @@ def aimed_at(problem: StaffingProblem, target: Ints | None) -> StaffingProblem:
 
 @dataclass(frozen=True)
 class TeamPlan:
+    """The team for each month, with the problem that it solves."""
+
     fte: Ints
     target: Ints | None
     problem: StaffingProblem

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hubplan.core.errors import InputError
+from hubplan.core.errors import File, InputError
 from hubplan.tables import limits
 from hubplan.tables.names import tidy
 from hubplan.tables.sheet import STORED_NUMBER, Sheet, Stored
@@ -23,7 +23,7 @@ def read_parquet(content: bytes, source: str) -> Sheet:
         if b"pandas" in (table.schema.metadata or {}):  # only pandas knows its periods and index
             return frame_sheet(table.to_pandas(), source, "a Parquet file")
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError):
-        raise InputError(f"{source} is a damaged Parquet file. Export it again.") from None
+        raise InputError(File(source), " is a damaged Parquet file. Export it again.") from None
     return _sheet(source, table.column_names, table.columns, len(table), "a Parquet file")
 
 

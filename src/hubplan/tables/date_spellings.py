@@ -41,6 +41,8 @@ _BARE_WEEKS = (
 
 
 class Moment(NamedTuple):
+    """The day, week or month that a cell names, by its first day."""
+
     first_day: date
     span: Span
 

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hubplan.core.arrays import Mask
-from hubplan.core.errors import InputError
+from hubplan.core.errors import InputError, Setting
 from hubplan.settings.data import DateOrder
 from hubplan.tables.date_spellings import (
     TIME_OF_DAY,
@@ -41,6 +41,8 @@ class AmbiguousDatesError(InputError):
 
 @dataclass(frozen=True)
 class Dates:
+    """A column read as dates, with the order of day, month and year that was used."""
+
     days: Days
     """The first day that each cell covers: NaT where it is blank or unreadable."""
     unreadable: Mask
@@ -53,7 +55,7 @@ class Dates:
         if (faulty := self.unreadable & rows).any():
             text = self.cells.texts[self.cells.codes[faulty.argmax()]]
             cause = _NO_YEAR if month_named(text) else _NOT_A_DATE
-            raise InputError(self.cells.fault(self.cells.distinct_in(faulty), cause))
+            raise self.cells.fault(self.cells.distinct_in(faulty), cause)
 
 
 def names_weeks(header: str) -> bool:
@@ -149,8 +151,8 @@ def _choose_order(
     usual = fits["day-first"] | fits["month-first"]
     if wanted and insist:
         if (misfits := (usual | fits["year-first"]) & ~fits[wanted]).any():
-            cause = f"but data.date_order is {wanted}. Correct the cell or the setting."
-            raise InputError(cells.fault(misfits, cause))
+            fix = f" is {wanted}. Correct the cell or the setting."
+            raise cells.fault(misfits, "but ", Setting("data.date_order"), fix)
         return wanted
     possible = [order for order in fits if fits[order].any() and fits[order][usual].all()]
     if wanted in possible:
@@ -169,11 +171,9 @@ def _choose_order(
         return as_months[0]
     one, other = readings[possible[0]], readings[possible[-1]]
     differ = np.array([a != b for a, b in zip(one, other, strict=True)])
-    cause = (
-        f"which can be read {' or '.join(possible)}, as can the whole column. "
-        f"Set data.date_order to one of these."
-    )
-    raise AmbiguousDatesError(cells.fault(differ, cause))
+    doubt = f"which can be read {' or '.join(possible)}, as can the whole column. Set "
+    fault = cells.fault(differ, doubt, Setting("data.date_order"), " to one of these.")
+    raise AmbiguousDatesError(fault)
 
 
 def _refuse_mixed_orders(cells: Cells, fits: dict[DateOrder, Mask]) -> DateOrder:
@@ -184,7 +184,7 @@ def _refuse_mixed_orders(cells: Cells, fits: dict[DateOrder, Mask]) -> DateOrder
     usual, odd = sorted((day_first, month_first), key=lambda proof: -proof[cells.codes].sum())
     row, text = cells.first(usual)
     cause = f"but row {row} holds {text}, with day and month the other way round. Use one order."
-    raise InputError(cells.fault(odd, cause))
+    raise cells.fault(odd, cause)
 
 
 def _scatter(reading: Reading) -> float:
@@ -201,7 +201,7 @@ def _span(cells: Cells, moments: Reading) -> Span:
     spans = {moment.span for moment in moments if moment}
     if "week" in spans and len(spans) > 1:
         odd = np.array([bool(moment and moment.span != "week") for moment in moments])
-        raise InputError(cells.fault(odd, "but other rows hold weeks. Use weeks in all or none."))
+        raise cells.fault(odd, "but other rows hold weeks. Use weeks in all or none.")
     return spans.pop() if len(spans) == 1 else "day"
 
 
@@ -213,7 +213,7 @@ def _refuse_missing_years(cells: Cells, moments: Reading) -> None:
     }
     years, months = {day.year for day in days}, {day.month for day in days}
     if len(years) > max(len(months), 4) * 2 or {2001, 2030} <= years:
-        raise InputError(cells.fault(short, "which lacks its year. Write dates like 2025-03-31."))
+        raise cells.fault(short, "which lacks its year. Write dates like 2025-03-31.")
 
 
 def _refuse_half_converted(cells: Cells, moments: Reading, ordered: Mask) -> None:
@@ -225,4 +225,4 @@ def _refuse_half_converted(cells: Cells, moments: Reading, ordered: Mask) -> Non
             "as text, like every date after the 12th, so a spreadsheet has probably swapped day "
             "and month in the other rows. Use the original export."
         )
-        raise InputError(cells.fault(ordered, cause))
+        raise cells.fault(ordered, cause)

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from hubplan.core.arrays import Ints
-from hubplan.core.errors import InputError
+from hubplan.core.errors import File, InputError, Setting
 from hubplan.tables import limits
 from hubplan.tables.headers import ROWS_SEARCHED, HeaderSearch, find_header, headers_of
 from hubplan.tables.names import tidy
@@ -41,9 +41,9 @@ def read_delimited(content: bytes, source: str, search: HeaderSearch) -> Sheet:
     try:
         separator, headers, skipped, width = _layout(head, search)
     except csv.Error:
-        raise InputError(f"{source} does not hold a table. Export it again as CSV.") from None
+        raise InputError(File(source), " does not hold a table. Export it again as CSV.") from None
     if not any(headers):
-        raise InputError(f"{source} has no headers: it is empty there. Export it again.")
+        raise InputError(File(source), " has no headers: it is empty there. Export it again.")
     limits.COLUMNS.check(width, source)
 
     start = sum(map(len, content[:_HEAD_BYTES].splitlines(keepends=True)[:skipped]))
@@ -56,10 +56,10 @@ def read_delimited(content: bytes, source: str, search: HeaderSearch) -> Sheet:
     if has_quotes and records != _count_lines(content) - skipped:
         rows = _first_lines(body, separator, skipped, source)
     if len(rows) != records:
-        raise InputError(f"{source} has quotes that do not pair up. Export it again.")
+        raise InputError(File(source), " has quotes that do not pair up. Export it again.")
     short = {int(rows[n]): len(cells) for n, cells in ragged.items() if len(cells) < width}
     for position, cells in ragged.items():
-        _refuse_surplus(cells, width, separator, f"{source}, row {rows[position]}")
+        _refuse_surplus(cells, width, separator, source, rows[position])
     form = f"{encoding} text separated by {SEPARATORS[separator]}"
     headers += [""] * (width - len(headers))
     stored = [Stored(column) for column in (_spliced(columns, ragged) if ragged else columns)]
@@ -75,16 +75,18 @@ def _as_utf8(content: bytes, source: str, encoding: str | None) -> tuple[bytes, 
         except UnicodeError as error:
             row = _count_lines(content[: getattr(error, "start", 0) + 1])
             raise InputError(
-                f"{source}, row {row}: this is not {encoding} text. "
-                "Set data.encoding, or save the file as CSV in UTF-8."
-            ) from None
+                f"this is not {encoding} text. Set ", Setting("data.encoding"),
+                ", or save the file as CSV in UTF-8.", file=source, row=row,
+            ) from None  # fmt: skip
     if content.endswith((b"\x1a", b"\0")):  # how some old systems end a file
         content = content.rstrip(b"\x1a\0")
     start = content[:4096].removeprefix(codecs.BOM_UTF8).lstrip()
     if start.count(0) > 4 or re.match(
         rb"%PDF|<(\?xml|!doctype|html|table)|[\[{]\s*[\[{\"]", start, re.I
     ):
-        raise InputError(f"{source} is not a table that hubplan reads. Save it as CSV or xlsx.")
+        raise InputError(
+            File(source), " is not a table that hubplan reads. Save it as CSV or xlsx."
+        )
     return content, encoding or "UTF-8"
 
 
@@ -190,7 +192,7 @@ def _parse(
         cells = {n: next(csv.reader([text], delimiter=separator), []) for n, text in ragged.items()}
     except (pa.ArrowInvalid, csv.Error):
         raise InputError(
-            f"{source} has a quote that is never closed, or an endless row. Export it again."
+            File(source), " has a quote that is never closed, or an endless row. Export it again."
         ) from None
     return table.columns, cells
 
@@ -207,20 +209,24 @@ def _first_lines(body: pa.Buffer, separator: str, skipped: int, source: str) -> 
                 line = skipped + reader.line_num + 1
         except csv.Error:
             raise InputError(
-                f"{source}, row {line}: a quote opens a cell and does not close it, so the rows "
-                "below would be lost. Remove the quote, or close it."
+                "a quote opens a cell and does not close it, so the rows below would be lost. "
+                "Remove the quote, or close it.",
+                file=source,
+                row=line,
             ) from None
 
     return np.fromiter(starts(), np.int32)
 
 
-def _refuse_surplus(cells: list[str], width: int, separator: str, place: str) -> None:
+def _refuse_surplus(cells: list[str], width: int, separator: str, source: str, row: int) -> None:
     # An empty surplus is harmless, unless an unquoted 1,234 may have pushed it out.
     split_number = separator == "," and re.search(r"(^|,)\d+,\d+(,|$)", ",".join(cells))
     if len(cells) > width and (any(map(tidy, cells[width:])) or split_number):
         raise InputError(
-            f"{place}: the row has {len(cells)} cells and the header has {width}. "
-            f"Put quotes around any cell that holds {separator!r}, or add the missing header."
+            f"the row has {len(cells)} cells and the header has {width}. "
+            f"Put quotes around any cell that holds {separator!r}, or add the missing header.",
+            file=source,
+            row=row,
         )
 
 

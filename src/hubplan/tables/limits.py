@@ -2,32 +2,37 @@
 
 from dataclasses import dataclass
 
-from hubplan.core.errors import InputError
+from hubplan.core.errors import File, InputError, Setting
 
 
 @dataclass(frozen=True)
 class Limit:
+    """The most of something that is read, and what to do about more."""
+
     most: int
     unit: str
-    fix: str
+    fix: tuple[str, ...]
 
     def check(self, amount: float, source: str) -> None:
         if amount > self.most:
-            raise InputError(
-                f"{source} has {amount:,.0f} {self.unit}, and the limit is {self.most:,}. "
-                + self.fix
-            )
+            excess = f" has {amount:,.0f} {self.unit}, and the limit is {self.most:,}. "
+            raise InputError(File(source), excess, *self.fix)
 
 
 MEGABYTE = 1_000_000
-_SMALLER = "Export fewer columns or months, or daily totals."
-_AS_CSV = "Save the data alone as CSV."
+_SMALLER = ("Export fewer columns or months, or daily totals.",)
+_AS_CSV = ("Save the data alone as CSV.",)
+_SITE, _FLOW = Setting("data.columns.site"), Setting("data.columns.flow")
 
 FILE_SIZE = Limit(4_000, "MB", _SMALLER)
 UNPACKED_SIZE = Limit(1_000, "MB once unpacked", _AS_CSV)
 SHEET_CELLS = Limit(50_000_000, "cells in a sheet's used range", _AS_CSV)
 ROWS = Limit(20_000_000, "rows", _SMALLER)
 COLUMNS = Limit(20_000, "columns", _SMALLER)
-SITES = Limit(5_000, "sites", "Check data.columns.site, or choose some with data.only.")
-FLOWS = Limit(500, "flows", "Check data.columns.flow, or group them with data.flow_map.")
-MONTHS = Limit(600, "months of history", "Check the dates, or set data.start.")
+SITES = Limit(
+    5_000, "sites", ("Check ", _SITE, ", or choose some with ", Setting("data.only"), ".")
+)
+FLOWS = Limit(
+    500, "flows", ("Check ", _FLOW, ", or group them with ", Setting("data.flow_map"), ".")
+)
+MONTHS = Limit(600, "months of history", ("Check the dates, or set ", Setting("data.start"), "."))

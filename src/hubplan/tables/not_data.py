@@ -19,7 +19,7 @@ _OF_ALL_WORK = re.compile(
 
 
 class NotData(NamedTuple):
-    """Masks over all rows of a sheet. A row is in at most one."""
+    """The rows that are totals, repeated headers or notes, as masks. A row is in at most one."""
 
     repeated_headers: Mask
     totals: Mask

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hubplan.core.arrays import Floats, Mask
-from hubplan.core.errors import InputError
+from hubplan.core.errors import InputError, Setting
 from hubplan.tables.names import NO_VALUE
 from hubplan.tables.sheet import STORED_NUMBER, Cells, Sheet, as_mask
 
@@ -162,7 +162,7 @@ def _with_decimal_hours(cells: Cells) -> Cells:
     if clocked.any() and (fractions & ~clocked).any():  # 7.30 may be half past seven
         row, text = cells.first(clocked)
         cause = f"but row {row} holds {text}. Write all hours with a colon, or all with decimals."
-        raise InputError(cells.fault(fractions & ~clocked, cause))
+        raise cells.fault(fractions & ~clocked, cause)
     texts = [
         text if one is None else f"{one!r}{STORED_NUMBER}"
         for text, one in zip(cells.distinct.to_pylist(), hours, strict=True)
@@ -170,33 +170,33 @@ def _with_decimal_hours(cells: Cells) -> Cells:
     return cells.recoded(pa.array(texts, pa.string()))
 
 
-def _why_unreadable(cells: Cells, spelled: _Spellings) -> str:
+def _why_unreadable(cells: Cells, spelled: _Spellings) -> tuple[str, ...]:
     first = int(cells.codes[spelled.unreadable[cells.codes].argmax()])
     text = spelled.texts[first].as_py()
     if _hours(text) is not None:
         return (
             "which is not a number. If that is hours and minutes, put (hours) in the header of the "
-            "column, or set data.unit to hours."
-        )
+            "column, or set ", Setting("data.unit"), " to hours.",
+        )  # fmt: skip
     if text.endswith("%"):
-        return "which is not a number. Write a share without its sign, such as 0.08 for 8%."
+        return ("which is not a number. Write a share without its sign, such as 0.08 for 8%.",)
     if re.match(r"1900-\d\d-\d\d", text):  # how a workbook holds a time of day past 24:00
-        return "which is not a number. If that is hours, format the column as [h]:mm."
-    return _NOT_A_NUMBER
+        return ("which is not a number. If that is hours, format the column as [h]:mm.",)
+    return (_NOT_A_NUMBER,)
 
 
 def _proven_mark(cells: Cells, spelled: _Spellings, required: str | None) -> str | None:
     if spelled.unreadable.any():
-        raise InputError(cells.fault(spelled.unreadable, _why_unreadable(cells, spelled)))
+        raise cells.fault(spelled.unreadable, *_why_unreadable(cells, spelled))
     if required and not spelled.fits[required].all():
-        cause = f"but data.decimal is {required!r}. Correct the cell or the setting."
-        raise InputError(cells.fault(~spelled.fits[required], cause))
+        fix = f" is {required!r}. Correct the cell or the setting."
+        raise cells.fault(~spelled.fits[required], "but ", Setting("data.decimal"), fix)
     proofs = {mark: spelled.proves(mark) for mark in _OTHER if spelled.proves(mark).any()}
     if len(proofs) == 2:
         usual, odd = sorted(proofs.values(), key=lambda proof: -proof[cells.codes].sum())
         row, text = cells.first(usual)
         cause = f"but row {row} holds {text}. Use one decimal mark in the whole column."
-        raise InputError(cells.fault(odd, cause))
+        raise cells.fault(odd, cause)
     return next(iter(proofs), None)
 
 
@@ -207,11 +207,9 @@ def _implied_mark(sheet: Sheet, cells: Cells, spelled: _Spellings) -> str:
         padded = (spelled.two_ways & spelled.match("0$")).any()
         if mark == sheet.separator or (padded and spelled.match(r"^[1-9]\d\d$").any()):
             return _OTHER[mark]
-    cause = (
-        "which can be read with a decimal mark or with a thousands separator. "
-        'Set data.decimal to "." or ",", whichever marks decimals in this file.'
-    )
-    raise InputError(cells.fault(spelled.two_ways, cause))
+    doubt = "which can be read with a decimal mark or with a thousands separator. Set "
+    fix = ' to "." or ",", whichever marks decimals in this file.'
+    raise cells.fault(spelled.two_ways, doubt, Setting("data.decimal"), fix)
 
 
 def _values(cells: Cells, spelled: _Spellings, mark: str) -> Floats:
@@ -223,7 +221,7 @@ def _values(cells: Cells, spelled: _Spellings, mark: str) -> Floats:
     try:
         values = plain.cast(pa.float64()).to_numpy()
     except pa.ArrowInvalid:
-        raise InputError(cells.fault(spelled.stored, _NOT_A_NUMBER)) from None
+        raise cells.fault(spelled.stored, _NOT_A_NUMBER) from None
     if (too_large := np.abs(values) > _LARGEST).any():
-        raise InputError(cells.fault(too_large, "which is impossibly large. Correct the cell."))
+        raise cells.fault(too_large, "which is impossibly large. Correct the cell.")
     return values

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from hubplan.core.errors import InputError
+from hubplan.core.errors import File, InputError
 from hubplan.core.phrasing import listing
 from hubplan.tables import columnar, delimited, limits, workbooks
 from hubplan.tables.headers import HeaderSearch
@@ -23,7 +23,7 @@ def read_sheets(path: Path, search: HeaderSearch) -> tuple[list[Sheet], str]:
     except (OSError, ValueError) as error:
         raise _unreadable(path, error) from None
     if not content or content.isspace():
-        raise InputError(f"{source} is empty. Export it again.")
+        raise InputError(File(source), " is empty. Export it again.")
     with ThreadPoolExecutor(1) as pool:
         digest = pool.submit(hashlib.sha256, content)
         return _sheets(content, source, search), digest.result().hexdigest()
@@ -47,8 +47,9 @@ def files_in(paths: Iterable[Path]) -> list[Path]:
             raise _unreadable(path, error) from None
         if not inside:
             raise InputError(
-                f"The folder {path} holds no table. hubplan reads {listing(SUFFIXES, 20)} files."
-            )
+                "The folder ", File(path), " holds no table. hubplan reads "
+                f"{listing(SUFFIXES, 20)} files.",
+            )  # fmt: skip
         files += inside
     return list(dict.fromkeys(files))
 
@@ -60,6 +61,8 @@ def _is_table(path: Path) -> bool:
 
 def _unreadable(path: Path, error: Exception) -> InputError:
     if isinstance(error, FileNotFoundError):
-        return InputError(f"{path}: there is no such file. Check its name and folder.")
+        return InputError("there is no such file. Check its name and folder.", file=path)
     cause = getattr(error, "strerror", None) or error
-    return InputError(f"{path} cannot be read: {cause}. Give the path of a file that you can open.")
+    return InputError(
+        File(path), f" cannot be read: {cause}. Give the path of a file that you can open."
+    )

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hubplan.core.arrays import Ints, Mask
-from hubplan.core.errors import InputError
+from hubplan.core.errors import File, InputError
 from hubplan.core.phrasing import listing
 from hubplan.tables.names import name_key, quoted, squeezed, tidy
 
@@ -67,9 +67,11 @@ class Cells:
         position = int(among[self.codes].argmax())
         return int(self.rows[position]), quoted(self.distinct[int(self.codes[position])].as_py())
 
-    def fault(self, among: Mask, cause: str) -> str:
+    def fault(self, among: Mask, *cause: str) -> InputError:
+        """The error for the first cell that holds one of the texts in `among`."""
         row, text = self.first(among)
-        return f"{self.source}, row {row}: column {quoted(self.header)} holds {text}, {cause}"
+        holds = f"column {quoted(self.header)} holds {text}, "
+        return InputError(holds, *cause, file=self.source, row=row)
 
 
 class Stored:
@@ -112,6 +114,8 @@ class Stored:
 
 @dataclass(frozen=True)
 class Sheet:
+    """One table of a file, as text under its headers."""
+
     source: str
     """The file, and the sheet within it, as messages name them."""
     headers: list[str]
@@ -197,8 +201,9 @@ class Sheet:
             found = [n for n, own in enumerate(self.headers) if key(own) == key(header) != ""]
             if len(found) > 1:
                 raise InputError(
-                    f"{self.source} has {len(found)} columns named {quoted(header)}. "
-                    "Rename or remove all but one."
+                    File(self.source),
+                    f" has {len(found)} columns named {quoted(header)}. Rename or remove all but "
+                    "one.",
                 )
             if found:
                 return found[0]
@@ -210,9 +215,10 @@ class Sheet:
         short = [row for row, width in self.short_rows.items() if width < needed]
         for row in self.rows[np.isin(self.rows, short)][:1]:
             raise InputError(
-                f"{self.source}, row {row}: the row ends before the column "
-                f"{quoted(self.headers[needed - 1])}, so a cell is missing or the file is cut "
-                "off. Complete the row, or export the file again."
+                f"the row ends before the column {quoted(self.headers[needed - 1])}, so a cell is "
+                "missing or the file is cut off. Complete the row, or export the file again.",
+                file=self.source,
+                row=row,
             )
 
     def header_list(self) -> str:

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from hubplan.core.errors import InputError
+from hubplan.core.errors import File, InputError
 from hubplan.settings.data import DataSettings
 from hubplan.tables.columnar import frame_sheet
 from hubplan.tables.dates import Dates, joined_dates, parse_dates, share_of_dates
@@ -27,6 +27,8 @@ _EARLIEST, _LATEST = np.datetime64("1900"), np.datetime64("2200")
 
 @dataclass(frozen=True)
 class Column:
+    """A column that a small table must or may have, and how to read it."""
+
     name: str
     kind: Kind
     required: bool = True
@@ -84,7 +86,7 @@ def table_of(
         found |= _other_columns(sheet, {*found.values(), year}, other, columns)
     sheet = _data_rows(sheet, found, year, data)
     if not len(sheet) and not empty_ok:
-        raise InputError(f"{sheet.source} has headers but no rows. Add the rows.")
+        raise InputError(File(sheet.source), " has headers but no rows. Add the rows.")
     sheet.require_cells([index for column, index in found.items() if not column.blank_ok])
 
     numeric = {column: index for column, index in found.items() if column.kind == "number"}
@@ -108,8 +110,9 @@ def table_of(
         blank = values.eq("") if column.kind == "text" else values.isna()
         if blank.any() and not column.blank_ok:
             raise InputError(
-                f"{sheet.source}, row {sheet.rows[blank.argmax()]}: column "
-                f"{quoted(sheet.headers[index])} is empty. Fill it in, or remove the row."
+                f"column {quoted(sheet.headers[index])} is empty. Fill it in, or remove the row.",
+                file=sheet.source,
+                row=sheet.rows[blank.argmax()],
             )
         table[column.name] = values
     return pd.DataFrame({**table, "row": sheet.rows.astype(int)})
@@ -123,8 +126,9 @@ def _locate(sheet: Sheet, columns: Sequence[Column]) -> dict[Column, int]:
             found[replace(column, aliases=())] = index  # a list of aliases cannot be hashed
         elif column.required:
             raise InputError(
-                f"{sheet.source} has no column {column.name!r}: its headers are "
-                f"{sheet.header_list()}. Add that column, or rename one."
+                File(sheet.source),
+                f" has no column {column.name!r}: its headers are {sheet.header_list()}. Add that "
+                "column, or rename one.",
             )
     return found
 
@@ -148,7 +152,7 @@ def _other_columns(
             continue
         if not header or header in reserved:
             raise InputError(
-                f"{sheet.source}: column {index + 1} needs a header of its own. Add one."
+                f"column {index + 1} needs a header of its own. Add one.", file=sheet.source
             )
         sheet.find(header)  # refuses a header that is used twice
         others[Column(header, kind, blank_ok=True)] = index
@@ -181,6 +185,6 @@ def _moments(dates: Dates, kind: Kind) -> pd.Series:
     dates.refuse_unreadable(np.ones(len(dates.days), bool))
     if (far := (dates.days < _EARLIEST) | (dates.days >= _LATEST)).any():
         among = dates.cells.distinct_in(far)
-        raise InputError(dates.cells.fault(among, "which is centuries away. Correct the year."))
+        raise dates.cells.fault(among, "which is centuries away. Correct the year.")
     days = pd.Series(dates.days.astype("datetime64[s]"))
     return days.dt.to_period("M") if kind == "month" else days

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from hubplan.core.errors import HubplanError, InputError
+from hubplan.core.errors import File, HubplanError, InputError, Setting
 from hubplan.core.phrasing import listing
 from hubplan.tables import limits
 from hubplan.tables.headers import ROWS_SEARCHED, HeaderSearch, find_header, headers_of
@@ -37,17 +37,19 @@ def read_workbook(content: bytes, source: str, search: HeaderSearch) -> list[She
         if any(map(any, grid)) or search.sheets
     }
     if not sheets:
-        raise InputError(f"{source} is empty. Export it again.")
+        raise InputError(File(source), " is empty. Export it again.")
     if search.sheets or len(sheets) == 1:
         return list(sheets.values())
     fitting = [name for name, sheet in sheets.items() if len(sheet) and search.fits(sheet)]
     if len(fitting) > 1:
         fix = (
-            f"Set {search.sheet_setting} to the one to read, or to a list of them."
+            ("Set ", Setting(search.sheet_setting), " to the one to read, or to a list of them.")
             if search.sheet_setting
-            else "Save the right one as a file of its own."
+            else ("Save the right one as a file of its own.",)
         )
-        raise InputError(f"{source} has data on the sheets {listing(map(quoted, fitting))}. {fix}")
+        raise InputError(
+            File(source), f" has data on the sheets {listing(map(quoted, fitting))}. ", *fix
+        )
     # With none that fits, the largest is the one whose faults the user wants to hear of.
     return [sheets[fitting[0]] if fitting else max(sheets.values(), key=len)]
 
@@ -60,8 +62,9 @@ def _refusing_damage(source: str) -> Iterator[None]:
         raise
     except BaseException:  # a panic inside calamine is not an Exception
         raise InputError(
-            f"{source} cannot be opened as a workbook: it is damaged, has a password, or is "
-            "another kind of file. Save it again as xlsx or CSV."
+            File(source),
+            " cannot be opened as a workbook: it is damaged, has a password, or is another kind "
+            "of file. Save it again as xlsx or CSV.",
         ) from None
 
 
@@ -94,9 +97,10 @@ def _wanted_names(book: CalamineWorkbook, source: str, search: HeaderSearch) -> 
     for name in wanted:
         if name_key(name) not in names:
             raise InputError(
-                f"{source} has no sheet {quoted(name)}. "
-                f"Set {search.sheet_setting} to one of {listing(map(quoted, names.values()))}."
-            )
+                File(source), f" has no sheet {quoted(name)}. Set ",
+                Setting(str(search.sheet_setting)),
+                f" to one of {listing(map(quoted, names.values()))}.",
+            )  # fmt: skip
     return [names[name_key(name)] for name in wanted]
 
 
@@ -136,7 +140,10 @@ def _sheet(grid: list[list[str]], source: str, search: HeaderSearch) -> Sheet:
         filled = [n for n, row in enumerate(grid) if any(row)][: 2 * ROWS_SEARCHED] or [0]
         index = filled[find_header([grid[n] for n in filled if grid], search)[0]]
     if index >= len(grid):
-        raise InputError(f"{source} has no row {index + 1}. Check the sheet and data.header_row.")
+        raise InputError(
+            File(source), f" has no row {index + 1}. Check the sheet and ",
+            Setting("data.header_row"), ".",
+        )  # fmt: skip
     body = grid[index + 1 :]
     stored = [Stored(pa.array([row[n] for row in body], "string")) for n in range(len(grid[index]))]
     rows = np.arange(index + 2, len(grid) + 1, dtype=np.int32)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hubplan.core.errors import StorageError
+from hubplan.core.errors import File, StorageError
 
 # Quotes in front are matched too, so that text that already looks guarded survives a round trip.
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
@@ -39,7 +39,7 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
         path.write_text(csv_text(frame), encoding="utf-8", newline="")
     except OSError as error:
         raise StorageError(
-            f"{path} cannot be written: {error.strerror}. Close it, or choose another folder."
+            File(path), f" cannot be written: {error.strerror}. Close it, or choose another folder."
         ) from None
 
 

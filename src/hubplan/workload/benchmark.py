@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hubplan.core.errors import InputError
+from hubplan.core.errors import File, InputError, Setting
 from hubplan.core.phrasing import listing
 from hubplan.settings import Settings
 from hubplan.settings.data import ColumnSettings, DataSettings
@@ -62,7 +62,10 @@ def read_benchmark(
     }
     if not plans:
         found = f"its sites are {listing(map(quoted, names))}" if names else "it has no whole month"
-        raise InputError(f"{path} plans nothing for this workload: {found}. Check data.benchmark.")
+        raise InputError(
+            File(path), f" plans nothing for this workload: {found}. Check ",
+            Setting("data.benchmark"), ".",
+        )  # fmt: skip
     return {site: plan.dropna(how="all").sort_index() for site, plan in plans.items()}
 
 
@@ -112,9 +115,10 @@ def _ledger(sheets: list[Sheet], settings: Settings, sites: Collection[str]) -> 
         return replace(ledger, sites=[spelled.get(name_key(site), site) for site in ledger.sites])
     if len(sites) > 1:
         raise InputError(
-            f"{ledger.source} has no site column, and the workload has {len(sites)} sites. Add "
-            "the column, or give each site its own file in sites.NAME.data.benchmark."
-        )
+            File(ledger.source), f" has no site column, and the workload has {len(sites)} sites. "
+            "Add the column, or give each site its own file in sites.NAME.",
+            Setting("data.benchmark"), ".",
+        )  # fmt: skip
     return replace(ledger, sites=list(sites) or ledger.sites)
 
 
@@ -141,8 +145,9 @@ def _fte(sheets: list[Sheet], settings: Settings, sites: Collection[str]) -> dic
         people = (table / periods[site].where(periods[site] > 0)).round(4)
         if people.shape[1] > 1 and people.nunique(axis=1).max() == 1:
             raise InputError(
-                f"{ledger.source} gives every flow the same FTE, which may be each flow's own or "
-                "the whole team's. Give the team once a month, and leave the other cells empty."
+                File(ledger.source),
+                " gives every flow the same FTE, which may be each flow's own or the whole "
+                "team's. Give the team once a month, and leave the other cells empty.",
             )
         teams[site] = people.sum(axis=1, min_count=1)
     return teams

@@ -1,6 +1,5 @@
 """From exports to each site's workload, with an account of every row."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -11,18 +10,20 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from hubplan.core.errors import InputError, SettingsError
+from hubplan.core.errors import File, InputError, Setting, SettingsError
 from hubplan.core.phrasing import counted, listing
+from hubplan.core.table_spec import TableSpec
 from hubplan.settings import Settings
 from hubplan.settings.base import Trait
 from hubplan.settings.data import ANY_OTHER
-from hubplan.settings.declared import has_trait
+from hubplan.settings.declared import has_trait, sentence_parts
 from hubplan.tables.names import name_key, nearest, quoted
 from hubplan.workload import statuses, understanding
 from hubplan.workload.cleaning.checks import Detail, check_table
 from hubplan.workload.cleaning.findings import (
     FEWEST_MONTHS_TO_PLAN,
     Finding,
+    findings_table,
     lookalikes,
     site_findings,
 )
@@ -35,7 +36,13 @@ from hubplan.workload.site import SiteWorkload
 
 INACTIVE_FROM = 3
 """Months that a site's data may lag the rest of the input before it is no longer staffed."""
-
+WORKLOAD = TableSpec(
+    "workload",
+    "The work in each known month, by flow.",
+    "month flow",
+    "month flow minutes:minutes",
+    further="`unit`, when `check` has no norms and the figures are lines or units.",
+)
 
 Sources: TypeAlias = Sequence[Path] | pd.DataFrame
 
@@ -62,11 +69,10 @@ class Workload:
     unit: str
     """`minutes`, or `units` when there are no norms and none were needed."""
     table: pd.DataFrame
-    """site, month, flow, minutes. Unknown months have no rows."""
+    """Unknown months have no rows."""
     excluded: pd.DataFrame
-    """file, row, reason."""
     findings: pd.DataFrame
-    """site, kind, message. The site is empty for what concerns the whole input."""
+    """The site is empty for what concerns the whole input."""
     understood: list[str]
     files: dict[str, str]
     """The SHA-256 of each file."""
@@ -119,10 +125,7 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
         *_one_offs_elsewhere(sites, settings),
         *understanding.doubts(ledger, settings.data),
         *statuses.status_doubts(ledger, by_status, settings.data),
-        *(
-            _for_its_site(finding) if len(cleaned.sites) > 1 else finding
-            for finding in _findings_by_site(cleaned, settings, inactive, first, last)
-        ),
+        *_findings_by_site(cleaned, settings, inactive, first, last),
     ]
     understood = [
         *understanding.about_files(ledger, settings.data),
@@ -141,7 +144,7 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
         unit="minutes" if to_minutes else "units",
         table=table if to_minutes else table.assign(unit="units"),
         excluded=ledger.excluded(reasons),
-        findings=pd.DataFrame(findings, columns=Finding._fields, dtype="str"),
+        findings=findings_table(findings, several_sites=len(cleaned.sites) > 1),
         understood=understood,
         files=ingested.files,
         details={name: one.detail for name, one in cleaned.sites.items() if one.detail},
@@ -153,8 +156,9 @@ def _refuse_reading_settings_by_site(settings: Settings) -> None:
         given = changes.get("data", {})
         if misplaced := [name for name in given if has_trait(f"data.{name}", Trait.WHOLE_INPUT)]:
             raise SettingsError(
-                f"sites.{site}.data.{min(misplaced)} is about whole files, so it cannot differ by "
-                "site. Move it to [data]."
+                f"sites.{site}.",
+                Setting(f"data.{min(misplaced)}"),
+                " is about whole files, so it cannot differ by site. Move it to [data].",
             )
 
 
@@ -163,9 +167,9 @@ def _refuse_unknown_sites(settings: Settings, ledger: Ledger) -> None:
     for site in settings.sites:
         if site not in ledger.sites and site not in in_files and ledger.sites:
             raise SettingsError(
-                f"sites.{site}: {ledger.source} has no site {quoted(site)}. "
-                f"Did you mean {quoted(nearest(site, ledger.sites))}?"
-            )
+                f"sites.{site}: ", File(ledger.source), f" has no site {quoted(site)}. Did you "
+                f"mean {quoted(nearest(site, ledger.sites))}?",
+            )  # fmt: skip
 
 
 def _refuse_too_few_months(
@@ -173,11 +177,13 @@ def _refuse_too_few_months(
 ) -> None:
     months = max((site.minutes.iloc[:, 0].count() for site in sites.values()), default=0)
     if months < FEWEST_MONTHS_TO_PLAN:
-        causes = [found.message for one in cleaned.sites.values() for found in one.findings][:2]
+        found = [finding for one in cleaned.sites.values() for finding in one.findings][:2]
         raise InputError(
-            f"{source} has {counted(months, 'complete month')}, and a plan needs at least "
-            f"{FEWEST_MONTHS_TO_PLAN} months. Export a longer history. "
-            + " ".join([account, *causes])
+            File(source),
+            f" has {counted(months, 'complete month')}, and a plan needs at least "
+            f"{FEWEST_MONTHS_TO_PLAN} months. Export a longer history. ",
+            *sentence_parts(account),
+            *(part for one in found for part in (" ", one.message, *one.advice)),
         )
 
 
@@ -204,14 +210,6 @@ def _findings_by_site(
         yield from site_findings(
             one.workload, one.detail, settings.for_site(name).data, first.ordinal
         )
-
-
-def _for_its_site(finding: Finding) -> Finding:
-    """Advice about one site must not lead the planner to cut every site's history."""
-    message = re.sub(
-        r"\bdata\.(?=start|last_month|missing_months|one_off)", "its own data.", finding.message
-    )
-    return finding._replace(message=message)
 
 
 def _settings_without_effect(

@@ -4,6 +4,8 @@ from enum import IntEnum, auto
 
 
 class Reason(IntEnum):
+    """Why a row is left out, or `USED`."""
+
     USED = 0
     TOTAL_ROW = auto()
     REPEATED_HEADER = auto()

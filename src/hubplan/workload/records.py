@@ -57,7 +57,7 @@ def merge_names(parts: Sequence[Names]) -> Names:
 
 @dataclass(frozen=True)
 class Records:
-    """Equally long arrays. Cleaning writes to `reason`, and to nothing else."""
+    """Dated amounts of work, as equally long arrays. Cleaning writes only to `reason`."""
 
     row: Ints
     """The position among all rows read. A row of a pivot gives many records."""

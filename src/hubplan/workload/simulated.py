@@ -56,7 +56,7 @@ def write_demo(
         folder.mkdir(parents=True, exist_ok=True)
         config.write_text(_settings_text(seed, team), encoding="utf-8")
     except OSError as error:
-        raise StorageError(f"{folder}: {error.strerror}. Choose another folder.") from None
+        raise StorageError(f"{error.strerror}. Choose another folder.", file=folder) from None
     write_csv(_with_dirt(lines, rng), orders)
     write_csv(_yearly_plan(days[0], last + PLAN_MONTHS_AHEAD, rng), folder / "simulated_plan.csv")
     return orders, config

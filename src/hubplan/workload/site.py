@@ -7,6 +7,8 @@ import pandas as pd
 
 @dataclass(frozen=True)
 class SiteWorkload:
+    """One site's minutes of work by month and flow."""
+
     site: str
     minutes: pd.DataFrame
     """One row per calendar month (a PeriodIndex without holes) and one column per flow.

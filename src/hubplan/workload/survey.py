@@ -29,7 +29,7 @@ class Survey:
     """The flows whose work is counted, not timed, and so needs a norm."""
     unit: str = "unit"
     """What a norm is per."""
-    fault: str | None = None
+    fault: HubplanError | None = None
 
 
 def survey(sources: Sequence[Path], settings: Settings) -> Survey:
@@ -39,7 +39,7 @@ def survey(sources: Sequence[Path], settings: Settings) -> Survey:
         found = Survey(sheets[0].headers, _first_rows(sheets[0]))
         ledger = build_ledger(sheets, settings)
     except HubplanError as error:
-        return replace(found, fault=str(error))
+        return replace(found, fault=error.detached())
     flows, unit = counted_flows(ledger, settings.data), norm_unit(ledger, settings.data)
     return replace(found, sites=ledger.sites, counted_flows=flows, unit=unit)
 

@@ -75,7 +75,7 @@ def _as_it_was_read(session: Session) -> None:
 def _how_it_reads(draft: PlanDraft, reading: Reading) -> None:
     show.heading("How your file was read")
     if (workload := reading.workload) is None:
-        show.fault(draft.named(reading.fault or ""), "hubplan cannot use this file as it is")
+        show.fault(reading.fault or "", "hubplan cannot use this file as it is")
         return
     sentences = [draft.named(one) for one in workload.understood if "norm_minutes" not in one]
     excluded = workload.excluded.assign(file=workload.excluded["file"].astype("category"))
@@ -194,7 +194,7 @@ def _carried_over(session: Session) -> None:
 
 def _train(draft: PlanDraft, reading: Reading) -> None:
     if reading.fault:
-        raise InputError(draft.named(reading.fault))
+        raise reading.fault.detached()
     if lacking := draft.flows_without_norm(reading.survey):
         several = len(reading.survey.counted_flows) > 1
         flows = f" for {listing(map(quoted, lacking))}" if several else ""

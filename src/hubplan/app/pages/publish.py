@@ -115,7 +115,7 @@ def _publish(draft: PlanDraft, plan: current.CurrentPlan) -> None:
             with st.spinner("Publishing…"):
                 draft.publish(plan.run, author.strip(), note.strip(), own_plan=own_plan)
         except HubplanError as error:
-            show.fault(str(error), "Not published")
+            show.fault(error, "Not published")
             if author.strip() and own_plan is not None:
                 st.button("Plan again with what is published now", on_click=draft.refresh)
         else:

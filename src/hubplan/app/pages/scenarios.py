@@ -64,7 +64,7 @@ def _save(session: Session) -> None:
         try:
             draft.entries.move_to_scenario(name, keys, draft.baseline, scope)
         except SettingsError as error:
-            show.fault(in_app_words(str(error)), "The scenario was not saved")
+            show.fault(in_app_words(error.parts), "The scenario was not saved")
         else:
             st.rerun()
 

@@ -49,7 +49,7 @@ def uploader(session: Session, label: str = "Your export") -> bool:
     try:
         session.upload([(file.name, file.getvalue()) for file in files])
     except HubplanError as error:
-        show.fault(str(error))
+        show.fault(error)
         return False
     session.uploads_taken += 1
     return True

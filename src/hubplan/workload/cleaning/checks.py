@@ -9,6 +9,7 @@ import pandas as pd
 
 from hubplan.core.arrays import Floats, Ints
 from hubplan.core.demand_classes import demand_class
+from hubplan.core.table_spec import TableSpec
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.tables.dates import Days
 from hubplan.workload.reading.shapes import weekday_of
@@ -17,10 +18,13 @@ from hubplan.workload.site import SiteWorkload
 from hubplan.workload.workdays import business_calendar
 
 TOTAL = "(total)"
-COLUMNS = [
-    "site", "flow", "level", "periods", "mean", "std", "min", "max", "zero_share",
-    "autocorrelation", "interval", "cv2", "demand_class",
-]  # fmt: skip
+CHECKS = TableSpec(
+    "checks",
+    "Statistics and the demand class of each flow and of their total, by day, week and month.",
+    "",  # flow and level, unless a planner has named a flow like TOTAL
+    "flow level periods mean,std,min,max:minutes zero_share:share autocorrelation "
+    "interval:periods cv2 demand_class",
+)
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,7 @@ def check_table(sites: Mapping[str, SiteWorkload], details: Mapping[str, Detail]
             for flow, values in zip(flows, series, strict=True):
                 if not np.isnan(values).all():
                     rows.append((name, flow, level, *_statistics(values)))
-    return pd.DataFrame(rows, columns=COLUMNS)
+    return pd.DataFrame(rows, columns=["site", *CHECKS.columns])
 
 
 def _levels(site: SiteWorkload, detail: Detail | None) -> Iterator[tuple[str, Floats]]:

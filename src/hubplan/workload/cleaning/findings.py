@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats, Ints
+from hubplan.core.errors import Setting
 from hubplan.core.phrasing import counted, listing
+from hubplan.core.table_spec import TableSpec
 from hubplan.settings.data import DataSettings
 from hubplan.tables.names import mentions_total, quoted, squeezed
 from hubplan.workload.cleaning.checks import Detail
@@ -22,13 +24,31 @@ FEWEST_MONTHS_TO_PLAN = 3
 SPIKE = 2.0
 THIN = 0.4
 SILENT_DAYS = 5
+FINDINGS = TableSpec("findings", "What in the exports deserves a look.", "", "kind message")
+_LAST_MONTH = Setting("data.last_month")
 
 
 class Finding(NamedTuple):
+    """A warning about the data, which does not stop the run."""
+
     site: str
     """Empty when it concerns the input as a whole."""
     kind: str
     message: str
+    advice: tuple[str, ...] = ()
+    """The rest of the message, in parts, if it names a `Setting` that cuts or fills a history."""
+
+
+def findings_table(findings: Iterable[Finding], *, several_sites: bool) -> pd.DataFrame:
+    """Among several sites, advice about one must not lead the planner to cut every history."""
+
+    def worded(part: str) -> str:
+        return f"its own {part}" if several_sites and isinstance(part, Setting) else part
+
+    rows = [
+        (one.site, one.kind, one.message + "".join(map(worded, one.advice))) for one in findings
+    ]
+    return pd.DataFrame(rows, columns=["site", *FINDINGS.columns], dtype="str")
 
 
 def month_ranges(months: Ints) -> str:
@@ -49,12 +69,12 @@ def site_findings(
         *_absent_flows(table, months, site.minutes.columns),
         *(_silent_days(detail, months[~np.isnan(total)]) if detail and detail.daily else ()),
     ]
-    return [Finding(site.site, kind, message) for kind, message in found]
+    return [Finding(site.site, kind, message, tuple(advice)) for kind, message, *advice in found]
 
 
 def _extent(
     total: Floats, months: Ints, first_month: int, data: DataSettings
-) -> Iterator[tuple[str, str]]:
+) -> Iterator[tuple[str, ...]]:
     known = total[~np.isnan(total)]
     if months[0] > first_month and not data.start:
         late = counted(months[0] - first_month, "month")
@@ -66,7 +86,9 @@ def _extent(
         yield (
             "gap",
             f"There is no complete data for {month_ranges(months[np.isnan(total)])}. That counts "
-            'as unknown, not as zero. If there was no work, set data.missing_months to "zero".',
+            "as unknown, not as zero. If there was no work, set ",
+            Setting("data.missing_months"),
+            ' to "zero".',
         )
     if len(known) < 12:
         enough = (
@@ -79,20 +101,23 @@ def _extent(
             yield (
                 "thin start",
                 f"The history opens far below its later level in {month_ranges(months[:thin])}, "
-                "and that is kept. If not all work was recorded then, set data.start to "
-                f'"{month_text(months[thin])}".',
+                "and that is kept. If not all work was recorded then, set ",
+                Setting("data.start"),
+                f' to "{month_text(months[thin])}".',
             )
 
 
 def _odd_months(
     site: SiteWorkload, total: Floats, months: Ints, data: DataSettings
-) -> Iterator[tuple[str, str]]:
+) -> Iterator[tuple[str, ...]]:
     unmarked = ~np.isin(months, np.array(data.one_off_months, "datetime64[M]").astype(int))
     if (spikes := _spikes(total) & unmarked).any():
         yield (
             "peak month",
             f"The work in {month_ranges(months[spikes])} is more than twice the usual, and is "
-            "kept. If that will not come back, list it in data.one_off_months.",
+            "kept. If that will not come back, list it in ",
+            Setting("data.one_off_months"),
+            ".",
         )
     if (collapsed := collapsed_months(total) & unmarked).any():
         yield (
@@ -104,15 +129,18 @@ def _odd_months(
         yield (
             "last month in doubt",
             f"The total for {month_text(months[-1])} ({total[-1]:,.0f}) is far below what the "
-            "months before suggest, and may be month-to-date. Set data.last_month to "
-            f'"{month_text(months[-1])}" if it is complete, or to '
+            "months before suggest, and may be month-to-date. Set ",
+            _LAST_MONTH,
+            f' to "{month_text(months[-1])}" if it is complete, or to '
             f'"{month_text(months[-2])}" if not.',
         )
     if idle := zeros_at_the_end(total):
         yield (
             "ends in zeros",
             f"The work is zero in {month_ranges(months[-idle:])}. If that is not filled in yet, "
-            f'set data.last_month to "{month_text(months[-idle - 1])}".',
+            "set ",
+            _LAST_MONTH,
+            f' to "{month_text(months[-idle - 1])}".',
         )
 
 

@@ -1,6 +1,6 @@
 """One site's records as minutes per month and flow."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats, Ints, Mask
+from hubplan.core.errors import Setting
 from hubplan.core.phrasing import counted
 from hubplan.settings import Settings
 from hubplan.tables import limits
@@ -44,6 +45,8 @@ class Context:
 
 @dataclass(frozen=True)
 class SiteMonths:
+    """One site after cleaning: its monthly workload and the findings about it."""
+
     workload: SiteWorkload | None
     """None when no complete month is left."""
     detail: Detail | None
@@ -67,7 +70,7 @@ def site_months(site: str, records: Records, settings: Settings, context: Contex
     lost = records.live & ~counts_here & ~counts_there
     records.reason[lost] = np.where(spill < 1, here, there)[lost]
     findings = [
-        Finding(site, "incomplete month", f"{month_text(month)} is left out: {cause}")
+        Finding(site, "incomplete month", f"{month_text(month)} is left out: ", cause)
         for month, cause in sorted(incomplete.items())
         if reasons.of(np.array([month]))[0] == Reason.INCOMPLETE_MONTH
     ]
@@ -120,7 +123,7 @@ class _Shares(NamedTuple):
 class _MonthReasons:
     """Why whole months are left out."""
 
-    def __init__(self, settings: Settings, incomplete: dict[int, str]) -> None:
+    def __init__(self, settings: Settings, incomplete: Iterable[int]) -> None:
         data = settings.data
         self.start = month_number(data.start) if data.start else coverage.EARLIEST
         self.end = month_number(data.last_month) if data.last_month else coverage.LATEST
@@ -137,7 +140,7 @@ class _MonthReasons:
 
 def _incomplete_months(
     records: Records, reached: Ints, settings: Settings, context: Context
-) -> Iterator[tuple[int, str]]:
+) -> Iterator[tuple[int, tuple[str, ...]]]:
     """Each month that the records cover only in part, with the cause in a planner's words."""
     data, live = settings.data, records.live
     first, last = int(reached.min()), int(reached.max())
@@ -147,10 +150,10 @@ def _incomplete_months(
         lacking = np.setdiff1d(np.intersect1d(lacking, reached), records.month[live & ~weekly])
         for month in map(int, lacking):
             if month in (first, last) or data.missing_months != "zero":
-                causes[month] = "the weekly totals do not cover all its working days."
+                causes[month] = ("the weekly totals do not cover all its working days.",)
     for month in range(context.current_month, last + 1):
         if month in reached:
-            causes[month] = "it is not over on the day of the decision (run.as_of)."
+            causes[month] = ("it is not over on the day of the decision (run.as_of).",)
     for month, cause in causes.items():
         is_start = month_text(month) == data.start and month < min(last, context.current_month)
         if not is_start and month_text(month) != data.last_month:
@@ -159,7 +162,7 @@ def _incomplete_months(
 
 def _part_edges(
     records: Records, first: int, last: int, settings: Settings, context: Context
-) -> Iterator[tuple[int, str]]:
+) -> Iterator[tuple[int, tuple[str, ...]]]:
     days = records.day[(records.span == DAY) & records.dated]
     if not len(days):
         return
@@ -178,8 +181,11 @@ def _part_edges(
         ):
             yield (
                 month,
-                f"the rows {verb} on {day}, so it is incomplete. If it is complete, set "
-                f'data.{setting} to "{month_text(month)}"{holidays}.',
+                (
+                    f"the rows {verb} on {day}, so it is incomplete. If it is complete, set ",
+                    Setting(f"data.{setting}"),
+                    f' to "{month_text(month)}"{holidays}.',
+                ),
             )
 
 

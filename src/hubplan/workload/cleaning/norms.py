@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hubplan.core.arrays import Floats
-from hubplan.core.errors import InputError
+from hubplan.core.errors import File, InputError, Setting
 from hubplan.core.phrasing import listing
 from hubplan.settings.data import ANY_OTHER, DataSettings
 from hubplan.tables.names import name_key, quoted, tidy
@@ -38,18 +38,21 @@ def in_minutes(records: Records, flows: Names, data: DataSettings, source: str) 
     norms[records.in_minutes | (records.amount == 0)] = 1
     if (lacking := np.isnan(norms)).any():
         names = [flows.texts[code] for code in np.unique(flows.codes[lacking])]
-        raise InputError(_how_to_give_norms(source, names, has_norms(data)))
+        raise _missing_norms(source, names, has_norms(data))
     return records.amount * norms
 
 
-def _how_to_give_norms(source: str, flows: Sequence[str], some_given: bool) -> str:
+def _missing_norms(source: str, flows: Sequence[str], some_given: bool) -> InputError:
+    norms = Setting("data.norm_minutes")
     if some_given:
-        return (
-            f"{source}: data.norm_minutes has no norm for {listing(map(quoted, flows))}. Add the "
-            'minutes per line or unit of each, or one for every other flow under "*".'
+        return InputError(
+            norms,
+            f" has no norm for {listing(map(quoted, flows))}. Add the minutes per line or unit of "
+            'each, or one for every other flow under "*".',
+            file=source,
         )
-    return (
-        f"{source} counts lines or units, and a plan needs minutes. Set data.norm_minutes to the "
-        "minutes of work in one (--set data.norm_minutes=4, or a table by flow). If the numbers "
-        "are already minutes or hours, say so in data.unit."
-    )
+    return InputError(
+        File(source), " counts lines or units, and a plan needs minutes. Set ", norms, " to the "
+        "minutes of work in one (--set ", norms, "=4, or a table by flow). If the numbers are "
+        "already minutes or hours, say so in ", Setting("data.unit"), ".",
+    )  # fmt: skip

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hubplan.core.arrays import Ints, Mask
-from hubplan.core.errors import InputError
+from hubplan.core.errors import InputError, Setting
 from hubplan.core.phrasing import counted
 from hubplan.settings.data import DataSettings
 from hubplan.tables.threads import mapped
@@ -152,10 +152,17 @@ def _refuse_mixed_overlap(ledger: Ledger) -> None:
     for second in firsts[seen_before(work[firsts])][:1]:
         first = int((work == work[second]).argmax())
         raise InputError(
-            f"{ledger.place(live[first])} and {ledger.place(live[second])} both hold work of "
-            f"{month_text(own.month[second])}, in different shapes. Remove it from one of them, "
-            'or set data.overlap to "add" if it is different work.'
-        )
+            _both(ledger, live[[first, second]]),
+            f" both hold work of {month_text(own.month[second])}, in different shapes. Remove it "
+            "from one of them, or set ", Setting("data.overlap"),
+            ' to "add" if it is different work.',
+        )  # fmt: skip
+
+
+def _both(ledger: Ledger, records: Ints) -> InputError:
+    """The opening of an error about two rows."""
+    (file, row), (other_file, other_row) = map(ledger.locate, records)
+    return InputError(file, f", row {row} and ", other_file, f", row {other_row}", row=row)
 
 
 def _overlapping_totals(ledger: Ledger, data: DataSettings) -> None:
@@ -171,12 +178,12 @@ def _overlapping_totals(ledger: Ledger, data: DataSettings) -> None:
     if differs.any() and data.overlap == "stop":
         one = int(differs.argmax())
         other = int(((key == key[one]) & ~older).argmax())
-        places = [ledger.place(record) for record in np.flatnonzero(shared)[[one, other]]]
         raise InputError(
-            f"{places[0]} and {places[1]} give different totals for {own.day[one]}: "
-            f"{abs(totals[one]):g} and {abs(totals[other]):g}. Set data.overlap to "
-            '"latest" to trust the later export, or to "add" if they are different work.'
-        )
+            _both(ledger, np.flatnonzero(shared)[[one, other]]),
+            f" give different totals for {own.day[one]}: "
+            f"{abs(totals[one]):g} and {abs(totals[other]):g}. Set ", Setting("data.overlap"),
+            ' to "latest" to trust the later export, or to "add" if they are different work.',
+        )  # fmt: skip
     shared[shared] = older
     records.leave_out(shared, Reason.IN_ANOTHER_FILE)
 

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from hubplan.core.arrays import Ints
-from hubplan.core.errors import InputError
+from hubplan.core.errors import InputError, Setting
 from hubplan.core.phrasing import counted, listing
 from hubplan.settings import Settings
 from hubplan.tables.dates import Days
@@ -25,6 +25,8 @@ NOT_ASKED_FOR = (Reason.FILTERED, Reason.IN_ANOTHER_FILE, Reason.TOTAL_ROW)
 
 @dataclass(frozen=True)
 class Cleaned:
+    """Every site after cleaning, and the findings about the input as a whole."""
+
     sites: dict[str, SiteMonths]
     findings: list[Finding]
     """Those that concern the input as a whole."""
@@ -61,10 +63,11 @@ def refuse_large_loss(ledger: Ledger, reasons: Ints, settings: Settings) -> None
         first = ledger.excluded(reasons * (reasons == worst)).iloc[0]
         causes = listing(f"{counts[one]:,} for {one.text}" for one in FAULTS if counts[one])
         raise InputError(
-            f"{first['file']}, row {first['row']}: {worst.text}. In all, {faulty:,} of "
+            f"{worst.text}. In all, {faulty:,} of "
             f"{counted(offered, 'row')} ({faulty / offered:.0%}) would be left out: {causes}. "
-            "Check the export and the columns, or raise data.max_excluded_share if that is right."
-        )
+            "Check the export and the columns, or raise ", Setting("data.max_excluded_share"),
+            " if that is right.", file=first["file"], row=first["row"],
+        )  # fmt: skip
 
 
 def _leave_out_future(records: Records, as_of: date, settings: Settings) -> None:

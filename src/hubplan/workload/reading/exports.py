@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from hubplan.core.arrays import Ints, Mask
-from hubplan.core.errors import InputError
+from hubplan.core.errors import File, InputError
 from hubplan.settings import Settings
 from hubplan.settings.data import DateOrder
 from hubplan.tables import limits
@@ -26,7 +26,9 @@ UNNAMED = {"site": "(no site)", "flow": "(no flow)"}
 
 @dataclass(frozen=True)
 class Export:
-    """`dates`, `site` and `flow` have an entry per amount, column after column."""
+    """One sheet with its dates, sites and flows read.
+
+    `dates`, `site` and `flow` have an entry per amount, column after column."""
 
     rows_read: Ints
     reasons: Ints
@@ -79,7 +81,7 @@ def read_export(
 ) -> Export:
     """`order` is the date order that other files proved; `insist` enforces the settings' own."""
     if not len(sheet):
-        raise InputError(f"{sheet.source} has headers but no rows. Export it again.")
+        raise InputError(File(sheet.source), " has headers but no rows. Export it again.")
     layout, whole = recognise(sheet, settings.data), sheet
     order, insist = settings.data.date_order or order, insist and bool(settings.data.date_order)
     read_dates = partial(parse_dates, order=order, insist=insist, monthly=not layout.has_ids)

@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from hubplan.core.errors import InputError
+from hubplan.core.errors import File, InputError, Setting
 from hubplan.core.phrasing import listing
 from hubplan.settings.data import DataSettings
 from hubplan.tables.date_spellings import month_named, names_period
@@ -21,13 +21,15 @@ def named_column(sheet: Sheet, header: str, setting: str) -> int:
     column = sheet.find(header)
     if column is None:
         raise InputError(
-            f"{sheet.source} has no column {quoted(header)}, which {setting} names. "
-            f"Did you mean {quoted(nearest(header, sheet.headers or ['']))}?"
-        )
+            File(sheet.source), f" has no column {quoted(header)}, which ", Setting(setting),
+            f" names. Did you mean {quoted(nearest(header, sheet.headers or ['']))}?",
+        )  # fmt: skip
     return column
 
 
 class ColumnFinder:
+    """Gives columns their roles: from the settings first, then from headers and cells."""
+
     def __init__(self, sheet: Sheet, data: DataSettings) -> None:
         self.sheet, self.sample = sheet, sheet.sample()
         self.suggested = [vocabulary.role_of(header) for header in sheet.headers]
@@ -52,13 +54,13 @@ class ColumnFinder:
         exact = [n for n in candidates if squeezed(self.sheet.headers[n]) == role]
         first, *others = exact or candidates
         if not all(self._same(first, other) for other in others):
-            self.ask([first, *others], f"could each be the {role}", f"data.columns.{role}")
+            self.ask([first, *others], f"could each be the {role}", Setting(f"data.columns.{role}"))
         return first
 
-    def ask(self, columns: Sequence[int], doubt: str, setting: str) -> NoReturn:
+    def ask(self, columns: Sequence[int], doubt: str, *settings: str) -> NoReturn:
         headers = listing(quoted(self.sheet.headers[column]) for column in columns)
         raise InputError(
-            f"{self.sheet.source}: the columns {headers} {doubt}. Choose with {setting}."
+            f"the columns {headers} {doubt}. Choose with ", *settings, ".", file=self.sheet.source
         )
 
     def statuses(self) -> list[int]:
@@ -80,7 +82,7 @@ class ColumnFinder:
             if (longest[n] or 0) > 24 or vocabulary.split_unit(self.sheet.headers[n])[1] == "hours"
         ]
         if evident and evident != clocked:
-            self.ask(clocked, "could each hold hours of work", "data.flow_columns")
+            self.ask(clocked, "could each hold hours of work", Setting("data.flow_columns"))
         return evident
 
     def period_columns(self) -> list[int]:
@@ -148,10 +150,10 @@ class ColumnFinder:
             if candidates:
                 return self.one_of(candidates, "date")
         raise InputError(
-            f"{self.sheet.source} has no column of dates or months: its headers are "
-            f"{self.sheet.header_list()}. Name it in data.columns.date, or set data.header_row "
-            "if these are not the headers."
-        )
+            File(self.sheet.source), " has no column of dates or months: its headers are "
+            f"{self.sheet.header_list()}. Name it in ", Setting("data.columns.date"), ", or set ",
+            Setting("data.header_row"), " if these are not the headers.",
+        )  # fmt: skip
 
     def _header(self, role: str) -> str:
         return self.sheet.headers[self.roles[role]]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from hubplan.core.errors import InputError
+from hubplan.core.errors import InputError, Setting
 from hubplan.core.phrasing import listing
 from hubplan.settings.data import DataSettings
 from hubplan.tables.date_spellings import any_date, month_named, names_period
@@ -16,9 +16,13 @@ from hubplan.workload.reading.finder import ColumnFinder, holds_dates
 AMOUNT_ROLES = ("minutes", "hours", "lines", "quantity")
 ID_ROLES = ("order", "line", "id")
 
+_QUANTITY, _FLOW_COLUMNS = Setting("data.columns.quantity"), Setting("data.flow_columns")
+
 
 @dataclass(frozen=True)
 class ColumnRoles:
+    """Which columns of an export hold the date, site, flow and amounts."""
+
     roles: dict[str, int]
     """The column of each role that the table has. `date`, `year` and `day` make up the date."""
     amounts: list[int] = field(default_factory=list)
@@ -103,8 +107,8 @@ def _with_amounts(finder: ColumnFinder, data: DataSettings) -> ColumnRoles:
                 flows = unnamed if mentions_total(name) else sorted([column, *unnamed])
                 return _by_flow(finder, flows, data)
             if squeezed(headers[column]) not in (role, "qty") or role == "lines":
-                setting = "data.columns.quantity, .minutes or .hours, or data.flow_columns"
-                finder.ask([column, *unnamed], "could each be work", setting)
+                ways = _QUANTITY, ", .minutes or .hours, or ", _FLOW_COLUMNS
+                finder.ask([column, *unnamed], "could each be work", *ways)
         named = role if role in ("minutes", "hours") else None
         unit = named or ("units" if role == "lines" or has_ids else data.unit or "units")
         lines = vocabulary.role_of(headers[column]) == "lines"
@@ -113,8 +117,10 @@ def _with_amounts(finder: ColumnFinder, data: DataSettings) -> ColumnRoles:
         unit = data.unit or vocabulary.split_unit(headers[unnamed[0]])[1] or "units"
         return ColumnRoles(roles, unnamed, None, unit, statuses, guessed_amount=True)
     if unnamed and "flow" in roles:
-        setting = "data.columns.quantity or .minutes, or set data.shape to lines to count the rows"
-        finder.ask(unnamed, "could each be the amount of work", setting)
+        count = Setting("data.shape"), " to lines to count the rows"
+        finder.ask(
+            unnamed, "could each be the amount of work", _QUANTITY, " or .minutes, or set ", *count
+        )
     return _by_flow(finder, unnamed, data) if unnamed else ColumnRoles(roles, statuses=statuses)
 
 
@@ -144,12 +150,13 @@ def _by_flow(finder: ColumnFinder, columns: list[int], data: DataSettings) -> Co
     headers = [finder.sheet.headers[column] for column in columns]
     units = {vocabulary.split_unit(header)[1] for header in headers}
     if len(units) > 1 and not data.unit:
-        finder.ask(columns, "are not all in one unit", "data.flow_columns and data.unit")
+        finder.ask(columns, "are not all in one unit", _FLOW_COLUMNS, " and ", Setting("data.unit"))
     if not all(headers) or len(set(map(name_key, headers))) < len(headers):
         raise InputError(
-            f"{finder.sheet.source}: each column of numbers needs a header of its own, and they "
-            f"are {listing(map(quoted, headers))}. Rename them, or choose with data.flow_columns."
-        )
+            "each column of numbers needs a header of its own, and they are "
+            f"{listing(map(quoted, headers))}. Rename them, or choose with ",
+            Setting("data.flow_columns"), ".", file=finder.sheet.source,
+        )  # fmt: skip
     roles = {role: column for role, column in finder.roles.items() if role != "flow"}
     others = finder.free(None, "fte", "item", "line", *AMOUNT_ROLES)
     others = [
@@ -163,6 +170,8 @@ def _require_headers(sheet: Sheet) -> None:
     dated = [n for n, header in enumerate(sheet.headers) if any_date(header)]
     if dated and holds_dates(sheet.sample(), dated[0]):
         raise InputError(
-            f"{sheet.source}, row {sheet.header_row}: this is data, and no row above it has "
-            "headers. Add a first row such as: date, flow, minutes."
+            "this is data, and no row above it has headers. Add a first row such as: date, flow, "
+            "minutes.",
+            file=sheet.source,
+            row=sheet.header_row,
         )

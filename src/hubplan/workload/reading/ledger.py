@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats, Ints
-from hubplan.core.errors import InputError
+from hubplan.core.errors import File, InputError, Setting
+from hubplan.core.table_spec import TableSpec
 from hubplan.settings import Settings
 from hubplan.settings.data import DataSettings
 from hubplan.tables import limits
@@ -21,9 +22,15 @@ from hubplan.workload.reading.shapes import Shape, first_days, shapes_of
 from hubplan.workload.reasons import Reason
 from hubplan.workload.records import SPANS, Records, joined, merge_names, month_of, narrowest
 
+EXCLUDED = TableSpec(
+    "excluded", "Each row of the exports that was left out, and why.", "", "file row reason"
+)
+
 
 @dataclass(frozen=True)
 class Ledger:
+    """The records of all exports, each traceable to its file and row."""
+
     exports: list[Export]
     shapes: list[Shape]
     decimals: list[str | None]
@@ -36,11 +43,14 @@ class Ledger:
         first = self.exports[0].sheet.source
         return first if len(self.exports) == 1 else f"{first} with the other files"
 
-    def place(self, record: int) -> str:
-        """The file and row of a record, for a message."""
+    def locate(self, record: int) -> tuple[File, int]:
+        """The file and row of a record."""
         number = self.records.export[record]
         row = self.records.row[record] - sum(len(one.rows_read) for one in self.exports[:number])
-        return f"{self.exports[number].sheet.source}, row {self.exports[number].rows_read[row]}"
+        return File(self.exports[number].sheet.source), int(self.exports[number].rows_read[row])
+
+    def place(self, record: int) -> str:
+        return "{}, row {}".format(*self.locate(record))
 
     def row_reasons(self) -> Ints:
         """Why each row read is left out. A row is used if any of its amounts is."""
@@ -60,7 +70,7 @@ class Ledger:
         ends = np.cumsum([len(export.rows_read) for export in self.exports])
         files = pd.array([export.sheet.source for export in self.exports], "str")
         rows = np.concatenate([export.rows_read for export in self.exports])
-        return pd.DataFrame(
+        return EXCLUDED.frame(
             {
                 "file": files.take(np.searchsorted(ends, out, side="right")),
                 "row": rows[out].astype(int),
@@ -117,9 +127,10 @@ def _require_sites_in_all_or_none(exports: Sequence[Export]) -> None:
     sources = {"site" in export.layout.roles: export.sheet.source for export in exports}
     if len(sources) == 2:
         raise InputError(
-            f"{sources[False]} has no site column and {sources[True]} has one. Add the column, "
-            'or set data.columns.site to "" to treat everything as one site.'
-        )
+            File(sources[False]), " has no site column and ", File(sources[True]),
+            " has one. Add the column, or set ", Setting("data.columns.site"),
+            ' to "" to treat everything as one site.',
+        )  # fmt: skip
 
 
 def _amounts(
@@ -129,9 +140,9 @@ def _amounts(
     if not layout.amounts:
         if data.norm_per == "piece":
             raise InputError(
-                f"{sheet.source} has no quantity column, which data.norm_per = {quoted('piece')} "
-                "needs. Name it in data.columns.quantity."
-            )
+                File(sheet.source), " has no quantity column, which ", Setting("data.norm_per"),
+                f" = {quoted('piece')} needs. Name it in ", Setting("data.columns.quantity"), ".",
+            )  # fmt: skip
         return np.ones(len(sheet)), None
     if counts_rows(export, shape, data):  # only the sign matters, so 1.234 needs no decision
         return np.sign(parse_numbers(sheet, layout.amounts, data.decimal or ".")[0][0]), None

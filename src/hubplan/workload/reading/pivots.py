@@ -66,9 +66,9 @@ def period_cells(sheet: Sheet, layout: ColumnRoles) -> Cells:
     if role not in layout.roles or all(map(any_date, headers)):
         if not all(map(any_date, headers)):
             raise InputError(
-                f"{sheet.source}: its months have no year. Write the headers like Jan 2025, "
-                "put each year above its first month, or give every row its year in a column named "
-                "Year."
+                "its months have no year. Write the headers like Jan 2025, put each year above "
+                "its first month, or give every row its year in a column named Year.",
+                file=sheet.source,
             )
         return cells
     own = sheet.cells(layout.roles[role])
@@ -89,6 +89,8 @@ def _refuse_misspelt_period(sheet: Sheet, layout: ColumnRoles) -> None:
         odd = column not in layout.amounts and like_a_month and may_be_work(header)
         if odd and share_of_numbers(sheet.cells(column)) >= 0.5:
             raise InputError(
-                f"{sheet.source}, row {sheet.header_row}: the header {quoted(header)} stands among "
-                "the periods but is not a date. Correct it, or remove the column."
+                f"the header {quoted(header)} stands among the periods but is not a date. Correct "
+                "it, or remove the column.",
+                file=sheet.source,
+                row=sheet.header_row,
             )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hubplan.core.errors import InputError
+from hubplan.core.errors import File, InputError, Setting
 from hubplan.settings.data import DataSettings
 from hubplan.tables.date_spellings import Span
 from hubplan.tables.dates import Days, names_weeks
@@ -26,6 +26,8 @@ ROWS_TO_TELL = 20
 
 @dataclass(frozen=True)
 class Shape:
+    """Whether rows are order lines or totals, and the period that one row covers."""
+
     lines: bool
     span: Span
 
@@ -100,9 +102,10 @@ def _span_of_totals(export: Export, days: Days, data: DataSettings) -> Span:
     steps = np.diff(np.unique(days.astype("datetime64[M]"))).astype(int)
     if span == "month" and len(steps) >= 3 and (steps % 3 == 0).all() and not data.period:
         raise InputError(
-            f"{export.sheet.source} has a total for every third month at most, so these look like "
-            "quarters or years. Export months, or set data.period to month if they are."
-        )
+            File(export.sheet.source), " has a total for every third month at most, so these look "
+            "like quarters or years. Export months, or set ", Setting("data.period"),
+            " to month if they are.",
+        )  # fmt: skip
     return span
 
 
@@ -117,8 +120,9 @@ def _are_lines(family: Sequence[Export], span: Span, data: DataSettings) -> bool
     layout, sheet = family[0].layout, family[0].sheet
     if data.shape == "totals" and not layout.amounts:
         raise InputError(
-            f"{sheet.source} has no column of amounts. Name it in data.columns.quantity."
-        )
+            File(sheet.source), " has no column of amounts. Name it in ",
+            Setting("data.columns.quantity"), ".",
+        )  # fmt: skip
     if data.shape:
         return data.shape == "lines" and not layout.across
     # A bare `id` may only number the rows of a table of totals.
@@ -142,10 +146,11 @@ def _evidently_lines(export: Export, span: Span, repeated_share: float) -> bool:
     if not layout.amounts:
         if span != "day" and not repeated_share and len(sheet):
             raise InputError(
-                f"{sheet.source} has one row per {span} but no column of minutes, hours or "
-                f"quantity: its headers are {sheet.header_list()}. Name it in data.columns.minutes "
-                "or data.columns.quantity, or set data.shape to lines to count the rows."
-            )
+                File(sheet.source), f" has one row per {span} but no column of minutes, hours or "
+                f"quantity: its headers are {sheet.header_list()}. Name it in ",
+                Setting("data.columns.minutes"), " or ", Setting("data.columns.quantity"),
+                ", or set ", Setting("data.shape"), " to lines to count the rows.",
+            )  # fmt: skip
         return True
     if layout.across or layout.guessed_amount:
         return False
@@ -156,9 +161,9 @@ def _evidently_lines(export: Export, span: Span, repeated_share: float) -> bool:
         return layout.has_ids or repeated_share > 0
     if layout.has_ids and not repeated_share:
         raise InputError(
-            f"{sheet.source} has an id column but only one row per date, site and flow. Set "
-            "data.shape: `lines` counts the rows, `totals` adds their quantities."
-        )
+            File(sheet.source), " has an id column but only one row per date, site and flow. Set ",
+            Setting("data.shape"), ": `lines` counts the rows, `totals` adds their quantities.",
+        )  # fmt: skip
     return layout.has_ids or repeated_share > RARE
 
 
@@ -174,21 +179,24 @@ def _refuse_totals_by_label(export: Export, data: DataSettings) -> None:
         pairs = dates * len(set(map(name_key, cells.texts)))
         if FULL_GRID * pairs <= len(sheet) <= pairs and export.told_apart_by(cells):
             raise InputError(
-                f"{sheet.source} has one row a day for each {quoted(cells.header)}, so its "
+                File(sheet.source), f" has one row a day for each {quoted(cells.header)}, so its "
                 f"{quoted(sheet.headers[layout.amounts[0]])} may be daily totals. If so, name "
-                f"{quoted(cells.header)} in data.columns.flow or data.columns.site. If each row is "
-                "one order line, set data.shape to lines."
-            )
+                f"{quoted(cells.header)} in ", Setting("data.columns.flow"), " or ",
+                Setting("data.columns.site"), ". If each row is one order line, set ",
+                Setting("data.shape"), " to lines.",
+            )  # fmt: skip
 
 
 def _ask_shape(export: Export, amount: int) -> None:
     sheet = export.sheet
     raise InputError(
-        f"{sheet.source}, row {sheet.rows[amount % len(sheet)]}: an earlier row has the same date "
-        f"({export.dates.days[amount]}), site and flow. If a column tells them apart, name it in "
-        "data.columns.flow or data.columns.site, or choose rows with data.only. Otherwise correct "
-        "the row, or set data.shape: `totals` adds such rows, `lines` counts each as an order line."
-    )
+        f"an earlier row has the same date ({export.dates.days[amount]}), site and flow. If a "
+        "column tells them apart, name it in ", Setting("data.columns.flow"), " or ",
+        Setting("data.columns.site"), ", or choose rows with ", Setting("data.only"),
+        ". Otherwise correct the row, or set ", Setting("data.shape"), ": `totals` adds such "
+        "rows, `lines` counts each as an order line.", file=sheet.source,
+        row=sheet.rows[amount % len(sheet)],
+    )  # fmt: skip
 
 
 def _week_date(export: Export, weekday: int, data: DataSettings) -> str:
@@ -200,7 +208,7 @@ def _week_date(export: Export, weekday: int, data: DataSettings) -> str:
     if weekday == 0 or re.search(r"start|begin|commenc|\bw c\b", header):
         return "first"
     raise InputError(
-        f"{export.sheet.source}: column {quoted(export.dates.cells.header)} has one date a week, "
-        "which may open or close that week. Set data.week_date to first or last, or data.period "
-        "to day if these are single days."
-    )
+        f"column {quoted(export.dates.cells.header)} has one date a week, which may open or close "
+        "that week. Set ", Setting("data.week_date"), " to first or last, or ",
+        Setting("data.period"), " to day if these are single days.", file=export.sheet.source,
+    )  # fmt: skip

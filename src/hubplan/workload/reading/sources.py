@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hubplan.core.errors import InputError
+from hubplan.core.errors import File, InputError
 from hubplan.settings.data import DataSettings
 from hubplan.tables import limits
 from hubplan.tables.columnar import frame_sheet
@@ -53,7 +53,8 @@ def load_sheets(
         limits.ROWS.check(sum(map(len, sheets)), f"The input, up to {path},")
     if not any(map(len, sheets)):
         raise InputError(
-            f"{sheets[0].source if sheets else paths[0]} has no rows of workload. Export it again."
+            File(sheets[0].source if sheets else paths[0]),
+            " has no rows of workload. Export it again.",
         )
     notes += [f"{sheet.source} has headers but no rows." for sheet in sheets if not len(sheet)]
     return [sheet for sheet in sheets if len(sheet)], digests, notes
