@@ -81,8 +81,9 @@ def test_removing_the_last_override_restores_the_forecast(file):
 
 
 def test_a_percentage_is_not_mistaken_for_a_missing_file():
-    with pytest.raises(InputError, match=r"absence is '20%'.* like 0\.2"):
+    with pytest.raises(InputError, match="'20%'") as caught:
         planned(staffing={"absence": "20%"})
+    assert caught.value.settings == ["staffing.absence"]
 
 
 def test_a_scenario_reads_its_own_file(file):
@@ -138,5 +139,6 @@ def test_a_fault_in_a_file_names_its_row(file, key, text, message):
 
 def test_minutes_in_an_override_may_have_a_thousands_mark(file):
     path = file(f"{OVERRIDES}2025-04,,add,1.125,x\n")
-    with pytest.raises(InputError, match=r"Set data\.decimal"):
+    with pytest.raises(InputError) as caught:
         planned(adjust={"overrides": path})
+    assert (caught.value.file, caught.value.settings) == (str(path), ["data.decimal"])

@@ -260,8 +260,12 @@ def test_scenarios_equal_separate_plans():
 
 
 def test_a_scenario_cannot_ask_for_new_training():
-    with pytest.raises(SettingsError, match=r"scenarios\.x\.backtest\.origins would need a new"):
+    with pytest.raises(SettingsError, match=r"scenarios\.x\.") as caught:
         plan(CERTAIN, scenarios={"x": {"backtest": {"origins": 3}}})
+    assert caught.value.settings[0] == "backtest.origins"
+    with pytest.raises(SettingsError, match=r"'x'.*2031-01") as caught:
+        plan(CERTAIN, scenarios={"x": {"staffing": {"own_plan": {"2031-01": 3}}}})
+    assert caught.value.settings == ["staffing.own_plan"]
 
 
 def test_a_disturbed_history_shows_how_far_the_decision_moves():

@@ -86,8 +86,9 @@ def test_headers_alone_are_an_empty_table_only_on_request(read):
     ],
 )
 def test_a_fault_names_file_row_and_cause(read, text, message):
-    with pytest.raises(InputError, match=f"table.csv.*{message}"):
+    with pytest.raises(InputError, match=message) as caught:
         read(text)
+    assert str(caught.value.file).endswith("table.csv")
 
 
 @pytest.mark.parametrize(
@@ -111,8 +112,9 @@ def test_numbers_are_read_by_what_their_column_proves(read, cells, separator, ex
 
 @pytest.mark.parametrize(("cell", "separator"), [("1,234", ";"), ("1.234", ";"), ("1.234", ",")])
 def test_a_number_that_reads_both_ways_is_a_question(read, cell, separator):
-    with pytest.raises(InputError, match=r"row 2.*data\.decimal"):
+    with pytest.raises(InputError, match=cell) as caught:
         numbers(read, [cell], separator)
+    assert (caught.value.row, caught.value.settings) == (2, ["data.decimal"])
     assert numbers(read, [cell], separator, decimal=cell[1]) == [1.234]
     assert numbers(read, [cell], separator, decimal=",."[cell[1] == ","]) == [1234]
 

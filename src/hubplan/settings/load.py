@@ -28,7 +28,7 @@ def load_settings(config: Path | None = None, assignments: Iterable[str] = ()) -
 
 
 def settings_from(config: Path | None, assigned: Tree) -> Settings:
-    label = f"{config} or --set" if config and assigned else str(config or "--set")
+    label = f"{config} or --set" if config and assigned else File(config) if config else "--set"
     settings = checked_settings(merge(read_changes(config, []), assigned), label)
     return settings.taken_from(Source(config=config and config.absolute(), assigned=assigned))
 
@@ -64,7 +64,8 @@ def _checked_variant(
     top_level = {"format_version", *NESTED} - {may_hold}
     if misplaced := [key for key in changes if key in top_level or has_trait(key, Trait.WHOLE_RUN)]:
         raise SettingsError(
-            f"{label}: {place}.",
+            label,
+            f": {place}.",
             Setting(min(misplaced)),
             " applies to a whole run. Move it to the top level.",
         )

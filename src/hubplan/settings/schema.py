@@ -88,15 +88,16 @@ class Settings(SettingsSection):
         version = tree.get("format_version")
         if isinstance(version, int) and version > FORMAT_VERSION:
             raise SettingsError(
-                f"{label}: format_version is {version}, and this hubplan reads up to "
-                f"{FORMAT_VERSION}. Upgrade hubplan."
+                label,
+                f": format_version is {version}, and this hubplan reads up to "
+                f"{FORMAT_VERSION}. Upgrade hubplan.",
             )
         try:
             return cls.model_validate(tree)
         except ValidationError as error:
             faults = dict.fromkeys(map(_explain, _causes(error.errors())))
             lines = [part for fault in faults for part in ("\n", *fault)]
-            raise SettingsError(f"{label}: ", *lines[1:]) from None
+            raise SettingsError(label, ": ", *lines[1:]) from None
 
     def given(self) -> Tree:
         """Only what the user set, as plain values. `from_tree` restores it."""
