@@ -158,9 +158,8 @@ def test_the_download_brings_the_published_plans_along(hubplan, tmp_path, monkey
 
 def test_old_data_gets_no_date_that_would_cut_off_its_rows(hubplan, session, tmp_path, monkeypatch):
     export = write_export(last=THIS_MONTH - 12)
-    assert not assert_repeats(hubplan, planned(session, export), export, monkeypatch, tmp_path)[
-        "run"
-    ]
+    recipe = assert_repeats(hubplan, planned(session, export), export, monkeypatch, tmp_path)
+    assert not recipe.get("run")
 
 
 def test_a_month_that_has_ended_since_stays_out(hubplan, tmp_path, monkeypatch):
