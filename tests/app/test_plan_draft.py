@@ -158,9 +158,8 @@ def test_the_download_brings_the_published_plans_along(hubplan, tmp_path, monkey
 
 def test_old_data_gets_no_date_that_would_cut_off_its_rows(hubplan, session, tmp_path, monkeypatch):
     export = write_export(last=THIS_MONTH - 12)
-    assert not assert_repeats(hubplan, planned(session, export), export, monkeypatch, tmp_path)[
-        "run"
-    ]
+    recipe = assert_repeats(hubplan, planned(session, export), export, monkeypatch, tmp_path)
+    assert not recipe.get("run")
 
 
 def test_a_month_that_has_ended_since_stays_out(hubplan, tmp_path, monkeypatch):
@@ -231,7 +230,7 @@ def test_trainings_take_turns_and_can_be_stopped(caplog):
     go_on.set()
     assert first.finished.wait(PATIENCE_SECONDS)
     assert second.finished.wait(PATIENCE_SECONDS)
-    assert (first.run, first.fault, second.fault) == (None, None, INTERNAL_FAULT)
+    assert (first.run, first.fault, str(second.fault)) == (None, None, INTERNAL_FAULT)
     assert "ZeroDivisionError" in caplog.text
 
 
