@@ -1,16 +1,16 @@
 """Write docs/settings.md and docs/tables.md from the declarations: python -m tools.references"""
 
 import json
+from itertools import groupby
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
+from hubplan.runs.catalogue import TABLES
 from hubplan.settings.base import types_in
 from hubplan.settings.declared import first_stage
-from hubplan.runs.catalogue import TABLES
-from itertools import groupby
 from hubplan.settings.schema import Settings, known_keys
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -80,8 +80,10 @@ def settings_page() -> str:
 def table_row(spec):
     key, groups = spec.key.split(), []
     for unit, names in groupby(spec.columns, spec.units.get):
-        listed = ", ".join(f"**{name}**" if name in key else name for name in names if name != "site")
-        groups += [f"{listed} ({unit})" if unit else listed] if listed else []
+        listed = ", ".join(
+            f"**{name}**" if name in key else name for name in names if name != "site"
+        )
+        groups += [f"{listed} ({unit.replace('_', ' ')})" if unit else listed] if listed else []
     further = [f"then {spec.further}"] if spec.further else []
     return f"| `{spec.name}.csv` | {spec.about} | {'; '.join([*groups, *further])} |\n"
 

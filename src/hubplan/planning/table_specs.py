@@ -5,7 +5,7 @@ from dataclasses import replace
 from hubplan.core.table_spec import TableSpec
 
 PAY = "minutes_of_pay"
-MONEY = "Each cost in minutes of pay again as `_money`, if `staffing.fte_month_cost` is set."
+MONEY = "each cost again as `_money`, if the pay is known"
 SUMMARY = (
     f"month fte,hires,releases,plan:FTE months expected_cost:{PAY} "
     "shortage_chance,worst_shortage_chance:share"
@@ -68,6 +68,6 @@ SENSITIVITY = TableSpec(
 DECISION_STRESS = TableSpec(
     "decision_stress",
     "How each model's first decision moves when its history is disturbed.",
-    "",  # `explain.jitter` may list a noise level twice
+    "model test size label",
     "model test size:share label month p50,base_p50:minutes fte,base_fte,fte_change:FTE",
 )

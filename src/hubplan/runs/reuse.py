@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hubplan.core.deciles import MEDIAN
-from hubplan.core.errors import SettingsError
+from hubplan.core.errors import Setting, SettingsError
 from hubplan.core.phrasing import listing
 from hubplan.core.stages import Stage
 from hubplan.planning.forecast import SiteForecast
@@ -67,8 +67,9 @@ def refuse_retraining(run: Run, settings: Settings) -> None:
         before, after = (one.for_site(site).model_dump(mode="json") for one in (earlier, settings))
         if changed := [key for key in _differing(before, after) if needs_training(key)]:
             raise SettingsError(
-                f"Changing {listing(changed)} changes the forecast or its backtest. Use "
-                "`hubplan plan`, which trains again."
+                "Changing ",
+                Setting(changed[0]),
+                " changes the forecast or its backtest. Use `hubplan plan`, which trains again.",
             )
         as_of, origin = settings.run.as_of, str(run.forecasts[site].origin)
         if as_of and f"{as_of:%Y-%m}" < origin and as_of != earlier.run.as_of:

@@ -38,7 +38,7 @@ def with_defaults_of_then(given: Tree, every: Tree, source: Path) -> Tree:
     try:
         today = Settings.from_tree(given, f"The settings in {source} cannot be used")
     except SettingsError as error:
-        raise StorageError(f"{error} If a newer hubplan wrote them, upgrade this one.") from None
+        raise StorageError(error, " If a newer hubplan wrote them, upgrade this one.") from None
     return merge(given, _changed_defaults(today, every))
 
 

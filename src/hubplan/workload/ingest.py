@@ -41,7 +41,7 @@ WORKLOAD = TableSpec(
     "The work in each known month, by flow.",
     "month flow",
     "month flow minutes:minutes",
-    further="`unit`, when `check` has no norms and the figures are lines or units.",
+    further="`unit`, when `check` has no norms and the figures are lines or units",
 )
 
 Sources: TypeAlias = Sequence[Path] | pd.DataFrame

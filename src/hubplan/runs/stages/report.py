@@ -9,6 +9,7 @@ import pandas as pd
 from hubplan.core.fingerprint import file_hashes, library_versions
 from hubplan.core.phrasing import listing
 from hubplan.results.record import Kind, Run, RunRecord, SiteRecord
+from hubplan.runs.catalogue import TABLES
 from hubplan.runs.job import SiteOutcome
 from hubplan.runs.stages.clean import CheckedInput
 from hubplan.settings import Settings
@@ -61,6 +62,9 @@ def gather(
     if errors and not any(outcome.record.status == "done" for outcome in ordered):
         raise errors[0]
     joined = {**tables, **_joined(ordered)}
+    for name, table in joined.items():
+        if table is not tables.get(name):
+            TABLES[name].check(table, within="site")
     sites = {outcome.site: outcome.record for outcome in ordered}
     record = RunRecord(
         kind=kind,
