@@ -1,20 +1,36 @@
-"""One site's workload, as every later step sees it."""
+"""One site's workload, as every later stage sees it."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import pandas as pd
 
 
 @dataclass(frozen=True)
-class SiteWorkload:
-    """One site's minutes of work by month and flow."""
+class DoubtfulRows:
+    """Recent work that cleaning dropped or guessed, where it might have decided otherwise."""
 
+    kind: Literal["dropped-rows", "error-cells"]
+    noticed: str
+    """A sentence that says what was dropped or guessed, when, and how much work that is."""
+    otherwise: pd.DataFrame
+    """The site's minutes in those months if cleaning was wrong. Like `SiteWorkload.minutes`, with
+    rows for only the months that would differ."""
+    if_right: str
+    if_wrong: str
+    """What settles it either way: a line for hubplan.toml, or else a TOML comment that says what
+    to correct in the export."""
+
+
+@dataclass(frozen=True)
+class SiteWorkload:
     site: str
     minutes: pd.DataFrame
     """One row per calendar month (a PeriodIndex without holes) and one column per flow.
     A month that is unknown is a row of NaN; a flow without work in a known month is 0."""
     last_month_in_doubt: bool = False
     """The last total is so low that it may be month-to-date."""
+    doubtful_rows: tuple[DoubtfulRows, ...] = ()
 
     @property
     def total(self) -> pd.Series:
