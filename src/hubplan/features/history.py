@@ -8,9 +8,11 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from hubplan.core.arrays import Floats
+from hubplan.core.arrays import Floats, Mask
 from hubplan.features.drivers import Drivers
+from hubplan.features.events import PlacedEvent, place, undone, with_new_flows
 from hubplan.settings.calendar import CalendarSettings
+from hubplan.settings.events import Event
 from hubplan.workload.cleaning.collapses import collapsed_months
 from hubplan.workload.site import SiteWorkload
 from hubplan.workload.workdays import working_days
@@ -68,9 +70,11 @@ class Timeline:
     months: pd.PeriodIndex
     flow_names: tuple[str, ...]
     flows: Floats
-    one_offs: np.ndarray
+    """Minutes by month and flow, with each `scale` and `add` of `events` undone."""
+    one_offs: Mask
     days: Floats
     drivers: Drivers | None = None
+    events: tuple[PlacedEvent, ...] = ()
 
     @classmethod
     def of(
@@ -79,24 +83,43 @@ class Timeline:
         calendar: CalendarSettings,
         one_off_months: Collection[str] = (),
         drivers: Drivers | None = None,
+        events: Collection[Event] = (),
     ) -> Self:
-        months = workload.minutes.index
+        months, actual = workload.minutes.index, workload.minutes.to_numpy(float)
         span = pd.period_range(months[0], periods=len(months) + MAX_STEPS)
-        return cls(
-            months=months,
-            flow_names=tuple(workload.minutes.columns),
-            flows=workload.minutes.to_numpy(float),
-            one_offs=np.isin(months.asi8, [pd.Period(m, "M").ordinal for m in one_off_months]),
-            days=np.column_stack([span.days_in_month, working_days(span, calendar)]),
-            drivers=drivers,
-        )
+        names = with_new_flows(workload.minutes.columns, events)
+        actual = np.hstack([actual, 0 * actual[:, [0] * (len(names) - actual.shape[1])]])
+        placed = place(events, span, names, calendar)
+        one_offs = np.isin(months.asi8, [pd.Period(m, "M").ordinal for m in one_off_months])
+        for one in placed:
+            one_offs |= (one.cover[: len(months)] > 0) & (one.event.action == "ignore")
+        days = np.column_stack([span.days_in_month, working_days(span, calendar)])
+        return cls(months, names, undone(actual, placed), one_offs, days, drivers, placed)
+
+    @property
+    def stopped(self) -> Mask:
+        """The flows that an event stops, at any time. The models learn the others' total."""
+        stops = [one.flows for one in self.events if one.event.action == "stop"]
+        return np.any([np.zeros(len(self.flow_names), bool), *stops], axis=0)
+
+    def ordinary(self, length: int) -> Floats:
+        """The first `length` months of the flows that go on, with NaN in the one-off months."""
+        flows = self.flows[:length] * ~self.stopped
+        return np.where(self.one_offs[:length, None], np.nan, flows)
+
+    def alone(self, flow: int) -> Self:
+        """One stopped flow, in the months in which it ran."""
+        stops = [one.cover for one in self.events if one.event.action == "stop" and one.flows[flow]]
+        one_offs = self.one_offs | np.any(stops, axis=0)[: len(self)]
+        names, flows = (self.flow_names[flow],), self.flows[:, [flow]]
+        return replace(self, flow_names=names, flows=flows, one_offs=one_offs, events=())
 
     def __len__(self) -> int:
         return len(self.flows)
 
     def history(self, length: int) -> History:
         """The first `length` months, as they looked when the last of them ended."""
-        flows = np.where(self.one_offs[:length, None], np.nan, self.flows[:length])
+        flows = self.ordinary(length)
         flows[collapsed_months(flows.sum(axis=1))] = np.nan
         # A flow that starts later must not show as a column of zeros before it does.
         started = np.flatnonzero((flows > 0).any(axis=0))

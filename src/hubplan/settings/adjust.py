@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, StringConstraints, model_validator
 from hubplan.core.errors import Setting
 from hubplan.core.stages import Stage
 from hubplan.settings.base import MonthText, RuleError, SettingsSection, Trait
+from hubplan.settings.events import LARGEST_SCALE, Events
 from hubplan.settings.monthly import (
     LIST,
     NUMBER,
@@ -16,8 +17,6 @@ from hubplan.settings.monthly import (
     TablePath,
     by_form,
 )
-
-LARGEST_SCALE = 20
 
 
 def _plausible_growth(factor: float) -> float:
@@ -71,6 +70,12 @@ Overrides = Annotated[
 class AdjustSettings(SettingsSection):
     declares = Stage.OPTIMISE, Trait.PLANNER_INPUT
 
+    events: Annotated[Events, Stage.FEATURES, Trait.BY_VALUE] = Field(
+        (),
+        description="What changes the work, told once: a list, or a file with `name`, `from`, "
+        "`until`, `flow`, `action` and `value`. Only a `stop`, or one that has begun, needs "
+        "training.",
+    )
     extra_growth: Growth | None = Field(
         None,
         description="Growth on top of what the forecast already holds: one factor, a table by "

@@ -18,6 +18,7 @@ class Trait(Enum):
     WHOLE_INPUT = "It is about whole files, so it cannot differ by site."
     ONE_SITE = "It is an amount at one site, so several sites should not share it."
     COUNTS_WORK = "A change moves the forecast although the orders are the same."
+    BY_VALUE = "Only some of its values reach back to its stage; the others start at optimise."
     PLANNER_INPUT = "A scenario may change it, and its table may be in a file."
 
 

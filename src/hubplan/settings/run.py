@@ -14,7 +14,7 @@ class RunSettings(SettingsSection):
     declares = Stage.NONE, Trait.WHOLE_RUN
 
     workers: int | None = Field(None, ge=1, description="Processes to use. Unset: all cores.")
-    as_of: Annotated[date | None, Stage.CLEAN] = Field(
+    as_of: Annotated[date | None, Stage.CLEAN, Trait.BY_VALUE] = Field(
         None,
         description="The day of the decision. Unset: today, or the day after the data ends "
         "when that is more than three months ago.",

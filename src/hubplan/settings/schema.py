@@ -150,7 +150,7 @@ def known_keys(section: type[BaseModel] = Settings, prefix: str = "") -> dict[st
     """Each dotted key with its pydantic field."""
     keys: dict[str, Any] = {}
     for name, field in section.model_fields.items():
-        keys[prefix + name] = field
+        keys[prefix + (field.alias or name)] = field
         for kind in types_in(field.annotation):
             if isinstance(kind, type) and issubclass(kind, BaseModel):
                 keys |= known_keys(kind, f"{prefix}{name}.")

@@ -1,0 +1,102 @@
+"""Events laid out by month, and taken out of a history. `forecasting/events.py` puts them back."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from hubplan.core.arrays import Floats, Mask
+from hubplan.settings.calendar import CalendarSettings
+from hubplan.settings.events import Event
+from hubplan.tables.names import name_key
+from hubplan.workload.workdays import business_calendar
+
+LAST_DAY = date(2200, 1, 1)
+
+
+@dataclass(frozen=True)
+class PlacedEvent:
+    """An event on a site's months and flows."""
+
+    event: Event
+    flows: Mask
+    """The flows that it is about."""
+    cover: Floats
+    """The share of each month that it covers."""
+
+    @property
+    def factor(self) -> Floats:
+        """Of a `scale`, by month."""
+        return 1 + ((self.event.value or 0) - 1) * self.cover
+
+    @property
+    def minutes(self) -> Floats:
+        """Of an `add`, by month."""
+        return (self.event.value or 0) * self.cover
+
+
+def cover_of(event: Event, months: pd.PeriodIndex, calendar: CalendarSettings) -> Floats:
+    """The share of each month's working days that lie in the event; of its days, if it has none."""
+    starts = months.asi8.astype("datetime64[M]")
+    edges = np.array([starts, starts + 1]).astype("datetime64[D]")
+    span = np.array([event.first_day, min(event.last_day, LAST_DAY)], "datetime64[D]") + np.arange(
+        2
+    )
+    inside = np.clip(span[:, None], *edges)
+    covered, whole = (
+        np.busday_count(*days, busdaycal=business_calendar(calendar)) for days in (inside, edges)
+    )
+    by_days = np.diff(inside, axis=0)[0] / np.diff(edges, axis=0)[0]
+    return np.divide(covered, whole, out=by_days, where=whole > 0)
+
+
+def with_new_flows(flows: Iterable[str], events: Iterable[Event]) -> tuple[str, ...]:
+    """The flows, and after them those that only an `add` names."""
+    names = {name_key(flow): flow for flow in flows}
+    for event in events:
+        if event.flow and event.action == "add":
+            names.setdefault(name_key(event.flow), event.flow)
+    return tuple(names.values())
+
+
+def place(
+    events: Iterable[Event],
+    months: pd.PeriodIndex,
+    flows: Sequence[str],
+    calendar: CalendarSettings,
+) -> tuple[PlacedEvent, ...]:
+    """In the order in which they start."""
+    keys = np.array([name_key(flow) for flow in flows])
+    return tuple(
+        PlacedEvent(
+            event,
+            keys == name_key(event.flow) if event.flow else np.ones(len(keys), bool),
+            cover_of(event, months, calendar),
+        )
+        for event in sorted(events, key=lambda event: event.first_day)
+    )
+
+
+def undone(flows: Floats, events: Sequence[PlacedEvent]) -> Floats:
+    """Minutes by month and flow, as they would have been without each `scale` and `add`."""
+    flows = flows.copy()
+    for one in reversed(events):
+        if one.event.action == "scale":
+            flows[:, one.flows] /= one.factor[: len(flows), None]
+        elif one.event.action == "add":
+            # What its own flows lack comes off the others, so that the total shows the shortfall.
+            rest = _take(flows, one.flows, one.minutes[: len(flows)])
+            _take(flows, ~one.flows, rest)
+    return flows
+
+
+def _take(flows: Floats, columns: Mask, minutes: Floats) -> Floats:
+    """Take `minutes` off these flows in proportion, and return what they could not give."""
+    own = flows[:, columns]
+    total = own.sum(axis=1, keepdims=True)
+    taken = np.minimum(minutes[:, None], total)
+    evenly = np.full(own.shape, 1 / max(own.shape[1], 1))
+    flows[:, columns] = (own - taken * np.divide(own, total, out=evenly, where=total > 0)).clip(0)
+    return minutes - taken[:, 0]
