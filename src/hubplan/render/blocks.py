@@ -8,8 +8,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-import pandas as pd
-
 from hubplan.render.formats import TEXT, Format, is_missing
 
 Row = dict[str, Any]
@@ -39,6 +37,8 @@ class Bullets:
 
 @dataclass(frozen=True)
 class Tile:
+    """A key figure in a box, with a label above and a detail below."""
+
     label: str
     value: str
     detail: str
@@ -68,7 +68,7 @@ class TableColumn:
     optional: bool = False
     """Left out when it holds only zeros and blanks."""
     on_page: bool = True
-    """False keeps it for the workbook."""
+    """False shows it only in the workbook."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,8 @@ class Table:
 
     @cached_property
     def filled(self) -> list[TableColumn]:
+        """The columns, without the optional ones that are empty."""
+
         def has_content(key: str) -> bool:
             return any(row.get(key) and not is_missing(row[key]) for row in self.rows)
 
@@ -97,13 +99,6 @@ class Table:
     @property
     def shown(self) -> list[TableColumn]:
         return [column for column in self.filled if column.on_page]
-
-    def frame(self) -> pd.DataFrame:
-        """The cells as the page words them."""
-        return pd.DataFrame(
-            [[one.format.text(row.get(one.key)) for one in self.shown] for row in self.rows],
-            columns=[column.header for column in self.shown],
-        )
 
 
 @dataclass(frozen=True)
@@ -118,6 +113,8 @@ class Chart:
 
 @dataclass(frozen=True)
 class Group:
+    """Blocks one below the other."""
+
     blocks: Sequence["Block"]
 
     def __bool__(self) -> bool:
@@ -126,12 +123,12 @@ class Group:
 
 @dataclass(frozen=True)
 class Beside(Group):
-    """Side by side where the screen allows."""
+    """Blocks side by side, where the screen is wide enough."""
 
 
 @dataclass(frozen=True)
 class Fold(Group):
-    """Closed until the reader opens it."""
+    """Blocks that stay collapsed until the reader opens them."""
 
     title: str
 
@@ -145,7 +142,7 @@ class Topic(Group):
 
 @dataclass(frozen=True)
 class Choice:
-    """One of several blocks at a time."""
+    """A drop-down list that shows one of its blocks at a time."""
 
     label: str
     options: Mapping[str, "Block"]
@@ -160,6 +157,8 @@ Block = Text | Bullets | Tiles | Table | Chart | Group | Choice
 
 @dataclass(frozen=True)
 class Section:
+    """A part of a page, with its own entry in the menu."""
+
     name: str
     """A word or two, for the menu."""
     title: str
@@ -177,4 +176,4 @@ class Page:
     subtitle: str
     sections: Sequence[Section]
     labels: Sequence[str] = ()
-    """What no reader may miss, such as that the data is simulated."""
+    """Badges under the title, such as "Simulated data"."""

@@ -18,8 +18,9 @@ RECOMMENDED = {"bold": True, "bg_color": "#E6F2F9"}
 
 @dataclass
 class Book:
+    """An XlsxWriter workbook, with one shared format for each cell style."""
+
     workbook: Any
-    """XlsxWriter's."""
     _styles: dict[tuple[tuple[str, Any], ...], Any] = field(default_factory=dict)
 
     def style(self, **properties: Any) -> Any:
@@ -55,7 +56,7 @@ class Book:
 
 
 @dataclass(frozen=True)
-class Written:
+class SheetRange:
     """Where a table's cells are, for a chart to point at."""
 
     name: str
@@ -69,11 +70,11 @@ class Written:
 
 def write_tables(
     book: Book, name: str, tables: Iterable[tuple[Table, Mapping[str, str]]]
-) -> Written:
+) -> SheetRange:
     """Write tables of one kind under a frozen header. A full sheet continues on another.
 
-    Each table comes with the cells that lead its rows, by header. Tables may differ in their
-    columns: a cell goes under the header that its column has. Without rows there is no sheet.
+    Each table comes with {header: text} for extra columns on its left. Tables may differ in their
+    columns, which are matched by header. Without rows there is no sheet.
     """
     filled = [(table, lead) for table, lead in tables if table]
     widths = _widths(filled)
@@ -94,11 +95,11 @@ def write_tables(
                 wrap = {"text_wrap": True} if widths[header] == WIDEST else {}
                 book.write(sheet, above + 1, places[header], raw, form, **look, **wrap)
             done += 1
-    return Written(name, list(widths), total)
+    return SheetRange(name, list(widths), total)
 
 
 def _widths(tables: Iterable[tuple[Table, Mapping[str, str]]]) -> dict[str, int]:
-    """By header, in characters."""
+    """The width of each column in characters, by header."""
     widths: dict[str, int] = {}
     for table, lead in tables:
         lengths = {header: len(text) for header, text in lead.items()}

@@ -1,4 +1,4 @@
-"""How a kind of value reads on the page and in the workbook."""
+"""Formats for numbers, percentages and dates."""
 
 import math
 from collections.abc import Callable
@@ -17,11 +17,13 @@ def is_missing(value: Any) -> bool:
 
 @dataclass(frozen=True)
 class Format:
+    """How a value is shown: as text on the page, and as a cell in the workbook."""
+
     show: Callable[[Any], str]
     excel: str | None = None
     """The workbook's number format. None is text."""
     convert: Callable[[Any], Any] = lambda value: value
-    """From what a run's table holds to what the reader is given, such as minutes to hours."""
+    """From the stored value to the one shown, such as minutes to hours."""
     not_a_number: str = NOTHING
 
     def value(self, raw: Any) -> Any:
@@ -43,7 +45,7 @@ def number(decimals: int = 0, *, scale: float = 1, signed: bool = False) -> Form
 
 
 def share(decimals: int = 0, *, signed: bool = False) -> Format:
-    """A share of nothing is undefined, and says so."""
+    """A percentage. NaN, from a division by zero, is shown as "undefined"."""
     digits = f"0{'.' if decimals else ''}{'0' * decimals}%"
     excel = f"+{digits};-{digits};{digits}" if signed else digits
     return Format(_digits(f"z,.{decimals}%", signed), excel, not_a_number=UNDEFINED)

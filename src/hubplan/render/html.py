@@ -6,18 +6,26 @@ from collections.abc import Iterable
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from hubplan.render.blocks import Block, Page
-from hubplan.render.grids import grids
+from hubplan.render.blocks import Block, Link, Page, Table, TableColumn
 
 FIRST_PAGE = "top"
+MOST_ACROSS = 8  # the rows of a sideways table that fit a sheet of A4
+SHORT = 24  # characters that need no wrapping
+
+
+class _Cell(NamedTuple):
+    tag: str
+    style: str
+    text: str
+    page: str | None = None
 
 
 def page_id(number: int) -> str:
-    """What a `Link` names to reach the further page with this number, counted from 0."""
+    """The `Link.page` of a further page of `write_html`, counted from 0."""
     return f"page{number}"
 
 
@@ -37,7 +45,7 @@ def write_html(path: Path, first: Page, further: Iterable[Page] = ()) -> None:
 
 
 def blocks_html(blocks: Iterable[Block]) -> str:
-    """Text, tiles and tables for another page to hold, with every string escaped."""
+    """Text, tiles and tables as an HTML fragment, with every string escaped."""
     return str(_macros().show(blocks))
 
 
@@ -68,9 +76,41 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     templates.filters["kind"] = lambda block: type(block).__name__
-    templates.filters["grids"] = grids
+    templates.filters["grids"] = _grids
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return templates
+
+
+def _grids(table: Table) -> list[list[list[_Cell]]]:
+    """The rows of cells to show, the header first. A wide sideways table is split in several."""
+    columns, numbers = table.shown, range(len(table.rows))
+    if not table.sideways:
+        header = [_Cell("th", _alignment(column), column.header) for column in columns]
+        return [[header, *([_cell(table, at, column) for column in columns] for at in numbers)]]
+
+    def line(column: TableColumn, part: range) -> list[_Cell]:
+        tag = "th" if column is columns[0] else "td"
+        return [_Cell("th", "words", column.header), *(_cell(table, n, column, tag) for n in part)]
+
+    parts = (numbers[start : start + MOST_ACROSS] for start in numbers[::MOST_ACROSS])
+    return [[line(column, part) for column in columns] for part in parts]
+
+
+def _alignment(column: TableColumn) -> str:
+    return "figure" if column.format.excel else "words"
+
+
+def _cell(table: Table, number: int, column: TableColumn, tag: str = "td") -> _Cell:
+    row = table.rows[number]
+    value = row.get(column.key)
+    text, style = column.format.text(value), "figure" if table.sideways else _alignment(column)
+    if style == "words" and len(text) < SHORT:
+        style += " short"
+    if mark := table.cell_marks.get((number, column.key)):
+        style += f" {mark}"
+    elif row.get("recommended"):
+        style += " recommended"
+    return _Cell(tag, style, text, value.page if isinstance(value, Link) else None)
 
 
 def _plotly_source() -> str:

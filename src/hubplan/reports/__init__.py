@@ -1,1 +1,1 @@
-"""The page and the workbook that people read."""
+"""What the HTML reports and the Excel workbooks say. `render` draws them."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from hubplan.core.phrasing import day_name, month_name
 from hubplan.render.blocks import Block, Bullets, Page, Section, Text
 from hubplan.render.html import write_html
-from hubplan.reports.sections import accuracy, alternatives, anatomy, overview, reading
+from hubplan.reports.sections import accuracy, alternatives, model_components, overview, reading
 from hubplan.reports.sections.decision import decision_section
 from hubplan.reports.sections.forecast import forecast_section
 from hubplan.reports.sections.robustness import robustness_topic
@@ -45,7 +45,7 @@ def write_report(run: Run, path: Path) -> None:
 
 
 def titled(run: Run, sites: Sequence[SiteView], sections: Sequence[Section] = ()) -> Page:
-    """A page about `sites`, headed by what it is and what its reader must not miss."""
+    """A page about `sites`, with its title, dates and warning badges."""
     name = sites[0].name if len(sites) == 1 else f"{len(sites):,} sites"
     subtitle = f"Made by hubplan on {day_name(run.record.created.astimezone().date())}"
     if sites[0].has_history:
@@ -63,6 +63,7 @@ def titled(run: Run, sites: Sequence[SiteView], sections: Sequence[Section] = ()
 
 
 def evidence_section(site: SiteView, *, in_full: bool = True) -> Section:
+    """The section "For data scientists", which is empty without a history."""
     if not site.has_history:
         return Section("", "", [])
     summary = (
@@ -77,8 +78,8 @@ def evidence_section(site: SiteView, *, in_full: bool = True) -> Section:
         accuracy.thesis_topic(site),
         accuracy.simulation_topic(site),
         accuracy.tuning_topic(site, in_full=in_full),
-        anatomy.members_topic(site),
-        anatomy.parts_topic(site),
+        model_components.members_topic(site),
+        model_components.components_topic(site),
         shap_topic(site, in_full=in_full),
         robustness_topic(site, in_full=in_full),
     ]

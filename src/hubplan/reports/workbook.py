@@ -11,15 +11,16 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from hubplan.render import figures as fig
-from hubplan.render.blocks import Row, Table, TableColumn
-from hubplan.render.excel import Book, Written, write_tables
+from hubplan.render.blocks import Table, TableColumn
+from hubplan.render.excel import Book, SheetRange, write_tables
 from hubplan.render.formats import TEXT
+from hubplan.reports import columns as col
 from hubplan.reports.page import MOST_SITES_IN_FULL, titled
 from hubplan.reports.sections import (
     accuracy,
     alternatives,
-    anatomy,
     forecast,
+    model_components,
     overview,
     reading,
     robustness,
@@ -55,8 +56,8 @@ EVIDENCE_SHEETS: dict[str, Callable[[SiteView], Table]] = {
     "Differences": accuracy.differences_table,
     "Simulation": track_record.simulation_table,
     "Tuning": accuracy.tuning_table,
-    "Members": anatomy.members_table,
-    "Structural parts": anatomy.parts_table,
+    "Members": model_components.members_table,
+    "Structural parts": model_components.components_table,
     "Importance": shap_values.importance_table,
     "Balance": shap_values.balance_table,
     "Jitter": robustness.jitter_table,
@@ -85,7 +86,8 @@ def _fill(book: Book, run: Run, sites: Sequence[SiteView]) -> None:
     for name, tables in _sheets(run, sites):
         leads = ((table, {"Site": site} if site and several else {}) for site, table in tables)
         written[name] = write_tables(book, name, leads)
-        contents += [_about(name, table) for _, table in tables if table][:1]
+        if first := next((table for _, table in tables if table), None):
+            contents.append({"name": name, "title": first.title, "note": first.note})
     columns = [
         TableColumn("name", "Sheet"),
         TableColumn("title", "Holds"),
@@ -106,16 +108,10 @@ def _sheets(run: Run, sites: Sequence[SiteView]) -> Iterator[tuple[str, list[tup
     for name, make in (SITE_SHEETS | evidence).items():
         yield name, [(site.name, make(site)) for site in sites]
     understood = [{"text": text} for text in run.record.understood]
-    yield (
-        "Understood",
-        [("", Table(reading.TITLE, [TableColumn("text", reading.TITLE)], understood))],
-    )
-    yield "Left out", [("", reading.excluded_table(run))]
+    columns = [TableColumn("text", reading.TITLE)]
+    yield "Understood", [("", Table(reading.TITLE, columns, understood))]
+    yield "Left out", [("", reading.rows_left_out(run.tables.get("excluded")))]
     yield "Worth a look", [("", reading.findings_table(run))]
-
-
-def _about(name: str, table: Table) -> Row:
-    return {"name": name, "title": table.title, "note": table.note}
 
 
 def _sentences(site: SiteView) -> Table:
@@ -130,7 +126,7 @@ def _sentences(site: SiteView) -> Table:
 
 
 def _write_cover(
-    book: Book, sheet: Any, run: Run, sites: Sequence[SiteView], months: Written
+    book: Book, sheet: Any, run: Run, sites: Sequence[SiteView], months: SheetRange
 ) -> None:
     page = titled(run, sites)
     sheet.hide_gridlines(2)
@@ -173,18 +169,18 @@ def _cover_sentences(run: Run, sites: Sequence[SiteView]) -> Iterator[tuple[str,
         yield "Not here", "With this many sites, the models' scores are left to the CSV files."
 
 
-def _team_chart(book: Book, months: Written) -> Any:
+def _team_chart(book: Book, months: SheetRange) -> Any:
     def series(header: str) -> dict[str, Any]:
         return {"name": header, "categories": months.cells("Month"), "values": months.cells(header)}
 
     chart = book.workbook.add_chart({"type": "column"})
     labels = {"value": True, "position": "inside_base"}
     bars = {"fill": {"color": fig.PALE_BLUE}, "gap": 60, "data_labels": labels}
-    chart.add_series(series(team.PLANNED) | bars)
+    chart.add_series(series(col.PLANNED.header) | bars)
     needed = book.workbook.add_chart({"type": "line"})
     colour = {"color": fig.RED}
     marker = {"type": "circle", "size": 7, "fill": colour, "border": colour}
-    needed.add_series(series(team.NEEDED) | {"line": colour, "marker": marker})
+    needed.add_series(series(col.NEEDED.header) | {"line": colour, "marker": marker})
     chart.combine(needed)
     chart.set_title({"name": "People planned and people needed", "name_font": {"size": 12}})
     chart.set_x_axis({"text_axis": True, "num_format": "mmm yyyy"})

@@ -1,4 +1,4 @@
-"""For data scientists: the backtest, the thesis's winner, and tuning."""
+"""For data scientists: backtest scores, the comparison with Siemerink (2024), and tuning."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -19,15 +19,15 @@ from hubplan.render.blocks import (
     Text,
     Topic,
 )
-from hubplan.render.formats import MONTH, SHARE, SIGNED, WHOLE, YES_NO, is_missing, number, share
-from hubplan.reports.sections.track_record import HINDSIGHT, simulated, simulation_table, verdict
+from hubplan.render.formats import SHARE, SIGNED, WHOLE, YES_NO, is_missing, share
+from hubplan.reports import columns as col
+from hubplan.reports.sections import track_record
 from hubplan.reports.site_view import SiteView, grouped, pivoted, where
 from hubplan.settings.forecast import THESIS_MODEL, THESIS_STRATEGY
 
-MODEL = TableColumn("model", "Model")
 MEASURES = [
     TableColumn("forecasts", "Forecasts", WHOLE),
-    TableColumn("mae", "MAE (minutes)", WHOLE),
+    col.MAE,
     TableColumn("rmse", "RMSE (minutes)", WHOLE),
     TableColumn("bias", "Bias (minutes)", SIGNED),
     TableColumn("wape", "WAPE", share(1)),
@@ -38,14 +38,15 @@ MINUTES_AXIS = fig.amount_axis("Minutes a month", rangemode="nonnegative")
 
 
 def backtest_topic(site: SiteView, *, in_full: bool) -> Topic:
-    origins = sorted(grouped(site.rows("backtest_forecasts"), "origin"))
+    forecasts = site.rows("backtest_forecasts")
+    origins = sorted(grouped(forecasts, "origin"))
     if not origins:
         return Topic([Text("The history is too short for a backtest.")], "Backtest")
     summary = (
         f"Each model was refitted at {counted(len(origins), 'origin')} ({origins[0]} to "
         f"{origins[-1]}) on the data up to that origin, and scored on the months after it."
     )
-    models = grouped(site.rows("backtest_forecasts"), "model") if in_full else [site.decision.model]
+    models = grouped(forecasts, "model") if in_full else [site.decision.model]
     replays = {model: replay_chart(site, model) for model in models}
     blocks: list[Block] = [
         Text(summary),
@@ -60,9 +61,9 @@ def backtest_topic(site: SiteView, *, in_full: bool) -> Topic:
 def simulation_topic(site: SiteView) -> Topic:
     hindsight = site.settings.backtest.smoothing == "hindsight" and site.rows("staffing_scores")
     blocks: list[Block] = [
-        Text(HINDSIGHT if hindsight else None, "alert"),
+        Text(track_record.HINDSIGHT if hindsight else None, "alert"),
         _teams_grid(site),
-        Fold([simulation_table(site)], "What each would have cost in the backtest"),
+        Fold([track_record.simulation_table(site)], "What each would have cost in the backtest"),
     ]
     return Topic(blocks, "Every model and strategy")
 
@@ -87,7 +88,7 @@ def tuning_topic(site: SiteView, *, in_full: bool) -> Topic:
         reason = "Tuning is off, the history is too short, or the models have nothing to tune."
         return Topic([Text(f"No model was tuned. {reason}")], "Tuning")
     columns = [
-        MODEL,
+        col.MODEL,
         TableColumn("trials", "Trials", WHOLE),
         TableColumn("first", "MAE of trial 0 (minutes)", WHOLE),
         TableColumn("best", "Lowest MAE (minutes)", WHOLE),
@@ -108,24 +109,25 @@ def scores_table(site: SiteView) -> Table:
         "intervals of the differences. The model named benchmark, if any, is your yearly plan."
     )
     rows = sorted(_scores(site, "scores"), key=lambda row: row["mae"])
-    return Table("Forecast error over all steps", [MODEL, *MEASURES], rows, note)
+    return Table("Forecast error over all steps", [col.MODEL, *MEASURES], rows, note)
 
 
 def steps_table(site: SiteView) -> Table:
-    columns = [MODEL, TableColumn("step", "Months ahead", WHOLE), *MEASURES]
+    columns = [col.MODEL, TableColumn("step", "Months ahead", WHOLE), *MEASURES]
     return Table("Forecast error by step", columns, _scores(site, "scores_by_step"))
 
 
 def deciles_table(site: SiteView) -> Table:
     deciles = [TableColumn(name, f"{name} (minutes)", WHOLE) for name in COLUMNS]
-    columns = [MODEL, TableColumn("month", "Month", MONTH), *deciles]
+    columns = [col.MODEL, col.MONTH, *deciles]
     return Table("Every model's forecast, before adjustments", columns, site.rows("forecast"))
 
 
 def differences_table(site: SiteView) -> Table:
-    rows = [row | {"verdict": verdict(row, "better", "worse")} for row in _differences(site)]
+    rows = _differences(site)
+    rows = [row | {"verdict": track_record.verdict(row, "better", "worse")} for row in rows]
     columns = [
-        MODEL,
+        col.MODEL,
         TableColumn("against", "Against"),
         TableColumn("months", "Months", WHOLE),
         TableColumn("difference", "Difference in error (minutes)", SIGNED),
@@ -138,20 +140,18 @@ def differences_table(site: SiteView) -> Table:
 
 
 def thesis_table(site: SiteView) -> Table:
+    errors, costs = differences_table(site), track_record.simulated_costs(site)
     rows = [
         row | {"what": "Absolute forecast error (minutes a month)"}
-        for row in where(differences_table(site).rows, model=THESIS_MODEL)
+        for row in where(errors.rows, model=THESIS_MODEL)
     ]
     rows += [
         row | {"what": "Realised staffing cost (minutes of pay a month)"}
-        for row in where(simulated(site), model=THESIS_MODEL, strategy=THESIS_STRATEGY)
+        for row in where(costs, model=THESIS_MODEL, strategy=THESIS_STRATEGY)
         if row["verdict"]
     ]
     columns = [TableColumn("what", "Measure"), TableColumn("months", "Months", WHOLE)]
-    columns += [
-        TableColumn("difference", "Difference", SIGNED),
-        *differences_table(site).columns[-3:],
-    ]
+    columns += [TableColumn("difference", "Difference", SIGNED), *errors.columns[-3:]]
     ours = f"{site.decision.model} with {site.decision.strategy}"
     title = f"{THESIS_MODEL} with {THESIS_STRATEGY}, against {ours}"
     return Table(title, columns, rows, "Above zero, the thesis's winner did worse.")
@@ -166,9 +166,9 @@ def tuning_table(site: SiteView) -> Table:
 
     rows = [row | {"params": settings(row["params"])} for row in site.rows("tuning")]
     columns = [
-        MODEL,
+        col.MODEL,
         TableColumn("trial", "Trial", WHOLE),
-        TableColumn("mae", "MAE (minutes)", WHOLE),
+        col.MAE,
         TableColumn("chosen", "Kept", YES_NO),
         TableColumn("params", "Settings"),
     ]
@@ -217,7 +217,7 @@ def replay_chart(site: SiteView, model: str) -> Chart:
 
 
 def _scores(site: SiteView, stem: str) -> Sequence[Row]:
-    """A model without a range, such as the yearly plan, has no coverage, not an undefined one."""
+    """A model without a range, such as the yearly plan, gets a blank for its coverage."""
     return [
         row
         | {"recommended": row["model"] == site.decision.model}
@@ -233,15 +233,15 @@ def _differences(site: SiteView) -> list[Row]:
 
 def _steps_grid(site: SiteView) -> Table:
     scores = site.rows("scores_by_step")
-    steps = [TableColumn(str(step), f"{step} ahead", number()) for step in grouped(scores, "step")]
+    steps = [TableColumn(str(step), f"{step} ahead", WHOLE) for step in grouped(scores, "step")]
     rows = pivoted(scores, "model", "step", "mae")
-    return Table("MAE by months ahead (minutes)", [MODEL, *steps], rows)
+    return Table("MAE by months ahead (minutes)", [col.MODEL, *steps], rows)
 
 
 def _teams_grid(site: SiteView) -> Table:
     plans = site.rows("strategies")
     rows = pivoted(plans, "model", "strategy", "fte")
-    columns = [MODEL, *(TableColumn(name, name, WHOLE) for name in grouped(plans, "strategy"))]
+    columns = [col.MODEL, *(TableColumn(name, name, WHOLE) for name in grouped(plans, "strategy"))]
     place = list(grouped(plans, "model")).index(site.decision.model), site.decision.strategy
     title = f"People in {month_name(site.decision.month)}, by model and strategy"
     return Table(title, columns, rows, cell_marks={place: "recommended"})

@@ -9,7 +9,8 @@ from hubplan.core.phrasing import chance, month_name, people
 from hubplan.planning.scenarios import BASE
 from hubplan.render import figures as fig
 from hubplan.render.blocks import Block, Chart, Row, Section, Table, TableColumn, Text, Topic
-from hubplan.render.formats import HOURS, MONTH, WHOLE, Format, number, short_month
+from hubplan.render.formats import HOURS, MONTH, WHOLE, Format, short_month
+from hubplan.reports import columns as col
 from hubplan.reports.site_view import SiteView, grouped, pivoted, where
 
 PRICE = Format("{:g}".format, "General")
@@ -23,7 +24,7 @@ STRATEGY_AIMS = {
 
 def disagreeing_section(site: SiteView) -> Section:
     blocks: list[Block] = [
-        Text(" ".join(_neighbours(site)), "lead"),
+        Text(" ".join(_price_sentences(site)), "lead"),
         disagreeing_chart(site),
         disagreeing_table(site),
         Topic(
@@ -134,7 +135,7 @@ def scenarios_table(site: SiteView) -> Table:
     for row in site.rows("scenarios"):
         name = row["scenario"]
         own = site.settings if name == BASE else site.settings.for_scenario(name)
-        changes = "; ".join(_changes(site.settings.scenarios.get(name, {}))) or "nothing"
+        changes = "; ".join(_changed_settings(site.settings.scenarios.get(name, {}))) or "nothing"
         details = {"changes": changes, "currency": own.staffing.currency}
         rows.append(row | details | {"recommended": name == BASE})
     # A scenario may have its own rate, currency, first month and window.
@@ -148,7 +149,7 @@ def scenarios_table(site: SiteView) -> Table:
         *_outcome_columns(site),
         TableColumn("months", "Months costed", WHOLE, on_page=not alike),
         TableColumn("expected_cost", "Expected cost (hours of pay)", HOURS),
-        TableColumn("expected_cost_money", f"Expected cost{unit}", number(), optional=True),
+        TableColumn("expected_cost_money", f"Expected cost{unit}", WHOLE, optional=True),
         TableColumn("currency", "Currency", on_page=not unit),
         _path_column(site) if alike else TableColumn("plan", "Team by month"),
     ]
@@ -159,11 +160,11 @@ def scenarios_table(site: SiteView) -> Table:
 def scenario_months_table(site: SiteView) -> Table:
     columns = [
         TableColumn("scenario", "Scenario"),
-        TableColumn("month", "Month", MONTH),
-        TableColumn("p50", "Expected work (hours)", HOURS),
-        TableColumn("fte", "People planned", WHOLE),
-        TableColumn("hires", "New hires starting", WHOLE),
-        TableColumn("releases", "Released", WHOLE),
+        col.MONTH,
+        col.EXPECTED_WORK,
+        col.PLANNED,
+        col.HIRES,
+        col.RELEASES,
         site.risk_column(),
         TableColumn("expected_cost", "Expected cost (hours of pay)", HOURS),
     ]
@@ -191,7 +192,7 @@ def strategies_table(site: SiteView, model: str | None = None) -> Table:
     ]
     names = [TableColumn("strategy", "Strategy"), TableColumn("aim", "What it does")]
     columns = [
-        *(names if model else [TableColumn("model", "Model"), names[0]]),
+        *(names if model else [col.MODEL, names[0]]),
         *_outcome_columns(site),
         *site.cost_columns("expected_cost", "Expected cost"),
         *site.cost_columns("extra_cost", "Extra cost", signed=True),
@@ -219,7 +220,7 @@ def own_plan_price(site: SiteView) -> str | None:
     return f"Your own plan {_price(site, typed[0])}." if typed else None
 
 
-def _neighbours(site: SiteView) -> Iterator[str]:
+def _price_sentences(site: SiteView) -> Iterator[str]:
     options = {row["option"]: row for row in site.rows("disagreeing")}
     names = {"1 fewer": "One person fewer", "1 more": "One more", "own plan": "Your own plan"}
     for option, name in names.items():
@@ -259,7 +260,7 @@ def _sensitivity_summary(site: SiteView) -> str:
     return f"{text} Nobody knows that price exactly, but the decision is the same {prices} times."
 
 
-def _changes(tree: Mapping[str, Any]) -> Iterator[str]:
+def _changed_settings(tree: Mapping[str, Any]) -> Iterator[str]:
     for section, values in tree.items():
         for key, value in values.items():
             if key == "overrides" and isinstance(value, list):

@@ -43,7 +43,7 @@ def decision_tiles(site: SiteView) -> Tiles:
     left = f"{counted(decision.days_left, 'day')} left" if decision.days_left else "the last day"
     left = "a plan for the past" if decision.for_the_past else left
     due = f"by {short_day(decision.deadline)}, {left}" if moving else "no hires and no releases"
-    return Tiles([team, Tile("To decide", move(decision), due), _risk(site), _stake(site)])
+    return Tiles([team, Tile("To decide", move(decision), due), _risk_tile(site), _cost_tile(site)])
 
 
 def move(decision: Decision) -> str:
@@ -75,7 +75,7 @@ def cautions(site: SiteView) -> Iterator[str]:
         yield f"See 'How the file was read' for {counted(more, 'more remark')} on the data."
 
 
-def _risk(site: SiteView) -> Tile:
+def _risk_tile(site: SiteView) -> Tile:
     month, *later = (row for row in site.months if row["month"] >= site.decision.month)
     if site.is_certain:
         work = hours(month["p50"] + month["backlog_to_clear"])
@@ -88,7 +88,7 @@ def _risk(site: SiteView) -> Tile:
     return Tile("Chance of falling short", now, outlook)
 
 
-def _stake(site: SiteView) -> Tile:
+def _cost_tile(site: SiteView) -> Tile:
     decision = site.decision
     if decision.cost_of_waiting >= 1:
         cost = site.short_cost(decision.cost_of_waiting)

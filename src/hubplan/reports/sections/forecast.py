@@ -9,7 +9,8 @@ import pandas as pd
 from hubplan.core.phrasing import higher_or_lower, hours, month_name
 from hubplan.render import figures as fig
 from hubplan.render.blocks import Block, Chart, Fold, Row, Section, Table, TableColumn, Text
-from hubplan.render.formats import CHANGE, HOURS, MONTH, SIGNED_HOURS, is_missing, short_month
+from hubplan.render.formats import CHANGE, HOURS, SIGNED_HOURS, is_missing, short_month
+from hubplan.reports import columns as col
 from hubplan.reports.site_view import SiteView, grouped, pivoted
 
 RECENT_MONTHS = 36
@@ -75,11 +76,10 @@ def forecast_chart(site: SiteView) -> Chart:
 
 
 def forecast_table(site: SiteView) -> Table:
-    adjusted, columns = _is_adjusted(site), [TableColumn("month", "Month", MONTH)]
-    columns.append(TableColumn("p50", "Expected work (hours)", HOURS))
+    adjusted = _is_adjusted(site)
+    columns = [col.MONTH, col.EXPECTED_WORK]
     if not site.is_certain:
-        columns.append(TableColumn("p10", "Low end of the likely range (hours)", HOURS))
-        columns.append(TableColumn("p90", "High end of the likely range (hours)", HOURS))
+        columns += col.likely_range(on_page=True)
     if adjusted:
         columns.append(TableColumn("model_p50", "Before your adjustments (hours)", HOURS))
     note, rows = "", []
@@ -89,9 +89,8 @@ def forecast_table(site: SiteView) -> Table:
     if not all(is_missing(row["last_year"]) for row in rows):
         columns.append(TableColumn("last_year", "A year earlier (hours)", HOURS))
         columns.append(TableColumn("model_growth", "Growth already in the forecast", CHANGE))
-        columns += (
-            [TableColumn("growth", "Growth with your adjustments", CHANGE)] if adjusted else []
-        )
+        if adjusted:
+            columns.append(TableColumn("growth", "Growth with your adjustments", CHANGE))
         note = "Add only growth that the forecast does not hold yet, or it is counted twice."
     return Table("The forecast by month", columns, rows, note, sideways=True)
 
@@ -104,7 +103,7 @@ def adjustments_table(site: SiteView) -> Table:
         if row["month"] in shown
     ]
     columns = [
-        TableColumn("month", "Month", MONTH),
+        col.MONTH,
         TableColumn("kind", "Adjustment"),
         TableColumn("flow", "Flow", optional=True),
         TableColumn("reason", "Reason"),
@@ -116,17 +115,13 @@ def adjustments_table(site: SiteView) -> Table:
 
 
 def flows_table(site: SiteView) -> Table:
-    columns = [
-        TableColumn("flow", "Flow"),
-        TableColumn("month", "Month", MONTH),
-        TableColumn("p50", "Expected work (hours)", HOURS),
-    ]
+    columns = [col.FLOW, col.MONTH, col.EXPECTED_WORK]
     note = "The flows add up to the forecast before your adjustments."
     return Table("The forecast of each flow", columns, site.rows("flow_forecast"), note)
 
 
 def history_table(site: SiteView) -> Table:
-    columns = [TableColumn("month", "Month", MONTH), TableColumn("minutes", "Work (hours)", HOURS)]
+    columns = [col.MONTH, TableColumn("minutes", "Work (hours)", HOURS)]
     return Table("The workload so far", columns, history(site))
 
 
@@ -159,10 +154,7 @@ def _flows_by_month(site: SiteView) -> Table:
     flows, months = _largest_first(table.rows), grouped(table.rows, "month")
     by_flow = {row["flow"]: row for row in pivoted(table.rows, "flow", "month", "p50")}
     rows = [by_flow[flow] for flow in flows[:MOST_FLOW_ROWS] if len(flows) > 1]
-    columns = [
-        TableColumn("flow", "Flow"),
-        *(TableColumn(one, short_month(one), HOURS) for one in months),
-    ]
+    columns = [col.FLOW, *(TableColumn(one, short_month(one), HOURS) for one in months)]
     rest = f" These are the largest of {len(flows):,}; flow_forecast.csv has them all."
     note = table.note + (rest if len(flows) > MOST_FLOW_ROWS else "")
     return Table("Expected work by flow (hours)", columns, rows, note)

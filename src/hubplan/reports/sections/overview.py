@@ -18,11 +18,12 @@ from hubplan.render.blocks import (
     Tile,
     Tiles,
 )
-from hubplan.render.formats import CHANCE, DAY, HOURS, MONTH, TENTHS, WHOLE, short_month
+from hubplan.render.formats import CHANCE, DAY, HOURS, MONTH, WHOLE, short_month
 from hubplan.render.html import page_id
+from hubplan.reports import columns as col
 from hubplan.reports.sections.decision import move
 from hubplan.reports.sections.reading import SEARCH_FROM, unplanned_table
-from hubplan.reports.sections.team import NEEDED, PEOPLE_AXIS, PLANNED, team_bars
+from hubplan.reports.sections.team import PEOPLE_AXIS, team_bars
 from hubplan.reports.site_view import SiteView, grouped
 from hubplan.results.record import Run
 
@@ -48,11 +49,8 @@ def overview_sections(run: Run, sites: Sequence[SiteView], pages: int) -> list[S
     moving = [row for row in rows if row["hires"] or row["releases"]]
     steady = [row for row in rows if not (row["hires"] or row["releases"])]
     ranking = "Ranked by the people moved plus the cost of waiting a month."
-    brief = [
-        one
-        for one in table.columns
-        if one.key not in ("move", "deadline", "fte_before", "waiting", "money")
-    ]
+    about_moves = ("move", "deadline", "fte_before", "waiting", "money")
+    brief = [one for one in table.columns if one.key not in about_moves]
     unlisted = (
         f"The {pages:,} most urgent sites have a page here. plan.xlsx and the CSV files cover all."
     )
@@ -64,13 +62,10 @@ def overview_sections(run: Run, sites: Sequence[SiteView], pages: int) -> list[S
         Text(unlisted if pages < len(sites) else None, "note"),
         _listed("Sites that need a decision, most urgent first", table.columns, moving, ranking),
     ]
+    unchanged = _listed("No hires and no releases now", brief, steady)
     return [
         Section("Decisions", "The decisions", first),
-        Section(
-            "No change",
-            "Sites with nothing to decide",
-            [_listed("No hires and no releases now", brief, steady)],
-        ),
+        Section("No change", "Sites with nothing to decide", [unchanged]),
         Section("Totals", "All sites together", [totals_chart(sites), totals_table(sites)]),
         unplanned_section(run),
     ]
@@ -111,7 +106,7 @@ def sites_table(sites: Sequence[SiteView]) -> Table:
     def varies(key: str) -> bool:
         return len({row[key] for row in rows}) > 1
 
-    planned = PLANNED if varies("month") else f"{PLANNED} for {short_month(rows[0]['month'])}"
+    when = "" if varies("month") else f" for {short_month(rows[0]['month'])}"
     columns = [
         TableColumn("site", "Site"),
         TableColumn("move", "To decide"),
@@ -120,7 +115,7 @@ def sites_table(sites: Sequence[SiteView]) -> Table:
         TableColumn("deadline", "Decide by", DAY, on_page=varies("deadline")),
         TableColumn("month", "For", MONTH, on_page=varies("month")),
         TableColumn("fte_before", "People if you do nothing", WHOLE),
-        TableColumn("fte", planned, WHOLE),
+        TableColumn("fte", col.PLANNED.header + when, WHOLE),
         TableColumn("shortage_chance", "Chance of falling short", CHANCE, optional=True),
         TableColumn("waiting", "Cost of waiting (hours of pay)", HOURS, on_page=not all_priced),
         TableColumn("money", f"Cost of waiting ({unit})", WHOLE, optional=True, on_page=all_priced),
@@ -131,14 +126,7 @@ def sites_table(sites: Sequence[SiteView]) -> Table:
 
 
 def totals_table(sites: Sequence[SiteView]) -> Table:
-    columns = [
-        TableColumn("month", "Month", MONTH),
-        TableColumn("p50", "Expected work (hours)", HOURS),
-        TableColumn("fte_needed", NEEDED, TENTHS),
-        TableColumn("fte", PLANNED, WHOLE),
-        TableColumn("hires", "New hires starting", WHOLE),
-        TableColumn("releases", "Released", WHOLE),
-    ]
+    columns = [col.MONTH, col.EXPECTED_WORK, col.NEEDED, col.PLANNED, col.HIRES, col.RELEASES]
     by_month = grouped((row for site in sites for row in site.months), "month")
     rows = [
         {"month": month} | {one.key: sum(row[one.key] for row in own) for one in columns[1:]}
@@ -155,8 +143,8 @@ def totals_chart(sites: Sequence[SiteView]) -> Chart:
     rows = totals_table(sites).rows
     months = fig.month_names(rows)
     traces = [
-        team_bars(PLANNED, months, [row["fte"] for row in rows], fig.PALE_BLUE),
-        fig.dots(NEEDED, months, fig.series(rows, "fte_needed"), fig.RED, size=10),
+        team_bars(col.PLANNED.header, months, [row["fte"] for row in rows], fig.PALE_BLUE),
+        fig.dots(col.NEEDED.header, months, fig.series(rows, "fte_needed"), fig.RED, size=10),
     ]
     figure = fig.figure(traces, fig.category_axis(), PEOPLE_AXIS, bargap=0.35, height=300)
     return Chart("People planned and people needed", figure)
@@ -167,7 +155,7 @@ def _listed(title: str, columns: Sequence[TableColumn], rows: list[Row], note: s
 
 
 def _shared_alerts(sites: Sequence[SiteView]) -> list[str]:
-    """Old data at most sites is a fact about the file: it is said once, and marks no site."""
+    """The stale-data messages that most sites share. The overview shows them once, not by site."""
     alerts = (alert for site in sites for alert in site.record.alerts)
     counts = Counter(alert.message for alert in alerts if alert.kind == "stale-data")
     return [message for message, count in counts.items() if count > max(len(sites) / 2, 1)]

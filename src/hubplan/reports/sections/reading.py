@@ -20,6 +20,7 @@ from hubplan.render.blocks import (
     Text,
 )
 from hubplan.render.formats import HOURS, HUNDREDTHS, SHARE, WHOLE
+from hubplan.reports import columns as col
 from hubplan.reports.sections.forecast import HOURS_AXIS, IN_HOURS, RECENT_MONTHS, history
 from hubplan.reports.site_view import SiteView, grouped, where
 from hubplan.results.record import Run
@@ -73,10 +74,6 @@ def unplanned_table(run: Run) -> Table:
     return Table("Failed and inactive sites", columns, rows, searchable=len(rows) >= SEARCH_FROM)
 
 
-def excluded_table(run: Run) -> Table:
-    return rows_left_out(run.tables.get("excluded"))
-
-
 def rows_left_out(excluded: pd.DataFrame | None) -> Table:
     rows = []
     if excluded is not None:
@@ -113,7 +110,7 @@ def demand_table(site: SiteView, most: int | None = None) -> Table:
     rows = rows[1:] if len(rows) == 2 else rows  # a single flow is its own total
     note = PATTERNS + " checks.csv has the smaller flows too." * (len(rows[:most]) < len(rows))
     columns = [
-        TableColumn("flow", "Flow"),
+        col.FLOW,
         TableColumn("periods", "Months", WHOLE),
         TableColumn("mean", "Average month (hours)", HOURS),
         TableColumn("min", "Lowest (hours)", HOURS),
@@ -152,7 +149,7 @@ def _about_input(run: Run) -> Sequence[Block]:
     return [
         Text(given if run.record.kind == "staff" else None),
         Bullets("Understood", run.record.understood),
-        excluded_table(run),
+        rows_left_out(run.tables.get("excluded")),
     ]
 
 

@@ -6,9 +6,14 @@ from hubplan.core.phrasing import month_name, people
 from hubplan.explain.jitter import MIX_MONTHS
 from hubplan.render.blocks import Block, Fold, Row, Table, TableColumn, Text, Topic
 from hubplan.render.formats import CHANGE, SHARE, SIGNED, WHOLE, share
+from hubplan.reports import columns as col
 from hubplan.reports.site_view import SiteView, grouped, where
 
-MODEL, SMALL_CHANGE = TableColumn("model", "Model"), share(1, signed=True)
+SMALL_CHANGE = share(1, signed=True)
+TEAM_COLUMNS = [
+    TableColumn("base_fte", "Team, undisturbed", WHOLE),
+    TableColumn("teams", "Team, disturbed"),
+]
 TESTS = {"jitter": "jittered histories", "mix": "changes of the mix"}
 
 
@@ -30,9 +35,9 @@ def jitter_table(site: SiteView) -> Table:
         for row in site.rows("jitter")
     ]
     columns = [
-        MODEL,
+        col.MODEL,
         TableColumn("noise", "Noise", SHARE),
-        TableColumn("mae", "MAE (minutes)", WHOLE),
+        col.MAE,
         TableColumn("mae_spread", "Spread over repeats (minutes)", WHOLE),
         TableColumn("mae_change", "Change in MAE", SMALL_CHANGE),
         TableColumn("rmse", "RMSE (minutes)", WHOLE),
@@ -46,7 +51,7 @@ def jitter_table(site: SiteView) -> Table:
 def mix_table(site: SiteView) -> Table:
     rows = [row | {"moved": _moved(row)} for row in site.rows("decision_stress", test="mix")]
     columns = [
-        MODEL,
+        col.MODEL,
         TableColumn("label", "Flow"),
         TableColumn("size", "Flow changed by", CHANGE),
         TableColumn("p50", "Forecast (minutes)", WHOLE),
@@ -72,7 +77,7 @@ def _jitter_grid(site: SiteView) -> Table:
         "Every workload value is multiplied by random noise. The models are refitted, and scored "
         "against the unchanged actuals."
     )
-    columns = [MODEL, *changes, *_team_columns()]
+    columns = [col.MODEL, *changes, *TEAM_COLUMNS]
     return Table("Jitter: change in error, and the team decided", columns, rows, note)
 
 
@@ -84,23 +89,16 @@ def _mix_grid(site: SiteView) -> Table:
         cause = cause if most["p50"] != most["base_p50"] else "none"
         rows.append(_team_row(site, model, cases) | {"cause": cause, "moved": most["moved"]})
     columns = [
-        MODEL,
+        col.MODEL,
         TableColumn("cause", "Change with most effect"),
         TableColumn("moved", "Forecast moves by", SMALL_CHANGE),
-        *_team_columns(),
+        *TEAM_COLUMNS,
     ]
     note = (
         f"One flow at a time is moved by ±{site.settings.explain.mix_change:.0%} in the last "
         f"{MIX_MONTHS} months. A model that does not respond would miss a real change."
     )
     return Table("Mix: the forecast's response, and the team decided", columns, rows, note)
-
-
-def _team_columns() -> list[TableColumn]:
-    return [
-        TableColumn("base_fte", "Team, undisturbed", WHOLE),
-        TableColumn("teams", "Team, disturbed"),
-    ]
 
 
 def _team_row(site: SiteView, model: str, cases: Sequence[Row]) -> Row:

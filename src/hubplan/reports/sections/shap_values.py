@@ -21,6 +21,7 @@ from hubplan.render.blocks import (
     Topic,
 )
 from hubplan.render.formats import SHARE, SIGNED, TENTHS, WHOLE, Format, is_missing
+from hubplan.reports import columns as col
 from hubplan.reports.site_view import SiteView, grouped
 
 MOST_FEATURES = 10
@@ -46,7 +47,7 @@ def shap_topic(site: SiteView, *, in_full: bool) -> Topic:
 
 def balance_table(site: SiteView) -> Table:
     columns = [
-        TableColumn("model", "Model"),
+        col.MODEL,
         TableColumn("top_feature", "Top feature"),
         TableColumn("top_share", "Its share", SHARE),
         TableColumn("effective_features", "Effective features", TENTHS),
@@ -61,7 +62,7 @@ def balance_table(site: SiteView) -> Table:
 
 def importance_table(site: SiteView) -> Table:
     columns = [
-        TableColumn("model", "Model"),
+        col.MODEL,
         TableColumn("feature", "Feature"),
         TableColumn("mean_abs_shap", "Mean absolute SHAP value", FOUR_DIGITS),
         TableColumn("unit", "Unit"),

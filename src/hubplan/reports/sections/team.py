@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from hubplan.core.phrasing import month_name
 from hubplan.render import figures as fig
 from hubplan.render.blocks import Block, Chart, Fold, Row, Section, Table, TableColumn, Text
-from hubplan.render.formats import HOURS, MONTH, SHARE, TENTHS, WHOLE, number
+from hubplan.render.formats import HOURS, SHARE, TENTHS, WHOLE, number
+from hubplan.reports import columns as col
 from hubplan.reports.site_view import SiteView
 
-PLANNED, NEEDED = "People planned", "People needed"
 STATUS_COLOURS = {"committed": fig.PALE_GREY, "decide now": fig.BLUE, "provisional": fig.PALE_BLUE}
 PEOPLE_AXIS = fig.amount_axis("People (full-time)", ",.1~f", rangemode="tozero")
 CAUSES = {
@@ -47,7 +47,7 @@ def team_chart(site: SiteView) -> Chart:
         teams = [row["fte"] if row["status"] == status else None for row in rows]
         if any(team is not None for team in teams):
             traces.append(team_bars(status.capitalize(), months, teams, colour))
-    needed = fig.dots(NEEDED, months, fig.series(rows, "fte_needed"), fig.RED, size=10)
+    needed = fig.dots(col.NEEDED.header, months, fig.series(rows, "fte_needed"), fig.RED, size=10)
     needed["marker"]["line"] = {"color": "white", "width": 1.5}
     note = ""
     if not site.is_certain:
@@ -87,19 +87,18 @@ def _plan_table(site: SiteView, title: str, rows: Sequence[Row]) -> Table:
     ]
     absent = any(row["fte_needed"] != row["fte_needed_before_absence"] for row in rows)
     columns = [
-        TableColumn("month", "Month", MONTH),
+        col.MONTH,
         TableColumn("status", "Status"),
-        TableColumn("p50", "Expected work (hours)", HOURS),
-        TableColumn("p10", "Low end of the likely range (hours)", HOURS, on_page=False),
-        TableColumn("p90", "High end of the likely range (hours)", HOURS, on_page=False),
+        col.EXPECTED_WORK,
+        *col.likely_range(on_page=False),
         TableColumn("backlog_to_clear", "Backlog to clear (hours)", HOURS, optional=True),
         TableColumn("capacity", "The team can do (hours)", HOURS),
-        TableColumn("fte_needed", NEEDED, TENTHS),
-        TableColumn("fte", PLANNED, WHOLE),
+        col.NEEDED,
+        col.PLANNED,
         TableColumn("gap", "People to spare (+) or short (−)", number(1, signed=True)),
         *(absence if absent else ()),
-        TableColumn("hires", "New hires starting", WHOLE),
-        TableColumn("releases", "Released", WHOLE),
+        col.HIRES,
+        col.RELEASES,
         TableColumn("joiners", "Joining from training", WHOLE, optional=True),
         TableColumn("leavers", "Leaving", WHOLE, optional=True),
         TableColumn("utilisation", "Work as a share of capacity", SHARE),
@@ -117,7 +116,7 @@ def _plan_table(site: SiteView, title: str, rows: Sequence[Row]) -> Table:
 
 def _costs_table(site: SiteView) -> Table:
     total = site.cost_columns("expected_cost", "Total")
-    columns = [TableColumn("month", "Month", MONTH), *_cause_columns(site, on_page=True), *total]
+    columns = [col.MONTH, *_cause_columns(site, on_page=True), *total]
     return Table("Expected cost by cause", columns, site.months, sideways=True)
 
 

@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from hubplan.backtesting.simulation import BENCHMARK, NEVER_CHANGE, PERFECT_FORESIGHT
 from hubplan.core.phrasing import counted, month_name
 from hubplan.render import figures as fig
-from hubplan.render.blocks import Beside, Chart, Row, Section, Table, TableColumn, Text
+from hubplan.render.blocks import Beside, Block, Chart, Row, Section, Table, TableColumn, Text
 from hubplan.render.formats import HOURS, SHARE, TENTHS, WHOLE, is_missing
+from hubplan.reports import columns as col
 from hubplan.reports.sections.team import CAUSES, PEOPLE_AXIS
 from hubplan.reports.site_view import SiteView
 from hubplan.settings.forecast import THESIS_MODEL, THESIS_STRATEGY
 
 OURS, THESIS = "This advice", "The thesis's method"
-YARDSTICKS = {
+BASELINES = {
     BENCHMARK: "Your yearly plan",
     NEVER_CHANGE: "Never changing the team",
     PERFECT_FORESIGHT: "Perfect foresight",
@@ -25,26 +26,23 @@ CAUSE_COLOURS = (fig.RED, fig.SKY, fig.ORANGE, fig.PINK, fig.BLUE, fig.GREY)
 
 
 def track_record_section(site: SiteView) -> Section:
-    rows = contenders(site)
-    if not any(row["recommended"] for row in rows):
-        short = "The history is too short to replay this model, so there is no track record."
-        given = "The forecast is your own and came without a history, so it has no track record."
-        blocks = [Text(short if site.has_history else given)]
-        return Section("Track record", "How this advice would have done", blocks)
-    return Section(
-        "Track record",
-        "How this advice would have done",
-        [
+    rows = compared_policies(site)
+    if any(row["recommended"] for row in rows):
+        blocks: list[Block] = [
             Text(HINDSIGHT if rows[0]["smoothing"] == "hindsight" else None, "alert"),
             Text(" ".join(_summary(site, rows)), "lead"),
             Beside([past_costs_chart(site), past_teams_chart(site)]),
             track_record_table(site),
-        ],
-    )
+        ]
+    else:
+        short = "The history is too short to replay this model, so there is no track record."
+        given = "The forecast is your own and came without a history, so it has no track record."
+        blocks = [Text(short if site.has_history else given)]
+    return Section("Track record", "How this advice would have done", blocks)
 
 
-def simulated(site: SiteView) -> list[Row]:
-    """Every simulated way to staff, with its monthly cost against the recommended one."""
+def simulated_costs(site: SiteView) -> list[Row]:
+    """Every model and strategy in the backtest, with its cost against the recommended pair."""
     gaps = {(row["model"], row["strategy"]): row for row in site.rows("cost_differences")}
     ours, rows = (site.decision.model, site.decision.strategy), []
     for row in site.rows("staffing_scores"):
@@ -69,17 +67,17 @@ def verdict(gap: Row, better: str, worse: str) -> str | None:
     return named.get(gap["verdict"], "could be luck")
 
 
-def contenders(site: SiteView) -> list[Row]:
-    """The recommended way first, then the thesis's and the yardsticks."""
+def compared_policies(site: SiteView) -> list[Row]:
+    """The rows of the recommendation, then of Siemerink's (2024) method and the baselines."""
     names = {(site.decision.model, site.decision.strategy): OURS}
     names.setdefault((THESIS_MODEL, THESIS_STRATEGY), THESIS)
-    names |= {(model, model): name for model, name in YARDSTICKS.items()}
-    rows = {(row["model"], row["strategy"]): row for row in simulated(site)}
+    names |= {(model, model): name for model, name in BASELINES.items()}
+    rows = {(row["model"], row["strategy"]): row for row in simulated_costs(site)}
     return [rows[key] | {"name": name} for key, name in names.items() if key in rows]
 
 
 def track_record_table(site: SiteView) -> Table:
-    rows = contenders(site)
+    rows = compared_policies(site)
     columns = [
         TableColumn("name", "Way to staff"),
         *site.cost_columns("realised_cost", "Cost"),
@@ -102,7 +100,7 @@ def track_record_table(site: SiteView) -> Table:
 
 def simulation_table(site: SiteView) -> Table:
     columns = [
-        TableColumn("model", "Model"),
+        col.MODEL,
         TableColumn("strategy", "Strategy"),
         TableColumn("months", "Months", WHOLE, on_page=False),
         TableColumn("mae", "MAE of targets (minutes)", WHOLE),
@@ -121,11 +119,11 @@ def simulation_table(site: SiteView) -> Table:
         TableColumn("smoothing", "Replayed", on_page=False),
     ]
     note = "The monthly difference has a 90% interval. staffing_scores.csv has every measure."
-    return Table("Simulated cost of every model and strategy", columns, simulated(site), note)
+    return Table("Simulated cost of every model and strategy", columns, simulated_costs(site), note)
 
 
 def past_costs_chart(site: SiteView) -> Chart:
-    rows = [row for row in contenders(site) if not is_missing(row["realised_cost"])]
+    rows = [row for row in compared_policies(site) if not is_missing(row["realised_cost"])]
     places, traces = list(range(len(rows))), []
     for colour, (cause, name) in zip(CAUSE_COLOURS, CAUSES.items(), strict=True):
         key = f"{cause}_cost" if cause in ("training", "release") else f"realised_{cause}_cost"
@@ -140,11 +138,11 @@ def past_costs_chart(site: SiteView) -> Chart:
 def past_teams_chart(site: SiteView) -> Chart:
     styles: dict[str, Row] = {
         OURS: {"colour": fig.BLUE, "width": 3},
-        YARDSTICKS[BENCHMARK]: {"colour": fig.ORANGE, "dash": "dash"},
-        YARDSTICKS[NEVER_CHANGE]: {"colour": fig.GREY, "dash": "dot"},
+        BASELINES[BENCHMARK]: {"colour": fig.ORANGE, "dash": "dash"},
+        BASELINES[NEVER_CHANGE]: {"colour": fig.GREY, "dash": "dot"},
     }
     traces = []
-    for row in contenders(site):
+    for row in compared_policies(site):
         if style := styles.get(row["name"]):
             path = site.rows("backtest_staffing", model=row["model"], strategy=row["strategy"])
             months, teams = [one["month"] for one in path], fig.series(path, "fte")

@@ -1,30 +1,29 @@
-"""For data scientists: what the combined and the structural forecast are made of."""
+"""For data scientists: the combined model's members and the structural model's components."""
 
 from hubplan.forecasting.combined import COMBINED
 from hubplan.render import figures as fig
 from hubplan.render.blocks import Beside, Block, Chart, Table, TableColumn, Text, Topic
-from hubplan.render.formats import MONTH, SHARE, SIGNED, WHOLE, short_month
+from hubplan.render.formats import SHARE, SIGNED, WHOLE, short_month
+from hubplan.reports import columns as col
 from hubplan.reports.sections.accuracy import MINUTES_AXIS
 from hubplan.reports.site_view import SiteView, grouped, pivoted
 
-PARTS = ("trend", "season", "calendar", "drivers", "swings")
+COMPONENTS = ("trend", "season", "calendar", "drivers", "swings")
 
 
 def members_topic(site: SiteView) -> Topic:
     table = members_table(site)
-    blocks: list[Block] = (
-        [table, Beside([members_chart(site), weights_chart(site)])] if table else []
-    )
-    return Topic(blocks, "Inside the combined model")
+    charts = [members_chart(site), weights_chart(site)] if table else []
+    return Topic([table, Beside(charts)], "Inside the combined model")
 
 
-def parts_topic(site: SiteView) -> Topic:
-    table = parts_table(site)
+def components_topic(site: SiteView) -> Topic:
+    table = components_table(site)
     text = (
         "The level is where the site stands now, and the trend its growth from there. The "
         "calendar counts days and working days; swings are recent ups and downs that fade."
     )
-    blocks: list[Block] = [Text(text), parts_chart(site), table] if table else []
+    blocks: list[Block] = [Text(text), components_chart(site), table] if table else []
     return Topic(blocks, "Inside the structural model")
 
 
@@ -72,28 +71,28 @@ def weights_chart(site: SiteView) -> Chart:
     )
 
 
-def parts_table(site: SiteView) -> Table:
+def components_table(site: SiteView) -> Table:
     rows = [
-        row | {"total": sum(row[part] for part in ("level", *PARTS))}
+        row | {"total": sum(row[part] for part in ("level", *COMPONENTS))}
         for row in pivoted(site.rows("forecast_components"), "month", "component", "minutes")
     ]
     columns = [
-        TableColumn("month", "Month", MONTH),
+        col.MONTH,
         TableColumn("level", "Level (minutes)", WHOLE),
         *(
             TableColumn(part, f"{part.capitalize()} (minutes)", SIGNED, optional=part == "drivers")
-            for part in PARTS
+            for part in COMPONENTS
         ),
         TableColumn("total", "Structural median (minutes)", WHOLE),
     ]
     return Table("The parts add up to the structural median", columns, rows, sideways=True)
 
 
-def parts_chart(site: SiteView) -> Chart:
-    rows = parts_table(site).rows
+def components_chart(site: SiteView) -> Chart:
+    rows = components_table(site).rows
     traces = [
         fig.bars(part.capitalize(), fig.month_names(rows), values, colour)
-        for colour, part in zip(fig.PALETTE, PARTS, strict=False)
+        for colour, part in zip(fig.PALETTE, COMPONENTS, strict=False)
         if any(values := fig.series(rows, part))
     ]
     net = fig.numbers(row["total"] - row["level"] for row in rows)
