@@ -5,7 +5,7 @@ import pandas as pd
 
 from hubplan.features.history import Timeline
 from hubplan.forecasting.registry import forecaster
-from hubplan.forecasting.rolling import ConfiguredModel, checked_forecast
+from hubplan.forecasting.rolling import ConfiguredModel
 from hubplan.forecasting.tuning import default_params
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.forecast import ForecastSettings
@@ -41,8 +41,9 @@ def model_named(name, seed=0):
 
 
 def forecast(name, values, steps=6, **options):
+    """What the model itself returns: `checked_forecast` would clip and sort its faults away."""
     history = history_of(values, **options)
-    return checked_forecast(model_named(name).fit(history), history, steps)
+    return model_named(name).fit(history).predict(history, steps)
 
 
 def long_table(values, site="hub", start="2021-01"):

@@ -13,6 +13,7 @@ def test_lagged_rows_hold_the_months_they_name(features, columns):
     rows = FEATURE_SETS[features].training(history, 6)
     table = dict(zip(rows.names, rows.features.T, strict=True))
     assert len(table) == columns
+    assert set(rows.step) == set(range(1, 7))
     assert table["Total this month"] == pytest.approx(flows[rows.origin].sum(axis=1))
     assert table["Flow flow 1 this month"] == pytest.approx(flows[rows.origin, 1])
     assert (1 + rows.target) * rows.baseline == pytest.approx(

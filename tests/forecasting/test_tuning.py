@@ -1,5 +1,6 @@
 """Tuning, ranges and weights, on a forecaster whose errors are known."""
 
+import logging
 from dataclasses import dataclass
 
 import numpy as np
@@ -92,9 +93,10 @@ def test_weights_start_from_the_prior_and_move_with_the_evidence():
     assert prior < arima_weight(27) < arima_weight(12)
 
 
-def test_tuning_leaves_the_callers_optuna_logging_alone():
+@pytest.mark.parametrize("level", [logging.ERROR, logging.INFO])  # INFO is Optuna's default
+def test_tuning_leaves_the_callers_optuna_logging_alone(level):
     import optuna
 
-    optuna.logging.set_verbosity(optuna.logging.INFO)
+    optuna.logging.set_verbosity(level)
     tuned(1.4, trials=2)
-    assert optuna.logging.get_verbosity() == optuna.logging.INFO
+    assert optuna.logging.get_verbosity() == level
