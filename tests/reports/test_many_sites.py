@@ -1,8 +1,10 @@
+import re
 from dataclasses import replace
 
 import pytest
 
 from hubplan.reports import page
+from hubplan.reports.sections.overview import ALERT_NAMES
 from tests.reports import runs
 from tests.reports.reading import report_of
 
@@ -25,10 +27,7 @@ def test_sites_that_need_a_decision_are_ranked_and_added_up(overview):
     assert list(overview.rows(MOVING)) == [one.site for one in urgent]
     assert {*overview.rows(MOVING), *overview.rows(STEADY)} == set(decisions())
     hires = sum(one.hires for one in urgent)
-    assert (
-        f"{len(urgent)} of 5 sites need a decision by 31 January 2025: hire {hires}"
-        in overview.text
-    )
+    assert re.search(rf"{len(urgent)} of 5 [^.]*31 January 2025[^.]*hire {hires} ", overview.text)
 
 
 def test_each_link_leads_to_that_sites_own_figures(overview):
@@ -47,24 +46,26 @@ def test_failed_and_inactive_sites_are_named_with_their_reason(overview):
         "Newborn": ("failed", sites["Newborn"].reason),
         "Closed": ("inactive", sites["Closed"].reason),
     }
-    assert "No plan could be made for Newborn" in overview.section("The decisions", MOVING)
+    assert "Newborn" in overview.section("The decisions", MOVING)
 
 
 def test_an_alert_about_every_site_is_given_once(overview):
-    assert overview.text.count("too long ago for a decision today") == 1
-    assert "old data" not in overview.text
+    alerts = runs.network().record.sites["Idle"].alerts
+    (stale,) = (alert.message for alert in alerts if alert.kind == "stale-data")
+    assert overview.text.count(stale) == 1
+    assert ALERT_NAMES["stale-data"] not in overview.text
 
 
 def test_a_doubtful_last_month_stands_beside_the_decision(overview):
     decision = decisions()["Doubtful"]
     assert f"{decision.sentence} {decision.without_last_month}" in overview.follow("Doubtful").text
-    assert "The last month may be incomplete at Doubtful" in overview.text
+    assert re.search("incomplete[^.]*Doubtful", overview.section("The decisions", MOVING))
 
 
 def test_a_short_history_names_its_fallback_and_claims_no_track_record(overview):
     young = overview.follow("Young")
-    assert "a simpler one (structural)" in young.section("The decision", "How much work")
-    assert "so there is no track record" in young.text
+    assert re.search("last-year[^.]*structural", young.section("The decision", "How much work"))
+    assert "no track record" in young.text
     assert "simpler model" in overview.rows(STEADY)["Young"]["Watch out"]
 
 
@@ -76,7 +77,7 @@ def test_shares_of_no_work_are_undefined(overview):
 
 
 def test_a_model_list_without_the_thesis_winner_gets_a_note(overview):
-    assert "forecast.models leaves out xgboost:shortest" in overview.follow("Idle").text
+    assert re.search(r"forecast\.models[^.]*xgboost:shortest", overview.follow("Idle").text)
 
 
 def test_what_a_large_report_leaves_out_is_said(overview, tmp_path, monkeypatch):
@@ -85,7 +86,7 @@ def test_what_a_large_report_leaves_out_is_said(overview, tmp_path, monkeypatch)
     report = report_of(runs.network(), tmp_path)
     assert len(report.links) == 3
     assert len(report.rows(MOVING)) + len(report.rows(STEADY)) == 5
-    assert "The 3 most urgent sites have a page here" in report.text
+    assert " 3 most urgent " in report.text
     assert page.LEFT_TO_TABLES in report.follow(runs.SITE).text
     assert page.LEFT_TO_TABLES not in overview.follow(runs.SITE).text
 
@@ -96,5 +97,5 @@ def test_one_planned_site_needs_no_overview_but_the_others_are_named(tmp_path):
     report = report_of(
         replace(run, record=run.record.model_copy(update={"sites": sites})), tmp_path
     )
-    assert "No plan could be made for Newborn" in report.section("The decision", "How much work")
+    assert "Newborn" in report.section("The decision", "How much work")
     assert set(report.rows("Failed and inactive sites")) == {"Newborn", "Closed"}

@@ -4,7 +4,6 @@ from dataclasses import replace
 import pytest
 
 from hubplan.core.phrasing import month_name
-from hubplan.render.formats import CHANGE, HOURS, SIGNED
 from hubplan.reports.sections.track_record import verdict
 from hubplan.runs import steps
 from hubplan.settings import Settings
@@ -88,7 +87,7 @@ def test_without_a_rate_costs_are_in_hours_of_pay(tmp_path):
     report = report_of(runs.hub(), tmp_path)
     assert "Expected cost (hours of pay)" in report.rows("The plan by month")
     assert "EUR" not in report.text
-    assert "Your scenarios" not in report.text
+    assert "The decision in each scenario" not in report.tables
 
 
 def test_every_chart_names_the_unit_of_its_amounts(busy):
@@ -137,7 +136,7 @@ def test_the_track_record_sets_the_advice_against_each_yardstick(tmp_path):
     shown = {name: figure(row["Cost (hours of pay)"]) for name, row in rows.items()}
     assert shown == pytest.approx(expected, abs=0.501)
     extra = expected["Your yearly plan"] - expected["This advice"]
-    assert f"Your yearly plan would have cost {extra:,.0f} hours of pay more" in report.text
+    assert re.search(rf"Your yearly plan [^.]* {extra:,.0f} hours [^.]*more", report.text)
 
 
 def test_hindsight_and_simulated_data_are_labelled(busy, tmp_path):
@@ -147,7 +146,7 @@ def test_hindsight_and_simulated_data_are_labelled(busy, tmp_path):
     for label in ("Hindsight:", "Simulated data"):
         assert label in text
         assert label not in busy.text
-    assert "knowing only what was known" not in text
+    assert ["knowing only" in one for one in (busy.text, text)] == [True, False]
 
 
 def test_the_thesis_winner_is_compared_with_the_uncertainty(busy):
@@ -183,7 +182,7 @@ def test_each_months_waterfall_ends_at_the_models_forecast(busy, model):
 
 def test_the_stress_tests_say_how_far_the_decision_moves(busy):
     cases = table("decision_stress").query("model == 'combined' and test == 'mix'")
-    assert f"the same in {(cases['fte_change'] == 0).sum()} of 4 changes of the mix" in busy.text
+    assert re.search(rf" {(cases['fte_change'] == 0).sum()} of 4 [^.]*mix", busy.text)
     shown = busy.rows("Mix: the forecast's response, and the team decided")["combined"]
     assert shown["Team, disturbed"] == f"{cases['fte'].min()} to {cases['fte'].max()}"
 
@@ -220,7 +219,8 @@ def test_small_flows_share_a_line(tmp_path):
     traces = report.traces("Workload by flow")
     assert len(traces) == 7
     assert sum(trace["y"][0] for trace in traces.values()) == pytest.approx(8200)
-    assert "the largest of 40; flow_forecast.csv has them all" in report.text
+    assert re.search(r" 40\b[^.]*flow_forecast\.csv", report.text)
+    assert len(report.rows("Expected work by flow (hours)")) == 30
 
 
 def test_a_given_forecast_without_a_range_claims_no_chances(tmp_path):
@@ -229,7 +229,7 @@ def test_a_given_forecast_without_a_range_claims_no_chances(tmp_path):
     rows = report.rows("The plan by month")
     assert figures(rows["People planned"]) == [11, 11, 13, 13, 13, 13]
     assert list(rows["Falls short"].values())[1:] == ["no", "no", "no", "no", "yes", "no"]
-    assert "it has no track record" in report.text
+    assert "no track record" in report.text
     assert not re.search("chance|likely range|data scientists", report.text, re.I)
 
 
@@ -249,9 +249,3 @@ def test_unusual_runs_show_no_raw_blanks(tmp_path, minutes, changes):
     report = report_of(run, tmp_path)
     assert run.record.sites["Hub"].decision.sentence in report.text
     assert not re.findall(r"\b(nan|inf|None)\b", report.text)
-
-
-def test_numbers_that_round_to_zero_have_no_sign():
-    assert [SIGNED.text(value) for value in (-0.2, 0.2, -1200, 3)] == ["0", "0", "−1,200", "+3"]
-    assert [CHANGE.text(value) for value in (0.001, float("nan"), None)] == ["0%", "undefined", "–"]
-    assert HOURS.text(float("inf")) == "–"

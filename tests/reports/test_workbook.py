@@ -3,11 +3,9 @@ from datetime import datetime
 
 import openpyxl
 import pytest
-import xlsxwriter
 
-from hubplan.render import excel
-from hubplan.render.blocks import Table, TableColumn
 from hubplan.reports import workbook
+from tests.render.sheets import columns, values
 from tests.reports import runs
 from tests.reports.reading import figure, report_of
 
@@ -17,23 +15,8 @@ def workbook_of(run, folder):
     return openpyxl.load_workbook(folder / "plan.xlsx")
 
 
-def columns(sheet):
-    return {header.value: cells for header, *cells in sheet.iter_cols()}
-
-
-def values(sheet):
-    return {header: [cell.value for cell in cells] for header, cells in columns(sheet).items()}
-
-
 def cells(book):
     return [cell for sheet in book for row in sheet.iter_rows() for cell in row]
-
-
-def written_texts(texts, folder):
-    table = Table("", [TableColumn("text", "Text")], [{"text": text} for text in texts])
-    with xlsxwriter.Workbook(folder / "texts.xlsx") as book:
-        excel.write_tables(excel.Book(book), "Texts", [(table, {})])
-    return openpyxl.load_workbook(folder / "texts.xlsx")
 
 
 @pytest.fixture(scope="module")
@@ -94,22 +77,6 @@ def test_users_text_stays_text(busy):
     found = {cell.value for cell in cells(busy) if cell.data_type == "s"}
     assert {runs.FORMULA, runs.BOLD, runs.REASON, runs.SCENARIO} <= found
     assert not [cell for cell in cells(busy) if cell.data_type == "f" or cell.hyperlink]
-
-
-def test_no_text_is_taken_for_anything_else(tmp_path):
-    texts = ["{=1+1}", "007", "http://example.invalid", "<r>a & b</r>", "2024-01", "@x", "#N/A"]
-    (found,) = columns(written_texts(texts, tmp_path)["Texts"]).values()
-    assert [(cell.value, cell.data_type) for cell in found] == [(text, "s") for text in texts]
-
-
-def test_excels_limits_cost_no_rows(tmp_path, monkeypatch):
-    monkeypatch.setattr(excel, "MOST_ROWS", 3)
-    book = written_texts(["a", "b", "c", "d", "e" * 40_000], tmp_path)
-    assert {sheet.title: values(sheet)["Text"] for sheet in book} == {
-        "Texts": ["a", "b"],
-        "Texts 2": ["c", "d"],
-        "Texts 3": ["e" * 32_767],
-    }
 
 
 @pytest.mark.parametrize("in_full", [20, 2])

@@ -116,7 +116,7 @@ def test_large_teams_cost_what_an_integer_program_finds(seed):
 def test_an_exhaustive_search_too_large_to_finish_is_refused():
     position = Position(100, np.full(8, float(M)), np.zeros(8, int), M, 8)
     demand = Demand.from_scenarios(np.full((8, 1), 160.0 * M))
-    with pytest.raises(SettingsError, match="Set it to 'dynamic'"):
+    with pytest.raises(SettingsError, match=r"staffing\.search.*'dynamic'"):
         plan_team("follow", demand, position, StaffingSettings(search="exhaustive"))
 
 
