@@ -17,8 +17,8 @@ from scipy import stats
 
 import hubplan
 from benchmarks.environment import HERE, PARTS_DATA, measure, peer_python, verdict
-from hubplan.parts.demand.smoothing import sba, tsb
 from hubplan.parts.simulated.assortment import CHARACTERS, simulate_demand
+from hubplan.parts.smoothing import sba, tsb
 from hubplan.tables import write_csv
 
 PEERS = ("SBA", "TSB", "ADIDA", "IMAPA")

@@ -14,14 +14,14 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.environment import verdict
-from hubplan.parts.demand.ewma import ewma
-from hubplan.parts.demand.smoothing import holt, sba
+from hubplan.parts.ewma import ewma
 from hubplan.parts.history import known_mean, ratio
-from hubplan.parts.reliability.demand_fit import expected_failures
-from hubplan.parts.reliability.fitting import from_demand, from_lifetimes
-from hubplan.parts.reliability.projection import Cohorts, monthly_chances
-from hubplan.parts.reliability.weibull import Law
+from hubplan.parts.lifetime.demand_fit import expected_failures
+from hubplan.parts.lifetime.fitting import from_demand, from_lifetimes
+from hubplan.parts.lifetime.projection import Cohorts, monthly_chances
+from hubplan.parts.lifetime.weibull import Law
 from hubplan.parts.simulated.fleet import PHASES, Phase, monthly_failures, simulate_units
+from hubplan.parts.smoothing import holt, sba
 from hubplan.settings.parts import FleetSettings
 
 MONTHS, TRAIN = 120, 96

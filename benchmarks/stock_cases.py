@@ -9,9 +9,9 @@ import pandas as pd
 from scipy.stats import poisson
 
 from benchmarks.environment import HUBPLAN, measure
-from hubplan.parts.stock.robust.problem import Problem, Threat
+from hubplan.parts.demo.example import Example
+from hubplan.parts.stock.robust.problem import DemandBox, RobustProblem
 from hubplan.parts.stock.robust.sets import box
-from hubplan.runs.parts.demo.example import Example
 
 SHARES, FEWEST, MOST = (0.8, 0.125, 0.075), np.array([1, 5, 11]), np.array([4, 10, 30])
 
@@ -22,12 +22,14 @@ def assortment(parts: int, rng: np.random.Generator) -> tuple[np.ndarray, np.nda
     return rng.integers(FEWEST[speed], MOST[speed] + 1), rng.uniform(200, 4000, parts)
 
 
-def lost_sales(holding: np.ndarray, target: float) -> Problem:
+def lost_sales(holding: np.ndarray, target: float) -> RobustProblem:
     ones = np.ones(len(holding))
-    return Problem(holding, 0 * ones, ones, ones, 1 - target, np.zeros(len(holding), np.int64))
+    return RobustProblem(
+        holding, 0 * ones, ones, ones, 1 - target, np.zeros(len(holding), np.int64)
+    )
 
 
-def box_case(parts: int, target: float = 0.85, seed: int = 0) -> tuple[Problem, Threat]:
+def box_case(parts: int, target: float = 0.85, seed: int = 0) -> tuple[RobustProblem, DemandBox]:
     """A lead time of three months, and the middle 95% of Poisson demand as bounds."""
     rng = np.random.default_rng(seed)
     # Each case holds all smaller ones, so that a larger case is not easier by luck.

@@ -12,8 +12,8 @@ import pandas as pd
 import hubplan
 from benchmarks.environment import verdict
 from benchmarks.stock_cases import print_command_time, print_table
+from hubplan.parts.demo import stock_examples
 from hubplan.parts.stock.network.simulated import region_tables
-from hubplan.runs.parts.demo import stock_examples
 
 WAITS = ["promised", "simulated, shareable", "simulated, held"]
 

@@ -9,14 +9,15 @@ import pandas as pd
 
 from benchmarks.environment import verdict
 from benchmarks.stock_cases import print_command_time, print_table
+from hubplan.parts.demo import order_examples
 from hubplan.parts.maintenance.replay import realised_costs
 from hubplan.parts.maintenance.simulated import simulated_shop
-from hubplan.parts.shutdown import program, tables
-from hubplan.parts.shutdown.risk import Exact, total_cost
+from hubplan.parts.shutdown import program
+from hubplan.parts.shutdown import run as tables
+from hubplan.parts.shutdown.risk import ExactRisk, total_cost
 from hubplan.parts.shutdown.search import BEST, search
 from hubplan.parts.shutdown.simulated import simulated_project
-from hubplan.parts.solver import Limits
-from hubplan.runs.parts.demo import order_examples
+from hubplan.parts.solver import SolverLimits
 from hubplan.settings.parts_maintenance import MaintenanceSettings
 from hubplan.settings.parts_shutdown import ShutdownSettings
 
@@ -53,16 +54,20 @@ def small_shutdowns() -> bool:
     gaps = []
     for seed in range(50):
         project = simulated_project(6, seed)
-        found = search(project, ShutdownSettings(), Limits(), seed).orders
-        sampling = search(project, ShutdownSettings(shutdown_method="sampling"), Limits(), seed)
+        found = search(project, ShutdownSettings(), SolverLimits(), seed).orders
+        sampling = search(
+            project, ShutdownSettings(shutdown_method="sampling"), SolverLimits(), seed
+        )
         drawn = program.sampled_scenarios(project, 1000, [seed])
         orders = {
-            "`all-scenarios`": program.solve(project, program.all_scenarios(project), Limits())[0],
+            "`all-scenarios`": program.solve(
+                project, program.all_scenarios(project), SolverLimits()
+            )[0],
             "`sampling`": sampling.orders[BEST],
-            SAMPLE_ALONE: program.solve(project, drawn, Limits())[0],
+            SAMPLE_ALONE: program.solve(project, drawn, SolverLimits())[0],
             **{f"`{name}`": order for name, order in found.items() if name != BEST},
         }
-        risk = Exact(project)
+        risk = ExactRisk(project)
         least = total_cost(risk, found[BEST])
         gaps.append({name: total_cost(risk, order) / least - 1 for name, order in orders.items()})
     table = pd.DataFrame(gaps).agg(["mean", "max"]).T.round(9).sort_values("mean", kind="stable")
@@ -77,7 +82,7 @@ def small_shutdowns() -> bool:
 def large_cases() -> None:
     for activities in (40, 150):
         project = simulated_project(activities, 1)
-        found = search(project, ShutdownSettings(), Limits(seconds=15), 0)
+        found = search(project, ShutdownSettings(), SolverLimits(seconds=15), 0)
         rows = (
             [row.method, f"{row.gap:.1%}"] for row in tables.plan_costs(project, found).itertuples()
         )

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 
 from benchmarks.stock_cases import assortment, lost_sales, print_table
-from hubplan.parts.solver import Limits
+from hubplan.parts.solver import SolverLimits
 from hubplan.parts.stock.base_stock.distributions import Targets
 from hubplan.parts.stock.base_stock.methods import fit_levels
 from hubplan.parts.stock.replay import replay
@@ -100,7 +100,7 @@ def one_assortment(variation: float, rng: np.random.Generator, runs: int = 200) 
     yearly, holding = assortment(40, rng)
     holding = holding.round(-2)
     windows = arrivals(yearly, variation, 1000 * LEAD / YEAR, 1000, rng)
-    robust = exact(lost_sales(holding, 0.9), box(*extremes(windows, 0.95)), Limits()).levels
+    robust = exact(lost_sales(holding, 0.9), box(*extremes(windows, 0.95)), SolverLimits()).levels
     model = PoissonModel.of(yearly * 1.0, np.full(40, LEAD / YEAR), holding, np.zeros(40))
     usual, same_money = model.greedy(0.1), model.greedy(1)
     while (

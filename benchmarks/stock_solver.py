@@ -11,18 +11,20 @@ from collections.abc import Callable
 
 from benchmarks.environment import verdict
 from benchmarks.stock_cases import box_case, print_table
-from hubplan.parts.solver import Limits
-from hubplan.parts.stock.robust.certificate import certify
-from hubplan.parts.stock.robust.exact import Plan, branch_and_cut, exact
+from hubplan.parts.solver import SolverLimits
+from hubplan.parts.stock.robust.exact import LevelPlan, branch_and_cut, exact
+from hubplan.parts.stock.robust.problem import certify
 
 SIZES = (40, 50, 60, 70, 80, 90, 100, 120, 150, 200, 300, 500, 710)
 
 
-def timed(solve: Callable[..., Plan], parts: int, seconds: float) -> tuple[Plan, float, float]:
+def timed(
+    solve: Callable[..., LevelPlan], parts: int, seconds: float
+) -> tuple[LevelPlan, float, float]:
     """The plan, its cost and the CPU time."""
     problem, demands = box_case(parts)
     start = time.process_time()
-    plan = solve(problem, demands, Limits(seconds))
+    plan = solve(problem, demands, SolverLimits(seconds))
     spent = time.process_time() - start
     if certify(problem, demands, plan.levels).guarantee > problem.tolerance + 1e-9:
         raise SystemExit(f"The plan of {solve.__name__} for {parts} parts misses its target.")
@@ -44,7 +46,7 @@ def main(seconds: float) -> bool:
             state = f"unfinished after {seconds:g} s, at a gap of {plan.gap:.1%}"
             rows.append([parts, f"{fast:.3f} s", state, ""])
             break
-        if abs(cost / least - 1) > 2 * Limits().gap:
+        if abs(cost / least - 1) > 2 * SolverLimits().gap:
             raise SystemExit(f"The two methods disagree on {parts} parts.")
         ratio = slow / fast
         rows.append([parts, f"{fast:.3f} s", f"{slow:.2f} s", f"{ratio:,.0f}"])

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from hubplan.app.parts_draft import DEMAND, PARTS, PartsDraft
 from hubplan.core.errors import SettingsError
-from hubplan.runs.parts.demo import stock_examples
+from hubplan.parts.demo import stock_examples
 from hubplan.settings import Settings
 from tests.app.serving import serving
 from tests.app.test_in_a_browser import MARKUP, Planner, patience  # noqa: F401

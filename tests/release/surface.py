@@ -13,7 +13,7 @@ import hubplan
 from hubplan.cli import app
 from hubplan.forecasting.combined import COMBINED
 from hubplan.forecasting.registry import FORECASTERS, LEARNERS
-from hubplan.runs.parts.stock.steps import MODELS as STOCK_MODELS
+from hubplan.parts.stock.run import MODELS as STOCK_MODELS
 from hubplan.settings.base import types_in
 from hubplan.settings.schema import known_keys
 

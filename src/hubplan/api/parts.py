@@ -7,16 +7,19 @@ import pandas as pd
 
 from hubplan.api.workforce import Changes, Location, chosen_settings
 from hubplan.core.folders import check_destination
+from hubplan.parts.demand.backtest import backtest
+from hubplan.parts.demand.forecast import forecast
+from hubplan.parts.demand.reader import ForecastFiles
+from hubplan.parts.inputs.columns import Source
+from hubplan.parts.lifetime.run import lifetime
+from hubplan.parts.maintenance.reader import MaintenanceFiles
+from hubplan.parts.maintenance.run import maintenance
 from hubplan.parts.result import PartsRun
-from hubplan.runs.parts import backtest, forecast, lifetime, returns
-from hubplan.runs.parts.inputs.columns import Source
-from hubplan.runs.parts.inputs.forecast_inputs import Sources
-from hubplan.runs.parts.inputs.maintenance_files import MaintenanceFiles
-from hubplan.runs.parts.inputs.shutdown_files import ShutdownFiles
-from hubplan.runs.parts.maintenance import maintenance
-from hubplan.runs.parts.saving import save_parts_run
-from hubplan.runs.parts.shutdown import shutdown
-from hubplan.runs.parts.stock.steps import stock
+from hubplan.parts.returns.run import returns
+from hubplan.parts.saving import save_parts_run
+from hubplan.parts.shutdown.reader import ShutdownFiles
+from hubplan.parts.shutdown.run import shutdown
+from hubplan.parts.stock.run import stock
 
 Table: TypeAlias = pd.DataFrame | Location
 
@@ -63,8 +66,8 @@ def parts_forecast(
     config: Location | None = None,
 ) -> PartsResult:
     """Forecast each part in `demand`, which is long or has a column per month."""
-    sources = Sources(_source(demand), _optional(installed), _optional(planned_changes))
-    return PartsResult(forecast.forecast(sources, chosen_settings(settings, config)))
+    sources = ForecastFiles(_source(demand), _optional(installed), _optional(planned_changes))
+    return PartsResult(forecast(sources, chosen_settings(settings, config)))
 
 
 def parts_backtest(
@@ -75,8 +78,8 @@ def parts_backtest(
     config: Location | None = None,
 ) -> PartsResult:
     """Score every method on past months, by demand class."""
-    sources = Sources(_source(demand), _optional(installed))
-    return PartsResult(backtest.backtest(sources, chosen_settings(settings, config)))
+    sources = ForecastFiles(_source(demand), _optional(installed))
+    return PartsResult(backtest(sources, chosen_settings(settings, config)))
 
 
 def parts_lifetime(
@@ -87,7 +90,7 @@ def parts_lifetime(
     config: Location | None = None,
 ) -> PartsResult:
     """Fit Weibull laws to a table of time, failed and count, or to fitted units."""
-    run = lifetime.lifetime(_source(data), chosen_settings(settings, config), _optional(demand))
+    run = lifetime(_source(data), chosen_settings(settings, config), _optional(demand))
     return PartsResult(run)
 
 
@@ -95,7 +98,7 @@ def parts_returns(
     issues: Table, settings: Changes = None, *, config: Location | None = None
 ) -> PartsResult:
     """Find the four demand rates per part and warehouse."""
-    return PartsResult(returns.returns(_source(issues), chosen_settings(settings, config)))
+    return PartsResult(returns(_source(issues), chosen_settings(settings, config)))
 
 
 def parts_stock(

@@ -5,10 +5,9 @@ from pathlib import Path
 
 from hubplan.app.uploads import Uploads
 from hubplan.core.errors import HubplanError, SettingsError
-from hubplan.parts.result import PartsRun
-from hubplan.runs.parts.demo import stock_examples
-from hubplan.runs.parts.saving import as_simulated
-from hubplan.runs.parts.stock.steps import stock
+from hubplan.parts.demo import stock_examples
+from hubplan.parts.result import PartsRun, as_simulated
+from hubplan.parts.stock.run import stock
 from hubplan.settings import Settings
 from hubplan.settings.parts_stock import USUAL_WAIT_DAYS
 from hubplan.tables import csv_text

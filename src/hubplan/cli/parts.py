@@ -13,8 +13,8 @@ def demo(config: Config = None, assignments: Assignments = None, out: Out = None
     """Run every parts command on simulated input."""
     from hubplan.cli.parts_output import show, tell
     from hubplan.core.folders import check_destination
-    from hubplan.runs.parts.demo import steps as demo
-    from hubplan.runs.parts.saving import save_parts_run
+    from hubplan.parts.saving import save_parts_run
+    from hubplan.runs import parts_demo as demo
     from hubplan.settings.load import checked_settings, read_changes
 
     # A real hub's hubplan.toml would not fit, so only a named one is read.

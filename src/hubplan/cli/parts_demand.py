@@ -29,11 +29,13 @@ def forecast(
 ) -> None:
     """Forecast each part's demand, by the method that suits it."""
     from hubplan.cli.parts_output import run_and_save
-    from hubplan.runs.parts.forecast import forecast
-    from hubplan.runs.parts.inputs.forecast_inputs import Sources
+    from hubplan.parts.demand.forecast import forecast
+    from hubplan.parts.demand.reader import ForecastFiles
 
     files = demand, installed, planned_changes
-    run_and_save(lambda given: forecast(Sources(*files), given), files, config, assignments, out)
+    run_and_save(
+        lambda given: forecast(ForecastFiles(*files), given), files, config, assignments, out
+    )
 
 
 def backtest(
@@ -45,11 +47,13 @@ def backtest(
 ) -> None:
     """Score every method on past months, by demand class."""
     from hubplan.cli.parts_output import run_and_save
-    from hubplan.runs.parts.backtest import backtest
-    from hubplan.runs.parts.inputs.forecast_inputs import Sources
+    from hubplan.parts.demand.backtest import backtest
+    from hubplan.parts.demand.reader import ForecastFiles
 
     files = demand, installed
-    run_and_save(lambda given: backtest(Sources(*files), given), files, config, assignments, out)
+    run_and_save(
+        lambda given: backtest(ForecastFiles(*files), given), files, config, assignments, out
+    )
 
 
 def lifetime(
@@ -64,7 +68,7 @@ def lifetime(
 ) -> None:
     """Fit a Weibull lifetime law per part, and print it as CSV."""
     from hubplan.cli.parts_output import run_and_save
-    from hubplan.runs.parts.lifetime import lifetime
+    from hubplan.parts.lifetime.run import lifetime
 
     work = partial(lifetime, file, demand=demand)
     run_and_save(work, [file, demand], config, assignments, out, table="lifetime_laws")
@@ -78,6 +82,6 @@ def returns(
 ) -> None:
     """Find the demand that remains once unused parts have come back."""
     from hubplan.cli.parts_output import run_and_save
-    from hubplan.runs.parts.returns import returns
+    from hubplan.parts.returns.run import returns
 
     run_and_save(partial(returns, issues), [issues], config, assignments, out)

@@ -9,7 +9,7 @@ from hubplan.cli.common import warn
 from hubplan.cli.output import MOST_WARNINGS
 from hubplan.core.folders import REPORT, check_destination
 from hubplan.parts.result import PartsRun
-from hubplan.runs.parts.saving import WORKBOOK, save_parts_run
+from hubplan.parts.saving import WORKBOOK, save_parts_run
 from hubplan.settings import Settings, load_settings
 
 

@@ -35,7 +35,7 @@ def stock(
 ) -> None:
     """Set a stock level for each part, and test the method on later demand."""
     from hubplan.cli.parts_output import run_and_save
-    from hubplan.runs.parts.stock.steps import stock
+    from hubplan.parts.stock.run import stock
 
     run_and_save(
         lambda settings: stock(parts, demand, model, settings),
@@ -59,8 +59,8 @@ def maintenance(
 ) -> None:
     """Work out this month's order from the maintenance plan."""
     from hubplan.cli.parts_output import run_and_save
-    from hubplan.runs.parts.inputs.maintenance_files import MaintenanceFiles
-    from hubplan.runs.parts.maintenance import maintenance
+    from hubplan.parts.maintenance.reader import MaintenanceFiles
+    from hubplan.parts.maintenance.run import maintenance
 
     paths = (parts, tasks, usage, plan)
     files = MaintenanceFiles(*paths)
@@ -80,8 +80,8 @@ def shutdown(
 ) -> None:
     """Decide which parts to buy before a shutdown."""
     from hubplan.cli.parts_output import run_and_save
-    from hubplan.runs.parts.inputs.shutdown_files import ShutdownFiles
-    from hubplan.runs.parts.shutdown import shutdown
+    from hubplan.parts.shutdown.reader import ShutdownFiles
+    from hubplan.parts.shutdown.run import shutdown
 
     paths = (parts, activities, precedences, project)
     files = ShutdownFiles(*paths)

@@ -1,1 +1,1 @@
-"""Spare parts: their demand and their stock. Plain functions on arrays of parts by months."""
+"""Spare parts: a folder for each command, with its reader, maths, run and report."""

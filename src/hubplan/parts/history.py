@@ -13,7 +13,7 @@ DAYS_PER_YEAR = 365
 
 
 @dataclass(frozen=True)
-class Demand:
+class PartsDemand:
     parts: pd.Index
     """Part numbers as typed, each once."""
     months: pd.PeriodIndex

@@ -1,12 +1,15 @@
 """A finished parts run: its tables, and the record that run.json holds."""
 
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from pydantic import BaseModel
 
+from hubplan.core.fingerprint import file_hashes, library_versions
 from hubplan.settings import Settings
 
 FORMAT_VERSION = 1
@@ -45,3 +48,26 @@ class PartsRun:
     tables: dict[str, pd.DataFrame]
     """By file stem, with months as YYYY-MM. The workbook shows them in this order."""
     settings: Settings
+
+
+def parts_run(
+    command: str,
+    settings: Settings,
+    sources: Iterable[Path | pd.DataFrame | None],
+    tables: Mapping[str, pd.DataFrame],
+    **details: Any,
+) -> PartsRun:
+    """`sources` are the tables that were read; `details` are further fields of the record."""
+    record = PartsRecord(
+        kind=f"parts-{command}",
+        created=datetime.now(UTC),
+        settings=settings.model_dump(mode="json"),
+        inputs=file_hashes(one.absolute() for one in sources if isinstance(one, Path)),
+        libraries=library_versions(),
+        **details,
+    )
+    return PartsRun(record, dict(tables), settings)
+
+
+def as_simulated(run: PartsRun) -> PartsRun:
+    return replace(run, record=run.record.model_copy(update={"simulated": True}))

@@ -37,7 +37,7 @@ class OutOfTimeError(SettingsError):
 
 
 @dataclass(frozen=True)
-class Limits:
+class SolverLimits:
     seconds: float = 60
     gap: float = 1e-4
     """Stop when no plan can be cheaper by more than this share."""
@@ -119,7 +119,7 @@ class Program:
         self._ranges.append(np.array([np.broadcast_to(end, count) for end in (low, high)], float))
         self._height += count
 
-    def solve(self, limits: Limits) -> Solution:
+    def solve(self, limits: SolverLimits) -> Solution:
         """The best plan found. The caller must have stated a program that has one."""
         cost, low, high, integer = np.hstack(self._columns)
         values, at, of = map(np.concatenate, zip(*self._entries, strict=True))

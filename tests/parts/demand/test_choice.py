@@ -11,7 +11,7 @@ from hubplan.parts.demand.backtest import origins_of
 from hubplan.parts.demand.choice import forced, recommended
 from hubplan.parts.demand.scores import group_scores, part_scores
 from hubplan.settings.parts import Method
-from tests.parts.demand.tables import demand_of, methods_of, simulated
+from tests.parts.demand.cases import demand_of, methods_of, simulated
 
 
 @pytest.fixture(scope="module")

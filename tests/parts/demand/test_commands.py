@@ -8,10 +8,10 @@ import pytest
 
 import hubplan as api
 from hubplan.inputs.driver_table import read_drivers
-from hubplan.runs.parts.demo import demand_examples
-from hubplan.runs.parts.demo import steps as demo
+from hubplan.parts.demo import demand_examples
+from hubplan.runs import parts_demo as demo
 from hubplan.settings import Settings
-from tests.parts.demand.tables import demand_of, simulated
+from tests.parts.demand.cases import demand_of, simulated
 
 NAMES = ["007", "1E5", "=1+1", "<b>x</b>", "Köln 東京"]
 

@@ -7,8 +7,8 @@ import pytest
 import hubplan as api
 from hubplan.parts.demand import choice
 from hubplan.parts.demand.choice import CONTEST_COLUMNS
-from hubplan.parts.reliability.weibull import Law, failure_chance
-from tests.parts.demand.tables import demand_of, fleet_tables, months
+from hubplan.parts.lifetime.weibull import Law, failure_chance
+from tests.parts.demand.cases import demand_of, fleet_tables, months
 
 WEARING = Law(3, 60)
 DEMAND, UNITS = fleet_tables(WEARING, 600, 36)

@@ -3,13 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hubplan.parts.demand import smoothing
+from hubplan.parts import smoothing
 from hubplan.parts.demand.classes import classify
 from hubplan.parts.demand.classic import SMOOTHERS, tune
-from hubplan.parts.demand.ewma import ewma
 from hubplan.parts.demand.scores import part_scores
 from hubplan.parts.demand.tracking import LIMIT, track, trigg
-from tests.parts.demand.tables import demand_of, methods_of, settings, simulated
+from hubplan.parts.ewma import ewma
+from tests.parts.demand.cases import demand_of, methods_of, settings, simulated
 
 WORKED = np.array([[0, 2, 0, 0, 1, 0, 0, 3, 0, 0, 2, 0, 0, 4, 0, 1, 0, 0.0]])
 SERIES = st.lists(st.sampled_from([0, 0, 0, 1, 2, 7.5, np.nan]), min_size=1, max_size=30)

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from hubplan.parts.maintenance import replay, tables
+from hubplan.parts.maintenance import order_tables as tables
+from hubplan.parts.maintenance import replay
 from hubplan.parts.maintenance.outlook import Outlook
 from hubplan.parts.maintenance.program import best_orders
 from hubplan.parts.maintenance.shop import Costs, Shop, estimates, smoothed_chance

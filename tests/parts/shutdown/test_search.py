@@ -6,11 +6,12 @@ from numpy.testing import assert_allclose
 from scipy.stats import norm
 
 from hubplan.core.errors import SettingsError
-from hubplan.parts.shutdown import program, rules, tables
-from hubplan.parts.shutdown.risk import Exact, Sampled, course, total_cost
+from hubplan.parts.shutdown import program, rules
+from hubplan.parts.shutdown import run as tables
+from hubplan.parts.shutdown.risk import ExactRisk, SampledRisk, course, total_cost
 from hubplan.parts.shutdown.search import BEST, enumerated, search
 from hubplan.parts.shutdown.simulated import simulated_project
-from hubplan.parts.solver import Limits, OutOfTimeError
+from hubplan.parts.solver import OutOfTimeError, SolverLimits
 from hubplan.settings.parts_shutdown import ShutdownSettings
 from tests.parts.shutdown.cases import (
     DIAMOND,
@@ -23,7 +24,7 @@ from tests.parts.shutdown.cases import (
 
 
 def searched(project, method="auto", **more):
-    return search(project, ShutdownSettings(shutdown_method=method, **more), Limits(), 0)
+    return search(project, ShutdownSettings(shutdown_method=method, **more), SolverLimits(), 0)
 
 
 @pytest.mark.parametrize(
@@ -88,14 +89,14 @@ def test_a_tie_goes_to_the_smaller_order(method):
 def test_sampling_without_pruning_finds_the_diamonds_optimum():
     for seed in range(20):
         drawn = program.sampled_scenarios(DIAMOND, 1000, [seed])
-        assert program.solve(DIAMOND, drawn, Limits())[0].tolist() == [1, 1, 1, 0, 0]
+        assert program.solve(DIAMOND, drawn, SolverLimits())[0].tolist() == [1, 1, 1, 0, 0]
 
 
 def test_a_need_too_rare_for_plain_sampling_is_weighed_fairly():
     for cost, order in ((4e7, 1), (5e6, 0)):  # a shortage costs 4,000 or 500 in expectation
         rare = project_of([1], [[]], [(0, 1, 1e-5, 1000, 0, 1000, 10)], 1, cost)
         drawn = program.sampled_scenarios(rare, 1000, [0])
-        assert program.solve(rare, drawn, Limits())[0].tolist() == [order]
+        assert program.solve(rare, drawn, SolverLimits())[0].tolist() == [order]
 
 
 @pytest.mark.parametrize("seed", range(80))
@@ -108,7 +109,7 @@ def test_search_and_program_agree_with_plain_enumeration(seed):
     assert best.sum() == min(sum(one) for one, cost in costs.items() if cost < cheapest + 1e-7)
     assert costs[tuple(best)] == pytest.approx(cheapest, abs=1e-6)
 
-    order, solution = program.solve(project, program.all_scenarios(project), Limits())
+    order, solution = program.solve(project, program.all_scenarios(project), SolverLimits())
     assert [costs[tuple(order)], solution.cost] == pytest.approx([cheapest] * 2, abs=0.01)
 
     listed = tables.order_list(project, found)
@@ -121,13 +122,13 @@ def test_the_program_is_exact_on_all_scenarios_and_close_on_a_sample():
     gaps = []
     for seed in range(50):
         project = simulated_project(6, seed)
-        risk = Exact(project)
+        risk = ExactRisk(project)
         cheapest = total_cost(risk, enumerated(risk))
         every, drawn = (
             program.all_scenarios(project),
             program.sampled_scenarios(project, 1000, [seed]),
         )
-        exact, sampled = (program.solve(project, one, Limits())[0] for one in (every, drawn))
+        exact, sampled = (program.solve(project, one, SolverLimits())[0] for one in (every, drawn))
         assert total_cost(risk, exact) == pytest.approx(cheapest, abs=0.01)
         gaps.append(total_cost(risk, sampled) / cheapest - 1)
     assert np.mean(gaps) < 0.01
@@ -136,7 +137,7 @@ def test_the_program_is_exact_on_all_scenarios_and_close_on_a_sample():
 @pytest.mark.parametrize("seed", range(12))
 def test_a_sample_estimates_what_enumeration_finds(seed):
     project, order = awkward_project(seed), np.zeros(4, int)
-    exact, sampled = Exact(project), Sampled(project, 20_000, [seed])
+    exact, sampled = ExactRisk(project), SampledRisk(project, 20_000, [seed])
     true, found = exact.lateness(order), sampled.lateness(order)
     assert found.days == pytest.approx(true.days, abs=4 * found.standard_error + 1e-9)
     assert found.standard_error < 0.05

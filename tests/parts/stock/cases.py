@@ -5,12 +5,12 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from hubplan.parts.solver import Limits
-from hubplan.parts.stock.robust.problem import Problem
-from hubplan.runs.parts.stock.steps import stock
+from hubplan.parts.solver import SolverLimits
+from hubplan.parts.stock.robust.problem import RobustProblem
+from hubplan.parts.stock.run import stock
 from hubplan.settings.load import checked_settings
 
-LIMITS = Limits()
+LIMITS = SolverLimits()
 
 
 def floats(*rows):
@@ -21,7 +21,7 @@ def problem(holding, tolerance, cost=0, years=1, wait=1, pooled=False):
     holding = np.array(holding, float)
     rate = np.ones(len(holding)) / years
     floor = np.zeros(len(holding), np.int64)
-    return Problem(holding, cost * rate, wait * rate, rate, tolerance, floor, pooled)
+    return RobustProblem(holding, cost * rate, wait * rate, rate, tolerance, floor, pooled)
 
 
 def run(parts, demand=None, model="base-stock", **settings):

@@ -8,10 +8,11 @@ import pandas as pd
 import pytest
 
 import hubplan as api
-from hubplan.parts.stock.robust.methods import HEURISTICS, POISSON, SETS
-from hubplan.runs.parts.demo.stock_examples import DEMAND, MODELS, PARTS, simulate
-from hubplan.runs.parts.stock import steps
-from hubplan.runs.parts.stock.unused import WATCHED, used_settings
+from hubplan.parts.demo.stock_examples import DEMAND, MODELS, PARTS, simulate
+from hubplan.parts.stock import run as steps
+from hubplan.parts.stock.robust.heuristics import HEURISTICS
+from hubplan.parts.stock.robust.methods import POISSON, SETS
+from hubplan.parts.stock.unused_settings import WATCHED, used_settings
 from hubplan.settings.parts import PartsSettings
 from tests.parts.stock.cases import levels_of, run, wide
 

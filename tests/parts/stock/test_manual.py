@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from hubplan.parts.demo import order_examples, stock_examples
 from hubplan.parts.stock.network import simulation
-from hubplan.runs.parts.demo import order_examples, stock_examples
 from hubplan.settings import Settings
 from hubplan.tables import csv_text, write_csv
 from tests import manual

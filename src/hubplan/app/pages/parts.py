@@ -10,11 +10,10 @@ from hubplan.app.inputs import bound, number_field
 from hubplan.app.parts_draft import DEMAND, PARTS, PartsDraft
 from hubplan.app.session import Session
 from hubplan.parts.result import PartsRun
+from hubplan.parts.saving import write_report, write_workbook
+from hubplan.parts.stock import report
 from hubplan.parts.stock.base_stock.methods import METHODS
 from hubplan.render.blocks import Bullets, Fold, Text
-from hubplan.reports.parts import stock as report
-from hubplan.reports.parts.page import write_report
-from hubplan.reports.parts.workbook import write_workbook
 from hubplan.tables import csv_text
 
 FILES = {

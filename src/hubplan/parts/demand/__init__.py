@@ -1,1 +1,1 @@
-"""Forecasts of parts demand from its own history."""
+"""`parts forecast` and `parts backtest`: each part's demand in the months to come."""

@@ -6,8 +6,8 @@ from typing import Protocol, Self
 import numpy as np
 
 from hubplan.core.arrays import Floats, Ints
-from hubplan.parts.history import Demand
-from hubplan.parts.reliability.units import Fleet
+from hubplan.parts.history import PartsDemand
+from hubplan.parts.lifetime.units import Fleet
 
 LEVELS: Floats = np.array([0.5, 0.9, 0.95])
 QUANTILES = ("p50", "p90", "p95")
@@ -15,7 +15,7 @@ QUANTILES = ("p50", "p90", "p95")
 
 @dataclass(frozen=True)
 class Assortment:
-    demand: Demand
+    demand: PartsDemand
     horizon: int
     fleet: Fleet | None = None
     base: Floats | None = None
@@ -37,7 +37,7 @@ class Assortment:
         return replace(self, demand=self.demand.take(rows), base=base)
 
 
-class Forecast(Protocol):
+class MethodForecast(Protocol):
     """One method's forecast of every part, in units. NaN for a part that it cannot forecast."""
 
     @property

@@ -12,7 +12,7 @@ from hubplan.parts.demand.methods import EWMA, POOLED, RELIABILITY, ZERO, Method
 from hubplan.parts.demand.pooled import MONTHS_TO_POOL, PARTS_TO_POOL
 from hubplan.parts.demand.scores import total_errors
 from hubplan.parts.history import ratio
-from hubplan.parts.reliability.base import base_changes
+from hubplan.parts.lifetime.units import base_changes
 
 NEVER_CHOSEN = ("naive", ZERO, RELIABILITY)  # the last is chosen by its records, part by part
 TRIAL_MONTHS, TRIALS, MOST_ON_TRIAL = 6, 2, 5_000
@@ -30,7 +30,7 @@ REASONS = {
 
 
 @dataclass(frozen=True)
-class Choice:
+class MethodChoice:
     """A method for each part, which together are a forecast like any method's."""
 
     methods: Methods
@@ -60,7 +60,7 @@ class Choice:
         return expected
 
 
-def by_default(methods: Methods) -> Choice:
+def by_default(methods: Methods) -> MethodChoice:
     """The installed base where it supports a forecast, and else the part's history."""
     parts, usual = classify(methods.assortment.demand.quantity), methods.from_history
     unused = parts["months_with_demand"].eq(0).to_numpy()
@@ -74,7 +74,7 @@ def by_default(methods: Methods) -> Choice:
         method[row] = RELIABILITY if supported else method[row]
         reason[row] = why if supported else f"{why} {reason[row]}"
         fallback[row] = outlook.fit.fallback or not supported
-    return Choice(methods, parts.assign(method=method, reason=reason, fallback=fallback))
+    return MethodChoice(methods, parts.assign(method=method, reason=reason, fallback=fallback))
 
 
 def _base_is_moving(methods: Methods) -> Mask:
@@ -87,7 +87,7 @@ def _base_is_moving(methods: Methods) -> Mask:
     return moving & ~np.isnan(methods[EWMA].mean[:, 0])
 
 
-def forced(methods: Methods, name: str) -> Choice:
+def forced(methods: Methods, name: str) -> MethodChoice:
     """One method for every part that it can forecast, and the history's default for the others."""
     parts = classify(methods.assortment.demand.quantity)
     unused = parts["months_with_demand"].eq(0).to_numpy()
@@ -99,10 +99,10 @@ def forced(methods: Methods, name: str) -> Choice:
     method = np.where(unable, np.where(unused, ZERO, methods.from_history), name)
     other = np.where(unused, NEVER_USED, f"The {name} method has nothing to forecast it from.")
     reason = np.where(unable, other, "It is set in parts.method.")
-    return Choice(methods, parts.assign(method=method, reason=reason, fallback=fallback))
+    return MethodChoice(methods, parts.assign(method=method, reason=reason, fallback=fallback))
 
 
-def recommended(methods: Methods) -> Choice:
+def recommended(methods: Methods) -> MethodChoice:
     """The default, unless another method clearly won for a whole demand class on earlier months."""
     parts, contest = by_default(methods).parts, _contest(methods.sample(MOST_ON_TRIAL))
     defaults, moving = parts["method"].copy(), _base_is_moving(methods)
@@ -117,7 +117,7 @@ def recommended(methods: Methods) -> Choice:
             f"On earlier months, {win.method} missed {win.demand_class} parts by "
             f"{1 - win.error_ratio:.0%} less than {win.default}."
         )
-    return Choice(methods, parts, contest)
+    return MethodChoice(methods, parts, contest)
 
 
 def _contest(methods: Methods) -> pd.DataFrame:

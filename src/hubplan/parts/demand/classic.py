@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 
 from hubplan.core.arrays import Floats, Ints
-from hubplan.parts.demand import smoothing
+from hubplan.parts import smoothing
 from hubplan.parts.demand.assortment import Assortment
-from hubplan.parts.demand.ewma import ewma
 from hubplan.parts.demand.spread import dispersion, in_whole_units, quantiles_around
+from hubplan.parts.ewma import ewma
 from hubplan.parts.history import known_mean, ratio
 from hubplan.settings.parts import DemandSettings
 

@@ -10,13 +10,16 @@ from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.core.phrasing import counted
 from hubplan.parts.demand.assortment import LEVELS, Assortment
 from hubplan.parts.demand.spread import MONTHS, dispersion, in_whole_units, quantiles_around
-from hubplan.parts.reliability.base import base_changes
-from hubplan.parts.reliability.covariates import hazard_factors
-from hubplan.parts.reliability.demand_fit import expected_failures
-from hubplan.parts.reliability.fitting import REPLACED_UNITS_LACKING, Fit, fit_part, records_start
-from hubplan.parts.reliability.positions import positions
-from hubplan.parts.reliability.projection import Cohorts, count_quantiles, monthly_chances
-from hubplan.parts.reliability.units import Fleet, month_edges
+from hubplan.parts.lifetime.covariates import hazard_factors
+from hubplan.parts.lifetime.demand_fit import expected_failures
+from hubplan.parts.lifetime.fitting import (
+    REPLACED_UNITS_LACKING,
+    LifetimeFit,
+    fit_part,
+    records_start,
+)
+from hubplan.parts.lifetime.projection import Cohorts, count_quantiles, monthly_chances, positions
+from hubplan.parts.lifetime.units import Fleet, base_changes, month_edges
 from hubplan.settings.parts import FleetSettings
 
 RECENT = 12
@@ -26,7 +29,7 @@ SOURCES = {"lifetimes": "recorded failures", "demand": "units of demand"}
 
 @dataclass(frozen=True)
 class PartOutlook:
-    fit: Fit
+    fit: LifetimeFit
     cohorts: Cohorts
     label_rows: Ints
     chances: Floats

@@ -5,7 +5,7 @@ from typing import Self, cast
 
 import numpy as np
 
-from hubplan.parts.demand.assortment import Assortment, Forecast
+from hubplan.parts.demand.assortment import Assortment, MethodForecast
 from hubplan.parts.demand.classic import SMOOTHERS, Enriched, Smoothed
 from hubplan.parts.demand.from_fleet import FromFleet
 from hubplan.parts.demand.pooled import Pooled, can_pool
@@ -21,7 +21,7 @@ class Methods:
 
     assortment: Assortment
     rules: PartsSettings
-    _made: dict[tuple[str, int], Forecast] = field(default_factory=dict)
+    _made: dict[tuple[str, int], MethodForecast] = field(default_factory=dict)
 
     @property
     def length(self) -> int:
@@ -56,12 +56,12 @@ class Methods:
     def pooled(self) -> Pooled:
         return cast(Pooled, self[POOLED])
 
-    def __getitem__(self, name: str) -> Forecast:
+    def __getitem__(self, name: str) -> MethodForecast:
         if (name, self.length) not in self._made:
             self._made[name, self.length] = self._new(name)
         return self._made[name, self.length]
 
-    def _new(self, name: str) -> Forecast:
+    def _new(self, name: str) -> MethodForecast:
         if name == RELIABILITY:
             return FromFleet(self.assortment, self.rules)
         if name == POOLED:

@@ -16,11 +16,11 @@ from scipy import special
 
 from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.demand.assortment import LEVELS, Assortment
-from hubplan.parts.demand.ewma import QUARTER
-from hubplan.parts.demand.pooled_features import FEATURES, Described, describe
-from hubplan.parts.demand.smoothing import START
+from hubplan.parts.demand.pooled_features import FEATURES, PartFeatures, describe
 from hubplan.parts.demand.spread import in_whole_units
+from hubplan.parts.ewma import QUARTER
 from hubplan.parts.history import known_mean
+from hubplan.parts.smoothing import START
 
 PARTS_TO_POOL, MONTHS_TO_POOL = 100, 12
 MOST_EXAMPLES = 200_000
@@ -66,13 +66,13 @@ class _Trees:
         return self.booster.predict(rows, pred_contribs=True).astype(float)
 
 
-def _looking(parts: Described, quarter: int) -> Described:
+def _looking(parts: PartFeatures, quarter: int) -> PartFeatures:
     return parts._replace(
         features=np.pad(parts.features, ((0, 0), (0, 1)), constant_values=quarter)
     )
 
 
-def _examples(demand: Floats, seed: int) -> tuple[Described, Floats]:
+def _examples(demand: Floats, seed: int) -> tuple[PartFeatures, Floats]:
     """Parts as they stood at past origins, and the three months that each example looks at."""
     rng, length = np.random.default_rng(seed), demand.shape[1]
     origins = range(max(length - QUARTER - ORIGINS + 1, FIRST_ORIGIN), length - QUARTER + 1)
@@ -86,10 +86,10 @@ def _examples(demand: Floats, seed: int) -> tuple[Described, Floats]:
             seen = ~np.isnan(outcome).all(axis=1)
             described.append([field[seen] for field in _looking(parts, quarter + 1)])
             outcomes.append(outcome[seen])
-    return Described(*map(np.concatenate, zip(*described, strict=True))), np.vstack(outcomes)
+    return PartFeatures(*map(np.concatenate, zip(*described, strict=True))), np.vstack(outcomes)
 
 
-def _odds(parts: Described) -> Floats:
+def _odds(parts: PartFeatures) -> Floats:
     return special.logit(np.clip(parts.chance, 0.03, 0.99))
 
 
@@ -103,9 +103,9 @@ class _Sizes:
     """By size class: the misses of the centre, in spreads."""
 
     @classmethod
-    def learn(cls, parts: Described, outcomes: Floats, seed: int) -> Self:
+    def learn(cls, parts: PartFeatures, outcomes: Floats, seed: int) -> Self:
         demanded = (outcomes > 0).any(axis=1)
-        parts = Described(*(field[demanded] for field in parts))
+        parts = PartFeatures(*(field[demanded] for field in parts))
         logs = np.log(np.where(outcomes > 0, outcomes, np.nan))[demanded]
         features, size, usual = parts.features, np.log(parts.size), np.log(parts.size_spread)
         options = {"min_child_weight": 50, "lambda": 200, "seed": seed}
@@ -119,7 +119,7 @@ class _Sizes:
         classes = [one if len(one) >= FEWEST_IN_CLASS else surprises for one in classes]
         return cls(centre, spread, [one[~np.isnan(one)] for one in classes])
 
-    def at(self, parts: Described, levels: Floats) -> Floats:
+    def at(self, parts: PartFeatures, levels: Floats) -> Floats:
         surprise, kind = np.zeros(levels.shape), np.digitize(parts.size, SIZE_CLASSES)
         for number, seen in enumerate(self.surprises):
             ranks = np.linspace(0, 1, len(seen))
@@ -194,7 +194,7 @@ class Pooled:
         return np.minimum(np.arange(self.assortment.horizon) // QUARTER, QUARTERS_AHEAD - 1)
 
     @cached_property
-    def _examples(self) -> tuple[Described, Floats]:
+    def _examples(self) -> tuple[PartFeatures, Floats]:
         return _examples(self._demand, self.seed)
 
     @cached_property
@@ -206,6 +206,6 @@ class Pooled:
         options = {"min_child_weight": 60, "lambda": 2000, "seed": self.seed}
         return _Trees.learn(parts.features, miss, np.zeros(len(miss)), 100, **options)
 
-    def _mean_of(self, parts: Described) -> Floats:
+    def _mean_of(self, parts: PartFeatures) -> Floats:
         correction = self._mean_trees(parts.features, np.zeros(len(parts.mean)))
         return np.maximum(parts.mean + parts.noise * correction, 0)

@@ -32,7 +32,7 @@ FEATURES = (
 LEAST_NOISE = 0.1
 
 
-class Described(NamedTuple):
+class PartFeatures(NamedTuple):
     """Per part. The last four are plain guesses, which the trees only have to correct."""
 
     features: Floats
@@ -53,7 +53,7 @@ def scale_of(past: Floats) -> Floats:
     return np.sqrt(known_mean(past**2, 0))
 
 
-def describe(past: Floats) -> Described:
+def describe(past: Floats) -> PartFeatures:
     """Of parts that have had demand."""
     known, demanded = ~np.isnan(past), past > 0
     amounts, scale = np.where(known, past, 0), scale_of(past)
@@ -88,4 +88,4 @@ def describe(past: Floats) -> Described:
     mean = np.mean(means[2:], axis=0)
     chance = np.mean([*shares, count / since_first], axis=0)
     spread = np.sqrt((count * np.log1p(variation) + 0.5) / (count + 1))
-    return Described(np.column_stack(columns), scale, noise, mean, chance, mean / chance, spread)
+    return PartFeatures(np.column_stack(columns), scale, noise, mean, chance, mean / chance, spread)

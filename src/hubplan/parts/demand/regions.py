@@ -5,17 +5,17 @@ import pandas as pd
 
 from hubplan.core.arrays import Floats
 from hubplan.parts.demand.assortment import QUANTILES
-from hubplan.parts.demand.choice import Choice
+from hubplan.parts.demand.choice import MethodChoice
 from hubplan.parts.demand.methods import RELIABILITY
-from hubplan.parts.demand.smoothing import RECENCY
 from hubplan.parts.history import ratio
+from hubplan.parts.smoothing import RECENCY
 
 UNPLACED = "(not given)"
 COLUMNS = ["mean", *QUANTILES, "units"]
 
 
 def split_forecast(
-    choice: Choice, mean: Floats, group: str, lines: pd.DataFrame | None
+    choice: MethodChoice, mean: Floats, group: str, lines: pd.DataFrame | None
 ) -> pd.DataFrame:
     """A row per part, member of `group` and month.
 

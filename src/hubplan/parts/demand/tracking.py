@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats
-from hubplan.parts.demand.smoothing import START, ses
 from hubplan.parts.demand.spread import dispersion
 from hubplan.parts.history import known_mean, ratio
+from hubplan.parts.smoothing import START, ses
 
 ALPHA = 0.1
 NOISE = ALPHA / np.sqrt(2 * ALPHA - ALPHA**2)  # a smoothed error's spread, over one error's

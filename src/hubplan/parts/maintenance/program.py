@@ -89,7 +89,7 @@ def _solve(
     ahead, month = costs.scrap[:, None] * held, None
     for now in column[::-1]:
         if month is None or now != month.column:
-            month = _Month(chances, now, costs, positions, states)
+            month = _MonthStep(chances, now, costs, positions, states)
         by_order = month.leaves @ ahead.take(after_order, axis=1) + barred
         if states > positions:
             ahead = month.after_demand(ahead)
@@ -108,7 +108,7 @@ def _solve(
     return np.array([order, ahead[rows, stock], short_now, short_next])
 
 
-class _Month:
+class _MonthStep:
     """What one month's demand does to each opening stock."""
 
     def __init__(

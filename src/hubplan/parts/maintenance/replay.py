@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats
-from hubplan.parts.demand import smoothing
+from hubplan.parts import smoothing
 from hubplan.parts.history import ratio
 from hubplan.parts.maintenance.outlook import Outlook
 from hubplan.parts.maintenance.program import best_orders

@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from hubplan.core.arrays import Floats, Ints
-from hubplan.parts.demand.smoothing import sba, ses
 from hubplan.parts.history import ratio
+from hubplan.parts.smoothing import sba, ses
 from hubplan.settings.parts_maintenance import MaintenanceSettings
 
 LONGEST_START = 48

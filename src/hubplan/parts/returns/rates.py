@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats
-from hubplan.parts.demand.ewma import QUARTER, QUARTERS, ewma
+from hubplan.parts.ewma import QUARTER, QUARTERS, ewma
 from hubplan.parts.history import in_order, ratio
 from hubplan.parts.returns.kelle_silver import expected_returns, return_chances
 from hubplan.settings.parts import ReturnSettings

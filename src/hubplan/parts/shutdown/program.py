@@ -12,7 +12,7 @@ from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import ratio
 from hubplan.parts.shutdown.project import Project, at
 from hubplan.parts.shutdown.risk import raised
-from hubplan.parts.solver import Limits, Program, Solution
+from hubplan.parts.solver import Program, Solution, SolverLimits
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def sampled_scenarios(project: Project, count: int, seed: list[int]) -> Scenario
     return Scenarios(distinct, np.bincount(which.ravel(), odds.prod(axis=1)) / count)
 
 
-def solve(project: Project, scenarios: Scenarios, limits: Limits) -> tuple[Ints, Solution]:
+def solve(project: Project, scenarios: Scenarios, limits: SolverLimits) -> tuple[Ints, Solution]:
     """The order that is cheapest on these scenarios. What it costs on them says little."""
     parts, fewest, most = project.parts, project.fewest, project.most
     overrun = max(project.schedule.planned_length - project.deadline, 0)

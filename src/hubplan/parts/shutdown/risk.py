@@ -52,7 +52,7 @@ def _sample(chance: Floats, count: int, seed: list[int]) -> Iterator[tuple[Mask,
 
 
 @dataclass(frozen=True)
-class Exact:
+class ExactRisk:
     project: Project
 
     @cached_property
@@ -84,7 +84,7 @@ def _mean(values: Floats | Mask, chance: Floats) -> float:
 
 
 @dataclass(frozen=True)
-class Sampled:
+class SampledRisk:
     project: Project
     count: int
     seed: list[int]
@@ -133,7 +133,7 @@ def _wait_for_the_others(project: Project, short: Mask, delay: Floats) -> Floats
     return wait
 
 
-Risk: TypeAlias = Exact | Sampled
+Risk: TypeAlias = ExactRisk | SampledRisk
 
 
 def total_cost(risk: Risk, order: Ints) -> float:
@@ -151,7 +151,7 @@ def step_costs(project: Project, order: Ints, days_per_shortage: Floats, step: i
 
 
 @dataclass(frozen=True)
-class Course:
+class Completion:
     """How the whole shutdown may go under one order."""
 
     lengths: Floats
@@ -165,7 +165,7 @@ class Course:
         return float(self.lengths[np.searchsorted(self.reached, level - 1e-12)])
 
 
-def course(project: Project, order: Ints, count: int, seed: list[int]) -> Course:
+def course(project: Project, order: Ints, count: int, seed: list[int]) -> Completion:
     """Exact if few parts can be short. It needs all parts: even harmless ones shift the path."""
     chance = at(project.parts.short, order) * (project.parts.emergency_days > 0)
     few = ((chance > 0) & (chance < 1)).sum() <= MOST_EXACT
@@ -176,6 +176,6 @@ def course(project: Project, order: Ints, count: int, seed: list[int]) -> Course
         outcomes.append((through.max(axis=0).round(9), weight))
     length, weight = np.hstack(outcomes)
     lengths, which = np.unique(length, return_inverse=True)
-    return Course(
+    return Completion(
         lengths, np.bincount(which, weight).cumsum() / weight.sum(), critical / weight.sum()
     )

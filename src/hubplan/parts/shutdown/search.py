@@ -11,8 +11,8 @@ from hubplan.core.arrays import Ints, Mask
 from hubplan.core.errors import SettingsError
 from hubplan.parts.shutdown import program, rules
 from hubplan.parts.shutdown.project import TIE, Project, at
-from hubplan.parts.shutdown.risk import MOST_EXACT, Exact, Risk, Sampled, total_cost
-from hubplan.parts.solver import Limits, OutOfTimeError, Solution
+from hubplan.parts.shutdown.risk import MOST_EXACT, ExactRisk, Risk, SampledRisk, total_cost
+from hubplan.parts.solver import OutOfTimeError, Solution, SolverLimits
 from hubplan.settings.parts_shutdown import ShutdownSettings
 
 MOST_PLANS, MOST_SCENARIOS = 4_000_000, 4096
@@ -24,7 +24,7 @@ BEST = "recommended"
 
 
 @dataclass(frozen=True)
-class Search:
+class OrderSearch:
     orders: dict[str, Ints]
     """The recommended one first, then the rules that are quick enough at this size."""
     seconds: dict[str, float]
@@ -43,14 +43,16 @@ class Search:
         return self.method == "enumeration"
 
 
-def search(project: Project, settings: ShutdownSettings, limits: Limits, seed: int) -> Search:
+def search(
+    project: Project, settings: ShutdownSettings, limits: SolverLimits, seed: int
+) -> OrderSearch:
     searched = project.can_delay()
     core = project.with_parts(searched)
     method = _method(core, settings.shutdown_method)
-    exact = Exact(core) if len(core.parts) <= MOST_EXACT else None
+    exact = ExactRisk(core) if len(core.parts) <= MOST_EXACT else None
 
     def risk(count: int, stream: int) -> Risk:
-        return exact or Sampled(core, count, [seed, stream])
+        return exact or SampledRisk(core, count, [seed, stream])
 
     def widened(order: Ints) -> Ints:
         whole = project.fewest.copy()
@@ -87,7 +89,7 @@ def search(project: Project, settings: ShutdownSettings, limits: Limits, seed: i
         best = improved(chooser, min(candidates, key=partial(total_cost, chooser)))
     seconds[BEST] = perf_counter() - began
     checker = risk(CHECKING_SCENARIOS, CHECKING)
-    return Search({BEST: widened(best)} | orders, seconds, searched, checker, method, solution)
+    return OrderSearch({BEST: widened(best)} | orders, seconds, searched, checker, method, solution)
 
 
 def _method(core: Project, wanted: str) -> str:
@@ -112,7 +114,7 @@ def _method(core: Project, wanted: str) -> str:
     return wanted
 
 
-def enumerated(risk: Exact) -> Ints:
+def enumerated(risk: ExactRisk) -> Ints:
     """The best of all sensible plans; of equals, the one with the fewest units."""
     project = risk.project
     choices = [np.arange(a, b + 1) for a, b in zip(project.fewest, project.most, strict=True)]

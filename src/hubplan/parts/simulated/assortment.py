@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats
-from hubplan.parts.history import Demand
+from hubplan.parts.history import PartsDemand
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ CHARACTERS = {
 
 def simulate_demand(
     character: Character, parts: int, months: pd.PeriodIndex, seed: int = 0
-) -> Demand:
+) -> PartsDemand:
     rng, shape = np.random.default_rng(seed), (parts, len(months))
     level = character.orders * rng.lognormal(0, character.orders_spread, (parts, 1))
     drift = np.cumsum(rng.normal(-(character.drift**2) / 2, character.drift, shape), axis=1)
@@ -50,7 +50,7 @@ def simulate_demand(
     lumps = rng.lognormal(0, character.lumpiness / np.sqrt(np.maximum(orders, 1)))
     quantity = orders + rng.poisson(orders * usual * lumps)
     names = pd.Index([f"P{number:05d}" for number in range(1, parts + 1)], dtype="str")
-    return Demand(names, months, quantity.astype(float))
+    return PartsDemand(names, months, quantity.astype(float))
 
 
 def _life_cycle(character: Character, shape: tuple[int, int], rng: np.random.Generator) -> Floats:

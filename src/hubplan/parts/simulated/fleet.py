@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubplan.core.arrays import Floats
-from hubplan.parts.reliability.units import Units
-from hubplan.parts.reliability.weibull import Law
+from hubplan.parts.lifetime.units import Units
+from hubplan.parts.lifetime.weibull import Law
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats
-from hubplan.parts.history import Demand
-from hubplan.parts.reliability.weibull import Law
+from hubplan.parts.history import PartsDemand
+from hubplan.parts.lifetime.weibull import Law
 from hubplan.parts.returns.rates import DISPOSITIONS
 from hubplan.parts.simulated.assortment import CHARACTERS, simulate_demand
 from hubplan.parts.simulated.fleet import monthly_failures, simulate_units
@@ -35,7 +35,7 @@ def hub_tables(last_month: pd.Period, seed: int) -> dict[str, pd.DataFrame]:
     fleet = {part: _module(part, enters, regions, months, rng) for part in MODULES}
     failures = np.array([demand for _, demand in fleet.values()])
     others = simulate_demand(CHARACTERS["changing"], OTHER_PARTS, months, seed)
-    demand = Demand(
+    demand = PartsDemand(
         pd.Index(list(MODULES)).append(others.parts), months, np.vstack([failures, others.quantity])
     )
     minutes = MINUTES_PER_MODULE * failures.sum(axis=0)

@@ -7,20 +7,20 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats, Ints, Mask
+from hubplan.parts.phrases import naming
 from hubplan.parts.stock.evidence import training_months
-from hubplan.parts.stock.timeline import Timeline
-from hubplan.parts.wording import naming
+from hubplan.parts.stock.timeline import DemandTimeline
 from hubplan.settings.parts_stock import ReplaySettings
 
 
 @dataclass(frozen=True)
-class History:
+class StockHistory:
     months: pd.PeriodIndex
-    monthly: Timeline
-    daily: Timeline | None = None
+    monthly: DemandTimeline
+    daily: DemandTimeline | None = None
 
     @property
-    def finest(self) -> Timeline:
+    def finest(self) -> DemandTimeline:
         return self.monthly if self.daily is None else self.daily
 
     def until(self, months: int) -> Self:
@@ -30,10 +30,10 @@ class History:
 
 
 @dataclass(frozen=True)
-class Case:
+class StockCase:
     parts: pd.DataFrame
     """The parts table, in the order of the history's rows."""
-    history: History | None
+    history: StockHistory | None
     machines: Floats | None = None
     """That hold each part: a column per month of the history, and then those planned."""
 
@@ -46,7 +46,7 @@ class Case:
         return np.where(np.isnan(values), otherwise, values)
 
     @property
-    def past(self) -> History:
+    def past(self) -> StockHistory:
         """The history, for a caller who knows that there is one."""
         assert self.history is not None
         return self.history
@@ -69,7 +69,7 @@ class Case:
         return training_months(self.history.months, units, settings)
 
 
-def rounding_warning(case: Case, days: Floats, advice: str) -> list[str]:
+def rounding_warning(case: StockCase, days: Floats, advice: str) -> list[str]:
     monthly = case.past.monthly
     stretched = monthly.periods(days) * monthly.period_days > 1.25 * days + 1
     what = f"Lead times are rounded up to whole months. {advice}. It adds over a quarter to some"

@@ -13,7 +13,7 @@ _NEAR = 0.05  # of a period: 31 days are one month, and 92 are three
 
 
 @dataclass(frozen=True)
-class Timeline:
+class DemandTimeline:
     quantity: Floats
     """Units, shaped (parts, periods). NaN is unknown."""
     period_days: float = DAYS_PER_MONTH

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from hubplan.core.arrays import Floats, Ints, Mask
-from hubplan.parts.demand.smoothing import START, croston, sba
 from hubplan.parts.history import known_mean, ratio
+from hubplan.parts.smoothing import START, croston, sba
 from hubplan.parts.stock.timeline import window_sums
 
 SMOOTHING = 0.2

@@ -29,7 +29,7 @@ BOOTSTRAP_PARTS = 500
 
 
 @dataclass(frozen=True)
-class Fitted:
+class FittedLevels:
     """Shaped (targets, parts), with the service that the method itself expects."""
 
     levels: Ints
@@ -47,7 +47,7 @@ def fit_levels(
     targets: Sequence[Targets],
     keys: Ints,
     settings: PartsSettings,
-) -> Fitted:
+) -> FittedLevels:
     step = BOOTSTRAP_PARTS if method == "bootstrap" else len(demand)
     chunks = []
     for rows in (slice(first, first + step) for first in range(0, len(demand), step)):
@@ -58,7 +58,7 @@ def fit_levels(
         np.hstack([getattr(chunk, name) for chunk in chunks])
         for name in ("levels", "covered", "wait")
     )
-    return Fitted(levels, covered, wait, chunks[0].details)
+    return FittedLevels(levels, covered, wait, chunks[0].details)
 
 
 def _distribution(
@@ -74,7 +74,7 @@ def _distribution(
     return Tail.fit(history, settings.tail_share, settings.tail_size)
 
 
-def _levels(model: Distribution, targets: Sequence[Targets], mean: Floats) -> Fitted:
+def _levels(model: Distribution, targets: Sequence[Targets], mean: Floats) -> FittedLevels:
     levels, details = [lowest_levels(model, one, mean) for one in targets], pd.DataFrame()
     if isinstance(model, Tail):
         raw = np.where(levels[0] < BEYOND_REACH, levels[0], np.nan)
@@ -87,4 +87,4 @@ def _levels(model: Distribution, targets: Sequence[Targets], mean: Floats) -> Fi
         ]
     covered = np.array([model.covered(own) for own in levels])
     wait = np.array([ratio(model.backorders(own), mean, 0) for own in levels])
-    return Fitted(np.array(levels), covered, wait, details)
+    return FittedLevels(np.array(levels), covered, wait, details)

@@ -11,8 +11,8 @@ from hubplan.core.phrasing import counted
 from hubplan.parts.history import DAYS_PER_MONTH, known_mean, ratio
 from hubplan.parts.stock.base_stock.distributions import Targets
 from hubplan.parts.stock.base_stock.extreme_value import HEAVY
-from hubplan.parts.stock.base_stock.methods import METHODS, Fitted, fit_levels
-from hubplan.parts.stock.case import Case, rounding_warning
+from hubplan.parts.stock.base_stock.methods import METHODS, FittedLevels, fit_levels
+from hubplan.parts.stock.case import StockCase, rounding_warning
 from hubplan.parts.stock.evidence import CURRENT, curve_targets
 from hubplan.parts.stock.replay import replay
 from hubplan.parts.stock.result import (
@@ -31,7 +31,7 @@ FEW_DEMANDS = 3
 
 @dataclass(frozen=True)
 class _Setup:
-    case: Case
+    case: StockCase
     settings: PartsSettings
     demand: Floats
     lead: Ints
@@ -42,7 +42,7 @@ class _Setup:
     """In the service's unit. NaN where the parts have different ones."""
     grid: list[float]
 
-    def fit(self, months: int, *, whole_grid: bool) -> dict[str, Fitted]:
+    def fit(self, months: int, *, whole_grid: bool) -> dict[str, FittedLevels]:
         """For the parts' own targets, and then for each of the grid."""
         count, wait = len(self.case), self.service is WAIT
         scale = DAYS_PER_MONTH if wait else 1
@@ -57,7 +57,7 @@ class _Setup:
         return fitted
 
 
-def study(case: Case, targets: Targets, settings: PartsSettings) -> StockResult:
+def study(case: StockCase, targets: Targets, settings: PartsSettings) -> StockResult:
     monthly, days = case.past.monthly, case.column("lead_time_days") + settings.review_days
     service = WAIT if targets.is_wait.all() else CYCLE_SERVICE
     given = targets.value * (DAYS_PER_MONTH if service is WAIT else 1)
@@ -89,7 +89,7 @@ def study(case: Case, targets: Targets, settings: PartsSettings) -> StockResult:
     )
 
 
-def _flags(setup: _Setup, fitted: dict[str, Fitted]) -> dict[str, Mask]:
+def _flags(setup: _Setup, fitted: dict[str, FittedLevels]) -> dict[str, Mask]:
     demand, lead = setup.demand, setup.lead
     used, known = (demand > 0).sum(axis=1), (~np.isnan(demand)).sum(axis=1)
     active = (lead > 0) & (used > 0)
@@ -127,7 +127,7 @@ def _warned(setup: _Setup, flags: dict[str, Mask]) -> list[tuple[str, Mask]]:
     return [(text, flags[flag]) for flag, text in texts.items() if flag in flags]
 
 
-def _levels(setup: _Setup, fitted: dict[str, Fitted], flags: dict[str, Mask]) -> pd.DataFrame:
+def _levels(setup: _Setup, fitted: dict[str, FittedLevels], flags: dict[str, Mask]) -> pd.DataFrame:
     chosen = fitted[setup.settings.base_stock_method]
     table = pd.DataFrame(
         {
@@ -159,7 +159,7 @@ def _reason(part: dict[str, float], is_wait: bool) -> str:
     return f"{effect}, from demand in {counted(used, 'month')}."
 
 
-def _by_target(setup: _Setup, chosen: Fitted) -> pd.DataFrame:
+def _by_target(setup: _Setup, chosen: FittedLevels) -> pd.DataFrame:
     parts = setup.case.parts["part"].to_numpy()
     return pd.DataFrame(
         {

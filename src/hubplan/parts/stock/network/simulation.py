@@ -16,7 +16,7 @@ import pandas as pd
 from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.parts.history import DAYS_PER_YEAR, ratio
 from hubplan.parts.returns.rates import Issues, streams
-from hubplan.parts.stock.issues import issue_days
+from hubplan.parts.stock.evidence import issue_days
 from hubplan.parts.stock.network.evaluation import Outcome
 from hubplan.parts.stock.network.layout import Network
 

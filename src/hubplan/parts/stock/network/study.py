@@ -1,18 +1,18 @@
 """Plan a network with each demand rate, and see each plan ever closer to the truth."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats, Ints
-from hubplan.parts.history import ratio
+from hubplan.parts.history import DAYS_PER_YEAR, ratio
 from hubplan.parts.stock.evidence import CURRENT
-from hubplan.parts.stock.network.evaluation import Outcome, evaluate
-from hubplan.parts.stock.network.layout import Load, Network
-from hubplan.parts.stock.network.levels import levels_for
-from hubplan.parts.stock.network.rates import FIELD_TIME, METHODS, Rates
+from hubplan.parts.stock.greedy import Assess, Levels, greedy
+from hubplan.parts.stock.network.evaluation import Outcome, evaluate, shares, wait_and_cost
+from hubplan.parts.stock.network.layout import FIELD_TIME, METHODS, Load, Network, Rates
 from hubplan.parts.stock.network.simulation import Stream, poisson_stream, simulate
 from hubplan.settings.parts import PartsSettings
 
@@ -24,7 +24,7 @@ HOURS_A_YEAR = 8760
 
 
 @dataclass(frozen=True)
-class Study:
+class NetworkStudy:
     network: Network
     rates: Rates
     price: Floats
@@ -100,7 +100,7 @@ class Study:
         }
 
 
-def replay_curve(earlier: Study, later: Stream, target: float) -> pd.DataFrame:
+def replay_curve(earlier: NetworkStudy, later: Stream, target: float) -> pd.DataFrame:
     """Levels set on the `earlier` issues, by each method and target, against the `later` ones."""
     rows = []
     for method in METHODS:
@@ -122,3 +122,40 @@ def replay_curve(earlier: Study, later: Stream, target: float) -> pd.DataFrame:
                 }
             )
     return pd.DataFrame(rows)
+
+
+def levels_for(network: Network, load: Load, holding: Floats, targets: Sequence[Floats]) -> Ints:
+    """Levels by part and warehouse, for each set of `targets` in hours.
+
+    `holding` is each part's cost for a unit and a year.
+    """
+    levels = np.zeros((len(targets), *load.rate.shape), int)
+    for pool in network.pools:
+        parts = np.flatnonzero((load.rate + load.usage)[:, pool].any(axis=1))
+        if len(parts):
+            assess, empty = _assessor(network, pool, load, holding, parts), (0,) * len(pool)
+            for plan, hours in zip(levels, targets, strict=True):
+                limits = hours[pool].tolist()
+                found = greedy([empty] * len(parts), assess, limits, count_overshoot=False)
+                plan[parts[:, None], pool] = found
+    return levels
+
+
+def _assessor(
+    network: Network, pool: list[int], load: Load, holding: Floats, parts: Ints
+) -> Assess:
+    rate, days, weight, price = (
+        table[parts].tolist() for table in (load.rate, load.days, load.weights, holding)
+    )
+
+    @cache
+    def assess(part: int, levels: Levels) -> tuple[float, list[float]]:
+        cost, waits = price[part] * sum(levels), []
+        found = shares(network, pool, levels, rate[part], days[part])
+        for place, own in zip(pool, found, strict=True):
+            hours, shipping = wait_and_cost(network, place, own)
+            cost += rate[part][place] * DAYS_PER_YEAR * shipping
+            waits.append(weight[part][place] * hours)
+        return cost, waits
+
+    return assess

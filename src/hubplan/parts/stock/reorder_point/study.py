@@ -8,13 +8,12 @@ import pandas as pd
 from hubplan.core.arrays import Floats, Ints
 from hubplan.core.phrasing import counted
 from hubplan.parts.history import DAYS_PER_YEAR, ratio
+from hubplan.parts.phrases import money, naming
 from hubplan.parts.returns.rates import Issues, central_rates, streams
-from hubplan.parts.stock.evidence import CURRENT, curve_targets
-from hubplan.parts.stock.issues import before, issue_days, replay_start
+from hubplan.parts.stock.evidence import CURRENT, before, curve_targets, issue_days, replay_start
 from hubplan.parts.stock.reorder_point.pipeline import USAGE_ONLY, WITH_RETURNS, Pipeline, Supply
 from hubplan.parts.stock.replay import replay
 from hubplan.parts.stock.result import FILL_RATE, ZERO_LEAD_TIME, ZERO_LEAD_TIME_REASON, StockResult
-from hubplan.parts.wording import money, naming
 from hubplan.settings.parts import PartsSettings
 
 METHODS = (USAGE_ONLY, WITH_RETURNS)

@@ -12,10 +12,17 @@ from time import monotonic
 import numpy as np
 
 from hubplan.core.arrays import Floats, Ints
-from hubplan.parts.solver import Limits, OutOfTimeError, Program, Term, gap_between
+from hubplan.parts.solver import OutOfTimeError, Program, SolverLimits, Term, gap_between
 from hubplan.parts.stock.greedy import Levels, greedy
-from hubplan.parts.stock.robust.certificate import cost_of, withstands
-from hubplan.parts.stock.robust.problem import CRUMB, DemandSet, Problem, Threat, level_range
+from hubplan.parts.stock.robust.problem import (
+    CRUMB,
+    DemandBox,
+    DemandSet,
+    RobustProblem,
+    cost_of,
+    level_range,
+    withstands,
+)
 
 _SLOPES = np.arange(3)
 _MOST_REPAIRS = 100
@@ -23,7 +30,7 @@ _MOST_REPAIRS = 100
 
 
 @dataclass(frozen=True)
-class Plan:
+class LevelPlan:
     levels: Ints
     gap: float | None = None
     """The share of its cost that a better plan could save. None: a heuristic cannot tell."""
@@ -32,18 +39,18 @@ class Plan:
     """Units added because the method's own plan failed the check."""
 
 
-def exact(problem: Problem, demands: DemandSet, limits: Limits) -> Plan:
+def exact(problem: RobustProblem, demands: DemandSet, limits: SolverLimits) -> LevelPlan:
     return _Master(problem, demands).solve(limits, _Master.withstand)
 
 
-def branch_and_cut(problem: Problem, demands: DemandSet, limits: Limits) -> Plan:
+def branch_and_cut(problem: RobustProblem, demands: DemandSet, limits: SolverLimits) -> LevelPlan:
     """The published exact method: a row per group of parts, added whenever it is violated."""
     master = _Master(problem, demands)
     master.first_groups()
     return master.solve(limits, _Master.cover_groups)
 
 
-def repair(problem: Problem, demands: DemandSet, levels: Ints) -> Ints:
+def repair(problem: RobustProblem, demands: DemandSet, levels: Ints) -> Ints:
     """Add units, the best value first, until no demand in the set breaks the target."""
     floor, top = level_range(problem, demands)
     levels = np.clip(levels, floor, top)
@@ -54,7 +61,7 @@ def repair(problem: Problem, demands: DemandSet, levels: Ints) -> Ints:
     return _raise_to_withstand(problem, demands.box, levels)
 
 
-def _raise_to_withstand(problem: Problem, threat: Threat, levels: Ints) -> Ints:
+def _raise_to_withstand(problem: RobustProblem, threat: DemandBox, levels: Ints) -> Ints:
     parts = np.column_stack([problem.holding, problem.weight, threat.lines(problem)]).tolist()
 
     def assess(part: int, own: Levels) -> tuple[float, list[float]]:
@@ -68,7 +75,7 @@ def _raise_to_withstand(problem: Problem, threat: Threat, levels: Ints) -> Ints:
 class _Master:
     """The program over the levels, with the threats met so far."""
 
-    def __init__(self, problem: Problem, demands: DemandSet) -> None:
+    def __init__(self, problem: RobustProblem, demands: DemandSet) -> None:
         self.problem, self.demands, self.program = problem, demands, Program()
         self.floor, self.top = level_range(problem, demands)
         self.stock = self.program.variables(
@@ -78,7 +85,9 @@ class _Master:
         if problem.penalty.any() and not problem.pooled:
             self.charge(demands.box)
 
-    def solve(self, limits: Limits, answer: Callable[["_Master", Threat, Ints], None]) -> Plan:
+    def solve(
+        self, limits: SolverLimits, answer: Callable[["_Master", DemandBox, Ints], None]
+    ) -> LevelPlan:
         problem, demands, end = self.problem, self.demands, monotonic() + limits.seconds
         levels, charged, timed_out = self.floor, 0.0, False
         bound = float(problem.holding @ levels)
@@ -103,12 +112,12 @@ class _Master:
             seen.add(key)
         safe = repair(problem, demands, levels)
         gap = gap_between(cost_of(problem, demands, safe), bound)
-        return Plan(safe, gap, timed_out and gap > max(limits.gap, CRUMB))
+        return LevelPlan(safe, gap, timed_out and gap > max(limits.gap, CRUMB))
 
-    def withstand(self, threat: Threat, levels: Ints) -> None:
+    def withstand(self, threat: DemandBox, levels: Ints) -> None:
         self.program.require(self._harm(self.problem, threat), high=0)
 
-    def charge(self, threat: Threat) -> None:
+    def charge(self, threat: DemandBox) -> None:
         self.program.require(
             self._harm(self.problem.costing, threat), (-1, self.shortage_cost), high=0
         )
@@ -121,7 +130,7 @@ class _Master:
         self.program.require((1, self.stock), low=np.ceil(alone - CRUMB))
         self._group_row(problem.weight, once.sum())
 
-    def cover_groups(self, threat: Threat, levels: Ints) -> None:
+    def cover_groups(self, threat: DemandBox, levels: Ints) -> None:
         """The group that falls shortest, and small ones within it, whose rows are stronger."""
         lines, weight = threat.lines(self.problem), self.problem.weight
         harm = lines - np.outer(weight * levels, _SLOPES)
@@ -149,7 +158,7 @@ class _Master:
             self.charge(threat)
         return bool(dearer)
 
-    def _harm(self, problem: Problem, threat: Threat) -> Term:
+    def _harm(self, problem: RobustProblem, threat: DemandBox) -> Term:
         """A sum that is at least the threat's harm: a variable per part, in units of stock."""
         counts = problem.weight > 0
         weight, stock = problem.weight[counts], self.stock[counts]

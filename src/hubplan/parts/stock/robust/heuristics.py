@@ -1,4 +1,4 @@
-"""The published heuristics (Kang, 2025). Their plans may miss the target: check each.
+"""The nine published heuristics (Kang, 2025). Their plans may miss the target: check each.
 
 All go through the parts from dear to cheap, and give each the least stock that the groups of it
 and earlier parts need. Within one pair of windows the neediest group simply holds the parts that
@@ -11,14 +11,28 @@ from dataclasses import replace
 import numpy as np
 
 from hubplan.core.arrays import Ints, Mask
-from hubplan.parts.solver import Limits
-from hubplan.parts.stock.robust.exact import Plan, exact
-from hubplan.parts.stock.robust.problem import DemandSet, Problem, Threat, level_range, whole_up
+from hubplan.parts.solver import SolverLimits
+from hubplan.parts.stock.robust.exact import exact
+from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES
+from hubplan.parts.stock.robust.problem import (
+    DemandBox,
+    DemandSet,
+    RobustProblem,
+    level_range,
+    whole_up,
+)
 from hubplan.parts.stock.robust.sets import Windows, box
+from hubplan.settings.parts import PartsSettings
+
+HEURISTICS = {
+    LOST_SALES: ("ipdo", "ipdo-preprocessed", "conga", "conga-preprocessed", "les", "hybrid"),
+    EMERGENCY: ("isp", "congap"),
+    BACKORDERS: ("three-step",),
+}
 
 
 def conga(
-    problem: Problem, demands: DemandSet, most: int | None, *, preprocess: bool = False
+    problem: RobustProblem, demands: DemandSet, most: int | None, *, preprocess: bool = False
 ) -> Ints:
     """Heed groups of at most `most` parts. Without that limit it is IPDO."""
     if not preprocess:
@@ -27,24 +41,24 @@ def conga(
     return _in_turn(problem, demands, most, linear, linear == _in_turn(problem, demands.box, 1))
 
 
-def les(problem: Problem, demands: DemandSet) -> Ints:
+def les(problem: RobustProblem, demands: DemandSet) -> Ints:
     """Heed only the group of all earlier parts."""
     return _in_turn(problem, demands, None, all_earlier=True)
 
 
-def hybrid(problem: Problem, demands: DemandSet, most: int, slack: int) -> Ints:
+def hybrid(problem: RobustProblem, demands: DemandSet, most: int, slack: int) -> Ints:
     """Keep the box's LES level where it is near to what the part needs alone; else ConGA."""
     linear = les(problem, demands.box)
     return _in_turn(problem, demands, most, linear, linear - _in_turn(problem, demands, 1) <= slack)
 
 
-def isp(problem: Problem, demands: DemandSet, most: int | None) -> Ints:
+def isp(problem: RobustProblem, demands: DemandSet, most: int | None) -> Ints:
     """For emergency shipments: first fill the parts that need it anyway. With `most`, ConGAP."""
     top = level_range(problem, demands)[1]
     return _in_turn(problem, demands, most, top, _in_turn(problem, demands, 1) >= top)
 
 
-def three_step(problem: Problem, demands: DemandSet, limits: Limits) -> Ints:
+def three_step(problem: RobustProblem, demands: DemandSet, limits: SolverLimits) -> Ints:
     """For backorders: fix the parts on which a lax and a strict model agree, and solve the rest."""
     own, (floor, top) = demands.box, level_range(problem, demands)
     plain = replace(problem, penalty=0 * problem.penalty, pooled=False)
@@ -54,26 +68,14 @@ def three_step(problem: Problem, demands: DemandSet, limits: Limits) -> Ints:
     return exact(settled, demands, limits).levels
 
 
-def without_carry_over(problem: Problem, demands: Threat) -> Threat:
+def without_carry_over(problem: RobustProblem, demands: DemandBox) -> DemandBox:
     """A lost-sales threat whose plans also cover all that the previous lead time left waiting."""
     peak = (demands.current + demands.previous / (1 - problem.tolerance)).max(axis=1)
-    return Threat.between(demands.calm, peak)
-
-
-def in_groups(
-    problem: Problem, demands: DemandSet, count: int, solve: Callable[[Problem, DemandSet], Plan]
-) -> Ints:
-    """Deal the parts into groups by their demand, and hold each group to the target."""
-    by_demand = np.argsort(-demands.box.current.max(axis=1) * problem.rate, kind="stable")
-    levels = np.zeros(len(by_demand), np.int64)
-    for group in range(min(count, len(levels))):
-        rows = np.sort(by_demand[group::count])
-        levels[rows] = solve(problem.take(rows), demands.take(rows)).levels
-    return levels
+    return DemandBox.between(demands.calm, peak)
 
 
 def _in_turn(
-    problem: Problem,
+    problem: RobustProblem,
     demands: DemandSet,
     most: int | None,
     kept: Ints | None = None,
@@ -108,3 +110,21 @@ def _in_turn(
         else:
             best = np.sort(np.column_stack([best, adds]), axis=1)[:, 1:]
     return levels
+
+
+def heuristic_levels(
+    problem: RobustProblem, demands: DemandSet, settings: PartsSettings, limits: SolverLimits
+) -> Ints:
+    most = settings.robust_subset_size
+    methods: dict[str, Callable[[], Ints]] = {
+        "ipdo": lambda: conga(problem, demands, None),
+        "ipdo-preprocessed": lambda: conga(problem, demands, None, preprocess=True),
+        "conga": lambda: conga(problem, demands, most),
+        "conga-preprocessed": lambda: conga(problem, demands, most, preprocess=True),
+        "les": lambda: les(problem, demands),
+        "hybrid": lambda: hybrid(problem, demands, most, settings.robust_hybrid_slack),
+        "isp": lambda: isp(problem, demands, None),
+        "congap": lambda: isp(problem, demands, most),
+        "three-step": lambda: three_step(problem, demands, limits),
+    }
+    return methods[settings.robust_method]()

@@ -7,23 +7,20 @@ import numpy as np
 from hubplan.core.arrays import Ints
 from hubplan.core.errors import SettingsError
 from hubplan.core.phrasing import listing
-from hubplan.parts.solver import Limits
-from hubplan.parts.stock.robust import heuristics
-from hubplan.parts.stock.robust.exact import Plan, branch_and_cut, exact, repair
-from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES, Model
-from hubplan.parts.stock.robust.problem import DemandSet, Problem
-from hubplan.settings.parts import PartsSettings
+from hubplan.parts.solver import SolverLimits
+from hubplan.parts.stock.robust.exact import LevelPlan, branch_and_cut, exact, repair
+from hubplan.parts.stock.robust.heuristics import HEURISTICS, heuristic_levels
+from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES, RobustModel
+from hubplan.parts.stock.robust.problem import (
+    DemandSet,
+    RobustProblem,
+)
 
 POISSON = ("poisson", "poisson-exact")
 SETS = {
     LOST_SALES: ("box", "budget", "extended", "extended-exact", "scenarios"),
     EMERGENCY: ("box", "budget", "scenarios"),
     BACKORDERS: ("box", "two-lead-time", "budget"),
-}
-HEURISTICS = {
-    LOST_SALES: ("ipdo", "ipdo-preprocessed", "conga", "conga-preprocessed", "les", "hybrid"),
-    EMERGENCY: ("isp", "congap"),
-    BACKORDERS: ("three-step",),
 }
 LARGEST_SETS = {
     (LOST_SALES, "budget"): (12, "extended or box"),
@@ -34,7 +31,7 @@ LARGEST_SETS = {
 LARGEST_SOLVES = {"branch-and-cut": (100, "exact"), "poisson-exact": (2000, "poisson")}
 
 
-def check_choices(model: Model) -> None:
+def check_choices(model: RobustModel) -> None:
     """Refuse at once what cannot work, or would take exponential time."""
     settings, name, count = model.settings, model.name, len(model.case)
     kind, method = settings.demand_set, settings.robust_method
@@ -85,39 +82,36 @@ def check_choices(model: Model) -> None:
         )
 
 
-def robust_plan(model: Model, target: float, limits: Limits) -> Plan:
+def robust_plan(model: RobustModel, target: float, limits: SolverLimits) -> LevelPlan:
     """By the method that the settings name, and repaired if it breaks the target."""
     problem, demands, settings = model.problem(target), model.demands, model.settings
 
-    def solve(problem: Problem, demands: DemandSet) -> Plan:
+    def solve(problem: RobustProblem, demands: DemandSet) -> LevelPlan:
         if settings.robust_method in HEURISTICS[model.name]:
-            return Plan(_heuristic(problem, demands, settings, limits))
+            return LevelPlan(heuristic_levels(problem, demands, settings, limits))
         method = branch_and_cut if settings.robust_method == "branch-and-cut" else exact
         return method(problem, demands, limits)
 
     if settings.robust_groups > 1:
-        plan = Plan(heuristics.in_groups(problem, demands, settings.robust_groups, solve))
+        plan = LevelPlan(in_groups(problem, demands, settings.robust_groups, solve))
     else:
         plan = solve(problem, demands)
     if plan.gap is not None:
         return plan
     levels = repair(problem, demands, plan.levels)
-    return Plan(levels, repaired=int(np.maximum(levels - plan.levels, 0).sum()))
+    return LevelPlan(levels, repaired=int(np.maximum(levels - plan.levels, 0).sum()))
 
 
-def _heuristic(
-    problem: Problem, demands: DemandSet, settings: PartsSettings, limits: Limits
+def in_groups(
+    problem: RobustProblem,
+    demands: DemandSet,
+    count: int,
+    solve: Callable[[RobustProblem, DemandSet], LevelPlan],
 ) -> Ints:
-    most = settings.robust_subset_size
-    methods: dict[str, Callable[[], Ints]] = {
-        "ipdo": lambda: heuristics.conga(problem, demands, None),
-        "ipdo-preprocessed": lambda: heuristics.conga(problem, demands, None, preprocess=True),
-        "conga": lambda: heuristics.conga(problem, demands, most),
-        "conga-preprocessed": lambda: heuristics.conga(problem, demands, most, preprocess=True),
-        "les": lambda: heuristics.les(problem, demands),
-        "hybrid": lambda: heuristics.hybrid(problem, demands, most, settings.robust_hybrid_slack),
-        "isp": lambda: heuristics.isp(problem, demands, None),
-        "congap": lambda: heuristics.isp(problem, demands, most),
-        "three-step": lambda: heuristics.three_step(problem, demands, limits),
-    }
-    return methods[settings.robust_method]()
+    """Deal the parts into groups by their demand, and hold each group to the target."""
+    by_demand = np.argsort(-demands.box.current.max(axis=1) * problem.rate, kind="stable")
+    levels = np.zeros(len(by_demand), np.int64)
+    for group in range(min(count, len(levels))):
+        rows = np.sort(by_demand[group::count])
+        levels[rows] = solve(problem.take(rows), demands.take(rows)).levels
+    return levels

@@ -8,11 +8,11 @@ import numpy as np
 
 from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.parts.history import DAYS_PER_YEAR
-from hubplan.parts.stock.case import Case
+from hubplan.parts.stock.case import StockCase
 from hubplan.parts.stock.result import FILL_RATE, WAIT, Service
 from hubplan.parts.stock.robust.bounds import Bounds, extremes, find_bounds
 from hubplan.parts.stock.robust.poisson import PoissonModel
-from hubplan.parts.stock.robust.problem import DemandSet, Problem, whole_up
+from hubplan.parts.stock.robust.problem import DemandSet, RobustProblem, whole_up
 from hubplan.parts.stock.robust.sets import Polytope, Windows, box, every_group, two_lead_times
 from hubplan.settings.parts import PartsSettings
 from hubplan.settings.parts_stock import USUAL_WAIT_DAYS
@@ -22,9 +22,9 @@ MOST_POISSON_UNITS = 2_000_000
 
 
 @dataclass(frozen=True)
-class Model:
+class RobustModel:
     name: str
-    case: Case
+    case: StockCase
     settings: PartsSettings
 
     def until(self, months: int) -> Self:
@@ -94,7 +94,7 @@ class Model:
     def rate(self) -> Floats:
         return self.bounds.years.min() / self.bounds.years
 
-    def problem(self, target: float) -> Problem:
+    def problem(self, target: float) -> RobustProblem:
         settings, weight, rate = self.settings, self.rate, self.rate
         pooled = self.name == BACKORDERS and settings.demand_set == "budget"
         if self.wait is not None:
@@ -103,7 +103,7 @@ class Model:
                 wait = np.where(self.cheap, wait, wait[~self.cheap].max(initial=0))
             weight = rate * wait
             rate = rate * ~(self.cheap & settings.emergency_strict)
-        return Problem(
+        return RobustProblem(
             self.holding, self.penalty, weight, rate, self.flip(target), self.floor, pooled
         )
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import ratio
-from hubplan.parts.solver import Limits, OutOfTimeError, Program, gap_between
+from hubplan.parts.solver import OutOfTimeError, Program, SolverLimits, gap_between
 from hubplan.parts.stock.greedy import Levels, greedy
 from hubplan.parts.stock.loss import (
     ample_level,
@@ -16,7 +16,7 @@ from hubplan.parts.stock.loss import (
     poisson_backorders,
     poisson_fill_rate,
 )
-from hubplan.parts.stock.robust.exact import Plan
+from hubplan.parts.stock.robust.exact import LevelPlan
 
 RARE = 1e-6
 """A part that costs nothing is stocked until a shortage is this rare."""
@@ -82,7 +82,7 @@ class PoissonModel:
         levels = [(level,) for level in (self.start if start is None else start.tolist())]
         return np.array(greedy(levels, self.assess, [tolerance], count_overshoot=True))[:, 0]
 
-    def exact(self, tolerance: float, limits: Limits) -> Plan:
+    def exact(self, tolerance: float, limits: SolverLimits) -> LevelPlan:
         """One binary per part and level. Out of time, the better of its plan and the greedy one."""
         program, best = Program(), self.greedy(tolerance)
         choices = [program.variables(len(own), own, high=1, integer=True) for own in self.costs]
@@ -94,8 +94,8 @@ class PoissonModel:
         try:
             found = program.solve(limits)
         except OutOfTimeError:
-            return Plan(best, gap_between(self.cost(best), sum(map(min, self.costs))), True)
+            return LevelPlan(best, gap_between(self.cost(best), sum(map(min, self.costs))), True)
         levels = np.add(self.first, [found.values[choice].argmax() for choice in choices])
         if self.harm(levels) <= tolerance + 1e-12 and self.cost(levels) < self.cost(best):
             best = levels
-        return Plan(best, gap_between(self.cost(best), found.bound), found.timed_out)
+        return LevelPlan(best, gap_between(self.cost(best), found.bound), found.timed_out)

@@ -1,4 +1,4 @@
-"""The one problem behind the lost-sales, emergency and backorder models.
+"""The problem behind the lost-sales, emergency and backorder models, and a check of any plan.
 
 Find the cheapest levels S such that, for every demand z in a set,
 
@@ -19,7 +19,7 @@ CRUMB = 1e-9
 
 
 @dataclass(frozen=True)
-class Problem:
+class RobustProblem:
     holding: Floats
     """Of a unit, for a year."""
     penalty: Floats
@@ -45,7 +45,7 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class Threat:
+class DemandBox:
     """Demands among which each part can take any, whatever the others do."""
 
     calm: Floats
@@ -60,7 +60,7 @@ class Threat:
         before = np.zeros(len(peak)) if previous is None else previous
         return cls(calm, peak[:, None], before[:, None])
 
-    def outcome(self, problem: Problem, levels: Ints) -> tuple[Floats, Floats]:
+    def outcome(self, problem: RobustProblem, levels: Ints) -> tuple[Floats, Floats]:
         """Each part's shortage and demand in the case that does most harm to the target."""
         stock = levels[:, None]
         short = np.maximum(self.current - stock, self.previous + self.current - 2 * stock)
@@ -70,7 +70,7 @@ class Threat:
         worst = np.arange(len(levels)), harm.argmax(axis=1)
         return short[worst], demand[worst]
 
-    def lines(self, problem: Problem) -> Floats:
+    def lines(self, problem: RobustProblem) -> Floats:
         """Per part, a of the three lines a - j * weight * S whose maximum is its harm."""
         credit, weight = problem.tolerance * problem.rate[:, None], problem.weight[:, None]
         once = (weight - credit) * self.current
@@ -84,22 +84,22 @@ class Threat:
     def box(self) -> Self:
         return self
 
-    def worst(self, problem: Problem, levels: Ints) -> Self:
+    def worst(self, problem: RobustProblem, levels: Ints) -> Self:
         return self
 
 
 class DemandSet(Protocol):
     @property
-    def box(self) -> Threat:
+    def box(self) -> DemandBox:
         """The set without anything that ties one part to another."""
 
-    def worst(self, problem: Problem, levels: Ints) -> Threat:
+    def worst(self, problem: RobustProblem, levels: Ints) -> DemandBox:
         """The piece of the set in which these levels miss the target by most."""
 
     def take(self, rows: Ints) -> Self: ...
 
 
-def level_range(problem: Problem, demands: DemandSet) -> tuple[Ints, Ints]:
+def level_range(problem: RobustProblem, demands: DemandSet) -> tuple[Ints, Ints]:
     """The levels between which a cheapest plan lies. At the upper ones, nothing is ever short."""
     box = demands.box
     largest = np.maximum(box.current, box.previous).max(axis=1)
@@ -111,3 +111,48 @@ def level_range(problem: Problem, demands: DemandSet) -> tuple[Ints, Ints]:
 
 def whole_up(values: Floats) -> Ints:
     return np.ceil(values - CRUMB).astype(np.int64)
+
+
+@dataclass(frozen=True)
+class Certificate:
+    guarantee: float
+    """The smallest tolerance that the levels meet for every demand in the set."""
+    demand: Floats
+    """A demand at which they do no better."""
+    shortage: Floats
+
+
+def withstands(problem: RobustProblem, threat: DemandBox, levels: Ints) -> bool:
+    short, demand = threat.outcome(problem, levels)
+    harm, allowed = problem.weight @ short, problem.tolerance * (problem.rate @ demand)
+    return bool(harm - allowed <= CRUMB * max(1.0, float(problem.weight.max())))
+
+
+def certify(problem: RobustProblem, demands: DemandSet, levels: Ints) -> Certificate:
+    """Raise the tolerance to what the worst demand brings, until none is worse (Dinkelbach)."""
+    tolerance = 0.0
+    found = Certificate(0, demands.box.current.max(axis=1), np.zeros(len(levels)))
+    while True:
+        trial = replace(problem, tolerance=tolerance)
+        short, demand = demands.worst(trial, levels).outcome(trial, levels)
+        harm, total = problem.weight @ short, problem.rate @ demand
+        if harm - tolerance * total <= 1e-12 * max(1.0, abs(float(harm))):
+            return found
+        if total == 0:
+            return Certificate(np.inf, demand, short)
+        tolerance = float(harm / total)
+        found = Certificate(tolerance, demand, short)
+
+
+def worst_shortages(problem: RobustProblem, demands: DemandSet, levels: Ints) -> Floats:
+    """The shortages that the plan is charged for."""
+    costing = problem.costing
+    if problem.pooled:
+        return demands.worst(costing, levels).outcome(costing, levels)[0]
+    return demands.box.outcome(replace(costing, weight=np.ones(len(levels))), levels)[0]
+
+
+def cost_of(problem: RobustProblem, demands: DemandSet, levels: Ints) -> float:
+    """A year's holding, and the shortages if the worst lead time came back all year."""
+    shortages = worst_shortages(problem, demands, levels)
+    return float(problem.holding @ levels + problem.penalty @ shortages)

@@ -8,24 +8,24 @@ import numpy as np
 
 from hubplan.core.arrays import Floats, Ints
 from hubplan.core.errors import SettingsError
-from hubplan.parts.solver import InfeasibleError, Limits, Program
-from hubplan.parts.stock.robust.problem import Problem, Threat
+from hubplan.parts.solver import InfeasibleError, Program, SolverLimits
+from hubplan.parts.stock.robust.problem import DemandBox, RobustProblem
 
 
-def box(low: Floats, high: Floats) -> Threat:
+def box(low: Floats, high: Floats) -> DemandBox:
     """Each part anywhere between its own bounds."""
     current = np.column_stack([low, high])
-    return Threat(low, current, np.zeros_like(current))
+    return DemandBox(low, current, np.zeros_like(current))
 
 
-def two_lead_times(low: Floats, high: Floats, low_two: Floats, high_two: Floats) -> Threat:
+def two_lead_times(low: Floats, high: Floats, low_two: Floats, high_two: Floats) -> DemandBox:
     """A box for each of two lead times in a row, and bounds on their sum.
 
     More demand in the earlier one never helps, so only the polygon's upper corners matter.
     """
     least = np.maximum(low, low_two - high)
     current = np.column_stack([least, np.clip(high_two - high, least, high), high])
-    return Threat(least, current, np.minimum(high[:, None], high_two[:, None] - current))
+    return DemandBox(least, current, np.minimum(high[:, None], high_two[:, None] - current))
 
 
 @dataclass(frozen=True)
@@ -41,13 +41,13 @@ class Windows:
     mixed: bool = True
 
     @property
-    def box(self) -> Threat:
+    def box(self) -> DemandBox:
         return box(self.low.min(axis=1), self.high.max(axis=1))
 
     def take(self, rows: Ints) -> Self:
         return replace(self, high=self.high[rows], low=self.low[rows])
 
-    def worst(self, problem: Problem, levels: Ints) -> Threat:
+    def worst(self, problem: RobustProblem, levels: Ints) -> DemandBox:
         credit = problem.tolerance * problem.rate
         busy = problem.weight * (self.high.T - levels) - credit * self.high.T
         quiet = -credit * self.low.T
@@ -56,7 +56,7 @@ class Windows:
             peak, calm = np.unravel_index(harm.argmax(), harm.shape)
         else:
             peak = calm = np.maximum(busy, quiet).sum(axis=1).argmax()
-        return Threat.between(self.low[:, calm], self.high[:, peak])
+        return DemandBox.between(self.low[:, calm], self.high[:, peak])
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Polytope:
     """Bounds on two lead times together. None: shortages do not carry over."""
 
     @property
-    def box(self) -> Threat:
+    def box(self) -> DemandBox:
         if self.two is None:
             return box(self.low, self.high)
         return two_lead_times(self.low, self.high, *self.two)
@@ -85,7 +85,7 @@ class Polytope:
         groups = self.groups[inside][:, rows], self.least[inside], self.most[inside]
         return type(self)(self.low[rows], self.high[rows], *groups, two)
 
-    def worst(self, problem: Problem, levels: Ints) -> Threat:
+    def worst(self, problem: RobustProblem, levels: Ints) -> DemandBox:
         """The adversary's own program: choose a demand, and each part's way of running short."""
         program, count, carries = Program(), len(levels), self.two is not None
         current = program.variables(count, problem.tolerance * problem.rate, self.low, self.high)
@@ -108,13 +108,13 @@ class Polytope:
             (1, short), (-1, current), (-1, previous), (far, twice), high=far - 2 * levels
         )
         try:
-            values = program.solve(Limits(seconds=np.inf, gap=0)).values
+            values = program.solve(SolverLimits(seconds=np.inf, gap=0)).values
         except InfeasibleError:
             raise SettingsError(
                 "The bounds on groups of parts contradict each other, so that no demand fits "
                 "them. Raise parts.bound_coverage, or set parts.demand_set to box."
             ) from None
-        return Threat.between(values[current], values[current], values[previous])
+        return DemandBox.between(values[current], values[current], values[previous])
 
 
 def every_group(count: int) -> Iterator[list[int]]:

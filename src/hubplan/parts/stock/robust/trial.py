@@ -8,13 +8,13 @@ import pandas as pd
 
 from hubplan.core.arrays import Ints
 from hubplan.parts.history import DAYS_PER_YEAR, ratio
-from hubplan.parts.solver import Limits
+from hubplan.parts.solver import SolverLimits
 from hubplan.parts.stock.evidence import CURRENT, curve_targets
 from hubplan.parts.stock.greedy import UnreachableTargetError
 from hubplan.parts.stock.replay import Replay, replay
-from hubplan.parts.stock.robust.certificate import certify
 from hubplan.parts.stock.robust.methods import POISSON, robust_plan
-from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, Model
+from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, RobustModel
+from hubplan.parts.stock.robust.problem import certify
 from hubplan.parts.stock.timeline import window_sums
 
 ROUGH_GAP, ROUGH_TIME = 2e-3, 0.1
@@ -30,13 +30,13 @@ class Tried(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Trial:
+class ReplayTrial:
     curve: pd.DataFrame
     parts: pd.DataFrame
     """What happened to each part under the proposed method."""
 
 
-def trial(model: Model, cut: int) -> Trial:
+def trial(model: RobustModel, cut: int) -> ReplayTrial:
     earlier, settings = model.until(cut), model.settings
     targets = curve_targets(model.target, wait=model.name == EMERGENCY)
     plans = [*_robust_plans(earlier, targets), *_poisson_plans(earlier, targets)]
@@ -53,12 +53,12 @@ def trial(model: Model, cut: int) -> Trial:
         rows.append(row | _scores(model, earlier, levels, outcome) | {"recommended": chosen})
         if chosen:
             parts = _by_part(model, earlier, levels, outcome)
-    return Trial(pd.DataFrame(rows), pd.DataFrame(parts))
+    return ReplayTrial(pd.DataFrame(rows), pd.DataFrame(parts))
 
 
-def _robust_plans(model: Model, targets: list[float], *, rough: bool = False) -> list[Tried]:
-    full, plans = Limits.of(model.settings), []
-    quick = Limits(full.seconds * ROUGH_TIME, max(full.gap, ROUGH_GAP))
+def _robust_plans(model: RobustModel, targets: list[float], *, rough: bool = False) -> list[Tried]:
+    full, plans = SolverLimits.of(model.settings), []
+    quick = SolverLimits(full.seconds * ROUGH_TIME, max(full.gap, ROUGH_GAP))
     for target in targets:
         limits = quick if rough or target != model.target else full
         levels = robust_plan(model, target, limits).levels
@@ -67,7 +67,7 @@ def _robust_plans(model: Model, targets: list[float], *, rough: bool = False) ->
     return plans
 
 
-def _wider_plans(model: Model, earlier: Model, plans: list[Tried]) -> list[Tried]:
+def _wider_plans(model: RobustModel, earlier: RobustModel, plans: list[Tried]) -> list[Tried]:
     """A stricter target cannot help where demand leaves the set: raise its bounds until it does."""
     last = next(one for one in plans if one.method == "robust" and one.target == model.target)
     wider: list[Tried] = []
@@ -88,11 +88,11 @@ def _wider_plans(model: Model, earlier: Model, plans: list[Tried]) -> list[Tried
     return wider
 
 
-def _poisson_plans(model: Model, targets: list[float]) -> list[Tried]:
+def _poisson_plans(model: RobustModel, targets: list[float]) -> list[Tried]:
     poisson, plans, start = model.poisson, [], None
     if poisson is None:
         return []
-    full = Limits.of(model.settings)
+    full = SolverLimits.of(model.settings)
     for target in (target for target in targets if model.flip(target) > 0):
         try:
             start = levels = poisson.greedy(model.flip(target), start)
@@ -106,7 +106,7 @@ def _poisson_plans(model: Model, targets: list[float]) -> list[Tried]:
     return plans
 
 
-def _replay(model: Model, earlier: Model, levels: Ints) -> Replay:
+def _replay(model: RobustModel, earlier: RobustModel, levels: Ints) -> Replay:
     """Backorders start with the orders then open, other shelves full."""
     timeline, cut = model.case.past.finest, len(earlier.case.past.finest)
     lead = timeline.periods(model.case.column("lead_time_days"))
@@ -115,7 +115,9 @@ def _replay(model: Model, earlier: Model, levels: Ints) -> Replay:
     return replay(timeline.quantity[:, cut:], levels, lead, "lost")
 
 
-def _scores(model: Model, earlier: Model, levels: Ints, outcome: Replay) -> dict[str, float]:
+def _scores(
+    model: RobustModel, earlier: RobustModel, levels: Ints, outcome: Replay
+) -> dict[str, float]:
     days = model.case.past.finest.period_days
     years = (len(model.case.past.months) - len(earlier.case.past.months)) / 12
     charged = outcome.waited * days / DAYS_PER_YEAR if model.per_year_waited else outcome.short
@@ -129,7 +131,9 @@ def _scores(model: Model, earlier: Model, levels: Ints, outcome: Replay) -> dict
     return scores | costs | {"units": int(levels.sum())}
 
 
-def _by_part(model: Model, earlier: Model, levels: Ints, outcome: Replay) -> pd.DataFrame:
+def _by_part(
+    model: RobustModel, earlier: RobustModel, levels: Ints, outcome: Replay
+) -> pd.DataFrame:
     timeline, cut = model.case.past.finest, len(earlier.case.past.finest)
     lead = timeline.periods(model.case.column("lead_time_days"))
     peak = np.fmax.reduce(window_sums(timeline.quantity, lead)[:, cut:], axis=1)

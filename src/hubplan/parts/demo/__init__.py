@@ -1,0 +1,1 @@
+"""The examples that `parts demo` runs on simulated input."""

@@ -1,0 +1,1 @@
+"""Readers and checks for the tables that several parts commands take."""

@@ -1,0 +1,1 @@
+"""`parts lifetime`: Weibull laws, and the failures that they predict for a fleet."""

@@ -1,1 +1,0 @@
-"""Forecasts of failures from the units in the field and their ages."""

@@ -1,1 +1,0 @@
-"""The parts commands: what each reads, and the order of its steps."""

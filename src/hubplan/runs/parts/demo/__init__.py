@@ -1,1 +1,0 @@
-"""`parts demo`: every parts command on simulated input."""

@@ -1,1 +1,0 @@
-"""`parts stock`: what each model reads, and what it writes."""
