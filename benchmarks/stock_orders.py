@@ -13,7 +13,7 @@ from hubplan.parts.demo import order_examples
 from hubplan.parts.maintenance.replay import realised_costs
 from hubplan.parts.maintenance.simulated import simulated_shop
 from hubplan.parts.shutdown import program
-from hubplan.parts.shutdown import run as tables
+from hubplan.parts.shutdown import purchase_tables as tables
 from hubplan.parts.shutdown.risk import ExactRisk, total_cost
 from hubplan.parts.shutdown.search import BEST, search
 from hubplan.parts.shutdown.simulated import simulated_project

@@ -1,18 +1,20 @@
 """A finished parts run: its tables, and the record that run.json holds."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 from pydantic import BaseModel
 
 from hubplan.core.fingerprint import file_hashes, library_versions
+from hubplan.core.table_spec import TableSpec
 from hubplan.settings import Settings
 
 FORMAT_VERSION = 1
+Tables: TypeAlias = dict[TableSpec, pd.DataFrame]
 
 
 class PartsRecord(BaseModel):
@@ -54,10 +56,12 @@ def parts_run(
     command: str,
     settings: Settings,
     sources: Iterable[Path | pd.DataFrame | None],
-    tables: Mapping[str, pd.DataFrame],
+    tables: Tables,
     **details: Any,
 ) -> PartsRun:
     """`sources` are the tables that were read; `details` are further fields of the record."""
+    for spec, table in tables.items():
+        spec.check(table)
     record = PartsRecord(
         kind=f"parts-{command}",
         created=datetime.now(UTC),
@@ -66,7 +70,15 @@ def parts_run(
         libraries=library_versions(),
         **details,
     )
-    return PartsRun(record, dict(tables), settings)
+    return PartsRun(record, {spec.name: table for spec, table in tables.items()}, settings)
+
+
+def narrowed(spec: TableSpec, table: pd.DataFrame, *optional: str) -> TableSpec:
+    """The declaration without those of the `optional` columns that this run's `table` lacks."""
+    absent = set(optional) - set(table)
+    key = " ".join(name for name in spec.key.split() if name not in absent)
+    layout = " ".join(f"{name}:{unit}" for name, unit in spec.units.items() if name not in absent)
+    return replace(spec, key=key, layout=layout)
 
 
 def as_simulated(run: PartsRun) -> PartsRun:

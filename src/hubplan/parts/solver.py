@@ -1,17 +1,14 @@
-"""State an integer program with arrays, and solve it with HiGHS."""
+"""State an integer program with arrays, and solve it with HiGHS.
+
+highspy's own modelling layer makes a Python object for every variable and row. For 2,000 parts that
+took 0.11 s against 0.001 s with arrays, and added over a fifth to the time of the solve.
+"""
 
 from dataclasses import dataclass
 from typing import Self, TypeAlias
 
 import numpy as np
-from highspy import (
-    Highs,
-    HighsModelStatus,
-    HighsStatus,
-    MatrixFormat,
-    ObjSense,
-    SolutionStatus,
-)
+from highspy import Highs, HighsModelStatus, HighsStatus, MatrixFormat, ObjSense, SolutionStatus
 from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 

@@ -10,6 +10,7 @@ import pandas as pd
 from hubplan.core.folders import RECORD, replacing
 from hubplan.parts.demo import demand_examples, order_examples, stock_examples
 from hubplan.parts.demo.example import Example
+from hubplan.parts.demo.report import FLEET_TO_TEAM, INDEX
 from hubplan.parts.result import FORMAT_VERSION, PartsRun, as_simulated, parts_run
 from hubplan.parts.saving import save_parts_run
 from hubplan.results.record import Run
@@ -52,8 +53,7 @@ def demo(settings: Settings, folder: Path, tell: Callable[[str], None]) -> Parts
     )
     summary = [sentence, *(f"{name}: {result}" for name, _, result in rows)]
     rows.append((STAFFING, STAFFING_COMMAND, sentence))
-    index = pd.DataFrame(rows, columns=["folder", "command", "result"])
-    tables = {"fleet_to_team": chain, "examples": index}
+    tables = {FLEET_TO_TEAM: chain, INDEX: INDEX.frame(rows)}
     return parts_run("demo", settings, [], tables, summary=summary, simulated=True)
 
 

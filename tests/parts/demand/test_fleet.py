@@ -6,7 +6,7 @@ import pytest
 
 import hubplan as api
 from hubplan.parts.demand import choice
-from hubplan.parts.demand.choice import CONTEST_COLUMNS
+from hubplan.parts.demand.choice import CONTEST
 from hubplan.parts.lifetime.weibull import Law, failure_chance
 from tests.parts.demand.cases import demand_of, fleet_tables, months
 
@@ -67,7 +67,7 @@ def test_a_planned_change_counts_even_when_the_law_is_not_recommended():
 
 def test_no_win_on_earlier_months_sets_a_planned_change_aside(monkeypatch):
     kind = forecast()["parts_methods"].loc[0, "demand_class"]
-    won = pd.DataFrame([("reliability", kind, "ses", 30, 0.8, 4.0, True)], columns=CONTEST_COLUMNS)
+    won = CONTEST.frame([("reliability", kind, "ses", 30, 0.8, 4.0, True)])
     monkeypatch.setattr(choice, "_contest", lambda _: won)
     assert forecast()["parts_methods"].loc[0, "method"] == "ses"
     grown = forecast(plan=plan(("A", NEXT, 600, "install", "")))

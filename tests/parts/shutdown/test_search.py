@@ -7,7 +7,7 @@ from scipy.stats import norm
 
 from hubplan.core.errors import SettingsError
 from hubplan.parts.shutdown import program, rules
-from hubplan.parts.shutdown import run as tables
+from hubplan.parts.shutdown import purchase_tables as tables
 from hubplan.parts.shutdown.risk import ExactRisk, SampledRisk, course, total_cost
 from hubplan.parts.shutdown.search import BEST, enumerated, search
 from hubplan.parts.shutdown.simulated import simulated_project

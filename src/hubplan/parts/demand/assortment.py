@@ -15,6 +15,8 @@ QUANTILES = ("p50", "p90", "p95")
 
 @dataclass(frozen=True)
 class Assortment:
+    """The parts to forecast together: their demand, and their fleet if known."""
+
     demand: PartsDemand
     horizon: int
     fleet: Fleet | None = None

@@ -5,6 +5,7 @@ import pandas as pd
 
 from hubplan.core.errors import InputError
 from hubplan.core.phrasing import counted, listing
+from hubplan.core.table_spec import TableSpec
 from hubplan.parts.demand.choice import forced, recommended
 from hubplan.parts.demand.classes import CLASSES
 from hubplan.parts.demand.forecast_tables import forecast_table
@@ -18,6 +19,20 @@ from hubplan.settings import Settings
 
 RECOMMENDED = "recommended"
 ALL, INCREASING, IN_FLEET = "all", "increasing", "with installed base"
+
+SCORES = TableSpec(
+    "parts_scores",
+    "Each method's errors, by demand class.",
+    "method demand_class",
+    "method demand_class parts forecasts total_rmse pinball forecast_to_actual sme me:units mse "
+    "mae:units mase rmsse p90_coverage,p95_coverage:share sme_undefined mase_undefined",
+)
+FORECASTS = TableSpec(
+    "parts_backtest",
+    "The recommended forecasts from past origins, beside the actual demand.",
+    "origin part month",
+    "origin part month step method mean,p50,p90,p95,actual:units",
+)
 
 
 def backtest(sources: ForecastFiles, settings: Settings) -> PartsRun:
@@ -37,15 +52,16 @@ def backtest(sources: ForecastFiles, settings: Settings) -> PartsRun:
     scores, forecasts = score_methods(Methods(inputs.assortment, rules), origins)
     if scores.empty:
         raise InputError(
-            f"{name_of(sources.demand)}: no part has demand before {months[origins[-1]]} and a "
-            "known month after it, so there is nothing to score. Add history."
+            f"no part has demand before {months[origins[-1]]} and a "
+            "known month after it, so there is nothing to score. Add history.",
+            file=name_of(sources.demand),
         )
     cuts = listing([months[origin - 1] for origin in origins], 4)
     return parts_run(
         "backtest",
         settings,
         inputs.read,
-        {"parts_scores": scores, "parts_backtest": forecasts},
+        {SCORES: scores, FORECASTS: forecasts},
         summary=[*_summary(scores, rules.horizon), f"Forecasts were made after {cuts}."],
         **vars(notes),
     )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats, Ints, Mask
+from hubplan.core.table_spec import TableSpec
 from hubplan.parts.demand.assortment import LEVELS
 from hubplan.parts.demand.classes import classify
 from hubplan.parts.demand.methods import EWMA, POOLED, RELIABILITY, ZERO, Methods
@@ -17,9 +18,6 @@ from hubplan.parts.lifetime.units import base_changes
 NEVER_CHOSEN = ("naive", ZERO, RELIABILITY)  # the last is chosen by its records, part by part
 TRIAL_MONTHS, TRIALS, MOST_ON_TRIAL = 6, 2, 5_000
 CLEAR_GAIN, CLEAR_STANDARD_ERRORS, FEWEST_IN_CLASS = 0.05, 3, 20
-CONTEST_COLUMNS = [
-    "default", "demand_class", "method", "parts", "error_ratio", "standard_errors", "wins",
-]  # fmt: skip
 NEVER_USED = "It has had no demand, so there is nothing to forecast from."
 MOVING_BASE = "Its base is changing, so demand per installed unit is used."
 REASONS = {
@@ -28,10 +26,17 @@ REASONS = {
     "classic method is used.",
 }
 
+CONTEST = TableSpec(
+    "parts_contest",
+    "Each challenger against the default method, on earlier months.",
+    "default demand_class method",
+    "default demand_class method parts error_ratio standard_errors wins",
+)
+
 
 @dataclass(frozen=True)
 class MethodChoice:
-    """A method for each part, which together are a forecast like any method's."""
+    """The forecasting method chosen for each part."""
 
     methods: Methods
     parts: pd.DataFrame
@@ -123,12 +128,12 @@ def recommended(methods: Methods) -> MethodChoice:
 def _contest(methods: Methods) -> pd.DataFrame:
     """Each challenger against the default, by squared errors of the total over the trial months.
 
-    Absolute errors would crown a forecast of zero, as would a mean of each part's own root.
+    Absolute errors, or a mean of each part's RMSE, would favour a forecast of zero.
     """
     steps = min(TRIAL_MONTHS, methods.assortment.horizon)
     origins = [methods.length - TRIAL_MONTHS * back for back in range(1, TRIALS + 1)]
     if min(origins) < MONTHS_TO_POOL:
-        return pd.DataFrame(columns=CONTEST_COLUMNS).astype({"wins": bool})
+        return CONTEST.frame().astype({"wins": bool})
     trials = pd.concat(_trial(methods, origin, steps) for origin in origins)
     rows = []
     for (default, kind), group in trials.groupby(["default", "demand_class"]):
@@ -145,7 +150,7 @@ def _contest(methods: Methods) -> pd.DataFrame:
                 every_time and error_ratio <= 1 - CLEAR_GAIN and certainty >= CLEAR_STANDARD_ERRORS
             )
             rows.append((default, kind, name, len(by_part), error_ratio, certainty, wins))
-    return pd.DataFrame(rows, columns=CONTEST_COLUMNS).astype({"wins": bool})
+    return CONTEST.frame(rows).astype({"wins": bool})
 
 
 def _trial(methods: Methods, origin: int, steps: int) -> pd.DataFrame:

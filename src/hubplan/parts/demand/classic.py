@@ -22,6 +22,8 @@ FEWEST_SCORED = 6  # months; with fewer, a part keeps the usual constants
 
 @dataclass(frozen=True)
 class Smoother:
+    """A smoothing method, and its usual constants by name."""
+
     path: Callable[..., Floats]
     usual: dict[str, float]
 
@@ -82,6 +84,8 @@ class _FromHistory:
 
 @dataclass(frozen=True)
 class Smoothed(_FromHistory):
+    """A classic method's forecast, with tuned constants."""
+
     method: str
 
     @cached_property
@@ -105,6 +109,8 @@ class Smoothed(_FromHistory):
 
 @dataclass(frozen=True)
 class Enriched(_FromHistory):
+    """The enriched EWMA's forecast."""
+
     @cached_property
     def mean(self) -> Floats:
         return ewma(self.demand, self.assortment.horizon, self.assortment.base)

@@ -8,8 +8,12 @@ import pandas as pd
 from hubplan.core.arrays import Floats
 from hubplan.core.errors import SettingsError
 from hubplan.core.phrasing import counted, listing, month_name
-from hubplan.parts.demand.choice import MethodChoice, forced, recommended
+from hubplan.parts.demand.choice import CONTEST, MethodChoice, forced, recommended
 from hubplan.parts.demand.forecast_tables import (
+    DRIVER,
+    FORECAST,
+    METHODS,
+    TOTALS,
     driver_table,
     forecast_table,
     lead_time_demand,
@@ -17,13 +21,13 @@ from hubplan.parts.demand.forecast_tables import (
     total_table,
 )
 from hubplan.parts.demand.methods import POOLED, Methods
-from hubplan.parts.demand.pooled import MONTHS_TO_POOL, PARTS_TO_POOL
+from hubplan.parts.demand.pooled import MONTHS_TO_POOL, PARTS_TO_POOL, SHAP
 from hubplan.parts.demand.reader import ForecastFiles, ForecastInputs, read_inputs
-from hubplan.parts.demand.regions import split_forecast
+from hubplan.parts.demand.regions import SPLITS, split_forecast
 from hubplan.parts.demand.tracking import ALERT
-from hubplan.parts.lifetime.law_tables import effect_table, law_table
+from hubplan.parts.lifetime.law_tables import EFFECTS, LAWS, effect_table, law_table
 from hubplan.parts.lifetime.projection import GROUPS
-from hubplan.parts.result import PartsRun, parts_run
+from hubplan.parts.result import PartsRun, Tables, narrowed, parts_run
 from hubplan.parts.smoothing import START
 from hubplan.settings import Settings
 from hubplan.tables.names import quoted
@@ -47,19 +51,19 @@ def forecast(sources: ForecastFiles, settings: Settings) -> PartsRun:
     totals = total_table(demand, mean, expected)
     largest = np.argsort(-mean.sum(axis=1), kind="stable")
     tables = {
-        "parts_forecast": forecast_table(demand, parts["method"], mean, choice.quantiles()),
-        "parts_methods": parts,
-        "parts_totals": totals,
-        "parts_driver": driver_table(totals, demand.months[-1]),
+        FORECAST: forecast_table(demand, parts["method"], mean, choice.quantiles()),
+        narrowed(METHODS, parts, "lead_time_demand"): parts,
+        TOTALS: totals,
+        DRIVER: driver_table(totals, demand.months[-1]),
         **_fleet_tables(choice, mean, inputs),
     }
     if choice.contest is not None and len(choice.contest):
-        tables["parts_contest"] = choice.contest
+        tables[CONTEST] = choice.contest
     if len(explained := largest[parts["method"].to_numpy()[largest] == POOLED][:MOST_EXPLAINED]):
-        tables["parts_shap"] = choice.methods.pooled.contributions(explained)
+        tables[SHAP] = choice.methods.pooled.contributions(explained)
     warnings = inputs.notes.warnings + _warnings(parts, totals, demand.months)
-    if "lifetime_laws" in tables:
-        warnings += _cautions(tables["lifetime_laws"])
+    if LAWS in tables:
+        warnings += _cautions(tables[LAWS])
     drawn = demand.take(largest[:MOST_DRAWN])
     history = [[None if np.isnan(one) else one for one in row] for row in drawn.quantity.tolist()]
     return parts_run(
@@ -89,24 +93,22 @@ def _choose(methods: Methods) -> MethodChoice:
     return forced(methods, name)
 
 
-def _fleet_tables(
-    choice: MethodChoice, mean: Floats, inputs: ForecastInputs
-) -> dict[str, pd.DataFrame]:
+def _fleet_tables(choice: MethodChoice, mean: Floats, inputs: ForecastInputs) -> Tables:
     demand, fleet, tables = inputs.assortment.demand, inputs.assortment.fleet, {}
     given = {
         *(() if fleet is None else fleet.labels),
         *(() if inputs.lines is None else inputs.lines),
     }
     for group in filter(given.__contains__, GROUPS):
-        tables[f"parts_by_{group}"] = split_forecast(choice, mean, group, inputs.lines)
+        tables[SPLITS[group]] = split_forecast(choice, mean, group, inputs.lines)
     if outlooks := choice.methods.reliability.outlooks:
         fits = {demand.parts[row]: outlook.fit for row, outlook in outlooks.items()}
         units = np.array([outlook.units()[[0, -1]] for outlook in outlooks.values()])
-        tables["lifetime_laws"] = law_table(fits).assign(
+        tables[LAWS] = law_table(fits).assign(
             units_first_month=units[:, 0], units_last_month=units[:, 1]
         )
         if choice.methods.rules.lifetime_covariates:
-            tables["lifetime_effects"] = effect_table(fits)
+            tables[EFFECTS] = effect_table(fits)
     return tables
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats
+from hubplan.core.table_spec import TableSpec
 from hubplan.parts.demand.assortment import QUANTILES
 from hubplan.parts.demand.choice import MethodChoice
 from hubplan.parts.demand.classic import SMOOTHERS, Smoothed
@@ -11,6 +12,25 @@ from hubplan.parts.demand.tracking import track
 from hubplan.parts.history import DAYS_PER_MONTH, PartsDemand
 
 YEAR = 12
+
+FORECAST = TableSpec(
+    "parts_forecast",
+    "Each part's demand to come.",
+    "part month",
+    "part month step method mean,p50,p90,p95:units",
+)
+METHODS = TableSpec(
+    "parts_methods",
+    "Each part's method and why. lead_time_demand needs a lead time in parts.table.",
+    "part",
+    "part method reason fallback forecast_total,last_12_months:units last_known_month "
+    "demand_class months_known months_with_demand interval:months cv2 increasing tracking_signal "
+    "tracking alpha beta window:months lead_time_demand:units",
+)
+TOTALS = TableSpec("parts_totals", "All parts together.", "month", "month actual,expected:units")
+DRIVER = TableSpec(
+    "parts_driver", "A driver of the workload.", "month", "month parts_demand:units known_on"
+)
 
 
 def forecast_table(

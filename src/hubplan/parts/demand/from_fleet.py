@@ -29,6 +29,8 @@ SOURCES = {"lifetimes": "recorded failures", "demand": "units of demand"}
 
 @dataclass(frozen=True)
 class PartOutlook:
+    """One part's expected failures, past and future, under its lifetime law."""
+
     fit: LifetimeFit
     cohorts: Cohorts
     label_rows: Ints
@@ -88,6 +90,8 @@ class PartOutlook:
 
 @dataclass(frozen=True)
 class FromFleet:
+    """The reliability method: failures forecast from the ages of the fitted units."""
+
     assortment: Assortment
     rules: FleetSettings
 

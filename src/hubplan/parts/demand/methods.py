@@ -17,7 +17,7 @@ UNPOOLED = "ses"
 
 @dataclass(frozen=True)
 class Methods:
-    """Each forecast is made once, however many backtests and choices look at it."""
+    """Every method's forecast of an assortment, made on first use and then kept."""
 
     assortment: Assortment
     rules: PartsSettings

@@ -15,6 +15,7 @@ import pandas as pd
 from scipy import special
 
 from hubplan.core.arrays import Floats, Ints
+from hubplan.core.table_spec import TableSpec
 from hubplan.parts.demand.assortment import LEVELS, Assortment
 from hubplan.parts.demand.pooled_features import FEATURES, PartFeatures, describe
 from hubplan.parts.demand.spread import in_whole_units
@@ -32,6 +33,13 @@ SIZE_CLASSES = (1.15, 1.5, 2.5, 5, 20)  # in units; small sizes are whole, and v
 FEWEST_IN_CLASS = 300
 NAMES = (*FEATURES, "Quarters ahead")
 TREES = {"max_depth": 4, "eta": 0.1, "subsample": 0.7, "colsample_bytree": 0.6, "max_bin": 64}
+
+SHAP = TableSpec(
+    "parts_shap",
+    "What moves next month's pooled forecast of the largest parts.",
+    "part feature",
+    "part feature shap:units value base,scale:units",
+)
 
 
 def can_pool(demand: Floats) -> bool:
@@ -130,6 +138,8 @@ class _Sizes:
 
 @dataclass(frozen=True)
 class Pooled:
+    """The forecast of one XGBoost model that learns from all parts."""
+
     assortment: Assortment
     seed: int
 

@@ -33,7 +33,7 @@ LEAST_NOISE = 0.1
 
 
 class PartFeatures(NamedTuple):
-    """Per part. The last four are plain guesses, which the trees only have to correct."""
+    """The pooled model's input per part, with simple estimates for the trees to correct."""
 
     features: Floats
     scale: Floats

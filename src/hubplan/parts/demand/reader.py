@@ -59,7 +59,7 @@ def read_inputs(
         units = read_units(installed, None, settings, notes)
         changes = None if planned is None else read_changes(planned, settings, cut_off, notes)
         demand = _with_fleet_parts(demand, installed, units, changes, notes)
-        _note_the_edges(installed, units, cut_off, notes)
+        _note_later_dates(installed, units, cut_off, notes)
     facts = read_part_facts(settings, notes)
     if rules.table and not facts.index.isin(demand.parts).any():
         notes.warnings.append(
@@ -84,7 +84,7 @@ def read_inputs(
 
 
 def _given_base(path: Path, demand: PartsDemand, settings: Settings, notes: Notes) -> Floats:
-    """A base that starts after the demand is dropped: nothing says how large a change it is."""
+    """The installed base from a file. A part without a size for the last month gets NaN."""
     months = demand.months.append(demand.next_months(settings.parts.horizon))
     base = read_base(path, settings, demand.parts, months)
     lacking = np.isnan(base[:, len(demand.months) - 1])
@@ -135,7 +135,7 @@ def _with_fleet_parts(
     return PartsDemand(parts, demand.months, quantity)
 
 
-def _note_the_edges(
+def _note_later_dates(
     source: Source, units: pd.DataFrame, cut_off: pd.Timestamp, notes: Notes
 ) -> None:
     if installs := int((units["install_date"] >= cut_off).sum()):

@@ -1,5 +1,6 @@
 """The index of the demo's results."""
 
+from hubplan.core.table_spec import TableSpec
 from hubplan.parts.report_rows import rows_of
 from hubplan.parts.result import PartsRun
 from hubplan.render.blocks import Section, Table, TableColumn
@@ -15,6 +16,15 @@ CHAIN = (
     TableColumn("minutes_from_history", "Workload from its history alone", HOURS),
     TableColumn("fte_from_history", "Team from that history alone", WHOLE),
 )
+
+FLEET_TO_TEAM = TableSpec(
+    "fleet_to_team",
+    "From the simulated fleet to the team, with and without the parts forecast.",
+    "month",
+    "month machines parts_demand:units minutes:minutes fte:FTE minutes_from_history:minutes "
+    "fte_from_history:FTE",
+)
+INDEX = TableSpec("examples", "What the demo ran.", "folder", "folder command result")
 
 
 def sections(run: PartsRun) -> list[Section]:

@@ -11,7 +11,7 @@ from hubplan.core.errors import InputError
 from hubplan.parts.inputs.columns import LOCATION, MONTH, PART, refuse, refuse_negative
 from hubplan.settings import Settings
 from hubplan.tables import Column
-from hubplan.tables.names import WHOLE, name_key, quoted
+from hubplan.tables.names import WHOLE, name_key
 from hubplan.tables.small import open_sheet, table_of
 
 SIZE = Column(
@@ -42,9 +42,8 @@ def read_base(path: Path, settings: Settings, keys: pd.Index, months: pd.PeriodI
     table["location"] = table["location"].map(name_key) if located else WHOLE
     refuse(
         path,
-        table,
-        table.duplicated(["part", "location", "month"]),
-        lambda row: f"an earlier row has the same part and {row['month']} too. Keep one.",
+        table[table.duplicated(["part", "location", "month"])],
+        "an earlier row has the same part and {month} too. Keep one.",
     )
     sizes = table.pivot(index=["part", "location"], columns="month", values="machines")
     sizes = sizes.reindex(columns=sizes.columns.union(months)).ffill(axis=1)[months]
@@ -69,9 +68,8 @@ def _first_months(path: Path, table: pd.DataFrame) -> pd.Series:
     year, quarter = found["y"].fillna(found["y2"]), found["q"].fillna(found["q2"])
     refuse(
         path,
-        table,
-        ~year.between(1900, 2199),
-        lambda row: f"{quoted(row['quarter'])} is not a quarter. Write it like 2025-Q1.",
+        table[~year.between(1900, 2199)],
+        "{quarter!q} is not a quarter. Write it like 2025-Q1.",
     )
     ordinals = ((year - 1970) * 12 + (quarter - 1) * 3).to_numpy(int)
     return pd.Series(pd.PeriodIndex.from_ordinals(ordinals, freq="M"), table.index)

@@ -22,7 +22,7 @@ TELLING_GAPS = 3
 
 @dataclass
 class Notes:
-    """What a reader has to tell."""
+    """How the input was read, and any warnings about it."""
 
     understood: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -39,8 +39,9 @@ def without_other_demand(
     other = kinds.isin([kind for kind in kinds.unique() if header_key(kind) in unwanted])
     if other.all():
         raise InputError(
-            f"{name_of(source)}: every row's demand_type is one of parts.other_demand_types, so "
-            "nothing is left. Change that setting."
+            "every row's demand_type is one of parts.other_demand_types, so "
+            "nothing is left. Change that setting.",
+            file=name_of(source),
         )
     if other.any():
         notes.understood.append(
@@ -158,11 +159,5 @@ def _refuse_strays(source: Source, table: pd.DataFrame, settings: Settings) -> N
         early = number <= present[gap]
         for stray, key in ((early, "start"), (~early, "last_month")):
             if stray.mean() < 0.05 and not getattr(settings.data, key):
-
-                def fault(row: pd.Series, key: str = key) -> str:
-                    return (
-                        f"{row['month']} lies years from nearly all other rows. Correct the "
-                        f"date, or set data.{key}."
-                    )
-
-                refuse(source, table, stray, fault)
+                fault = "{month} lies years from nearly all other rows. Correct the date, or set"
+                refuse(source, table[stray], f"{fault} data.{key}.")

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
-from typing import TypeAlias
+from string import Formatter
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -46,25 +47,44 @@ def name_of(source: Source) -> str:
     return "the table" if isinstance(source, pd.DataFrame) else str(source)
 
 
-def refuse(
-    source: Source, table: pd.DataFrame, wrong: pd.Series, fault: Callable[[pd.Series], str]
-) -> None:
-    """Stop at the first row that is `wrong`. `fault` words its cause and fix from that row."""
-    if wrong.any():
-        row = table[wrong].iloc[0]
-        others = int(wrong.sum()) - 1
-        more = f" The same holds for {others:,} more." if others else ""
-        raise InputError(f"{name_of(source)}, row {int(row['row'])}: {fault(row)}{more}")
+class _RowFormatter(Formatter):
+    def convert_field(self, value: Any, conversion: str | None) -> Any:
+        return quoted(value) if conversion == "q" else value
+
+
+def refuse(source: Source, wrong: pd.DataFrame, fault: str | Callable[[pd.Series], str]) -> None:
+    """Stop at the first of the `wrong` rows, if there are any.
+
+    `fault` gives cause and fix: a template of the row's cells, where `{part!q}` is quoted, or a
+    function of the row. Users' text must never be part of a template.
+    """
+    if len(wrong):
+        row = wrong.iloc[0]
+        cause = fault(row) if callable(fault) else _RowFormatter().vformat(fault, (), dict(row))
+        more = f" The same holds for {len(wrong) - 1:,} more." if len(wrong) > 1 else ""
+        raise InputError(cause + more, file=name_of(source), row=int(row["row"]))
 
 
 def refuse_negative(source: Source, table: pd.DataFrame, *columns: str) -> None:
-    """Stop at a negative number in any of those `columns` that the table has."""
+    """Like the next two checks, it skips those `columns` that the table lacks."""
     for name in filter(table.__contains__, columns):
+        _refuse_number(source, table[table[name] < 0], name, "cannot be negative")
 
-        def fault(row: pd.Series, name: str = name) -> str:
-            return f"{name} is {row[name]:g}, but it cannot be negative. Correct the cell."
 
-        refuse(source, table, table[name] < 0, fault)
+def refuse_above(source: Source, table: pd.DataFrame, most: float, fix: str, *columns: str) -> None:
+    for name in filter(table.__contains__, columns):
+        _refuse_number(source, table[table[name] > most], name, f"can be {most:,.0f} at most", fix)
+
+
+def refuse_fractions(source: Source, table: pd.DataFrame, *columns: str) -> None:
+    for name in filter(table.__contains__, columns):
+        _refuse_number(source, table[table[name] % 1 > 0], name, "must be a whole number")
+
+
+def _refuse_number(
+    source: Source, wrong: pd.DataFrame, name: str, rule: str, fix: str = "Correct the cell"
+) -> None:
+    refuse(source, wrong, lambda row: f"{name} is {row[name]:g}, but it {rule}. {fix}.")
 
 
 def yes_or_no(source: Source, table: pd.DataFrame, column: str) -> pd.Series:
@@ -74,8 +94,7 @@ def yes_or_no(source: Source, table: pd.DataFrame, column: str) -> pd.Series:
     keys = typed.map({text: re.sub(r"[.,]0+$", "", name_key(text)) for text in typed.unique()})
     refuse(
         source,
-        table,
-        ~keys.isin(meaning),
+        table[~keys.isin(meaning)],
         lambda row: f"{column} is {quoted(row[column])}. Write yes or no, or 1 or 0.",
     )
     return keys.map(meaning).astype(float)
@@ -88,30 +107,12 @@ def one_spelling(names: pd.Series, preferred: Iterable[str] = ()) -> pd.Series:
     return names.map({name: first[name_key(name)] for name in distinct})
 
 
-def refuse_above(source: Source, table: pd.DataFrame, most: float, fix: str, *columns: str) -> None:
-    for name in filter(table.__contains__, columns):
-
-        def fault(row: pd.Series, name: str = name) -> str:
-            return f"{name} is {row[name]:g}, but it can be {most:,.0f} at most. {fix}."
-
-        refuse(source, table, table[name] > most, fault)
-
-
-def refuse_fractions(source: Source, table: pd.DataFrame, *columns: str) -> None:
-    for name in filter(table.__contains__, columns):
-
-        def fault(row: pd.Series, name: str = name) -> str:
-            return f"{name} is {row[name]:g}, but it must be a whole number. Correct the cell."
-
-        refuse(source, table, table[name] % 1 > 0, fault)
-
-
 def refuse_repeats(source: Source, table: pd.DataFrame, *key: str) -> None:
     def fault(row: pd.Series) -> str:
         named = listing(f"{name} {quoted(str(row[name]))}" for name in key)
         return f"an earlier row has {named} too. Keep one of them."
 
-    refuse(source, table, table.duplicated(list(key)), fault)
+    refuse(source, table[table.duplicated(list(key))], fault)
 
 
 def refuse_unknown(
@@ -125,4 +126,4 @@ def refuse_unknown(
             f"name is {quoted(nearest(row[column], known))}. Correct it, or add it there."
         )
 
-    refuse(source, table, ~table[column].isin(known), fault)
+    refuse(source, table[~table[column].isin(known)], fault)

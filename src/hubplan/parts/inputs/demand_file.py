@@ -86,7 +86,7 @@ def _from_lines(
     source: Source, table: pd.DataFrame, settings: Settings, notes: Notes
 ) -> tuple[PartsDemand, pd.DataFrame]:
     refuse(
-        source, table, table["quantity"] < 0, lambda r: f"quantity is {r['quantity']:g}, {NEGATIVE}"
+        source, table[table["quantity"] < 0], lambda r: f"quantity is {r['quantity']:g}, {NEGATIVE}"
     )
     table, months = months_of_lines(source, table, settings, notes)
     if spacing := even_spacing(pd.PeriodIndex(table["month"].unique())):
@@ -125,15 +125,14 @@ def _read_wide(
         header = next(header for header in month_of if row[header] < 0)
         return f"column {quoted(header)} holds {row[header]:g}, {NEGATIVE}"
 
-    refuse(source, table, (amounts < 0).any(axis=1), negative)
+    refuse(source, table[(amounts < 0).any(axis=1)], negative)
     refuse(
         source,
-        table,
-        table.duplicated([key for key in ("part", "location", "demand_type") if key in table]),
-        lambda row: (
-            f"part {quoted(row['part'])} has an earlier row too. Keep one row per part, or "
-            "tell them apart in a `location` column."
-        ),
+        table[
+            table.duplicated([key for key in ("part", "location", "demand_type") if key in table])
+        ],
+        "part {part!q} has an earlier row too. Keep one row per part, or "
+        "tell them apart in a `location` column.",
     )
     amounts = amounts.set_axis(pd.PeriodIndex(list(month_of.values())), axis=1)
     filled = amounts.columns[amounts.notna().any()]
@@ -162,13 +161,14 @@ def _without_footnotes(table: pd.DataFrame, headers: list[str], notes: Notes) ->
 
 
 def _header_months(sheet: Sheet, headed: list[int], settings: Settings) -> dict[str, pd.Period]:
-    place = f"{sheet.source}, row {sheet.header_row}"
     for index, header in enumerate(sheet.headers):
         beside = headed[0] - 1 <= index <= headed[-1] + 1 and index not in headed
         if beside and _LIKE_A_MONTH.fullmatch(header) and not mentions_total(header):
             raise InputError(
-                f"{place}: the header {quoted(header)} stands among the months but is not one. "
-                "Correct it, or remove the column."
+                f"the header {quoted(header)} stands among the months but is not one. "
+                "Correct it, or remove the column.",
+                file=sheet.source,
+                row=sheet.header_row,
             )
     headers = [sheet.headers[index] for index in headed]
     rows, codes = np.full(len(headers), sheet.header_row), np.arange(len(headers))
@@ -180,13 +180,17 @@ def _header_months(sheet: Sheet, headed: list[int], settings: Settings) -> dict[
         month = months[months.duplicated()][0]
         same = [quoted(header) for header, own in zip(headers, months, strict=True) if own == month]
         raise InputError(
-            f"{place}: the columns {listing(same)} all lie in {month}. Give one column per month, "
-            "or a long table of part, date and quantity."
+            f"the columns {listing(same)} all lie in {month}. Give one column per month, "
+            "or a long table of part, date and quantity.",
+            file=sheet.source,
+            row=sheet.header_row,
         )
     if spacing := even_spacing(months):
         raise InputError(
-            f"{place}: the columns lie {spacing} months apart, so each seems to hold the demand of "
-            f"{spacing} months. Give one column per month."
+            f"the columns lie {spacing} months apart, so each seems to hold the demand of "
+            f"{spacing} months. Give one column per month.",
+            file=sheet.source,
+            row=sheet.header_row,
         )
     return dict(zip(headers, months, strict=True))
 

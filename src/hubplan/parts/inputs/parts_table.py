@@ -138,8 +138,9 @@ def _refuse_cells(
     source: Source, table: pd.DataFrame, name: str, wrong: pd.Series | Mask, fault: str
 ) -> None:
     subject = f"{name} of part" if name else "part"
-    rows = pd.Series(np.asarray(wrong), table.index)
-    refuse(source, table, rows, lambda row: f"{subject} {quoted(row['part'])} {fault}.")
+    refuse(
+        source, table[np.asarray(wrong)], lambda row: f"{subject} {quoted(row['part'])} {fault}."
+    )
 
 
 def _price_column(sheet: Sheet) -> tuple[Column, str]:

@@ -17,6 +17,8 @@ SHRINKAGE = 0.05  # keeps the effect of a group without any failure finite
 
 @dataclass(frozen=True)
 class Effect:
+    """How much one covariate multiplies the failure rate."""
+
     covariate: str
     level: str | None
     """The group that it compares with the largest one. None: per unit of a numeric covariate."""

@@ -33,6 +33,8 @@ REPLACED_UNITS_LACKING = (
 
 @dataclass(frozen=True)
 class LifetimeFit:
+    """A part's lifetime law, what it was fitted to, and any doubts."""
+
     law: Law | None
     """What a forecast uses. None: nothing to go on."""
     free: Law | None

@@ -8,11 +8,27 @@ import pandas as pd
 from scipy import special
 
 from hubplan.core.arrays import Floats
+from hubplan.core.table_spec import TableSpec
 from hubplan.parts.history import ratio
 from hubplan.parts.lifetime.fitting import LifetimeFit
 from hubplan.parts.lifetime.weibull import Law, Lifetimes
 
 NO_LAW = Law(math.nan, math.nan)
+
+LAWS = TableSpec(
+    "lifetime_laws",
+    "Each part's Weibull law. Scales and lives are in months, or the input's unit of time. Only "
+    "`parts forecast` writes the last two columns.",
+    "part",
+    "part shape scale shape_low shape_high pattern b10_life mean_life fit failures censored "
+    "fallback forecast_shape forecast_scale note units_first_month,units_last_month:units",
+)
+EFFECTS = TableSpec(
+    "lifetime_effects",
+    "The covariates that change a part's failure rate.",
+    "part covariate level",
+    "part covariate level hazard_factor p_value",
+)
 
 
 def law_table(fits: Mapping[str, LifetimeFit]) -> pd.DataFrame:
@@ -48,7 +64,7 @@ def effect_table(fits: Mapping[str, LifetimeFit]) -> pd.DataFrame:
         for part, fit in fits.items()
         for one in fit.effects
     ]
-    return pd.DataFrame(rows, columns=["part", "covariate", "level", "hazard_factor", "p_value"])
+    return EFFECTS.frame(rows)
 
 
 def observed_survival(lifetimes: Lifetimes, most: int = 60) -> pd.DataFrame:

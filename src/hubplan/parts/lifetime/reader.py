@@ -84,7 +84,7 @@ def read_units(
             f"{sheet.source} has {counted(unknown, 'removal')} without a known reason, not counted "
             "as failures. Write `failure` in removal_reason for those that were."
         )
-    _warn_of_ghosts(source, table, notes)
+    _warn_of_missing_removals(source, table, notes)
     return table
 
 
@@ -98,10 +98,7 @@ def read_changes(
     _refuse_odd_counts(source, table)
     sign = table["change"].map(squeezed).map(SIGNS).astype(float)
     refuse(
-        source,
-        table,
-        sign.isna(),
-        lambda row: f"the change {quoted(row['change'])} is unknown. Write install or discard.",
+        source, table[sign.isna()], "the change {change!q} is unknown. Write install or discard."
     )
     if past := int((table["date"] < cut_off).sum()):
         notes.warnings.append(
@@ -165,26 +162,19 @@ def _refuse_faulty_units(source: Source, table: pd.DataFrame) -> None:
     _refuse_odd_counts(source, table)
     refuse(
         source,
-        table,
-        table["install_date"].isin(pd.to_datetime(NO_DATE)),
-        lambda row: (
-            f"the install_date {row['install_date']:%Y-%m-%d} stands for an unknown date, and "
-            "would distort every age. Enter an estimate."
-        ),
+        table[table["install_date"].isin(pd.to_datetime(NO_DATE))],
+        "the install_date {install_date:%Y-%m-%d} stands for an unknown date, and "
+        "would distort every age. Enter an estimate.",
     )
     refuse(
         source,
-        table,
-        table["removal_date"] < table["install_date"],
-        lambda row: (
-            f"the removal on {row['removal_date']:%Y-%m-%d} lies before the install on "
-            f"{row['install_date']:%Y-%m-%d}. Correct one of the dates."
-        ),
+        table[table["removal_date"] < table["install_date"]],
+        "the removal on {removal_date:%Y-%m-%d} lies before the install on "
+        "{install_date:%Y-%m-%d}. Correct one of the dates.",
     )
     refuse(
         source,
-        table,
-        table["reason"].isna(),
+        table[table["reason"].isna()],
         lambda row: (
             f"the removal_reason {quoted(row['removal_reason'])} is unknown. Use one of "
             f"{listing(dict.fromkeys(REASONS.values()))}."
@@ -192,16 +182,13 @@ def _refuse_faulty_units(source: Source, table: pd.DataFrame) -> None:
     )
     refuse(
         source,
-        table,
-        table["removal_date"].isna() & table["reason"].ne(UNKNOWN),
-        lambda row: (
-            f"the removal_reason is {quoted(row['removal_reason'])}, but there is no "
-            "removal_date. Add the date, or empty the reason."
-        ),
+        table[table["removal_date"].isna() & table["reason"].ne(UNKNOWN)],
+        "the removal_reason is {removal_reason!q}, but there is no "
+        "removal_date. Add the date, or empty the reason.",
     )
 
 
-def _warn_of_ghosts(source: Source, table: pd.DataFrame, notes: Notes) -> None:
+def _warn_of_missing_removals(source: Source, table: pd.DataFrame, notes: Notes) -> None:
     """Two units of different dates in one position: the first one's removal was never recorded."""
     if "machine" not in table:
         return

@@ -8,17 +8,24 @@ import pandas as pd
 
 from hubplan.core.errors import InputError, SettingsError
 from hubplan.core.phrasing import counted, listing
+from hubplan.core.table_spec import TableSpec
 from hubplan.parts.history import in_order
 from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import PART, Source, refuse, refuse_negative, yes_or_no
 from hubplan.parts.inputs.demand_file import read_demand
 from hubplan.parts.inputs.parts_table import read_part_facts
 from hubplan.parts.lifetime.fitting import LifetimeFit, fit_part, from_lifetimes, records_start
-from hubplan.parts.lifetime.law_tables import effect_table, law_table, observed_survival
+from hubplan.parts.lifetime.law_tables import (
+    EFFECTS,
+    LAWS,
+    effect_table,
+    law_table,
+    observed_survival,
+)
 from hubplan.parts.lifetime.reader import INSTALL_DATE, fleet_of, read_units
 from hubplan.parts.lifetime.units import month_edges, noon_of
 from hubplan.parts.lifetime.weibull import Lifetimes, failure_chance
-from hubplan.parts.result import PartsRun, parts_run
+from hubplan.parts.result import PartsRun, narrowed, parts_run
 from hubplan.settings import Settings
 from hubplan.tables import Column
 from hubplan.tables.names import WHOLE
@@ -29,6 +36,10 @@ TIME = Column("time", "number", aliases=("age", "lifetime", "hours", "cycles", "
 FAILED = Column("failed", "text", aliases=("failure", "event"))
 COUNT = Column("count", "number", required=False, aliases=("quantity", "units", "n"))
 FitsByPart = dict[str, tuple[LifetimeFit, Lifetimes]]
+
+SURVIVAL = TableSpec(
+    "survival", "The share still working.", "part age", "part age observed,fitted:share"
+)
 
 
 def lifetime(source: Source, settings: Settings, demand: Source | None = None) -> PartsRun:
@@ -51,9 +62,12 @@ def lifetime(source: Source, settings: Settings, demand: Source | None = None) -
 
     fits = {part: fit for part, (fit, _) in fitted.items()}
     laws = law_table(fits)
-    tables = {"lifetime_laws": laws, "survival": _survival(fitted)}
+    tables = {
+        narrowed(LAWS, laws, "units_first_month", "units_last_month"): laws,
+        SURVIVAL: _survival(fitted),
+    }
     if settings.parts.lifetime_covariates:
-        tables["lifetime_effects"] = effect_table(fits)
+        tables[EFFECTS] = effect_table(fits)
     notes.warnings += [
         note if part == WHOLE else f"{part}: {note}"
         for part, fit in fits.items()
@@ -83,13 +97,13 @@ def _from_times(source: Source, sheet: Sheet, settings: Settings, notes: Notes) 
         )
     refuse_negative(source, table, "time", "count")
     failed = yes_or_no(source, table, "failed")
-    refuse(source, table, failed.isna(), lambda _: "failed is empty. Write 1 or 0.")
+    refuse(source, table[failed.isna()], "failed is empty. Write 1 or 0.")
     table = table.assign(
         part=table.get("part", WHOLE), count=table.get("count", 1.0), failed=failed
     )
     at_once = table["time"].eq(0) & failed.eq(1)
     if not (shortest := table["time"][table["time"] > 0].min()) > 0:
-        raise InputError(f"{sheet.source}: every time is 0. Enter how long each unit ran.")
+        raise InputError("every time is 0. Enter how long each unit ran.", file=sheet.source)
     if at_once.any():
         table.loc[at_once, "time"] = shortest / 2
         notes.warnings.append(
@@ -158,7 +172,7 @@ def _survival(fitted: FitsByPart) -> pd.DataFrame:
             failure_chance(0, table["age"].to_numpy(), law.shape, law.scale) if law else np.nan
         )
         tables.append(table.assign(part=part, fitted=1 - failing))
-    return pd.concat(tables, ignore_index=True)[["part", "age", "observed", "fitted"]]
+    return pd.concat(tables, ignore_index=True)[SURVIVAL.columns]
 
 
 def _headline(laws: pd.DataFrame) -> str:

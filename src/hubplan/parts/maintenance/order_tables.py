@@ -4,12 +4,36 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Ints, Mask
+from hubplan.core.table_spec import TableSpec
 from hubplan.parts.maintenance.outlook import Outlook
 from hubplan.parts.maintenance.program import best_orders
 from hubplan.parts.maintenance.shop import Shop, per_part, pooled_chance
 
 FEW_TASKS = 10
 LAGGING = 0.5  # of the pooled chance
+
+ORDERS = TableSpec(
+    "order_list",
+    "This month's order. spend needs a unit_price.",
+    "part",
+    "part quantity:units spend:money reason stock:units tasks_next_month "
+    "demand_this_month,demand_next_month:units "
+    "shortage_chance_this_month,shortage_chance_next_month:share expected_cost:money "
+    "quantity_without_plan:units uncertain",
+)
+CHANCES = TableSpec(
+    "maintenance_chances",
+    "The chance that a task on a component needs a part.",
+    "component part",
+    "component part replace_chance,pooled_chance:share monthly_rate:units/month tasks_seen "
+    "units_used:units tasks_planned flags",
+)
+DEMAND = TableSpec(
+    "maintenance_demand",
+    "Coming demand, from the plan or from history.",
+    "component part month",
+    "component part month source tasks mean,p95:units",
+)
 
 
 def pair_table(shop: Shop, outlook: Outlook) -> pd.DataFrame:

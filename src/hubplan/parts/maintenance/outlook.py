@@ -14,6 +14,8 @@ EXACT_DIGITS = 14  # of a chance that went through a Fourier transform
 
 @dataclass(frozen=True)
 class Outlook:
+    """The demand to come for each pair of a component and a part."""
+
     planned: Floats
     """Tasks from this month on, shaped (pairs, at most `months`). The first NaN ends a plan."""
     chance: Floats

@@ -37,9 +37,11 @@ def best_orders(outlook: Outlook, costs: Costs, stock: Ints) -> Orders:
     """`stock` is each part's, with what arrives this month."""
     means = outlook.means
     # Units that no demand can reach only sit on the shelf, and need no states.
-    usable = np.minimum(stock, _beyond_doubt(means.sum(axis=1)))
+    usable = np.minimum(stock, _demand_ceiling(means.sum(axis=1)))
     useful = _most_useful(means, costs)
-    sizes = np.column_stack([useful, np.maximum(useful, usable), _beyond_doubt(means.max(axis=1))])
+    sizes = np.column_stack(
+        [useful, np.maximum(useful, usable), _demand_ceiling(means.max(axis=1))]
+    )
     found = np.zeros((4, len(stock)))
     for rows, (positions, states, width) in _batches(sizes + 1, outlook.tasks.shape[1]):
         chances = outlook.distributions(rows, width)
@@ -51,7 +53,7 @@ def best_orders(outlook: Outlook, costs: Costs, stock: Ints) -> Orders:
     return Orders(found[0].astype(int), found[1] + idle, short_now, short_next)
 
 
-def _beyond_doubt(mean: Floats) -> Ints:
+def _demand_ceiling(mean: Floats) -> Ints:
     return np.ceil(mean + 10 + 10 * np.sqrt(mean)).astype(int)
 
 

@@ -150,8 +150,7 @@ def _refuse_usage_beyond_tasks(
     table["used"] = table.groupby(["component", "part", "month"])["quantity"].transform("sum")
     refuse(
         files.usage,
-        table,
-        table["used"] > table["tasks_done"],
+        table[table["used"] > table["tasks_done"]],
         lambda row: (
             f"component {quoted(row['component'])} took {counted(int(row['used']), 'unit')} of "
             f"{quoted(row['part'])} in {row['month']}, but {name_of(files.tasks)} has "

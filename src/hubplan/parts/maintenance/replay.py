@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats
+from hubplan.core.table_spec import TableSpec
 from hubplan.parts import smoothing
 from hubplan.parts.history import ratio
 from hubplan.parts.maintenance.outlook import Outlook
@@ -23,6 +24,17 @@ COST_CHANGES = (("holding", 5), ("holding", 10), ("emergency", 0.75), ("emergenc
 CLASSES = {"very slow": 5 / 84, "slow": 20 / 84, "fast": 1.0}
 """The largest share of months with usage."""
 TSB_WEIGHT, WINDOW = 0.1, 12
+
+REPLAY = TableSpec(
+    "maintenance_replay",
+    "Replayed cost with and without the plan, varying one thing at a time.",
+    "varied case",
+    "varied case parts plan_holding,plan_emergency,plan_scrap,plan_total:money "
+    "history_holding,history_emergency,history_scrap,history_total:money saving:share",
+)
+SCORES = TableSpec(
+    "maintenance_scores", "Errors one month ahead.", "method", "method rmse,mae:units"
+)
 
 
 def replayed_months(shop: Shop, settings: MaintenanceSettings) -> int:
@@ -72,15 +84,12 @@ def cost_comparison(shop: Shop, settings: MaintenanceSettings) -> pd.DataFrame:
         )
         both = realised_costs(other, settings), realised_costs(other, settings, with_plan=False)
         rows.append(_compared("cost", f"{kind} × {factor:g}", *both))
-    return pd.DataFrame(rows)
+    return REPLAY.frame(rows)
 
 
-def _compared(varied: str, case: str, own: Floats, usual: Floats) -> dict[str, object]:
-    row: dict[str, object] = {"varied": varied, "case": case, "parts": len(own)}
-    for policy, costs in (("plan", own), ("history", usual)):
-        row |= {f"{policy}_{kind}": cost for kind, cost in zip(KINDS, costs.sum(0), strict=True)}
-        row[f"{policy}_total"] = costs.sum()
-    return row | {"saving": 1 - float(ratio(own.sum(), usual.sum()))}
+def _compared(varied: str, case: str, own: Floats, usual: Floats) -> tuple[object, ...]:
+    saving = 1 - float(ratio(own.sum(), usual.sum()))
+    return varied, case, len(own), *own.sum(0), own.sum(), *usual.sum(0), usual.sum(), saving
 
 
 def speed_classes(shop: Shop, months: int) -> np.ndarray:
@@ -110,4 +119,4 @@ def forecast_errors(shop: Shop, settings: MaintenanceSettings) -> pd.DataFrame:
     for name, forecast in forecasts.items():
         errors = (forecast - shop.usage)[:, -replayed_months(shop, settings) :]
         rows.append((name, np.sqrt((errors**2).mean(axis=1)).mean(), np.abs(errors).mean()))
-    return pd.DataFrame(rows, columns=["method", "rmse", "mae"])
+    return SCORES.frame(rows)

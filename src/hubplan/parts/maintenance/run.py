@@ -9,13 +9,20 @@ from hubplan.core.errors import InputError, SettingsError
 from hubplan.core.phrasing import counted, listing, month_name
 from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.maintenance import replay
-from hubplan.parts.maintenance.order_tables import demand_table, order_table, pair_table
+from hubplan.parts.maintenance.order_tables import (
+    CHANCES,
+    DEMAND,
+    ORDERS,
+    demand_table,
+    order_table,
+    pair_table,
+)
 from hubplan.parts.maintenance.outlook import Outlook
 from hubplan.parts.maintenance.program import MOST_A_MONTH
 from hubplan.parts.maintenance.reader import MaintenanceFiles, ShopInputs, read_shop
 from hubplan.parts.maintenance.shop import estimates, per_part
 from hubplan.parts.phrases import money, naming
-from hubplan.parts.result import PartsRun, parts_run
+from hubplan.parts.result import PartsRun, narrowed, parts_run
 from hubplan.settings import Settings
 from hubplan.tables.names import quoted
 
@@ -39,14 +46,14 @@ def maintenance(files: MaintenanceFiles, settings: Settings) -> PartsRun:
     if "unit_price" in parts:
         orders.insert(2, "spend", orders["quantity"] * parts["unit_price"])
     results = {
-        "order_list": orders,
-        "maintenance_chances": pairs,
-        "maintenance_demand": demand_table(outlook, read.pairs, read.now),
+        narrowed(ORDERS, orders, "spend"): orders,
+        CHANCES: pairs,
+        DEMAND: demand_table(outlook, read.pairs, read.now),
     }
     evidence = ["No months were replayed, so this order comes without evidence."]
     if replayed := replay.replayed_months(shop, rules):
-        results["maintenance_replay"] = costs = replay.cost_comparison(shop, rules)
-        results["maintenance_scores"] = replay.forecast_errors(shop, rules)
+        results[replay.REPLAY] = costs = replay.cost_comparison(shop, rules)
+        results[replay.SCORES] = replay.forecast_errors(shop, rules)
         evidence = _evidence(costs, replayed, rules.maintenance_chance, read.parts.currency)
     if replayed < (rules.replay_months or 0):
         notes.warnings.append(

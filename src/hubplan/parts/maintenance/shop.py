@@ -15,7 +15,7 @@ LONGEST_START = 48
 
 @dataclass(frozen=True)
 class Costs:
-    """Per part and unit."""
+    """A repair shop's costs, per part and unit."""
 
     holding: Floats
     """For each month that ends with the unit on the shelf."""
@@ -28,6 +28,8 @@ class Costs:
 
 @dataclass(frozen=True)
 class Shop:
+    """A repair shop's past tasks and usage, by pair of a component and a part."""
+
     tasks: Floats
     """Tasks done on the pair's component, shaped (pairs, months)."""
     usage: Floats

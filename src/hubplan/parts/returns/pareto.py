@@ -3,11 +3,20 @@
 import numpy as np
 import pandas as pd
 
+from hubplan.core.table_spec import TableSpec
 from hubplan.parts.history import ratio
 
 GROUPS = ("part", "warehouse", "region", "machine_type")
 UNUSED = ("serviceable", "repack", "requalify")  # a part that was dead on arrival was needed
 MOST_OF_THEM = 0.8
+
+UNUSED_ORDERS = TableSpec(
+    "unused_orders",
+    "Where unused orders come from. The emergency columns need such input.",
+    "by name",
+    "by name order_lines unused_lines unused_units:units unused_emergencies "
+    "unused_emergency_cost:money unused_share,cumulative_share:share",
+)
 
 
 def unused_orders(lines: pd.DataFrame) -> pd.DataFrame:

@@ -9,19 +9,37 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats
+from hubplan.core.table_spec import TableSpec
 from hubplan.parts.ewma import QUARTER, QUARTERS, ewma
-from hubplan.parts.history import in_order, ratio
+from hubplan.parts.history import DAYS_PER_YEAR, in_order, ratio
 from hubplan.parts.returns.kelle_silver import expected_returns, return_chances
 from hubplan.settings.parts import ReturnSettings
 
 DISPOSITIONS = ("used", "serviceable", "repack", "requalify", "doa")
 RATES = ("usage_only", "net", "kelle_silver_1", "kelle_silver_2")
-DAYS_A_YEAR = 365
 THIN_BELOW = 5  # order lines
+
+LOCAL_RATES = TableSpec(
+    "demand_rates",
+    "Three years' units by what became of them, and the demand rates.",
+    "part warehouse",
+    "part warehouse order_lines "
+    "gross,used,restocked,scrapped_repack,requalified,scrapped_requalified,doa:units "
+    "gross_rate,usage_only,net,kelle_silver_1,kelle_silver_2:units/quarter clipped thin "
+    "rate_per_day:units/day",
+)
+CENTRAL_RATES = TableSpec(
+    "central_rates",
+    "Recent issues over all warehouses.",
+    "part",
+    "part gross,used,restocked,scrapped_repack,requalified,scrapped_requalified,doa:units/day",
+)
 
 
 @dataclass(frozen=True)
 class Issues:
+    """The order lines that engineers drew from stock."""
+
     lines: pd.DataFrame
     """Closed lines: part, warehouse, month, quantity, disposition, scrapped, return_month."""
     months: pd.PeriodIndex
@@ -97,7 +115,7 @@ def local_rates(issues: Issues, rules: ReturnSettings, base: Floats | None = Non
         clipped=unclipped < -1e-9,
         thin=table["order_lines"] < THIN_BELOW,
     )
-    table["rate_per_day"] = table[rules.demand_rate.replace("-", "_")] * 4 / DAYS_A_YEAR
+    table["rate_per_day"] = table[rules.demand_rate.replace("-", "_")] * 4 / DAYS_PER_YEAR
     return table.set_index(keys).reset_index()
 
 
@@ -107,4 +125,4 @@ def central_rates(issues: Issues, rules: ReturnSettings) -> pd.DataFrame:
     inside = lines["month"].isin(window)
     sums = streams(lines[inside]).groupby(lines["part"]).sum()
     sums = sums.reindex(in_order(lines["part"]), fill_value=0.0)
-    return (sums / (max(len(window), 1) * DAYS_A_YEAR / 12)).rename_axis("part").reset_index()
+    return (sums / (max(len(window), 1) * DAYS_PER_YEAR / 12)).rename_axis("part").reset_index()

@@ -105,8 +105,7 @@ def _checked(source: Source, table: pd.DataFrame) -> pd.DataFrame:
     known = typed.map({text: SPELLINGS.get(squeezed(text)) for text in typed.unique()})
     refuse(
         source,
-        table,
-        known.isna(),
+        table[known.isna()],
         lambda row: (
             f"the disposition {quoted(row['disposition'])} is unknown. Use one of "
             f"{listing(DISPOSITIONS)}, or leave it empty while the line is open."
@@ -115,23 +114,17 @@ def _checked(source: Source, table: pd.DataFrame) -> pd.DataFrame:
     if "return_date" in table:
         refuse(
             source,
-            table,
-            table["return_date"] < table["date"],
-            lambda row: (
-                f"the return on {row['return_date']:%Y-%m-%d} lies before the issue on "
-                f"{row['date']:%Y-%m-%d}. Correct one of the dates."
-            ),
+            table[table["return_date"] < table["date"]],
+            "the return on {return_date:%Y-%m-%d} lies before the issue on "
+            "{date:%Y-%m-%d}. Correct one of the dates.",
         )
     scrapped = yes_or_no(source, table, "scrapped") if "scrapped" in table else np.nan
     table = table.assign(disposition=known, scrapped=scrapped)
     refuse(
         source,
-        table,
-        table["disposition"].eq("serviceable") & table["scrapped"].eq(1),
-        lambda _: (
-            "the line is serviceable and also scrapped. Correct one; a part that was opened "
-            "is `repack`."
-        ),
+        table[table["disposition"].eq("serviceable") & table["scrapped"].eq(1)],
+        "the line is serviceable and also scrapped. Correct one; a part that was opened "
+        "is `repack`.",
     )
     return table
 

@@ -9,9 +9,16 @@ from hubplan.parts.inputs.base_file import read_base
 from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import Source, optional, refuse_negative
 from hubplan.parts.inputs.parts_table import read_part_facts
-from hubplan.parts.result import PartsRun, parts_run
-from hubplan.parts.returns.pareto import MOST_OF_THEM, unused_orders, vital_few
-from hubplan.parts.returns.rates import THIN_BELOW, central_rates, local_rates, places
+from hubplan.parts.result import PartsRun, narrowed, parts_run
+from hubplan.parts.returns.pareto import MOST_OF_THEM, UNUSED_ORDERS, unused_orders, vital_few
+from hubplan.parts.returns.rates import (
+    CENTRAL_RATES,
+    LOCAL_RATES,
+    THIN_BELOW,
+    central_rates,
+    local_rates,
+    places,
+)
 from hubplan.parts.returns.reader import read_issues
 from hubplan.settings import Settings
 from hubplan.tables import Column, read_table
@@ -39,9 +46,9 @@ def returns(source: Source, settings: Settings) -> PartsRun:
         settings,
         [source, rules.table, rules.base_size, rules.warehouses],
         {
-            "demand_rates": rates,
-            "central_rates": central_rates(issues, rules),
-            "unused_orders": pareto,
+            LOCAL_RATES: rates,
+            CENTRAL_RATES: central_rates(issues, rules),
+            narrowed(UNUSED_ORDERS, pareto, "unused_emergencies", "unused_emergency_cost"): pareto,
         },
         summary=_summary(rates, pareto[pareto["by"] == "part"], recent["month"].min()),
         understood=found.understood + notes.understood,

@@ -16,7 +16,7 @@ MOST_PATHS = 2000
 
 @dataclass(frozen=True)
 class Parts:
-    """Each row serves one activity and has its own stock."""
+    """The parts that a shutdown may need. Each row serves one activity, with its own stock."""
 
     activity: Ints
     inspected: Ints

@@ -102,8 +102,9 @@ def _schedule(files: ShutdownFiles, settings: Settings, notes: Notes) -> Schedul
         names = list(TopologicalSorter(before).static_order())
     except CycleError as error:
         raise InputError(
-            f"{name_of(files.precedences)}: these activities wait for each other in a cycle: "
-            f"{' before '.join(map(quoted, error.args[1]))}. Remove one of those links."
+            "these activities wait for each other in a cycle: "
+            f"{' before '.join(map(quoted, error.args[1]))}. Remove one of those links.",
+            file=name_of(files.precedences),
         ) from None
     position = {name: at for at, name in enumerate(names)}
     duration = table.set_index("activity")["duration_days"][names].to_numpy()
@@ -122,22 +123,16 @@ def _refuse_other_links(source: Source, links: pd.DataFrame) -> None:
     if "lag" in links:
         refuse(
             source,
-            links,
-            links["lag"].str.contains("[1-9]"),
-            lambda row: (
-                f"this link has a lag of {quoted(row['lag'])}, and a link can have none. Make the "
-                "wait an activity of its own."
-            ),
+            links[links["lag"].str.contains("[1-9]")],
+            "this link has a lag of {lag!q}, and a link can have none. Make the "
+            "wait an activity of its own.",
         )
     if "link_type" in links:
         refuse(
             source,
-            links,
-            links["link_type"].map(squeezed).str.fullmatch(_OVERLAPPING),
-            lambda row: (
-                f"this link is {quoted(row['link_type'])}, and only finish-to-start is planned. "
-                "Split the activities where they overlap."
-            ),
+            links[links["link_type"].map(squeezed).str.fullmatch(_OVERLAPPING)],
+            "this link is {link_type!q}, and only finish-to-start is planned. "
+            "Split the activities where they overlap.",
         )
 
 
@@ -155,20 +150,14 @@ def _parts(
     refuse_above(source, table, LONGEST_LEAD_DAYS, "Give it in days", "emergency_days")
     refuse(
         source,
-        table,
-        table["units_inspected"] == 0,
-        lambda row: (
-            f"no unit of {quoted(row['part'])} is inspected. Remove the row, or correct it."
-        ),
+        table[table["units_inspected"] == 0],
+        "no unit of {part!q} is inspected. Remove the row, or correct it.",
     )
     refuse(
         source,
-        table,
-        table["salvage_value"] > table["unit_price"],
-        lambda row: (
-            f"the salvage_value of {quoted(row['part'])} is above its price of "
-            f"{row['unit_price']:g}, so buying would earn money. Correct one of them."
-        ),
+        table[table["salvage_value"] > table["unit_price"]],
+        "the salvage_value of {part!q} is above its price of "
+        "{unit_price:g}, so buying would earn money. Correct one of them.",
     )
     refuse_unknown(source, table, "activity", schedule.names, files.activities)
 
@@ -203,7 +192,7 @@ def _terms(source: Source | None, settings: Settings) -> tuple[float | None, flo
             source, table, LONGEST_LEAD_DAYS, "Give it in days, not as a date", "deadline_days"
         )
         second = table["row"] > table["row"].min()
-        refuse(source, table, second, lambda _: "a run plans one shutdown. Keep a single row.")
+        refuse(source, table[second], "a run plans one shutdown. Keep a single row.")
         row = table.iloc[0]
         if deadline is None and pd.notna(row.get("deadline_days")):
             deadline = float(row["deadline_days"])

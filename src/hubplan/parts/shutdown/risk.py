@@ -53,6 +53,8 @@ def _sample(chance: Floats, count: int, seed: list[int]) -> Iterator[tuple[Mask,
 
 @dataclass(frozen=True)
 class ExactRisk:
+    """An order's expected delay, over every pattern of shortages."""
+
     project: Project
 
     @cached_property
@@ -85,6 +87,8 @@ def _mean(values: Floats | Mask, chance: Floats) -> float:
 
 @dataclass(frozen=True)
 class SampledRisk:
+    """An order's expected delay, over `count` sampled scenarios."""
+
     project: Project
     count: int
     seed: list[int]
@@ -152,7 +156,7 @@ def step_costs(project: Project, order: Ints, days_per_shortage: Floats, step: i
 
 @dataclass(frozen=True)
 class Completion:
-    """How the whole shutdown may go under one order."""
+    """When the shutdown ends under one order, as a distribution."""
 
     lengths: Floats
     """Distinct, rising."""

@@ -1,17 +1,24 @@
 """`parts shutdown`: what to buy before the plant stops."""
 
-import numpy as np
 import pandas as pd
 
 from hubplan.core.phrasing import chance, counted
-from hubplan.parts.history import ratio
 from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.phrases import money
 from hubplan.parts.result import PartsRun, parts_run
 from hubplan.parts.shutdown import rules
-from hubplan.parts.shutdown.project import Project, at
+from hubplan.parts.shutdown.project import Project
+from hubplan.parts.shutdown.purchase_tables import (
+    ACTIVITIES,
+    LENGTHS,
+    ORDERS,
+    PLANS,
+    activity_table,
+    order_list,
+    plan_costs,
+)
 from hubplan.parts.shutdown.reader import ShutdownFiles, read_project
-from hubplan.parts.shutdown.risk import Completion, ExactRisk, course, step_costs
+from hubplan.parts.shutdown.risk import ExactRisk, course
 from hubplan.parts.shutdown.schedule import SAME_DAY
 from hubplan.parts.shutdown.search import BEST, CHECKING, CHECKING_SCENARIOS, OrderSearch, search
 from hubplan.parts.solver import SolverLimits, proof
@@ -22,11 +29,6 @@ ASSUMPTIONS = (
     "Regular orders arrive before the start, and no stock is on hand.",
     "An activity waits for its slowest missing part: emergency orders run side by side.",
     "An unused unit brings in its salvage value, or nothing where none is given.",
-)
-PROTECTS, CHEAPER, NOT_WORTH = (
-    "protects the schedule",
-    "cheaper than emergency supply",
-    "not worth it",
 )
 
 
@@ -51,10 +53,10 @@ def shutdown(files: ShutdownFiles, settings: Settings) -> PartsRun:
         _proof(project, found, settings),
     ]
     results = {
-        "order_list": orders,
-        "shutdown_plans": plans,
-        "shutdown_activities": activity_table(project, ahead),
-        "shutdown_lengths": pd.DataFrame({"days": ahead.lengths, "done_chance": ahead.reached}),
+        ORDERS: orders,
+        PLANS: plans,
+        ACTIVITIES: activity_table(project, ahead),
+        LENGTHS: LENGTHS.frame({"days": ahead.lengths, "done_chance": ahead.reached}),
     }
     facts = {"deadline": project.deadline, "p50": median, "p95": high}
     return parts_run(
@@ -110,68 +112,3 @@ def _proof(project: Project, found: OrderSearch, settings: Settings) -> str:
         + f" On that sample: {solver}"
         * found.solution.timed_out
     )
-
-
-def order_list(project: Project, found: OrderSearch) -> pd.DataFrame:
-    """A row for each part, in the project's order."""
-    parts, order = project.parts, found.orders[BEST]
-    days = np.zeros(len(parts))
-    days[found.searched] = found.risk.days_per_shortage(order[found.searched])
-    more, fewer = (step_costs(project, order, days, step) for step in (1, -1))
-    return pd.DataFrame(
-        {
-            "quantity": order,
-            "activity": [project.schedule.names[activity] for activity in parts.activity],
-            "unit_price": parts.price,
-            "spend": order * parts.price,
-            "reason": np.select(
-                [order > project.fewest, order > 0], [PROTECTS, CHEAPER], NOT_WORTH
-            ),
-            "units_inspected": parts.inspected,
-            "need_chance": parts.short[:, 0],
-            "shortage_chance": at(parts.short, order),
-            "days_late_if_short": np.where(parts.chance > 0, days, np.nan),
-            "cost_one_more": np.where(np.isinf(more), np.nan, more),
-            "cost_one_fewer": np.where(np.isinf(fewer), np.nan, fewer),
-        }
-    )
-
-
-def plan_costs(project: Project, found: OrderSearch) -> pd.DataFrame:
-    """Every plan's expected cost, on the same evaluation."""
-    parts, rows = project.parts, []
-    for name, order in found.orders.items():
-        late = found.risk.lateness(order[found.searched])
-        rows.append(
-            {
-                "method": name,
-                "units": order.sum(),
-                "spend": order @ parts.price,
-                "emergency_cost": at(parts.missing, order) @ parts.emergency_price,
-                "salvage": at(parts.unused, order) @ parts.salvage,
-                "overtime_cost": late.days * project.overtime_cost,
-                "total_cost": at(parts.cost, order).sum() + late.days * project.overtime_cost,
-                "standard_error": late.standard_error * project.overtime_cost,
-                "days_late": late.days,
-                "late_chance": late.chance,
-            }
-        )
-    table = pd.DataFrame(rows)
-    total = table["total_cost"].to_numpy()
-    gap = np.where(total == total.min(), 0, ratio(total - total.min(), total.min()))
-    return table.assign(gap=gap)
-
-
-def activity_table(project: Project, course: Completion) -> pd.DataFrame:
-    schedule = project.schedule
-    finish = schedule.finish(schedule.on_time)[:, 0]
-    table = pd.DataFrame(
-        {
-            "activity": schedule.names,
-            "start_day": finish - schedule.duration,
-            "duration_days": schedule.duration,
-            "spare_days": project.deadline - schedule.through(schedule.on_time)[:, 0],
-            "critical_chance": course.critical.clip(0, 1),
-        }
-    )
-    return table.round(9).sort_values(["start_day", "activity"], ignore_index=True)

@@ -25,6 +25,8 @@ BEST = "recommended"
 
 @dataclass(frozen=True)
 class OrderSearch:
+    """The best order found for a shutdown, beside the rules of thumb."""
+
     orders: dict[str, Ints]
     """The recommended one first, then the rules that are quick enough at this size."""
     seconds: dict[str, float]

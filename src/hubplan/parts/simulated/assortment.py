@@ -11,7 +11,7 @@ from hubplan.parts.history import PartsDemand
 
 @dataclass(frozen=True)
 class Character:
-    """What an assortment is like. Spreads are standard deviations of logarithms."""
+    """The parameters of a simulated assortment. Spreads are standard deviations of logs."""
 
     orders: float
     """A typical part's orders a month."""

@@ -31,6 +31,8 @@ class StockHistory:
 
 @dataclass(frozen=True)
 class StockCase:
+    """The parts to stock in one warehouse, with their past demand."""
+
     parts: pd.DataFrame
     """The parts table, in the order of the history's rows."""
     history: StockHistory | None

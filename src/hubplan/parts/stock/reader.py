@@ -124,7 +124,9 @@ def read_parts_and_issues(
     table.require(lines["part"], name_of(demand))
     refuse_above(demand, lines, MOST_ON_A_LINE, "Plan bulk items with base-stock", "quantity")
     if not lines["quantity"].any():
-        raise InputError(f"{name_of(demand)}: every quantity is 0, so there is nothing to plan on.")
+        raise InputError(
+            "every quantity is 0, so there is nothing to plan on.", file=name_of(demand)
+        )
     notes.understood += found.understood
     notes.warnings += found.warnings
     if (large := (lines["quantity"] > 1).mean()) > MANY_LARGE_LINES:

@@ -104,7 +104,7 @@ def levels_table(run: PartsRun) -> Table:
 
 
 def _curve(run: PartsRun) -> pd.DataFrame:
-    return run.tables.get("stock_curve", pd.DataFrame(columns=CURVE).astype({"recommended": bool}))
+    return run.tables.get("stock_curve", CURVE.frame().assign(recommended=False))
 
 
 def _value_name(run: PartsRun) -> str:

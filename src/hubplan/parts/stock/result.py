@@ -7,9 +7,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-CURVE = ["method", "target", "stock_value", "promised", "achieved", "recommended"]
+from hubplan.core.table_spec import TableSpec
+from hubplan.parts.result import Tables
+
 ZERO_LEAD_TIME = "A lead time of zero needs no stock, and is left out of the service"
 ZERO_LEAD_TIME_REASON = "Its lead time is zero, so it is ordered when needed."
+
+LEVELS = TableSpec(
+    "stock_levels",
+    "What to hold. Only the model network has warehouse, and order_now needs on_hand.",
+    "part warehouse",
+    "part level:units warehouse current_level,change,order_now:units "
+    "unit_price,stock_value,value_change:money reason",
+    "the model's own columns, and the part's description and lead_time_days if given",
+)
+CURVE = TableSpec(
+    "stock_curve",
+    "The service promised and achieved in the replay, in the target's unit.",
+    "method target",
+    "method target stock_value:money promised achieved",
+    "the model's own figures, and `recommended`, which marks the proposed method",
+)
 
 
 @dataclass(frozen=True)
@@ -49,7 +67,7 @@ class StockResult:
     """The columns of CURVE, a row per method and target. `recommended` marks the one proposed."""
     evidence: str = ""
     """What `achieved` was measured on, as a sentence; or why there is no curve."""
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    tables: Tables = field(default_factory=dict)
     understood: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     facts: dict[str, Any] = field(default_factory=dict)
@@ -74,6 +92,5 @@ def with_money(levels: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
             parts["on_hand"] + pipeline["on_order"] - pipeline["backorders"]
         )
         table["order_now"] = np.ceil(table["level"] - position).clip(lower=0)
-    first = ["part", "level", "warehouse", "current_level", "change", "order_now", "unit_price"]
-    first += ["stock_value", "value_change", "reason"]
+    first = LEVELS.columns
     return table[[*filter(table.__contains__, first), *table.columns.difference(first, sort=False)]]

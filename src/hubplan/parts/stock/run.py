@@ -13,11 +13,11 @@ from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import Source
 from hubplan.parts.inputs.parts_table import PartsTable
 from hubplan.parts.phrases import money
-from hubplan.parts.result import PartsRun, parts_run
+from hubplan.parts.result import PartsRun, narrowed, parts_run
 from hubplan.parts.stock.base_stock import run as base_stock
 from hubplan.parts.stock.network import run as network
 from hubplan.parts.stock.reorder_point import run as reorder_point
-from hubplan.parts.stock.result import Service, StockResult, with_money
+from hubplan.parts.stock.result import CURVE, LEVELS, Service, StockResult, with_money
 from hubplan.parts.stock.robust import run as robust
 from hubplan.parts.stock.unused_settings import unused_settings
 from hubplan.settings import Settings
@@ -46,9 +46,9 @@ def stock(parts: Source, demand: Source | None, model: str, settings: Settings) 
     table, result = MODELS[model](parts, demand, settings, notes)
     levels = with_money(result.levels, table.table)
     currency = table.currency
-    tables: dict[str, pd.DataFrame] = {"stock_levels": levels}
+    tables = {narrowed(LEVELS, levels, "warehouse", "order_now"): levels}
     if result.curve is not None:
-        tables["stock_curve"] = result.curve
+        tables[CURVE] = result.curve
     facts = {
         "model": model,
         "currency": currency,

@@ -58,6 +58,8 @@ def lowest_levels(demand: Distribution, targets: Targets, monthly_mean: Floats) 
 
 @dataclass(frozen=True)
 class Sample:
+    """Lead-time demand as observed or drawn values."""
+
     values: Floats
     """Shaped (parts, draws). NaN is no draw."""
 

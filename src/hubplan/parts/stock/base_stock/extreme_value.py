@@ -18,6 +18,8 @@ HEAVY = 0.5
 
 @dataclass(frozen=True)
 class Tail:
+    """Lead-time demand: the history up to a threshold, and a generalised Pareto tail above it."""
+
     history: Sample
     size: Ints
     """How many of the largest values the tail stands for. 0: no tail could be fitted."""

@@ -30,7 +30,7 @@ BOOTSTRAP_PARTS = 500
 
 @dataclass(frozen=True)
 class FittedLevels:
-    """Shaped (targets, parts), with the service that the method itself expects."""
+    """One method's levels and the service that it expects, shaped (targets, parts)."""
 
     levels: Ints
     covered: Floats

@@ -8,6 +8,7 @@ import pandas as pd
 
 from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.core.phrasing import counted
+from hubplan.core.table_spec import TableSpec
 from hubplan.parts.history import DAYS_PER_MONTH, known_mean, ratio
 from hubplan.parts.stock.base_stock.distributions import Targets
 from hubplan.parts.stock.base_stock.extreme_value import HEAVY
@@ -27,6 +28,13 @@ from hubplan.parts.stock.timeline import between_gaps
 from hubplan.settings.parts import PartsSettings
 
 FEW_DEMANDS = 3
+
+BY_TARGET = TableSpec(
+    "stock_by_target",
+    "Each part's level for every target of the curve.",
+    "part target",
+    "part target level:units",
+)
 
 
 @dataclass(frozen=True)
@@ -79,7 +87,7 @@ def study(case: StockCase, targets: Targets, settings: PartsSettings) -> StockRe
         target,
         curve,
         evidence,
-        {"stock_by_target": _by_target(setup, fitted[settings.base_stock_method])},
+        {BY_TARGET: _by_target(setup, fitted[settings.base_stock_method])},
         _understood(setup, cut),
         [
             *(line for what, which in _warned(setup, flags) for line in case.naming(which, what)),

@@ -93,7 +93,7 @@ def wait_and_cost(network: Network, place: int, own: Shares) -> tuple[float, flo
 
 @dataclass(frozen=True)
 class Outcome:
-    """Amounts a year. The last axis is the warehouse; the first is the part, or a batch."""
+    """A network's yearly service and cost, by part (or simulated batch) and warehouse."""
 
     requests: Floats
     stockouts: Floats

@@ -65,7 +65,7 @@ class Network:
 
 @dataclass(frozen=True)
 class Load:
-    """What a model believes to drain the shelves, shaped (parts, warehouses)."""
+    """The demand on each shelf as one method models it, shaped (parts, warehouses)."""
 
     rate: Floats
     """Requests a day."""

@@ -94,8 +94,9 @@ def read_network(settings: Settings, notes: Notes) -> NetworkInputs:
     )
     if (largest := max(map(len, network.pools))) > MOST_IN_POOL:
         raise InputError(
-            f"{path}: {largest} warehouses share the same mains, and the model takes up to "
-            f"{MOST_IN_POOL}. Split them into regions with no lanes between them."
+            f"{largest} warehouses share the same mains, and the model takes up to "
+            f"{MOST_IN_POOL}. Split them into regions with no lanes between them.",
+            file=path,
         )
     groups = counted(len(network.pools), "group")
     notes.understood.append(f"{path}: {counted(len(table), 'warehouse')}, lending within {groups}.")
@@ -119,16 +120,14 @@ def _warehouses(path: Path, settings: Settings) -> pd.DataFrame:
     table["is_main"] = yes_or_no(path, table, "is_main") if "is_main" in table else np.nan
     refuse(
         path,
-        table,
-        table["is_main"].eq(1) & (main != names),
-        lambda row: f"{quoted(row['warehouse'])} is a main and also has one. Clear one of the two.",
+        table[table["is_main"].eq(1) & (main != names)],
+        "{warehouse!q} is a main and also has one. Clear one of the two.",
     )
     table["is_main"] = (main == names) & table["is_main"].ne(0)
     refuse(
         path,
-        table,
-        (main != names) & ~main.isin(names[table["is_main"]]),
-        lambda row: f"{quoted(row['main_warehouse'])} is not a main warehouse. Name one that is.",
+        table[(main != names) & ~main.isin(names[table["is_main"]])],
+        "{main_warehouse!q} is not a main warehouse. Name one that is.",
     )
     return table
 
@@ -181,18 +180,14 @@ def _lane_rows(
     refuse_repeats(path, lanes, "from_warehouse", "to_warehouse")
     refuse(
         path,
-        lanes,
-        lanes["from_warehouse"] == lanes["to_warehouse"],
-        lambda row: f"the lane from {quoted(row['from_warehouse'])} ends there too. Remove it.",
+        lanes[lanes["from_warehouse"] == lanes["to_warehouse"]],
+        "the lane from {from_warehouse!q} ends there too. Remove it.",
     )
     refuse(
         path,
-        lanes,
-        ~lanes["from_warehouse"].isin(names[table["is_main"]]),
-        lambda row: (
-            f"{quoted(row['from_warehouse'])} is not a main warehouse, so it cannot send. A lane "
-            "runs from the warehouse that has the part to the one that needs it."
-        ),
+        lanes[~lanes["from_warehouse"].isin(names[table["is_main"]])],
+        "{from_warehouse!q} is not a main warehouse, so it cannot send. A lane "
+        "runs from the warehouse that has the part to the one that needs it.",
     )
     limit = table.set_index("warehouse")["emergency_hours"][lanes["to_warehouse"]].to_numpy()
     if (slow := lanes["lateral_hours"] > limit).any():

@@ -19,7 +19,13 @@ from hubplan.parts.returns.rates import Issues, local_rates, places
 from hubplan.parts.stock.evidence import CURRENT, before, replay_start
 from hubplan.parts.stock.network.layout import FIELD_TIME, METHODS, Rates
 from hubplan.parts.stock.network.reader import NetworkInputs, named, read_levels, read_network
-from hubplan.parts.stock.network.service_tables import level_table, promise_table, warehouse_table
+from hubplan.parts.stock.network.service_tables import (
+    PROMISES,
+    SERVICE,
+    level_table,
+    promise_table,
+    warehouse_table,
+)
 from hubplan.parts.stock.network.simulation import real_stream
 from hubplan.parts.stock.network.study import HOURS_A_YEAR, LOWEST_PRICE, NetworkStudy, replay_curve
 from hubplan.parts.stock.reader import read_parts_and_issues
@@ -64,7 +70,7 @@ def plan(
         study.target,
         curve,
         evidence,
-        {"stock_promises": promises, "stock_warehouses": by_warehouse},
+        {PROMISES: promises, SERVICE: by_warehouse},
         _assumptions(study),
         [*_missed_targets(by_warehouse), *free],
         {"method": study.method, "realistic": study.realistic},
@@ -108,9 +114,8 @@ def _targets(read: NetworkInputs, rates: Rates, settings: Settings, notes: Notes
     table, days = read.table, settings.parts.target_wait_days
     refuse(
         read.path,
-        table,
-        table["target_downtime"].notna() & ~(table["machines"] > 0),
-        lambda row: f"{quoted(row['warehouse'])} has a target_downtime. Give its machines too.",
+        table[table["target_downtime"].notna() & ~(table["machines"] > 0)],
+        "{warehouse!q} has a target_downtime. Give its machines too.",
     )
     allowed = (table["target_downtime"] * table["machines"]).to_numpy() * HOURS_A_YEAR
     usage = rates.daily["usage_only"].sum(axis=0) * DAYS_PER_YEAR
@@ -123,21 +128,13 @@ def _targets(read: NetworkInputs, rates: Rates, settings: Settings, notes: Notes
     hours = hours.fillna(np.nan if days is None else 24 * days)
     refuse(
         read.path,
-        table,
-        hours.isna(),
-        lambda row: (
-            f"{quoted(row['warehouse'])} has no target. Fill in target_wait_hours, or set "
-            "parts.target_wait_days."
-        ),
+        table[hours.isna()],
+        "{warehouse!q} has no target. Fill in target_wait_hours, or set parts.target_wait_days.",
     )
     refuse(
         read.path,
-        table,
-        hours < 1e-6,
-        lambda row: (
-            f"{quoted(row['warehouse'])} has a target wait of 0, which no amount of stock meets. "
-            "Allow some wait."
-        ),
+        table[hours < 1e-6],
+        "{warehouse!q} has a target wait of 0, which no amount of stock meets. Allow some wait.",
     )
     return hours.to_numpy()
 

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.stats import t as student
 
 from hubplan.core.arrays import Floats, Ints
+from hubplan.core.table_spec import TableSpec
 from hubplan.parts.history import ratio
 from hubplan.parts.returns.rates import RATES
 from hubplan.parts.stock.evidence import CURRENT
@@ -12,6 +13,24 @@ from hubplan.parts.stock.network.evaluation import Outcome
 from hubplan.parts.stock.network.study import HOURS_A_YEAR, NetworkStudy
 
 UNITS = ("gross", "used", "restocked", "scrapped_repack", "requalified", "doa")
+
+PROMISES = TableSpec(
+    "stock_promises",
+    "Each plan as promised and as simulated, with gaps and 95% margins.",
+    "method view",
+    "method view stock_value:money holding_cost,shipping_cost,yearly_cost:money/year "
+    "wait_hours:hours fill_rate:share stockouts,emergencies:units/year cost_gap,wait_gap:share "
+    "cost_margin:money/year wait_margin:hours",
+)
+SERVICE = TableSpec(
+    "stock_warehouses",
+    "Each warehouse's wait and downtime against its target.",
+    "warehouse method",
+    "warehouse method stock_value:money "
+    "target_wait_hours,promised_wait_hours,net_wait_hours,simulated_wait_hours,wait_margin:hours "
+    "promised_downtime,simulated_downtime,fill_rate:share emergencies:units/year "
+    "shipping_cost:money/year",
+)
 
 
 def level_table(

@@ -1,4 +1,4 @@
-"""Plan a network with each demand rate, and see each plan ever closer to the truth."""
+"""Plan a network with each demand rate, and evaluate each plan by formula and by simulation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,6 +25,8 @@ HOURS_A_YEAR = 8760
 
 @dataclass(frozen=True)
 class NetworkStudy:
+    """A network with its demand and targets, to be planned by each method."""
+
     network: Network
     rates: Rates
     price: Floats
@@ -68,7 +70,7 @@ class NetworkStudy:
         return poisson_stream(gross, net, usage, settings.return_days, BATCHES, settings.seed)
 
     def views(self, method: str, levels: Ints) -> dict[str, Outcome]:
-        """One plan as its own method sees it, and then ever closer to the truth."""
+        """One plan's service by its own method, by more realistic formulas, and simulated."""
         network = self.network
         return {
             "promised": evaluate(network, self.load(method), levels),
@@ -80,7 +82,7 @@ class NetworkStudy:
 
     @property
     def realistic(self) -> str:
-        """The view that the settings take for the truth."""
+        """The name of the simulated view that matches the settings."""
         return f"simulated, {self.settings.network_unused_units}"
 
     def totals(self, levels: Ints, outcome: Outcome) -> dict[str, float]:

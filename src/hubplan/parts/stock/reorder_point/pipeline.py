@@ -34,6 +34,8 @@ class Supply:
 
 @dataclass(frozen=True)
 class Pipeline:
+    """Per part, the units that have left the central warehouse and await replacement."""
+
     daily: Floats
     """Units that leave in a day."""
     away: Floats

@@ -14,7 +14,6 @@ from hubplan.parts.stock.reorder_point.pipeline import Supply
 from hubplan.parts.stock.reorder_point.study import Central, study
 from hubplan.parts.stock.result import StockResult
 from hubplan.settings import Settings
-from hubplan.tables.names import quoted
 
 SHARES = ("failed_return_fraction", "failed_scrap_fraction")
 COLUMNS = (
@@ -52,9 +51,8 @@ def _supply(parts: PartsTable, settings: Settings, notes: Notes) -> Supply:
     sent_back, scrapped = (own[name].fillna(0) for name in SHARES)
     refuse(
         source,
-        table,
-        (sent_back > 0) & (scrapped < 1) & own["repair_lead_days"].isna(),
-        lambda row: f"failed units of {quoted(row['part'])} come back. Give its repair_lead_days.",
+        table[(sent_back > 0) & (scrapped < 1) & own["repair_lead_days"].isna()],
+        "failed units of {part!q} come back. Give its repair_lead_days.",
     )
     unsaid = own[SHARES[0]].isna()
     notes.understood += naming(f"Without a {SHARES[0]}, never repaired", table.index[unsaid])
@@ -82,11 +80,8 @@ def _current(parts: PartsTable, settings: Settings, notes: Notes) -> Ints | None
         rows = rows.drop_duplicates(["part", "reorder_point"])
         refuse(
             path,
-            rows,
-            rows["part"].duplicated(),
-            lambda row: (
-                f"an earlier row gives {quoted(row['part'])} another reorder_point. Keep one."
-            ),
+            rows[rows["part"].duplicated()],
+            "an earlier row gives {part!q} another reorder_point. Keep one.",
         )
         table["current_level"] = (
             rows.set_index("part")["reorder_point"].reindex(table.index).fillna(0)

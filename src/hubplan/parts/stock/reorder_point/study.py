@@ -7,6 +7,7 @@ import pandas as pd
 
 from hubplan.core.arrays import Floats, Ints
 from hubplan.core.phrasing import counted
+from hubplan.core.table_spec import TableSpec
 from hubplan.parts.history import DAYS_PER_YEAR, ratio
 from hubplan.parts.phrases import money, naming
 from hubplan.parts.returns.rates import Issues, central_rates, streams
@@ -19,9 +20,19 @@ from hubplan.settings.parts import PartsSettings
 METHODS = (USAGE_ONLY, WITH_RETURNS)
 FAST_FROM = 12 / DAYS_PER_YEAR  # six usages in six months
 
+PROMISES = TableSpec(
+    "stock_promises",
+    "Planning with and without the returns counted.",
+    "method",
+    "method stock_value:money promised_fill_rate,fill_rate:share "
+    "promised_stockouts,stockouts:units/year wait_days:days holding_cost:money/year",
+)
+
 
 @dataclass(frozen=True)
 class Central:
+    """The central warehouse: its parts, their prices and their supply."""
+
     parts: pd.Index
     price: Floats
     supply: Supply
@@ -52,7 +63,7 @@ def study(central: Central, issues: Issues, current: Ints | None, currency: str)
         settings.target_fill_rate,
         None if start is None else _curve(central, issues, start),
         evidence,
-        tables={"stock_promises": promises},
+        tables={PROMISES: promises},
         understood=[
             f"Rates are those of the last {counted(settings.central_months, 'month')}, over all "
             "warehouses. Every unit that leaves is replaced one for one, and a shortage waits."

@@ -15,6 +15,8 @@ from hubplan.settings.parts import PartsSettings
 
 @dataclass(frozen=True)
 class Bounds:
+    """The least and the most that each part is asked for in one lead time."""
+
     low: Floats
     high: Floats
     low_two: Floats

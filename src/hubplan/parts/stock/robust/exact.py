@@ -1,8 +1,7 @@
 """The cheapest robust plan, by integer programming.
 
-Within a threat the worst case splits by part, so one variable per part stands in for the rows of
-all 2^n groups of parts. A box is one threat; a richer set gets its worst ones added until none is
-left.
+Within a box the worst case splits by part, so one variable per part stands in for the rows of
+all 2^n groups of parts. A richer set gets its worst boxes added until the levels withstand all.
 """
 
 from collections.abc import Callable
@@ -26,7 +25,7 @@ from hubplan.parts.stock.robust.problem import (
 
 _SLOPES = np.arange(3)
 _MOST_REPAIRS = 100
-"""After so many threats, the box around the set takes care of all the rest."""
+"""After so many boxes, the box around the set takes care of all the rest."""
 
 
 @dataclass(frozen=True)
@@ -55,14 +54,14 @@ def repair(problem: RobustProblem, demands: DemandSet, levels: Ints) -> Ints:
     floor, top = level_range(problem, demands)
     levels = np.clip(levels, floor, top)
     for _ in range(_MOST_REPAIRS):
-        if withstands(problem, threat := demands.worst(problem, levels), levels):
+        if withstands(problem, worst := demands.worst(problem, levels), levels):
             return levels
-        levels = _raise_to_withstand(problem, threat, levels)
+        levels = _raise_to_withstand(problem, worst, levels)
     return _raise_to_withstand(problem, demands.box, levels)
 
 
-def _raise_to_withstand(problem: RobustProblem, threat: DemandBox, levels: Ints) -> Ints:
-    parts = np.column_stack([problem.holding, problem.weight, threat.lines(problem)]).tolist()
+def _raise_to_withstand(problem: RobustProblem, worst: DemandBox, levels: Ints) -> Ints:
+    parts = np.column_stack([problem.holding, problem.weight, worst.lines(problem)]).tolist()
 
     def assess(part: int, own: Levels) -> tuple[float, list[float]]:
         holding, weight, calm, once, twice = parts[part]
@@ -73,7 +72,7 @@ def _raise_to_withstand(problem: RobustProblem, threat: DemandBox, levels: Ints)
 
 
 class _Master:
-    """The program over the levels, with the threats met so far."""
+    """The program over the levels, with the boxes met so far."""
 
     def __init__(self, problem: RobustProblem, demands: DemandSet) -> None:
         self.problem, self.demands, self.program = problem, demands, Program()
@@ -93,9 +92,9 @@ class _Master:
         bound = float(problem.holding @ levels)
         seen: set[bytes] = set()
         while not timed_out:
-            threat = demands.worst(problem, levels)
-            if unsafe := not withstands(problem, threat, levels):
-                answer(self, threat, levels)
+            worst = demands.worst(problem, levels)
+            if unsafe := not withstands(problem, worst, levels):
+                answer(self, worst, levels)
             dearer = problem.pooled and self._charge_worst(levels, charged)
             if seen and not (unsafe or dearer):
                 break
@@ -114,25 +113,25 @@ class _Master:
         gap = gap_between(cost_of(problem, demands, safe), bound)
         return LevelPlan(safe, gap, timed_out and gap > max(limits.gap, CRUMB))
 
-    def withstand(self, threat: DemandBox, levels: Ints) -> None:
-        self.program.require(self._harm(self.problem, threat), high=0)
+    def withstand(self, worst: DemandBox, levels: Ints) -> None:
+        self.program.require(self._harm(self.problem, worst), high=0)
 
-    def charge(self, threat: DemandBox) -> None:
+    def charge(self, worst: DemandBox) -> None:
         self.program.require(
-            self._harm(self.problem.costing, threat), (-1, self.shortage_cost), high=0
+            self._harm(self.problem.costing, worst), (-1, self.shortage_cost), high=0
         )
 
     def first_groups(self) -> None:
         """Each part alone, and all together."""
-        problem, threat = self.problem, self.demands.worst(self.problem, self.floor)
-        calm, once, _ = threat.lines(problem).T
+        problem, worst = self.problem, self.demands.worst(self.problem, self.floor)
+        calm, once, _ = worst.lines(problem).T
         alone = (once - calm + calm.sum()) / problem.weight
         self.program.require((1, self.stock), low=np.ceil(alone - CRUMB))
         self._group_row(problem.weight, once.sum())
 
-    def cover_groups(self, threat: DemandBox, levels: Ints) -> None:
+    def cover_groups(self, worst: DemandBox, levels: Ints) -> None:
         """The group that falls shortest, and small ones within it, whose rows are stronger."""
-        lines, weight = threat.lines(self.problem), self.problem.weight
+        lines, weight = worst.lines(self.problem), self.problem.weight
         harm = lines - np.outer(weight * levels, _SLOPES)
         slope, adds = harm.argmax(axis=1), harm.max(axis=1) - harm[:, 0]
         groups, slack = [slope], -lines[:, 0].sum()
@@ -152,17 +151,17 @@ class _Master:
 
     def _charge_worst(self, levels: Ints, charged: float) -> bool:
         costing = self.problem.costing
-        threat = self.demands.worst(costing, levels)
-        dearer = costing.weight @ threat.outcome(costing, levels)[0] > charged * (1 + 1e-7) + 1e-6
+        worst = self.demands.worst(costing, levels)
+        dearer = costing.weight @ worst.outcome(costing, levels)[0] > charged * (1 + 1e-7) + 1e-6
         if dearer:
-            self.charge(threat)
+            self.charge(worst)
         return bool(dearer)
 
-    def _harm(self, problem: RobustProblem, threat: DemandBox) -> Term:
-        """A sum that is at least the threat's harm: a variable per part, in units of stock."""
+    def _harm(self, problem: RobustProblem, worst: DemandBox) -> Term:
+        """A sum that is at least the box's harm: a variable per part, in units of stock."""
         counts = problem.weight > 0
         weight, stock = problem.weight[counts], self.stock[counts]
-        lines = threat.lines(problem)[counts] / weight[:, None]
+        lines = worst.lines(problem)[counts] / weight[:, None]
         floor, top = self.floor[counts], self.top[counts]
 
         def at(levels: Floats | Ints) -> Floats:

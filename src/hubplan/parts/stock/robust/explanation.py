@@ -91,14 +91,14 @@ def summary(
     else:
         groups = f" in {settings.robust_groups} groups" * (settings.robust_groups > 1)
         sentences.append(f"Solving by {settings.robust_method}{groups} may miss a cheaper plan.")
-    sentences.append(_rival(model, levels, curve, currency))
+    sentences.append(_other_plan(model, levels, curve, currency))
     cost = f"Holding this stock costs {money(facts['holding_cost'], currency)} a year"
     if worst := facts["charged_shortage_cost"]:
         cost += f"; shortages would add {money(worst, currency)} if the set's worst case recurred"
     return [*sentences, f"{cost}."]
 
 
-def _rival(
+def _other_plan(
     model: RobustModel, levels: pd.DataFrame, curve: pd.DataFrame | None, currency: str
 ) -> str:
     name = "robust" if model.settings.robust_method in POISSON else "poisson"

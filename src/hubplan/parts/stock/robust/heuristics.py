@@ -69,7 +69,7 @@ def three_step(problem: RobustProblem, demands: DemandSet, limits: SolverLimits)
 
 
 def without_carry_over(problem: RobustProblem, demands: DemandBox) -> DemandBox:
-    """A lost-sales threat whose plans also cover all that the previous lead time left waiting."""
+    """A lost-sales box whose plans also cover all that the previous lead time left waiting."""
     peak = (demands.current + demands.previous / (1 - problem.tolerance)).max(axis=1)
     return DemandBox.between(demands.calm, peak)
 

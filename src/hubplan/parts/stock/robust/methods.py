@@ -11,10 +11,7 @@ from hubplan.parts.solver import SolverLimits
 from hubplan.parts.stock.robust.exact import LevelPlan, branch_and_cut, exact, repair
 from hubplan.parts.stock.robust.heuristics import HEURISTICS, heuristic_levels
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES, RobustModel
-from hubplan.parts.stock.robust.problem import (
-    DemandSet,
-    RobustProblem,
-)
+from hubplan.parts.stock.robust.problem import DemandSet, RobustProblem
 
 POISSON = ("poisson", "poisson-exact")
 SETS = {

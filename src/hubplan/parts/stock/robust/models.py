@@ -23,6 +23,8 @@ MOST_POISSON_UNITS = 2_000_000
 
 @dataclass(frozen=True)
 class RobustModel:
+    """The lost-sales, emergency or backorder model for one case."""
+
     name: str
     case: StockCase
     settings: PartsSettings

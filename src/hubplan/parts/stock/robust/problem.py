@@ -20,6 +20,8 @@ CRUMB = 1e-9
 
 @dataclass(frozen=True)
 class RobustProblem:
+    """The costs and the service constraint of a robust model, as arrays by part."""
+
     holding: Floats
     """Of a unit, for a year."""
     penalty: Floats
@@ -46,7 +48,7 @@ class RobustProblem:
 
 @dataclass(frozen=True)
 class DemandBox:
-    """Demands among which each part can take any, whatever the others do."""
+    """Demands that range per part, independently of the other parts."""
 
     calm: Floats
     """A demand that is served in full, and earns the least credit."""
@@ -115,6 +117,8 @@ def whole_up(values: Floats) -> Ints:
 
 @dataclass(frozen=True)
 class Certificate:
+    """The service that given levels guarantee, and the demand that is worst for them."""
+
     guarantee: float
     """The smallest tolerance that the levels meet for every demand in the set."""
     demand: Floats
@@ -122,8 +126,8 @@ class Certificate:
     shortage: Floats
 
 
-def withstands(problem: RobustProblem, threat: DemandBox, levels: Ints) -> bool:
-    short, demand = threat.outcome(problem, levels)
+def withstands(problem: RobustProblem, worst: DemandBox, levels: Ints) -> bool:
+    short, demand = worst.outcome(problem, levels)
     harm, allowed = problem.weight @ short, problem.tolerance * (problem.rate @ demand)
     return bool(harm - allowed <= CRUMB * max(1.0, float(problem.weight.max())))
 

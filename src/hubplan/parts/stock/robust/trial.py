@@ -31,6 +31,8 @@ class Tried(NamedTuple):
 
 @dataclass(frozen=True)
 class ReplayTrial:
+    """How robust and Poisson levels did on the months kept back."""
+
     curve: pd.DataFrame
     parts: pd.DataFrame
     """What happened to each part under the proposed method."""
