@@ -21,5 +21,9 @@ def table(stem):
 def assert_refused(outcome, *words):
     assert outcome.code == 2
     assert not Path("out").exists()
-    for word in words:
-        assert word in " ".join(outcome.err.split())
+    assert_mentions(outcome.err, *words)
+
+
+def assert_mentions(message, *facts):
+    for fact in facts:
+        assert fact in " ".join(message.split())

@@ -34,6 +34,8 @@ def test_every_method_forecasts_every_part(awkward, name):
     assert (np.diff(quantiles, prepend=0) >= 0).all()
     assert (np.delete(quantiles, 5, axis=0) % 1 == 0).all()
     assert choice.parts["fallback"][2]
+    if name != "reliability":  # without this, the fallback would hide a method that gives only NaN
+        assert list(choice.parts["method"][[0, 3, 5]]) == [name] * 3
     if name != "zero":
         assert mean[[0, 3, 5], 0] == pytest.approx([1000, 2, 0.25], rel=0.07)
         assert quantiles[5].max() < 0.75

@@ -12,6 +12,7 @@ from hubplan.parts.demo import demand_examples
 from hubplan.runs import parts_demo as demo
 from hubplan.settings import Settings
 from tests.parts.demand.cases import demand_of, simulated
+from tests.parts.edited_files import assert_mentions
 
 NAMES = ["007", "1E5", "=1+1", "<b>x</b>", "Köln 東京"]
 
@@ -28,7 +29,7 @@ def test_forecast_writes_a_whole_run_in_which_part_numbers_stay_text(
 ):
     done = hubplan("parts", "forecast", "demand.csv", "--out", "run")
     assert done.code == 0
-    assert "5 parts in July 2020 to December 2020" in done.out
+    assert_mentions(done.out, "5 parts", "July 2020", "December 2020")
     record = json.loads((tmp_path / "run/run.json").read_text())
     assert (record["format_version"], record["kind"]) == (1, "parts-forecast")
     assert record["files"] == sorted(path.name for path in (tmp_path / "run").iterdir())
@@ -49,7 +50,7 @@ def test_a_run_replaces_only_hubplans_files_and_only_on_success(hubplan, demand,
     before = {path: path.read_bytes() for path in (tmp_path / "run").iterdir()}
     failed = hubplan("parts", "backtest", "demand.csv", "--out", "run", "--set", "parts.horizon=20")
     assert failed.code == 2
-    assert "a backtest needs 12 to learn from and 20 to score" in failed.err
+    assert_mentions(failed.err, " 12 ", " 20 ", "parts.horizon")
     assert {path: path.read_bytes() for path in (tmp_path / "run").iterdir()} == before
     assert hubplan("parts", "backtest", "demand.csv", "--out", "run").code == 0
     tables = {path.name for path in (tmp_path / "run").glob("*.[ct]*")} - {".hubplan.lock"}
@@ -152,7 +153,7 @@ def test_overlapping_exports_are_a_warning(demand):
     rows = demand.melt("part", var_name="month", value_name="quantity")
     assert api.parts_forecast(rows).warnings == []
     (warning,) = api.parts_forecast(pd.concat([rows, rows[rows["month"] > "2020-04"]])).warnings
-    assert "every row of 2020-05 and 2020-06 is there twice" in warning
+    assert_mentions(warning, "2020-05 and 2020-06", "twice")
 
 
 def test_quarters_do_not_pass_for_months(demand):

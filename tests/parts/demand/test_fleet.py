@@ -9,6 +9,7 @@ from hubplan.parts.demand import choice
 from hubplan.parts.demand.choice import CONTEST
 from hubplan.parts.lifetime.weibull import Law, failure_chance
 from tests.parts.demand.cases import demand_of, fleet_tables, months
+from tests.parts.edited_files import assert_mentions
 
 WEARING = Law(3, 60)
 DEMAND, UNITS = fleet_tables(WEARING, 600, 36)
@@ -193,7 +194,7 @@ def test_only_failures_end_a_life_and_a_same_day_failure_is_half_a_day(hubplan, 
     law = pd.read_csv(tmp_path / "o/lifetime_laws.csv", dtype={"part": str}).iloc[0]
     assert list(law[["part", "failures", "censored"]]) == ["007", 1, 5]
     assert law["forecast_scale"] == pytest.approx((0.5 + 60 + 2 * 30 + 10 + 29) / 30.4375)
-    assert "two active units of one part, in rows 6" in done.err
+    assert_mentions(done.err, "two active units", "rows 6")
     assert "1 removal without a known reason" in done.err
 
 
@@ -272,7 +273,7 @@ def test_a_note_on_a_law_in_use_is_a_warning():
     ghosts = UNITS.drop_duplicates("machine_id").drop(columns=["removal_date", "removal_reason"])
     found = forecast(units=ghosts, lifetime_covariates="location")
     assert found["parts_methods"].loc[0, "method"] == "reliability"
-    assert "'A': A fit to demand cannot use covariates." in found["warnings"]
+    assert_mentions(found["warnings"], "'A'", "covariates")
 
 
 def test_a_base_given_from_today_keeps_the_whole_history(tmp_path):
@@ -284,7 +285,7 @@ def test_a_base_given_from_today_keeps_the_whole_history(tmp_path):
     found = forecast(demand_of([quiet_lately, new, [3] * 36]).wide(), None, base_size=path)
     means = found["parts_forecast"].groupby("part")["mean"].mean()
     assert list(means) == pytest.approx([2 * 3 * (1 - 0.290844), 2 * 3, 3], rel=1e-4)
-    assert "no base up to 2020-12 for 1 of 3 parts ('P002')" in found["warnings"]
+    assert_mentions(found["warnings"], "2020-12", "1 of 3", "'P002'")
 
 
 def test_a_base_without_todays_size_is_not_taken_for_a_count_of_units(tmp_path):

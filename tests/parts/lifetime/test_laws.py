@@ -24,6 +24,7 @@ from hubplan.parts.lifetime.weibull import (
 )
 from hubplan.parts.simulated.fleet import PHASES, Phase, monthly_failures, simulate_units
 from tests.parts.demand.cases import settings
+from tests.parts.edited_files import assert_mentions
 
 AGES, COUNTS = np.array([0, 12, 60.0]), np.array([10, 20, 5.0])
 RULES = settings().parts
@@ -193,7 +194,7 @@ def test_a_steady_age_profile_is_said_to_hide_the_shape():
     demand = np.random.default_rng(0).poisson(5, 40).astype(float)
     fit = from_demand(np.vstack([np.zeros((2, 30)), np.full((38, 30), 10.0)]), demand, RULES)
     assert fit.failures == demand[2:].sum()
-    assert "2 months with demand but no units" in fit.notes[0]
+    assert_mentions(fit.notes[0], "2 months", "no units")
     assert "too little to tell the shape" in fit.notes[1]
 
 

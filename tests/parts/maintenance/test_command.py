@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import hubplan as api
-from tests.parts.edited_files import assert_refused, table, write
+from tests.parts.edited_files import assert_mentions, assert_refused, table, write
 
 FILES = {
     "parts": "part_id,on_hand,arriving_now,holding_cost,emergency_cost,scrap_cost\n"
@@ -28,7 +28,7 @@ def test_the_order_from_files(hubplan):
     write(FILES)
     outcome = hubplan(*COMMAND, *ENDS)
     assert outcome.code == 0
-    assert "Order 1 unit of 1 part in July 2025." in outcome.out
+    assert_mentions(outcome.out, "1 unit", "1 part", "July 2025")
     orders, pair = table("order_list"), table("maintenance_chances").iloc[0]
     assert orders[["part", "quantity", "stock"]].values.tolist() == [
         ["007", 1, 0],

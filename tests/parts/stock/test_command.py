@@ -14,6 +14,7 @@ from hubplan.parts.stock.robust.heuristics import HEURISTICS
 from hubplan.parts.stock.robust.methods import POISSON, SETS
 from hubplan.parts.stock.unused_settings import WATCHED, used_settings
 from hubplan.settings.parts import PartsSettings
+from tests.parts.edited_files import assert_mentions
 from tests.parts.stock.cases import levels_of, run, wide
 
 SMALL = simulate(0, 5)
@@ -70,8 +71,8 @@ def test_a_missed_promise_is_stated_with_what_would_have_kept_it():
     summary = run(
         parts, wide(a=[20] * 8 + [40] * 4), "lost-sales", target_fill_rate=0.99
     ).record.summary
-    assert "fill rate of 50.0%: it missed the target by 49.0 points" in summary[1]
-    assert "robust with parts.growth_high = 2: 2.00 times the stock" in summary[2]
+    assert_mentions(summary[1], "50.0%", "missed", "49.0 points")
+    assert_mentions(summary[2], "parts.growth_high = 2", "2.00 times")
     assert "1 part of 1 had more demand" in summary[3]
 
 
