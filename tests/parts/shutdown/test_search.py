@@ -61,7 +61,8 @@ def test_only_the_short_branch_is_pruned():
 
 def test_reasons_percentiles_and_critical_chances():
     found = searched(DIAMOND)
-    reasons = [tables.PROTECTS] * 2 + [tables.CHEAPER] + [tables.NOT_WORTH] * 2
+    reasons = ["protects the schedule"] * 2 + ["cheaper than emergency supply"]
+    reasons += ["not worth it"] * 2
     assert tables.order_list(DIAMOND, found)["reason"].tolist() == reasons
     bare = course(DIAMOND, np.zeros(5, int), 0, [0])
     assert [bare.percentile(level) for level in (0.5, 0.9, 0.95)] == [12, 18, 19]
