@@ -142,12 +142,7 @@ def test_arima_of_any_tuned_order_keeps_a_constant_history(order):
     assert fitted.predict(history, 6).median == pytest.approx(500)
 
 
-UNCLIPPED = pytest.mark.xfail(strict=True, reason="ARIMA continues a falling line below zero")
-
-
-@pytest.mark.parametrize(
-    "order", [(0, 1, 0), *(pytest.param(one, marks=UNCLIPPED) for one in [(1, 1, 0), (2, 0, 0)])]
-)
+@pytest.mark.parametrize("order", [(0, 1, 0), (1, 1, 0), (2, 0, 0)])
 def test_arima_of_any_tuned_order_gives_no_negative_figure(order):
     history = history_of(LOW_HISTORIES["falling"])
     fitted = Arima().fit(history, 6, dict(zip("pdq", order, strict=True)), seed=0)

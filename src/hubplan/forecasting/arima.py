@@ -23,7 +23,7 @@ class FittedArima:
         model, mean = _model(history, self.order)
         with warnings.catch_warnings(action="ignore"):
             deviations = model.filter(self.coefficients, cov_type="none").forecast(steps)
-        return Forecast((mean + deviations) * history.level)
+        return Forecast(((mean + deviations) * history.level).clip(0))
 
     def dump(self, stem: str) -> tuple[Description, dict[str, bytes]]:
         coefficients = np.asarray(self.coefficients).tolist()

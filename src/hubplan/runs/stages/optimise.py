@@ -19,9 +19,8 @@ from hubplan.planning.site_plan import GIVEN, GivenForecast, SitePlan, plan_give
 from hubplan.results.record import SiteRecord
 from hubplan.runs.job import SiteOutcome, planning_fingerprint
 from hubplan.runs.runner import Each, in_turn
-from hubplan.runs.site_models import pack_models
 from hubplan.runs.stages.explain import ExplainedSite
-from hubplan.runs.stages.train import TrainedSite
+from hubplan.runs.stages.train import TrainedSite, pack_models
 from hubplan.settings import Settings
 from hubplan.workload.site import SiteWorkload
 
