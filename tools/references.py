@@ -8,7 +8,8 @@ from typing import Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from hubplan.runs.catalogue import TABLES
+from hubplan.parts.catalogue import TABLES as PARTS_TABLES
+from hubplan.runs.stages.report import TABLES
 from hubplan.settings.base import types_in
 from hubplan.settings.declared import first_stage
 from hubplan.settings.schema import Settings, known_keys
@@ -91,6 +92,7 @@ def table_row(spec):
 def tables_page() -> str:
     note = "All but `excluded.csv` start with a `site` column, which is part of the key.\n\n"
     sections = {"`plan`, `backtest`, `staff`, `check` and `review`": (note, TABLES.values())}
+    sections |= {f"`parts {name}`": ("", own.values()) for name, own in PARTS_TABLES.items()}
     header = "| File | Holds | Columns |\n|---|---|---|\n"
     return TABLES_OPENING + "".join(
         f"\n## {title}\n\n{note}{header}{''.join(map(table_row, specs))}"

@@ -166,7 +166,7 @@ def test_a_retrain_starts_from_the_last_settings_and_repeats_no_fit(hubplan, ret
     cold = len(fits)
     export(network(months=31))
     retrain("--set", "pipeline.retrain_trials=0")
-    assert len(fits) - cold <= 0.15 * cold
+    assert 0 < len(fits) - cold <= 0.15 * cold
     assert params(2) == params(1)
 
     export(network(months=32))

@@ -11,7 +11,7 @@ from hubplan.parts.demand.backtest import origins_of
 from hubplan.parts.demand.choice import forced, recommended
 from hubplan.parts.demand.scores import group_scores, part_scores
 from hubplan.settings.parts import Method
-from tests.parts.demand.tables import demand_of, methods_of, simulated
+from tests.parts.demand.cases import demand_of, methods_of, simulated
 
 
 @pytest.fixture(scope="module")
@@ -34,6 +34,8 @@ def test_every_method_forecasts_every_part(awkward, name):
     assert (np.diff(quantiles, prepend=0) >= 0).all()
     assert (np.delete(quantiles, 5, axis=0) % 1 == 0).all()
     assert choice.parts["fallback"][2]
+    if name != "reliability":  # without this, the fallback would hide a method that gives only NaN
+        assert list(choice.parts["method"][[0, 3, 5]]) == [name] * 3
     if name != "zero":
         assert mean[[0, 3, 5], 0] == pytest.approx([1000, 2, 0.25], rel=0.07)
         assert quantiles[5].max() < 0.75

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from hubplan.core.arrays import Floats, Ints, Mask
-from hubplan.parts.demand.smoothing import START, croston, sba
 from hubplan.parts.history import known_mean, ratio
+from hubplan.parts.smoothing import START, croston, sba
 from hubplan.parts.stock.timeline import window_sums
 
 SMOOTHING = 0.2
@@ -58,6 +58,8 @@ def lowest_levels(demand: Distribution, targets: Targets, monthly_mean: Floats) 
 
 @dataclass(frozen=True)
 class Sample:
+    """Lead-time demand as observed or drawn values."""
+
     values: Floats
     """Shaped (parts, draws). NaN is no draw."""
 
