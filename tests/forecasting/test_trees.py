@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from hubplan.features.sets import FEATURE_SETS
+from hubplan.features.trend import steady_line
 from hubplan.forecasting.trees.learners import TREES, Boosted, Forest
 from tests.forecasting.series import forecast, history_of, seasonal_flows
 
@@ -99,3 +100,21 @@ def test_gaps_and_idle_flows_leave_no_missing_feature(features):
     for rows in (feature_set.training(history, 6), feature_set.live(history, 6)):
         assert len(rows.features)
         assert np.isfinite(rows.features).all()
+
+
+@pytest.mark.parametrize("name", ["xgboost", "random-forest", "structural"])
+@pytest.mark.parametrize(
+    ("start", "slope", "months"), [(200, 7, 30), (900, -15, 20), (520, -20, 26)]
+)
+def test_a_steady_rise_or_fall_is_followed_as_far_as_zero(name, start, slope, months):
+    line = (start + slope * np.arange(months + 6.0)).clip(0)
+    wobble = np.random.default_rng(0).normal(0, 2, months)
+    made = forecast(name, (line[:months] + wobble).clip(0)).median
+    assert made == pytest.approx(line[months:], rel=0.02, abs=3)
+
+
+def test_half_a_season_is_not_taken_for_a_steady_rise():
+    season = 1000 + 200 * np.sin((np.arange(20) - 3) * np.pi / 6)
+    for months in range(5, 15):
+        rows = np.array([0]), np.array([months - 1]), np.array([months + 3])
+        assert steady_line(season[:, None], *rows)[1] < 0.01

@@ -21,7 +21,14 @@ from hubplan.workload.simulated import ORDERS_FILE
 
 Entry = tuple[str | None, str]
 """A site, or None for all, and a key."""
-FOR_ONE_MONTH = (*keys_with(Trait.ONE_SITE), "adjust", "scenarios", "data.last_month", "run.as_of")
+ADJUSTMENTS = [key for key in PLANNING_KEYS if key.startswith("adjust.") and key != "adjust.events"]
+FOR_ONE_MONTH = (
+    *keys_with(Trait.ONE_SITE),
+    *ADJUSTMENTS,
+    "scenarios",
+    "data.last_month",
+    "run.as_of",
+)
 
 
 class Session:

@@ -10,14 +10,15 @@ import typer
 
 from hubplan.cli.common import warn
 from hubplan.core.folders import REPORT, WORKBOOK
-from hubplan.core.phrasing import counted
+from hubplan.core.phrasing import counted, listing
 from hubplan.planning.decision import Decision
+from hubplan.planning.doubts import Doubt
 from hubplan.results.record import Run
 from hubplan.runs.runner import Runner
 from hubplan.tables.names import WHOLE
 
 MOST_WARNINGS = 15
-MOST_SITES = 10
+MOST_SITES, MOST_DOUBTS = 10, 3
 SOME_SITES_FAILED = 3
 
 
@@ -84,6 +85,8 @@ def _show_decisions(run: Run) -> None:
     }
     if len(sites) == 1:
         ((name, decision),) = decisions.items()
+        for doubt in sites[name].doubts:
+            show_doubt(doubt)
         first, *rest = decision.sentences
         print(first if name == WHOLE else f"{name}: {first}")
         notes = [f"Alert: {alert.message}" for alert in sites[name].alerts]
@@ -91,14 +94,28 @@ def _show_decisions(run: Run) -> None:
         for sentence in (*rest, *notes):
             print(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
         return
+    doubted = [(name, doubt) for name, site in sites.items() for doubt in site.doubts]
+    for name, doubt in doubted[:MOST_DOUBTS]:
+        show_doubt(doubt, name)
+    if more := dict.fromkeys(name for name, _ in doubted[MOST_DOUBTS:]):
+        print(f"The report has further doubts to settle first, at {listing(more)}.\n")
     ranked = sorted(decisions, key=lambda name: -decisions[name].urgency)
     for name in ranked[:MOST_SITES]:
-        doubt = decisions[name].without_last_month
-        print(f"{name}: {decisions[name].sentence}" + (f" {doubt}" if doubt else ""))
+        print(f"{name}: {decisions[name].sentence}")
     if len(ranked) > MOST_SITES:
         print(f"The report has the other {counted(len(ranked) - MOST_SITES, 'site')}.")
     if inactive := run.record.with_status("inactive"):
         print(f"Inactive and not staffed: {counted(len(inactive), 'site')}, named in the report.")
+
+
+def show_doubt(doubt: Doubt, site: str = "") -> None:
+    place = f" at {site}" if site else ""
+    print(textwrap.fill(f"Settle this first{place}: {doubt.noticed}", 100))
+    for answer, note in zip(doubt.answers, (" The plan takes this as likelier.", ""), strict=True):
+        sentence = f"{answer}{note} To say so in hubplan.toml:"
+        print(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
+        print(textwrap.indent(answer.line, "      "))
+    print()
 
 
 def _show_scores(run: Run) -> None:

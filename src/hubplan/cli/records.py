@@ -1,6 +1,7 @@
 """`publish` and `review`: the plan of record, and how it turned out."""
 
 import getpass
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -31,7 +32,8 @@ def publish(
     from hubplan.store.publishing import publish_run
 
     settings = load_settings(config, assignments or ())
-    done = publish_run(run_folder, settings, author or _login_name(), note, own_plan=own_plan)
+    author, confirm = author or _login_name(), _confirm if _on_a_terminal() else None
+    done = publish_run(run_folder, settings, author, note, own_plan=own_plan, confirm=confirm)
     for warning in done.warnings:
         warn(warning)
     print(f"Published {done.source} as plan {done.publication.version}, in {done.folder}.")
@@ -64,6 +66,15 @@ def _show(sentences: dict[str, list[str]]) -> None:
     for site, own in sentences.items():
         for sentence in own:
             print(sentence if site == WHOLE else f"{site}: {sentence}")
+
+
+def _on_a_terminal() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
+
+
+def _confirm(doubts: list[str]) -> bool:
+    print("\n\n".join(f"Not settled yet: {doubt}" for doubt in doubts))
+    return typer.confirm("Publish all the same?")
 
 
 def _login_name() -> str:

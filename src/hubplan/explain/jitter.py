@@ -25,12 +25,19 @@ JITTER = TableSpec(
 
 @dataclass(frozen=True)
 class Disturbance:
-    """A site's record with something changed, for the models to learn from again."""
+    """A change to a site's record, for the models to learn from again."""
 
-    test: Literal["jitter", "mix", "without last month"]
+    test: Literal["jitter", "mix"]
     size: float
     label: str
-    timeline: Timeline
+    factors: Floats
+    """By month and flow."""
+
+    def of(self, timeline: Timeline) -> Timeline:
+        # A flow that only an event adds comes last, and one reading may lack it.
+        missing = max(timeline.flows.shape[1] - self.factors.shape[1], 0)
+        factors = np.pad(self.factors, ((0, 0), (0, missing)), constant_values=1)
+        return replace(timeline, flows=timeline.flows * factors[:, : timeline.flows.shape[1]])
 
 
 @dataclass(frozen=True)
@@ -52,22 +59,14 @@ def disturbances(timeline: Timeline, settings: ExplainSettings, seed: int) -> It
         for repeat in range(1, settings.jitter_repeats + 1):
             # A repeat has the same draws at every noise level, so that the levels compare fairly.
             draws = np.random.default_rng([seed, repeat]).standard_normal(timeline.flows.shape)
-            flows = timeline.flows * (1 + noise * draws).clip(0)
-            yield Disturbance("jitter", noise, str(repeat), replace(timeline, flows=flows))
-    recent = np.nansum(timeline.flows[-MIX_MONTHS:], axis=0)
+            yield Disturbance("jitter", noise, str(repeat), (1 + noise * draws).clip(0))
+    recent = np.nansum(timeline.flows[-MIX_MONTHS:], axis=0) * ~timeline.stopped
     for flow in np.argsort(-recent, kind="stable")[:MOST_MIX_FLOWS]:
         if settings.mix_change and recent[flow]:
             for change in (-settings.mix_change, settings.mix_change):
-                flows = timeline.flows.copy()
-                flows[-MIX_MONTHS:, flow] *= 1 + change
-                name = timeline.flow_names[flow]
-                yield Disturbance("mix", change, name, replace(timeline, flows=flows))
-
-
-def without_last_month(timeline: Timeline) -> Disturbance:
-    flows = timeline.flows.copy()
-    flows[np.flatnonzero(~np.isnan(flows[:, 0]))[-1]] = np.nan
-    return Disturbance("without last month", 0, "", replace(timeline, flows=flows))
+                factors = np.ones(timeline.flows.shape)
+                factors[-MIX_MONTHS:, flow] += change
+                yield Disturbance("mix", change, timeline.flow_names[flow], factors)
 
 
 def jitter_table(

@@ -46,7 +46,8 @@ def cover_of(event: Event, months: pd.PeriodIndex, calendar: CalendarSettings) -
     )
     inside = np.clip(span[:, None], *edges)
     covered, whole = (
-        np.busday_count(*days, busdaycal=business_calendar(calendar)) for days in (inside, edges)
+        np.busday_count(days[0], days[1], busdaycal=business_calendar(calendar))
+        for days in (inside, edges)
     )
     by_days = np.diff(inside, axis=0)[0] / np.diff(edges, axis=0)[0]
     return np.divide(covered, whole, out=by_days, where=whole > 0)

@@ -10,6 +10,7 @@ import numpy as np
 from hubplan.core.arrays import Floats
 from hubplan.features.history import History
 from hubplan.features.rows import Rows, Unit
+from hubplan.features.trend import steady_line
 
 MAX_MONTHS = 60
 MOST_FLOWS = 4
@@ -130,6 +131,8 @@ def _rows(history: History, series: np.ndarray, origin: np.ndarray, step: np.nda
     # The 12-month level lies five and a half months back, and the recent months one and a half.
     lead = step + RECENT_TRUST * 1.5 + (1 - RECENT_TRUST) * 5.5
     baseline = level * np.exp(season + RECENT_TRUST * recent + TREND_TRUST * growth * lead / 12)
+    line, steady = steady_line(values, series, origin, month)
+    baseline += steady * (line - baseline)
     share = np.exp(np.nan_to_num(_ratio(level, site.mean(origin, 12))))
     recent_share = np.exp(np.nan_to_num(_ratio(past.mean(origin, 3), site.mean(origin, 3))))
 

@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from hubplan.core.arrays import Floats, Ints
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.core.deciles import HIGH, LOW, MEDIAN
 from hubplan.features.history import Timeline
 from hubplan.forecasting.flows import flow_medians
@@ -59,9 +59,11 @@ def closures(timeline: Timeline) -> Iterator[Break]:
     for one in found:
         lowest = one.months[total[one.months] < CLOSED * one.expected]
         other_years = total[np.setdiff1d(known[np.isin(known % 12, lowest % 12)], one.months)]
-        if len(other_years) and np.median(other_years) >= PARTLY_CLOSED * one.expected:
-            yield one
-        elif not len(other_years) and total[lowest].min() < NEAR_ZERO * one.expected:
+        shut = total[lowest].min() < NEAR_ZERO * one.expected
+        if len(other_years):
+            unusual = np.median(other_years) >= PARTLY_CLOSED * one.expected
+            yield from [one] if unusual and (shut or len(one.months) <= STEADY_MONTHS) else []
+        elif shut:
             yield one
 
 
@@ -93,7 +95,7 @@ def started_flows(timeline: Timeline) -> Iterator[Break]:
                 yield from [] if _moved_within_the_site(timeline, found) else [found]
 
 
-def step(timeline: Timeline) -> Break | None:
+def steps(timeline: Timeline) -> Iterator[Break]:
     """The earliest recent month since which the work has stayed far above or below its forecast."""
     flows, known = _known(timeline)
     for first in range(max(len(known) - RECENT_MONTHS, STEADY_MONTHS), len(known)):
@@ -107,8 +109,8 @@ def step(timeline: Timeline) -> Break | None:
         clear = (abs(opening) >= SURPRISE * deviation[:2]).any()
         held = (misses * np.sign(size) >= abs(size) / 2).all()
         if clear and held and abs(size) >= SMALLEST_STEP:
-            return step_since(timeline, known[first:])
-    return None
+            yield step_since(timeline, known[first:])
+            return
 
 
 def step_since(timeline: Timeline, months: Ints) -> Break:
@@ -124,6 +126,16 @@ def step_since(timeline: Timeline, months: Ints) -> Break:
             if abs(rest) <= (1 - MOSTLY) * abs(total - expected):
                 return Break("step", months, minutes, own, name)
     return Break("step", months, float(total), float(expected))
+
+
+def expected_without(timeline: Timeline, months: Ints, flows: Mask) -> Floats:
+    """The median of these flows in these months, from the history before the first of them."""
+    history, ahead = timeline.history(months[0]), months - months[0]
+    wanted = set(np.array(timeline.flow_names)[flows])
+    columns = [at for at, name in enumerate(history.flow_names) if name in wanted]
+    if not columns:
+        return np.zeros(len(months))
+    return structural_deciles(history.of_flows(columns), ahead[-1] + 1)[ahead, MEDIAN]
 
 
 def _known(timeline: Timeline) -> tuple[Floats, Ints]:

@@ -1,10 +1,10 @@
 """From the members' raw forecasts at an origin to every model's deciles."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from hubplan.core.arrays import Floats
-from hubplan.features.history import Timeline
+from hubplan.features.history import History
 from hubplan.forecasting import combined, ranges
 from hubplan.forecasting.protocol import Forecast
 from hubplan.forecasting.rolling import Track
@@ -37,7 +37,11 @@ def at_origin(tracks: Mapping[str, Track], origin: int) -> dict[str, Forecast]:
 
 
 def calibrations(
-    tracks: Mapping[str, Track], timeline: Timeline, origins: Iterable[int], steps: int, blend: bool
+    tracks: Mapping[str, Track],
+    history_at: Callable[[int], History],
+    origins: Iterable[int],
+    steps: int,
+    blend: bool,
 ) -> dict[int, Calibration]:
     """One for each of `origins`. Every forecast in `tracks` reaches at least `steps` ahead."""
     bare = {
@@ -49,11 +53,11 @@ def calibrations(
     shapes = {
         origin: structural_deciles(history, ahead)
         for origin, ahead in reach.items()
-        if len((history := timeline.history(origin)).known) >= Structural.min_months
+        if len((history := history_at(origin)).known) >= Structural.min_months
     }
     found = {}
     for origin in origins:
-        history = timeline.history(origin)
+        history = history_at(origin)
         spreads = {
             name: ranges.spread(track, shapes, history, steps)
             for name, track in bare.items()

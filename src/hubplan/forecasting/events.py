@@ -48,7 +48,10 @@ class EventEffect:
 
     def on_total(self, deciles: Floats) -> Floats:
         steps = slice(len(deciles))
-        total = deciles * self.weights[steps].sum(axis=1)[:, None] + self.added[steps].sum(axis=1)
+        # Rounded, so that shares alone leave the deciles exactly as they are.
+        total = deciles * self.weights[steps].sum(axis=1).round(12)[:, None] + self.added[
+            steps
+        ].sum(axis=1)
         return total.clip(0)
 
     def by_flow(self, median: Floats) -> Floats:

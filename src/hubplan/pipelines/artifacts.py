@@ -35,7 +35,12 @@ def describe(run: Run, folder: Path) -> dict[str, tuple[str, str]]:
     record = run.record
     decisions = [site.decision for site in record.sites.values() if site.decision]
     decisions.sort(key=lambda decision: -decision.urgency)
-    teams = _list([(one.site, one.sentence) for one in decisions])
+    doubts = [
+        (f"{name} (settle this first)", str(one))
+        for name, site in record.sites.items()
+        for one in site.doubts
+    ]
+    teams = _list([*doubts, *((one.site, one.sentence) for one in decisions)])
     where = f"Report: {as_text((folder / REPORT).absolute())}"
     version = f"Model version {record.model_version}. " if record.model_version else ""
     alerts = [

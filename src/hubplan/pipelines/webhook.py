@@ -56,9 +56,11 @@ def _about_report(result: Retrained, run: Run) -> dict[str, Any]:
     decisions = [site.decision for site in record.sites.values() if site.decision]
     decisions.sort(key=lambda decision: -decision.urgency)
     failed = {name: site.reason for name, site in record.with_status("failed").items()}
+    doubts = [(name, doubt) for name, site in record.sites.items() for doubt in site.doubts]
     lines = [
         f"hubplan: model version {result.version} has a new report, with "
         f"{counted(len(record.alerts), 'alert')} and {counted(len(failed), 'failed site')}.",
+        *(f"Settle this first at {name}: {doubt}" for name, doubt in doubts[:MOST_LINES]),
         *(f"{one.site}: {one.sentence}" for one in decisions[:MOST_LINES]),
         *(f"Alert for {one['site']}: {one['message']}" for one in record.alerts[:MOST_LINES]),
     ]
@@ -71,6 +73,7 @@ def _about_report(result: Retrained, run: Run) -> dict[str, Any]:
         "recommendations": [one.model_dump(mode="json", include=fields) for one in decisions],
         "alerts": record.alerts,
         "failed_sites": failed,
+        "doubts": [{"site": name, **doubt.model_dump(mode="json")} for name, doubt in doubts],
     }
 
 

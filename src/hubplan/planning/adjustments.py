@@ -1,6 +1,6 @@
-"""The planner's growth, overrides, booked orders and backlog, applied to a forecast."""
+"""The planner's growth, events, overrides, booked orders and backlog, applied to a forecast."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -9,10 +9,12 @@ import pandas as pd
 
 from hubplan.core.arrays import Floats
 from hubplan.core.phrasing import hours, month_name
+from hubplan.features.events import cover_of, with_new_flows
 from hubplan.planning.forecast import PlanningForecast
 from hubplan.planning.inputs import by_month
 from hubplan.settings import Settings
-from hubplan.settings.adjust import Override
+from hubplan.settings.adjust import AdjustSettings, Override
+from hubplan.settings.events import Event
 from hubplan.staffing.demand import Demand, held
 from hubplan.tables.names import name_key
 
@@ -92,6 +94,8 @@ class Adjuster:
     last_year: Floats
     odd_last_year: list[bool]
     """Whether that month was a one-off or collapsed, and so is no base for an outlook."""
+    events: Sequence[tuple[Event, Floats]]
+    """Those that the forecast does not hold yet, with the share of each step that they cover."""
     overrides: Sequence[Override]
     shares: list[dict[str, float]]
     booked: Floats
@@ -107,13 +111,16 @@ class Adjuster:
         clearing = set(adjust.backlog_months or names[first - 1 : first - 1 + BACKLOG_MONTHS])
         flows = held(basis.flows.to_numpy(float), len(names))
         shares = flows / np.maximum(flows.sum(axis=1, keepdims=True), np.finfo(float).tiny)
-        keys = [name_key(flow) for flow in basis.flows.columns]
+        events = sorted(_still_to_apply(basis, adjust), key=lambda event: event.first_day)
+        keys = list(map(name_key, with_new_flows(basis.flows.columns, events)))
+        shares = np.pad(shares, ((0, 0), (0, len(keys) - shares.shape[1])))
         return cls(
             names,
             _per_step(adjust.extra_growth, names, np.nan),
             _per_step(adjust.outlook, names, np.nan),
             last_year.to_numpy(float),
             (last_year.notna() & ordinary.isna()).tolist(),
+            [(event, cover_of(event, months, settings.calendar)) for event in events],
             adjust.overrides if isinstance(adjust.overrides, tuple) else (),
             [dict(zip(keys, row, strict=True)) for row in shares.tolist()],
             _per_step(adjust.booked_minutes, names, 0),
@@ -121,10 +128,11 @@ class Adjuster:
         )
 
     def apply(self, own: Demand) -> Adjusted:
-        """Apply growth, then the overrides in order, then the floor of booked orders."""
+        """Apply growth, events, the overrides in order, and then the floor of booked orders."""
         own = own.held(len(self.months))
         forecast, last_year, log = own, self.last_year.copy(), list[Adjustment]()
-        if self.overrides or self.booked.any() or not np.isnan([self.extra, self.outlook]).all():
+        growth = not np.isnan([self.extra, self.outlook]).all()
+        if growth or self.events or self.overrides or self.booked.any():
             moves: list[_Month] = []
             for step, median in enumerate(own.median.tolist()):
                 if step >= YEAR:
@@ -158,6 +166,14 @@ class Adjuster:
         if not (np.isnan(outlook * last_year) or self.odd_last_year[step]):
             month.apply("set", outlook * last_year)
             note("outlook", "", outlook, f"outlook of {outlook - 1:+.1%} on last year", month.total)
+        for event, cover in self.events:
+            if share := cover[step]:
+                kind, value = event.action, event.value or 0  # a stop scales to nothing
+                action, amount = (
+                    ("add", value * share) if kind == "add" else ("scale", 1 + (value - 1) * share)
+                )
+                month.apply(action, amount, name_key(event.flow) if event.flow else None)
+                note("event", event.flow or "", amount, event.name, month.total)
         for one in self.overrides:
             if one.month == name:
                 month.apply(one.action, one.value, name_key(one.flow) if one.flow else None)
@@ -165,6 +181,15 @@ class Adjuster:
         if booked := self.booked[step]:
             note("booked", "", booked, "booked orders", max(month.total, booked))
         return log
+
+
+def _still_to_apply(basis: PlanningForecast, adjust: AdjustSettings) -> Iterator[Event]:
+    """A trained forecast holds every `stop`, and any forecast what began before its first month."""
+    for event in adjust.events if isinstance(adjust.events, tuple) else ():
+        begun = event.start[:7] <= str(basis.origin)
+        held = begun or (event.action == "stop" and not basis.history.empty)
+        if not held and event.action != "ignore":
+            yield event
 
 
 def _per_step(setting: Any, months: Sequence[str], default: float) -> Floats:

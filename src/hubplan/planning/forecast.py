@@ -1,17 +1,42 @@
 """The forecast that a plan is made from."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
 import pandas as pd
+from pydantic import Field
 
 from hubplan.backtesting.origins import Backtest
 from hubplan.core.arrays import Floats
 from hubplan.explain.jitter import StressCase
+from hubplan.planning.record import Value
+from hubplan.settings.events import Event
 from hubplan.staffing.demand import Demand
 from hubplan.workload.cleaning.collapses import collapsed_months
 from hubplan.workload.site import SiteWorkload
+
+
+class Supposition(Value):
+    """One reading of a doubt, in words."""
+
+    supposes: str
+    """Completes "If ...", as in "it lasts"."""
+    line: str
+    """What says so in hubplan.toml."""
+
+
+class ForecastDoubt(Value):
+    """A doubt about the history, with the forecast under the reading that was not taken."""
+
+    kind: str
+    noticed: str
+    taken: Supposition
+    other: Supposition | None = None
+    deciles: dict[str, list[list[float]]] = Field(default_factory=dict)
+    """By model, as in `SiteForecast`."""
+    flows: dict[str, list[float]] = Field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -29,8 +54,11 @@ class SiteForecast:
     """The median minutes of `model`, months by flows; each row adds up to the total's median."""
     backtest: Backtest
     stress: tuple[StressCase, ...] = ()
-    without_last_month: Floats | None = None
-    """When the last month is in doubt: the deciles of `model` with that month unknown."""
+    events: tuple[Event, ...] = ()
+    """The planner's events that training took out of the history. The forecast holds them."""
+    assumed: tuple[Event, ...] = ()
+    """Those that it holds besides, as the likelier readings of its `doubts`."""
+    doubts: tuple[ForecastDoubt, ...] = ()
 
     @property
     def origin(self) -> pd.Period:
@@ -56,6 +84,8 @@ class PlanningForecast:
     flows: pd.DataFrame
     """The median minutes of `model`, steps by flows; without columns when flows are unknown."""
     last_month_in_doubt: bool = False
+    events: tuple[Event, ...] = ()
+    """Those that the forecast already holds, told or assumed."""
 
     @classmethod
     def of(cls, forecast: SiteForecast) -> Self:
@@ -69,7 +99,15 @@ class PlanningForecast:
             forecast.model,
             forecast.flows,
             workload.last_month_in_doubt,
+            (*forecast.events, *forecast.assumed),
         )
+
+    def read_otherwise(self, doubt: ForecastDoubt) -> Self:
+        """Under the doubt's other reading."""
+        demands = {self.model: Demand.from_deciles(np.array(doubt.deciles[self.model]))}
+        flows = pd.DataFrame(doubt.flows, self.flows.index) if doubt.flows else self.flows
+        flows = flows.reindex(columns=self.flows.columns.union(flows.columns), fill_value=0.0)
+        return replace(self, demands=demands, flows=flows)
 
     @property
     def steps(self) -> int:
@@ -77,7 +115,12 @@ class PlanningForecast:
 
     def ordinary_history(self, one_offs: Collection[str]) -> pd.Series:
         """The history with NaN in the months that say nothing about the usual work."""
-        history = self.history.mask(self.history.index.astype(str).isin(one_offs))
+        months = self.history.index.astype(str)
+        history = self.history.mask(months.isin(one_offs))
+        for event in (one for one in self.events if one.action == "ignore"):
+            history = history.mask(
+                (months >= event.start[:7]) & (months <= f"{event.last_day:%Y-%m}")
+            )
         history = history.mask(collapsed_months(history.to_numpy(float)))
         if self.last_month_in_doubt:
             history = history.mask(history.index == self.history.last_valid_index())

@@ -9,6 +9,7 @@ from hubplan.core.errors import HubplanError, Setting, SettingsError
 from hubplan.core.table_spec import TableSpec
 from hubplan.planning import plan_tables
 from hubplan.planning.context import PlanningContext
+from hubplan.planning.events import check_events, told_events
 from hubplan.planning.forecast import PlanningForecast
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.table_specs import MONEY, SUMMARY
@@ -55,11 +56,29 @@ def scenario_contexts(
                 "; use a separate run for the rest.",
             )  # fmt: skip
         try:
+            own = settings.for_scenario(name)
+            _refuse_events_that_need_training(forecast, inputs, settings, own)
             chosen = replace(forecast, model=model if model in forecast.demands else forecast.model)
-            context = PlanningContext.of(chosen, inputs, settings.for_scenario(name))
+            context = PlanningContext.of(chosen, inputs, own)
         except HubplanError as error:
             raise type(error)(f"Scenario {name!r}: ", error) from None
         yield name, context if model in forecast.demands else None
+
+
+def _refuse_events_that_need_training(
+    forecast: PlanningForecast, inputs: PlannerInputs, base: Settings, own: Settings
+) -> None:
+    """The plan's own such events hold in every scenario, whether it lists them again or not."""
+    if own.adjust.events == base.adjust.events:
+        return
+    list(check_events(forecast.site, list(forecast.flows.columns), own, inputs))
+    for index, event in enumerate(told_events(own, inputs)):
+        if event.needs_training(forecast.origin) and event not in told_events(base, inputs):
+            raise inputs.fault(
+                own, "adjust.events", index,
+                f"the event {event.name!r} changes the history, so it would need a new forecast. A "
+                f"scenario can scale or add from {forecast.origin + 1} on.",
+            )  # fmt: skip
 
 
 def scenario_tables(

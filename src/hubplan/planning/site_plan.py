@@ -1,19 +1,20 @@
 """From one site's finished forecast to its decision. Nothing is trained or read here."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from hubplan.core.arrays import Floats
 from hubplan.core.periods import first_day
-from hubplan.explain.jitter import StressCase
+from hubplan.core.phrasing import month_name
+from hubplan.features.events import with_new_flows
 from hubplan.planning import plan_tables, what_if
 from hubplan.planning.alerts import Alert, history_alerts, plan_alerts
 from hubplan.planning.context import PlanningContext
 from hubplan.planning.decision import Decision, decide
+from hubplan.planning.doubts import Doubt, all_doubts, open_doubts
+from hubplan.planning.events import check_events, events_to_train, told_events
 from hubplan.planning.forecast import PlanningForecast, SiteForecast
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.scenarios import scenario_contexts, scenario_tables
@@ -21,6 +22,7 @@ from hubplan.planning.timing import timing_for
 from hubplan.settings import Settings
 from hubplan.staffing.demand import Demand
 from hubplan.staffing.strategies import STRATEGIES
+from hubplan.workload.cleaning.collapses import NEAR_ZERO
 from hubplan.workload.site import SiteWorkload
 
 FEWEST_LIVE_STEPS = 12
@@ -34,6 +36,8 @@ class SitePlan:
     tables: dict[str, pd.DataFrame]
     """By file stem. Every table is always present, with its columns, even without rows."""
     decision: Decision
+    doubts: list[Doubt]
+    """The open ones. The others stand among the decision's assumptions."""
     alerts: list[Alert]
     warnings: list[str]
 
@@ -57,7 +61,9 @@ def check_inputs(workload: SiteWorkload, inputs: PlannerInputs, settings: Settin
     """Raise now whatever planning would raise about the planner's inputs after training."""
     origin = workload.minutes.index[-1]
     steps = max(FEWEST_LIVE_STEPS, steps_needed(origin, settings))
-    flows = pd.DataFrame(1.0, range(steps), workload.minutes.columns)
+    list(check_events(workload.site, list(workload.minutes.columns), settings, inputs))
+    names = with_new_flows(workload.minutes.columns, events_to_train(settings, inputs, origin))
+    flows = pd.DataFrame(1.0, range(steps), list(names))
     any_forecast = {GIVEN: Demand.from_scenarios(np.ones((steps, 1)))}
     doubt = workload.last_month_in_doubt
     basis = PlanningForecast(
@@ -68,10 +74,14 @@ def check_inputs(workload: SiteWorkload, inputs: PlannerInputs, settings: Settin
 
 
 def plan_site(forecast: SiteForecast, inputs: PlannerInputs, settings: Settings) -> SitePlan:
+    notes = list(
+        check_events(forecast.workload.site, list(forecast.flows.columns), settings, inputs)
+    )
     context = PlanningContext.of(PlanningForecast.of(forecast), inputs, settings)
-    plan = _plan(context, inputs, settings, forecast.stress, forecast.without_last_month)
+    notes += _runs_out(context)
+    plan = _plan(context, inputs, settings, forecast)
     from_history = history_alerts(context, forecast, context.adjusted(forecast.model))
-    return replace(plan, alerts=[*plan.alerts, *from_history])
+    return replace(plan, alerts=[*plan.alerts, *from_history], warnings=[*notes, *plan.warnings])
 
 
 def plan_given(forecast: GivenForecast, inputs: PlannerInputs, settings: Settings) -> SitePlan:
@@ -82,18 +92,27 @@ def plan_given(forecast: GivenForecast, inputs: PlannerInputs, settings: Setting
     flows = pd.DataFrame(index=range(steps))
     origin = forecast.first_month - 1
     basis = PlanningForecast(forecast.site, origin, history, {GIVEN: forecast.demand}, GIVEN, flows)
-    return _plan(PlanningContext.of(basis, inputs, settings), inputs, settings)
+    events = told_events(settings, inputs)
+    begun = [one for one in events if one.start[:7] <= str(origin)]
+    if any(one.flow and one.action in ("scale", "stop") for one in events if one not in begun):
+        list(check_events(forecast.site, [], settings, inputs))
+    plan = _plan(PlanningContext.of(basis, inputs, settings), inputs, settings)
+    notes = [
+        f"The event {one.name!r} began before this forecast, which is taken to hold it already."
+        for one in begun
+        if one.action != "ignore" and one.last_day >= first_day(forecast.first_month)
+    ]
+    return replace(plan, warnings=[*notes, *plan.warnings])
 
 
 def _plan(
     context: PlanningContext,
     inputs: PlannerInputs,
     settings: Settings,
-    stress: Sequence[StressCase] = (),
-    without_last_month: Floats | None = None,
+    trained: SiteForecast | None = None,
 ) -> SitePlan:
     what_if.check_own_plan(context)
-    basis = context.forecast
+    basis, stress = context.forecast, trained.stress if trained else ()
     by_model = {model: context.adjusted(model) for model in basis.demands}
     loads = {model: adjusted.load for model, adjusted in by_model.items()}
     plans = {
@@ -104,16 +123,11 @@ def _plan(
     adjusted, plan = by_model[basis.model], plans[basis.model, context.rules.strategy]
     monthly = plan_tables.monthly(context, adjusted, plan)
 
-    own, doubted = what_if.own_plan(context, plan), None
-    own_table = doubt_table = monthly.iloc[:0]
-    if own:
-        own_table = plan_tables.monthly(context, adjusted, own)
-    if without_last_month is not None:
-        without = context.adjuster.apply(Demand.from_deciles(without_last_month))
-        other = context.what_if(without.load)
-        doubted = context.commitment(other)
-        doubt_table = plan_tables.monthly(context, without, other)
-
+    own = what_if.own_plan(context, plan)
+    own_table = plan_tables.monthly(context, adjusted, own) if own else monthly.iloc[:0]
+    decided = context.commitment(plan)
+    doubts = list(all_doubts(context, inputs, settings, trained, decided))
+    last_month = next((one for one in doubts if one.kind == "last-month"), None)
     scenarios = dict(scenario_contexts(basis, inputs, settings))
     tables = {
         "staffing": plan_tables.staffing(context, loads, plans),
@@ -125,11 +139,60 @@ def _plan(
         "strategies": plan_tables.strategies(context, plans),
         **scenario_tables(context, {name: one for name, one in scenarios.items() if one}),
         "decision_stress": plan_tables.stress(context, stress, loads, plans),
-        "without_last_month": doubt_table,
+        "without_last_month": _without_last_month(context, inputs, settings, trained, monthly),
     }
     warnings = [*inputs.warnings, *context.warnings]
     for name, scenario in scenarios.items():
         notes = scenario.warnings if scenario else ["its model made no forecast; it is left out."]
         warnings += [f"Scenario {name!r}: {note}" for note in notes if note not in context.warnings]
     alerts = list(plan_alerts(context, context.by_month(adjusted.load, plan)))
-    return SitePlan(tables, decide(context, adjusted, plan, doubted), alerts, warnings)
+    warnings += [
+        f"{one.noticed} Say it once, in its place:\n{one.other.line}"
+        for one in doubts
+        if one.kind == "counted-twice" and one.other
+    ]
+    decision = decide(context, adjusted, plan, None)
+    footnotes = [str(doubt) for doubt in doubts if not doubt.is_open]
+    words = {
+        "assumptions": (*decision.assumptions, *footnotes),
+        "without_last_month": last_month and str(last_month),
+    }
+    return SitePlan(
+        tables, decision.model_copy(update=words), open_doubts(doubts), alerts, warnings
+    )
+
+
+def _runs_out(context: PlanningContext) -> list[str]:
+    """Say when the models themselves see the work come to an end, and no event says so."""
+    forecast = context.forecast
+    usual = forecast.history.dropna().iloc[-12:].mean()
+    later = forecast.demands[forecast.model].median[context.fixed :]
+    if (
+        any(event.action == "stop" for event in forecast.events)
+        or not later.max() < NEAR_ZERO * usual
+    ):
+        return []
+    return [
+        "The work has fallen to next to nothing, and the forecast stays near zero from "
+        f"{month_name(context.months[context.fixed])} on. Tell any new work as an event."
+    ]
+
+
+def _without_last_month(
+    context: PlanningContext,
+    inputs: PlannerInputs,
+    settings: Settings,
+    trained: SiteForecast | None,
+    monthly: pd.DataFrame,
+) -> pd.DataFrame:
+    """The plan itself, unless the forecast is one of release 1.0.0, which kept that month."""
+    doubt = (
+        next((one for one in trained.doubts if one.kind == "last-month"), None) if trained else None
+    )
+    if doubt is None:
+        return monthly.iloc[:0]
+    if trained and trained.assumed:
+        return monthly
+    other = PlanningContext.of(context.forecast.read_otherwise(doubt), inputs, settings)
+    adjusted = other.adjusted(other.forecast.model)
+    return plan_tables.monthly(other, adjusted, other.what_if(adjusted.load))

@@ -13,7 +13,7 @@ from hubplan.render.formats import TEXT, Format, is_missing
 Row = dict[str, Any]
 Figure = dict[str, Any]
 """Plotly's JSON: `data` and `layout`."""
-Tone = Literal["plain", "headline", "lead", "note", "alert"]
+Tone = Literal["code", "plain", "headline", "lead", "note", "alert"]
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from hubplan.planning.alerts import Alert
 from hubplan.planning.decision import Decision
+from hubplan.planning.doubts import Doubt
 from hubplan.planning.forecast import SiteForecast
 from hubplan.settings import Settings
 from hubplan.settings.schema import Source
@@ -29,6 +30,8 @@ class SiteRecord(BaseModel):
     """The model that the recommendation uses."""
     origin: str | None = None
     decision: Decision | None = None
+    doubts: list[Doubt] = []
+    """The open ones: those whose two readings give different decisions."""
     alerts: list[Alert] = []
     training_warnings: list[str] = []
     planning_warnings: list[str] = []

@@ -11,6 +11,7 @@ import pandas as pd
 from hubplan.core.deciles import COLUMNS
 from hubplan.core.errors import InputError, SettingsError, StorageError
 from hubplan.features.history import History, TooLittleHistoryError
+from hubplan.forecasting.events import EventEffect
 from hubplan.forecasting.protocol import BadForecastError, Fitted, Forecast, Loading
 from hubplan.forecasting.registry import forecaster
 from hubplan.forecasting.rolling import ConfiguredModel, checked_forecast
@@ -48,19 +49,19 @@ def forecast_from(
     Those are read with the version's settings, and `changes` laid over them.
     """
     version = read_version(workspace, number)
-    histories: dict[str, History | None] = dict.fromkeys(version.sites)
+    histories: dict[str, SiteFeatures | None] = dict.fromkeys(version.sites)
     warnings: list[str] = []
     if files:
         histories = dict(_histories(workspace, version, files, changes, warnings))
     stored = {name_key(site): site for site in version.sites}
     parts, failed = [], {}
-    for site, history in histories.items():
+    for site, newer in histories.items():
         if name_key(site) not in stored:
             failed[site] = f"Model version {number} has no site {quoted(site)}."
             continue
         path = version.site_path(workspace, stored[name_key(site)])
         try:
-            parts.append(single_threaded(_site_forecast, site, path, history, warnings))
+            parts.append(single_threaded(_site_forecast, site, path, newer, warnings))
         except (InputError, StorageError) as error:
             failed[site] = str(error)
     if not parts:
@@ -74,11 +75,13 @@ def _histories(
     files: Sequence[Path],
     changes: Mapping[str, Any],
     warnings: list[str],
-) -> dict[str, History]:
+) -> dict[str, SiteFeatures]:
     folder = version_folder(workspace, version.number)
     stored = with_defaults_of_then(version.given_settings, version.settings, folder)
     # Staffing inputs play no part in a forecast, and the version's may be long gone.
-    settings = checked_settings(only(merge(stored, changes), needs_training))
+    settings = checked_settings(
+        only(merge(stored, changes), lambda key: needs_training(key) or key == "adjust.events")
+    )
     if (end := settings.data.last_month) and "last_month" not in changes.get("data", {}):
         warnings.append(
             f"Model version {version.number} was made with data.last_month = {end}, so later "
@@ -91,11 +94,11 @@ def _histories(
             f"to {version.last_month}, so it has seen what it would forecast. Use an earlier "
             "version, or `hubplan backtest`."
         )
-    return {job.workload.site: SiteFeatures.of(job).history for job in checked.jobs}
+    return {job.workload.site: SiteFeatures.of(job).with_doubts() for job in checked.jobs}
 
 
 def _site_forecast(
-    site: str, path: Path, history: History | None, warnings: list[str]
+    site: str, path: Path, newer: SiteFeatures | None, warnings: list[str]
 ) -> pd.DataFrame:
     try:
         file = SiteFile.open(path)
@@ -105,7 +108,10 @@ def _site_forecast(
             "run `hubplan plan`."
         ) from None
     head, learnt_from = file.head, file.head.history.restored()
-    history = learnt_from if history is None else history
+    history, effect = learnt_from, head.events and head.events.restored()
+    if newer:
+        history = newer.history
+        effect = EventEffect.of(newer.live_timeline, newer.live, head.live_steps, live=True)
     forecasts: dict[str, Forecast] = {}
     for name, stored in head.models.items():
         if stored.median is None:
@@ -133,6 +139,7 @@ def _site_forecast(
         except (TooLittleHistoryError, BadForecastError) as error:
             warnings.append(f"{site}: {name} made no forecast: {error}.")
     deciles = head.calibration(history.level / learnt_from.level).deciles(forecasts)
+    deciles = {name: effect.on_total(own) for name, own in deciles.items()} if effect else deciles
     if head.recommended not in deciles:
         raise InputError(f"{head.recommended} cannot forecast site {quoted(site)} from this data.")
     first = history.first_month + len(history)

@@ -1,6 +1,7 @@
 """The order of the stages. The command line, the API, the flows and the app all start here."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -8,11 +9,16 @@ import pandas as pd
 from hubplan.core.errors import SettingsError
 from hubplan.core.fingerprint import file_hashes
 from hubplan.core.stages import Stage
+from hubplan.inputs.driver_table import read_drivers
 from hubplan.inputs.given_forecast import read_given_forecast
 from hubplan.inputs.planner_tables import read_planner_inputs
+from hubplan.planning.events import events_to_train
+from hubplan.planning.forecast import SiteForecast
+from hubplan.planning.inputs import PlannerInputs
+from hubplan.planning.site_plan import check_inputs
 from hubplan.results.record import Kind, Run
 from hubplan.runs.batches import batches
-from hubplan.runs.job import SiteOutcome, planning_fingerprint
+from hubplan.runs.job import SiteJob, SiteOutcome, WarmStart, planning_fingerprint
 from hubplan.runs.resume import Checkpoints
 from hubplan.runs.reuse import forecasts_for, refuse_retraining
 from hubplan.runs.runner import QUIET, Runner
@@ -43,15 +49,23 @@ def run_stages(
     ingested = runner.stage(Stage.INGEST, ingest, sources, settings)
     checked = runner.stage(Stage.CLEAN, clean, ingested, settings, kind == "plan", keep_models)
     del ingested  # a large export's records would stay in memory through all of training
-    checked, outcomes = before_training(checked), list[SiteOutcome]()
-    with batches(checked.jobs, settings.run.workers, runner, checkpoints, outcomes) as sites:
+    checked = before_training(checked)
+    outcomes = _site_stages(checked.jobs, settings, runner, checkpoints)
+    return runner.stage(Stage.REPORT, lambda: write(report(kind, settings, checked, outcomes)))
+
+
+def _site_stages(
+    jobs: list[SiteJob], settings: Settings, runner: Runner, checkpoints: Checkpoints | None
+) -> list[SiteOutcome]:
+    outcomes: list[SiteOutcome] = []
+    with batches(jobs, settings.run.workers, runner, checkpoints, outcomes) as sites:
         for batch in sites:
             batch.stage(Stage.FEATURES, features)
             batch.stage(Stage.TUNE, tune)
             batch.stage(Stage.TRAIN, train)
             batch.stage(Stage.EXPLAIN, explain)
             batch.stage(Stage.OPTIMISE, optimise)
-    return runner.stage(Stage.REPORT, lambda: write(report(kind, settings, checked, outcomes)))
+    return outcomes
 
 
 def staff(forecast: Path | pd.DataFrame, settings: Settings) -> Run:
@@ -65,8 +79,11 @@ def staff(forecast: Path | pd.DataFrame, settings: Settings) -> Run:
     return gather("staff", settings, outcomes, {}, file_hashes(files))
 
 
-def replan(run: Run, settings: Settings) -> Run:
-    """Plan a finished run again with these settings in place of its own. Trains nothing."""
+def replan(run: Run, settings: Settings, runner: Runner = QUIET) -> Run:
+    """Plan a finished run again with these settings in place of its own.
+
+    Only a site whose events now change its history in another way is trained again.
+    """
     if not run.forecasts:
         raise SettingsError(
             f"This run of `hubplan {run.record.kind}` holds no forecast to plan from. Name a run "
@@ -76,24 +93,42 @@ def replan(run: Run, settings: Settings) -> Run:
     earlier = run.record
     others = {name: site for name, site in earlier.sites.items() if name not in run.forecasts}
     inputs = read_planner_inputs(settings, list(run.forecasts), others)
-    planned, same = [], []
+    outcomes, jobs = {name: SiteOutcome(name, site) for name, site in others.items()}, []
     for site, forecast in forecasts_for(run, settings).items():
-        own = settings.for_site(site)
-        if run.planned_from.get(site) == planning_fingerprint(own, inputs[site]):
-            same.append(site)
+        own, record, known = settings.for_site(site), earlier.sites[site], inputs[site]
+        if (planned_from := planning_fingerprint(own, known)) == run.planned_from.get(site):
+            outcomes[site] = SiteOutcome(site, record, {}, forecast, planned_from=planned_from)
+        elif events_to_train(own, known, forecast.origin) == forecast.events:
+            outcomes[site] = optimise_forecast(forecast, record, known, own)
         else:
-            planned.append(optimise_forecast(forecast, earlier.sites[site], inputs[site], own))
-    outcomes = [SiteOutcome(name, site) for name, site in others.items()]
-    outcomes += [*planned, *_kept(run, same, {stem for one in planned for stem in one.tables})]
+            jobs.append(_job_with_new_events(run, forecast, own, known))
+    for outcome in _site_stages(jobs, settings, runner, None) if jobs else ():
+        if outcome.error:
+            raise outcome.error
+        outcomes[outcome.site] = outcome
     details = earlier.model_dump(include={"understood", "simulated", "model_version"})
-    return gather("plan", settings, outcomes, run.tables, earlier.inputs, **details)
+    details |= {"model_version": None} if jobs else {}
+    whole = _with_earlier_rows(list(outcomes.values()), run.tables)
+    return gather("plan", settings, whole, run.tables, earlier.inputs, **details)
 
 
-def _kept(run: Run, sites: list[str], stems: Iterable[str]) -> Iterator[SiteOutcome]:
-    """The sites that would come out as they did, with their rows of the tables that change."""
-    stored = [stem for stem in stems if sites and stem in run.tables]
-    split = {stem: dict(iter(run.tables[stem].groupby("site"))) for stem in stored}
-    for site in sites:
-        tables = {stem: parts[site] for stem, parts in split.items() if site in parts}
-        record, planned_from = run.record.sites[site], run.planned_from[site]
-        yield SiteOutcome(site, record, tables, run.forecasts[site], planned_from=planned_from)
+def _job_with_new_events(
+    run: Run, forecast: SiteForecast, own: Settings, inputs: PlannerInputs
+) -> SiteJob:
+    workload = forecast.workload
+    check_inputs(workload, inputs, own)
+    drivers = read_drivers({workload.site: own}, run.record.sites).get(workload.site)
+    note = "Its events change the history, so it was trained again from the run's stored workload."
+    return SiteJob(workload, own, inputs, drivers, live=True, start=WarmStart(notes=(note,)))
+
+
+def _with_earlier_rows(
+    outcomes: list[SiteOutcome], earlier: dict[str, pd.DataFrame]
+) -> Iterator[SiteOutcome]:
+    """Where one site has made a table anew, every other site keeps its rows of it."""
+    stems = {stem for one in outcomes for stem in one.tables if stem in earlier}
+    lacking = [stem for stem in stems if any(stem not in one.tables for one in outcomes)]
+    split = {stem: dict(iter(earlier[stem].groupby("site"))) for stem in lacking}
+    for one in outcomes:
+        kept = {stem: parts[one.site] for stem, parts in split.items() if one.site in parts}
+        yield replace(one, tables=kept | one.tables)

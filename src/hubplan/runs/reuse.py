@@ -12,15 +12,16 @@ from hubplan.core.stages import Stage
 from hubplan.planning.forecast import SiteForecast
 from hubplan.results.record import Run
 from hubplan.settings import Settings
-from hubplan.settings.declared import first_stage, only
+from hubplan.settings.base import Trait
+from hubplan.settings.declared import first_stage, has_trait, only
 from hubplan.settings.load import checked_settings, config_file, read_changes
 from hubplan.settings.schema import Source, Tree, merge
 from hubplan.tables.names import nearest, quoted
 
 
 def needs_training(key: str) -> bool:
-    """`run.as_of` does only if it lies before the origin, which `refuse_retraining` looks at."""
-    return first_stage(key) < Stage.OPTIMISE and key != "run.as_of"
+    """Whatever its value. `run.as_of` and `adjust.events` do for some values only."""
+    return first_stage(key) < Stage.OPTIMISE and not has_trait(key, Trait.BY_VALUE)
 
 
 def without_planning(tree: Mapping[str, Any]) -> Tree:
@@ -91,7 +92,7 @@ def forecasts_for(run: Run, settings: Settings) -> dict[str, SiteForecast]:
                 f"forecast.model is {quoted(model)}, but the run has only "
                 f"{listing(forecast.deciles)} for site {quoted(site)}. Choose one of those."
             )
-        if forecast.without_last_month is not None:
+        if any(one.other and model not in one.deciles for one in forecast.doubts):
             raise SettingsError(
                 f"The last month of site {quoted(site)} is in doubt, and only {forecast.model} "
                 "was also trained without it. Use `hubplan plan` to change forecast.model."

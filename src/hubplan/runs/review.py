@@ -10,6 +10,8 @@ import pandas as pd
 from hubplan.core.errors import InputError
 from hubplan.core.folders import PLANS, RECORD, replacing
 from hubplan.core.phrasing import listing
+from hubplan.inputs.planner_tables import read_planner_inputs
+from hubplan.planning.events import came_true, told_events
 from hubplan.planning.review import review_site
 from hubplan.settings import Settings
 from hubplan.store.published import Publication, plans_by_site, read_publications
@@ -37,11 +39,11 @@ def review(sources: Sequence[Path] | pd.DataFrame, settings: Settings) -> Review
             f"{workspace / PLANS} holds no published plan. Run `hubplan publish` after "
             "`hubplan plan`, or set run.workspace to the folder that has them."
         )
-    return review_against(read_workload(sources, settings).sites, publications)
+    return review_against(read_workload(sources, settings).sites, publications, settings)
 
 
 def review_against(
-    actuals: Mapping[str, SiteWorkload], publications: Sequence[Publication]
+    actuals: Mapping[str, SiteWorkload], publications: Sequence[Publication], settings: Settings
 ) -> Review:
     plans = plans_by_site(publications)
     reviews = {
@@ -56,10 +58,16 @@ def review_against(
             f"The published plans are for {listing(absent)}, but this workload has "
             f"{listing(map(quoted, actuals))}. Give the exports of those sites."
         )
+    inputs = read_planner_inputs(settings, list(reviews), actuals, history=False)
+    sentences = {}
+    for site, one in reviews.items():
+        own = settings.for_site(site)
+        events = came_true(actuals[site], own, told_events(own, inputs[site]))
+        sentences[site] = [*one.sentences, *events]
     parts = [one.tables for one in reviews.values()]
     return Review(
         {name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]},
-        {site: one.sentences for site, one in reviews.items()},
+        sentences,
         [f"Site {site} is absent or inactive in this workload: not reviewed." for site in absent],
     )
 

@@ -17,11 +17,13 @@ from pydantic_core import to_json
 
 from hubplan.backtesting.origins import Backtest
 from hubplan.core.arrays import Floats
+from hubplan.core.phrasing import month_name
 from hubplan.explain.jitter import StressCase
-from hubplan.planning.forecast import SiteForecast
+from hubplan.planning.forecast import ForecastDoubt, SiteForecast, Supposition
 from hubplan.results.record import Run, RunRecord
+from hubplan.settings.events import Event
 from hubplan.store.formats import with_defaults_of_then
-from hubplan.workload.site import SiteWorkload
+from hubplan.workload.site import DoubtfulRows, SiteWorkload
 
 
 def new_zip(file: Path | io.BytesIO) -> zipfile.ZipFile:
@@ -96,23 +98,39 @@ def _plain(forecast: SiteForecast) -> dict[str, Any]:
             }
             for case in forecast.stress
         ],
-        "without_last_month": forecast.without_last_month,
+        "without_last_month": None,  # 1.0.0 looks for it; `doubts` holds it now
+        "forecast_flow_names": list(forecast.flows.columns),
+        "events": forecast.events,
+        "assumed": forecast.assumed,
+        "doubts": forecast.doubts,
+        "doubtful_rows": [
+            vars(rows) | {"otherwise": _by_month(rows.otherwise, workload.minutes.columns)}
+            for rows in workload.doubtful_rows
+        ],
     }
 
 
-def _forecast(plain: dict[str, Any]) -> SiteForecast:
-    def by_month(values: list[list[float]], first: pd.Period) -> pd.DataFrame:
-        return pd.DataFrame(
-            _floats(values), pd.period_range(first, periods=len(values)), plain["flow_names"]
-        )
+def _by_month(minutes: pd.DataFrame, flows: pd.Index) -> dict[str, list[float]]:
+    rows = minutes.reindex(columns=flows, fill_value=0.0).iterrows()
+    return {str(month): own.tolist() for month, own in rows}
 
-    minutes = by_month(plain["minutes"], pd.Period(plain["first_month"], "M"))
-    without = plain["without_last_month"]
+
+def _forecast(plain: dict[str, Any]) -> SiteForecast:
+    def by_month(values: list[list[float]], first: pd.Period, flows: list[str]) -> pd.DataFrame:
+        return pd.DataFrame(_floats(values), pd.period_range(first, periods=len(values)), flows)
+
+    names = plain["flow_names"]
+    minutes = by_month(plain["minutes"], pd.Period(plain["first_month"], "M"), names)
+    rows = tuple(_doubtful_rows(one, names) for one in plain.get("doubtful_rows", ()))
+    workload = SiteWorkload(plain["site"], minutes, plain["last_month_in_doubt"], rows)
+    doubts = tuple(map(ForecastDoubt.model_validate, plain.get("doubts", ())))
     return SiteForecast(
-        workload=SiteWorkload(plain["site"], minutes, plain["last_month_in_doubt"]),
+        workload=workload,
         model=plain["model"],
         deciles={model: _floats(values) for model, values in plain["deciles"].items()},
-        flows=by_month(plain["flows"], minutes.index[-1] + 1),
+        flows=by_month(
+            plain["flows"], minutes.index[-1] + 1, plain.get("forecast_flow_names", names)
+        ),
         backtest=Backtest(
             pd.PeriodIndex(plain["origins"], freq="M"),
             _floats(plain["actual"]).reshape(-1, plain["steps"]),
@@ -124,7 +142,31 @@ def _forecast(plain: dict[str, Any]) -> SiteForecast:
             )
             for one in plain["stress"]
         ),
-        without_last_month=None if without is None else _floats(without),
+        events=tuple(map(Event.model_validate, plain.get("events", ()))),
+        assumed=tuple(map(Event.model_validate, plain.get("assumed", ()))),
+        doubts=doubts if plain["without_last_month"] is None else (_last_month(plain, workload),),
+    )
+
+
+def _doubtful_rows(plain: dict[str, Any], flows: list[str]) -> DoubtfulRows:
+    months = plain["otherwise"]
+    minutes = pd.DataFrame(
+        _floats(list(months.values())), pd.PeriodIndex(list(months), freq="M"), flows
+    )
+    return DoubtfulRows(
+        plain["kind"], plain["noticed"], minutes, plain["if_right"], plain["if_wrong"]
+    )
+
+
+def _last_month(plain: dict[str, Any], workload: SiteWorkload) -> ForecastDoubt:
+    """Release 1.0.0 knew this one doubt, and its forecast took the month as complete."""
+    last = workload.total.last_valid_index()
+    return ForecastDoubt(
+        kind="last-month",
+        noticed=f"{month_name(last)} is so low that it may be incomplete.",
+        taken=Supposition(supposes="it is complete", line=f'[data]\nlast_month = "{last}"'),
+        other=Supposition(supposes="it is incomplete", line=f'[data]\nlast_month = "{last - 1}"'),
+        deciles={plain["model"]: plain["without_last_month"]},
     )
 
 

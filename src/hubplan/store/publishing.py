@@ -1,5 +1,6 @@
 """Make a finished run the plan of record."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -8,6 +9,7 @@ from hubplan.core.errors import InputError
 from hubplan.core.folders import RECORD, REPORT, WORKBOOK
 from hubplan.core.phrasing import day_name
 from hubplan.planning.record import SiteEntry
+from hubplan.results.record import Run
 from hubplan.settings import Settings
 from hubplan.store.published import Publication, publish, version_folder
 from hubplan.store.run_folders import latest_run, open_run
@@ -32,13 +34,27 @@ class Published:
     warnings: list[str]
 
 
+def open_doubts_of(run: Run) -> list[str]:
+    sites = run.record.sites
+    return [
+        f"{name}: " * (len(sites) > 1) + str(one) for name in sites for one in sites[name].doubts
+    ]
+
+
 def publish_run(
-    source: Path | None, settings: Settings, author: str, note: str, *, own_plan: bool = False
+    source: Path | None,
+    settings: Settings,
+    author: str,
+    note: str,
+    *,
+    own_plan: bool = False,
+    confirm: Callable[[list[str]], bool] | None = None,
 ) -> Published:
     """Publish the run in `source`, or the latest one.
 
     It goes to the run's own workspace, unless `settings` name another. With
     `own_plan`, a site that has a typed-in plan is committed to that, not to the recommendation.
+    Open doubts are put to `confirm`; without it, they become warnings.
     """
     source = source or latest_run(settings.run.workspace)
     run = open_run(source)
@@ -61,10 +77,14 @@ def publish_run(
             "'staffing.own_plan=[12, 12]'`, or leave out --own-plan."
         )
     sites |= typed if own_plan else {}
+    doubts = open_doubts_of(run)
+    if doubts and confirm and not confirm(doubts):
+        raise InputError("Nothing was published. Settle the doubt, plan again, and publish that.")
     files = [source / name for name in KEPT if (source / name).is_file()]
     publication, corrects = publish(workspace, sites, files, author, note)
 
-    warnings = [
+    warnings = [] if confirm else [f"Published with an open doubt. {doubt}" for doubt in doubts]
+    warnings += [
         f"Site {name} is {site.status} in this run, so nothing is published for it."
         for name, site in run.record.sites.items()
         if not site.decision

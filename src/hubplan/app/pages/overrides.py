@@ -11,7 +11,7 @@ from hubplan.app.session import Session
 from hubplan.core.errors import SettingsError
 from hubplan.core.phrasing import month_name
 from hubplan.render.blocks import Text
-from hubplan.settings.adjust import LARGEST_SCALE
+from hubplan.settings.events import LARGEST_SCALE
 from hubplan.tables.numbers import typed_number
 
 KEY = "adjust.overrides"

@@ -15,7 +15,7 @@ from hubplan.core.phrasing import listing
 from hubplan.inputs.portable import Recipe, recipe
 from hubplan.render.blocks import Bullets, Fold, Text
 from hubplan.reports.sections import overview
-from hubplan.store.publishing import Published
+from hubplan.store.publishing import Published, open_doubts_of
 
 RECOMMENDED, OWN = "The recommendation", "My own plan"
 MOST_LISTED = 50
@@ -100,6 +100,9 @@ def _publish(draft: PlanDraft, plan: current.CurrentPlan) -> None:
     )
     if plan.run.record.simulated:
         show.note("In the demo this is practice. It stays apart from real plans, and is not kept.")
+    doubts = open_doubts_of(plan.run)
+    show.blocks(Bullets("Not settled yet", doubts[:MOST_LISTED], "alert"))
+    agreed = not doubts or st.checkbox("Yes, publish although this is not settled")
     own_plan = _chooses_own_plan(plan)
     author = st.text_input("Your name", max_chars=100, key="author", persist_state="session")
     note = st.text_area(
@@ -110,13 +113,15 @@ def _publish(draft: PlanDraft, plan: current.CurrentPlan) -> None:
         try:
             if not author.strip():
                 raise InputError("Fill in your name, so that others know whom to ask.")
+            if not agreed:
+                raise InputError("Settle the doubt above and plan again, or say yes to it.")
             if own_plan is None:
                 raise InputError("Choose between the recommendation and your own plan.")
             with st.spinner("Publishing…"):
                 draft.publish(plan.run, author.strip(), note.strip(), own_plan=own_plan)
         except HubplanError as error:
             show.fault(error, "Not published")
-            if author.strip() and own_plan is not None:
+            if author.strip() and agreed and own_plan is not None:
                 st.button("Plan again with what is published now", on_click=draft.refresh)
         else:
             st.rerun()

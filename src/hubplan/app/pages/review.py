@@ -52,7 +52,7 @@ def draw(session: Session) -> None:
     elif name_key(site) not in plans:
         show.blocks(Text(f"No plan has been published for {site}."))
     else:
-        result = review_against({site: actuals[site]}, publications)
+        result = review_against({site: actuals[site]}, publications, session.draft.settings())
         last = month_name(actuals[site].total.index[-1])
         show.note(f"Set against the data that is open now, which runs to {last}.")
         outcomes, forecasts = (

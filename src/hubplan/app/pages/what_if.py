@@ -14,7 +14,7 @@ from hubplan.planning.money import Money
 from hubplan.render.blocks import Bullets, Text
 from hubplan.render.formats import short_month
 from hubplan.reports.sections import alternatives, team
-from hubplan.reports.sections.decision import cautions, decision_tiles
+from hubplan.reports.sections.decision import cautions, decision_tiles, doubt_blocks
 from hubplan.reports.sections.forecast import adjustments_table
 from hubplan.reports.site_view import SiteView
 from hubplan.settings.monthly import OTHER_MONTHS
@@ -37,10 +37,10 @@ def draw(session: Session) -> None:
 
 def _outcome(session: Session, site: SiteView) -> None:
     draft = session.draft
-    show.blocks(Text(site.decision.sentence, "headline"), decision_tiles(site))
+    headline = Text(site.decision.sentence, "headline")
+    show.blocks(*doubt_blocks(site), headline, decision_tiles(site), place="doubts")
     cost = f"{site.cost(site.decision.expected_cost)} over {site.decision.window_months} months"
     show.blocks(
-        Text(site.decision.without_last_month, "alert"),
         Text(f"Beyond the work itself, this plan is expected to cost {cost}."),
         Text(alternatives.own_plan_price(site), "alert"),
     )

@@ -8,6 +8,7 @@ import numpy as np
 from hubplan.core.arrays import Floats
 from hubplan.core.deciles import MEDIAN
 from hubplan.features.history import History
+from hubplan.features.trend import steady_line
 from hubplan.forecasting.structural.mixture import mixture_deciles
 from hubplan.forecasting.structural.posterior import Posterior, posterior
 from hubplan.forecasting.structural.prior import Factors, draws, factors
@@ -83,4 +84,12 @@ def structural_deciles(history: History, steps: int) -> Floats:
     mean = fit.mean + problem.expected()[fit.draw, known:]
     deciles = mixture_deciles(fit.weight, mean, fit.scale, max(known - 1, 1))
     median = deciles[:, MEDIAN, None]
-    return problem.minutes(median + WIDENING * (deciles - median)).clip(0)
+    minutes = problem.minutes(median + WIDENING * (deciles - median))
+    return (minutes + _towards_a_steady_line(history, minutes[:, MEDIAN])[:, None]).clip(0)
+
+
+def _towards_a_steady_line(history: History, median: Floats) -> Floats:
+    """Minutes to add. A driver knows better where the work is heading than a line does."""
+    last, ahead = np.full(len(median), history.known[-1]), len(history) + np.arange(len(median))
+    line, weight = steady_line(history.total[:, None] / history.level, 0 * last, last, ahead)
+    return weight * (line * history.level - median) * (not history.drivers)

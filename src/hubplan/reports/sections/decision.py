@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from hubplan.core.phrasing import chance, counted, hours, month_name, people
 from hubplan.planning.decision import Decision
-from hubplan.render.blocks import Beside, Block, Bullets, Section, Text, Tile, Tiles
+from hubplan.render.blocks import Beside, Block, Bullets, Fold, Group, Section, Text, Tile, Tiles
 from hubplan.render.formats import short_day, short_month
 from hubplan.reports.site_view import SiteView
 
@@ -16,8 +16,8 @@ def decision_section(site: SiteView, notices: Sequence[str] = ()) -> Section:
     decision = site.decision
     reasons = filter(None, (decision.risk, decision.keeping, decision.can_wait))
     blocks: list[Block] = [
+        *doubt_blocks(site),
         Text(decision.sentence, "headline"),
-        Text(decision.without_last_month, "alert"),
         decision_tiles(site),
         Text(" ".join(reasons), "lead"),
         Bullets("Since the last published plan", decision.changes),
@@ -29,6 +29,18 @@ def decision_section(site: SiteView, notices: Sequence[str] = ()) -> Section:
         ),
     ]
     return Section("Decision", "The decision", blocks)
+
+
+def doubt_blocks(site: SiteView) -> Iterator[Block]:
+    """Each open doubt with both answers, and the line that settles it either way."""
+    for doubt in site.record.doubts:
+        answers = [str(answer) for answer in doubt.answers]
+        answers[0] += " The plan below takes this as likelier."
+        yield Bullets(f"Settle this first. {doubt.noticed}", answers, "alert")
+        lines = [
+            Group([Text(f"If {one.supposes}:"), Text(one.line, "code")]) for one in doubt.answers
+        ]
+        yield Fold([Beside(lines)], "What to paste at the end of hubplan.toml")
 
 
 def decision_tiles(site: SiteView) -> Tiles:

@@ -62,8 +62,8 @@ def forecast_chart(site: SiteView) -> Chart:
         name, own = "With your adjustments", coming("model_p50")
         traces.append(fig.line("Before adjustments", months, own, fig.ORANGE, dash="dash"))
     traces.append(fig.line(name, months, coming("p50"), fig.BLUE, width=3))
-    if doubted := site.rows("without_last_month"):
-        other = fig.series(doubted, "p50", IN_HOURS)
+    other = fig.series(site.rows("without_last_month"), "p50", IN_HOURS)
+    if other and other != coming("p50"):
         traces.append(fig.line("Without the last month", months, other, fig.PINK, dash="dash"))
     y = HOURS_AXIS | {"rangemode": "nonnegative"}
     figure = fig.figure(traces, fig.time_axis(len(past) + len(ahead)), y)

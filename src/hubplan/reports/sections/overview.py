@@ -164,7 +164,7 @@ def _shared_alerts(sites: Sequence[SiteView]) -> list[str]:
 def _site_row(site: SiteView, shared: Sequence[str]) -> Row:
     decision, rate = site.decision, site.decision.money_per_minute
     flags = {
-        "last month in doubt": decision.without_last_month,
+        "open doubt": bool(site.record.doubts),
         "simpler model": site.uses_fallback,
     }
     kinds = [alert.kind for alert in site.record.alerts if alert.message not in shared]
@@ -183,8 +183,8 @@ def _site_row(site: SiteView, shared: Sequence[str]) -> Row:
 
 def doubts(sites: Sequence[SiteView]) -> list[str]:
     notes = _shared_alerts(sites)
-    if doubted := [site.name for site in sites if site.decision.without_last_month]:
-        notes.append(f"The last month may be incomplete at {listing(doubted, 5)}. Check it first.")
+    if doubted := [site.name for site in sites if site.record.doubts]:
+        notes.insert(0, f"A doubt changes the decision at {listing(doubted, 5)}. Settle it first.")
     if guessed := sum(site.decision.record.team_was_estimated for site in sites):
         notes.append(
             f"At {counted(guessed, 'site')}, today's team is an estimate from the workload. Set "

@@ -6,6 +6,7 @@ import pandas as pd
 
 from hubplan.inputs.driver_table import read_drivers
 from hubplan.inputs.planner_tables import read_planner_inputs
+from hubplan.planning.events import check_events
 from hubplan.planning.site_plan import check_inputs
 from hubplan.runs.job import SiteJob
 from hubplan.settings import Settings
@@ -34,6 +35,7 @@ def clean(
     jobs = []
     for site, own in by_site.items():
         history = workload.sites[site]
+        list(check_events(site, list(history.minutes.columns), own, inputs[site]))
         if live:
             history = _up_to(history, workload.last_month)
             check_inputs(history, inputs[site], own)

@@ -1,4 +1,4 @@
-"""Stage 6: SHAP, the jitter and mix tests, and what the forecast is made of."""
+"""Stage 6: SHAP, the jitter and mix tests, each doubt's other reading, and the blend's parts."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -10,11 +10,14 @@ from hubplan.core.deciles import MEDIAN
 from hubplan.core.table_spec import TableSpec
 from hubplan.explain import jitter
 from hubplan.explain.shap_values import SHAP_TABLES, shap_tables
+from hubplan.forecasting.events import EventEffect
 from hubplan.forecasting.protocol import Decomposable, Explainable
 from hubplan.forecasting.rolling import Track, noting
+from hubplan.planning.forecast import ForecastDoubt, Supposition
+from hubplan.planning.readings import HistoryDoubt
 from hubplan.runs.runner import Each, in_turn
 from hubplan.runs.stages.features import SiteFeatures
-from hubplan.runs.stages.train import TrainedModel, TrainedSite
+from hubplan.runs.stages.train import FALLBACK, TrainedModel, TrainedSite
 from hubplan.runs.stages.tune import TUNING, for_each_model
 
 WEIGHTS = TableSpec(
@@ -43,6 +46,8 @@ class ExplainedModel:
     """With the warnings, faults and cached forecasts of this stage added."""
     disturbed: list[Track]
     """One for each disturbance."""
+    otherwise: list[Track]
+    """The live forecast under the other reading of each doubt."""
     tables: dict[str, pd.DataFrame]
 
 
@@ -52,7 +57,7 @@ class ExplainedSite:
     tables: dict[str, pd.DataFrame]
     """The evidence that no change of staffing inputs can alter."""
     stress: tuple[jitter.StressCase, ...] = ()
-    without_last_month: Floats | None = None
+    doubts: tuple[ForecastDoubt, ...] = ()
 
 
 def explain(trained: TrainedSite, each: Each = in_turn) -> ExplainedSite:
@@ -78,19 +83,18 @@ def explain(trained: TrainedSite, each: Each = in_turn) -> ExplainedSite:
         parts = [one.tables[spec.name] for one in explained.values() if spec.name in one.tables]
         tables[spec.name] = pd.concat(parts) if parts else spec.frame()
 
-    stress, without_last_month = [], None
     undisturbed = trained.deciles(site.live, trained.tracks)
-    for change, tracks in disturbed:
-        deciles = trained.deciles(site.live, tracks)
-        if change.test == "without last month":
-            without_last_month = deciles.get(trained.recommended)
-        else:
-            stress += [
-                jitter.StressCase(name, change.test, change.size, change.label, values)
-                for name, values in deciles.items()
-                if name in undisturbed
-            ]
-    return ExplainedSite(trained, tables | site.tables, tuple(stress), without_last_month)
+    stress = tuple(
+        jitter.StressCase(name, change.test, change.size, change.label, deciles)
+        for change, tracks in disturbed
+        for name, deciles in trained.deciles(site.live, tracks).items()
+        if name in undisturbed
+    )
+    doubts = tuple(
+        _doubt(trained, doubt, {name: one.otherwise[number] for name, one in explained.items()})
+        for number, doubt in enumerate(site.doubts)
+    )
+    return ExplainedSite(trained, tables | site.tables, stress, doubts)
 
 
 def explain_model(site: SiteFeatures, trained: TrainedModel) -> ExplainedModel:
@@ -110,17 +114,42 @@ def explain_model(site: SiteFeatures, trained: TrainedModel) -> ExplainedModel:
             )
     for change in _disturbances(site):
         origins = site.origins.scored if change.test == "jitter" else ()
-        again = model.track(change.timeline, origins, faults)
-        disturbed.append(again | model.track(change.timeline, [site.live], faults, site.live_steps))
+        live = model.track(change.of(site.live_timeline), [site.live], faults, site.live_steps)
+        disturbed.append(model.track(change.of(site.timeline), origins, faults) | live)
+    otherwise = [
+        model.track(
+            site.read_otherwise(doubt), [site.live] if doubt.other else [], faults, site.live_steps
+        )
+        for doubt in site.doubts
+    ]
     grown = replace(trained, cache=model.cache, warnings=warnings, faults=faults)
-    return ExplainedModel(grown, disturbed, tables)
+    return ExplainedModel(grown, disturbed, otherwise, tables)
 
 
 def _disturbances(site: SiteFeatures) -> Iterator[jitter.Disturbance]:
     settings = site.job.settings
-    yield from jitter.disturbances(site.timeline, settings.explain, settings.forecast.seed)
-    if site.job.workload.last_month_in_doubt:
-        yield jitter.without_last_month(site.timeline)
+    return jitter.disturbances(site.live_timeline, settings.explain, settings.forecast.seed)
+
+
+def _doubt(trained: TrainedSite, doubt: HistoryDoubt, tracks: dict[str, Track]) -> ForecastDoubt:
+    site = trained.features
+    taken = Supposition(supposes=doubt.taken.supposes, line=doubt.taken.line)
+    bare = trained.without_events(site.live, tracks)
+    # With fewer months the blend may not run, but the doubt must still get its answer.
+    if not doubt.other or (stand_in := bare.get(FALLBACK, next(iter(bare.values()), None))) is None:
+        return ForecastDoubt(kind=doubt.kind, noticed=doubt.noticed, taken=taken)
+    bare = {name: bare.get(name, stand_in) for name in trained.shown}
+    timeline = site.read_otherwise(doubt)
+    effect = EventEffect.of(timeline, site.live, site.live_steps, live=True)
+    flows = effect.by_flow(bare[trained.recommended][:, MEDIAN])
+    return ForecastDoubt(
+        kind=doubt.kind,
+        noticed=doubt.noticed,
+        taken=taken,
+        other=Supposition(supposes=doubt.other.supposes, line=doubt.other.line),
+        deciles={name: effect.on_total(own).tolist() for name, own in bare.items()},
+        flows=dict(zip(timeline.flow_names, flows.T.tolist(), strict=True)),
+    )
 
 
 def _steps(site: SiteFeatures) -> list[tuple[str, int]]:

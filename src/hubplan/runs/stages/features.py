@@ -1,8 +1,9 @@
-"""Stage 3: lay out a site's history, calendar and drivers, and the origins to cut them at."""
+"""Stage 3: lay out a site's history, calendar, drivers and events, and find what is in doubt."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Self
 
 import pandas as pd
@@ -12,6 +13,8 @@ from hubplan.core.errors import InputError
 from hubplan.features.history import MAX_STEPS, History, Timeline, TooLittleHistoryError
 from hubplan.features.sets import FEATURE_TABLES, feature_table
 from hubplan.forecasting.registry import forecaster, models_to_train
+from hubplan.planning.events import events_to_train
+from hubplan.planning.readings import HistoryDoubt, HistoryReading, as_read, history_doubts
 from hubplan.planning.site_plan import FEWEST_LIVE_STEPS, steps_needed
 from hubplan.runs.job import SiteJob
 from hubplan.runs.runner import Each, in_turn
@@ -25,29 +28,46 @@ class SiteFeatures:
 
     job: SiteJob
     timeline: Timeline
+    """With the planner's events taken out. The backtest sees only this."""
     origins: Origins
     live_steps: int
     """How far the live forecast reaches."""
+    doubts: Sequence[HistoryDoubt] = ()
+    """They are found with the whole history in view, so only the live forecast may heed them."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, job: SiteJob) -> Self:
-        settings = job.settings
-        one_offs = settings.data.one_off_months
-        timeline = Timeline.of(job.workload, settings.calendar, one_offs, job.drivers)
-        origins = Origins.of(timeline.flows.sum(axis=1), settings)
+        settings, timeline = job.settings, _timeline(job, [])
+        origins = Origins.of(job.workload.total.to_numpy(float), settings)
         steps = max(steps_needed(timeline.months[-1], settings), origins.steps, FEWEST_LIVE_STEPS)
         return cls(job, timeline, origins, min(steps, MAX_STEPS))
+
+    def with_doubts(self) -> Self:
+        return replace(self, doubts=history_doubts(self.job.workload, partial(_timeline, self.job)))
 
     @property
     def live(self) -> int:
         """The origin of the live forecast."""
         return len(self.timeline)
 
+    @cached_property
+    def live_timeline(self) -> Timeline:
+        """Under the likelier reading of each doubt."""
+        return _timeline(self.job, [doubt.taken for doubt in self.doubts])
+
+    def read_otherwise(self, doubt: HistoryDoubt) -> Timeline:
+        readings = [one.other if one is doubt else one.taken for one in self.doubts]
+        return _timeline(self.job, list(filter(None, readings)))
+
+    def history_at(self, origin: int) -> History:
+        live = self.job.live and origin == self.live
+        return (self.live_timeline if live else self.timeline).history(origin)
+
     @property
     def history(self) -> History:
-        return self.timeline.history(self.live)
+        return self.history_at(self.live)
 
     @property
     def tuned_through(self) -> str:
@@ -58,7 +78,19 @@ class SiteFeatures:
 def features(job: SiteJob, each: Each = in_turn) -> SiteFeatures:
     site = SiteFeatures.of(job)
     _refuse_short_history(site)
-    return replace(site, tables=_tables(site) if job.live else {}, warnings=list(_warnings(site)))
+    if job.live:
+        site = site.with_doubts()
+        site = replace(site, tables=_tables(site))
+    return replace(site, warnings=list(_warnings(site)))
+
+
+def _timeline(job: SiteJob, readings: Sequence[HistoryReading]) -> Timeline:
+    settings, origin = job.settings, job.workload.minutes.index[-1]
+    workload, events = as_read(
+        job.workload, events_to_train(settings, job.inputs, origin), readings
+    )
+    one_offs = settings.data.one_off_months
+    return Timeline.of(workload, settings.calendar, one_offs, job.drivers, events)
 
 
 def _refuse_short_history(site: SiteFeatures) -> None:

@@ -12,7 +12,7 @@ from hubplan.core.arrays import Floats
 from hubplan.core.deciles import DECILES_LAYOUT, MEDIAN
 from hubplan.core.periods import month_texts
 from hubplan.core.table_spec import TableSpec
-from hubplan.forecasting.flows import split_over_flows
+from hubplan.planning.events import events_to_train
 from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.site_plan import GIVEN, GivenForecast, SitePlan, plan_given, plan_site
@@ -98,18 +98,20 @@ def _warnings(trained: TrainedSite) -> Iterator[str]:
 
 def _forecast(explained: ExplainedSite) -> SiteForecast:
     trained, site = explained.trained, explained.trained.features
-    history, deciles = site.history, trained.deciles(site.live, trained.tracks)
-    split = split_over_flows(history, deciles[trained.recommended][:, MEDIAN])
+    median = trained.without_events(site.live, trained.tracks)[trained.recommended][:, MEDIAN]
     months = pd.period_range(site.timeline.months[-1] + 1, periods=site.live_steps)
-    flows = pd.DataFrame(split, months, list(history.flow_names))
+    names = list(site.live_timeline.flow_names)
+    flows = pd.DataFrame(trained.effects[site.live].by_flow(median), months, names)
     return SiteForecast(
         workload=site.job.workload,
         model=trained.recommended,
-        deciles=deciles,
-        flows=flows.reindex(columns=site.job.workload.minutes.columns, fill_value=0.0),
+        deciles=trained.deciles(site.live, trained.tracks),
+        flows=flows,
         backtest=trained.backtest(trained.tracks),
         stress=explained.stress,
-        without_last_month=explained.without_last_month,
+        events=events_to_train(site.job.settings, site.job.inputs, months[0] - 1),
+        assumed=tuple(event for doubt in site.doubts for event in doubt.taken.events),
+        doubts=explained.doubts,
     )
 
 
@@ -129,7 +131,12 @@ def _scored(
 def _planned(
     site: str, record: SiteRecord, plan: SitePlan, tables: dict[str, pd.DataFrame]
 ) -> SiteOutcome:
-    found = {"decision": plan.decision, "alerts": plan.alerts, "planning_warnings": plan.warnings}
+    found: dict[str, object] = {
+        "decision": plan.decision,
+        "doubts": plan.doubts,
+        "alerts": plan.alerts,
+    }
+    found["planning_warnings"] = plan.warnings
     return SiteOutcome(site, record.model_copy(update=found), tables | plan.tables)
 
 

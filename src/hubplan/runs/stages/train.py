@@ -11,13 +11,20 @@ from hubplan.core.arrays import Floats
 from hubplan.core.errors import InputError
 from hubplan.forecasting.calibration import Calibration, at_origin, calibrations
 from hubplan.forecasting.combined import COMBINED, MONTHS_TO_COMBINE
+from hubplan.forecasting.events import EventEffect
 from hubplan.forecasting.protocol import Description, Fitted, Storable
 from hubplan.forecasting.rolling import Track, checked_forecast, noting
 from hubplan.runs.runner import Each, Parcel, in_turn
 from hubplan.runs.stages.features import SiteFeatures
 from hubplan.runs.stages.tune import TunedModel, TunedSite, for_each_model, tune_model
 from hubplan.store.archive import new_zip
-from hubplan.store.versions.site_file import HEAD, StoredHistory, StoredModel, StoredSite
+from hubplan.store.versions.site_file import (
+    HEAD,
+    StoredEffect,
+    StoredHistory,
+    StoredModel,
+    StoredSite,
+)
 from hubplan.tables import safe_name
 
 FALLBACK = "structural"
@@ -39,7 +46,8 @@ class TrainedSite:
     tuned: TunedSite
     models: dict[str, TrainedModel]
     calibrations: dict[int, Calibration]
-    """By origin."""
+    effects: dict[int, EventEffect]
+    """Both by origin. An origin of the backtest has an effect only if there are events."""
     recommended: str
     lost: list[str]
 
@@ -58,6 +66,12 @@ class TrainedSite:
         return {name: model.track for name, model in self.models.items()}
 
     def deciles(self, origin: int, tracks: Mapping[str, Track]) -> dict[str, Floats]:
+        """Each model's, with the events put back."""
+        deciles = self.without_events(origin, tracks)
+        effect = self.effects.get(origin)
+        return {name: effect.on_total(own) for name, own in deciles.items()} if effect else deciles
+
+    def without_events(self, origin: int, tracks: Mapping[str, Track]) -> dict[str, Floats]:
         deciles = self.calibrations[origin].deciles(at_origin(tracks, origin))
         return {name: deciles[name] for name in self.shown if name in deciles}
 
@@ -72,7 +86,9 @@ class TrainedSite:
             if any(name in deciles for deciles in by_origin)
         }
         months = timeline.months[np.array(origins.scored, int) - 1]
-        return Backtest(months, origins.actual(timeline.flows.sum(axis=1)), deciles)
+        return Backtest(
+            months, origins.actual(self.features.job.workload.total.to_numpy(float)), deciles
+        )
 
 
 def train(tuned: TunedSite, each: Each = in_turn) -> TrainedSite:
@@ -81,14 +97,28 @@ def train(tuned: TunedSite, each: Each = in_turn) -> TrainedSite:
     tracks = {name: model.track for name, model in models.items()}
     origins = [*site.origins.scored, *([site.live] if site.job.live else [])]
     blend = COMBINED in settings.compared and len(site.history.known) >= MONTHS_TO_COMBINE
-    found = calibrations(tracks, site.timeline, origins, site.origins.steps, blend)
-    trained = TrainedSite(tuned, models, found, settings.recommended, [*tuned.lost, *lost])
+    found = calibrations(tracks, site.history_at, origins, site.origins.steps, blend)
+    trained = TrainedSite(
+        tuned, models, found, _effects(site), settings.recommended, [*tuned.lost, *lost]
+    )
     if not site.job.live or settings.recommended in trained.deciles(site.live, tracks):
         return trained
     fallback = models.get(FALLBACK) or train_model(site, tune_model(site, FALLBACK))
     if site.live not in fallback.track:
         raise InputError(f"No model could forecast. {' '.join(fallback.warnings)}")
     return replace(trained, models=models | {FALLBACK: fallback}, recommended=FALLBACK)
+
+
+def _effects(site: SiteFeatures) -> dict[int, EventEffect]:
+    origins = site.origins.scored if site.timeline.events else ()
+    effects = {
+        at: EventEffect.of(site.timeline, at, site.origins.steps, live=False) for at in origins
+    }
+    if site.job.live:
+        effects[site.live] = EventEffect.of(
+            site.live_timeline, site.live, site.live_steps, live=True
+        )
+    return effects
 
 
 def train_model(site: SiteFeatures, tuned: TunedModel) -> TrainedModel:
@@ -142,6 +172,9 @@ def pack_models(trained: TrainedSite) -> bytes:
             spreads={name: spread.tolist() for name, spread in calibration.spreads.items()},
             weights=calibration.weights,
             models=models,
+            events=StoredEffect.of(trained.effects[site.live])
+            if site.live_timeline.events
+            else None,
         )
         archive.writestr(HEAD, head.model_dump_json())
     return content.getvalue()

@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 from hubplan.features.history import History
 from hubplan.forecasting.calibration import Calibration
+from hubplan.forecasting.events import EventEffect
 from hubplan.settings.forecast import ForecastSettings
 
 HEAD = "site.json"
@@ -31,6 +32,8 @@ class StoredModel(BaseModel):
 
 
 class StoredHistory(BaseModel):
+    """The `History` that the models learnt from."""
+
     first_month: str
     flow_names: tuple[str, ...]
     flows: list[list[float | None]]
@@ -57,6 +60,20 @@ class StoredHistory(BaseModel):
         )
 
 
+class StoredEffect(BaseModel):
+    """What the events did to the stored models' forecast."""
+
+    weights: list[list[float]]
+    added: list[list[list[float]]]
+
+    @classmethod
+    def of(cls, effect: EventEffect) -> Self:
+        return cls(weights=effect.weights.tolist(), added=effect.added.tolist())
+
+    def restored(self) -> EventEffect:
+        return EventEffect(np.array(self.weights), np.array(self.added))
+
+
 class StoredSite(BaseModel):
     """site.json. Its format is that of the model version."""
 
@@ -72,6 +89,7 @@ class StoredSite(BaseModel):
     spreads: dict[str, list[list[float]]]
     weights: dict[str, float]
     models: dict[str, StoredModel]
+    events: StoredEffect | None = None
 
     def calibration(self, scale: float = 1) -> Calibration:
         spreads = {name: scale * np.array(spread) for name, spread in self.spreads.items()}
