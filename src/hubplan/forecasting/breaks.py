@@ -1,4 +1,4 @@
-"""Find what a model would misread in a history: closures, steps, flows that start or stop.
+"""Find what a model would misread in a history: closures, peaks, steps, flows that start or stop.
 
 A break is judged against the structural forecast from the months before it, so a season, a trend
 and a noisy site's usual swings are none.
@@ -20,7 +20,7 @@ from hubplan.workload.cleaning.collapses import NEAR_ZERO
 STEADY_MONTHS = 6  # before a break, to know what is usual
 RECENT_MONTHS = 12  # the models have caught up with an older step by themselves
 CLOSED, PARTLY_CLOSED = 0.5, 0.75  # shares of the usual level
-SMALLEST_STEP = 0.11  # on the log scale
+SMALLEST_STEP, LOWEST_PEAK, NOISY = 0.11, 0.22, 0.15  # on the log scale
 SURPRISE = 3.0  # standard deviations of the forecast
 SMALLEST_FLOW = 0.03  # of the site's work
 MOSTLY = 0.8
@@ -29,13 +29,15 @@ RANGE_IN_DEVIATIONS = 2.563  # from p10 to p90
 
 @dataclass(frozen=True)
 class Break:
-    kind: Literal["closure", "step", "flow-stopped", "flow-started"]
+    kind: Literal["closure", "peak", "step", "flow-stopped", "flow-started"]
     months: Ints
-    """The positions of its known months. All but a closure last up to the origin."""
+    """The positions of its known months. All but a closure or a peak last up to the origin."""
     seen: float
     expected: float
     """Minutes a month, of `flow` or else of all the work."""
     flow: str | None = None
+    seen_once: bool = False
+    """No other year tells whether those months are always like this."""
 
 
 def closures(timeline: Timeline) -> Iterator[Break]:
@@ -53,8 +55,7 @@ def closures(timeline: Timeline) -> Iterator[Break]:
             normal[run] = False
         start += max(length, 1)
     # At a site that often has next to no work, or swings that far anyway, a low month is no news.
-    steps = np.abs(np.diff(np.log(values[normal] + 1e-9 * values.max(initial=0) + 1e-9)))
-    if len(found) > 1 + len(values) // 18 or (found and np.median(steps) > 0.25):
+    if len(found) > 1 + len(values) // 18 or (found and _usual_swing(values[normal]) > NOISY):
         return
     for one in found:
         lowest = one.months[total[one.months] < CLOSED * one.expected]
@@ -65,6 +66,27 @@ def closures(timeline: Timeline) -> Iterator[Break]:
             yield from [one] if unusual and (shut or len(one.months) <= STEADY_MONTHS) else []
         elif shut:
             yield one
+
+
+def peaks(timeline: Timeline) -> Iterator[Break]:
+    """Lone high months in the last year, which the models would expect again in the next."""
+    flows, known = _known(timeline)
+    total = flows.sum(axis=1)
+    if len(total) < 12 or not total.all() or (swing := _usual_swing(total)) > NOISY:
+        return
+    for at in range(max(len(total) - RECENT_MONTHS, 1), len(total) - 1):
+        height = np.log(total[at] / max(total[at - 1], total[at + 1]))
+        earlier = np.flatnonzero((known[at] - known[: at - 1]) % 12 == 0)
+        if len(earlier) and earlier[-1]:  # its season is known, and counts for what it was then
+            height -= max(np.log(total[earlier[-1]] / total[earlier[-1] + [-1, 1]].mean()), 0) * 2
+        if height > max(LOWEST_PEAK, 2 * SURPRISE * swing):
+            usual = float(total[[at - 1, at + 1]].mean())
+            yield Break("peak", known[[at]], float(total[at]), usual, seen_once=not len(earlier))
+
+
+def _usual_swing(total: Floats) -> float:
+    """From one month to the next, on the log scale."""
+    return float(np.median(abs(np.diff(np.log(total + 1e-9 * total.max() + 1e-9)))))
 
 
 def stopped_flows(timeline: Timeline) -> Iterator[Break]:
@@ -109,7 +131,9 @@ def steps(timeline: Timeline) -> Iterator[Break]:
         clear = (abs(opening) >= SURPRISE * deviation[:2]).any()
         held = (misses * np.sign(size) >= abs(size) / 2).all()
         if clear and held and abs(size) >= SMALLEST_STEP:
-            yield step_since(timeline, known[first:])
+            # A shock that is already fading is one that the models know how to follow.
+            fading = abs(misses[-2:]).mean() + deviation[0] < MOSTLY * abs(opening).max()
+            yield from [] if fading else [step_since(timeline, known[first:])]
             return
 
 

@@ -69,7 +69,8 @@ def history_doubts(workload: SiteWorkload, timeline_of: TimelineOf) -> list[Hist
     """Each kind is looked for in the history as the earlier kinds have left it."""
     doubts = [*_rows(workload), *_events_not_come_true(workload, timeline_of([]))]
     timeline = timeline_of([one.taken for one in doubts])
-    for find in (breaks.closures, breaks.stopped_flows, breaks.started_flows, breaks.steps):
+    flows = breaks.stopped_flows, breaks.started_flows
+    for find in (breaks.closures, *flows, breaks.peaks, breaks.steps):
         if found := [_about(one, timeline) for one in find(timeline)]:
             doubts += found
             timeline = timeline_of([one.taken for one in doubts])
@@ -130,6 +131,8 @@ def _about(found: Break, timeline: Timeline) -> HistoryDoubt:
     ratio, age = found.seen / (found.expected or 1), len(found.months)
     if found.kind == "closure":
         return _closure(first, last, ratio, len(timeline) - found.months[0])
+    if found.kind == "peak":
+        return _peak(first, ratio, found.seen_once)
     since = f"{'since' if age > 1 else 'in'} {month_name(first)}"
     over = event_of(f"Unusual work {since}", first, "ignore", until=last)
     if found.kind == "flow-stopped":
@@ -171,6 +174,18 @@ def _closure(first: pd.Period, last: pd.Period, ratio: float, months_ago: int) -
         again = event_of("Closure again", first + 12, "scale", value=factor, until=last + 12)
         other = _reading("it closes again a year later", once, again)
     return HistoryDoubt("closure", noticed, _reading("it was only this once", once), other)
+
+
+def _peak(month: pd.Period, ratio: float, seen_once: bool) -> HistoryDoubt:
+    noticed = f"The work in {month_name(month)} was {higher_or_lower(ratio)} than around it."
+    once = event_of("Peak", month, "ignore")
+    factor = min(round(ratio, 2), LARGEST_SCALE)
+    again = event_of("Peak again", month + 12, "scale", value=factor, until=month + 12)
+    readings = [
+        _reading("it was only this once", once),
+        _reading("it comes back a year later", once, again),
+    ]
+    return HistoryDoubt("peak", noticed, *(readings[::-1] if seen_once else readings))
 
 
 def _with_last_month(
