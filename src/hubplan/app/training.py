@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from hubplan.core.errors import HubplanError
+from hubplan.core.errors import HubplanError, detached
 from hubplan.results.record import Run
 from hubplan.runs.runner import Runner
 
@@ -44,7 +44,7 @@ class Training:
         except _CancelledError:
             pass
         except HubplanError as error:
-            self.fault = error.detached()
+            self.fault = detached(error)
         except Exception:
             logging.getLogger(__name__).exception("Training failed")
             self.fault = HubplanError(INTERNAL_FAULT)

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from copy import copy
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeVar
+
+Error = TypeVar("Error", bound=Exception)
 
 
 class File(str):
@@ -45,10 +47,6 @@ class HubplanError(Exception):
         """The keys of the settings that the message names, in order."""
         return list(dict.fromkeys(part.key for part in self.parts if isinstance(part, Setting)))
 
-    def detached(self) -> Self:
-        """A copy to keep: without the traceback, whose frames would hold on to a whole export."""
-        return copy(self)
-
 
 def _flattened(cause: tuple[object, ...]) -> Iterator[str]:
     for part in cause:
@@ -72,3 +70,8 @@ class StorageError(HubplanError):
 
 class ServiceError(HubplanError):
     """A Prefect server, a Dask cluster or a worker process is out of reach."""
+
+
+def detached(error: Error) -> Error:
+    """A copy to keep: without the traceback, whose frames would hold on to a whole export."""
+    return copy(error)

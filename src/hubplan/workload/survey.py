@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hubplan.core.errors import HubplanError
+from hubplan.core.errors import HubplanError, detached
 from hubplan.settings import Settings
 from hubplan.settings.data import DataSettings
 from hubplan.tables.sheet import Sheet
@@ -39,7 +39,7 @@ def survey(sources: Sequence[Path], settings: Settings) -> Survey:
         found = Survey(sheets[0].headers, _first_rows(sheets[0]))
         ledger = build_ledger(sheets, settings)
     except HubplanError as error:
-        return replace(found, fault=error.detached())
+        return replace(found, fault=detached(error))
     flows, unit = counted_flows(ledger, settings.data), norm_unit(ledger, settings.data)
     return replace(found, sites=ledger.sites, counted_flows=flows, unit=unit)
 

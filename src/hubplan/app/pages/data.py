@@ -13,7 +13,7 @@ from hubplan.app.labels import name_of
 from hubplan.app.pages.start import uploader
 from hubplan.app.plan_draft import PlanDraft, Reading
 from hubplan.app.session import Session
-from hubplan.core.errors import InputError
+from hubplan.core.errors import InputError, detached
 from hubplan.core.phrasing import listing
 from hubplan.render.blocks import Bullets, Table, TableColumn, Text
 from hubplan.reports.sections import reading as report
@@ -194,7 +194,7 @@ def _carried_over(session: Session) -> None:
 
 def _train(draft: PlanDraft, reading: Reading) -> None:
     if reading.fault:
-        raise reading.fault.detached()
+        raise detached(reading.fault)
     if lacking := draft.flows_without_norm(reading.survey):
         several = len(reading.survey.counted_flows) > 1
         flows = f" for {listing(map(quoted, lacking))}" if several else ""
