@@ -9,6 +9,7 @@ BENCHMARKS = (
     "main_job",
     "what_if",
     "reading",
+    "database",
     "scaling",
     "forecasters",
     "parts_demand",

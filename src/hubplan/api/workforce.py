@@ -10,17 +10,18 @@ import pandas as pd
 from hubplan.core.errors import SettingsError
 from hubplan.core.folders import check_destination
 from hubplan.results.record import Run
-from hubplan.runs import order
+from hubplan.runs import dashboards, order
 from hubplan.runs.reuse import settings_for
 from hubplan.runs.stages.report import input_tables
 from hubplan.settings import Settings
 from hubplan.settings.load import anchor_paths, checked_settings, read_changes
 from hubplan.settings.schema import Tree, merge
 from hubplan.store import run_folders
-from hubplan.workload.ingest import Sources, read_workload
+from hubplan.workload.ingest import read_workload
+from hubplan.workload.reading.sources import Sources
 
 Location: TypeAlias = str | PathLike[str]
-Data: TypeAlias = pd.DataFrame | Location | Sequence[Location]
+Data: TypeAlias = pd.DataFrame | Location | Sequence[Location] | None
 Changes: TypeAlias = Mapping[str, Any] | None
 
 RECOMMENDATION = ("month", "fte", "hires", "releases", "deadline", "shortage_chance", "sentence")
@@ -60,35 +61,44 @@ class Result:
         return Result(order.replan(self._run, settings_for(self._run, _tree(settings, None))))
 
     def save(self, out: Location | None = None) -> Path:
-        """Write the run's files to `out`, or a new folder under `reports/`; return the folder."""
+        """Write the run's files to `out`, or a new folder under `reports/`; return the folder.
+
+        With `database.write_results`, the results also go to the database.
+        """
         chosen = None if out is None else Path(out)
         check_destination(chosen, map(Path, self._run.record.inputs))
-        return run_folders.save_run(self._run, chosen)
+        return dashboards.save_and_write(self._run, chosen, self._run.settings.database)
 
     def __repr__(self) -> str:
         return f"<hubplan {self._run.record.kind} of {len(self._run.record.sites)} site(s)>"
 
 
 def check(
-    data: Data, settings: Changes = None, *, config: Location | None = None
+    data: Data = None, settings: Changes = None, *, config: Location | None = None
 ) -> dict[str, pd.DataFrame]:
     """Read and clean `data`. Returns `workload`, `excluded`, `findings` and `checks`."""
-    workload = read_workload(_sources(data), chosen_settings(settings, config), need_minutes=False)
+    chosen = chosen_settings(settings, config)
+    workload = read_workload(_sources(data, chosen), chosen, need_minutes=False)
     return input_tables(workload) | {"checks": workload.checks}
 
 
-def plan(data: Data, settings: Changes = None, *, config: Location | None = None) -> Result:
+def plan(data: Data = None, settings: Changes = None, *, config: Location | None = None) -> Result:
     """Forecast the workload in `data` and recommend a team, with the evidence.
 
-    `data` is a DataFrame, a file, several files or a folder. `settings` are nested as in
-    hubplan.toml, and are laid over the file `config` if one is named.
+    `data` is a DataFrame, a file, several files or a folder; without it, the rows of
+    `database.query` are read. `settings` are nested as in hubplan.toml, and are laid over the file
+    `config` if one is named.
     """
-    return Result(order.run_stages("plan", _sources(data), chosen_settings(settings, config)))
+    chosen = chosen_settings(settings, config)
+    return Result(order.run_stages("plan", _sources(data, chosen), chosen))
 
 
-def backtest(data: Data, settings: Changes = None, *, config: Location | None = None) -> Result:
+def backtest(
+    data: Data = None, settings: Changes = None, *, config: Location | None = None
+) -> Result:
     """Score the models and strategies on past months."""
-    return Result(order.run_stages("backtest", _sources(data), chosen_settings(settings, config)))
+    chosen = chosen_settings(settings, config)
+    return Result(order.run_stages("backtest", _sources(data, chosen), chosen))
 
 
 def staff(
@@ -104,7 +114,9 @@ def open_run(path: Location) -> Result:
     return Result(run_folders.open_run(Path(path)))
 
 
-def _sources(data: Data) -> Sources:
+def _sources(data: Data, settings: Settings) -> Sources:
+    if data is None:
+        return settings.database
     if isinstance(data, pd.DataFrame | pd.Series):
         return pd.DataFrame(data)
     return [Path(data)] if isinstance(data, str | PathLike) else [Path(one) for one in data]

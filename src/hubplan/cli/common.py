@@ -7,7 +7,11 @@ from typing import Annotated
 import typer
 
 Files = Annotated[
-    list[Path], typer.Argument(metavar="FILE...", help="Exports of the workload, or a folder.")
+    list[Path] | None,
+    typer.Argument(
+        metavar="[FILE...]",
+        help="Exports of the workload, or a folder [default: the rows of database.query].",
+    ),
 ]
 Config = Annotated[
     Path | None,

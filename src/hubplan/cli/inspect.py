@@ -10,7 +10,7 @@ from hubplan.core.errors import InputError, SettingsError, StorageError
 
 
 def check(
-    files: Files,
+    files: Files = None,
     config: Config = None,
     assignments: Assignments = None,
     out: Out = None,
@@ -28,15 +28,18 @@ def check(
     from hubplan.settings import load_settings
     from hubplan.tables import csv_text
     from hubplan.workload.ingest import read_workload
+    from hubplan.workload.reading.sources import files_or_database
     from hubplan.workload.summary import finding_lines, summary
 
     if monthly + excluded + statistics > 1:
         raise SettingsError("--monthly, --excluded and --statistics each print a table. Give one.")
-    workload = read_workload(files, load_settings(config, assignments or ()), need_minutes=False)
+    settings = load_settings(config, assignments or ())
+    sources = files_or_database(files, settings.database)
+    workload = read_workload(sources, settings, need_minutes=False)
     if out is not None:
         from hubplan.store.check_folder import save_check
 
-        save_check(workload, out, files)
+        save_check(workload, out, files or [])
     if not (monthly or excluded or statistics):
         _print_utf8(summary(workload) + "\n")
         return
@@ -54,19 +57,21 @@ def _print_utf8(text: str) -> None:
 
 
 def init(
-    files: Files,
+    files: Files = None,
     config: Annotated[
         Path, typer.Option("--config", metavar="FILE", help="The settings file to write.")
     ] = Path("hubplan.toml"),
     assignments: Assignments = None,
 ) -> None:
-    """Write a commented hubplan.toml that fits an export."""
+    """Write a commented hubplan.toml that fits an export, or a query given with --set."""
     from hubplan.inputs.starter import TO_FILL_IN, starter_text
     from hubplan.settings.load import checked_settings, read_changes
+    from hubplan.workload.reading.sources import files_or_database
 
     settings = checked_settings(read_changes(None, assignments or ()), "--set")
+    sources = files_or_database(files, settings.database)
     try:
-        text = starter_text(files, settings)
+        text = starter_text(sources, settings)
     except InputError as error:
         if keys := [key for key in error.settings if key.startswith("data.")]:
             # There is no settings file to put it in yet.
@@ -86,5 +91,5 @@ def init(
         ) from None
     _print_utf8(
         f"Wrote {config}. Open it in a text editor and complete the lines marked {TO_FILL_IN}. "
-        "Then run hubplan check on the same export.\n"
+        f"Then run hubplan check{' on the same export' if files else ''}.\n"
     )

@@ -58,7 +58,10 @@ def forecast(
     number: Number,
     files: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[FILE...]", help="Newer exports [default: the version's data]."),
+        typer.Argument(
+            metavar="[FILE...]",
+            help="Newer exports [default: the rows of database.query, or else the version's data].",
+        ),
     ] = None,
     config: Config = None,
     assignments: Assignments = None,
@@ -70,7 +73,8 @@ def forecast(
     from hubplan.tables import csv_text
 
     settings = load_settings(config, assignments or [])
-    result = forecast_from(settings.run.workspace, number, files or [], settings.source.assigned)
+    sources = files or (settings.database if settings.database.query else [])
+    result = forecast_from(settings.run.workspace, number, sources, settings.source.assigned)
     for warning in result.warnings:
         warn(warning)
     sys.stdout.buffer.write(csv_text(result.table).encode())
@@ -112,8 +116,14 @@ def rollback(
 ) -> None:
     """Make an earlier version, and its report, the current one again."""
     from hubplan.pipelines import pinning
+    from hubplan.runs import dashboards
+    from hubplan.settings import load_settings
+    from hubplan.store.versions.schedule_state import read_state
 
-    print("\n".join(pinning.roll_back(_workspace(config, assignments), number)))
+    settings = load_settings(config, assignments or [])
+    workspace = settings.run.workspace
+    print("\n".join(pinning.roll_back(workspace, number)))
+    dashboards.write_stored(workspace / read_state(workspace).report_folder, settings)
 
 
 def _workspace(config: Path | None, assignments: list[str] | None) -> Path:

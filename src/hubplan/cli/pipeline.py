@@ -33,7 +33,7 @@ Current = Annotated[
 
 @app.command()
 def run(
-    files: Files, config: Config = None, assignments: Assignments = None, out: Out = None
+    files: Files = None, config: Config = None, assignments: Assignments = None, out: Out = None
 ) -> None:
     """Do what `plan` does, as a Prefect flow.
 
@@ -42,7 +42,8 @@ def run(
     from hubplan.settings import load_settings
 
     settings = load_settings(config, assignments or [])
-    _check_paths(files, settings, out)
+    files = files or []
+    _check_sources(files, settings, out)
 
     from hubplan.cli.output import finish, showing_progress
 
@@ -55,7 +56,7 @@ def run(
 
 @app.command()
 def retrain(
-    files: Files,
+    files: Files = None,
     config: Config = None,
     assignments: Assignments = None,
     out: Current = None,
@@ -73,7 +74,7 @@ def retrain(
     from hubplan.settings import load_settings
 
     settings = cache(lambda: load_settings(config, assignments or []))
-    result = announced(lambda: _retrain(files, settings(), out, accept), settings, warn)
+    result = announced(lambda: _retrain(files or [], settings(), out, accept), settings, warn)
     if result.run:
         finish(result.run, result.folder)
     else:
@@ -85,7 +86,7 @@ def retrain(
 
 @app.command()
 def serve(
-    files: Files, config: Config = None, assignments: Assignments = None, out: Current = None
+    files: Files = None, config: Config = None, assignments: Assignments = None, out: Current = None
 ) -> None:
     """Retrain on the schedule in pipeline.cron, until stopped.
 
@@ -95,7 +96,8 @@ def serve(
     from hubplan.settings import load_settings
 
     settings = load_settings(config, assignments or [])
-    _check_paths(files, settings, out)
+    files = files or []
+    _check_sources(files, settings, out)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     workspace, port = settings.run.workspace, settings.pipeline.port
     with suppress(KeyboardInterrupt), prefect_server(workspace, lasting=True, port=port) as server:
@@ -125,10 +127,19 @@ def _retrain(
         return run_retrain(files, settings, out, accept, runner, warn)
 
 
-def _check_paths(files: list[Path], settings: "Settings", out: Path | None) -> None:
-    """A mistyped path should not have to wait for a server, or for tomorrow's run."""
+def _check_sources(files: list[Path], settings: "Settings", out: Path | None) -> None:
+    """A mistyped path or a missing driver should not wait for a server, or tomorrow's run."""
     from hubplan.core.folders import check_destination
 
+    database = settings.database
+    if not files:
+        from hubplan.workload.reading.sources import files_or_database
+
+        files_or_database(files, database)
+    if database.url and (database.write_results or not files):
+        from hubplan.tables.database.connection import check_login
+
+        check_login(database.url)
     for file in files:
         if not os.path.exists(file):  # noqa: PTH110 (it takes any text, however long)
             raise InputError(f"{file}: there is no such file. Check its name and folder.")

@@ -27,17 +27,17 @@ def demo(config: Config = None, assignments: Assignments = None, out: Out = None
 
 
 def plan(
-    files: Files, config: Config = None, assignments: Assignments = None, out: Out = None
+    files: Files = None, config: Config = None, assignments: Assignments = None, out: Out = None
 ) -> None:
     """Forecast the workload and recommend a team, with the evidence."""
-    _train("plan", files, config, assignments, out)
+    _train("plan", files or [], config, assignments, out)
 
 
 def backtest(
-    files: Files, config: Config = None, assignments: Assignments = None, out: Out = None
+    files: Files = None, config: Config = None, assignments: Assignments = None, out: Out = None
 ) -> None:
     """Score the models and strategies on past months."""
-    _train("backtest", files, config, assignments, out)
+    _train("backtest", files or [], config, assignments, out)
 
 
 def staff(
@@ -49,14 +49,14 @@ def staff(
     """Recommend a team for a forecast that you bring."""
     from hubplan.cli.output import finish
     from hubplan.core.folders import check_destination
-    from hubplan.runs import order
+    from hubplan.runs import dashboards, order
     from hubplan.settings import load_settings
-    from hubplan.store import run_folders
 
     settings = load_settings(config, assignments or [])
     check_destination(out, [forecast, *settings.files()])
+    dashboards.check(settings.database)
     run = order.staff(forecast, settings)
-    finish(run, run_folders.save_run(run, out))
+    finish(run, dashboards.save_and_write(run, out, settings.database))
 
 
 def replan(
@@ -75,9 +75,9 @@ def replan(
     """
     from hubplan.cli.output import finish
     from hubplan.core.folders import check_destination
-    from hubplan.runs import order
+    from hubplan.runs import dashboards, order
     from hubplan.runs.reuse import reloaded_settings
-    from hubplan.settings.load import config_file, load_settings
+    from hubplan.settings.load import config_file, load_settings, settings_from
     from hubplan.store import run_folders
 
     earlier = run_folders.open_run(
@@ -88,8 +88,11 @@ def replan(
     if used and at_hand and not used.samefile(at_hand):
         warn(f"The run's settings are in {used}. To use those here, add --config {at_hand}.")
     check_destination(out, settings.files())
+    # A database that was removed from the file must not live on in the run's settings.
+    database = (settings_from(used, settings.source.assigned) if used else settings).database
+    dashboards.check(database)
     run = order.replan(earlier, settings)
-    finish(run, run_folders.save_run(run, out))
+    finish(run, dashboards.save_and_write(run, out, database))
 
 
 def _train(

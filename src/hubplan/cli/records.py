@@ -27,10 +27,12 @@ def publish(
 ) -> None:
     """Freeze a run as the plan of record. Later runs build on its hires and releases."""
     from hubplan.core.phrasing import listing
+    from hubplan.runs import dashboards
     from hubplan.settings import load_settings
     from hubplan.store.publishing import publish_run
 
     settings = load_settings(config, assignments or ())
+    dashboards.check(settings.database)
     done = publish_run(run_folder, settings, author or _login_name(), note, own_plan=own_plan)
     for warning in done.warnings:
         warn(warning)
@@ -38,19 +40,21 @@ def publish(
     if done.corrects:
         print(f"It corrects plan {listing(done.corrects)}, which stays on file.")
     _show({site: [entry.sentence] for site, entry in done.publication.sites.items()})
+    dashboards.write_published(done, settings.database)
 
 
 def review(
-    files: Files, config: Config = None, assignments: Assignments = None, out: Out = None
+    files: Files = None, config: Config = None, assignments: Assignments = None, out: Out = None
 ) -> None:
     """Set every published plan against the workload that came."""
     from hubplan.core.folders import check_destination
     from hubplan.runs.review import review, save_review
     from hubplan.settings import load_settings
+    from hubplan.workload.reading.sources import files_or_database
 
     settings = load_settings(config, assignments or ())
-    check_destination(out, files)
-    result = review(files, settings)
+    check_destination(out, files or [])
+    result = review(files_or_database(files, settings.database), settings)
     folder = save_review(result, out or settings.run.workspace / "reports" / "review")
     for warning in result.warnings:
         warn(warning)

@@ -36,7 +36,7 @@ PROGRESS_LINES = 10
 
 @flow(name="hubplan-retrain", persist_result=False)
 def scheduled_retrain(
-    exports: list[str],
+    exports: list[str] | None = None,
     config: str | None = None,
     settings: dict[str, Any] | None = None,
     out: str | None = None,
@@ -45,7 +45,7 @@ def scheduled_retrain(
     """Retrain on the exports if they pass the gate and anything has changed.
 
     Args:
-        exports: Files of the workload, or a folder of them.
+        exports: Files of the workload, or a folder of them. Without any: `database.query`.
         config: The settings file, which every run reads again.
         settings: Changes to it, nested as in that file.
         out: The folder of the current report, if not reports/current.
@@ -60,7 +60,7 @@ def scheduled_retrain(
         return settings_from(named, anchor_paths(settings or {}, Path()))
 
     def work() -> Retrained:
-        files, folder = list(map(Path, exports)), Path(out) if out else None
+        files, folder = list(map(Path, exports or ())), Path(out) if out else None
         return _retrain(files, read_settings, folder, accept, QUIET, log.warning)
 
     try:

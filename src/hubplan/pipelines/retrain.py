@@ -1,9 +1,12 @@
 """One scheduled run: read, pass the gate, skip if nothing changed, retrain, replace the report."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from datetime import date
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 from hubplan.core.errors import InputError, StorageError
 from hubplan.core.fingerprint import digest, file_hashes, fingerprint
@@ -14,6 +17,7 @@ from hubplan.pipelines.gate import MonthlyExport, objections
 from hubplan.pipelines.warm_start import warm_started
 from hubplan.planning.timing import timing_for
 from hubplan.results.record import Run
+from hubplan.runs import dashboards
 from hubplan.runs.job import SiteJob
 from hubplan.runs.order import run_stages
 from hubplan.runs.resume import resuming
@@ -31,6 +35,7 @@ from hubplan.store.versions.schedule_state import (
     report_folder,
     write_state,
 )
+from hubplan.workload.reading.sources import files_or_database
 
 
 class RefusedExportError(InputError):
@@ -82,7 +87,11 @@ def retrain(
     accept: str | None = None,
     today: date | None = None,
 ) -> Retrained:
-    """`accept` is the code from a refusal. It lets that one export through the gate."""
+    """Without `files` it reads the database.
+
+    `accept` is the code from a refusal. It lets that one export through the gate.
+    """
+    sources, database = files_or_database(files, settings.database), settings.database
     workspace, written = settings.run.workspace, list[str]()
     with holding_state(workspace, wait=True) as state, resuming(workspace) as checkpoints:
         state = state.model_copy(update={"report_folder": report_folder(workspace, out)})
@@ -99,6 +108,8 @@ def retrain(
             shown = all((folder / name).is_file() for name in (RECORD, REPORT))
             if state.current and seen == state.seen and shown and not passed.notes:
                 raise _UnchangedError
+            if database.write_results:
+                runner.step("Checking the database's tables", dashboards.check, database)
             notes.extend([*passed.notes, *_pin_note(state)])
             state = state.model_copy(update={"seen": seen, "month_arrived": passed.month_arrived})
             return runner.step(
@@ -114,11 +125,16 @@ def retrain(
 
         try:
             run = run_stages(
-                "plan", files, settings, runner,
+                "plan", sources, settings, runner,
                 keep_models=True, before_training=admit, checkpoints=checkpoints, write=write,
             )  # fmt: skip
         except _UnchangedError:
+            if database.write_results:  # it may be new, or have missed a rollback
+                runner.step(dashboards.WRITING, dashboards.write_stored, folder, settings)
             return Retrained(folder, state.current or 0, None, state.failed)
+        if database.write_results:  # first, so that a failure leaves the current report too
+            dated = workspace / "reports" / written[0]
+            runner.step(dashboards.WRITING, dashboards.write_saved, run, dated, database)
         runner.step("Replacing the current report", copy_run, workspace, written[0], folder)
 
         # Last of all: after a crash before this line, the next run does the same work again.
@@ -168,9 +184,21 @@ def _every_input(
 ) -> str:
     """A job holds the site's workload, settings, side tables and published plans."""
     files = [*checked.workload.files.values(), *file_hashes(plan_files(settings)).values()]
-    jobs = [(job.fingerprint(), _timing(job)) for job in checked.jobs]
+    jobs = [
+        (replace(job, workload=_rounded(job.workload)).fingerprint(), _timing(job))
+        for job in checked.jobs
+    ]
     given = up_to(Stage.REPORT, settings.given())
     return fingerprint(sorted(files), given, jobs, state.pinned, folder.resolve())
+
+
+def _rounded(value: Any) -> Any:
+    """The same rows in another order add up to other last digits. Their own digest is exact."""
+    if isinstance(value, pd.DataFrame | pd.Series) and value.to_numpy().dtype == float:
+        return value.astype("float32")
+    if is_dataclass(value):
+        return [_rounded(getattr(value, field.name)) for field in fields(value)]
+    return list(map(_rounded, value)) if isinstance(value, tuple) else value
 
 
 def _timing(job: SiteJob) -> list[object]:

@@ -34,7 +34,7 @@ def as_task(name: str, work: Callable[[], Any], retries: int = 0, retry_seconds:
 
 
 def is_retryable(error: BaseException) -> bool:
-    """Whether a disk, a network or a cluster is at fault, and not the input or the code."""
+    """Whether a disk, network, database or cluster is at fault, and not the input or code."""
     if isinstance(error, StorageError):
         return disk_fault(error) is not None
     if isinstance(error, HubplanError) and not isinstance(error, ServiceError):

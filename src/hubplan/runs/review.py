@@ -16,6 +16,7 @@ from hubplan.store.published import Publication, plans_by_site, read_publication
 from hubplan.tables import write_csv
 from hubplan.tables.names import name_key, quoted
 from hubplan.workload.ingest import read_workload
+from hubplan.workload.reading.sources import Sources
 from hubplan.workload.site import SiteWorkload
 
 FORMAT_VERSION = 1
@@ -29,7 +30,7 @@ class Review:
     warnings: list[str]
 
 
-def review(sources: Sequence[Path] | pd.DataFrame, settings: Settings) -> Review:
+def review(sources: Sources, settings: Settings) -> Review:
     workspace = settings.run.workspace
     publications = read_publications(workspace)
     if not publications:

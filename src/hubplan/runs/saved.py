@@ -9,6 +9,7 @@ from hubplan.core.errors import StorageError
 from hubplan.core.folders import new_name
 from hubplan.inputs.portable import with_file_names
 from hubplan.results.record import Kind, Run
+from hubplan.runs import dashboards
 from hubplan.runs.order import run_stages
 from hubplan.runs.resume import resuming
 from hubplan.runs.runner import Runner
@@ -16,6 +17,7 @@ from hubplan.settings import Settings
 from hubplan.store.run_folders import save_run
 from hubplan.store.versions.folder import MadeBy, discard_version, save_version
 from hubplan.store.versions.schedule_state import ScheduleState, read_state
+from hubplan.workload.reading.sources import files_or_database
 
 
 def train_and_save(
@@ -28,9 +30,14 @@ def train_and_save(
 ) -> tuple[Run, Path]:
     """A plan without `out` also leaves a model version; with it, nothing is left elsewhere.
 
-    `rename` gives files that are only stored for this run the names that their user knows.
+    Without `files` it reads the database. `rename` gives files that are only stored for this run
+    the names that their user knows.
     """
     keep_models, folders = kind == "plan" and out is None, list[Path]()
+    sources = files_or_database(files, settings.database)
+    to_database = kind == "plan" and settings.database.write_results
+    if to_database:
+        dashboards.check(settings.database)
 
     def write(run: Run) -> Run:
         run = with_file_names(run, rename) if rename else run
@@ -41,13 +48,15 @@ def train_and_save(
     with resuming(settings.run.workspace) as checkpoints:
         run = run_stages(
             kind,
-            files,
+            sources,
             settings,
             runner,
             keep_models=keep_models,
             checkpoints=checkpoints,
             write=write,
         )
+    if to_database:
+        runner.step(dashboards.WRITING, dashboards.write_saved, run, folders[0], settings.database)
     return run, folders[0]
 
 

@@ -14,6 +14,7 @@ from hubplan.settings.alerts import AlertSettings
 from hubplan.settings.base import RuleError, SettingsSection, types_in
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.data import DataSettings
+from hubplan.settings.database import DatabaseSettings
 from hubplan.settings.forecast import BacktestSettings, ExplainSettings, ForecastSettings
 from hubplan.settings.parts import PartsSettings
 from hubplan.settings.pipeline import GateSettings, PipelineSettings
@@ -53,6 +54,7 @@ class Settings(SettingsSection):
         FORMAT_VERSION, ge=1, le=FORMAT_VERSION, description="The version of the settings format."
     )
     data: DataSettings = Field(default_factory=DataSettings)
+    database: DatabaseSettings = Field(default_factory=DatabaseSettings)
     calendar: CalendarSettings = Field(default_factory=CalendarSettings)
     forecast: ForecastSettings = Field(default_factory=ForecastSettings)
     backtest: BacktestSettings = Field(default_factory=BacktestSettings)

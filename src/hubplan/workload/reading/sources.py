@@ -1,13 +1,15 @@
-"""Finding the workload's tables in files, folders or a DataFrame."""
+"""Finding the workload's tables in files, folders, a DataFrame or a database."""
 
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
-from hubplan.core.errors import File, InputError
+from hubplan.core.errors import File, InputError, SettingsError
 from hubplan.settings.data import DataSettings
+from hubplan.settings.database import QUERY, URL, DatabaseSettings
 from hubplan.tables import limits
 from hubplan.tables.columnar import frame_sheet
 from hubplan.tables.headers import HeaderSearch
@@ -16,6 +18,15 @@ from hubplan.tables.reading import files_in, read_sheets
 from hubplan.tables.sheet import Sheet
 from hubplan.workload.reading.layout import holds_workload
 from hubplan.workload.reading.vocabulary import is_known
+
+Sources: TypeAlias = Sequence[Path] | pd.DataFrame | DatabaseSettings
+
+
+def files_or_database(files: Sequence[Path] | None, database: DatabaseSettings) -> Sources:
+    """What a command reads: the files that it was given, or else the rows of the query."""
+    if not files:
+        _url_and_query(database)
+    return files or database
 
 
 def search_for(data: DataSettings, sheet_setting: str = "data.sheet") -> HeaderSearch:
@@ -33,11 +44,13 @@ def search_for(data: DataSettings, sheet_setting: str = "data.sheet") -> HeaderS
 
 
 def load_sheets(
-    sources: Sequence[Path] | pd.DataFrame, data: DataSettings
+    sources: Sources, data: DataSettings
 ) -> tuple[list[Sheet], dict[str, str], list[str]]:
     """The sheets to read, each file's SHA-256, and a sentence for each file passed over."""
     if isinstance(sources, pd.DataFrame):
         return [frame_sheet(sources).without_blanks()], {}, []
+    if isinstance(sources, DatabaseSettings):
+        return _query_sheets(sources)
     paths = files_in(sources)
     if not paths:
         raise InputError("No file was given. Name an export of the workload, or a folder of them.")
@@ -58,3 +71,21 @@ def load_sheets(
         )
     notes += [f"{sheet.source} has headers but no rows." for sheet in sheets if not len(sheet)]
     return [sheet for sheet in sheets if len(sheet)], digests, notes
+
+
+def _query_sheets(database: DatabaseSettings) -> tuple[list[Sheet], dict[str, str], list[str]]:
+    from hubplan.tables.database.query import read_query
+
+    rows = read_query(*_url_and_query(database))
+    return [rows.sheet], {rows.sheet.source: rows.digest}, rows.notes
+
+
+def _url_and_query(database: DatabaseSettings) -> tuple[str, str]:
+    if database.url and database.query:
+        return database.url, database.query
+    if database.query:
+        raise SettingsError(QUERY, " needs ", URL, ", which says where to run it.")
+    raise InputError(
+        "No FILE was given. Name an export of the workload, or a folder of them. To read from a "
+        "database, set ", *(() if database.url else (URL, " and ")), QUERY, ".",
+    )  # fmt: skip

@@ -1,0 +1,1 @@
+"""Databases, through SQLAlchemy, which is loaded only when one is used."""
