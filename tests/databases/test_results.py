@@ -17,7 +17,7 @@ def test_results_are_written_after_plan_replan_and_publish(database, succeeds):
     database.fill(network([ODD]))
     database.configure(write=True)
     succeeds("plan", "--out", "first", "--set", "staffing.current_fte=5")
-    for table, stem, order in (("forecast",) * 2 + ("model",), ("plan", "monthly_plan", "site")):
+    for table, stem, order in ("forecast", "forecast", "model"), ("plan", "monthly_plan", "site"):
         stored = database.rows(f"SELECT * FROM hubplan_{table}").sort_values([order, "month"])
         stored = stored.assign(month=stored["month"].astype(str).str[:7]).reset_index(drop=True)
         file = pd.read_csv(f"first/{stem}.csv").sort_values([order, "month"], ignore_index=True)

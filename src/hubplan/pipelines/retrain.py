@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hubplan.core.errors import InputError, StorageError
@@ -194,8 +195,8 @@ def _every_input(
 
 def _rounded(value: Any) -> Any:
     """The same rows in another order add up to other last digits. Their own digest is exact."""
-    if isinstance(value, pd.DataFrame | pd.Series) and value.to_numpy().dtype == float:
-        return value.astype("float32")
+    if isinstance(value, pd.DataFrame | pd.Series | np.ndarray):
+        return value.astype("float32") if np.asarray(value).dtype == float else value
     if is_dataclass(value):
         return [_rounded(getattr(value, field.name)) for field in fields(value)]
     return list(map(_rounded, value)) if isinstance(value, tuple) else value

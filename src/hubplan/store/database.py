@@ -129,6 +129,7 @@ def _add_publications(
                 connection.execute(own.values(corrected=corrected))
         if rows:
             ids = {"plan_id": key, "run_id": _run_behind(version_folder(workspace, one.version))}
+            ids["workspace"] = str(workspace.resolve())
             _insert(connection, table, [row | ids for row in rows])
 
 
@@ -167,7 +168,11 @@ def _run_id(created: datetime) -> str:
 
 def _plan_id(publication: Publication) -> str:
     """Workspaces that share a database each have a plan 1, and a workspace may be moved."""
-    mark = digest([publication.published_at, publication.author, sorted(publication.sites)])
+    content = {
+        site: [entry.sentence, *(month.p50 for month in entry.record.months)]
+        for site, entry in publication.sites.items()
+    }
+    mark = digest([_utc(publication.published_at), content])
     return f"{publication.version:04d}-{mark[:12]}"
 
 

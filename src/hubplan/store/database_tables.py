@@ -79,6 +79,7 @@ PUBLISHED = sa.Table(
     _key("site"),
     _key("month", sa.Date()),
     sa.Column("run_id", _ID),
+    sa.Column("workspace", sa.UnicodeText),
     sa.Column("version", sa.Integer),
     sa.Column("published_at", sa.DateTime),
     sa.Column("author", sa.UnicodeText),

@@ -86,4 +86,7 @@ def _text(value: object) -> str:
         minutes, seconds = divmod(abs(value).total_seconds(), 60)
         sign = "-" if value < timedelta() else ""
         return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    return value.hex() if isinstance(value, bytes | memoryview) else str(value)
+    if isinstance(value, bytes | memoryview):
+        text = bytes(value).decode(errors="surrogateescape")
+        return text if text.isprintable() else value.hex()
+    return str(value)
