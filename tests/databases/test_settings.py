@@ -47,3 +47,8 @@ def test_a_stored_sqlite_address_means_the_same_from_any_folder(tmp_path, monkey
     monkeypatch.chdir(tmp_path)
     again = settings.from_tree(settings.given())
     assert sa.make_url(again.database.url).database == str(folder / "hub.db")
+
+
+def test_an_sqlite_file_lies_beside_the_settings_that_name_it(tmp_path):
+    (config := tmp_path / "hubplan.toml").write_text('[database]\nurl = "sqlite:///hub.db"')
+    assert load_settings(config).database.url == f"sqlite:///{tmp_path}/hub.db"

@@ -1,8 +1,7 @@
 """The hubplan.toml that `init` writes."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from hubplan.core.phrasing import listing
@@ -13,7 +12,7 @@ from hubplan.tables.names import quoted
 from hubplan.workload.cleaning.norms import has_norms
 from hubplan.workload.reading.layout import spare_labels
 from hubplan.workload.reading.ledger import Ledger, build_ledger
-from hubplan.workload.reading.sources import load_sheets
+from hubplan.workload.reading.sources import Sources, load_sheets
 from hubplan.workload.reading.vocabulary import names_status
 from hubplan.workload.survey import counted_flows, norm_unit
 from hubplan.workload.understanding import about_files
@@ -36,7 +35,7 @@ _OFFERED = {
 }
 
 
-def starter_text(sources: Sequence[Path], settings: Settings) -> str:
+def starter_text(sources: Sources, settings: Settings) -> str:
     """Settings that pin how the files were read, and ask for what only the planner knows."""
     ledger = build_ledger(load_sheets(sources, settings.data)[0], settings)
     tree = merge({"data": _recognised(ledger)}, settings.given())

@@ -20,6 +20,7 @@ from hubplan.runs.runner import single_threaded
 from hubplan.runs.stages.clean import clean
 from hubplan.runs.stages.features import SiteFeatures
 from hubplan.runs.stages.ingest import ingest
+from hubplan.settings.database import DatabaseSettings
 from hubplan.settings.declared import only
 from hubplan.settings.load import checked_settings
 from hubplan.settings.schema import merge
@@ -41,7 +42,10 @@ class StoredForecast:
 
 
 def forecast_from(
-    workspace: Path, number: int, files: Sequence[Path], changes: Mapping[str, Any]
+    workspace: Path,
+    number: int,
+    files: Sequence[Path] | DatabaseSettings,
+    changes: Mapping[str, Any],
 ) -> StoredForecast:
     """From the version's own last month, or from the end of `files`.
 
@@ -71,7 +75,7 @@ def forecast_from(
 def _histories(
     workspace: Path,
     version: Version,
-    files: Sequence[Path],
+    files: Sequence[Path] | DatabaseSettings,
     changes: Mapping[str, Any],
     warnings: list[str],
 ) -> dict[str, History]:

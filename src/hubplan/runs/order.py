@@ -25,7 +25,7 @@ from hubplan.runs.stages.report import gather, report
 from hubplan.runs.stages.train import train
 from hubplan.runs.stages.tune import tune
 from hubplan.settings import Settings
-from hubplan.workload.ingest import Sources
+from hubplan.workload.reading.sources import Sources
 
 
 def run_stages(

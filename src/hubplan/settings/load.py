@@ -8,6 +8,7 @@ from typing import Any
 
 from hubplan.core.errors import File, Setting, SettingsError
 from hubplan.settings.base import Trait, types_in
+from hubplan.settings.database import URL, anchored_url
 from hubplan.settings.declared import has_trait
 from hubplan.settings.schema import NESTED, Settings, Source, Tree, known_keys, merge
 
@@ -86,6 +87,8 @@ def anchor_paths(tree: Mapping[str, Any], folder: Path, prefix: str = "") -> Tre
             anchored[key] = anchor_paths(value, folder, f"{key}.")
         elif f"{prefix}{key}" in paths and isinstance(value, str | Path):
             anchored[key] = str((folder / Path(value).expanduser()).absolute())
+        elif f"{prefix}{key}" == URL and isinstance(value, str):
+            anchored[key] = anchored_url(value, folder)
     return anchored
 
 

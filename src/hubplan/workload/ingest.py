@@ -1,11 +1,9 @@
 """From exports to each site's workload, with an account of every row."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -31,7 +29,7 @@ from hubplan.workload.cleaning.norms import has_norms
 from hubplan.workload.cleaning.rules import Cleaned, clean, refuse_large_loss
 from hubplan.workload.reading.exports import UNNAMED
 from hubplan.workload.reading.ledger import Ledger, build_ledger
-from hubplan.workload.reading.sources import load_sheets
+from hubplan.workload.reading.sources import Sources, load_sheets
 from hubplan.workload.site import SiteWorkload
 
 INACTIVE_FROM = 3
@@ -43,8 +41,6 @@ WORKLOAD = TableSpec(
     "month flow minutes:minutes",
     further="`unit`, when `check` has no norms and the figures are lines or units",
 )
-
-Sources: TypeAlias = Sequence[Path] | pd.DataFrame
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,8 @@
 
 from hubplan.forecasting.registry import models_to_train
 from hubplan.settings import Settings
-from hubplan.workload.ingest import Ingested, Sources, read_exports
+from hubplan.workload.ingest import Ingested, read_exports
+from hubplan.workload.reading.sources import Sources
 
 
 def ingest(sources: Sources, settings: Settings) -> Ingested:
