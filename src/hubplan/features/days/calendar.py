@@ -1,0 +1,139 @@
+"""What the calendar knows about each day, in the past and ahead."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cache
+from typing import Self, get_args
+
+import numpy as np
+import pandas as pd
+
+from hubplan.core.arrays import Ints, Mask
+from hubplan.settings.calendar import CalendarSettings, Weekday
+
+FEASTS = (
+    -48,
+    -47,
+    -3,
+    -2,
+    -1,
+    0,
+    1,
+    39,
+    49,
+    50,
+    60,
+)  # days after Easter: Carnival to Corpus Christi
+EASTER = pd.offsets.Easter()
+YEAR_END_DAYS = 14  # 21 December to 3 January
+
+
+@dataclass(frozen=True)
+class DayCalendar:
+    """Each array has one value per day."""
+
+    dates: np.ndarray
+    weekday: Ints
+    """Monday is 0."""
+    day_of_month: Ints
+    """From 1 to 20; later days count back from the month's last, which is -1."""
+    day_of_year: Ints
+    """From 0, as in a leap year, so that a date has the same number in every year."""
+    after_easter: Ints
+    """Days since that year's Easter Sunday."""
+    holiday: np.ndarray
+    """The public holiday's name, or an empty text."""
+    occasion: np.ndarray
+    """The name of a day on which some sites shut every year, or an empty text: a public or
+    regional holiday, a feast that moves with Easter, or a date at the year's end."""
+    in_working_week: Mask
+    closed: Mask
+    """Shut by the settings: a closed day, or outside a working week that the user has set."""
+
+    @classmethod
+    def of(cls, first_day: np.datetime64, days: int, settings: CalendarSettings) -> Self:
+        dates = first_day + np.arange(days)
+        months, years = dates.astype("datetime64[M]"), dates.astype("datetime64[Y]")
+        year = years.astype(int) + 1970
+        span = range(int(year[0]), int(year[-1]) + 1)
+        weekday = (dates.astype(int) + 3) % 7
+        day = (dates - months).astype(int)
+        in_leap_year = np.datetime64("2000-01") + months.astype(int) % 12
+        day_of_year = (in_leap_year - np.datetime64("2000-01-01")).astype(int) + day
+        easters = np.array(
+            [(pd.Timestamp(one, 1, 1) + EASTER).date() for one in span], "datetime64[D]"
+        )
+        after_easter = (dates - easters[year - span[0]]).astype(int)
+        public, regional = (
+            np.array([names.get(date, "") for date in dates.tolist()])
+            for names in _holidays(settings.country, settings.subdivision, span)
+        )
+        occasion = np.select(
+            [public != "", np.isin(after_easter, FEASTS), _year_end(day_of_year) >= 0],
+            [public, "Easter " + after_easter.astype(str), "day " + day_of_year.astype(str)],
+            regional,
+        )
+        worked = np.array([name in settings.working_week for name in get_args(Weekday)])[weekday]
+        closed = np.isin(dates, np.array(settings.closed_days, "datetime64[D]"))
+        return cls(
+            dates=dates,
+            weekday=weekday,
+            day_of_month=np.where(day < 20, day + 1, (dates - (months + 1)).astype(int)),
+            day_of_year=day_of_year,
+            after_easter=after_easter,
+            holiday=public,
+            occasion=occasion,
+            in_working_week=worked,
+            closed=closed | (~worked & ("working_week" in settings.model_fields_set)),
+        )
+
+    def __len__(self) -> int:
+        return len(self.dates)
+
+    def __getitem__(self, days: slice) -> Self:
+        """A copy of those days, so that no model can spoil another's calendar."""
+        return replace(self, **{f.name: getattr(self, f.name)[days].copy() for f in fields(self)})
+
+    @property
+    def year_end(self) -> Ints:
+        """Days since 21 December up to 3 January, and -1 in the rest of the year."""
+        return _year_end(self.day_of_year)
+
+
+def shifted(values: np.ndarray, days: int) -> np.ndarray:
+    """Each day gets the value of `days` earlier, or zero beyond the ends."""
+    moved = np.zeros_like(values)
+    if days > 0:
+        moved[days:] = values[:-days]
+    else:
+        moved[:days] = values[-days:]
+    return moved
+
+
+def _year_end(day_of_year: Ints) -> Ints:
+    since = (day_of_year - 355) % 366
+    return np.where(since < YEAR_END_DAYS, since, -1)
+
+
+@cache
+def _holidays(
+    country: str | None, subdivision: str | None, years: range
+) -> tuple[dict[object, str], dict[object, str]]:
+    """Names by date: the public holidays and, where no region is set, those of any region."""
+    if not country:
+        return {}, {}
+    import holidays
+
+    def named(region: str | None, observed: bool) -> dict[object, str]:
+        found = holidays.country_holidays(country, region, years, observed=observed)
+        return {day: found.get_list(day)[0] for day in found}
+
+    actual = named(subdivision, False)
+    # A day in lieu is named as "Christmas Day (observed)", and acts as that holiday does.
+    public = {
+        day: max((one for one in actual.values() if one in name), key=len, default=name)
+        for day, name in named(subdivision, True).items()
+    }
+    regional: dict[object, str] = {}
+    for region in () if subdivision else holidays.country_holidays(country).subdivisions:
+        regional = named(region, False) | regional
+    return public, regional
