@@ -124,7 +124,8 @@ class DayTimeline:
         first_day = np.datetime64(daily.index[0].date())
         days = DayCalendar.of(first_day, len(flows) + CALENDAR_AHEAD, calendar)
         left_out = np.zeros(len(flows), bool)
-        for period in map(np.datetime64, one_offs):
+        for one_off in one_offs:
+            period = np.array(one_off, "datetime64")  # a day or a month
             left_out |= days.dates[: len(flows)].astype(period.dtype) == period
         return cls(tuple(minutes.columns), flows, left_out, days, drivers)
 

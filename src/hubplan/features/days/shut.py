@@ -31,8 +31,9 @@ class Opening:
         weekday, closed = calendar.weekday[:days], calendar.closed[:days]
         total = np.append(history.total, np.full(steps, np.nan))
         known, worked = ~np.isnan(total), total > 0
-        ordinary = known & ~closed & (calendar.occasion[:days] == "")
-        ordinary &= ~_closures(total)
+        running = known & ~closed & (worked.cumsum() > 0)  # nothing shows before the first work
+        ordinary = running & (calendar.occasion[:days] == "")
+        ordinary &= ~_closures(worked, len(history))
         by_weekday = np.array(
             [
                 _habit(worked[ordinary & (weekday == day)], calendar.in_working_week[first])
@@ -40,19 +41,26 @@ class Opening:
             ]
         )
         chance = by_weekday[weekday]
-        telling = known & ~closed & (chance >= REGULAR)
+        telling = running & (chance >= REGULAR)
         chance[_shut_every_year(history, telling, worked, by_weekday) | closed] = 0
         return cls(np.where(known, worked, chance), by_weekday)
 
 
-def _closures(total: Floats) -> Mask:
-    """Empty spells of a week or more that are over, at a site that has work in most weeks."""
-    worked = np.flatnonzero(total > 0)
-    gaps = np.diff(worked)
-    closures = np.zeros(len(total), bool)
-    if (gaps > 7).sum() <= 0.02 * len(gaps) + 1:
-        for place in np.flatnonzero(gaps > 7):
-            closures[worked[place] + 1 : worked[place + 1]] = True
+def _closures(worked: Mask, origin: int) -> Mask:
+    """Closures, which say nothing of a weekday's habit.
+
+    A closure is an empty week or more at a site that has work in most weeks. One that is still
+    going on after four weeks is the new habit.
+    """
+    closures, days = np.zeros(len(worked), bool), np.flatnonzero(worked)
+    if not len(days):
+        return closures
+    if origin - days[-1] <= 7 * SHORTEST_HABIT:
+        days = np.append(days, origin)
+    long = np.flatnonzero(np.diff(days) > 7)
+    if len(long) <= 0.02 * len(days) + 1:
+        for place in long:
+            closures[days[place] + 1 : days[place + 1]] = True
     return closures
 
 
