@@ -12,6 +12,7 @@ BENCHMARKS = (
     "database",
     "scaling",
     "forecasters",
+    "day_models",
     "parts_demand",
     "parts_simulation",
     "stock_raf",

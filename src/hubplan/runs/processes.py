@@ -1,5 +1,6 @@
 """Worker processes on this machine. One that dies costs only the call that it was making."""
 
+import gc
 import os
 import signal
 import threading
@@ -73,7 +74,7 @@ class LocalWorkers:
 
     def close(self) -> None:
         while self._idle:
-            self._idle.pop().shutdown()
+            self._idle.pop().shutdown(kill_workers=True)  # nothing is left to finish
 
 
 def _pool() -> Any:
@@ -101,5 +102,6 @@ def end_with_parent(parent: int) -> None:
             time.sleep(1)
         os._exit(1)
 
+    gc.set_threshold(100_000)  # loading the libraries makes many objects and little garbage
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
