@@ -15,7 +15,7 @@ import pyarrow.csv
 from hubplan.core.arrays import Ints
 from hubplan.core.errors import File, InputError, Setting
 from hubplan.tables import limits
-from hubplan.tables.headers import ROWS_SEARCHED, HeaderSearch, find_header, headers_of
+from hubplan.tables.headers import ROWS_SEARCHED, HeaderSearch, find_header, headers_of, titles_of
 from hubplan.tables.names import tidy
 from hubplan.tables.sheet import Sheet, Stored
 
@@ -63,7 +63,9 @@ def read_delimited(content: bytes, source: str, search: HeaderSearch) -> Sheet:
     form = f"{encoding} text separated by {SEPARATORS[separator]}"
     headers += [""] * (width - len(headers))
     stored = [Stored(column) for column in (_spliced(columns, ragged) if ragged else columns)]
-    return Sheet(source, headers, stored, rows, None, separator, short, form, skipped)
+    above = (line.replace(separator, " ").replace('"', "") for line in head[: skipped - 1])
+    titles = titles_of([[line] for line in above if not line.lower().startswith("sep=")])
+    return Sheet(source, headers, stored, rows, None, separator, short, form, skipped, "", titles)
 
 
 def _as_utf8(content: bytes, source: str, encoding: str | None) -> tuple[bytes, str]:

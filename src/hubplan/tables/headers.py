@@ -72,6 +72,11 @@ def headers_of(rows: Sequence[Sequence[str]], index: int) -> list[str]:
     return dated if len(ordinals) > 1 and in_step else headers
 
 
+def titles_of(rows: Sequence[Sequence[str]]) -> tuple[str, ...]:
+    """The rows above a header as lines of text."""
+    return tuple(filter(None, (tidy(" ".join(row)) for row in rows)))
+
+
 def _lists_periods(cells: list[str]) -> bool:
     cells = cells[:40]
     serials = [int(cell) for cell in cells if re.fullmatch(r"\d{5}", cell)]

@@ -26,7 +26,10 @@ _SITE, _FLOW = Setting("data.columns.site"), Setting("data.columns.flow")
 
 FILE_SIZE = Limit(4_000, "MB", _SMALLER)
 UNPACKED_SIZE = Limit(1_000, "MB once unpacked", _AS_CSV)
-SHEET_CELLS = Limit(50_000_000, "cells in a sheet's used range", _AS_CSV)
+SHEET_CELLS = Limit(50_000_000, "cells where a sheet's filled rows and columns cross", _AS_CSV)
+ARCHIVE_DEPTH = Limit(2, "archives inside each other", ("Unpack it first.",))
+ARCHIVE_FILES = Limit(1_000, "files", ("Pack only the exports.",))
+MARKUP_DEPTH = Limit(100, "levels of nested tags", _AS_CSV)
 ROWS = Limit(20_000_000, "rows", _SMALLER)
 COLUMNS = Limit(20_000, "columns", _SMALLER)
 SITES = Limit(

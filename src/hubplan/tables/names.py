@@ -11,6 +11,7 @@ NO_VALUE = ("", "null", "na", "n/a", "#n/a", "nan", "nat", "none", "-", "--", "�
 """What exports write for a missing number or date. As names, these are ordinary text."""
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\0-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\ufeff]")
+_ERROR = re.compile(r"#(?:[^\W\d][\w/ ]*[!?]|N/[ABD]|NV|GETTING_DATA)|Err:\d{3}", re.I)
 _TOTAL = (
     r"(?:grand |sub ?|eind|overall )?tota(?:l|ls|al|le|ux)|sum|summe|gesamt(?:summe|ergebnis)?"
     r"|total général|total general"
@@ -37,6 +38,11 @@ def header_key(text: str) -> str:
 def squeezed(text: str) -> str:
     """A header without its word breaks, so that `ShipDate` is `Ship date`."""
     return header_key(text).replace(" ", "")
+
+
+def is_error(text: str) -> bool:
+    """Whether a cell shows a spreadsheet's error, such as #REF!, #DIV/0! or #N/A."""
+    return _ERROR.fullmatch(text) is not None
 
 
 def is_total(text: str) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hubplan.core.errors import File, InputError
 from hubplan.core.phrasing import listing
-from hubplan.tables import columnar, delimited, limits, workbooks
+from hubplan.tables import columnar, delimited, limits, workbooks, xls, xlsx, xml_books
 from hubplan.tables.headers import HeaderSearch
 from hubplan.tables.sheet import Sheet
 
@@ -30,8 +30,11 @@ def read_sheets(path: Path, search: HeaderSearch) -> tuple[list[Sheet], str]:
 
 
 def _sheets(content: bytes, source: str, search: HeaderSearch) -> list[Sheet]:
-    if content.startswith(workbooks.SIGNATURES):
-        return workbooks.read_workbook(content, source, search)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        return workbooks.read_workbook(xls.open_book, content, source, search)
+    if content.startswith(b"PK\x03\x04"):
+        opener = xml_books.open_ods if b"opendocument" in content[:200] else xlsx.open_book
+        return workbooks.read_workbook(opener, content, source, search)
     if content.startswith(columnar.SIGNATURE):
         return [columnar.read_parquet(content, source).without_blanks()]
     return [delimited.read_delimited(content, source, search).without_blanks()]

@@ -6,7 +6,7 @@ Columns are dictionary-encoded when first used, so that each distinct value is p
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 import pyarrow as pa
@@ -16,6 +16,8 @@ from hubplan.core.arrays import Ints, Mask
 from hubplan.core.errors import File, InputError
 from hubplan.core.phrasing import listing
 from hubplan.tables.names import name_key, quoted, squeezed, tidy
+
+Epoch = Literal["1900", "1904"]
 
 STORED_NUMBER = "\x1f"
 """Ends the text of a fraction that the file stores as a number, whose point is therefore a
@@ -129,6 +131,14 @@ class Sheet:
     form: str = ""
     """The kind of file, in words."""
     header_row: int = 1
+    name: str = ""
+    """The sheet's name in its workbook. Other files have none."""
+    titles: tuple[str, ...] = ()
+    """The lines of text above the headers, from the top."""
+    epoch: Epoch = "1900"
+    """The year from which the workbook counts the serial numbers of dates."""
+    notes: tuple[str, ...] = ()
+    """A sentence for each thing that was rearranged or left out to make this a plain table."""
 
     def __len__(self) -> int:
         return len(self.rows)
