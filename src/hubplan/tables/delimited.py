@@ -1,6 +1,5 @@
 """CSV and its relatives."""
 
-import codecs
 import csv
 import io
 import re
@@ -13,33 +12,33 @@ import pyarrow as pa
 import pyarrow.csv
 
 from hubplan.core.arrays import Ints
-from hubplan.core.errors import File, InputError, Setting
+from hubplan.core.errors import File, InputError
 from hubplan.tables import limits
+from hubplan.tables.encodings import count_lines
 from hubplan.tables.headers import ROWS_SEARCHED, HeaderSearch, find_header, headers_of, titles_of
 from hubplan.tables.names import tidy
 from hubplan.tables.sheet import Sheet, Stored
+from hubplan.tables.two_headers import TwoHeaders, two_headers
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _HEAD_BYTES = 1 << 20
+_RULE_BYTES = 4096
+_RULE = re.compile(rb"(?m)^[,;\t]?[-=]{4}[-=,;\t ]*(?=\r?$)")
 _ENCODED = pa.dictionary(pa.int32(), pa.string())
-_MARKS = {
-    codecs.BOM_UTF32_LE: "UTF-32",
-    codecs.BOM_UTF32_BE: "UTF-32",
-    codecs.BOM_UTF16_LE: "UTF-16",
-    codecs.BOM_UTF16_BE: "UTF-16",
-}
 
 
-def read_delimited(content: bytes, source: str, search: HeaderSearch) -> Sheet:
-    content, encoding = _as_utf8(content, source, search.encoding)
-    if len(content) * _count_lines(content[:_HEAD_BYTES]) > limits.ROWS.most * _HEAD_BYTES / 2:
-        limits.ROWS.check(_count_lines(content) - 1, source)  # before it fills the memory
+def read_delimited(content: bytes, source: str, search: HeaderSearch, encoding: str) -> Sheet:
+    """`content` is in UTF-8, and `encoding` is what the file had."""
+    if _RULE.search(content[:_RULE_BYTES]):
+        content = _RULE.sub(b"", content)
+    if len(content) * count_lines(content[:_HEAD_BYTES]) > limits.ROWS.most * _HEAD_BYTES / 2:
+        limits.ROWS.check(count_lines(content) - 1, source)  # before it fills the memory
     head = [
         line.decode("utf-8-sig", "ignore")
         for line in content[:_HEAD_BYTES].splitlines(keepends=True)[: 1000 + ROWS_SEARCHED]
     ]
     try:
-        separator, headers, skipped, width = _layout(head, search)
+        separator, headers, skipped, width, pair = _layout(head, search)
     except csv.Error:
         raise InputError(File(source), " does not hold a table. Export it again as CSV.") from None
     if not any(headers):
@@ -53,7 +52,7 @@ def read_delimited(content: bytes, source: str, search: HeaderSearch) -> Sheet:
     records = len(columns[0]) + len(ragged)
     rows: Ints = np.arange(skipped + 1, skipped + 1 + records, dtype=np.int32)
     limits.ROWS.check(records, source)
-    if has_quotes and records != _count_lines(content) - skipped:
+    if has_quotes and records != count_lines(content) - skipped:
         rows = _first_lines(body, separator, skipped, source)
     if len(rows) != records:
         raise InputError(File(source), " has quotes that do not pair up. Export it again.")
@@ -63,67 +62,19 @@ def read_delimited(content: bytes, source: str, search: HeaderSearch) -> Sheet:
     form = f"{encoding} text separated by {SEPARATORS[separator]}"
     headers += [""] * (width - len(headers))
     stored = [Stored(column) for column in (_spliced(columns, ragged) if ragged else columns)]
-    above = (line.replace(separator, " ").replace('"', "") for line in head[: skipped - 1])
+    above = (
+        line.replace(separator, " ").replace('"', "") for line in head[: skipped - 1 - bool(pair)]
+    )
     titles = titles_of([[line] for line in above if not line.lower().startswith("sep=")])
-    return Sheet(source, headers, stored, rows, None, separator, short, form, skipped, "", titles)
+    sheet = Sheet(source, headers, stored, rows, None, separator, short, form, skipped, "", titles)
+    return pair.applied(sheet) if pair else sheet
 
 
-def _as_utf8(content: bytes, source: str, encoding: str | None) -> tuple[bytes, str]:
-    encoding = _marked_encoding(content) or encoding
-    if encoding or not _is_utf8(content):
-        encoding = encoding or "Windows-1252"
-        try:
-            content = content.decode(encoding).encode()
-        except UnicodeError as error:
-            row = _count_lines(content[: getattr(error, "start", 0) + 1])
-            raise InputError(
-                f"this is not {encoding} text. Set ", Setting("data.encoding"),
-                ", or save the file as CSV in UTF-8.", file=source, row=row,
-            ) from None  # fmt: skip
-    if content.endswith((b"\x1a", b"\0")):  # how some old systems end a file
-        content = content.rstrip(b"\x1a\0")
-    start = content[:4096].removeprefix(codecs.BOM_UTF8).lstrip()
-    if start.count(0) > 4 or re.match(
-        rb"%PDF|<(\?xml|!doctype|html|table)|[\[{]\s*[\[{\"]", start, re.I
-    ):
-        raise InputError(
-            File(source), " is not a table that hubplan reads. Save it as CSV or xlsx."
-        )
-    return content, encoding or "UTF-8"
-
-
-def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    if content.startswith(codecs.BOM_UTF8) and _is_utf8(content):
-        return "UTF-8"
-    for offset, encoding in enumerate(("UTF-16BE", "UTF-16LE")):
-        if content[offset:400:2].count(0) * 4 > len(content[:400]):
-            return encoding
-    return None
-
-
-def _is_utf8(content: bytes) -> bool:
-    """By Arrow, which unlike `decode` makes no copy."""
-    ends = pa.py_buffer(np.array([0, len(content)], np.int64))
-    text = pa.Array.from_buffers(pa.large_string(), 1, [None, ends, pa.py_buffer(content)])
-    try:
-        text.validate(full=True)
-    except pa.ArrowInvalid:
-        return False
-    return True
-
-
-def _count_lines(content: bytes) -> int:
-    ends = content.count(b"\n")
-    if b"\r" in content:
-        ends += content.count(b"\r") - content.count(b"\r\n")
-    return ends + (not content.endswith((b"\n", b"\r")))
-
-
-def _layout(head: list[str], search: HeaderSearch) -> tuple[str, list[str], int, int]:
-    """The separator, the headers, the lines up to and including them, and the table's width."""
+def _layout(
+    head: list[str], search: HeaderSearch
+) -> tuple[str, list[str], int, int, TwoHeaders | None]:
+    """The separator, the headers, the lines up to and including them, the table's width, and
+    the two rows of headers if it has two."""
     declared = re.match(r'"?sep=([,;\t|])', head[0], re.I) if head else None
     if declared:
         head = ["\n", *head[1:]]
@@ -137,8 +88,10 @@ def _layout(head: list[str], search: HeaderSearch) -> tuple[str, list[str], int,
         records = [(cells, first + reader.line_num) for cells in islice(reader, 2 * ROWS_SEARCHED)]
         rows = [cells for cells, _ in records] or [[]]
         index, score = find_header(rows[:1] if search.header_row else rows, search)
+        pair = None if search.header_row else two_headers(rows, index, search)
+        index = pair.lower_row if pair else index
         below = [len(cells) for cells in rows[index + 1 :] if any(cells)]
-        headers = headers_of(rows, index)
+        headers = list(pair.headers) if pair else headers_of(rows, index)
         # Some exports end every row but the header with a separator.
         trailing = (
             below
@@ -148,7 +101,7 @@ def _layout(head: list[str], search: HeaderSearch) -> tuple[str, list[str], int,
         width = len(headers) + bool(trailing)
         regular = len(headers) > 1 and below.count(width) * 2 >= len(below)
         skipped = records[index][1] if records else 0
-        layouts.append(((regular, score, width), (separator, headers, skipped, width)))
+        layouts.append(((regular, score, width), (separator, headers, skipped, width, pair)))
     return max(layouts, key=lambda layout: layout[0])[1]
 
 

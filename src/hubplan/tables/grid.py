@@ -13,8 +13,10 @@ import pyarrow as pa
 from hubplan.core.errors import File, InputError, Setting
 from hubplan.core.phrasing import listing
 from hubplan.tables import limits
+from hubplan.tables.group_rows import ungrouped
 from hubplan.tables.headers import ROWS_SEARCHED, HeaderSearch, find_header, headers_of, titles_of
 from hubplan.tables.sheet import STORED_NUMBER, Epoch, Sheet, Stored
+from hubplan.tables.two_headers import two_headers
 
 Merge = tuple[int, int, int]
 """Cells merged down a column: the top row, the bottom row and the column."""
@@ -82,13 +84,21 @@ def grid_sheet(grid: Grid, source: str, search: HeaderSearch) -> Sheet:
         index = rows.index(search.header_row)
     else:
         index = find_header(cells[: 2 * ROWS_SEARCHED], search)[0]
-    headers, body = headers_of(cells, index), cells[index + 1 :]
+    pair = None if search.header_row else two_headers(cells, index, search)
+    index = pair.lower_row if pair else index
+    headers, body = pair.headers if pair else headers_of(cells, index), cells[index + 1 :]
     stored = [Stored(pa.array([row[n] for row in body], "string")) for n in range(len(headers))]
     below = np.array(rows[index + 1 :], np.int32)
     sheet = Sheet(
-        source, headers, stored, below, header_row=rows[index], titles=titles_of(cells[:index])
+        source,
+        headers,
+        stored,
+        below,
+        header_row=rows[index],
+        titles=titles_of(cells[: index - bool(pair)]),
     )
-    return _without_strays(sheet, grid.columns).without_blanks()
+    sheet = _without_strays(sheet, grid.columns)
+    return ungrouped((pair.applied(sheet) if pair else sheet).without_blanks())
 
 
 def _repeat_merged_labels(grid: Grid) -> None:

@@ -12,7 +12,7 @@ from hubplan.tables.names import header_key, tidy
 from hubplan.tables.sheet import Sheet
 
 ROWS_SEARCHED = 60
-_NUMBER = re.compile(r"[+-]?[\d.,' ]*\d")
+NUMBER = re.compile(r"[+-]?[\d.,' ]*\d")
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def find_header(rows: Sequence[Sequence[str]], search: HeaderSearch) -> tuple[in
         if periods[place : place + 3] == [False, True, False]:  # a pivot's one row of months
             scores.append(len(known) + 1.5)
         else:
-            holds_data = any(_NUMBER.fullmatch(cell) or any_date(cell) for cell in cells)
+            holds_data = any(NUMBER.fullmatch(cell) or any_date(cell) for cell in cells)
             scores.append(len(known) / 4 if holds_data else len(known) + 0.25 * len(cells) / usual)
     best = int(np.argmax(scores))
     return wide[best][0], scores[best]

@@ -13,9 +13,11 @@ class Limit:
     unit: str
     fix: tuple[str, ...]
 
-    def check(self, amount: float, source: str) -> None:
+    def check(self, amount: float, source: str, *, at_least: bool = False) -> None:
+        """`at_least` is for an amount that was counted only until it passed the limit."""
         if amount > self.most:
-            excess = f" has {amount:,.0f} {self.unit}, and the limit is {self.most:,}. "
+            counted = f"{'at least ' * at_least}{amount:,.0f}"
+            excess = f" has {counted} {self.unit}, and the limit is {self.most:,}. "
             raise InputError(File(source), excess, *self.fix)
 
 
@@ -25,7 +27,7 @@ _AS_CSV = ("Save the data alone as CSV.",)
 _SITE, _FLOW = Setting("data.columns.site"), Setting("data.columns.flow")
 
 FILE_SIZE = Limit(4_000, "MB", _SMALLER)
-UNPACKED_SIZE = Limit(1_000, "MB once unpacked", _AS_CSV)
+UNPACKED_SIZE = Limit(1_000, "MB once unpacked", ("Save the data alone as a plain CSV.",))
 SHEET_CELLS = Limit(50_000_000, "cells where a sheet's filled rows and columns cross", _AS_CSV)
 ARCHIVE_DEPTH = Limit(2, "archives inside each other", ("Unpack it first.",))
 ARCHIVE_FILES = Limit(1_000, "files", ("Pack only the exports.",))

@@ -7,9 +7,10 @@ from typing import Any
 
 import xlrd
 
-from hubplan.core.errors import File, InputError
+from hubplan.tables import unreadable
 from hubplan.tables.grid import Book, Grid, cell_text
 
+SIGNATURES = (b"\xd0\xcf\x11\xe0", b"\x09\0\x04\0", b"\x09\x02\x06\0", b"\x09\x04\x06\0")
 _DAYS_TO_YEAR_9999 = 2_950_000
 
 
@@ -22,12 +23,11 @@ def open_book(content: bytes, source: str) -> Book:
             ignore_workbook_corruption=True,  # a harmless fault of some exporters
             logfile=io.StringIO(),
         )
-    except xlrd.XLRDError as error:
-        if "encrypted" not in str(error):
-            raise
-        raise InputError(
-            File(source), " is an encrypted workbook. Save a copy without the password."
-        ) from None
+    except Exception as error:  # xlrd fails in many ways on what is no workbook
+        if "encrypted" in str(error):
+            raise unreadable.refusal(source, *unreadable.ENCRYPTED) from None
+        unreadable.refuse_by_stream(content, source)
+        raise
 
     def grid(name: str) -> Grid:
         sheet = book.sheet_by_name(name)

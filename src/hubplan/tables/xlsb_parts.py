@@ -6,7 +6,7 @@ its column and style, in four bytes each.
 
 from collections.abc import Iterator, Mapping
 
-ERRORS = {
+_ERRORS = {
     0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A",
 }  # fmt: skip
 _ROW, _TEXT_CELL, _WORKBOOK_PROPERTIES = 0, 6, 153
@@ -38,7 +38,7 @@ def rewritten(sheet: bytes, rows: Mapping[int, int], columns: Mapping[int, int])
             place = (rows if kind == _ROW else columns).get(_place(body), 0)
             body = place.to_bytes(4, "little") + body[4:]
         if kind in _ERROR_CELLS:
-            text = ERRORS.get(body[8], "#N/A")
+            text = _ERRORS.get(body[8], "#N/A")
             kind = _TEXT_CELL
             body = body[:8] + len(text).to_bytes(4, "little") + text.encode("utf-16-le")
         copy += _packed(kind) + _packed(len(body)) + body

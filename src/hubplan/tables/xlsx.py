@@ -16,7 +16,8 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from hubplan.tables import limits, xlsb_parts, xlsx_parts
 from hubplan.tables.grid import Book, Grid, cell_text
 
-_SHEET_PART = re.compile(r"(?i)(?:.*/)?(?:worksheets/[^/]+|sheet\d*)\.(?:xml|bin)")
+MAIN_PART = re.compile(r"(?i)xl[/\\]workbook\.(?:xml|bin)")
+_SHEET_PART = re.compile(r"(?i)xl[/\\](?:worksheets[/\\][^/]+|sheet\d*)\.(?:xml|bin)")
 _SMALL_AREA = 100_000  # cells
 
 
@@ -24,7 +25,7 @@ def open_book(content: bytes, source: str) -> Book:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = archive.infolist()
         limits.UNPACKED_SIZE.check(sum(one.file_size for one in members) / limits.MEGABYTE, source)
-        main = next(n for n in archive.namelist() if re.search(r"(?i)workbook\.(xml|bin)$", n))
+        main = next(filter(MAIN_PART.fullmatch, archive.namelist()))
         parts = xlsb_parts if main.endswith("bin") else xlsx_parts
         from_1904 = parts.counts_from_1904(archive.read(main))
         copy, rows, columns = _prepared(archive, parts, source)

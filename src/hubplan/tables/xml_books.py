@@ -9,8 +9,7 @@ from datetime import timedelta
 from functools import lru_cache
 from xml.etree.ElementTree import Element, iterparse
 
-from hubplan.core.errors import File, InputError
-from hubplan.tables import limits
+from hubplan.tables import limits, unreadable
 from hubplan.tables.grid import Book, Grid, Merge, cell_text
 from hubplan.tables.sheet import Epoch
 
@@ -35,9 +34,7 @@ def open_ods(content: bytes, source: str) -> Book:
             size = archive.getinfo("content.xml").file_size
             limits.UNPACKED_SIZE.check(size / limits.MEGABYTE, source)
             if b"encryption-data" in archive.read("META-INF/manifest.xml"):
-                raise InputError(
-                    File(source), " is an encrypted workbook. Save a copy without the password."
-                )
+                raise unreadable.refusal(source, *unreadable.ENCRYPTED)
             content = archive.read("content.xml")
     tables, visible, hidden_styles, table = {}, {}, set(), _Table()
     epoch: Epoch = "1900"
@@ -87,11 +84,11 @@ def _book(
 def _elements(content: bytes, source: str) -> Iterator[tuple[str, Element]]:
     """Each element as it ends, with its tag without the namespace."""
     if b"<!ENTITY" in content:
-        raise InputError(File(source), " is XML that defines entities. Save it as xlsx or CSV.")
+        raise unreadable.refusal(source, "XML that defines entities")
     depth = 0
     for event, element in iterparse(io.BytesIO(content.lstrip()), ("start", "end")):
         if event == "start":
-            limits.MARKUP_DEPTH.check(depth := depth + 1, source)
+            limits.MARKUP_DEPTH.check(depth := depth + 1, source, at_least=True)
         else:
             depth -= 1
             yield _local(element.tag), element

@@ -1,0 +1,251 @@
+"""Rows that name the group of the rows below them, such as `June 2026 (44)` or `Site: Alder`.
+
+Their labels become ordinary leading columns, and the rows themselves, with their subtotals, go.
+"""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from hubplan.core.arrays import Floats, Ints, Mask
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import counted, listing
+from hubplan.tables.date_spellings import any_date, month_named
+from hubplan.tables.headers import NUMBER
+from hubplan.tables.names import mentions_total, name_key, quoted
+from hubplan.tables.numbers import parse_numbers, share_of_numbers
+from hubplan.tables.sheet import Cells, Sheet, Stored
+from hubplan.tables.two_headers import label_header
+from hubplan.tables.vocabulary import role_of
+
+_ROWS_SEEN = 200
+_LABEL = re.compile(
+    r"(?:(?P<key>[^\W\d][\w ]{0,30}?) ?: )?(?P<name>.*?)"
+    r"(?: \((?P<count>\d{1,3}|(?!19|20)\d+|\d+(?= [a-z]))(?: (?:items?|records?|rows?|lines?))?\))?"
+)
+
+
+class _Label(NamedTuple):
+    key: str
+    name: str
+    lines: int | None
+
+    @property
+    def is_marked(self) -> bool:
+        return bool(self.key) or self.lines is not None
+
+
+def ungrouped(sheet: Sheet) -> Sheet:
+    """The sheet with its group rows as columns. Most sheets have none, and are returned as is."""
+    if len(sheet) < 2 or len(sheet.headers) < 2:
+        return sheet
+    head = sheet.select(np.arange(len(sheet)) < _ROWS_SEEN)
+    numeric = [n for n in range(1, len(sheet.headers)) if _holds_amounts(head.cells(n))]
+    texts = [n for n in range(1, len(sheet.headers)) if n not in numeric]
+    first = head.select(np.arange(len(head)) == 0)
+    filled = [n for n in (0, *texts) if not first.blank(n)[0]]
+    if len(filled) == 1 and (filled == [0] or head.blank(0).mean() < 0.5):
+        column = filled[0]
+        others = [n for n in (0, *texts) if n != column]
+        if _may_be_label(head, column, others) and (
+            grouped := _by_rows(sheet, column, others, numeric)
+        ):
+            return grouped
+    return _by_blocks(sheet) if sheet.titles else sheet
+
+
+def _holds_amounts(cells: Cells) -> bool:
+    return not share_of_numbers(cells) < 0.5
+
+
+def _label(text: str) -> _Label:
+    found = _LABEL.fullmatch(text)
+    assert found  # every part is optional
+    return _Label(found["key"] or "", found["name"], found["count"] and int(found["count"]))
+
+
+def _kind(text: str) -> str:
+    if re.fullmatch(r"(19|20)\d\d", text):
+        return "year"
+    if moment := any_date(text):
+        return moment.span
+    return "month name" if month_named(text) else "number" if NUMBER.fullmatch(text) else "text"
+
+
+def _may_be_label(head: Sheet, column: int, others: list[int]) -> bool:
+    """A quick test on the first rows: the first differs in kind from most, or stands alone."""
+    cells = head.cells(column)
+    texts = [cells.texts[code] for code in cells.codes]
+    alike = sum(_kind(text) == _kind(texts[0]) for text in texts if text)
+    repeats = len(set(texts)) < len(texts) and texts.count(texts[0]) == 1
+    return bool(others) or _label(texts[0]).is_marked or alike * 2 <= len(texts) or repeats
+
+
+def _by_rows(sheet: Sheet, column: int, others: list[int], numeric: list[int]) -> Sheet | None:
+    cells = sheet.cells(column)
+    asides = cells.where(mentions_total) | cells.where(sheet.headers[column].__eq__)
+    alone = cells.where(bool) & ~asides
+    for other in others:
+        alone[alone] = sheet.select(alone).blank(other)
+    is_label = alone if others else alone & _unlike_the_rest(cells)
+    details = ~is_label & ~asides
+    if not is_label[0] or not details.any():
+        return None
+    last = np.flatnonzero(details)[-1]
+    is_label[last:] &= cells.where(lambda text: _label(text).is_marked and not _label(text).key)[
+        last:
+    ]
+    places = np.flatnonzero(is_label)
+    labels = [_label(cells.texts[code]) for code in cells.codes[places]]
+    sizes = np.add.reduceat(details.astype(int), places)
+    amounts = _amounts(sheet.select(is_label | details), numeric)
+    starts = np.flatnonzero(is_label[is_label | details])
+    own = amounts[:, starts]
+    sums = np.add.reduceat(np.nan_to_num(amounts), starts, axis=1) - np.nan_to_num(own)
+    adds_up = np.isclose(own, sums, rtol=0.005)[:, sizes > 0].all(axis=1).any()
+    own_column = not cells.where(bool)[details].any()
+    marked = all(label.is_marked for label in labels)
+    if marked:
+        evident = bool(others) or not cells.where(lambda one: _label(one).is_marked)[details].any()
+    else:
+        # A row of data with its other cells left empty is no label.
+        dated = _kind(labels[0].name) != "text" and _kind(labels[0].name) == _kind(
+            cells.texts[cells.codes[last]]
+        )
+        usual = {cells.texts[code] for code in np.unique(cells.codes[details])}
+        distinct = not dated and not any(label.name in usual for label in labels)
+        several = len(labels) > 1 or own_column or (adds_up and sizes[0] > 1)
+        evident = distinct and several and (adds_up or bool(np.isnan(own).all()))
+    if not evident:
+        return None
+    levels = _levels(sheet, places, labels, sizes)
+    header = sheet.headers[column] if own_column else ""
+    grouped = _with_labels(sheet, is_label, labels, levels, header)
+    if own_column:
+        grouped = grouped.with_values(
+            len(grouped.headers) - len(sheet.headers) + column,
+            pa.repeat("", len(sheet.stored[column].values)),
+        )
+        headers = list(grouped.headers)
+        headers[len(headers) - len(sheet.headers) + column] = ""
+        grouped = replace(grouped, headers=headers)
+    return grouped.without_blanks()
+
+
+def _unlike_the_rest(cells: Cells) -> Mask:
+    """The labels in a table with one column of text, where only that column tells them apart."""
+    if _label(cells.texts[cells.codes[0]]).is_marked:
+        return cells.where(lambda text: _label(text).is_marked)
+    counts = np.bincount(cells.codes, minlength=len(cells.texts))
+    kinds = np.array([_kind(text) if text else "" for text in cells.texts])
+    usual = max(
+        sorted(set(kinds)),
+        key=lambda kind: (counts[kinds == kind].sum(), kind != kinds[cells.codes[0]]),
+    )
+    return (counts == 1 if usual == kinds[cells.codes[0]] else kinds != usual)[cells.codes]
+
+
+def _amounts(sheet: Sheet, columns: list[int]) -> Floats:
+    """The numbers by column, to compare sums. A column that cannot be read is left empty."""
+    amounts = np.full((len(columns), len(sheet)), np.nan)
+    for n, column in enumerate(columns):
+        try:
+            mark = "," if sheet.separator == ";" else "."
+            amounts[n] = parse_numbers(sheet, [column], mark, hours=[column])[0][0]
+        except InputError:
+            amounts[n] = np.where(sheet.blank(column), np.nan, -np.arange(len(sheet)) - 1.0)
+    return amounts
+
+
+def _levels(sheet: Sheet, places: Ints, labels: list[_Label], sizes: Ints) -> list[int]:
+    """Each label's level, from 0 for the outermost. The first group shows how many there are."""
+    depth = int(np.argmax(sizes > 0)) + 1
+    levels = [depth] * (len(labels) + 1)
+    for n in reversed(range(len(labels))):
+        levels[n] = depth - 1 if sizes[n] else levels[n + 1] - 1
+    kinds = {levels[n]: (labels[n].key, _kind(labels[n].name) == "text") for n in range(depth)}
+    for n, (label, level) in enumerate(zip(labels, levels, strict=False)):
+        end = next((k for k in range(n + 1, len(labels)) if levels[k] <= level), len(labels))
+        lines = sizes[n:end].sum()
+        inner = sum(levels[k] == level + 1 for k in range(n + 1, end))
+        odd = level < 0 or not lines or (not sizes[n] and kinds[level][0] != label.key)
+        if odd or (label.lines not in (None, inner) and not sizes[n] and label.lines != lines):
+            raise InputError(
+                f"the group {quoted(label.name)} has no rows of its own below it. Unfold every "
+                "group and export again, or export without grouping.",
+                file=sheet.source,
+                row=sheet.rows[places[n]],
+            )
+    return levels[:-1]
+
+
+def _by_blocks(sheet: Sheet) -> Sheet:
+    """Blocks that each repeat the headers under their own label. The first label is a title."""
+    if not (named := [n for n, header in enumerate(sheet.headers) if header]):
+        return sheet
+    cells = sheet.cells(named[0])
+    if sheet.headers[named[0]] not in map(str.strip, cells.distinct.to_pylist()[:100_000]):
+        return sheet
+    cells, echoes = sheet.cells(0), cells.where(sheet.headers[named[0]].__eq__)
+    is_label = np.append(echoes[1:], False) & cells.where(bool)
+    for other in range(1, len(sheet.headers)):
+        is_label[is_label] = sheet.select(is_label).blank(other)
+    labels = [
+        _label(one)
+        for one in (sheet.titles[-1], *(cells.texts[code] for code in cells.codes[is_label]))
+    ]
+    pages = len({re.sub(r"(?i)\b(?:page|pagina|seite)\W*\d+", "", one.name) for one in labels}) == 1
+    if len(labels) != echoes.sum() + 1 or pages or len({one.key for one in labels}) > 1:
+        return sheet
+    return _with_labels(sheet, is_label, labels, [0] * len(labels), "", echoes).without_blanks()
+
+
+def _with_labels(
+    sheet: Sheet,
+    is_label: Mask,
+    labels: list[_Label],
+    levels: list[int],
+    header: str,
+    echoes: Mask | None = None,
+) -> Sheet:
+    """Put each level's labels in a column. With `echoes`, the first label stands above row one."""
+    current = np.cumsum(is_label) - (echoes is None)
+    taken = {role_of(one) for one in sheet.headers if one != header}
+    details = sheet.select(~is_label).sample()
+    has_dates = any(
+        details.cells(n).where(lambda text: not text.isdecimal() and any_date(text)).mean() > 0.5
+        for n in range(len(sheet.headers))
+    )
+    headers, stored = [], []
+    for level in range(max(levels) + 1):
+        own = [n for n, one in enumerate(levels) if one == level]
+        names = [labels[n].name for n in own]
+        guess = label_header(names, taken)
+        name = labels[own[0]].key or (header if level == max(levels) else "") or guess or "Group"
+        repeats = name != header and name_key(name) in map(name_key, sheet.headers)
+        if repeats or (has_dates and guess in ("Year", "Month", "Week", "Date")):
+            continue  # the rows say it themselves
+        name = name if name not in headers else f"{name} {level + 1}"
+        codes = np.zeros(len(sheet.stored[0].values), np.int64)
+        codes[slice(None) if sheet.positions is None else sheet.positions] = (
+            np.searchsorted(own, current, "right") - 1
+        )
+        headers.append(name)
+        taken.add(role_of(name))
+        stored.append(Stored(pa.array(names, pa.string()).take(codes)))
+    what = (
+        f"their labels are read as {listing(map(quoted, headers))}"
+        if headers
+        else "they are left out"
+    )
+    note = f"{sheet.source} has {counted(len(labels), 'group row')}: {what}."
+    return replace(
+        sheet.select(~is_label if echoes is None else ~is_label & ~echoes),
+        headers=[*headers, *sheet.headers],
+        stored=[*stored, *sheet.stored],
+        short_rows={row: width + len(headers) for row, width in sheet.short_rows.items()},
+        notes=(*sheet.notes, note),
+    )
