@@ -82,7 +82,7 @@ def test_headers_alone_are_an_empty_table_only_on_request(read):
         ("month,minutes,reason\n2024-01,5,a\n2024-02\n2024-03,5,c\n", "row 3.*ends before"),
         ('month,minutes,reason\n2024-01,5,"a\n2024-02,6,b\n', "row 2.*quote"),
         ("month,minutes,Minutes\n2024-01,5,6\n", "2 columns named"),
-        ("<html><table></table></html>", "not a table"),
+        ("<html><table></table></html>", "without a table"),
     ],
 )
 def test_a_fault_names_file_row_and_cause(read, text, message):

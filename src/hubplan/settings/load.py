@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
+from itertools import accumulate, chain
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,10 @@ from hubplan.settings.declared import has_trait
 from hubplan.settings.schema import NESTED, Settings, Source, Tree, known_keys, merge
 
 DEFAULT_FILE = Path("hubplan.toml")
+MOST_LEVELS = 20
+_STRING_OR_COMMENT = re.compile(
+    r'"""(?:\\.|[^\\])*?"{3,5}|"(?:\\.|[^"\\\n])*"|#[^\n]*' r"|'''.*?'{3,5}|'[^'\n]*'", re.DOTALL
+)
 SLIPS = {
     r"^\?": "put your own value in place of the question mark",
     r"[“”‘’]": 'use straight quotes, as in "text"',
@@ -92,7 +97,7 @@ def anchor_paths(tree: Mapping[str, Any], folder: Path, prefix: str = "") -> Tre
 def _read_toml(path: Path) -> Tree:
     try:
         text = path.read_text(encoding="utf-8-sig")
-        return tomllib.loads(text)
+        return _parsed(text, File(path))
     except OSError as error:
         raise SettingsError(
             f"{error.strerror}. Check the path after --config.", file=path
@@ -103,6 +108,29 @@ def _read_toml(path: Path) -> Tree:
         raise SettingsError(
             File(path), f" is not valid TOML: {error}. {_slip(text, error)}"
         ) from None
+
+
+def _parsed(text: str, place: str) -> Tree:
+    """TOML of limited depth. Brackets and dots are counted first, as the parser has no limit."""
+    bare = _STRING_OR_COMMENT.sub("_", text)
+    brackets = accumulate(1 if one in "[{" else -1 for one in re.findall(r"[][{}]", bare))
+    dots = (name.count(".") for name in re.split(r"[][{}=,\n]", bare))
+    if max(chain(brackets, dots)) <= MOST_LEVELS:
+        tree = tomllib.loads(text)
+        if _fits(tree, MOST_LEVELS + 1):
+            return tree
+    raise SettingsError(
+        place,
+        f" nests lists, tables or dotted names too deeply: the limit is {MOST_LEVELS} levels. "
+        "Remove the extra brackets or dots.",
+    )
+
+
+def _fits(value: object, levels: int) -> bool:
+    if not isinstance(value, dict | list):
+        return True
+    inside = value.values() if isinstance(value, dict) else value
+    return levels > 0 and all(_fits(one, levels - 1) for one in inside)
 
 
 def _slip(text: str, error: tomllib.TOMLDecodeError) -> str:
@@ -123,7 +151,7 @@ def _parse_assignment(assignment: str) -> Tree:
     if not equals or not key.strip():
         raise SettingsError(f"--set {assignment}: write key=value, such as forecast.horizon=6.")
     try:
-        leaf = tomllib.loads(f"value = {value}")["value"]
+        leaf = _parsed(f"value = {value}", f"--set {key.strip()[:60]}")["value"]
     except tomllib.TOMLDecodeError:
         leaf = value.strip()
     parts = _key_parts(key)
@@ -145,7 +173,7 @@ def _takes_text(parts: list[str]) -> bool:
 
 def _key_parts(key: str) -> list[str]:
     try:
-        level: Any = tomllib.loads(f"{key} = 0")
+        level: Any = _parsed(f"{key} = 0", "A key after --set")
     except tomllib.TOMLDecodeError:
         return [part.strip() for part in key.split(".")]
     parts = []

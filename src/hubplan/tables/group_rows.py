@@ -8,7 +8,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.core.errors import InputError
@@ -39,21 +41,18 @@ class _Label(NamedTuple):
 
 
 def ungrouped(sheet: Sheet) -> Sheet:
-    """The sheet with its group rows as columns. Most sheets have none, and are returned as is."""
+    """The sheet with its group rows as columns. It has some only if its first row is one."""
     if len(sheet) < 2 or len(sheet.headers) < 2:
         return sheet
-    head = sheet.select(np.arange(len(sheet)) < _ROWS_SEEN)
-    numeric = [n for n in range(1, len(sheet.headers)) if _holds_amounts(head.cells(n))]
-    texts = [n for n in range(1, len(sheet.headers)) if n not in numeric]
-    first = head.select(np.arange(len(head)) == 0)
-    filled = [n for n in (0, *texts) if not first.blank(n)[0]]
-    if len(filled) == 1 and (filled == [0] or head.blank(0).mean() < 0.5):
-        column = filled[0]
-        others = [n for n in (0, *texts) if n != column]
-        if _may_be_label(head, column, others) and (
-            grouped := _by_rows(sheet, column, others, numeric)
-        ):
-            return grouped
+    head, first = sheet.head(_ROWS_SEEN), sheet.head(1)
+    column = next((n for n in range(len(sheet.headers)) if not first.blank(n)[0]), 0)
+    if _kind(first.cells(column).texts[0]) != "number":
+        rest = [n for n in range(len(sheet.headers)) if n != column]
+        numeric = [n for n in rest if n and _holds_amounts(head.cells(n))]
+        others = [n for n in rest if n not in numeric]
+        alone = all(first.blank(n)[0] for n in others)
+        if alone and (others or _stands_out(head.cells(column))):
+            sheet = _by_rows(sheet, column, others, numeric) or sheet
     return _by_blocks(sheet) if sheet.titles else sheet
 
 
@@ -75,16 +74,16 @@ def _kind(text: str) -> str:
     return "month name" if month_named(text) else "number" if NUMBER.fullmatch(text) else "text"
 
 
-def _may_be_label(head: Sheet, column: int, others: list[int]) -> bool:
-    """A quick test on the first rows: the first differs in kind from most, or stands alone."""
-    cells = head.cells(column)
+def _stands_out(cells: Cells) -> bool:
+    """Whether the first cell is marked as a label, is of another kind, or alone does not repeat."""
     texts = [cells.texts[code] for code in cells.codes]
     alike = sum(_kind(text) == _kind(texts[0]) for text in texts if text)
-    repeats = len(set(texts)) < len(texts) and texts.count(texts[0]) == 1
-    return bool(others) or _label(texts[0]).is_marked or alike * 2 <= len(texts) or repeats
+    once = _kind(texts[0]) == "text" and len(set(texts)) < len(texts) and texts.count(texts[0]) == 1
+    return _label(texts[0]).is_marked or alike * 2 <= len(texts) or once
 
 
 def _by_rows(sheet: Sheet, column: int, others: list[int], numeric: list[int]) -> Sheet | None:
+    """Labels in `column`, on rows that are empty in the `others` and may have `numeric` sums."""
     cells = sheet.cells(column)
     asides = cells.where(mentions_total) | cells.where(sheet.headers[column].__eq__)
     alone = cells.where(bool) & ~asides
@@ -94,10 +93,8 @@ def _by_rows(sheet: Sheet, column: int, others: list[int], numeric: list[int]) -
     details = ~is_label & ~asides
     if not is_label[0] or not details.any():
         return None
-    last = np.flatnonzero(details)[-1]
-    is_label[last:] &= cells.where(lambda text: _label(text).is_marked and not _label(text).key)[
-        last:
-    ]
+    last = np.flatnonzero(details)[-1]  # below it are notes, or groups that are folded
+    is_label[last:] &= cells.where(lambda text: _label(text).lines is not None)[last:]
     places = np.flatnonzero(is_label)
     labels = [_label(cells.texts[code]) for code in cells.codes[places]]
     sizes = np.add.reduceat(details.astype(int), places)
@@ -105,34 +102,30 @@ def _by_rows(sheet: Sheet, column: int, others: list[int], numeric: list[int]) -
     starts = np.flatnonzero(is_label[is_label | details])
     own = amounts[:, starts]
     sums = np.add.reduceat(np.nan_to_num(amounts), starts, axis=1) - np.nan_to_num(own)
-    adds_up = np.isclose(own, sums, rtol=0.005)[:, sizes > 0].all(axis=1).any()
-    own_column = not cells.where(bool)[details].any()
-    marked = all(label.is_marked for label in labels)
-    if marked:
-        evident = bool(others) or not cells.where(lambda one: _label(one).is_marked)[details].any()
+    agrees = np.isclose(own, sums, rtol=0.005)[:, sizes > 0].all(axis=1)
+    adds_up = bool(agrees.any() and sizes.max() > 1)
+    plain = bool(agrees.any() or np.isnan(own).all())
+    # A row of data with its other cells left empty must not pass for a label.
+    members = pd.DataFrame({"code": cells.codes, "group": np.cumsum(is_label)})[details]
+    usual = {cells.texts[code] for code in members["code"].unique()}
+    own_column = usual == {""}
+    differs = _kind(labels[0].name) != _kind(cells.texts[cells.codes[last]])
+    if all(label.is_marked for label in labels):
+        evident = bool(others) or plain or differs
     else:
-        # A row of data with its other cells left empty is no label.
-        dated = _kind(labels[0].name) != "text" and _kind(labels[0].name) == _kind(
-            cells.texts[cells.codes[last]]
-        )
-        usual = {cells.texts[code] for code in np.unique(cells.codes[details])}
-        distinct = not dated and not any(label.name in usual for label in labels)
-        several = len(labels) > 1 or own_column or (adds_up and sizes[0] > 1)
-        evident = distinct and several and (adds_up or bool(np.isnan(own).all()))
+        recurs = members.drop_duplicates()["code"].duplicated().any()
+        alike = _kind(labels[0].name) == "text" and (recurs or adds_up)
+        apart = (differs or alike) and not any(label.name in usual for label in labels)
+        evident = plain and (own_column or (apart and (len(labels) > 1 or adds_up)))
     if not evident:
         return None
     levels = _levels(sheet, places, labels, sizes)
     header = sheet.headers[column] if own_column else ""
-    grouped = _with_labels(sheet, is_label, labels, levels, header)
-    if own_column:
-        grouped = grouped.with_values(
-            len(grouped.headers) - len(sheet.headers) + column,
-            pa.repeat("", len(sheet.stored[column].values)),
-        )
-        headers = list(grouped.headers)
-        headers[len(headers) - len(sheet.headers) + column] = ""
-        grouped = replace(grouped, headers=headers)
-    return grouped.without_blanks()
+    if own_column:  # the new column takes its place
+        headers = ["" if n == column else one for n, one in enumerate(sheet.headers)]
+        emptied = pa.repeat("", len(sheet.stored[column].values))
+        sheet = replace(sheet.with_values(column, emptied), headers=headers)
+    return _with_labels(sheet, is_label, labels, levels, header).without_blanks()
 
 
 def _unlike_the_rest(cells: Cells) -> Mask:
@@ -186,10 +179,10 @@ def _by_blocks(sheet: Sheet) -> Sheet:
     """Blocks that each repeat the headers under their own label. The first label is a title."""
     if not (named := [n for n, header in enumerate(sheet.headers) if header]):
         return sheet
-    cells = sheet.cells(named[0])
-    if sheet.headers[named[0]] not in map(str.strip, cells.distinct.to_pylist()[:100_000]):
+    header, values = sheet.headers[named[0]], sheet.stored[named[0]].values
+    if not pc.any(pc.equal(values, header)).as_py():
         return sheet
-    cells, echoes = sheet.cells(0), cells.where(sheet.headers[named[0]].__eq__)
+    cells, echoes = sheet.cells(0), sheet.cells(named[0]).where(header.__eq__)
     is_label = np.append(echoes[1:], False) & cells.where(bool)
     for other in range(1, len(sheet.headers)):
         is_label[is_label] = sheet.select(is_label).blank(other)
@@ -235,7 +228,7 @@ def _with_labels(
         )
         headers.append(name)
         taken.add(role_of(name))
-        stored.append(Stored(pa.array(names, pa.string()).take(codes)))
+        stored.append(Stored(pa.array(names, pa.string()).take(codes.clip(0))))
     what = (
         f"their labels are read as {listing(map(quoted, headers))}"
         if headers

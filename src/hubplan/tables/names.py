@@ -16,6 +16,23 @@ _TOTAL = (
     r"(?:grand |sub ?|eind|overall )?tota(?:l|ls|al|le|ux)|sum|summe|gesamt(?:summe|ergebnis)?"
     r"|total général|total general"
 )
+_ALL = (
+    r"(?:all|alle|tous les|toutes les|whole|entire) (?:flows?|streams|process(?:es|en)|activities"
+    r"|stromen|prozesse|flux|work|sites?|hubs?|warehouses?|locations|plants|depots|vestigingen"
+    r"|locaties|standorte|teams|departments|company|combined|together)"
+)
+_OF_EVERYTHING = (
+    "",
+    "all",
+    "site",
+    "hub",
+    "month",
+    "flows",
+    "work",
+    "workload",
+    "hours",
+    "minutes",
+)
 
 
 def tidy(text: str) -> str:
@@ -47,6 +64,23 @@ def is_error(text: str) -> bool:
 
 def is_total(text: str) -> bool:
     return re.fullmatch(_TOTAL, header_key(text)) is not None
+
+
+def says_all(text: str) -> bool:
+    """`All flows`, `Alle vestigingen` and the like. `all` alone may be a name: see `WHOLE`."""
+    return re.fullmatch(_ALL, header_key(text)) is not None
+
+
+def is_whole(text: str) -> bool:
+    """Whether a label stands for everything together."""
+    key = header_key(text)
+    subject = without_total(text) if mentions_total(text) else None
+    return (
+        key in ("all", "alle", "alles", "overall")
+        or says_all(key)
+        or subject in _OF_EVERYTHING
+        or says_all(subject or "")
+    )
 
 
 def mentions_total(text: str) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubplan.core.arrays import Mask
-from hubplan.tables.names import header_key, mentions_total, name_key, without_total
+from hubplan.tables.names import header_key, mentions_total, name_key, says_all, without_total
 from hubplan.tables.sheet import Cells, Sheet
 
 _WORDS = re.compile(r"[^\W\d]{2,}|[*=-]{3}")
@@ -51,13 +51,13 @@ def not_data(sheet: Sheet, suspects: Mask) -> NotData:
 
 
 def labelled_totals(labels: Sequence[Cells], rows: int) -> Mask:
-    """Rows named `Total`, `Total hours` or `Outbound Total`, in a table that has other rows."""
+    """Rows named `Total`, `All flows` or `Outbound Total`, in a table that has other rows."""
     names = {"", *(header_key(text) for cells in labels for text in cells.texts)}
 
     def is_total(text: str) -> bool:
         subject = without_total(text)
         bare = " ".join(_OF_ALL_WORK.sub("", subject).split())
-        return mentions_total(text) and (subject in names or bare in names)
+        return says_all(text) or (mentions_total(text) and (subject in names or bare in names))
 
     totals = np.zeros(rows, bool)
     for cells in labels:

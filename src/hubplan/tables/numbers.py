@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 
 from hubplan.core.arrays import Floats, Mask
 from hubplan.core.errors import InputError, Setting
-from hubplan.tables.names import NO_VALUE
+from hubplan.tables.currencies import without_currency
+from hubplan.tables.names import NO_VALUE, is_error
 from hubplan.tables.sheet import STORED_NUMBER, Cells, Sheet, as_mask
 
 _LARGEST = 1e15
@@ -78,13 +79,18 @@ def parse_numbers(
     insist: bool = False,
     hours: Collection[int] = (),
     under_thousand: Collection[int] = (),
+    money: Collection[int] = (),
 ) -> tuple[list[Floats], str | None]:
     """Read columns of numbers, blanks as NaN, and say which decimal mark they needed, if any.
 
     `decimal` settles cells that read both ways; with `insist` it must fit every cell. Columns
     of `hours` may be written like 120:30. In those `under_thousand`, no mark groups thousands.
+    Those of `money` may have a currency sign.
     """
     cells = [_with_decimal_hours(sheet.cells(n)) if n in hours else sheet.cells(n) for n in columns]
+    cells = [
+        without_currency(one) if n in money else one for n, one in zip(columns, cells, strict=True)
+    ]
     spellings = [_Spellings.of(column) for column in cells]
     proven = [
         _proven_mark(column, spelled, decimal if insist else None)
@@ -178,6 +184,8 @@ def _why_unreadable(cells: Cells, spelled: _Spellings) -> tuple[str, ...]:
             "which is not a number. If that is hours and minutes, put (hours) in the header of the "
             "column, or set ", Setting("data.unit"), " to hours.",
         )  # fmt: skip
+    if is_error(text):
+        return ("which is the error of a formula. Mend the formula, or enter the number.",)
     if text.endswith("%"):
         return ("which is not a number. Write a share without its sign, such as 0.08 for 8%.",)
     if re.match(r"1900-\d\d-\d\d", text):  # how a workbook holds a time of day past 24:00

@@ -176,6 +176,11 @@ class Sheet:
             return None
         return whole if whole is None or self.positions is None else whole[self.positions]
 
+    def head(self, size: int) -> Self:
+        rows = self.rows[:size]
+        stored = np.arange(len(rows)) if self.positions is None else self.positions[:size]
+        return replace(self, rows=rows, positions=stored)
+
     def sample(self, size: int = 200) -> Self:
         """Rows from all over the table."""
         if (step := len(self) // size) <= 1:

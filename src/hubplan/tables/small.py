@@ -1,45 +1,43 @@
 """Tables with known columns: drivers, overrides, a forecast that the user brings."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from hubplan.core.arrays import Mask
 from hubplan.core.errors import File, InputError
+from hubplan.core.phrasing import listing
 from hubplan.settings.data import DataSettings
 from hubplan.tables.columnar import frame_sheet
+from hubplan.tables.columns import (
+    Column,
+    Kind,
+    holds_remarks,
+    ignored_warning,
+    locate,
+    other_columns,
+    refuse_misnamed,
+)
 from hubplan.tables.dates import Dates, joined_dates, parse_dates, share_of_dates
 from hubplan.tables.headers import HeaderSearch
-from hubplan.tables.names import is_total, quoted, squeezed
+from hubplan.tables.names import is_error, is_total, quoted, says_all
 from hubplan.tables.not_data import labelled_totals, not_data
 from hubplan.tables.numbers import parse_numbers
 from hubplan.tables.reading import read_sheets
 from hubplan.tables.sheet import Sheet
 
-Kind = Literal["text", "number", "month", "date"]
-_REMARKS = {"remark", "note", "comment", "description", "source", "opmerking", "toelichting"}
+__all__ = ["Kind", "Warn", "open_sheet", "read_table", "table_of"]
+
+Warn = Callable[[str], object]
+"""Takes a sentence for the warnings of a run."""
+
+_MONEY = re.compile(r"(?:^|_)(?:price|cost|costs|wage|fee|penalty)(?:_|$)")
 _PARTS = ("site", "flow")
+_YEAR = Column("year", "number", roles=("year",))
 _EARLIEST, _LATEST = np.datetime64("1900"), np.datetime64("2200")
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column that a small table must or may have, and how to read it."""
-
-    name: str
-    kind: Kind
-    required: bool = True
-    aliases: Sequence[str] = ()
-    blank_ok: bool = False
-    under_thousand: bool = False
-    """As a factor or a share is, so that 1.125 cannot be 1125."""
-
-    def find(self, sheet: Sheet) -> int | None:
-        found = (sheet.find(header) for header in (self.name, *self.aliases))
-        return next((index for index in found if index is not None), None)
 
 
 def read_table(
@@ -49,6 +47,7 @@ def read_table(
     other: Kind | None = None,
     *,
     empty_ok: bool = False,
+    warn: Warn | None = None,
 ) -> pd.DataFrame:
     """Read a table under the names of `columns`, plus `row`: the row that the user sees.
 
@@ -56,19 +55,27 @@ def read_table(
     optional column that the file lacks is absent. `other` keeps the remaining columns, under
     their own headers and with blanks allowed; `empty_ok` admits a table without rows. Of `data`
     only the encoding applies, and the decimal mark and date order to columns that read both ways.
+    `warn` is told of the columns that are ignored, and of what was rearranged.
     """
-    return table_of(open_sheet(path, columns, data), columns, data, other, empty_ok=empty_ok)
+    return table_of(
+        open_sheet(path, columns, data), columns, data, other, empty_ok=empty_ok, warn=warn
+    )
 
 
 def open_sheet(path: Path | pd.DataFrame, columns: Sequence[Column], data: DataSettings) -> Sheet:
     """The first half of `read_table`, for a caller whose columns depend on the headers."""
-    headers = {squeezed(header) for one in columns for header in (one.name, *one.aliases)}
     search = HeaderSearch(
-        knows=lambda header: squeezed(header) in headers,
+        knows=lambda header: any(one.answers_to(header) for one in columns),
         fits=lambda sheet: all(one.find(sheet) is not None for one in columns if one.required),
         encoding=data.encoding,
     )
-    return frame_sheet(path) if isinstance(path, pd.DataFrame) else read_sheets(path, search)[0][0]
+    if isinstance(path, pd.DataFrame):
+        return frame_sheet(path)
+    sheets, _ = read_sheets(path, search)
+    if len(sheets) > 1:
+        names = listing(sheet.source.removeprefix(f"{path}, ") for sheet in sheets)
+        raise InputError(File(path), f" holds several tables: {names}. Give only one of them.")
+    return sheets[0]
 
 
 def table_of(
@@ -78,13 +85,21 @@ def table_of(
     other: Kind | None = None,
     *,
     empty_ok: bool = False,
+    warn: Warn | None = None,
 ) -> pd.DataFrame:
     """The second half of `read_table`."""
-    found = _locate(sheet, columns)
+    found = locate(sheet, columns)
     year = _year_column(sheet, found)
     if other:
-        found |= _other_columns(sheet, {*found.values(), year}, other, columns)
+        found |= other_columns(sheet, {*found.values(), year}, other, columns)
+    ignored = [n for n in range(len(sheet.headers)) if n not in (*found.values(), year)]
     sheet = _data_rows(sheet, found, year, data)
+    if warn:
+        sheet = sheet.select(~_totals_of_ignored(sheet, ignored, found, year))
+        names = {column.name for column in found}
+        refuse_misnamed(sheet, ignored, [one for one in columns if one.name not in names])
+        for sentence in (*sheet.notes, *ignored_warning(sheet, ignored)):
+            warn(sentence)
     if not len(sheet) and not empty_ok:
         raise InputError(File(sheet.source), " has headers but no rows. Add the rows.")
     sheet.require_cells([index for column, index in found.items() if not column.blank_ok])
@@ -96,6 +111,7 @@ def table_of(
         data.decimal,
         hours=[index for column, index in numeric.items() if column.name.endswith("hours")],
         under_thousand=[index for column, index in numeric.items() if column.under_thousand],
+        money=[index for column, index in numeric.items() if _MONEY.search(column.name)],
     )
     numbers = dict(zip(numeric, parsed, strict=True))
     table = {}
@@ -104,6 +120,8 @@ def table_of(
             values = pd.Series(numbers[column])
         elif column.kind == "text":
             cells = sheet.cells(index)
+            if column.roles and (errors := np.array(list(map(is_error, cells.texts)))).any():
+                raise cells.fault(errors, "which is the error of a formula. Mend the formula.")
             values = pd.Series(np.array(cells.texts, object)[cells.codes], dtype="str")
         else:
             values = _moments(_dates(sheet, column, index, year, data), column.kind)
@@ -118,45 +136,12 @@ def table_of(
     return pd.DataFrame({**table, "row": sheet.rows.astype(int)})
 
 
-def _locate(sheet: Sheet, columns: Sequence[Column]) -> dict[Column, int]:
-    found: dict[Column, int] = {}
-    for column in columns:
-        index = column.find(sheet)
-        if index is not None and index not in found.values():
-            found[replace(column, aliases=())] = index  # a list of aliases cannot be hashed
-        elif column.required:
-            raise InputError(
-                File(sheet.source),
-                f" has no column {column.name!r}: its headers are {sheet.header_list()}. Add that "
-                "column, or rename one.",
-            )
-    return found
-
-
 def _year_column(sheet: Sheet, found: dict[Column, int]) -> int | None:
     """The column of years that completes a column of bare months."""
     months = [index for column, index in found.items() if column.kind == "month"]
     if len(months) == 1 and share_of_dates(sheet.sample().cells(months[0])) < 0.5:
-        return sheet.find("year")
+        return _YEAR.find(sheet)
     return None
-
-
-def _other_columns(
-    sheet: Sheet, taken: set[int | None], kind: Kind, columns: Sequence[Column]
-) -> dict[Column, int]:
-    reserved = {"row", *(column.name for column in columns)}
-    others = {}
-    for index, header in enumerate(sheet.headers):
-        remarks = kind != "text" and squeezed(header).removesuffix("s") in _REMARKS
-        if index in taken or is_total(header) or remarks:
-            continue
-        if not header or header in reserved:
-            raise InputError(
-                f"column {index + 1} needs a header of its own. Add one.", file=sheet.source
-            )
-        sheet.find(header)  # refuses a header that is used twice
-        others[Column(header, kind, blank_ok=True)] = index
-    return others
 
 
 def _data_rows(
@@ -172,6 +157,24 @@ def _data_rows(
     # Where the label may be blank, a row for the whole is an entry of its own and not a sum.
     labels = [index for one, index in found.items() if one.name in _PARTS and not one.blank_ok]
     return sheet.select(~labelled_totals([sheet.cells(index) for index in labels], len(sheet)))
+
+
+def _totals_of_ignored(
+    sheet: Sheet, ignored: list[int], found: dict[Column, int], year: int | None
+) -> Mask:
+    """Rows such as `Total` in a column of teams, where the same month and site has other rows."""
+    totals = np.zeros(len(sheet), bool)
+    for index in ignored:
+        if not holds_remarks(sheet.headers[index]):
+            totals |= sheet.cells(index).where(lambda text: is_total(text) or says_all(text))
+    if not totals.any():
+        return totals
+    labels = [year, *(index for one, index in found.items() if one.kind != "number")]
+    keys = [sheet.cells(index).codes for index in labels if index is not None]
+    return (
+        totals
+        & pd.Series(~totals).groupby(keys or np.zeros(len(sheet))).transform("any").to_numpy()
+    )
 
 
 def _dates(sheet: Sheet, column: Column, index: int, year: int | None, data: DataSettings) -> Dates:

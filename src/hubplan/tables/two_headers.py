@@ -188,6 +188,9 @@ def _joined(
     lower_row: int, upper: list[str], lower: list[str], search: HeaderSearch, *, below: bool
 ) -> TwoHeaders | None:
     """A name over its unit, a unit over several names, or a header in two lines."""
+    wrapped = [f"{up} {low}".strip() for up, low in zip(upper, lower, strict=True)]
+    if all(upper) and sum(map(search.knows, wrapped)) > sum(map(search.knows, lower)) > 0:
+        return TwoHeaders(lower_row, wrapped)
     headers, banner = [], ""
     for up, low in zip(upper, lower, strict=True):
         banner = up or banner

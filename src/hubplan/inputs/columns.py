@@ -1,0 +1,90 @@
+"""The columns that the planner's tables share, and the checks on their cells."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import TypeAdapter, ValidationError
+
+from hubplan.core.errors import InputError
+from hubplan.core.phrasing import listing
+from hubplan.planning.inputs import FileTable
+from hubplan.settings.schema import plain_cause
+from hubplan.tables import Column
+from hubplan.tables.names import name_key, nearest, quoted
+from hubplan.tables.small import Warn
+from hubplan.tables.vocabulary import names_flow
+
+SITE = Column(
+    "site", "text", required=False, aliases=("warehouse", "location", "hub"), roles=("site",)
+)
+FLOW = Column(
+    "flow",
+    "text",
+    required=False,
+    blank_ok=True,
+    roles=("flow",),
+    looks_like=lambda text: names_flow(text) and len(text.split()) < 3,
+)
+MONTH = Column("month", "month", aliases=("date", "period"), roles=("month", "date"))
+
+Read = Callable[[Sequence[Column]], pd.DataFrame]
+"""Reads one file's table with these columns and `SITE`, and names the columns left over."""
+
+
+@dataclass(frozen=True)
+class TableForm:
+    """How the file of one setting is read."""
+
+    read: Callable[[Read], pd.DataFrame]
+    convert: Callable[[str, Path, pd.DataFrame, Warn], FileTable]
+    """From the setting's key, its file and one site's rows to the form that it takes inline."""
+
+
+def with_known_sites(table: pd.DataFrame, path: Path, spelled: Mapping[str, str]) -> pd.DataFrame:
+    if "site" not in table:
+        return table
+    for site, row in zip(table["site"], table["row"], strict=True):
+        if name_key(site) not in spelled:
+            raise InputError(
+                f"there is no site {quoted(site)}. Did you mean "
+                f"{quoted(nearest(site, spelled.values()))}? The sites are "
+                f"{listing(spelled.values())}.",
+                file=path,
+                row=row,
+            )
+    return table.assign(site=[spelled[name_key(site)] for site in table["site"]])
+
+
+_adapter = cache(TypeAdapter)
+
+
+def checked(kind: Any, value: Any, name: str, path: Path, row: int) -> Any:
+    """Hold a file's cell to the same rules as the value typed inline."""
+    try:
+        return _adapter(kind).validate_python(value)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        cause = plain_cause(fault)
+        if isinstance(fault["input"], Mapping):
+            raise InputError(*cause, ".", file=path, row=row) from None
+        column = fault["loc"][0] if fault["loc"] else name
+        shown = f"{fault['input']:g}" if isinstance(fault["input"], float) else repr(fault["input"])
+        raise InputError(
+            f"{column} is {shown}, but ", *cause, ". Correct it.", file=path, row=row
+        ) from None
+
+
+def months_skipped(months: pd.Series) -> list[pd.Period]:
+    """The months between the first and the last that have no row."""
+    if months.empty or not isinstance(months.dtype, pd.PeriodDtype):
+        return []
+    return list(pd.period_range(months.min(), months.max()).difference(pd.PeriodIndex(months)))
+
+
+def site_among(spelled: Mapping[str, str]) -> Column:
+    """`SITE`, which is also noticed under an unknown header when it holds several sites' names."""
+    return replace(SITE, looks_like=lambda text: len(spelled) > 1 and name_key(text) in spelled)
