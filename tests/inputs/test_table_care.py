@@ -68,7 +68,10 @@ def test_flows_or_sites_under_an_unknown_header_are_not_ignored(table):
 
 
 def test_an_override_for_all_flows_is_their_total_only_if_it_adds_up(table):
-    rows = "month,flow,action,value,reason / 2025-03,A,add,5,x / 2025-03,B,add,6,x / 2025-03,All flows,add,"
+    rows = (
+        "month,flow,action,value,reason / 2025-03,A,add,5,x / 2025-03,B,add,6,x"
+        " / 2025-03,All flows,add,"
+    )
     assert [one.flow for one in table("adjust.overrides", rows + "11,x")[0]] == ["A", "B"]
     assert [one.flow for one in table("adjust.overrides", rows + "90,x")[0]] == ["A", "B", None]
 
@@ -77,7 +80,8 @@ def test_an_ignored_column_is_named_without_its_cells_and_reversals_net(table):
     rows = "2025-03,Zelda,1 / 2025-03,Yuri,1 / 2025-03,Zelda,-1 / 2025-03,Total,1"
     leavers, warnings = table("staffing.leavers", f"month,Employee,FTEs / {rows}")
     assert leavers == {"2025-03": 1}
-    assert "'Employee'" in warnings and "Zelda" not in warnings
+    assert "'Employee'" in warnings
+    assert "Zelda" not in warnings
     assert table("staffing.own_plan", "month,fte / 2025-03,12 / 2025-03,-12 / 2025-03,14")[0] == {
         "2025-03": 14
     }
@@ -88,9 +92,11 @@ def test_an_ignored_column_is_named_without_its_cells_and_reversals_net(table):
 def test_a_row_that_sums_its_month_is_left_out_only_beyond_chance(table):
     rows = [f"{m},{x}" for m, *own in zip(MONTHS, A, B, SUM, strict=True) for x in own]
     booked, warnings = table("adjust.booked_minutes", " / ".join(["month,minutes", *rows]))
-    assert list(booked.values()) == SUM and "row 4, 7, 10 and 13" in warnings
+    assert list(booked.values()) == SUM
+    assert "row 4, 7, 10 and 13" in warnings
     booked, warnings = table("adjust.booked_minutes", " / ".join(["month,minutes", *rows[:3]]))
-    assert booked == {"2025-01": 30} and "row 4" in warnings
+    assert booked == {"2025-01": 30}
+    assert "row 4" in warnings
 
 
 def test_a_skipped_month_is_named(table):
@@ -107,7 +113,8 @@ def test_a_named_total_is_not_added(forecast, name):
 
 def test_an_unnamed_total_is_noticed(forecast):
     minutes, warnings = forecast({"Hall": SUM, "A": A, "B": B})
-    assert minutes == SUM and "'Hall'" in warnings
+    assert minutes == SUM
+    assert "'Hall'" in warnings
     flat = {"A": [5] * 4, "B": [5] * 4, "C": [10] * 4}
     with pytest.raises(InputError, match=r"row 4: 'C' equals the sum"):
         forecast(flat)
@@ -127,7 +134,8 @@ def test_a_missing_row_is_never_silent(forecast):
     with pytest.raises(InputError, match=r"row 3.*2025-01 is 15.*10"):
         forecast({"A": A, "Total": SUM})
     minutes, warnings = forecast({"A": A, "B": [5, 5, 6, None]})
-    assert minutes[-1] == 40 and "'B' has no row for 2025-04" in warnings
+    assert minutes[-1] == 40
+    assert "'B' has no row for 2025-04" in warnings
 
 
 def test_a_reversal_in_a_forecast_nets(forecast):
@@ -144,7 +152,8 @@ def test_drivers_name_their_gaps(file):
     path, warnings = file(" / ".join(["Maand,Depot,fleet,Comment", *rows])), []
     settings = settings_with(forecast={"drivers": str(path)})
     drivers = read_drivers({"Elm": settings, "Oak": settings}, ["Elm", "Oak"], warnings.append)
-    assert list(drivers) == ["Elm"] and list(drivers["Elm"].values) == ["fleet"]
+    assert list(drivers) == ["Elm"]
+    assert list(drivers["Elm"].values) == ["fleet"]
     for fact, warning in zip(("'Comment'", "2025-03", "'Oak'"), warnings, strict=True):
         assert fact in warning
 

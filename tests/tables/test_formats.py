@@ -140,14 +140,18 @@ def xlsb_with_error():
             record(6, struct.pack("<I4x", n) + text(cell)) for n, cell in enumerate(cells, first)
         )
 
+    def link(kind, target):
+        kind = f"http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}"
+        one = f'<Relationship Id="rId1" Type="{kind}" Target="{target}"/>'
+        return f"<Relationships>{one}</Relationships>"
+
     cells = row(0, ["Title"]) + row(1, ROWS[0]) + row(2, ROWS[1]) + row(3, ["2026-02"])
     cells += record(3, struct.pack("<I4xB", 1, 23)) + row(1_048_575, ["x"], 16_383)
     sheet = record(156, bytes(8) + text("rId1") + text("Sheet"))
     return zipped({
         "xl/workbook.bin": record(153, b"\1" + bytes(11)) + sheet + record(144) + record(132),
-        "xl/_rels/workbook.bin.rels": '<Relationships><Relationship Id="rId1" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet" '
-        'Target="worksheets/sheet1.bin"/></Relationships>',
-        "_rels/.rels": '<Relationships><Relationship Id="rId1" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument" Target="xl/workbook.bin"/></Relationships>',
+        "xl/_rels/workbook.bin.rels": link("worksheet", "worksheets/sheet1.bin"),
+        "_rels/.rels": link("officeDocument", "xl/workbook.bin"),
         "xl/worksheets/sheet1.bin": record(148, bytes(16)) + record(145) + cells + record(146),
     })  # fmt: skip
 

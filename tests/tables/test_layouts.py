@@ -59,6 +59,7 @@ Ship date    Flow        Qty
                       Page 1 of 2
 03.06.2026   Pick          7
 """,
+    "spaces alone": "\n".join("{:13}{:10}{:>5}".format(*line.split(",")) for line in PLAIN),
     "csv with a rule": "\n".join([PLAIN[0], "---------,----,---", *PLAIN[1:]]),
     "csv under a rule": "\n".join(["Movements", "----------", *PLAIN]),
     "tabs under a rule": "\n".join(["Movements", "----------", *PLAIN]).replace(",", "\t"),
@@ -73,7 +74,10 @@ def test_a_printed_list_is_a_plain_table(reader, form):
 
 
 def test_a_site_at_the_top_of_each_page_becomes_a_column(reader):
-    page = "Plant: {}     Page {}\n--------------\n|Date      |Text|Qty|\n|01.06.2026|a|b |  5|\n|*         |    |  5|\n"
+    page = (
+        "Plant: {}     Page {}\n--------------\n|Date      |Text|Qty|"
+        "\n|01.06.2026|a|b |  5|\n|*         |    |  5|\n"
+    )
     lines = reader.lines(page.format("A100", 1) + page.format("A200", 2))
     assert lines[:2] == ["Plant,Date,Text,Qty", "A100,01.06.2026,a|b,5"]
     assert lines[3:] == ["A200,01.06.2026,a|b,5", "A200,Total,,5"]
@@ -100,12 +104,14 @@ def plain(request, reader):
 
 REARRANGED = {
     # Group rows
-    "Date,Ref,Qty / June 2026 (2),,5 / 2026-06-01,a,2 / 2026-06-02,b,3 / July 2026 (1),,4 / 2026-07-01,c,4":
+    "Date,Ref,Qty / June 2026 (2),,5 / 2026-06-01,a,2 / 2026-06-02,b,3"
+    " / July 2026 (1),,4 / 2026-07-01,c,4":
         "Date,Ref,Qty / 2026-06-01,a,2 / 2026-06-02,b,3 / 2026-07-01,c,4",
     "Month,Hours / Site: Alder, / 2026-01,1 / Total,1 / Site: Birch, / 2026-01,2":
         "Site,Month,Hours / Alder,2026-01,1 / Alder,Total,1 / Birch,2026-01,2",
     "Month,Hours / Inbound,3 / 2026-01,1 / 2026-02,2 / Outbound,9 / 2026-01,4 / 2026-02,5":
-        "Flow,Month,Hours / Inbound,2026-01,1 / Inbound,2026-02,2 / Outbound,2026-01,4 / Outbound,2026-02,5",
+        "Flow,Month,Hours / Inbound,2026-01,1 / Inbound,2026-02,2 / Outbound,2026-01,4"
+        " / Outbound,2026-02,5",
     "Flow,Hours / Jan 2026,3 / In,1 / Out,2 / Feb 2026,9 / In,4 / Out,5":
         "Month,Flow,Hours / Jan 2026,In,1 / Jan 2026,Out,2 / Feb 2026,In,4 / Feb 2026,Out,5",
     "Month,Hours / 2025,3 / Nov,1 / Dec,2 / 2026,4 / Jan,4":
@@ -114,10 +120,19 @@ REARRANGED = {
         "Group,Flow,Jan-26,Feb-26 / Alder,In,1,2 / Alder,Out,3,4 / Birch,In,5,6 / Birch,Out,7,8",
     "Site,Month,Hours / Alder,,3 / ,2026-01,1 / ,2026-02,2 / Birch,,4 / ,2026-01,4":
         "Site,Month,Hours / Alder,2026-01,1 / Alder,2026-02,2 / Birch,2026-01,4",
-    "Date,Ref / Site: A, / Flow: In, / 2026-06-01,a / Flow: Out, / 2026-06-01,b / Site: B, / Flow: In, / 2026-06-01,c":
+    "Date,Ref / Site: A, / Flow: In, / 2026-06-01,a / Flow: Out, / 2026-06-01,b"
+    " / Site: B, / Flow: In, / 2026-06-01,c":
         "Site,Flow,Date,Ref / A,In,2026-06-01,a / A,Out,2026-06-01,b / B,In,2026-06-01,c",
     "Site: Alder / Month,Hours / 2026-01,1 / Site: Birch / Month,Hours / 2026-01,2":
         "Site,Month,Hours / Alder,2026-01,1 / Birch,2026-01,2",
+    "Work Page 1 / Site: Elm / Month,Hours / 2026-01,1 / Work Page 2 / Site: Elm / Month,Hours"
+    " / 2026-02,2 / Work Page 3 / Site: Oak / Month,Hours / 2026-01,3":
+        "Site,Month,Hours / Elm,2026-01,1 / Elm,2026-02,2 / Oak,2026-01,3",
+    "05.10.2026,List,1 / Date,Item,Qty / 1.6.2026,a,1 / 05.10.2026,List,2 / Date,Item,Qty"
+    " / 2.6.2026,b,2":
+        "Date,Item,Qty / 1.6.2026,a,1 / Date,Item,Qty / 2.6.2026,b,2",
+    "Hall 1 / Month,Hours / 2026-01,1 / Hall 2 / Month,Hours / 2026-01,2":
+        "Group,Month,Hours / Hall 1,2026-01,1 / Hall 2,2026-01,2",
     # Two rows of headers
     "Month,Alder,,Birch,,Total / ,In,Out,In,Out, / 2026-01,1,2,3,4,10":
         "Month,Site,In,Out / 2026-01,Alder,1,2 / 2026-01,Birch,3,4",
@@ -135,7 +150,8 @@ REARRANGED = {
         "Month,Inbound (hours),Outbound (hours) / 2026-01,1,2",
     "Month,Hours, / ,Inbound,Outbound / 2026-01,1,2":
         "Month,Inbound (Hours),Outbound (Hours) / 2026-01,1,2",
-    "Ship,Order,Picked / date,no,qty / 2026-01-05,17,2": "Ship date,Order no,Picked qty / 2026-01-05,17,2",
+    "Ship,Order,Picked / date,no,qty / 2026-01-05,17,2": "Ship date,Order no,Picked qty"
+    " / 2026-01-05,17,2",
     "Month,Inbound,,Outbound, / ,Unload,Store,Pick,Pack / 2026-01,1,2,3,4":
         "Month,Unload,Store,Pick,Pack / 2026-01,1,2,3,4",
 }  # fmt: skip
@@ -172,7 +188,13 @@ def test_rows_of_data_with_gaps_are_no_groups_or_headers(plain, given):
 )
 def test_a_folded_group_is_refused(reader, folded):
     message = reader.refusal(xlsx(table("Date,Ref,Qty / June (1),,2 / 2026-06-01,a,2" + folded)))
-    assert "row 4" in message and "'May'" in message
+    assert "row 4" in message
+    assert "'May'" in message
+
+
+def test_upper_headers_that_are_not_used_are_named(reader):
+    sheet = reader.sheet("Month,Elm,,Oak,\n,In,Out,Kits,Returns\n2026-01,1,2,3,4")
+    assert "'Elm' and 'Oak'" in sheet.notes[0]
 
 
 def test_merged_headers_give_each_site_its_flows(hubplan, tmp_path):
@@ -180,4 +202,5 @@ def test_merged_headers_give_each_site_its_flows(hubplan, tmp_path):
     rows += [[f"2025-0{month}", 10, 30, 5, 2] for month in range(1, 7)]
     (tmp_path / "a.xlsx").write_bytes(xlsx(rows, ["A1:A2", "B1:C1", "D1:E1"]))
     out = hubplan("check", "a.xlsx", "--monthly", "--set", "data.unit=minutes").out
-    assert "Elm,2025-03,Outbound,30" in out and "Oak,2025-06,Inbound,5" in out
+    assert "Elm,2025-03,Outbound,30" in out
+    assert "Oak,2025-06,Inbound,5" in out

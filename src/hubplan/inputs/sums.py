@@ -42,8 +42,12 @@ def without_total_flows(path: str, rows: pd.DataFrame, amount: str, warn: Warn) 
     parts = wide.drop(columns=[*totals, *subtotals])
     if parts.columns.empty:
         return rows[rows["flow"] == wide.columns[-1]]
-    totals = [flow for flow in totals if flow or _sums(wide[flow], parts).any()]
-    parts = wide.drop(columns=[*totals, *subtotals])
+    if "" in totals and not _sums(wide[""], parts).any():
+        raise InputError(
+            "the flow is empty. Fill it in, or remove the row.",
+            file=path,
+            row=rows["row"][rows["flow"] == ""].iloc[0],
+        )
     for flow in totals:
         if len(wrong := wide.index[~_sums(wide[flow], parts) & wide[flow].notna()]):
             row = rows[rows["flow"] == flow].set_index(keys, drop=False).loc[wrong[0]]

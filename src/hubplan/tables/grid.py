@@ -13,8 +13,8 @@ import pyarrow as pa
 from hubplan.core.errors import File, InputError, Setting
 from hubplan.core.phrasing import listing
 from hubplan.tables import limits
-from hubplan.tables.group_rows import ungrouped
 from hubplan.tables.headers import ROWS_SEARCHED, HeaderSearch, find_header, headers_of, titles_of
+from hubplan.tables.pages import plain_table
 from hubplan.tables.sheet import STORED_NUMBER, Epoch, Sheet, Stored
 from hubplan.tables.two_headers import two_headers
 
@@ -98,7 +98,7 @@ def grid_sheet(grid: Grid, source: str, search: HeaderSearch) -> Sheet:
         titles=titles_of(cells[: index - bool(pair)]),
     )
     sheet = _without_strays(sheet, grid.columns)
-    return ungrouped((pair.applied(sheet) if pair else sheet).without_blanks())
+    return plain_table(pair.applied(sheet) if pair else sheet)
 
 
 def _repeat_merged_labels(grid: Grid) -> None:

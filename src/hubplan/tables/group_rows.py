@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.core.errors import InputError
@@ -26,11 +25,13 @@ from hubplan.tables.vocabulary import role_of
 _ROWS_SEEN = 200
 _LABEL = re.compile(
     r"(?:(?P<key>[^\W\d][\w ]{0,30}?) ?: )?(?P<name>.*?)"
-    r"(?: \((?P<count>\d{1,3}|(?!19|20)\d+|\d+(?= [a-z]))(?: (?:items?|records?|rows?|lines?))?\))?"
+    r"(?: \((?P<count>\d{1,3}|(?!19|20)\d+|\d+(?= [a-z]))(?: [a-z]{3,}s| (?:item|record|row|line|order))?\))?"
 )
 
 
-class _Label(NamedTuple):
+class GroupLabel(NamedTuple):
+    """`Site: Alder (44)` as its three parts."""
+
     key: str
     name: str
     lines: int | None
@@ -53,17 +54,19 @@ def ungrouped(sheet: Sheet) -> Sheet:
         alone = all(first.blank(n)[0] for n in others)
         if alone and (others or _stands_out(head.cells(column))):
             sheet = _by_rows(sheet, column, others, numeric) or sheet
-    return _by_blocks(sheet) if sheet.titles else sheet
+    return sheet
 
 
 def _holds_amounts(cells: Cells) -> bool:
     return not share_of_numbers(cells) < 0.5
 
 
-def _label(text: str) -> _Label:
+def label_in(text: str) -> GroupLabel:
     found = _LABEL.fullmatch(text)
     assert found  # every part is optional
-    return _Label(found["key"] or "", found["name"], found["count"] and int(found["count"]))
+    return GroupLabel(
+        found["key"] or "", found["name"], int(found["count"]) if found["count"] else None
+    )
 
 
 def _kind(text: str) -> str:
@@ -79,7 +82,7 @@ def _stands_out(cells: Cells) -> bool:
     texts = [cells.texts[code] for code in cells.codes]
     alike = sum(_kind(text) == _kind(texts[0]) for text in texts if text)
     once = _kind(texts[0]) == "text" and len(set(texts)) < len(texts) and texts.count(texts[0]) == 1
-    return _label(texts[0]).is_marked or alike * 2 <= len(texts) or once
+    return label_in(texts[0]).is_marked or alike * 2 <= len(texts) or once
 
 
 def _by_rows(sheet: Sheet, column: int, others: list[int], numeric: list[int]) -> Sheet | None:
@@ -94,9 +97,9 @@ def _by_rows(sheet: Sheet, column: int, others: list[int], numeric: list[int]) -
     if not is_label[0] or not details.any():
         return None
     last = np.flatnonzero(details)[-1]  # below it are notes, or groups that are folded
-    is_label[last:] &= cells.where(lambda text: _label(text).lines is not None)[last:]
+    is_label[last:] &= cells.where(lambda text: label_in(text).lines is not None)[last:]
     places = np.flatnonzero(is_label)
-    labels = [_label(cells.texts[code]) for code in cells.codes[places]]
+    labels = [label_in(cells.texts[code]) for code in cells.codes[places]]
     sizes = np.add.reduceat(details.astype(int), places)
     amounts = _amounts(sheet.select(is_label | details), numeric)
     starts = np.flatnonzero(is_label[is_label | details])
@@ -125,13 +128,13 @@ def _by_rows(sheet: Sheet, column: int, others: list[int], numeric: list[int]) -
         headers = ["" if n == column else one for n, one in enumerate(sheet.headers)]
         emptied = pa.repeat("", len(sheet.stored[column].values))
         sheet = replace(sheet.with_values(column, emptied), headers=headers)
-    return _with_labels(sheet, is_label, labels, levels, header).without_blanks()
+    return with_labels(sheet, is_label, labels, levels, header).without_blanks()
 
 
 def _unlike_the_rest(cells: Cells) -> Mask:
     """The labels in a table with one column of text, where only that column tells them apart."""
-    if _label(cells.texts[cells.codes[0]]).is_marked:
-        return cells.where(lambda text: _label(text).is_marked)
+    if label_in(cells.texts[cells.codes[0]]).is_marked:
+        return cells.where(lambda text: label_in(text).is_marked)
     counts = np.bincount(cells.codes, minlength=len(cells.texts))
     kinds = np.array([_kind(text) if text else "" for text in cells.texts])
     usual = max(
@@ -153,7 +156,7 @@ def _amounts(sheet: Sheet, columns: list[int]) -> Floats:
     return amounts
 
 
-def _levels(sheet: Sheet, places: Ints, labels: list[_Label], sizes: Ints) -> list[int]:
+def _levels(sheet: Sheet, places: Ints, labels: list[GroupLabel], sizes: Ints) -> list[int]:
     """Each label's level, from 0 for the outermost. The first group shows how many there are."""
     depth = int(np.argmax(sizes > 0)) + 1
     levels = [depth] * (len(labels) + 1)
@@ -175,37 +178,15 @@ def _levels(sheet: Sheet, places: Ints, labels: list[_Label], sizes: Ints) -> li
     return levels[:-1]
 
 
-def _by_blocks(sheet: Sheet) -> Sheet:
-    """Blocks that each repeat the headers under their own label. The first label is a title."""
-    if not (named := [n for n, header in enumerate(sheet.headers) if header]):
-        return sheet
-    header, values = sheet.headers[named[0]], sheet.stored[named[0]].values
-    if not pc.any(pc.equal(values, header)).as_py():
-        return sheet
-    cells, echoes = sheet.cells(0), sheet.cells(named[0]).where(header.__eq__)
-    is_label = np.append(echoes[1:], False) & cells.where(bool)
-    for other in range(1, len(sheet.headers)):
-        is_label[is_label] = sheet.select(is_label).blank(other)
-    labels = [
-        _label(one)
-        for one in (sheet.titles[-1], *(cells.texts[code] for code in cells.codes[is_label]))
-    ]
-    pages = len({re.sub(r"(?i)\b(?:page|pagina|seite)\W*\d+", "", one.name) for one in labels}) == 1
-    if len(labels) != echoes.sum() + 1 or pages or len({one.key for one in labels}) > 1:
-        return sheet
-    return _with_labels(sheet, is_label, labels, [0] * len(labels), "", echoes).without_blanks()
-
-
-def _with_labels(
+def with_labels(
     sheet: Sheet,
     is_label: Mask,
-    labels: list[_Label],
+    labels: list[GroupLabel],
     levels: list[int],
     header: str,
-    echoes: Mask | None = None,
 ) -> Sheet:
-    """Put each level's labels in a column. With `echoes`, the first label stands above row one."""
-    current = np.cumsum(is_label) - (echoes is None)
+    """Put each level's labels in a column. The first label may stand above the sheet."""
+    current: Ints = np.cumsum(is_label) - (len(labels) == is_label.sum())
     taken = {role_of(one) for one in sheet.headers if one != header}
     details = sheet.select(~is_label).sample()
     has_dates = any(
@@ -236,7 +217,7 @@ def _with_labels(
     )
     note = f"{sheet.source} has {counted(len(labels), 'group row')}: {what}."
     return replace(
-        sheet.select(~is_label if echoes is None else ~is_label & ~echoes),
+        sheet.select(~is_label),
         headers=[*headers, *sheet.headers],
         stored=[*stored, *sheet.stored],
         short_rows={row: width + len(headers) for row, width in sheet.short_rows.items()},

@@ -14,8 +14,8 @@ from hubplan.tables import archives, columnar, limits, unreadable, web_pages, xl
 from hubplan.tables.delimited import read_delimited
 from hubplan.tables.encodings import as_utf8
 from hubplan.tables.grid import Book, grid_sheet
-from hubplan.tables.group_rows import ungrouped
 from hubplan.tables.headers import HeaderSearch
+from hubplan.tables.pages import plain_table
 from hubplan.tables.printed_lists import printed_grid
 from hubplan.tables.sheet import Sheet
 from hubplan.tables.workbooks import read_workbook
@@ -81,7 +81,7 @@ def _text_sheets(content: bytes, source: str, search: HeaderSearch) -> list[Shee
         return read_workbook(open_book, content, source, search)
     if grid := printed_grid(content, source, search):
         return [replace(grid_sheet(grid, source, search), form=f"a printed list in {encoding}")]
-    return [ungrouped(read_delimited(content, source, search, encoding).without_blanks())]
+    return [plain_table(read_delimited(content, source, search, encoding))]
 
 
 def _markup_format(start: bytes, source: str) -> Callable[[bytes, str], Book] | None:

@@ -21,7 +21,7 @@ from hubplan.tables.columns import (
     other_columns,
     refuse_misnamed,
 )
-from hubplan.tables.dates import Dates, joined_dates, parse_dates, share_of_dates
+from hubplan.tables.dates import Dates, date_cells, joined_dates, parse_dates, share_of_dates
 from hubplan.tables.headers import HeaderSearch
 from hubplan.tables.names import is_error, is_total, quoted, says_all
 from hubplan.tables.not_data import labelled_totals, not_data
@@ -178,7 +178,7 @@ def _totals_of_ignored(
 
 
 def _dates(sheet: Sheet, column: Column, index: int, year: int | None, data: DataSettings) -> Dates:
-    cells = sheet.cells(index)
+    cells = date_cells(sheet, index)
     if year is not None and column.kind == "month":
         cells = joined_dates(sheet.cells(year), cells)
     return parse_dates(cells, data.date_order)

@@ -34,11 +34,14 @@ class TwoHeaders:
     labels: dict[int, str] | None = None
     """For each column of a block: the name that goes into the new column."""
     label_header: str = ""
+    unused: tuple[str, ...] = ()
+    """Upper headers that span columns, and are in none of `headers`."""
 
     def applied(self, sheet: Sheet) -> Sheet:
         """The table with one row of headers. Each of its rows comes once for each label."""
         if self.labels is None:
-            return sheet
+            note = f"{sheet.source}: the upper headers {listing(map(quoted, self.unused))} are not used."
+            return replace(sheet, notes=(*sheet.notes, note)) if self.unused else sheet
         place = {(label, name_key(self.headers[n])): n for n, label in self.labels.items()}
         labels = [one for one in dict.fromkeys(self.labels.values()) if not mentions_total(one)]
         inner = {
@@ -179,6 +182,8 @@ def label_header(labels: list[str], taken: set[str | None]) -> str:
         return "Date" if "day" in spans else "Week" if "week" in spans else "Month"
     if any(re.search(r"(?i)\b(?:actuals?|budget|plan|forecast|target)\b", one) for one in labels):
         return "Version"
+    if any(re.fullmatch(r"(?i)cancell?ed|draft|done|shipped|delivered", one) for one in labels):
+        return "Status"
     if "flow" not in taken and ("site" in taken or any(map(names_flow, labels))):
         return "Flow"
     return "Group" if "site" in taken else ""
@@ -214,6 +219,9 @@ def _joined(
             or search.knows(headers[0])
             or names_unit(lower[-1])
         )
-        return TwoHeaders(lower_row, headers) if signs else None
+        unused = [one for one in upper if not any(one.strip("()[]") in own for own in headers)]
+        return (
+            TwoHeaders(lower_row, headers, unused=tuple(dict.fromkeys(unused))) if signs else None
+        )
     is_title = sum(map(bool, upper)) < 2 and not names_unit(banner)
     return None if is_title or headers == lower else TwoHeaders(lower_row, headers)

@@ -56,7 +56,8 @@ def open_ods(content: bytes, source: str) -> Book:
 def open_spreadsheet_xml(content: bytes, source: str) -> Book:
     if b"<![CDATA[" not in content:  # exporters that paste text into a template leave & as it is
         content = _BARE_AMPERSAND.sub(b"&amp;", content)
-    tables, visible, table, shown = {}, {}, _Table(), True
+    tables: dict[str, _Table] = {}
+    visible, table, shown = {}, _Table(), True
     epoch: Epoch = "1900"
     for tag, element in _elements(content, source):
         if tag == "Row":
