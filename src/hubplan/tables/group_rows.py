@@ -25,7 +25,8 @@ from hubplan.tables.vocabulary import role_of
 _ROWS_SEEN = 200
 _LABEL = re.compile(
     r"(?:(?P<key>[^\W\d][\w ]{0,30}?) ?: )?(?P<name>.*?)"
-    r"(?: \((?P<count>\d{1,3}|(?!19|20)\d+|\d+(?= [a-z]))(?: [a-z]{3,}s| (?:item|record|row|line|order))?\))?"
+    r"(?: \((?P<count>\d{1,3}|(?!19|20)\d+|\d+(?= [a-z]))"
+    r"(?: [a-z]{3,}s| (?:item|record|row|line|order))?\))?"
 )
 
 

@@ -31,10 +31,10 @@ def printed_grid(content: bytes, source: str, search: HeaderSearch) -> Grid | No
     head = _lines(content[:_HEAD_BYTES])[: 2 * ROWS_SEARCHED]
     texts = [line for line in head if line.strip() and not _RULE.fullmatch(line)]
     ruled = any(map(_RULE.fullmatch, head))
-    padded = sum("  " in line.strip() for line in texts) * 2 > len(texts) and not any(
+    spaced = sum("  " in line.strip() for line in texts) * 2 > len(texts) and not any(
         re.search(r"[;\t|]|(?<!\d),|,(?!\d)", line) for line in texts
     )
-    if not (ruled or padded) or search.separator not in (None, "|"):
+    if not (ruled or spaced) or search.separator not in (None, "|"):
         return None
     barred = sum("|" in line for line in texts) >= max(len(texts) / 4, 2)
     if not barred and sum(

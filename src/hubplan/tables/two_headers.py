@@ -40,7 +40,8 @@ class TwoHeaders:
     def applied(self, sheet: Sheet) -> Sheet:
         """The table with one row of headers. Each of its rows comes once for each label."""
         if self.labels is None:
-            note = f"{sheet.source}: the upper headers {listing(map(quoted, self.unused))} are not used."
+            unused = listing(map(quoted, self.unused))
+            note = f"{sheet.source}: the upper headers {unused} are not used."
             return replace(sheet, notes=(*sheet.notes, note)) if self.unused else sheet
         place = {(label, name_key(self.headers[n])): n for n, label in self.labels.items()}
         labels = [one for one in dict.fromkeys(self.labels.values()) if not mentions_total(one)]
