@@ -69,7 +69,9 @@ def test_the_simulated_hub_is_seeded_dirty_and_planned_ahead():
     workload = read_workload([orders], settings)
     (site,) = workload.sites.values()
     assert site.minutes.shape == (25, 4)
-    assert workload.excluded["reason"].nunique() == 6
+    assert workload.excluded["reason"].nunique() == 5
+    assert any("reversals" in line for line in workload.understood)
+    assert site.doubtful_rows == ()
     fte = site.total / settings.staffing.minutes_per_fte
     assert 10.5 < fte[:6].mean() < settings.staffing.current_fte < fte[-6:].mean() < 15
     planned = read_benchmark(settings.data.benchmark, settings, workload.sites)[site.site]

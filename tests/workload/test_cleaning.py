@@ -234,7 +234,7 @@ def test_a_large_file_is_read_and_numbered_like_a_small_one(check, footer):
         [order, n, f"{day} 08:{n % 60:02}:00", 10]
         for order, n, day, _ in lines("2024-01-01", "2024-03-31", 600)
     ]
-    rows[30_000][3] = -1
+    rows[30_000][3] = 0
     path = write("l.csv", LINES, [[], *rows, *footer])
     assert path.stat().st_size > 2**20
     assert check.monthly(path) == {"2024-01": 138_000, "2024-02": 126_000, "2024-03": 125_990}

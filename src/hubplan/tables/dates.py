@@ -21,7 +21,7 @@ from hubplan.tables.date_spellings import (
     month_named,
     read_date,
 )
-from hubplan.tables.names import NO_VALUE, header_key
+from hubplan.tables.names import NO_VALUE, header_key, is_error
 from hubplan.tables.sheet import Cells, Sheet
 
 Days = NDArray[np.datetime64]
@@ -72,7 +72,7 @@ def parse_dates(
     """
     cells = cells.recoded(pc.replace_substring_regex(cells.distinct, TIME_OF_DAY, ""))
     texts, weeks = cells.texts, names_weeks(cells.header)
-    blank = np.array([t.lower() in NO_VALUE or bool(_NO_DATE.fullmatch(t)) for t in texts], bool)
+    blank = np.array([_is_blank(text) or bool(_NO_DATE.fullmatch(text)) for text in texts], bool)
     ordered = np.array([bool(_NEEDS_ORDER.search(text)) for text in texts], bool) & ~blank
     if ordered.any():
         readings = {
@@ -108,7 +108,7 @@ def joined_dates(year: Cells, period: Cells, day: Cells | None = None) -> Cells:
 
 def share_of_dates(cells: Cells, *, digits: bool = True) -> float:
     """The share of the distinct filled cells that are dates. `digits` admits 45292 and 202401."""
-    filled = [text for text in cells.texts if text.lower() not in NO_VALUE]
+    filled = [text for text in cells.texts if not _is_blank(text)]
     weeks = names_weeks(cells.header)
     dates = [
         text
@@ -127,6 +127,10 @@ def date_cells(sheet: Sheet, column: int) -> Cells:
     elif values.type in (pa.string(), pa.large_string()) and len(values):
         values = pa.chunked_array(map(_without_times, values.cast(pa.string()).chunks))
     return sheet.with_values(column, values).cells(column)
+
+
+def _is_blank(text: str) -> bool:
+    return text.lower() in NO_VALUE or is_error(text)
 
 
 def _without_times(texts: pa.Array) -> pa.DictionaryArray:

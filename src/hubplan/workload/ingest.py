@@ -127,6 +127,7 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
         *statuses.status_doubts(ledger, by_status, settings.data),
         *_findings_by_site(cleaned, settings, inactive, first, last),
     ]
+    unit = "minutes" if to_minutes else "units"
     understood = [
         *understanding.about_files(ledger, settings.data),
         *ingested.notes,
@@ -134,6 +135,8 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
         *understanding.about_norms(ledger, settings.data, to_minutes),
         f"Months: {first} to {last}, for {counted(len(sites), 'site')} ({listing(sites, 6)}) "
         f"and {counted(len(flows), 'flow')} ({listing(flows, 6)}).",
+        *understanding.about_reversals(ledger),
+        *understanding.about_losses((one.left_out for one in cleaned.sites.values()), unit),
         account,
     ]
     table = _long_table(sites)
@@ -141,7 +144,7 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
         sites=sites,
         inactive=inactive,
         last_month=last,
-        unit="minutes" if to_minutes else "units",
+        unit=unit,
         table=table if to_minutes else table.assign(unit="units"),
         excluded=ledger.excluded(reasons),
         findings=findings_table(findings, several_sites=len(cleaned.sites) > 1),
@@ -208,7 +211,7 @@ def _findings_by_site(
             message = "Some rows name no site or flow. They are kept, under a name in brackets."
             yield Finding(name, "unnamed work", message)
         yield from site_findings(
-            one.workload, one.detail, settings.for_site(name).data, first.ordinal
+            one.workload, one.detail, settings.for_site(name).data, first.ordinal, one.with_errors
         )
 
 

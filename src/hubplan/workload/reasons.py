@@ -24,6 +24,8 @@ class Reason(IntEnum):
     INCOMPLETE_MONTH = auto()
     BEFORE_START = auto()
     AFTER_LAST_MONTH = auto()
+    ERROR_CELL = auto()
+    MONTH_WITH_ERRORS = auto()
 
     @property
     def text(self) -> str:
@@ -49,6 +51,8 @@ _TEXTS = {
     Reason.INCOMPLETE_MONTH: "incomplete month",
     Reason.BEFORE_START: "before data.start",
     Reason.AFTER_LAST_MONTH: "after data.last_month",
+    Reason.ERROR_CELL: "error cell",
+    Reason.MONTH_WITH_ERRORS: "month with error cells",
 }
 
 FAULTS = (

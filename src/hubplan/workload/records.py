@@ -13,8 +13,8 @@ from hubplan.tables.dates import Days
 from hubplan.tables.names import name_key
 from hubplan.workload.reasons import Reason
 
-DAY, WEEK, MONTH = range(3)
-SPANS = {"day": DAY, "week": WEEK, "month": MONTH}
+DAY, WEEK, MONTH, FISCAL = range(4)
+SPANS = {"day": DAY, "week": WEEK, "month": MONTH, "fiscal": FISCAL}
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,9 @@ def merge_names(parts: Sequence[Names]) -> Names:
 
 @dataclass(frozen=True)
 class Records:
-    """Dated amounts of work, as equally long arrays. Cleaning writes only to `reason`."""
+    """Dated amounts of work, as equally long arrays.
+
+    Cleaning writes only to `reason`, and to the `day` of a reversal."""
 
     row: Ints
     """The position among all rows read. A row of a pivot gives many records."""
@@ -69,6 +71,8 @@ class Records:
     month: Ints
     """The month of that day, counted from January 1970."""
     span: Ints
+    length: Ints
+    """The days in a week or a fiscal period; 0 if that is not known, and 1 for other spans."""
     amount: Floats
     in_minutes: Mask
     is_line: Mask
@@ -89,7 +93,16 @@ class Records:
             (reason != Reason.FUTURE.value)
             & (reason != Reason.STRAY_DATE.value)
             & (reason != Reason.NO_AMOUNT.value)
+            & (reason != Reason.ERROR_CELL.value)
         )
+
+    @property
+    def may_cross_months(self) -> Mask:
+        return (self.span == WEEK) | (self.span == FISCAL)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        return cls(*(joined([getattr(part, one.name) for part in parts]) for one in fields(cls)))
 
     def take(self, which: Mask | Ints) -> Self:
         which = np.flatnonzero(which) if which.dtype == bool else which

@@ -1,7 +1,7 @@
 """How the input was read, in plain sentences."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -57,6 +57,23 @@ def about_rows(reasons: Ints) -> str:
         f"Rows: {counts.sum():,} read, {counts[Reason.USED]:,} used, "
         f"{counts[1:].sum():,} left out{f' ({causes})' if causes else ''}."
     )
+
+
+def about_losses(by_site: Iterable[Mapping[Reason, float]], unit: str) -> Iterator[str]:
+    lost = Counter[Reason]()
+    for own in by_site:
+        lost.update(own)
+    if lost:
+        causes = "; ".join(f"{one.text}: {lost[one]:,.0f}" for one in Reason if one in lost)
+        yield f"Work in the rows that are left out, in {unit}: {causes}."
+
+
+def about_reversals(ledger: Ledger) -> Iterator[str]:
+    if count := int((ledger.records.live & (ledger.records.amount < 0)).sum()):
+        yield (
+            f"Taken off the work of their flow and month, as reversals: "
+            f"{counted(count, 'negative line')}."
+        )
 
 
 def about_norms(ledger: Ledger, data: DataSettings, to_minutes: bool) -> Iterator[str]:
@@ -115,7 +132,7 @@ def _about_export(
         yield f"Dates are read {export.dates.order.replace('-', ' ')}."
     if shape.span == "week":
         yield "A week that spans two months is split by its working days."
-    if counts_rows(export, shape, data):
+    if counts_rows(layout, shape, data):
         yield f"Each line counts as one unit{f', whatever its {amounts}' if amounts else ''}."
     else:
         where = "The numbers" if layout.across else f"The numbers under {amounts}"

@@ -13,7 +13,7 @@ from hubplan.core.table_spec import TableSpec
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.tables.dates import Days
 from hubplan.workload.reading.shapes import weekday_of
-from hubplan.workload.records import DAY, MONTH, Names, Records, month_of
+from hubplan.workload.records import DAY, WEEK, Names, Records, month_of
 from hubplan.workload.site import SiteWorkload
 from hubplan.workload.workdays import business_calendar
 
@@ -43,7 +43,7 @@ class Detail:
     ) -> Self | None:
         """None unless all records are days, or all are weeks."""
         span = records.span[0]
-        if span == MONTH or (records.span != span).any():
+        if span not in (DAY, WEEK) or (records.span != span).any():
             return None
         first, width = records.day.min(), len(flows.texts)
         cells = (records.day - first).astype(int) * width + flows.codes

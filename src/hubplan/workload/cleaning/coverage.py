@@ -7,11 +7,11 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from hubplan.core.arrays import Floats, Ints, Mask
+from hubplan.core.arrays import Ints, Mask
 from hubplan.settings.calendar import CalendarSettings, Weekday
 from hubplan.tables.dates import Days
 from hubplan.workload.reading.shapes import weekday_of
-from hubplan.workload.records import first_day, month_number, month_of
+from hubplan.workload.records import first_day, month_number
 from hubplan.workload.workdays import business_calendar
 
 EARLIEST, LATEST = month_number("1950-01"), month_number("2098-12")
@@ -96,24 +96,3 @@ def _widespread_holidays(year: int) -> Days:
     if new_year.weekday() == 6:
         days.append(date(year, 1, 2))
     return np.array(days, "datetime64[D]")
-
-
-def share_in_next_month(week_starts: Days, calendar: CalendarSettings) -> Floats:
-    """The share of each week's working days that falls in the month after its first day."""
-    ends = week_starts + 7
-    turn = np.minimum((week_starts.astype("datetime64[M]") + 1).astype("datetime64[D]"), ends)
-    workdays = business_calendar(calendar)
-    later = np.busday_count(turn, ends, busdaycal=workdays)
-    whole = np.busday_count(week_starts, ends, busdaycal=workdays)
-    return np.where(whole > 0, later / np.maximum(whole, 1), (ends - turn).astype(int) / 7)
-
-
-def months_lacking_weeks(week_starts: Days, calendar: CalendarSettings) -> Ints:
-    """The months that have a working day which none of the weeks covers."""
-    covered = (np.unique(week_starts)[:, None] + np.arange(7)).ravel()
-    months = month_of(covered)
-    days = np.arange(first_day(months.min()), first_day(months.max() + 1))
-    lacking = days[
-        np.is_busday(days, busdaycal=business_calendar(calendar)) & ~np.isin(days, covered)
-    ]
-    return np.intersect1d(month_of(lacking[~may_be_holiday(lacking, calendar)]), months)

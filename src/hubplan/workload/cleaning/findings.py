@@ -58,13 +58,14 @@ def month_ranges(months: Ints) -> str:
 
 
 def site_findings(
-    site: SiteWorkload, detail: Detail | None, data: DataSettings, first_month: int
+    site: SiteWorkload, detail: Detail | None, data: DataSettings, first_month: int, explained: Ints
 ) -> list[Finding]:
+    """`explained` are the unknown months that another finding is about."""
     table, months = site.minutes.to_numpy(), site.minutes.index.asi8
     total = table.sum(axis=1)
     found = [
         *_not_really_flows(table, site.minutes.columns),
-        *_extent(total, months, first_month, data),
+        *_extent(total, months, first_month, data, explained),
         *_odd_months(site, total, months, data),
         *_absent_flows(table, months, site.minutes.columns),
         *(_silent_days(detail, months[~np.isnan(total)]) if detail and detail.daily else ()),
@@ -73,7 +74,7 @@ def site_findings(
 
 
 def _extent(
-    total: Floats, months: Ints, first_month: int, data: DataSettings
+    total: Floats, months: Ints, first_month: int, data: DataSettings, explained: Ints
 ) -> Iterator[tuple[str, ...]]:
     known = total[~np.isnan(total)]
     if months[0] > first_month and not data.start:
@@ -82,10 +83,10 @@ def _extent(
             "late start",
             f"Its history starts in {month_text(months[0])}, {late} after the first.",
         )
-    if len(known) < len(total):
+    if (gaps := np.isnan(total) & ~np.isin(months, explained)).any():
         yield (
             "gap",
-            f"There is no complete data for {month_ranges(months[np.isnan(total)])}. That counts "
+            f"There is no complete data for {month_ranges(months[gaps])}. That counts "
             "as unknown, not as zero. If there was no work, set ",
             Setting("data.missing_months"),
             ' to "zero".',

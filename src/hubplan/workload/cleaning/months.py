@@ -1,8 +1,7 @@
 """One site's records as minutes per month and flow."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -17,11 +16,13 @@ from hubplan.tables.names import quoted
 from hubplan.workload.cleaning import coverage
 from hubplan.workload.cleaning.checks import Detail
 from hubplan.workload.cleaning.collapses import may_be_month_to_date
+from hubplan.workload.cleaning.error_cells import months_with_errors
 from hubplan.workload.cleaning.findings import Finding
 from hubplan.workload.cleaning.norms import in_minutes, mapped_flows
 from hubplan.workload.cleaning.peaks import unrealistic_lines
+from hubplan.workload.cleaning.spans import Shares, month_shares, months_covered_in_part
 from hubplan.workload.reasons import Reason
-from hubplan.workload.records import DAY, MONTH, WEEK, Names, Records, month_number, month_text
+from hubplan.workload.records import DAY, MONTH, Names, Records, month_number, month_text
 from hubplan.workload.site import SiteWorkload
 
 FEW_LINES = 10
@@ -51,24 +52,24 @@ class SiteMonths:
     """None when no complete month is left."""
     detail: Detail | None
     findings: list[Finding]
+    with_errors: Ints = field(default_factory=lambda: np.zeros(0, int))
+    """The months that are unknown for their error cells."""
+    left_out: dict[Reason, float] = field(default_factory=dict)
+    """The work in the rows that are left out."""
 
 
 def site_months(site: str, records: Records, settings: Settings, context: Context) -> SiteMonths:
     """Sum a site's live records by month, and give a reason to each that this leaves out."""
     if not records.live.any():
         return SiteMonths(None, None, [])
-    spill = np.zeros(len(records))
-    if (weekly := records.live & (records.span == WEEK)).any():
-        spill[weekly] = coverage.share_in_next_month(records.day[weekly], settings.calendar)
-    spills = spill > 0
-    reached = np.union1d(pd.unique(records.month[records.live]), records.month[spills] + 1)
-    incomplete = dict(_incomplete_months(records, reached, settings, context))
-    reasons = _MonthReasons(settings, incomplete)
-    here, there = reasons.of(records.month), reasons.of(records.month + 1)
-    counts_here = (here == Reason.USED.value) & (spill < 1)
-    counts_there = (there == Reason.USED.value) & spills
-    lost = records.live & ~counts_here & ~counts_there
-    records.reason[lost] = np.where(spill < 1, here, there)[lost]
+    crossing = records.take(shared := records.live & records.may_cross_months)
+    shares = month_shares(crossing, settings.calendar)
+    reached = np.union1d(pd.unique(records.month[records.live]), shares.month)
+    incomplete = dict(_incomplete_months(records, crossing, reached, settings, context))
+    reasons = _MonthReasons(settings, incomplete, months_with_errors(records, settings.calendar))
+    why = reasons.of(records.month)
+    why[shared] = _reasons_of_spans(shares, reasons.of(shares.month))
+    np.copyto(records.reason, why, where=records.live)
     findings = [
         Finding(site, "incomplete month", f"{month_text(month)} is left out: ", cause)
         for month, cause in sorted(incomplete.items())
@@ -86,14 +87,16 @@ def site_months(site: str, records: Records, settings: Settings, context: Contex
     if context.to_minutes:
         minutes = in_minutes(own, flows, settings.data, context.source)
         peaks = _peaks(own, minutes, flows, settings)
-        findings += _peak_findings(site, minutes[peaks], own.day[peaks])
+        findings += _peak_findings(site, np.abs(minutes[peaks]), own.day[peaks])
         records.reason[np.flatnonzero(used)[peaks]] = Reason.UNREALISTIC
         minutes = np.where(peaks, 0, minutes)
 
-    shares = _Shares(own.month, flows.codes, minutes)
-    if weekly.any():
-        shares = shares.split(spill[used], counts_here[used], counts_there[used])
-    table = _monthly_table(shares, flows.texts, own, settings, reasons, place)
+    shares = month_shares(own, settings.calendar)
+    if len(crossing):
+        shares = shares.within(reasons.of(shares.month) == Reason.USED.value)
+    unknown = np.intersect1d(reasons.with_errors, reached)
+    unknown = unknown[reasons.of(unknown) == Reason.MONTH_WITH_ERRORS]
+    table = _monthly_table(shares, minutes, flows, own, settings, reasons, place, unknown)
     last = table.index[-1].ordinal
     settled = last < reached[-1] or month_text(last) == settings.data.last_month
     in_doubt = (
@@ -102,35 +105,31 @@ def site_months(site: str, records: Records, settings: Settings, context: Contex
         and may_be_month_to_date(table.to_numpy().sum(axis=1))
     )
     detail = Detail.of(own, flows, minutes, settings.calendar)
-    return SiteMonths(SiteWorkload(site, table, bool(in_doubt)), detail, findings)
+    return SiteMonths(SiteWorkload(site, table, bool(in_doubt)), detail, findings, unknown)
 
 
-class _Shares(NamedTuple):
-    """The minutes that go to a month and flow. A week that spans two months has a share in each."""
-
-    months: Ints
-    flows: Ints
-    minutes: Floats
-
-    def split(self, spill: Floats, here: Mask, there: Mask) -> "_Shares":
-        return _Shares(
-            np.concatenate((self.months[here], self.months[there] + 1)),
-            np.concatenate((self.flows[here], self.flows[there])),
-            np.concatenate(((self.minutes * (1 - spill))[here], (self.minutes * spill)[there])),
-        )
+def _reasons_of_spans(shares: Shares, by_share: Ints) -> Ints:
+    """A week or period is used if any of its months is. Otherwise its first month says why not."""
+    if isinstance(shares.record, slice):
+        return by_share
+    firsts = np.flatnonzero(np.diff(shares.record, prepend=-1))
+    return np.where(np.minimum.reduceat(by_share, firsts) == 0, 0, by_share[firsts])
 
 
 class _MonthReasons:
     """Why whole months are left out."""
 
-    def __init__(self, settings: Settings, incomplete: Iterable[int]) -> None:
+    def __init__(self, settings: Settings, incomplete: Iterable[int], with_errors: Ints) -> None:
         data = settings.data
         self.start = month_number(data.start) if data.start else coverage.EARLIEST
         self.end = month_number(data.last_month) if data.last_month else coverage.LATEST
         self.incomplete = list(incomplete)
+        self.with_errors = with_errors
 
     def of(self, months: Ints) -> Ints:
         reasons = np.zeros(len(months), np.int8)
+        if len(self.with_errors):
+            reasons[np.isin(months, self.with_errors)] = Reason.MONTH_WITH_ERRORS
         for month in self.incomplete:
             reasons[months == month] = Reason.INCOMPLETE_MONTH
         reasons[months < self.start] = Reason.BEFORE_START
@@ -139,18 +138,22 @@ class _MonthReasons:
 
 
 def _incomplete_months(
-    records: Records, reached: Ints, settings: Settings, context: Context
+    records: Records, crossing: Records, reached: Ints, settings: Settings, context: Context
 ) -> Iterator[tuple[int, tuple[str, ...]]]:
     """Each month that the records cover only in part, with the cause in a planner's words."""
     data, live = settings.data, records.live
     first, last = int(reached.min()), int(reached.max())
     causes = dict(_part_edges(records, first, last, settings, context))
-    if (weekly := live & (records.span == WEEK)).any():
-        lacking = coverage.months_lacking_weeks(records.day[weekly], settings.calendar)
-        lacking = np.setdiff1d(np.intersect1d(lacking, reached), records.month[live & ~weekly])
-        for month in map(int, lacking):
+    if len(crossing):
+        broken = (records.reason == Reason.ERROR_CELL.value) & records.may_cross_months
+        spans = Records.joined([crossing, records.take(broken)])
+        lacking = np.intersect1d(months_covered_in_part(spans, settings.calendar), reached)
+        totals = "weekly totals" if crossing.length.max() <= 7 else "periods"
+        for month in map(
+            int, np.setdiff1d(lacking, records.month[live & ~records.may_cross_months])
+        ):
             if month in (first, last) or data.missing_months != "zero":
-                causes[month] = ("the weekly totals do not cover all its working days.",)
+                causes[month] = (f"the {totals} do not cover all its working days.",)
     for month in range(context.current_month, last + 1):
         if month in reached:
             causes[month] = ("it is not over on the day of the decision (run.as_of).",)
@@ -163,7 +166,8 @@ def _incomplete_months(
 def _part_edges(
     records: Records, first: int, last: int, settings: Settings, context: Context
 ) -> Iterator[tuple[int, tuple[str, ...]]]:
-    days = records.day[(records.span == DAY) & records.dated]
+    dated = records.dated | ((records.reason == Reason.ERROR_CELL.value) & (records.month <= last))
+    days = records.day[(records.span == DAY) & dated & (records.month >= coverage.EARLIEST)]
     if not len(days):
         return
     holidays = "" if settings.calendar.country else ", or calendar.country for its holidays"
@@ -216,19 +220,24 @@ def _peak_findings(site: str, minutes: Floats, days: Days) -> Iterator[Finding]:
 
 
 def _monthly_table(
-    shares: _Shares,
-    flows: list[str],
+    shares: Shares,
+    minutes: Floats,
+    flows: Names,
     own: Records,
     settings: Settings,
     reasons: _MonthReasons,
     source: str,
+    unknown: Ints,
 ) -> pd.DataFrame:
-    months, codes, minutes = shares
-    first, width = int(months.min()), len(flows)
-    length = int(months.max()) - first + 1
+    """The months that are `unknown` for their errors keep their rows, also at the end."""
+    months, width = shares.month, len(flows.texts)
+    first = int(months.min())
+    length = int(unknown.max(initial=months.max())) - first + 1
     limits.MONTHS.check(length, source)
-    sums = np.bincount((months - first) * width + codes, minutes, length * width)
-    table = sums.reshape(length, width).round(6)  # so that the order of the rows cannot show
+    cells = (months - first) * width + flows.codes[shares.record]
+    sums = np.bincount(cells, shares.of(minutes), length * width)
+    # Rounded so that the order of the rows cannot show. A reversal may have a later norm.
+    table = np.maximum(sums.reshape(length, width).round(6), 0) + 0.0
 
     rows = np.bincount(months - first, minlength=length)
     for gap in np.flatnonzero(rows == 0):
@@ -236,7 +245,7 @@ def _monthly_table(
         before = rows[max(gap - 12, 0) : gap][~np.isnan(table[max(gap - 12, 0) : gap, 0])]
         quiet = by_day and len(before) > 0 and before.mean() < FEW_LINES
         zero = {"zero": True, "unknown": False, None: quiet}[settings.data.missing_months]
-        if not zero or first + gap in reasons.incomplete:
+        if not zero or reasons.of(np.array([first + gap]))[0]:
             table[gap] = np.nan
     index = pd.PeriodIndex.from_ordinals(np.arange(first, first + length), freq="M", name="month")
-    return pd.DataFrame(table, index, pd.Index(flows, name="flow"))
+    return pd.DataFrame(table, index, pd.Index(flows.texts, name="flow"))

@@ -25,7 +25,16 @@ def has_norms(data: DataSettings) -> bool:
 
 
 def in_minutes(records: Records, flows: Names, data: DataSettings, source: str) -> Floats:
-    """Each record's minutes, by the norm that its flow had on its first day."""
+    """Each record's minutes. A flow without a norm is an error."""
+    minutes = known_minutes(records, flows, data)
+    if (lacking := np.isnan(minutes)).any():
+        names = [flows.texts[code] for code in np.unique(flows.codes[lacking])]
+        raise _missing_norms(source, names, has_norms(data))
+    return minutes
+
+
+def known_minutes(records: Records, flows: Names, data: DataSettings) -> Floats:
+    """Each record's minutes, by the norm that its flow had on its first day; NaN without one."""
     table = (
         data.norm_minutes if isinstance(data.norm_minutes, dict) else {ANY_OTHER: data.norm_minutes}
     )
@@ -33,12 +42,9 @@ def in_minutes(records: Records, flows: Names, data: DataSettings, source: str) 
     keys = [name_key(flow) for flow in flows.texts]
     norms = np.array([by_key.get(key, by_key.get(ANY_OTHER)) for key in keys], float)[flows.codes]
     for change in sorted(data.norm_changes, key=lambda change: (change.since, bool(change.flow))):
-        applies = np.array([key == name_key(change.flow or key) for key in keys])[flows.codes]
-        norms[applies & (records.day >= np.datetime64(change.since))] = change.minutes
+        applies = np.array([key == name_key(change.flow or key) for key in keys], bool)
+        norms[applies[flows.codes] & (records.day >= np.datetime64(change.since))] = change.minutes
     norms[records.in_minutes | (records.amount == 0)] = 1
-    if (lacking := np.isnan(norms)).any():
-        names = [flows.texts[code] for code in np.unique(flows.codes[lacking])]
-        raise _missing_norms(source, names, has_norms(data))
     return records.amount * norms
 
 

@@ -14,6 +14,7 @@ FEWEST_LINES = 5
 
 def unrealistic_lines(minutes: Floats, months: Ints, flows: Ints, data: DataSettings) -> Mask:
     """Judge each line by the year of lines up to its own month, so that none leaks backwards."""
+    minutes = np.abs(minutes)  # a reversal goes with the line that it takes back
     if data.max_line_minutes is not None:
         return minutes > data.max_line_minutes
     unrealistic = np.zeros(len(minutes), bool)

@@ -53,14 +53,15 @@ def _identities(ledger: Ledger) -> tuple[Ints, Mask]:
         return columns[0], identified  # nothing would be matched by them
     present = {role for export in ledger.exports for role in export.layout.roles}
     roles = [role for role in (*ID_ROLES, "item") if role in present]
-    coded = mapped(lambda role: _shared_codes(ledger, role), roles, len(identified))
+    coded = mapped(lambda role: shared_codes(ledger, role), roles, len(identified))
     for role, (codes, filled) in zip(roles, coded, strict=True):
         columns.append(codes)
         identified |= filled & (role in ("order", "id"))
     return combined_key(*columns), identified
 
 
-def _shared_codes(ledger: Ledger, role: str) -> tuple[Ints, Mask]:
+def shared_codes(ledger: Ledger, role: str) -> tuple[Ints, Mask]:
+    """A number for each record's cell in the column of a role, and whether it is filled."""
     numbers = [
         joined([whole] * export.amounts_per_row)
         for export in ledger.exports
@@ -95,9 +96,7 @@ def _within_exports(
     if has_line_id.any():
         # Few lines share an id, so the full comparison is made for those alone.
         twins = has_line_id & has_twin(identity)
-        own = records.take(twins)
-        columns = (own.export, own.site, own.flow, own.day, own.amount, own.reason)
-        equal[twins] = seen_before(combined_key(identity[twins], *columns))
+        equal[twins] = _copies(records.take(twins), identity[twins])
     for number, export in enumerate(ledger.exports):
         own_records = records.export == number
         if not has_line_id[own_records].all():
@@ -113,6 +112,16 @@ def _within_exports(
             f"work: {kept.sum():,}, the first in {ledger.place(int(kept.argmax()))}. "
             'Set data.duplicates to "drop" to count them once.',
         )
+
+
+def _copies(lines: Records, identity: Ints) -> Mask:
+    """Equal lines, except one that is booked again after its reversal."""
+    place = (lines.export, lines.site, lines.flow, lines.day, lines.reason)
+    key, reverses = combined_key(identity, *place, np.abs(lines.amount)), lines.amount < 0
+    copies = seen_before(combined_key(key, reverses))
+    again = copies & ~reverses & np.isin(key, key[reverses])
+    copies[again] = seen_before(key[again])
+    return copies
 
 
 def _recency(ledger: Ledger) -> Ints:

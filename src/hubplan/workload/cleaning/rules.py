@@ -1,7 +1,7 @@
 """The cleaning rules in their order, from a ledger to each site's months."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -14,9 +14,12 @@ from hubplan.tables.dates import Days
 from hubplan.tables.threads import mapped
 from hubplan.workload.cleaning import coverage
 from hubplan.workload.cleaning.findings import Finding
+from hubplan.workload.cleaning.losses import SiteLosses
 from hubplan.workload.cleaning.months import Context, SiteMonths, site_months
 from hubplan.workload.cleaning.repeats import leave_out_repeats
+from hubplan.workload.cleaning.reversals import net_reversals
 from hubplan.workload.reading.ledger import Ledger
+from hubplan.workload.reading.misdated import misdated_records
 from hubplan.workload.reasons import FAULTS, Reason
 from hubplan.workload.records import DAY, Records, groups, month_number, month_text
 
@@ -40,14 +43,21 @@ def clean(ledger: Ledger, settings: Settings, as_of: date | None, *, to_minutes:
         _leave_out_future(records, as_of, settings)
     _leave_out_strays(records, by_site.values())
     findings = leave_out_repeats(ledger, settings.data)
+    net_reversals(ledger, settings.data)
+    misdated = misdated_records(ledger, settings)
     current = month_number(as_of) if as_of else coverage.LATEST + 1
     context = Context(ledger.source, ledger.flows, to_minutes, current, *_edge_days(records))
 
     def clean_site(code: int) -> tuple[str, SiteMonths]:
         site, own = ledger.sites[code], records.take(by_site[code])
-        months = site_months(site, own, settings.for_site(site), context)
+        own_settings = settings.for_site(site)
+        months = site_months(site, own, own_settings, context)
         records.reason[by_site[code]] = own.reason
-        return site, months
+        own_misdated = misdated.take(misdated.site == code)
+        if own.live.all() and not len(own_misdated):
+            return site, months
+        losses = SiteLosses(ledger, site, own, own_misdated, own_settings, to_minutes)
+        return site, _with_losses(months, losses, current)
 
     sites = dict(mapped(clean_site, by_site, len(records)))
     return Cleaned(sites, findings + _faulty_cells(ledger))
@@ -68,6 +78,21 @@ def refuse_large_loss(ledger: Ledger, reasons: Ints, settings: Settings) -> None
             "Check the export and the columns, or raise ", Setting("data.max_excluded_share"),
             " if that is right.", file=first["file"], row=first["row"],
         )  # fmt: skip
+
+
+def _with_losses(months: SiteMonths, losses: SiteLosses, current_month: int) -> SiteMonths:
+    lost, workload = losses.measured(), months.workload
+    findings = [*losses.error_findings(current_month), *months.findings]
+    if workload:
+        workload = replace(workload, doubtful_rows=tuple(losses.doubts(workload, lost)))
+        findings += [
+            Finding(workload.site, "dropped work", doubt.noticed)
+            for doubt in workload.doubtful_rows
+            if doubt.kind == "dropped-rows"
+        ]
+    sums = np.bincount(lost["reason"], lost["minutes"].abs())
+    left_out = {Reason(reason): float(sums[reason]) for reason in np.flatnonzero(sums)}
+    return replace(months, workload=workload, findings=findings, left_out=left_out)
 
 
 def _leave_out_future(records: Records, as_of: date, settings: Settings) -> None:

@@ -11,7 +11,7 @@ from hubplan.settings import Settings
 from hubplan.settings.data import DateOrder
 from hubplan.tables import limits
 from hubplan.tables.dates import Dates, date_cells, joined_dates, parse_dates
-from hubplan.tables.names import WHOLE, quoted
+from hubplan.tables.names import WHOLE, is_error, quoted
 from hubplan.tables.not_data import labelled_totals, not_data
 from hubplan.tables.sheet import Cells, Sheet
 from hubplan.workload.reading import pivots
@@ -40,6 +40,8 @@ class Export:
     flow: Names
     filter_values_seen: set[str]
     filtered_sites: list[str]
+    undated: Sheet
+    """The rows that are left out for an empty date."""
 
     @property
     def amounts_per_row(self) -> int:
@@ -108,9 +110,12 @@ def read_export(
         reasons[(reasons == 0) & np.isnat(dates.days)] = Reason.NO_DATE
         dates = replace(dates, days=joined([dates.days[reasons == 0]] * width))
     sheet = sheet.select(reasons == 0)
-    site, flow = (_names(sheet, layout, role) for role in UNNAMED)
-    filtered_sites = _names(whole.select(reasons == Reason.FILTERED), layout, "site").texts
-    return Export(whole.rows, reasons, sheet, layout, dates, site, flow, seen, filtered_sites)
+    site, flow = (names_in(sheet, layout, role) for role in UNNAMED)
+    filtered_sites = names_in(whole.select(reasons == Reason.FILTERED), layout, "site").texts
+    undated = whole.select(reasons == Reason.NO_DATE)
+    return Export(
+        whole.rows, reasons, sheet, layout, dates, site, flow, seen, filtered_sites, undated
+    )
 
 
 def _not_data(sheet: Sheet, layout: ColumnRoles, doubtful: Mask) -> Ints:
@@ -148,7 +153,7 @@ def _label_cells(sheet: Sheet, layout: ColumnRoles, role: str) -> Cells:
     return cells
 
 
-def _names(sheet: Sheet, layout: ColumnRoles, role: str) -> Names:
+def names_in(sheet: Sheet, layout: ColumnRoles, role: str) -> Names:
     width = max(len(layout.amounts), 1)
     if layout.across == role:
         texts = [split_unit(sheet.headers[column])[0] for column in layout.amounts]
@@ -156,4 +161,5 @@ def _names(sheet: Sheet, layout: ColumnRoles, role: str) -> Names:
     if role not in layout.roles:
         return Names(np.zeros(len(sheet) * width, np.int32), [WHOLE])
     cells = sheet.cells(layout.roles[role])
-    return Names(joined([cells.codes] * width), [text or UNNAMED[role] for text in cells.texts])
+    texts = [text if text and not is_error(text) else UNNAMED[role] for text in cells.texts]
+    return Names(joined([cells.codes] * width), texts)

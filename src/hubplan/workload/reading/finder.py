@@ -15,6 +15,7 @@ from hubplan.tables.names import nearest, quoted, squeezed
 from hubplan.tables.numbers import longest_duration, share_of_numbers
 from hubplan.tables.sheet import Sheet
 from hubplan.workload.reading import vocabulary
+from hubplan.workload.reading.errors import errors_as
 
 
 def named_column(sheet: Sheet, header: str, setting: str) -> int:
@@ -70,7 +71,8 @@ class ColumnFinder:
 
     def numeric(self, columns: Sequence[int]) -> list[int]:
         """The columns that hold mostly numbers. A typo then gets an error, not a lost column."""
-        return [n for n in columns if share_of_numbers(self._filled(n).cells(n)) >= 0.5]
+        cells = {n: errors_as("0", self._filled(n).cells(n)) for n in columns}
+        return [n for n in columns if share_of_numbers(cells[n]) >= 0.5]
 
     def durations(self, columns: Sequence[int]) -> list[int]:
         """The columns of hours written like 120:30. Under a day, they may be times of day."""

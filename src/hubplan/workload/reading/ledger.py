@@ -1,12 +1,12 @@
 """All exports together: their records, and an account of every row."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from hubplan.core.arrays import Floats, Ints
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.core.errors import File, InputError, Setting
 from hubplan.core.table_spec import TableSpec
 from hubplan.settings import Settings
@@ -16,8 +16,10 @@ from hubplan.tables.dates import AmbiguousDatesError
 from hubplan.tables.names import quoted
 from hubplan.tables.numbers import all_in_thousandths, parse_numbers
 from hubplan.tables.sheet import Sheet
+from hubplan.workload.reading.errors import without_errors
 from hubplan.workload.reading.exports import Export, read_export
 from hubplan.workload.reading.filters import non_production
+from hubplan.workload.reading.layout import ColumnRoles
 from hubplan.workload.reading.shapes import Shape, first_days, shapes_of
 from hubplan.workload.reasons import Reason
 from hubplan.workload.records import SPANS, Records, joined, merge_names, month_of, narrowest
@@ -62,6 +64,7 @@ class Ledger:
         reasons[records.row] = Reason.NO_AMOUNT
         given = records.reason != Reason.NO_AMOUNT
         reasons[records.row[given]] = records.reason[given]
+        reasons[records.row[records.reason == Reason.ERROR_CELL]] = Reason.ERROR_CELL
         reasons[records.row[records.live]] = Reason.USED
         return reasons
 
@@ -89,20 +92,18 @@ def build_ledger(sheets: Sequence[Sheet], settings: Settings, *, insist: bool = 
     limits.SITES.check(len(sites.texts), sheets[0].source)
     parts, decimals, first_row = [], [], 0
     for number, (export, shape) in enumerate(zip(exports, shapes, strict=True)):
-        amounts, decimal = _amounts(export, shape, settings, insist)
-        parts.append(_records(export, shape, amounts, settings, number, first_row))
+        amounts, errors, decimal = amounts_in(
+            export.sheet, export.layout, shape, settings.data, insist=insist
+        )
+        parts.append(_records(export, shape, amounts, errors, settings, number, first_row))
         decimals.append(decimal)
         first_row += len(export.rows_read)
-    arrays = {
-        one.name: joined([getattr(part, one.name) for part in parts]) for one in fields(Records)
-    }
-    records = Records(**{**arrays, "site": sites.codes, "flow": flows.codes})
+    records = replace(Records.joined(parts), site=sites.codes, flow=flows.codes)
     return Ledger(exports, shapes, decimals, records, sites.texts, flows.texts)
 
 
-def counts_rows(export: Export, shape: Shape, data: DataSettings) -> bool:
+def counts_rows(layout: ColumnRoles, shape: Shape, data: DataSettings) -> bool:
     """Whether each row is one unit of work, whatever its quantity."""
-    layout = export.layout
     by_amount = layout.unit != "units" or layout.counts_lines or data.norm_per == "piece"
     return shape.lines and not by_amount
 
@@ -133,29 +134,46 @@ def _require_sites_in_all_or_none(exports: Sequence[Export]) -> None:
         )  # fmt: skip
 
 
-def _amounts(
-    export: Export, shape: Shape, settings: Settings, insist: bool
-) -> tuple[Floats, str | None]:
-    data, sheet, layout = settings.data, export.sheet, export.layout
+def amounts_in(
+    sheet: Sheet, layout: ColumnRoles, shape: Shape, data: DataSettings, *, insist: bool
+) -> tuple[Floats, Mask, str | None]:
+    """The amounts, column after column; which of them show an error; and the decimal mark."""
     if not layout.amounts:
         if data.norm_per == "piece":
             raise InputError(
                 File(sheet.source), " has no quantity column, which ", Setting("data.norm_per"),
                 f" = {quoted('piece')} needs. Name it in ", Setting("data.columns.quantity"), ".",
             )  # fmt: skip
-        return np.ones(len(sheet)), None
-    if counts_rows(export, shape, data):  # only the sign matters, so 1.234 needs no decision
-        return np.sign(parse_numbers(sheet, layout.amounts, data.decimal or ".")[0][0]), None
+        return np.ones(len(sheet)), np.zeros(len(sheet), bool), None
+    sheet, errors = without_errors(sheet, layout.amounts)
+    if counts_rows(layout, shape, data):  # a line is a line, whatever its quantity shows
+        signs = np.sign(parse_numbers(sheet, layout.amounts, data.decimal or ".")[0][0])
+        signs[errors] = 1
+        return signs, np.zeros(len(sheet), bool), None
     likely = "." if not data.decimal and all_in_thousandths(sheet, layout.amounts) else None
     hours = layout.amounts if layout.unit == "hours" else ()
     columns, decimal = parse_numbers(
         sheet, layout.amounts, data.decimal or likely, insist=insist, hours=hours
     )
-    return joined(columns) * 60 if hours else joined(columns), decimal
+    return joined(columns) * 60 if hours else joined(columns), errors, decimal
+
+
+def quantities(sheet: Sheet, layout: ColumnRoles, data: DataSettings) -> Floats:
+    """The quantities of lines that each count as one. No more than their equality matters."""
+    if not layout.amounts:
+        return np.ones(len(sheet))
+    sheet = without_errors(sheet, layout.amounts)[0]
+    return parse_numbers(sheet, layout.amounts, data.decimal or ".")[0][0]
 
 
 def _records(
-    export: Export, shape: Shape, amounts: Floats, settings: Settings, number: int, first_row: int
+    export: Export,
+    shape: Shape,
+    amounts: Floats,
+    errors: Mask,
+    settings: Settings,
+    number: int,
+    first_row: int,
 ) -> Records:
     def each(value: int) -> Ints:
         return np.full(len(amounts), value, narrowest(value))
@@ -170,6 +188,7 @@ def _records(
         day=days,
         month=month_of(days),
         span=each(SPANS[shape.span]),
+        length=each(7 if shape.span == "week" else 1),
         amount=amounts,
         in_minutes=np.full(len(amounts), export.layout.unit != "units"),
         is_line=np.full(len(amounts), shape.lines),
@@ -177,8 +196,8 @@ def _records(
     )
     not_work = non_production(export.sheet, export.layout, settings)
     records.leave_out(np.tile(not_work, width), Reason.NON_PRODUCTION)
-    records.leave_out(amounts < 0, Reason.NEGATIVE)
+    records.leave_out(errors, Reason.ERROR_CELL)
     if shape.lines:
-        records.leave_out(~(amounts > 0), Reason.EMPTY_ORDER)
+        records.leave_out(np.isnan(amounts) | (amounts == 0), Reason.EMPTY_ORDER)
     records.leave_out(np.isnan(amounts), Reason.NO_AMOUNT)
     return records

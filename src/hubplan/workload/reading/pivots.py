@@ -10,9 +10,10 @@ from hubplan.core.arrays import Mask
 from hubplan.core.errors import InputError
 from hubplan.tables.date_spellings import any_date
 from hubplan.tables.dates import joined_dates
-from hubplan.tables.names import is_total, mentions_total, quoted
+from hubplan.tables.names import is_error, is_total, mentions_total, quoted
 from hubplan.tables.numbers import parse_numbers, share_of_numbers
 from hubplan.tables.sheet import Cells, Sheet
+from hubplan.workload.reading.errors import without_errors
 from hubplan.workload.reading.layout import ColumnRoles
 from hubplan.workload.reading.vocabulary import may_be_work
 
@@ -25,9 +26,9 @@ def doubtful_rows(sheet: Sheet, layout: ColumnRoles) -> Mask:
     for column in layout.amounts:
         cells = sheet.select(doubtful).cells(column)
         echo = sheet.headers[column]
-        doubtful[doubtful] = cells.where(lambda text: not text[-1:].isdigit()) | cells.where(
-            echo.__eq__
-        )
+        doubtful[doubtful] = cells.where(
+            lambda text: not (text[-1:].isdigit() or is_error(text))
+        ) | cells.where(echo.__eq__)
     for column in range(layout.amounts[0]):
         if column not in (layout.roles.get("site"), layout.roles.get("flow")):
             doubtful |= sheet.cells(column).where(is_total)
@@ -40,6 +41,7 @@ def unlabelled_total(sheet: Sheet, layout: ColumnRoles, data_rows: Mask) -> Mask
     labels = [layout.roles[role] for role in _LABELS if role in layout.roles]
     rows = sheet.select(data_rows)
     if labels and len(rows) > 1 and all(rows.blank(column)[-1] for column in labels):
+        rows = without_errors(rows, layout.amounts)[0]
         amounts = np.nan_to_num(parse_numbers(rows, layout.amounts, ".", hours=layout.amounts)[0])
         sums = amounts[:, :-1].sum(axis=1)
         total[np.flatnonzero(data_rows)[-1]] = np.allclose(sums, amounts[:, -1], rtol=0.01)

@@ -1,0 +1,87 @@
+"""Negative lines that take back an earlier booking, as in +10, -10, +10."""
+
+import numpy as np
+import pandas as pd
+
+from hubplan.core.arrays import Floats, Ints, Mask
+from hubplan.settings.data import DataSettings
+from hubplan.workload.cleaning.repeats import shared_codes
+from hubplan.workload.reading.ledger import Ledger, counts_rows, quantities
+from hubplan.workload.reasons import Reason
+from hubplan.workload.records import Records, combined_key, joined
+
+MOST_REVERSALS = 0.34
+"""Correcting every line once makes a third of the rows negative. More are movements of stock."""
+
+
+def net_reversals(ledger: Ledger, data: DataSettings) -> None:
+    """Keep each negative line that takes back work of its site, flow and month; drop the others.
+
+    It takes back a line of the same size, whatever its order, or else a part of its own order.
+    """
+    records = ledger.records
+    negative = records.live & (records.amount < 0)
+    if not negative.any():
+        return
+    may_net = negative & (records.is_line | (data.shape == "totals"))
+    if 0 < may_net.sum() <= MOST_REVERSALS * len(records):
+        by_row = np.array(
+            [
+                counts_rows(export.layout, shape, data)
+                for export, shape in zip(ledger.exports, ledger.shapes, strict=True)
+            ]
+        )
+        sizes = np.abs(_quantities(ledger, by_row, data))
+        booked = records.live & (records.amount > 0)
+        netted = _of_the_same_size(records, may_net, booked, sizes)
+        rest = may_net & ~netted & ~by_row[records.export]
+        if rest.any() and any("order" in export.layout.roles for export in ledger.exports):
+            netted |= _within_their_order(ledger, rest, booked | netted)
+        negative &= ~netted
+    records.leave_out(negative, Reason.NEGATIVE)
+
+
+def _quantities(ledger: Ledger, by_row: Mask, data: DataSettings) -> Floats:
+    """The amounts as written, also where each row counts as one."""
+    return joined(
+        [
+            quantities(export.sheet, export.layout, data)
+            if by_row[number]
+            else ledger.records.amount[ledger.records.export == number]
+            for number, export in enumerate(ledger.exports)
+        ]
+    )
+
+
+def _of_the_same_size(records: Records, negative: Mask, booked: Mask, sizes: Floats) -> Mask:
+    """Pair the first reversal with the first such line, the second with the second, and so on."""
+    among = np.flatnonzero(negative | (booked & np.isin(sizes, np.unique(sizes[negative]))))
+    key = combined_key(records.site[among], records.flow[among], records.month[among], sizes[among])
+    wanted = np.isin(key, key[negative[among]])
+    order = np.argsort(records.day[among[wanted]], kind="stable")
+    among, key = among[wanted][order], key[wanted][order]
+    reverses = negative[among]
+    turn = pd.Series(key).groupby([key, reverses], sort=False).cumcount().to_numpy()
+    pair = combined_key(key, turn)
+    partner = pd.Index(pair[~reverses]).get_indexer(pd.Index(pair[reverses]))
+    paired, partners = among[reverses][partner >= 0], among[~reverses][partner[partner >= 0]]
+    # A reversal counts from the day that both lines exist, so that no later row alters a day.
+    records.day[paired] = np.maximum(records.day[paired], records.day[partners])
+    return _marked(paired, len(records))
+
+
+def _within_their_order(ledger: Ledger, negative: Mask, others: Mask) -> Mask:
+    records = ledger.records
+    orders, has_order = shared_codes(ledger, "order")
+    among = np.flatnonzero((negative | others) & has_order & np.isin(orders, orders[negative]))
+    among = among[np.lexsort((negative[among], records.day[among]))]
+    own = records.take(among)
+    key = combined_key(orders[among], own.site, own.flow, own.month)
+    balance = pd.Series(own.amount).groupby(key, sort=False).cumsum().to_numpy()
+    return _marked(among[negative[among] & (balance > -1e-9)], len(records))
+
+
+def _marked(positions: Ints, count: int) -> Mask:
+    mask = np.zeros(count, bool)
+    mask[positions] = True
+    return mask
