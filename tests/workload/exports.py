@@ -5,6 +5,11 @@ import io
 from pathlib import Path
 
 import pandas as pd
+import pytest
+
+from hubplan.core.errors import InputError
+from hubplan.settings import Settings
+from hubplan.workload.ingest import read_workload
 
 
 def write(name, header, rows):
@@ -75,3 +80,21 @@ class Checker:
         outcome = self.hubplan("check", path, *options(settings))
         assert (outcome.code, outcome.out) == (2, "")
         return outcome.err
+
+
+def read(header, rows, *, run=None, **data):
+    """The workload of a table, read without the command line, which is quicker."""
+    tree = {"data": data, "run": {"as_of": "2030-01-01", **(run or {})}}
+    path = header if isinstance(header, Path) else write("export.csv", header, rows)
+    return read_workload([path], Settings.from_tree(tree), need_minutes=False)
+
+
+def by_month(header, rows=(), **data):
+    table = read(header, rows, **data).table
+    return {str(month): one for month, one in table.groupby("month")["minutes"].sum().items()}
+
+
+def question(header, rows=(), **data):
+    with pytest.raises(InputError) as caught:
+        read(header, rows, **data)
+    return caught.value

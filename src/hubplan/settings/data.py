@@ -3,6 +3,7 @@
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -24,6 +25,8 @@ Texts = Annotated[tuple[str, ...], BeforeValidator(_listed)]
 Norm = Annotated[float, Field(gt=0, le=1e6, strict=True)]
 DateOrder = Literal["day-first", "month-first", "year-first"]
 Unit = Literal["minutes", "hours", "units"]
+Period = Literal["day", "week", "month", "fiscal"]
+WeekNumbering = Literal["iso", "monday", "sunday", "january-1"]
 
 ANY_OTHER = "*"
 NON_PRODUCTION = (
@@ -62,6 +65,11 @@ class DataSettings(SettingsSection):
     sheet: Annotated[Texts, Trait.WHOLE_INPUT] = Field(
         (), description="The sheet or sheets to read. Unset: the one that fits."
     )
+    sheets_are: Annotated[Literal["site", "flow", "parts"] | None, Trait.WHOLE_INPUT] = Field(
+        None,
+        description="Whether each of several sheets is a site, a flow, or a part of one table. "
+        "Unset: a site, if they cover the same time.",
+    )
     header_row: Annotated[int | None, Trait.WHOLE_INPUT] = Field(
         None, ge=1, le=1000, description="The row that holds the headers. Unset: recognised."
     )
@@ -85,11 +93,34 @@ class DataSettings(SettingsSection):
     shape: Annotated[Literal["lines", "totals"] | None, Trait.WHOLE_INPUT] = Field(
         None, description="Whether a row is one order line or a total. Unset: recognised."
     )
-    period: Annotated[Literal["day", "week", "month"] | None, Trait.WHOLE_INPUT] = Field(
-        None, description="The time that one total covers. Unset: recognised from the dates."
+    period: Annotated[Period | None, Trait.WHOLE_INPUT] = Field(
+        None,
+        description="The time that one total covers; `fiscal` runs from one date to the next, as "
+        "in a 4-4-5 calendar. Unset: recognised from the dates.",
     )
     week_date: Annotated[Literal["first", "last"] | None, Trait.WHOLE_INPUT] = Field(
-        None, description="Whether a weekly total is dated on the first or last day of its week."
+        None,
+        description="Whether a total is dated on the first or last day of its week or fiscal "
+        "period.",
+    )
+    week_numbering: Annotated[WeekNumbering | None, Trait.WHOLE_INPUT] = Field(
+        None,
+        description="`monday` or `sunday`: weeks start on that day, and 1 January is in the "
+        "first. `january-1`: week 1 is 1 to 7 January. Unset: `iso`.",
+    )
+    fiscal_start: Annotated[int | None, Trait.WHOLE_INPUT] = Field(
+        None,
+        ge=1,
+        le=12,
+        description="The month in which the export's year starts. Unset: shown by its rows.",
+    )
+    fiscal_named_by: Annotated[Literal["start", "end"] | None, Trait.WHOLE_INPUT] = Field(
+        None, description="Whether the fiscal year 2025 starts or ends in 2025."
+    )
+    timezone: Annotated[str | None, Trait.WHOLE_INPUT] = Field(
+        None,
+        description="The local time zone, such as `Europe/Amsterdam`, for times that are written "
+        "in UTC or with an offset. Unset: the date as written, unless all are local midnight.",
     )
     unit: Annotated[Unit | None, Trait.WHOLE_INPUT, Trait.COUNTS_WORK] = Field(
         None, description="What the numbers are when no header says so. Unset: units."
@@ -176,6 +207,14 @@ class DataSettings(SettingsSection):
         except (LookupError, ValueError):
             raise ValueError("that is not a known encoding; try utf-8 or cp1250") from None
         return encoding
+
+    @field_validator("timezone")
+    @classmethod
+    def _zone_is_known(cls, zone: str | None) -> str | None:
+        try:
+            return zone if zone is None else ZoneInfo(zone).key
+        except (KeyError, ValueError, OSError):
+            raise ValueError("that is not a known time zone; try Europe/Amsterdam or UTC") from None
 
     @model_validator(mode="after")
     def _start_precedes_end(self) -> Self:

@@ -38,6 +38,30 @@ _BARE_WEEKS = (
     re.compile(r"(?P<year>\d{4})(?:[ /-]|\.?(?=\d\d))(?P<week>\d\d?)"),
     re.compile(r"(?P<week>\d\d?)[ ./-](?P<year>\d{4})"),
 )
+_YEAR = (
+    r"(?P<mark>(?:fy|bj|gj|fiscal(?: year)?)[ '-]?)?(?P<year>(?:19|20)?\d\d)"
+    r"(?: ?[/–-] ?(?P<next>(?:19|20)?\d\d))?"
+)
+_PART = (
+    r"(?:(?P<unit>p|per|period|periode|m|w|wk|week)[ .-]?)?(?P<number>\d{1,3})"
+    r"|(?P<name>[^\W\d_]{3,})\.?"
+)
+_LABELS = (
+    re.compile(rf"{_YEAR}(?:[ ./_-]+|(?=[pmw]))(?:{_PART})"),
+    re.compile(rf"(?:{_PART})[ ,./_-]+{_YEAR}"),
+)
+
+
+class PeriodLabel(NamedTuple):
+    """A week, or a part of a fiscal year. Which days it covers depends on the calendar."""
+
+    year: int
+    """As written; of 2024/25, the first."""
+    number: int
+    part: Literal["name", "number", "period", "week"]
+    """A month by its name or by a number, a period such as P03, or a week."""
+    fiscal: bool = False
+    split: bool = False
 
 
 class Moment(NamedTuple):
@@ -76,7 +100,52 @@ def month_named(text: str) -> int | None:
 
 
 def names_period(text: str) -> bool:
-    return any_date(text) is not None or month_named(text) is not None
+    return is_dated(text) or month_named(text) is not None
+
+
+def is_dated(text: str, *, weeks: bool = False) -> bool:
+    """Whether it names a day, week, month or period together with its year."""
+    return bool(any_date(text, weeks=weeks) or period_label(text, weeks=weeks))
+
+
+def is_fiscal_year(text: str) -> bool:
+    """Such as FY25 or 2024/25."""
+    found = re.fullmatch(_YEAR, name_key(text))
+    return bool(found and (found["mark"] or found["next"]) and _year_of(found))
+
+
+@lru_cache(maxsize=4096)
+def period_label(text: str, *, weeks: bool = False) -> PeriodLabel | None:
+    """Such as 2025-W53, Apr FY25, 2024/25 Apr or 2025-P03. A plain date or month is none."""
+    if len(text := name_key(text)) > 40:
+        return None
+    for pattern in _WEEKS + (_BARE_WEEKS if weeks else ()):
+        if (found := pattern.fullmatch(text)) and int(found["week"]) <= 54:
+            year = int(found["year"])
+            return PeriodLabel(year, int(found["week"]), "week") if 0 < year < 9999 else None
+    for found in filter(None, (pattern.fullmatch(text) for pattern in _LABELS)):
+        if (label := _fiscal_label(found)) is not None:
+            return label._replace(part="week") if weeks and label.part == "number" else label
+    return None
+
+
+def _fiscal_label(found: re.Match[str]) -> PeriodLabel | None:
+    year, unit, split = _year_of(found), (found["unit"] or "")[:1], bool(found["next"])
+    number = MONTHS.get(found["name"]) if found["name"] else int(found["number"])
+    # Without FY, 2011-12-05 and 12-13 Jan are days.
+    evident = len(found["year"]) == 4 and (unit == "p" or (split and (unit or found["name"])))
+    if year is None or number is None or not (found["mark"] or evident):
+        return None
+    if unit == "w":
+        return PeriodLabel(year, number, "week", True, split)
+    if found["name"]:
+        return PeriodLabel(year, number, "name", True, split)
+    return PeriodLabel(year, number, "period" if unit == "p" else "number", True, split)
+
+
+def _year_of(found: re.Match[str]) -> int | None:
+    year = int(found["year"]) + (2000 if len(found["year"]) == 2 else 0)
+    return year if not found["next"] or int(found["next"]) % 100 == (year + 1) % 100 else None
 
 
 def _from_digits(text: str) -> Moment | None:

@@ -18,11 +18,13 @@ from hubplan.tables.date_spellings import (
     Moment,
     Span,
     any_date,
+    is_dated,
+    is_fiscal_year,
     month_named,
     read_date,
 )
 from hubplan.tables.names import NO_VALUE, header_key, is_error
-from hubplan.tables.sheet import Cells, Sheet
+from hubplan.tables.sheet import Cells, Epoch, Sheet
 
 Days = NDArray[np.datetime64]
 Reading = list[Moment | None]
@@ -32,6 +34,7 @@ _NOT_A_DATE = (
 )
 _NO_YEAR = "which lacks its year. Write it like Jan 2025, or add a column named Year."
 _NEEDS_ORDER = re.compile(r"(?:^|\s)\d\d?[ ./-]+\d\d?[ ./-]+\d\d|^\d\d-[^\W\d]+(?:-\d\d)?$")
+_DAYS_TO_1904 = 1462
 _NO_DATE = re.compile(r"[0:./ -]+")
 
 
@@ -101,6 +104,8 @@ def joined_dates(year: Cells, period: Cells, day: Cells | None = None) -> Cells:
         if link == "-W":
             rest = [re.sub(r"^\D+(?=\d)", "", rest[0])]
         whole = f"20{first}" if re.fullmatch(r"\d\d", first) else first
+        if first[:1].isdecimal() and is_fiscal_year(first):  # or 2024/25-Apr would be a day
+            whole = f"FY{first}"
         texts.append(f"{whole}{link}{'-'.join(rest)}" if first or any(rest) else "")
     header = " + ".join(part.header for part in parts)
     return replace(period, header=header, codes=codes, distinct=pa.array(texts, pa.string()))
@@ -114,7 +119,7 @@ def share_of_dates(cells: Cells, *, digits: bool = True) -> float:
         text
         for text in filled
         if (digits or not re.fullmatch(r"\d+(?:[.,]\d+)?", text))
-        and (any_date(text, weeks=weeks) or read_date(text, "year-first"))
+        and (is_dated(text, weeks=weeks) or read_date(text, "year-first"))
     ]
     return len(dates) / max(len(filled), 1)
 
@@ -126,7 +131,18 @@ def date_cells(sheet: Sheet, column: int) -> Cells:
         values = pc.local_timestamp(values).cast(pa.date32())
     elif values.type in (pa.string(), pa.large_string()) and len(values):
         values = pa.chunked_array(map(_without_times, values.cast(pa.string()).chunks))
-    return sheet.with_values(column, values).cells(column)
+    return in_1900_system(sheet.with_values(column, values).cells(column), sheet.epoch)
+
+
+def in_1900_system(cells: Cells, epoch: Epoch) -> Cells:
+    """The column with its serial numbers counted as most workbooks do."""
+    if epoch == "1900":
+        return cells
+    texts = [
+        str(int(text[:5]) + _DAYS_TO_1904) if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text) else text
+        for text in cells.texts
+    ]
+    return cells.recoded(pa.array(texts, pa.string()))
 
 
 def _is_blank(text: str) -> bool:

@@ -20,6 +20,7 @@ from hubplan.settings.declared import has_trait, sentence_parts
 from hubplan.tables.names import name_key, nearest, quoted
 from hubplan.workload import statuses, understanding
 from hubplan.workload.cleaning.checks import Detail, check_table
+from hubplan.workload.cleaning.days import FineRecords
 from hubplan.workload.cleaning.findings import (
     FEWEST_MONTHS_TO_PLAN,
     Finding,
@@ -77,6 +78,19 @@ class Workload:
     files: dict[str, str]
     """The SHA-256 of each file."""
     details: dict[str, Detail] = field(default_factory=dict, repr=False)
+    fine: FineRecords | None = field(default=None, repr=False, compare=False)
+
+    def days(self, site: str) -> pd.DataFrame | None:
+        """Minutes by day and flow, also in unfinished months; None unless the input has days.
+
+        It has every day from the first row to the last before `run.as_of`, without a last day
+        that looks cut off. An unknown day is a row of NaN, and a day without work is 0.
+        """
+        return self.fine.days(site) if self.fine else None
+
+    def weeks(self, site: str) -> pd.DataFrame | None:
+        """Like `days`, by each week's first day; None unless the input has weekly totals."""
+        return self.fine.weeks(site) if self.fine else None
 
     @cached_property
     def checks(self) -> pd.DataFrame:
@@ -101,7 +115,8 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
     ledger = ingested.ledger
     normed = any(has_norms(one.data) for one in (settings, *map(settings.for_site, settings.sites)))
     to_minutes = bool(need_minutes or normed or ledger.records.in_minutes.any())
-    cleaned = clean(ledger, settings, settings.run.as_of or date.today(), to_minutes=to_minutes)
+    as_of = settings.run.as_of or date.today()
+    cleaned = clean(ledger, settings, as_of, to_minutes=to_minutes)
     reasons = ledger.row_reasons()
     refuse_large_loss(ledger, reasons, settings)
     sites = {name: one.workload for name, one in cleaned.sites.items() if one.workload}
@@ -151,6 +166,7 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
         understood=understood,
         files=ingested.files,
         details={name: one.detail for name, one in cleaned.sites.items() if one.detail},
+        fine=FineRecords(ledger.records, ledger.sites, ledger.flows, settings, as_of, to_minutes),
     )
 
 

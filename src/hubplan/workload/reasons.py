@@ -26,6 +26,7 @@ class Reason(IntEnum):
     AFTER_LAST_MONTH = auto()
     ERROR_CELL = auto()
     MONTH_WITH_ERRORS = auto()
+    UNKNOWN_PERIOD = auto()
 
     @property
     def text(self) -> str:
@@ -53,6 +54,7 @@ _TEXTS = {
     Reason.AFTER_LAST_MONTH: "after data.last_month",
     Reason.ERROR_CELL: "error cell",
     Reason.MONTH_WITH_ERRORS: "month with error cells",
+    Reason.UNKNOWN_PERIOD: "period of unknown length",
 }
 
 FAULTS = (

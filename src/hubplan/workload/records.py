@@ -122,6 +122,11 @@ def month_of(days: Days) -> Ints:
     return table.astype(np.int32)[numbers - first]
 
 
+def weekday_of(days: Days) -> np.ndarray[tuple[int], np.dtype[np.int64]]:
+    """Monday is 0."""
+    return (days.astype(np.int64) + 3) % 7
+
+
 def month_text(month: int | np.integer[Any]) -> str:
     return str(np.datetime64(int(month), "M"))
 

@@ -14,10 +14,15 @@ from hubplan.workload.cleaning.findings import Finding
 from hubplan.workload.reading.exports import Export
 from hubplan.workload.reading.ledger import Ledger, counts_rows
 from hubplan.workload.reading.shapes import Shape
-from hubplan.workload.reading.vocabulary import names_people
+from hubplan.workload.reading.vocabulary import counts_periods, names_people
 from hubplan.workload.reasons import Reason
 
-_TOTALS = {"day": "daily totals", "week": "weekly totals", "month": "monthly totals"}
+_TOTALS = {
+    "day": "daily totals",
+    "week": "weekly totals",
+    "month": "monthly totals",
+    "fiscal": "totals by fiscal period",
+}
 _ACROSS = {None: "", "flow": " with one column per flow", "date": " with one column per period"}
 _MARKS = {".": "point", ",": "comma"}
 
@@ -130,8 +135,23 @@ def _about_export(
 
     if export.dates.order:
         yield f"Dates are read {export.dates.order.replace('-', ' ')}."
+    yield from sheet.notes
+    if export.filled:
+        yield f"An empty cell under {listing(map(quoted, export.filled))} takes the value above it."
+    yield from export.column.notes
     if shape.span == "week":
         yield "A week that spans two months is split by its working days."
+    if shape.span == "fiscal":
+        yield "A period is shared over the months by its working days."
+        if export.column.lengths is None:
+            yield "It lies between two dates, and the outermost continues the pattern of the rest."
+    if (
+        "year" in layout.roles
+        and counts_periods(export.dates.cells.header)
+        and not export.column.notes
+        and shape.span == "month"
+    ):
+        yield "Periods 1 to 12 are January to December, unless you set data.fiscal_start."
     if counts_rows(layout, shape, data):
         yield f"Each line counts as one unit{f', whatever its {amounts}' if amounts else ''}."
     else:

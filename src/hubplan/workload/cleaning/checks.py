@@ -12,8 +12,7 @@ from hubplan.core.demand_classes import demand_class
 from hubplan.core.table_spec import TableSpec
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.tables.dates import Days
-from hubplan.workload.reading.shapes import weekday_of
-from hubplan.workload.records import DAY, WEEK, Names, Records, month_of
+from hubplan.workload.records import DAY, WEEK, Names, Records, month_of, weekday_of
 from hubplan.workload.site import SiteWorkload
 from hubplan.workload.workdays import business_calendar
 

@@ -10,8 +10,7 @@ import pandas as pd
 from hubplan.core.arrays import Ints, Mask
 from hubplan.settings.calendar import CalendarSettings, Weekday
 from hubplan.tables.dates import Days
-from hubplan.workload.reading.shapes import weekday_of
-from hubplan.workload.records import first_day, month_number
+from hubplan.workload.records import first_day, month_number, weekday_of
 from hubplan.workload.workdays import business_calendar
 
 EARLIEST, LATEST = month_number("1950-01"), month_number("2098-12")
@@ -42,7 +41,7 @@ def starts_late(days: Days, calendar: CalendarSettings) -> bool:
     month = month_number(start)
     end = first_day(month + 1)
     missing = np.arange(first_day(month), start)
-    return _evidently_missing(missing, np.arange(start, end), days[days < end], calendar)
+    return len(evidently_missing(missing, np.arange(start, end), days[days < end], calendar)) > 0
 
 
 def ends_early(days: Days, calendar: CalendarSettings) -> bool:
@@ -50,13 +49,13 @@ def ends_early(days: Days, calendar: CalendarSettings) -> bool:
     end = days.max() + 1
     start = max(end - HABIT_DAYS, days.min())
     missing = np.arange(end, first_day(month_number(end - 1) + 1))
-    return _evidently_missing(missing, np.arange(start, end), days[days >= start], calendar)
+    return len(evidently_missing(missing, np.arange(start, end), days[days >= start], calendar)) > 0
 
 
-def _evidently_missing(
+def evidently_missing(
     missing: Days, observed: Days, days: Days, calendar: CalendarSettings
-) -> bool:
-    """Whether a site with the habits of the `observed` days would have had work in `missing`."""
+) -> Days:
+    """The working days among `missing`, if the habits of the `observed` days rule out chance."""
     worked = _weekdays_worked(observed, days, calendar)
     expected, usual = (
         span[worked[weekday_of(span)] & ~may_be_holiday(span, calendar)]
@@ -64,7 +63,7 @@ def _evidently_missing(
     )
     active = np.isin(usual, days).mean() if len(usual) else 1.0
     by_chance = 0 if active >= 0.9 else (1 - active) ** len(expected)
-    return bool(len(expected) and by_chance < 0.01)
+    return expected if by_chance < 0.01 else expected[:0]
 
 
 def _weekdays_worked(observed: Days, days: Days, calendar: CalendarSettings) -> Mask:

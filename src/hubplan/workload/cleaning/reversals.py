@@ -33,11 +33,16 @@ def net_reversals(ledger: Ledger, data: DataSettings) -> None:
         )
         sizes = np.abs(_quantities(ledger, by_row, data))
         booked = records.live & (records.amount > 0)
-        netted = _of_the_same_size(records, may_net, booked, sizes)
+        paired, partners = _of_the_same_size(records, may_net, booked, sizes)
+        early = records.day[paired] < records.day[partners]
+        netted = _marked(paired[~early], len(records))
         rest = may_net & ~netted & ~by_row[records.export]
         if rest.any() and any("order" in export.layout.roles for export in ledger.exports):
             netted |= _within_their_order(ledger, rest, booked | netted)
-        negative &= ~netted
+        # One that precedes its line counts from that line's day, so no row alters an earlier day.
+        early &= ~netted[paired]
+        records.day[paired[early]] = records.day[partners[early]]
+        negative &= ~netted & ~_marked(paired, len(records))
     records.leave_out(negative, Reason.NEGATIVE)
 
 
@@ -53,7 +58,9 @@ def _quantities(ledger: Ledger, by_row: Mask, data: DataSettings) -> Floats:
     )
 
 
-def _of_the_same_size(records: Records, negative: Mask, booked: Mask, sizes: Floats) -> Mask:
+def _of_the_same_size(
+    records: Records, negative: Mask, booked: Mask, sizes: Floats
+) -> tuple[Ints, Ints]:
     """Pair the first reversal with the first such line, the second with the second, and so on."""
     among = np.flatnonzero(negative | (booked & np.isin(sizes, np.unique(sizes[negative]))))
     key = combined_key(records.site[among], records.flow[among], records.month[among], sizes[among])
@@ -64,10 +71,7 @@ def _of_the_same_size(records: Records, negative: Mask, booked: Mask, sizes: Flo
     turn = pd.Series(key).groupby([key, reverses], sort=False).cumcount().to_numpy()
     pair = combined_key(key, turn)
     partner = pd.Index(pair[~reverses]).get_indexer(pd.Index(pair[reverses]))
-    paired, partners = among[reverses][partner >= 0], among[~reverses][partner[partner >= 0]]
-    # A reversal counts from the day that both lines exist, so that no later row alters a day.
-    records.day[paired] = np.maximum(records.day[paired], records.day[partners])
-    return _marked(paired, len(records))
+    return among[reverses][partner >= 0], among[~reverses][partner[partner >= 0]]
 
 
 def _within_their_order(ledger: Ledger, negative: Mask, others: Mask) -> Mask:

@@ -21,7 +21,7 @@ from hubplan.workload.cleaning.reversals import net_reversals
 from hubplan.workload.reading.ledger import Ledger
 from hubplan.workload.reading.misdated import misdated_records
 from hubplan.workload.reasons import FAULTS, Reason
-from hubplan.workload.records import DAY, Records, groups, month_number, month_text
+from hubplan.workload.records import DAY, FISCAL, Records, groups, month_number, month_text
 
 NOT_ASKED_FOR = (Reason.FILTERED, Reason.IN_ANOTHER_FILE, Reason.TOTAL_ROW)
 
@@ -100,6 +100,9 @@ def _leave_out_future(records: Records, as_of: date, settings: Settings) -> None
     if settings.data.last_month == month_text(month_number(as_of)):
         future &= records.month > month_number(as_of)
     records.reason[future & records.dated] = Reason.FUTURE
+    if (fiscal := records.span == FISCAL).any() and not settings.data.last_month:
+        running = fiscal & (records.day + records.length > np.datetime64(as_of) + 2)
+        records.leave_out(running, Reason.INCOMPLETE_MONTH)  # its total is still growing
 
 
 def _leave_out_strays(records: Records, sites: Iterable[Ints]) -> None:

@@ -1,6 +1,6 @@
 """One sheet of an export, read as far as its dates, sites and flows."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
@@ -10,13 +10,15 @@ from hubplan.core.errors import File, InputError
 from hubplan.settings import Settings
 from hubplan.settings.data import DateOrder
 from hubplan.tables import limits
-from hubplan.tables.dates import Dates, date_cells, joined_dates, parse_dates
+from hubplan.tables.dates import Dates, parse_dates
 from hubplan.tables.names import WHOLE, is_error, quoted
 from hubplan.tables.not_data import labelled_totals, not_data
 from hubplan.tables.sheet import Cells, Sheet
 from hubplan.workload.reading import pivots
+from hubplan.workload.reading.date_column import DateColumn, along_the_headers, down_the_rows
 from hubplan.workload.reading.filters import filtered_out
 from hubplan.workload.reading.layout import ColumnRoles, recognise
+from hubplan.workload.reading.parents import with_parents_filled
 from hubplan.workload.reading.vocabulary import split_unit
 from hubplan.workload.reasons import Reason
 from hubplan.workload.records import Names, combined_key, has_twin, joined, seen_before
@@ -28,20 +30,29 @@ UNNAMED = {"site": "(no site)", "flow": "(no flow)"}
 class Export:
     """One sheet with its dates, sites and flows read.
 
-    `dates`, `site` and `flow` have an entry per amount, column after column."""
+    `column`, `site` and `flow` have an entry per amount, column after column."""
 
     rows_read: Ints
     reasons: Ints
     """For each row read: why it is not in `sheet`, or USED."""
     sheet: Sheet
     layout: ColumnRoles
-    dates: Dates
+    column: DateColumn
     site: Names
     flow: Names
     filter_values_seen: set[str]
     filtered_sites: list[str]
     undated: Sheet
     """The rows that are left out for an empty date."""
+    filled: list[str]
+    """The headers of the columns whose empty cells took the value above."""
+
+    @property
+    def dates(self) -> Dates:
+        return self.column.dates
+
+    def series(self) -> Ints:
+        return _series(self.site, self.flow)
 
     @property
     def amounts_per_row(self) -> int:
@@ -84,37 +95,50 @@ def read_export(
     """`order` is the date order that other files proved; `insist` enforces the settings' own."""
     if not len(sheet):
         raise InputError(File(sheet.source), " has headers but no rows. Export it again.")
-    layout, whole = recognise(sheet, settings.data), sheet
-    order, insist = settings.data.date_order or order, insist and bool(settings.data.date_order)
-    read_dates = partial(parse_dates, order=order, insist=insist, monthly=not layout.has_ids)
+    data, layout = settings.data, recognise(sheet, settings.data)
+    sheet, filled = (sheet, []) if layout.across == "date" else with_parents_filled(sheet, layout)
+    whole = sheet
+    order, fixed = data.date_order or order, insist and bool(data.date_order)
+    read_dates = partial(parse_dates, order=order, insist=fixed, monthly=not layout.has_ids)
 
     if layout.across == "date":
         reasons = _not_data(sheet, layout, pivots.doubtful_rows(sheet, layout))
         reasons[pivots.unlabelled_total(sheet, layout, reasons == 0)] = Reason.TOTAL_ROW
         sheet = pivots.filled_down(sheet, layout, reasons == 0)
     else:
-        dates = read_dates(_date_cells(sheet, layout))
-        reasons = _not_data(sheet, layout, np.isnat(dates.days))
+        column = down_the_rows(sheet, layout, data, read_dates, insist)
+        reasons = _not_data(sheet, layout, np.isnat(column.dates.days))
     removed, seen = filtered_out(sheet, layout, settings)
     reasons[(reasons == 0) & removed] = Reason.FILTERED
 
     width = max(len(layout.amounts), 1)
     limits.ROWS.check(len(sheet) * width, sheet.source)
     if layout.across == "date":
-        dates = read_dates(pivots.period_cells(sheet.select(reasons == 0), layout))
-        dates.refuse_unreadable(dates.unreadable)
+        column = along_the_headers(sheet.select(reasons == 0), layout, data, read_dates, insist)
+        column.dates.refuse_unreadable(column.dates.unreadable)
     else:
-        dates.refuse_unreadable(reasons == 0)
+        column.dates.refuse_unreadable(reasons == 0)
         needed = [layout.roles[role] for role in ("date", "site", "flow") if role in layout.roles]
         sheet.select(reasons == 0).require_cells(needed + ([] if layout.across else layout.amounts))
-        reasons[(reasons == 0) & np.isnat(dates.days)] = Reason.NO_DATE
-        dates = replace(dates, days=joined([dates.days[reasons == 0]] * width))
+        reasons[(reasons == 0) & np.isnat(column.dates.days)] = Reason.NO_DATE
+        column = column.repeated(reasons == 0, width)
     sheet = sheet.select(reasons == 0)
     site, flow = (names_in(sheet, layout, role) for role in UNNAMED)
+    column = column.placed(partial(_series, site, flow), data)
     filtered_sites = names_in(whole.select(reasons == Reason.FILTERED), layout, "site").texts
     undated = whole.select(reasons == Reason.NO_DATE)
     return Export(
-        whole.rows, reasons, sheet, layout, dates, site, flow, seen, filtered_sites, undated
+        whole.rows,
+        reasons,
+        sheet,
+        layout,
+        column,
+        site,
+        flow,
+        seen,
+        filtered_sites,
+        undated,
+        filled,
     )
 
 
@@ -130,18 +154,8 @@ def _not_data(sheet: Sheet, layout: ColumnRoles, doubtful: Mask) -> Ints:
     return reasons
 
 
-def _date_cells(sheet: Sheet, layout: ColumnRoles) -> Cells:
-    parts = [
-        date_cells(sheet, layout.roles[r]) for r in ("year", "date", "day") if r in layout.roles
-    ]
-    if len(parts) == 1:
-        return parts[0]
-    years, periods, *days = parts
-    # A year may stand only on the first of its rows.
-    filled = years.filled_down(years.where(str.isdecimal))
-    lacking = ~years.where(bool) & periods.where(bool)
-    years = replace(years, codes=np.where(lacking, filled.codes, years.codes))
-    return joined_dates(years, periods, *days)
+def _series(site: Names, flow: Names) -> Ints:
+    return combined_key(site.keys(), flow.keys())
 
 
 def _label_cells(sheet: Sheet, layout: ColumnRoles, role: str) -> Cells:

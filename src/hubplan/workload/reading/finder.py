@@ -9,12 +9,12 @@ import numpy as np
 from hubplan.core.errors import File, InputError, Setting
 from hubplan.core.phrasing import listing
 from hubplan.settings.data import DataSettings
-from hubplan.tables.date_spellings import month_named, names_period
-from hubplan.tables.dates import share_of_dates
+from hubplan.tables.date_spellings import is_fiscal_year, month_named, names_period
+from hubplan.tables.dates import date_cells, parse_dates, share_of_dates
 from hubplan.tables.names import nearest, quoted, squeezed
 from hubplan.tables.numbers import longest_duration, share_of_numbers
 from hubplan.tables.sheet import Sheet
-from hubplan.workload.reading import vocabulary
+from hubplan.workload.reading import not_flows, vocabulary
 from hubplan.workload.reading.errors import errors_as
 
 
@@ -33,6 +33,7 @@ class ColumnFinder:
 
     def __init__(self, sheet: Sheet, data: DataSettings) -> None:
         self.sheet, self.sample = sheet, sheet.sample()
+        self.data = data
         self.suggested = [vocabulary.role_of(header) for header in sheet.headers]
         self.given = data.columns.model_dump(exclude_none=True)
         self.roles = {
@@ -41,6 +42,7 @@ class ColumnFinder:
             if header
         }
         self.flow_columns = [named_column(sheet, h, "data.flow_columns") for h in data.flow_columns]
+        self._set_aside_lookalikes()
 
     def free(self, *roles: str | None) -> list[int]:
         """The columns without a role yet whose header suggests one of `roles`."""
@@ -50,6 +52,14 @@ class ColumnFinder:
     def claim(self, role: str, *, ask: bool = True) -> None:
         if role not in self.given and (candidates := self.free(role)):
             self.roles[role] = self.one_of(candidates, role) if ask else candidates[0]
+
+    def claim_year(self) -> None:
+        """Beside a calendar year, a fiscal one is not needed."""
+        years = self.free("year")
+        fiscal = [n for n in years if vocabulary.names_fiscal(self.sheet.headers[n])]
+        for column in fiscal if len(fiscal) < len(years) else ():
+            self.suggested[column] = "fiscal year"
+        self.claim("year")
 
     def one_of(self, candidates: Sequence[int], role: str) -> int:
         exact = [n for n in candidates if squeezed(self.sheet.headers[n]) == role]
@@ -67,7 +77,8 @@ class ColumnFinder:
     def statuses(self) -> list[int]:
         if "status" in self.given:
             return [self.roles["status"]] if self.given["status"] else []
-        return self.free("status", "flag")
+        columns = self.free("status", "flag")
+        return [n for n in columns if not self._holds_states(n)]
 
     def numeric(self, columns: Sequence[int]) -> list[int]:
         """The columns that hold mostly numbers. A typo then gets an error, not a lost column."""
@@ -89,15 +100,25 @@ class ColumnFinder:
 
     def period_columns(self) -> list[int]:
         periods = [n for n in self.free(None) if names_period(self.sheet.headers[n])]
+        if all(is_fiscal_year(self.sheet.headers[n]) for n in periods):
+            return []  # 2011-12 beside 2012-13 is no month
         lone = len(periods) == 1 and not any(map(vocabulary.hints_at_dates, self.sheet.headers))
         return periods if "date" not in self.roles and (len(periods) > 1 or lone) else []
 
     def year_columns(self) -> list[int]:
         """A column for each year, beside one that names the months."""
-        years = [n for n in self.free(None) if re.fullmatch(r"(19|20)\d\d", self.sheet.headers[n])]
+        years = [
+            n
+            for n in self.free(None)
+            if re.fullmatch(r"(19|20)\d\d", self.sheet.headers[n])
+            or is_fiscal_year(self.sheet.headers[n])
+        ]
         for column in range(min(years, default=0)):
             names = self.sample.cells(column).where(month_named)
-            if self.suggested[column] == "month" or names.mean() > 0.5:
+            numbered = self.suggested[column] == "date" and vocabulary.counts_periods(
+                self.sheet.headers[column]
+            )
+            if self.suggested[column] == "month" or numbered or names.mean() > 0.5:
                 self.roles["month"] = column
                 return years
         return []
@@ -110,6 +131,7 @@ class ColumnFinder:
                 self.roles["flow"] = labels[0]
 
     def claim_date(self) -> None:
+        self._claim_bounds()
         if "date" not in self.roles:
             self.roles["date"] = self._date_column()
         if holds_dates(self.sample, self.roles["date"], digits=True):
@@ -132,8 +154,65 @@ class ColumnFinder:
                 self.suggested[column] = None
                 self.roles.pop(claimed.get(column, ""), None)
 
+    def _set_aside_lookalikes(self) -> None:
+        """`Location` is where a part lies as often as it is a site."""
+        lines = {"order", "id", "item"} & set(self.suggested)
+        for column in self.free("site") if "site" not in self.given else ():
+            if not squeezed(self.sheet.headers[column]).startswith(("locati", "lager")):
+                continue
+            cells = self.sample.cells(column)
+            if lines and not_flows.holds_bins(cells):
+                self.suggested[column] = "bin"
+            elif lines and not_flows.may_hold_bins(cells) and len(self.free("site")) == 1:
+                raise cells.fault(
+                    np.array(list(map(bool, cells.texts))), "which may be a site or a storage "
+                    "bin. Set ", Setting("data.columns.site"), ' to that column, or to "" for one '
+                    "site.",
+                )  # fmt: skip
+
+    def _holds_states(self, column: int) -> bool:
+        named_state = squeezed(self.sheet.headers[column]) == "state"
+        return named_state and not_flows.is_part_of_address(self.sheet, column)
+
+    def _claim_bounds(self) -> None:
+        """Take a first and a last day as the row's period, if rows with one start share its end."""
+        if {"order", "id"} & {*self.suggested, *self.roles}:
+            return
+        edges = list(map(vocabulary.edge_named, self.sheet.headers))
+        bounds = [
+            [n for n, own in enumerate(edges) if own == edge and holds_dates(self.sample, n)]
+            for edge in ("first", "last")
+        ]
+        if list(map(len, bounds)) != [1, 1] or self.roles.get("date") not in (None, *bounds[0]):
+            return
+        if "date" not in self.roles and any(
+            holds_dates(self.sample, n) and squeezed(self.sheet.headers[n]) == "date"
+            for n in self.free("date")
+        ):
+            return
+        try:
+            starts, ends = (
+                parse_dates(date_cells(self.sheet, own[0]), self.data.date_order).days
+                for own in bounds
+            )
+        except InputError:  # reported if the column is chosen
+            return
+        known = ~np.isnat(starts) & ~np.isnat(ends)
+        first, last = np.unique([starts[known], ends[known]], axis=1)
+        steps, lengths = np.diff(first).astype(int), (last - first).astype(int)
+        if (
+            len(first) >= 3
+            and steps.min() > 0
+            and 4 <= np.median(lengths) <= min(np.median(steps), 42)
+        ):
+            self.roles["date"], self.roles["until"] = bounds[0][0], bounds[1][0]
+
     def _date_column(self) -> int:
         named = self.free("date", "week", "month")
+        fiscal = [n for n in named if vocabulary.names_fiscal(self.sheet.headers[n])]
+        for column in fiscal if len(fiscal) < len(named) else ():  # the calendar's own say more
+            self.suggested[column] = "fiscal period"
+            named.remove(column)
         dated = [n for n in (*named, *self.free(None)) if holds_dates(self._filled(n), n)]
         roles = {n: vocabulary.role_of(self.sheet.headers[n]) for n in dated}
         finest: tuple[list[int], ...] = (

@@ -10,7 +10,7 @@ from hubplan.tables.dates import share_of_dates
 from hubplan.tables.names import mentions_total, name_key, quoted, squeezed
 from hubplan.tables.numbers import share_of_numbers
 from hubplan.tables.sheet import Sheet
-from hubplan.workload.reading import vocabulary
+from hubplan.workload.reading import not_flows, vocabulary
 from hubplan.workload.reading.finder import ColumnFinder, holds_dates
 
 AMOUNT_ROLES = ("minutes", "hours", "lines", "quantity")
@@ -51,11 +51,12 @@ def recognise(sheet: Sheet, data: DataSettings) -> ColumnRoles:
     """Give columns their roles: by the settings, then by their headers, then by their cells."""
     _require_headers(sheet)
     finder = ColumnFinder(sheet, data)
-    for role in ("site", "flow", "year"):
+    for role in ("site", "flow"):
         finder.claim(role)
+    finder.claim_year()
     if periods := finder.period_columns() or finder.year_columns():
         finder.claim_label_as_flow(periods)
-        unit = data.unit or vocabulary.split_unit(f"corner {sheet.headers[0]}")[1] or "units"
+        unit = data.unit or vocabulary.split_unit(f"corner {sheet.headers[0]}")[1] or _titled(sheet)
         return ColumnRoles(finder.roles, periods, "date", unit, finder.statuses())
     finder.claim_date()
     finder.release_amounts()
@@ -68,11 +69,11 @@ def recognise(sheet: Sheet, data: DataSettings) -> ColumnRoles:
 
 def holds_workload(sheet: Sheet, data: DataSettings) -> bool:
     """Whether a sheet of a workbook has dates, down a column or along its headers."""
-    sample = sheet.sample(30)
+    sample, roles = sheet.sample(30), set(map(vocabulary.role_of, sheet.headers))
     return len(sheet.headers) > 1 and (
         sum(map(names_period, sheet.headers)) > 1
         or (data.columns.date is not None and sheet.find(data.columns.date) is not None)
-        or {"year", "month"} <= set(map(vocabulary.role_of, sheet.headers))
+        or ("year" in roles and bool(roles & {"month", "week", "date"}))
         or any(holds_dates(sample, column) for column in range(len(sheet.headers)))
         or sample.cells(0).where(month_named).mean() > 0.5
     )
@@ -110,11 +111,13 @@ def _with_amounts(finder: ColumnFinder, data: DataSettings) -> ColumnRoles:
                 ways = _QUANTITY, ", .minutes or .hours, or ", _FLOW_COLUMNS
                 finder.ask([column, *unnamed], "could each be work", *ways)
         named = role if role in ("minutes", "hours") else None
-        unit = named or ("units" if role == "lines" or has_ids else data.unit or "units")
+        vague = squeezed(headers[column]) in ("workload", "demand", "volume") or role in roles
+        told = data.unit or (_titled(finder.sheet) if vague else "units")
+        unit = named or ("units" if role == "lines" or has_ids else told)
         lines = vocabulary.role_of(headers[column]) == "lines"
         return ColumnRoles(roles, [column], None, unit, statuses, counts_lines=lines)
     if len(unnamed) == 1:
-        unit = data.unit or vocabulary.split_unit(headers[unnamed[0]])[1] or "units"
+        unit = data.unit or vocabulary.split_unit(headers[unnamed[0]])[1] or _titled(finder.sheet)
         return ColumnRoles(roles, unnamed, None, unit, statuses, guessed_amount=True)
     if unnamed and "flow" in roles:
         count = Setting("data.shape"), " to lines to count the rows"
@@ -122,6 +125,10 @@ def _with_amounts(finder: ColumnFinder, data: DataSettings) -> ColumnRoles:
             unnamed, "could each be the amount of work", _QUANTITY, " or .minutes, or set ", *count
         )
     return _by_flow(finder, unnamed, data) if unnamed else ColumnRoles(roles, statuses=statuses)
+
+
+def _titled(sheet: Sheet) -> str:
+    return vocabulary.unit_in_titles(sheet.titles) or "units"
 
 
 def _amount_column(finder: ColumnFinder) -> tuple[str | None, int | None]:
@@ -143,6 +150,10 @@ def _unnamed_numbers(finder: ColumnFinder) -> list[int]:
     columns = [n for n in finder.free(None) if vocabulary.may_be_work(headers[n])]
     columns = [n for n in columns if headers[n] or n > finder.roles["date"]]
     columns = sorted({*finder.numeric(columns), *finder.durations(columns)})
+    if len(columns) > 1 or (columns and finder.free(*AMOUNT_ROLES)):
+        beside = not_flows.beside_the_work(finder.sample, columns, finder.roles["date"])
+        if len(beside) < len(columns) or finder.free(*AMOUNT_ROLES):
+            columns = [n for n in columns if n not in beside]
     return [n for n in columns if not mentions_total(headers[n])] or columns
 
 
@@ -151,6 +162,9 @@ def _by_flow(finder: ColumnFinder, columns: list[int], data: DataSettings) -> Co
     units = {vocabulary.split_unit(header)[1] for header in headers}
     if len(units) > 1 and not data.unit:
         finder.ask(columns, "are not all in one unit", _FLOW_COLUMNS, " and ", Setting("data.unit"))
+    if not finder.flow_columns and (twice := not_flows.one_amount_twice(finder.sample, columns)):
+        ways = _QUANTITY, ", or list those that are flows in ", _FLOW_COLUMNS
+        finder.ask(twice, "may be the same work in two units", *ways)
     if not all(headers) or len(set(map(name_key, headers))) < len(headers):
         raise InputError(
             "each column of numbers needs a header of its own, and they are "
@@ -162,7 +176,7 @@ def _by_flow(finder: ColumnFinder, columns: list[int], data: DataSettings) -> Co
     others = [
         n for n in others if n not in columns and share_of_numbers(finder.sample.cells(n)) > 0
     ]
-    unit = data.unit or units.pop() or "units"
+    unit = data.unit or units.pop() or _titled(finder.sheet)
     return ColumnRoles(roles, columns, "flow", unit, finder.statuses(), passed_over=others)
 
 

@@ -20,7 +20,9 @@ from hubplan.workload.reading.errors import without_errors
 from hubplan.workload.reading.exports import Export, read_export
 from hubplan.workload.reading.filters import non_production
 from hubplan.workload.reading.layout import ColumnRoles
-from hubplan.workload.reading.shapes import Shape, first_days, shapes_of
+from hubplan.workload.reading.periods import refuse_overlaps, spans
+from hubplan.workload.reading.shapes import Shape, shapes_of
+from hubplan.workload.reading.sheet_names import role_of_sheet_names, with_name_as
 from hubplan.workload.reasons import Reason
 from hubplan.workload.records import SPANS, Records, joined, merge_names, month_of, narrowest
 
@@ -85,6 +87,8 @@ class Ledger:
 def build_ledger(sheets: Sequence[Sheet], settings: Settings, *, insist: bool = True) -> Ledger:
     """`insist` makes the settings' date order and decimal mark hold for every cell."""
     exports = _read_exports(sheets, settings, insist)
+    if role := role_of_sheet_names(exports, settings.data):
+        exports = _read_exports([with_name_as(role, one) for one in sheets], settings, insist)
     _require_sites_in_all_or_none(exports)
     shapes = shapes_of(exports, settings.data)
     sites = merge_names([export.site for export in exports])
@@ -178,7 +182,10 @@ def _records(
     def each(value: int) -> Ints:
         return np.full(len(amounts), value, narrowest(value))
 
-    width, days = export.amounts_per_row, first_days(export, shape, settings.data)
+    width, data = export.amounts_per_row, settings.data
+    days, lengths = spans(export, shape.span, shape.calendar, data)
+    if not shape.lines and shape.span != "day" and (not data.period or shape.span == "fiscal"):
+        refuse_overlaps(export, shape.span, days, lengths)
     rows = np.arange(first_row, first_row + len(export.reasons), dtype=np.int32)
     records = Records(
         row=joined([rows[export.reasons == 0]] * width),
@@ -188,7 +195,7 @@ def _records(
         day=days,
         month=month_of(days),
         span=each(SPANS[shape.span]),
-        length=each(7 if shape.span == "week" else 1),
+        length=lengths,
         amount=amounts,
         in_minutes=np.full(len(amounts), export.layout.unit != "units"),
         is_line=np.full(len(amounts), shape.lines),
@@ -196,6 +203,7 @@ def _records(
     )
     not_work = non_production(export.sheet, export.layout, settings)
     records.leave_out(np.tile(not_work, width), Reason.NON_PRODUCTION)
+    records.leave_out(lengths < 1, Reason.UNKNOWN_PERIOD)
     records.leave_out(errors, Reason.ERROR_CELL)
     if shape.lines:
         records.leave_out(np.isnan(amounts) | (amounts == 0), Reason.EMPTY_ORDER)

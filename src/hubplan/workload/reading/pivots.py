@@ -8,8 +8,7 @@ import pyarrow as pa
 
 from hubplan.core.arrays import Mask
 from hubplan.core.errors import InputError
-from hubplan.tables.date_spellings import any_date
-from hubplan.tables.dates import joined_dates
+from hubplan.tables.date_spellings import is_dated
 from hubplan.tables.names import is_error, is_total, mentions_total, quoted
 from hubplan.tables.numbers import parse_numbers, share_of_numbers
 from hubplan.tables.sheet import Cells, Sheet
@@ -57,29 +56,25 @@ def filled_down(sheet: Sheet, layout: ColumnRoles, data_rows: Mask) -> Sheet:
     return sheet
 
 
-def period_cells(sheet: Sheet, layout: ColumnRoles) -> Cells:
-    """The headers as a column of dates, one per amount, completed by the row's year or month."""
+def period_cells(sheet: Sheet, layout: ColumnRoles) -> tuple[Cells, ...]:
+    """The date of each amount: its header, or a year and a month of which one is its header."""
     _refuse_misspelt_period(sheet, layout)
     headers = [sheet.headers[column] for column in layout.amounts]
     rows = np.full(len(sheet) * len(headers), sheet.header_row, np.int32)
     codes = np.repeat(np.arange(len(headers)), len(sheet))
     cells = Cells(sheet.source, "the headers", rows, codes, pa.array(headers))
     role = "month" if "month" in layout.roles else "year"
-    if role not in layout.roles or all(map(any_date, headers)):
-        if not all(map(any_date, headers)):
+    if role not in layout.roles or all(map(is_dated, headers)):
+        if not all(map(is_dated, headers)):
             raise InputError(
                 "its months have no year. Write the headers like Jan 2025, put each year above "
                 "its first month, or give every row its year in a column named Year.",
                 file=sheet.source,
             )
-        return cells
+        return (cells,)
     own = sheet.cells(layout.roles[role])
     own = replace(own, codes=np.tile(own.codes, len(headers)), rows=np.tile(own.rows, len(headers)))
-    return (
-        joined_dates(cells, own)
-        if role == "month"
-        else joined_dates(own, replace(cells, rows=own.rows))
-    )
+    return (cells, own) if role == "month" else (own, replace(cells, rows=own.rows))
 
 
 def _refuse_misspelt_period(sheet: Sheet, layout: ColumnRoles) -> None:

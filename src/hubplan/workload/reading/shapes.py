@@ -1,6 +1,5 @@
 """Whether an export's rows are order lines or totals, and how much time one row covers."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.errors import File, InputError, Setting
-from hubplan.settings.data import DataSettings
-from hubplan.tables.date_spellings import Span
-from hubplan.tables.dates import Days, names_weeks
-from hubplan.tables.names import header_key, name_key, quoted, squeezed
+from hubplan.settings.data import DataSettings, Period
+from hubplan.tables.dates import Days
+from hubplan.tables.names import name_key, quoted, squeezed
 from hubplan.workload.reading.exports import Export
 from hubplan.workload.reading.layout import spare_labels
+from hubplan.workload.reading.periods import span_from_dates, span_of_lines, span_of_totals
 
 DATES_TO_TELL = 4
 RARE = 0.05
@@ -29,7 +28,9 @@ class Shape:
     """Whether rows are order lines or totals, and the period that one row covers."""
 
     lines: bool
-    span: Span
+    span: Period
+    calendar: Days
+    """The distinct dates of all the files with these headers, in order."""
 
 
 def shapes_of(exports: Sequence[Export], data: DataSettings) -> list[Shape]:
@@ -41,32 +42,12 @@ def shapes_of(exports: Sequence[Export], data: DataSettings) -> list[Shape]:
     for family in families.values():
         days = [np.sort(pd.unique(export.dates.days.view(int))).view("M8[D]") for export in family]
         pooled = np.unique(np.concatenate(days))
-        lines = _are_lines(family, _span(family[0], pooled, data), data)
+        lines = _are_lines(family, span_from_dates(family[0], pooled, data), data)
         for export, own in zip(family, days, strict=True):
             own = own if len(own) >= DATES_TO_TELL and not lines else pooled
-            span = (
-                _span_of_lines(export, own, data) if lines else _span_of_totals(export, own, data)
-            )
-            shapes[id(export)] = Shape(lines, span)
+            span = (span_of_lines if lines else span_of_totals)(export, own, data)
+            shapes[id(export)] = Shape(lines, span, pooled)
     return [shapes[id(export)] for export in exports]
-
-
-def first_days(export: Export, shape: Shape, data: DataSettings) -> Days:
-    """The first day of the day, week or month that each amount covers."""
-    days = export.dates.days
-    if shape.span == "month":
-        return days.astype("datetime64[M]").astype("datetime64[D]")
-    if shape.span == "day" or export.dates.span == "week" or not len(days):
-        return days
-    weekdays = weekday_of(days)
-    usual = int(np.bincount(weekdays).argmax())
-    days = days - ((weekdays - usual + 3) % 7 - 3)  # a holiday may have moved a date
-    return days - 6 if _week_date(export, usual, data) == "last" else days
-
-
-def weekday_of(days: Days) -> np.ndarray[tuple[int], np.dtype[np.int64]]:
-    """Monday is 0."""
-    return (days.astype(np.int64) + 3) % 7
 
 
 def _family(export: Export) -> tuple[str, ...]:
@@ -75,48 +56,7 @@ def _family(export: Export) -> tuple[str, ...]:
     return (str(export.layout.across), *sorted(headers))
 
 
-def _span(export: Export, days: Days, data: DataSettings) -> Span:
-    if export.dates.span != "day":
-        return export.dates.span
-    if data.period:
-        return data.period
-    if _on_month_edges(days):
-        return "month"
-    steps = np.diff(days).astype(int)
-    if names_weeks(export.dates.cells.header) and (steps >= 5).all():
-        return "week"
-    if len(steps) >= 2 and (steps >= 25).mean() >= 0.8:
-        return "month"
-    weekly = len(steps) >= 2 and (steps % 7 == 0).mean() >= 0.8 and (steps == 7).any()
-    return "week" if weekly else "day"
-
-
-def _on_month_edges(days: Days) -> bool:
-    months = days.astype("datetime64[M]")
-    edges = (days == months) | ((days + 1).astype("datetime64[M]") != months)
-    return bool(edges.all())
-
-
-def _span_of_totals(export: Export, days: Days, data: DataSettings) -> Span:
-    span = _span(export, days, data)
-    steps = np.diff(np.unique(days.astype("datetime64[M]"))).astype(int)
-    if span == "month" and len(steps) >= 3 and (steps % 3 == 0).all() and not data.period:
-        raise InputError(
-            File(export.sheet.source), " has a total for every third month at most, so these look "
-            "like quarters or years. Export months, or set ", Setting("data.period"),
-            " to month if they are.",
-        )  # fmt: skip
-    return span
-
-
-def _span_of_lines(export: Export, days: Days, data: DataSettings) -> Span:
-    span = _span(export, days, data)
-    told = data.period or export.dates.span != "day" or names_weeks(export.dates.cells.header)
-    stamped = _on_month_edges(days) or len(np.unique(days - days.astype("datetime64[M]"))) == 1
-    return span if told or (len(days) >= 3 and stamped) else "day"
-
-
-def _are_lines(family: Sequence[Export], span: Span, data: DataSettings) -> bool:
+def _are_lines(family: Sequence[Export], span: Period, data: DataSettings) -> bool:
     layout, sheet = family[0].layout, family[0].sheet
     if data.shape == "totals" and not layout.amounts:
         raise InputError(
@@ -140,13 +80,14 @@ def _are_lines(family: Sequence[Export], span: Span, data: DataSettings) -> bool
     return False
 
 
-def _evidently_lines(export: Export, span: Span, repeated_share: float) -> bool:
+def _evidently_lines(export: Export, span: Period, repeated_share: float) -> bool:
     """Counting the rows of totals, or adding the pieces of lines, would be far out: so ask."""
     layout, sheet = export.layout, export.sheet
     if not layout.amounts:
         if span != "day" and not repeated_share and len(sheet):
             raise InputError(
-                File(sheet.source), f" has one row per {span} but no column of minutes, hours or "
+                File(sheet.source), f" has one row per {span.replace('fiscal', 'period')} but no "
+                "column of minutes, hours or "
                 f"quantity: its headers are {sheet.header_list()}. Name it in ",
                 Setting("data.columns.minutes"), " or ", Setting("data.columns.quantity"),
                 ", or set ", Setting("data.shape"), " to lines to count the rows.",
@@ -196,19 +137,4 @@ def _ask_shape(export: Export, amount: int) -> None:
         ". Otherwise correct the row, or set ", Setting("data.shape"), ": `totals` adds such "
         "rows, `lines` counts each as an order line.", file=sheet.source,
         row=sheet.rows[amount % len(sheet)],
-    )  # fmt: skip
-
-
-def _week_date(export: Export, weekday: int, data: DataSettings) -> str:
-    header = header_key(export.dates.cells.header)
-    if data.week_date:
-        return data.week_date
-    if re.search(r"end|\bw e\b", header):
-        return "last"
-    if weekday == 0 or re.search(r"start|begin|commenc|\bw c\b", header):
-        return "first"
-    raise InputError(
-        f"column {quoted(export.dates.cells.header)} has one date a week, which may open or close "
-        "that week. Set ", Setting("data.week_date"), " to first or last, or ",
-        Setting("data.period"), " to day if these are single days.", file=export.sheet.source,
     )  # fmt: skip

@@ -1,8 +1,10 @@
 """The headers that hubplan recognises, whatever their spaces, punctuation and letter case."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
+from hubplan.tables.date_spellings import is_fiscal_year
 from hubplan.tables.names import header_key, squeezed
 
 _NUMBER = "(?:no|nr|num|number|nummer|id|ref|code)"
@@ -14,19 +16,23 @@ _OF_WORK = (
 )
 _MINUTES, _HOURS = "minutes|mins?|minuten", "hours|hrs?|uren|stunden"
 _PIECES = "quantity|qty|pieces|pcs|units|aantal|anzahl|menge|stuks"
+_FISCAL_YEAR = "fy|boekjaar|geschäftsjahr|wirtschaftsjahr|exercice|ejercicio"
+_FISCAL = "(?:fiscal|fisc|financial|fin|accounting|posting)"
 
 _ROLES = {
-    "date": "date|datum|day|dag|tag|fecha|period|periode|datetime|timestamp",
-    "month": f"(?:year|calendar)?(?:month|maand|monat|mois|mes)(?:year|name|{_NUMBER})?|yyyymm",
-    "week": f"(?:iso|year|calendar|kalender)?(?:week|wk|woche|kw|cw){_NUMBER}?",
-    "year": "(?:calendar|iso)?year|yr|jaar|jahr|année",
+    "date": f"date|datum|day|dag|tag|fecha|{_FISCAL}?periode?{_NUMBER}?|datetime|timestamp",
+    "month": f"(?:year|calendar|{_FISCAL})?(?:month|maand|monat|mois|mes)"
+    f"(?:year|name|{_NUMBER})?|yyyymm",
+    "week": f"(?:iso|year|calendar|kalender|{_FISCAL})?(?:week|wk|woche|kw|cw){_NUMBER}?",
+    "year": f"(?:calendar|iso|{_FISCAL})?(?:year|yr)|jaar|jahr|année|{_FISCAL_YEAR}",
     "site": "(?:site|warehouse|whs|wh|hub|plant|depot|dc|facility|branch|location|locatie"
     f"|magazijn|vestiging|standort|lager|werk){_NAME}",
     "flow": f"(?:product|order|work)?(?:flow|stream|stroom|process|proces|prozess|activity){_NAME}",
     "line": "(?:order)?(?:line|lineitem|position|pos|regel)(?:no|nr|num|number|nummer)?",
     "id": "id|(?:order)?line(?:id|key)|(?:row|record|transaction|task|pick|event)id",
     "order": f"(?:sales|work|service|transfer)?(?:order|auftrag){_NUMBER}?"
-    f"|(?:delivery|shipment|incident|ticket|job|case|document|picklist){_NUMBER}",
+    "|(?:delivery|shipment|incident|ticket|job|case|document|picklist|call|request|issue"
+    f"|invoice|booking|visit|claim|repair|rma|consignment|parcel|tracking|interaction){_NUMBER}",
     "item": f"(?:part|item|sku|material|article|artikel){_NUMBER}?",
     "status": "(?:order|line)?(?:status|state|type|typ|soort)",
     "flag": "(?:is)?(?:cancell?ed|test|deleted|void)(?:order|flag)?",
@@ -40,7 +46,9 @@ _NOT_WORK = re.compile(
     r"%|[€$£]|\b(?:days|price|cost|costs|revenue|eur|usd|gbp|share|average|avg|mean|ytd|index"
     r"|quarter|q[1-4]|id|no|nr|number|code|per|rate|norm|notes?|comments?|remarks?|unnamed"
     r"|budget|target|plan|forecast|variance|growth|cumulative|dagen|prijs|kosten|omzet|kwartaal"
-    r"|opmerking(?:en)?|doel|verschil|groei|cumulatief)\b"
+    r"|opmerking(?:en)?|doel|verschil|groei|cumulatief|weekday|weekdag|wochentag|dow"
+    r"|day ?of\w*|is holiday"
+    r"|pct|percent|percentage|ratio|score|goal|quota|sla|utili[sz]ation|temperature)\b"
 )
 _PLAN = "budget|begroting|forecast|prognose|plan|target"
 _BESIDE_WORK = (
@@ -57,6 +65,50 @@ _PEOPLE = "customer|client|klant|kunde|employee|picker|operator|user|person|mail
 def role_of(header: str) -> str | None:
     key = squeezed(header)
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, key)), None)
+
+
+def names_fiscal(header: str) -> bool:
+    return (
+        re.match(
+            f"(?:{_FISCAL})(?:year|yr|month|period|week)|(?:{_FISCAL_YEAR})$", squeezed(header)
+        )
+        is not None
+    )
+
+
+def names_year(text: str) -> bool:
+    return re.fullmatch(r"(?:19|20)?\d\d", text) is not None or is_fiscal_year(text)
+
+
+def counts_periods(header: str) -> bool:
+    """Whether 1 under this header opens the fiscal year, and need not be January."""
+    return "period" in squeezed(header) or (names_fiscal(header) and role_of(header) == "month")
+
+
+def edge_named(header: str) -> str | None:
+    """Whether dates under this header are the `first` or the `last` day of their period."""
+    key = header_key(header)
+    if re.search(
+        r"(?<!cal)(?<!s)end(?:s|e|ed|ing|date)?\b|eind|\bw e\b|\b(?:to|until|bis|tot)$", key
+    ):
+        return "last"
+    return "first" if re.search(r"start|begin|commenc|\bw c\b|\b(?:from|van|von)\b", key) else None
+
+
+def unit_in_titles(titles: Iterable[str]) -> str | None:
+    """The unit of time that the text above a table gives, as in `Workload per site (hours)`."""
+    text = "\n".join(titles).lower()
+    if re.search(rf"\b(?:lines|{_PIECES}|orders|thousands?|fte)\b(?!:)|\b1[,.]?000\b|'000", text):
+        return None
+    lead = r"(?:[(\[]|\bin |\bunits?: ?|^|\b(?:work|worked|workload|labou?r|man|actual)[ ,:-]+)"
+    found = {
+        unit
+        for unit, words in (("minutes", "minutes|minuten"), ("hours", _HOURS))
+        if re.search(
+            rf"{lead}(?:{words})\b(?!:| *\d\d?[:.-]| per (?:line|unit|order|piece))", text, re.M
+        )
+    }
+    return found.pop() if len(found) == 1 else None
 
 
 def names_status(header: str) -> bool:
