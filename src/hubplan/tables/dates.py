@@ -18,11 +18,13 @@ from hubplan.tables.date_spellings import (
     Moment,
     Span,
     any_date,
+    is_dated,
+    is_fiscal_year,
     month_named,
     read_date,
 )
-from hubplan.tables.names import NO_VALUE, header_key
-from hubplan.tables.sheet import Cells, Sheet
+from hubplan.tables.names import NO_VALUE, header_key, is_error
+from hubplan.tables.sheet import Cells, Epoch, Sheet
 
 Days = NDArray[np.datetime64]
 Reading = list[Moment | None]
@@ -32,6 +34,7 @@ _NOT_A_DATE = (
 )
 _NO_YEAR = "which lacks its year. Write it like Jan 2025, or add a column named Year."
 _NEEDS_ORDER = re.compile(r"(?:^|\s)\d\d?[ ./-]+\d\d?[ ./-]+\d\d|^\d\d-[^\W\d]+(?:-\d\d)?$")
+_DAYS_TO_1904 = 1462
 _NO_DATE = re.compile(r"[0:./ -]+")
 
 
@@ -72,7 +75,7 @@ def parse_dates(
     """
     cells = cells.recoded(pc.replace_substring_regex(cells.distinct, TIME_OF_DAY, ""))
     texts, weeks = cells.texts, names_weeks(cells.header)
-    blank = np.array([t.lower() in NO_VALUE or bool(_NO_DATE.fullmatch(t)) for t in texts], bool)
+    blank = np.array([_is_blank(text) or bool(_NO_DATE.fullmatch(text)) for text in texts], bool)
     ordered = np.array([bool(_NEEDS_ORDER.search(text)) for text in texts], bool) & ~blank
     if ordered.any():
         readings = {
@@ -101,6 +104,8 @@ def joined_dates(year: Cells, period: Cells, day: Cells | None = None) -> Cells:
         if link == "-W":
             rest = [re.sub(r"^\D+(?=\d)", "", rest[0])]
         whole = f"20{first}" if re.fullmatch(r"\d\d", first) else first
+        if first[:1].isdecimal() and is_fiscal_year(first):  # or 2024/25-Apr would be a day
+            whole = f"FY{first}"
         texts.append(f"{whole}{link}{'-'.join(rest)}" if first or any(rest) else "")
     header = " + ".join(part.header for part in parts)
     return replace(period, header=header, codes=codes, distinct=pa.array(texts, pa.string()))
@@ -108,13 +113,13 @@ def joined_dates(year: Cells, period: Cells, day: Cells | None = None) -> Cells:
 
 def share_of_dates(cells: Cells, *, digits: bool = True) -> float:
     """The share of the distinct filled cells that are dates. `digits` admits 45292 and 202401."""
-    filled = [text for text in cells.texts if text.lower() not in NO_VALUE]
+    filled = [text for text in cells.texts if not _is_blank(text)]
     weeks = names_weeks(cells.header)
     dates = [
         text
         for text in filled
         if (digits or not re.fullmatch(r"\d+(?:[.,]\d+)?", text))
-        and (any_date(text, weeks=weeks) or read_date(text, "year-first"))
+        and (is_dated(text, weeks=weeks) or read_date(text, "year-first"))
     ]
     return len(dates) / max(len(filled), 1)
 
@@ -126,7 +131,22 @@ def date_cells(sheet: Sheet, column: int) -> Cells:
         values = pc.local_timestamp(values).cast(pa.date32())
     elif values.type in (pa.string(), pa.large_string()) and len(values):
         values = pa.chunked_array(map(_without_times, values.cast(pa.string()).chunks))
-    return sheet.with_values(column, values).cells(column)
+    return in_1900_system(sheet.with_values(column, values).cells(column), sheet.epoch)
+
+
+def in_1900_system(cells: Cells, epoch: Epoch) -> Cells:
+    """The column with its serial numbers counted as most workbooks do."""
+    if epoch == "1900":
+        return cells
+    texts = [
+        str(int(text[:5]) + _DAYS_TO_1904) if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text) else text
+        for text in cells.texts
+    ]
+    return cells.recoded(pa.array(texts, pa.string()))
+
+
+def _is_blank(text: str) -> bool:
+    return text.lower() in NO_VALUE or is_error(text)
 
 
 def _without_times(texts: pa.Array) -> pa.DictionaryArray:

@@ -18,6 +18,7 @@ from hubplan.settings.declared import has_trait, sentence_parts
 from hubplan.tables.names import name_key, nearest, quoted
 from hubplan.workload import statuses, understanding
 from hubplan.workload.cleaning.checks import Detail, check_table
+from hubplan.workload.cleaning.days import FineRecords
 from hubplan.workload.cleaning.findings import (
     FEWEST_MONTHS_TO_PLAN,
     Finding,
@@ -73,6 +74,19 @@ class Workload:
     files: dict[str, str]
     """The SHA-256 of each file."""
     details: dict[str, Detail] = field(default_factory=dict, repr=False)
+    fine: FineRecords | None = field(default=None, repr=False, compare=False)
+
+    def days(self, site: str) -> pd.DataFrame | None:
+        """Minutes by day and flow, also in unfinished months; None unless the input has days.
+
+        It has every day from the first row to the last before `run.as_of`, without a last day
+        that looks cut off. An unknown day is a row of NaN, and a day without work is 0.
+        """
+        return self.fine.days(site) if self.fine else None
+
+    def weeks(self, site: str) -> pd.DataFrame | None:
+        """Like `days`, by each week's first day; None unless the input has weekly totals."""
+        return self.fine.weeks(site) if self.fine else None
 
     @cached_property
     def checks(self) -> pd.DataFrame:
@@ -97,7 +111,8 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
     ledger = ingested.ledger
     normed = any(has_norms(one.data) for one in (settings, *map(settings.for_site, settings.sites)))
     to_minutes = bool(need_minutes or normed or ledger.records.in_minutes.any())
-    cleaned = clean(ledger, settings, settings.run.as_of or date.today(), to_minutes=to_minutes)
+    as_of = settings.run.as_of or date.today()
+    cleaned = clean(ledger, settings, as_of, to_minutes=to_minutes)
     reasons = ledger.row_reasons()
     refuse_large_loss(ledger, reasons, settings)
     sites = {name: one.workload for name, one in cleaned.sites.items() if one.workload}
@@ -123,6 +138,7 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
         *statuses.status_doubts(ledger, by_status, settings.data),
         *_findings_by_site(cleaned, settings, inactive, first, last),
     ]
+    unit = "minutes" if to_minutes else "units"
     understood = [
         *understanding.about_files(ledger, settings.data),
         *ingested.notes,
@@ -130,6 +146,8 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
         *understanding.about_norms(ledger, settings.data, to_minutes),
         f"Months: {first} to {last}, for {counted(len(sites), 'site')} ({listing(sites, 6)}) "
         f"and {counted(len(flows), 'flow')} ({listing(flows, 6)}).",
+        *understanding.about_reversals(ledger),
+        *understanding.about_losses((one.left_out for one in cleaned.sites.values()), unit),
         account,
     ]
     table = _long_table(sites)
@@ -137,13 +155,14 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
         sites=sites,
         inactive=inactive,
         last_month=last,
-        unit="minutes" if to_minutes else "units",
+        unit=unit,
         table=table if to_minutes else table.assign(unit="units"),
         excluded=ledger.excluded(reasons),
         findings=findings_table(findings, several_sites=len(cleaned.sites) > 1),
         understood=understood,
         files=ingested.files,
         details={name: one.detail for name, one in cleaned.sites.items() if one.detail},
+        fine=FineRecords(ledger.records, ledger.sites, ledger.flows, settings, as_of, to_minutes),
     )
 
 
@@ -204,7 +223,7 @@ def _findings_by_site(
             message = "Some rows name no site or flow. They are kept, under a name in brackets."
             yield Finding(name, "unnamed work", message)
         yield from site_findings(
-            one.workload, one.detail, settings.for_site(name).data, first.ordinal
+            one.workload, one.detail, settings.for_site(name).data, first.ordinal, one.with_errors
         )
 
 

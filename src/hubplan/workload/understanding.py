@@ -1,7 +1,7 @@
 """How the input was read, in plain sentences."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -14,10 +14,15 @@ from hubplan.workload.cleaning.findings import Finding
 from hubplan.workload.reading.exports import Export
 from hubplan.workload.reading.ledger import Ledger, counts_rows
 from hubplan.workload.reading.shapes import Shape
-from hubplan.workload.reading.vocabulary import names_people
+from hubplan.workload.reading.vocabulary import counts_periods, names_people
 from hubplan.workload.reasons import Reason
 
-_TOTALS = {"day": "daily totals", "week": "weekly totals", "month": "monthly totals"}
+_TOTALS = {
+    "day": "daily totals",
+    "week": "weekly totals",
+    "month": "monthly totals",
+    "fiscal": "totals by fiscal period",
+}
 _ACROSS = {None: "", "flow": " with one column per flow", "date": " with one column per period"}
 _MARKS = {".": "point", ",": "comma"}
 
@@ -57,6 +62,23 @@ def about_rows(reasons: Ints) -> str:
         f"Rows: {counts.sum():,} read, {counts[Reason.USED]:,} used, "
         f"{counts[1:].sum():,} left out{f' ({causes})' if causes else ''}."
     )
+
+
+def about_losses(by_site: Iterable[Mapping[Reason, float]], unit: str) -> Iterator[str]:
+    lost = Counter[Reason]()
+    for own in by_site:
+        lost.update(own)
+    if lost:
+        causes = "; ".join(f"{one.text}: {lost[one]:,.0f}" for one in Reason if one in lost)
+        yield f"Work in the rows that are left out, in {unit}: {causes}."
+
+
+def about_reversals(ledger: Ledger) -> Iterator[str]:
+    if count := int((ledger.records.live & (ledger.records.amount < 0)).sum()):
+        yield (
+            f"Taken off the work of their flow and month, as reversals: "
+            f"{counted(count, 'negative line')}."
+        )
 
 
 def about_norms(ledger: Ledger, data: DataSettings, to_minutes: bool) -> Iterator[str]:
@@ -113,9 +135,24 @@ def _about_export(
 
     if export.dates.order:
         yield f"Dates are read {export.dates.order.replace('-', ' ')}."
+    yield from sheet.notes
+    if export.filled:
+        yield f"An empty cell under {listing(map(quoted, export.filled))} takes the value above it."
+    yield from export.column.notes
     if shape.span == "week":
         yield "A week that spans two months is split by its working days."
-    if counts_rows(export, shape, data):
+    if shape.span == "fiscal":
+        yield "A period is shared over the months by its working days."
+        if export.column.lengths is None:
+            yield "It lies between two dates, and the outermost continues the pattern of the rest."
+    if (
+        "year" in layout.roles
+        and counts_periods(export.dates.cells.header)
+        and not export.column.notes
+        and shape.span == "month"
+    ):
+        yield "Periods 1 to 12 are January to December, unless you set data.fiscal_start."
+    if counts_rows(layout, shape, data):
         yield f"Each line counts as one unit{f', whatever its {amounts}' if amounts else ''}."
     else:
         where = "The numbers" if layout.across else f"The numbers under {amounts}"

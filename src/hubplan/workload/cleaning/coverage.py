@@ -7,11 +7,10 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from hubplan.core.arrays import Floats, Ints, Mask
+from hubplan.core.arrays import Ints, Mask
 from hubplan.settings.calendar import CalendarSettings, Weekday
 from hubplan.tables.dates import Days
-from hubplan.workload.reading.shapes import weekday_of
-from hubplan.workload.records import first_day, month_number, month_of
+from hubplan.workload.records import first_day, month_number, weekday_of
 from hubplan.workload.workdays import business_calendar
 
 EARLIEST, LATEST = month_number("1950-01"), month_number("2098-12")
@@ -42,7 +41,7 @@ def starts_late(days: Days, calendar: CalendarSettings) -> bool:
     month = month_number(start)
     end = first_day(month + 1)
     missing = np.arange(first_day(month), start)
-    return _evidently_missing(missing, np.arange(start, end), days[days < end], calendar)
+    return len(evidently_missing(missing, np.arange(start, end), days[days < end], calendar)) > 0
 
 
 def ends_early(days: Days, calendar: CalendarSettings) -> bool:
@@ -50,13 +49,13 @@ def ends_early(days: Days, calendar: CalendarSettings) -> bool:
     end = days.max() + 1
     start = max(end - HABIT_DAYS, days.min())
     missing = np.arange(end, first_day(month_number(end - 1) + 1))
-    return _evidently_missing(missing, np.arange(start, end), days[days >= start], calendar)
+    return len(evidently_missing(missing, np.arange(start, end), days[days >= start], calendar)) > 0
 
 
-def _evidently_missing(
+def evidently_missing(
     missing: Days, observed: Days, days: Days, calendar: CalendarSettings
-) -> bool:
-    """Whether a site with the habits of the `observed` days would have had work in `missing`."""
+) -> Days:
+    """The working days among `missing`, if the habits of the `observed` days rule out chance."""
     worked = _weekdays_worked(observed, days, calendar)
     expected, usual = (
         span[worked[weekday_of(span)] & ~may_be_holiday(span, calendar)]
@@ -64,7 +63,7 @@ def _evidently_missing(
     )
     active = np.isin(usual, days).mean() if len(usual) else 1.0
     by_chance = 0 if active >= 0.9 else (1 - active) ** len(expected)
-    return bool(len(expected) and by_chance < 0.01)
+    return expected if by_chance < 0.01 else expected[:0]
 
 
 def _weekdays_worked(observed: Days, days: Days, calendar: CalendarSettings) -> Mask:
@@ -96,24 +95,3 @@ def _widespread_holidays(year: int) -> Days:
     if new_year.weekday() == 6:
         days.append(date(year, 1, 2))
     return np.array(days, "datetime64[D]")
-
-
-def share_in_next_month(week_starts: Days, calendar: CalendarSettings) -> Floats:
-    """The share of each week's working days that falls in the month after its first day."""
-    ends = week_starts + 7
-    turn = np.minimum((week_starts.astype("datetime64[M]") + 1).astype("datetime64[D]"), ends)
-    workdays = business_calendar(calendar)
-    later = np.busday_count(turn, ends, busdaycal=workdays)
-    whole = np.busday_count(week_starts, ends, busdaycal=workdays)
-    return np.where(whole > 0, later / np.maximum(whole, 1), (ends - turn).astype(int) / 7)
-
-
-def months_lacking_weeks(week_starts: Days, calendar: CalendarSettings) -> Ints:
-    """The months that have a working day which none of the weeks covers."""
-    covered = (np.unique(week_starts)[:, None] + np.arange(7)).ravel()
-    months = month_of(covered)
-    days = np.arange(first_day(months.min()), first_day(months.max() + 1))
-    lacking = days[
-        np.is_busday(days, busdaycal=business_calendar(calendar)) & ~np.isin(days, covered)
-    ]
-    return np.intersect1d(month_of(lacking[~may_be_holiday(lacking, calendar)]), months)
