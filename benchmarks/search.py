@@ -14,8 +14,9 @@ from hubplan.settings.staffing import StaffingSettings
 from hubplan.staffing.demand import Demand
 from hubplan.staffing.dynamic import search_dynamic
 from hubplan.staffing.exhaustive import search_exhaustive
+from hubplan.staffing.position import Position
 from hubplan.staffing.problem import StaffingProblem
-from hubplan.staffing.strategies import Position, frame
+from hubplan.staffing.strategies import frame
 
 MINUTES_PER_FTE = 8000.0
 WORKLOAD = np.array([95, 104, 90, 118, 121, 99, 93, 110]) * 1000.0

@@ -61,13 +61,13 @@ def test_the_staffing_table_holds_every_strategy():
         ({}, [13, 13, 13, 13], 96_000),
         (OVERTIME, [12, 12, 12, 12], 60_000),
         (OVERTIME | {"temp_fte": 1, "temp_cost": 0.8}, [11, 11, 12, 12], 43_180),
-        ({"absence": {"Feb": 0.2, "2025-03": 0.2}}, [13, 14, 14, 13], 148_800),
+        ({"absence": {"Feb": 0.2, "2025-03": 0.2}}, [13, 14, 14, 13], 193_600),
         ({"leavers": {"2025-02": 1, "2025-04": 1}}, [13, 12, 14, 13], 112_000),
         ({"current_fte": 9, "max_hires": 1}, [10, 11, 12, 12], 192_000),
     ],
 )
 def test_the_reference_values_follow_from_the_settings(inputs, team, cost):
-    result = plan_certain(FORECAST[2:], **inputs)
+    result = plan_certain(FORECAST[2:], window_months=4, **inputs)
     assert monthly(result, "fte") == team
     assert sum(monthly(result, "expected_cost")) == pytest.approx(cost)
 

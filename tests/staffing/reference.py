@@ -35,7 +35,8 @@ def best_plan(scenarios, minutes, start, inflow, month_pay, rules, sizes):
             risk = Fraction(sum(short > 0 for _, short in priced), len(priced))
             fits = rules.get("min_fte", 0) <= team <= rules.get("max_fte", team)
             if fits and risk <= exact(rules.get("max_shortage_chance", 1)):
-                allowed[team] = sum(cost for cost, _ in priced) / len(priced)
+                absence = exact(rules.get("over_cost", 1)) * (month_pay - per_fte) * team
+                allowed[team] = absence + sum(cost for cost, _ in priced) / len(priced)
         by_month.append(allowed)
     delay = rules.get("release_lead_months", 3) - 3
     train, release = exact(rules.get("train_cost", 3)), exact(rules.get("release_cost", 0))

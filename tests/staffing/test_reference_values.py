@@ -6,7 +6,9 @@ import pytest
 from hubplan.settings.staffing import StaffingSettings
 from hubplan.staffing.costs import Prices, price_plan
 from hubplan.staffing.demand import Demand
-from hubplan.staffing.strategies import Position, aimed_at, plan_team
+from hubplan.staffing.position import Position
+from hubplan.staffing.strategies import aimed_at
+from hubplan.staffing.team_plan import plan_team
 
 M = 8000
 FORECAST = np.array([101, 88, 112, 99]) * 1000.0
@@ -62,14 +64,14 @@ def test_three_scenarios(solve):
         ({}, [13, 13, 13, 13], 96_000),
         (OVERTIME, [12, 12, 12, 12], 60_000),
         (OVERTIME | {"temp_fte": 1, "temp_cost": 0.8}, [11, 11, 12, 12], 43_180),
-        ({"absence": [0, 0.2, 0.2, 0]}, [13, 14, 14, 13], 148_800),
+        ({"absence": [0, 0.2, 0.2, 0]}, [13, 14, 14, 13], 193_600),
         ({"leavers": [0, 1, 0, 1]}, [13, 12, 14, 13], 112_000),
         ({"start": 9, "max_hires": 1}, [10, 11, 12, 12], 192_000),
         ({"overtime_share": 0.1, "overtime_cost": 3.5}, [13, 13, 13, 13], 96_000),
     ],
 )
 def test_a_certain_workload(solve, inputs, team, cost):
-    plan = solve([FORECAST], **inputs)
+    plan = solve([FORECAST], window_months=4, **inputs)
     assert plan.fte.tolist() == team
     assert plan.problem.price(plan.fte).total == pytest.approx(cost)
 

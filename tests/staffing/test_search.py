@@ -11,7 +11,9 @@ from hubplan.settings.staffing import StaffingSettings
 from hubplan.staffing.demand import Demand
 from hubplan.staffing.dynamic import search_dynamic
 from hubplan.staffing.exhaustive import search_exhaustive
-from hubplan.staffing.strategies import STRATEGIES, Position, frame, plan_team
+from hubplan.staffing.position import Position
+from hubplan.staffing.strategies import STRATEGIES, frame
+from hubplan.staffing.team_plan import plan_team
 from tests.planning.hubs import deciles_around
 from tests.staffing.reference import best_plan
 
@@ -72,7 +74,7 @@ def test_both_searches_equal_brute_force_under_any_mix_of_inputs():
 def test_both_searches_break_ties_alike(work, start, train, release, under, strategy):
     demand = Demand.from_scenarios(np.array(work)[:, None] * M / 2)
     position = Position(start, np.full(4, float(M)), np.zeros(4, int), M, 4)
-    prices = {"train_cost": train, "release_cost": release, "under_cost": under}
+    prices = {"train_cost": train, "release_cost": release, "under_cost": under, "window_months": 4}
     dynamic, exhaustive = (
         plan_team(strategy, demand, position, StaffingSettings(search=search, **prices)).fte
         for search in ("dynamic", "exhaustive")

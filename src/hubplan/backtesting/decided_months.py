@@ -16,15 +16,10 @@ from hubplan.staffing import capacity as fte_time
 from hubplan.staffing.costs import PricedPlan, Prices, price_plan
 from hubplan.staffing.demand import Demand
 from hubplan.staffing.dynamic import search_dynamic
-from hubplan.staffing.strategies import (
-    SEARCHES,
-    Position,
-    aimed_at,
-    fewest_months,
-    frame,
-    plan_team,
-    targets,
-)
+from hubplan.staffing.position import Position
+from hubplan.staffing.strategies import SEARCHES, aimed_at, frame, release_floor, targets
+from hubplan.staffing.team_plan import plan_team
+from hubplan.staffing.window import window_months
 from hubplan.workload.site import SiteWorkload
 
 
@@ -39,7 +34,6 @@ class DecidedMonths:
     actual: Floats
     capacity: Floats
     """Minutes per FTE, from the first decided month to the end of the last origin's forecast."""
-    window: int
 
     @classmethod
     def of(cls, workload: SiteWorkload, backtest: Backtest, settings: Settings) -> Self:
@@ -55,12 +49,11 @@ class DecidedMonths:
             months,
             total.reindex(months).to_numpy(float),
             fte_time.capacity_per_fte(ahead, settings),
-            max(settings.forecast.horizon - rules.lead_months + 1, fewest_months(rules)),
         )
 
     def position(self, month: int, months: int, team: int, inflow: Ints) -> Position:
         capacity = self.capacity[month : month + months]
-        return Position(team, capacity, inflow, self.prices.minutes_per_fte, self.window)
+        return Position(team, capacity, inflow, self.prices.minutes_per_fte, months=1)
 
     def rolling(self, forecasts: list[Demand | None], strategy: Strategy) -> tuple[Ints, Floats]:
         """Decide one month at a time. Without a forecast, nothing is decided."""
@@ -84,7 +77,8 @@ class DecidedMonths:
         """Search all months at once, each with the forecast that was made for deciding it."""
         aims = []
         for month, demand in enumerate(forecasts):
-            median = demand.median[: self.window]
+            position = self.position(month, len(demand), self.start, np.zeros(0, np.int64))
+            median = demand.median[: window_months(position, self.rules)]
             aims.append(targets(strategy, median, self.capacity[month:][: len(median)], self.rules))
         target = (
             np.array([aim[0] for aim in aims if aim is not None]) if aims[0] is not None else None
@@ -92,6 +86,8 @@ class DecidedMonths:
         deciding = Demand.from_deciles(np.array([demand.deciles[0] for demand in forecasts]))
         position = self.position(0, len(forecasts), self.start, np.zeros(0, np.int64))
         problem = frame(deciding, position, self.rules, len(forecasts))
+        if (floor := release_floor(deciding.median, problem)) is not None:
+            problem = problem.releasing_down_to(floor)
         fte = SEARCHES[self.rules.search](aimed_at(problem, target))
         return fte, (fte if target is None else target).astype(float)
 
@@ -101,8 +97,12 @@ class DecidedMonths:
 
     @cached_property
     def scored_capacity(self) -> Floats:
-        """A month without an actual has neither work nor capacity, so only its moves cost."""
+        """A month without an actual has no work, capacity or pay, so only its moves cost."""
         return self.capacity[: len(self.actual)] * self.known
+
+    @property
+    def scored_pay(self) -> Floats:
+        return self.known * float(self.prices.minutes_per_fte)
 
     def perfect_foresight(self) -> Ints:
         certain = np.nan_to_num(self.actual)[:, None]
@@ -111,11 +111,13 @@ class DecidedMonths:
         rules = self.rules.model_copy(update={"max_shortage_chance": None})
         demand = Demand(np.repeat(certain, 9, axis=1), certain)
         scored = replace(position, capacity=self.scored_capacity)
-        return search_dynamic(frame(demand, scored, rules, len(certain)))
+        return search_dynamic(
+            replace(frame(demand, scored, rules, len(certain)), paid=self.scored_pay)
+        )
 
     def price(self, fte: Ints, outcomes: Floats) -> PricedPlan:
         moves = fte - np.concatenate(([self.start], fte[:-1]))
         scored_months = np.flatnonzero(self.known).max(initial=-1) + 1
         moves[scored_months:] = 0  # their benefit lies past the data
         demand = np.where(self.known[:, None], outcomes, 0)
-        return price_plan(fte, moves, demand, self.scored_capacity, self.prices)
+        return price_plan(fte, moves, demand, self.scored_capacity, self.prices, self.scored_pay)

@@ -8,12 +8,17 @@ import pandas as pd
 
 from hubplan.core.arrays import Floats
 from hubplan.settings import Settings
-from hubplan.staffing.strategies import SHORTEST_WINDOW
+from hubplan.staffing.window import SHORTEST_WINDOW
 from hubplan.workload.cleaning.findings import FEWEST_MONTHS_TO_PLAN
 
 FULL_YEAR = 12
+FITTED_STEPS = 6
 FEWEST_ORIGINS = 4
 WARM_UP = 6  # earlier origins, whose errors give the first origin its ranges and weights
+
+
+def fitted_steps(lead_months: int) -> int:
+    return max(FITTED_STEPS, lead_months + SHORTEST_WINDOW - 1)
 
 
 @dataclass(frozen=True)
@@ -24,7 +29,10 @@ class Origins:
     warm_up: range
     tuned_at: int
     steps: int
-    """How far each origin forecasts: the horizon, or further if the staffing search needs it."""
+    """The steps that models, ranges and weights are fitted for. The horizon has no part in it, so
+    that looking further changes no forecast and no decision."""
+    reach: int
+    """How far each origin forecasts: those steps, or the horizon if that is further."""
 
     @classmethod
     def of(cls, total: Floats, settings: Settings) -> Self:
@@ -39,13 +47,13 @@ class Origins:
             origins = range(max(last - wanted + 1, shortest), last + 1)
         start = origins[0] if origins else len(total)
         warm_up = range(max(start - WARM_UP, FEWEST_MONTHS_TO_PLAN), start)
-        steps = max(settings.forecast.horizon, lead + SHORTEST_WINDOW - 1)
-        return cls(origins, warm_up, start, steps)
+        steps = fitted_steps(lead)
+        return cls(origins, warm_up, start, steps, max(steps, settings.forecast.horizon))
 
     def actual(self, total: Floats) -> Floats:
-        """Shaped (origins, steps); NaN past the data."""
-        padded = np.append(total, np.full(self.steps, np.nan))
-        return padded[np.array(self.scored, int)[:, None] + np.arange(self.steps)]
+        """Shaped (origins, reach); NaN past the data."""
+        padded = np.append(total, np.full(self.reach, np.nan))
+        return padded[np.array(self.scored, int)[:, None] + np.arange(self.reach)]
 
 
 @dataclass(frozen=True)

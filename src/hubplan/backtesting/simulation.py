@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.backtesting.decided_months import DecidedMonths
-from hubplan.backtesting.origins import Backtest
+from hubplan.backtesting.origins import Backtest, fitted_steps
 from hubplan.core.arrays import Floats, Ints
 from hubplan.core.table_spec import TableSpec
 from hubplan.settings import Settings
@@ -40,7 +40,8 @@ STAFFING_SCORES = TableSpec(
     training_cost,release_cost:minutes utilisation:share
     expected_missed_minutes,missed_minutes,idle_minutes:minutes
     total_fte,mean_fte,trained,released,volatility:FTE""",
-    further="each cost again as `_money`, if the pay is known",
+    further="each cost again as `_money`, if the pay is known; then `expected_absence_cost` and "
+    "`realised_absence_cost`, likewise",
 )
 
 
@@ -88,7 +89,7 @@ def simulate(
     for row in scores:
         perfect = scores[-1]["realised_cost"]
         row["above_perfect_cost"] = row.get("realised_cost", np.nan) - perfect
-        row["above_perfect"] = row["above_perfect_cost"] / perfect if perfect else np.nan
+        row["above_perfect"] = row["above_perfect_cost"] / perfect if perfect > 0 else np.nan
     return _tables(rows, scores, settings.staffing.fte_month_cost, decided.prices.minutes_per_fte)
 
 
@@ -98,18 +99,22 @@ def _tables(
     fte_month_cost: float | None = None,
     minutes_per_fte: float = 1,
 ) -> dict[str, pd.DataFrame]:
-    table = STAFFING_SCORES.frame(scores)
-    if fte_month_cost:
-        costs = table.filter(regex="_cost$") * (fte_month_cost / minutes_per_fte)
-        table = table.join(costs.add_suffix("_money"))
+    absence = pd.DataFrame(scores, columns=["expected_absence_cost", "realised_absence_cost"])
+    parts = []
+    for part in (STAFFING_SCORES.frame(scores), absence):
+        parts.append(part)
+        if fte_month_cost:
+            costs = part.filter(regex="_cost$") * (fte_month_cost / minutes_per_fte)
+            parts.append(costs.add_suffix("_money"))
     return {
         "backtest_staffing": BACKTEST_STAFFING.frame(paths),
-        "staffing_scores": table,
+        "staffing_scores": pd.concat(parts, axis=1),
     }
 
 
 def _model_paths(decided: DecidedMonths, deciles: Floats, smoothing: str) -> dict[str, _Path]:
-    changeable = deciles[:, decided.rules.lead_months - 1 :]
+    lead = decided.rules.lead_months
+    changeable = deciles[:, lead - 1 : fitted_steps(lead)]  # the same at any horizon
     usable = np.array([np.isfinite(own).all() for own in changeable])
     forecasts = [Demand.from_deciles(own) for own in np.nan_to_num(changeable)]
     if not usable.any() or (smoothing == "hindsight" and not usable.all()):

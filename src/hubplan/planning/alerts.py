@@ -23,7 +23,7 @@ from hubplan.planning.context import PlanningContext
 from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import by_month
 from hubplan.planning.record import Value
-from hubplan.planning.roster import published_joiners
+from hubplan.planning.team_size import published_joiners
 from hubplan.staffing.costs import PricedPlan
 from hubplan.workload.cleaning.collapses import zeros_at_the_end
 
@@ -103,7 +103,15 @@ def _shortages(context: PlanningContext, priced: PricedPlan) -> Iterator[Alert]:
 
 def _mismatches(context: PlanningContext) -> Iterator[Alert]:
     roster, now = context.roster, context.months[0]
-    if roster.published_current not in (None, roster.current):
+    if roster.outdated:
+        message = (
+            f"staffing.current_fte is still {context.rules.current_fte}, as in "
+            f"{month_name(roster.outdated)}. The published plans have since led to "
+            f"{people(roster.current)}, and this plan starts from those. Give the real team, and "
+            "its month as staffing.current_fte_month."
+        )
+        yield Alert(kind="team-mismatch", month=now, message=message)
+    elif roster.published_current not in (None, roster.current):
         message = (
             f"This plan starts from {people(roster.current)} in {month_name(now)}, but the earlier "
             f"published plans lead to {roster.published_current}. Check that staffing.current_fte "

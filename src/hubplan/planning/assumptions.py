@@ -6,6 +6,7 @@ import numpy as np
 
 from hubplan.core.arrays import Ints
 from hubplan.core.phrasing import (
+    counted,
     day_name,
     higher_or_lower,
     hours,
@@ -16,7 +17,8 @@ from hubplan.core.phrasing import (
 )
 from hubplan.planning.adjustments import Adjusted
 from hubplan.planning.context import PlanningContext
-from hubplan.staffing.strategies import TeamPlan
+from hubplan.staffing.team_plan import TeamPlan
+from hubplan.staffing.window import usual_months
 
 
 def assumptions(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan) -> Iterator[str]:
@@ -25,7 +27,7 @@ def assumptions(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan) ->
             f"This is a plan for the past: it is made as of {day_name(context.timing.as_of)}, so "
             "it shows what hubplan would have advised then."
         )
-    yield from _team(context)
+    yield from _team(context, plan)
     yield from _capacity(context)
     yield from _prices(context)
     yield from _limits(context)
@@ -33,11 +35,16 @@ def assumptions(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan) ->
     yield from _window(context, len(plan.fte))
 
 
-def _team(context: PlanningContext) -> Iterator[str]:
+def _team(context: PlanningContext, plan: TeamPlan) -> Iterator[str]:
     roster, steps = context.roster, context.timing.last_step
     team = f"The team in {month_name(context.months[0])} is {people(roster.current)}"
     confirm = "Set staffing.current_fte to the real number."
-    if roster.source == "given":
+    if roster.source == "given" and roster.counted_in not in (None, context.months[0]):
+        yield (
+            f"{team}, not counting trainees. That follows from your {context.rules.current_fte} in "
+            f"{month_name(roster.counted_in or '')}, and those who joined or left in between."
+        )
+    elif roster.source == "given":
         yield f"{team}, not counting trainees."
     elif roster.source == "published":
         version = (context.reopened or context.committed[-1]).version
@@ -57,7 +64,7 @@ def _team(context: PlanningContext) -> Iterator[str]:
     if leaving := spread(roster.leavers):
         yield f"People known to leave or already released: {leaving}."
     if rate := context.rules.attrition_rate:
-        expected = spread(roster.expected_leavers) or "no one in these months"
+        expected = spread(context.attrition(plan)) or "no one in these months"
         yield f"Each year {percent(rate)} of the team leaves, besides known leavers: {expected}."
 
 
@@ -74,7 +81,7 @@ def _capacity(context: PlanningContext) -> Iterator[str]:
     absent = 1 - net[gross > 0] / gross[gross > 0]
     if absent.any():
         shares = " to ".join(dict.fromkeys(f"{x:.0%}" for x in (absent.min(), absent.max())))
-        yield f"Absence takes {shares} of that time."
+        yield f"Absence takes {shares} of that time, and is paid."
 
 
 def _prices(context: PlanningContext) -> Iterator[str]:
@@ -146,10 +153,20 @@ def _against(ratio: float) -> str:
 
 
 def _window(context: PlanningContext, months: int) -> Iterator[str]:
-    if months > context.position.months:
+    position, rules = context.position, context.rules
+    usual = usual_months(position, rules)
+    if rules.window_months:
+        yield f"Each decision looks {counted(months, 'month')} ahead, as you set."
+    elif months > usual:
         yield (
-            f"At these costs a change cannot pay back in {context.position.months} months, so the "
-            f"plan looks {months} months ahead."
+            f"At these costs a change cannot pay back safely in {usual} months, so the plan looks "
+            f"{months} months ahead."
+        )
+    scored = context.backtested_steps
+    if not position.solved_once and 0 < scored < max(context.fixed + months, len(context.shown)):
+        yield (
+            f"The backtest scored forecasts up to {counted(scored, 'month')} ahead, so those after "
+            f"{month_name(context.forecast.origin + scored)} are untested."
         )
     if context.fixed + months > context.forecast.steps:
         last = month_name(context.months[context.forecast.steps - 1])

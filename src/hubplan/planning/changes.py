@@ -75,7 +75,7 @@ def _other_changes(then: PlanRecord, now: PlanRecord) -> Iterator[str]:
         f"staffing.{key}"
         for key, value in now.rules.items()
         if then.rules.get(key, value) != value
-        and key != "search"
+        and key not in ("search", "current_fte_month")
         and not has_trait(f"staffing.{key}", Trait.ONE_SITE)
     ]
     changed += [

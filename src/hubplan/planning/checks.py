@@ -1,6 +1,7 @@
 """Whether the planner's tables and limits fit the site, its months and its team."""
 
 from collections.abc import Callable, Iterator, Sequence
+from datetime import date
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from hubplan.planning.timing import Timing
 from hubplan.settings import Settings
 from hubplan.settings.staffing import StaffingSettings
 from hubplan.staffing.limits import Limits
-from hubplan.staffing.strategies import Position
+from hubplan.staffing.position import Position
 from hubplan.tables.names import name_key, nearest, quoted
 
 Fault = Callable[..., HubplanError]
@@ -27,10 +28,14 @@ EXPIRED_MONTHS = 6
 
 
 def check_overrides(
-    forecast: PlanningForecast, adjuster: Adjuster, planned_before: set[str], fault: Fault
+    forecast: PlanningForecast,
+    adjuster: Adjuster,
+    months: Sequence[str],
+    planned_before: set[str],
+    fault: Fault,
 ) -> Iterator[str]:
     """Refuse an override that fits no month or flow, and name those that have run out."""
-    flows, months = list(forecast.flows.columns), adjuster.months
+    flows = list(forecast.flows.columns)
     for index, one in enumerate(adjuster.overrides):
         if one.month not in months:
             age = -months_after(forecast.origin, one.month)
@@ -96,15 +101,27 @@ def check_months(
         given = by_month(getattr(adjust, name))
         if given and not given.keys() & set(shown):
             yield f"adjust.{name} has no entry for {shown[0]} to {shown[-1]}, and does nothing."
+    dated = rules.current_fte_month if rules.current_fte is not None else None
+    counted = min(dated or months[0], months[0])
     for name in ("trainees", "leavers"):
         given = by_month(getattr(rules, name))
-        if early := [month for month in sorted(given) if month <= months[0] and given[month]]:
+        if early := [month for month in sorted(given) if month <= counted and given[month]]:
             yield (
                 f"The {name} for {listing(map(month_name, early))} are taken as already counted "
-                f"in the team at work in {month_name(months[0])}."
+                f"in the team at work in {month_name(counted)}."
             )
         if late := [month for month in sorted(given) if month > months[-1]]:
             yield f"The {name} for {listing(map(month_name, late))} lie beyond the forecast."
+
+
+def check_team_month(rules: StaffingSettings, step_one: str, today: date) -> None:
+    month, latest = rules.current_fte_month, max(step_one, f"{today:%Y-%m}")
+    if rules.current_fte is not None and month and month > latest:
+        raise SettingsError(
+            Setting("staffing.current_fte_month"), f" is {month}, which has not begun. Give the "
+            f"team of {latest} or an earlier month, and those who join later under ",
+            Setting("staffing.trainees"), ".",
+        )  # fmt: skip
 
 
 def check_units(rules: StaffingSettings) -> Iterator[str]:
@@ -133,7 +150,7 @@ def _outside(month: str, months: Sequence[str]) -> str:
 
 def check_limits(position: Position, rules: StaffingSettings, months: Sequence[str]) -> None:
     """Refuse size limits that the team cannot reach. `months` are the changeable ones."""
-    inflow = position.inflow[: len(months)].tolist()
+    inflow = position.net_inflow(len(months)).tolist()
     limits = Limits.of(rules, len(months)).reachable(position.start, inflow)
     for month, least, most in zip(months, limits.least, limits.most, strict=True):
         if most < rules.min_fte:

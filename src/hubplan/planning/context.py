@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from hubplan.backtesting.origins import Origins
 from hubplan.core.arrays import Floats, Ints
 from hubplan.core.phrasing import listing, month_name
 from hubplan.planning import checks
@@ -22,10 +23,12 @@ from hubplan.settings.staffing import StaffingSettings, Strategy
 from hubplan.staffing import capacity
 from hubplan.staffing.costs import PricedPlan, price_plan
 from hubplan.staffing.demand import Demand
-from hubplan.staffing.strategies import Position, TeamPlan, plan_team
+from hubplan.staffing.position import Position
+from hubplan.staffing.team_plan import TeamPlan, plan_team
+from hubplan.staffing.window import LONGEST_WINDOW, window_months
 
-ROSTER_MONTHS = 36
-"""Settled moves are followed this far, since a lengthened search may look past the forecast."""
+ADJUSTABLE_MONTHS = 12
+"""An override further ahead than this, and than the plan looks, more likely has the wrong year."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class PlanningContext:
     settings: Settings
     """With every table inline."""
     months: list[str]
+    in_view: list[str]
+    """The first of those, which the plan looks at or the planner may adjust."""
     timing: Timing
     committed: list[PublishedPlan]
     reopened: PublishedPlan | None
@@ -54,7 +59,7 @@ class PlanningContext:
         known = standing(plan for plan in inputs.published if plan.record.origin <= origin)
         timing = timing_for(forecast.origin, settings, inputs.today, known)
         first, steps = timing.first_step, max(forecast.steps, timing.last_step)
-        periods = pd.period_range(forecast.origin + 1, periods=max(steps, ROSTER_MONTHS))
+        periods = pd.period_range(forecast.origin + 1, periods=steps + LONGEST_WINDOW)
         adjuster = Adjuster.of(forecast, periods[:steps], settings, first)
         months = list(adjuster.months)
 
@@ -63,24 +68,34 @@ class PlanningContext:
         corrected = reopened[-1] if reopened else None
         gross = capacity.minutes_before_absence(periods[:steps], settings)
         net = capacity.capacity_per_fte(periods[:steps], settings)
+        checks.check_team_month(rules, months[0], max(inputs.today, timing.as_of))
         roster = roster_for(
             periods, rules, committed, corrected, _estimate(forecast, net, settings)
         )
+        before = max(first - 2, 0)
+        start, carry = int(roster.unchanged[before]), roster.attrition_carry[before]
+        if first == 1:  # step 1's leavers are gone already, so its attrition must come to nothing
+            carry -= rules.attrition_rate / 12 * start
         position = Position(
-            int(roster.unchanged[max(first - 2, 0)]),
+            start,
             net[first - 1 :],
-            roster.inflow[first - 1 :],
+            (roster.joiners - roster.leavers)[first - 1 :],
             capacity.average_minutes(settings),
             timing.last_step - first + 1,
+            solved_once=forecast.history.empty,
+            attrition_rate=rules.attrition_rate,
+            attrition_carry=carry,
         )
+        last_looked_at = timing.last_step + window_months(position, rules) - 1
+        in_view = months[: max(ADJUSTABLE_MONTHS, last_looked_at)]
 
         planned = {entry.month for plan in inputs.published for entry in plan.record.months}
         checks.check_limits(position, rules, months[first - 1 : timing.last_step])
         warnings = [
             *checks.check_growth(adjuster, timing, fault),
-            *checks.check_overrides(forecast, adjuster, planned, fault),
+            *checks.check_overrides(forecast, adjuster, in_view, planned, fault),
             *checks.check_units(rules),
-            *checks.check_months(settings, months, timing, fault),
+            *checks.check_months(settings, in_view, timing, fault),
         ]
         if later := [plan.version for plan in inputs.published if plan.record.origin > origin]:
             warnings.append(
@@ -88,8 +103,8 @@ class PlanningContext:
                 f"in {month_name(origin)}, and is not used."
             )
         return cls(
-            forecast, settings, months, timing, committed, corrected, roster, gross, net, position,
-            adjuster, warnings,
+            forecast, settings, months, in_view, timing, committed, corrected, roster, gross, net,
+            position, adjuster, warnings,
         )  # fmt: skip
 
     @property
@@ -104,6 +119,15 @@ class PlanningContext:
     @property
     def shown(self) -> list[str]:
         return self.months[: self.timing.last_step]
+
+    @property
+    def backtested_steps(self) -> int:
+        """The furthest step that the backtest could set against an actual."""
+        total = self.forecast.history.to_numpy(float)
+        if np.isnan(total).all():
+            return 0
+        scored = np.isfinite(Origins.of(total, self.settings).actual(total)).any(axis=0)
+        return int(np.flatnonzero(scored).max(initial=-1)) + 1
 
     @property
     def money(self) -> Money:
@@ -123,11 +147,15 @@ class PlanningContext:
 
     def by_month(self, load: Demand, plan: TeamPlan) -> PricedPlan:
         """Price every month that is shown, with the committed ones in front."""
-        steps, fte = self.timing.last_step, plan.fte[: self.position.months]
-        team = np.concatenate([self.roster.unchanged[: self.fixed], fte])
-        moves = np.concatenate([np.zeros(self.fixed, int), plan.problem.moves(plan.fte)])[:steps]
+        steps = self.timing.last_step
+        team = np.concatenate([self.roster.unchanged[: self.fixed], plan.shown.fte])
+        moves = np.concatenate([np.zeros(self.fixed, int), plan.shown.moves])
         prices = plan.problem.prices
         return price_plan(team, moves, load.outcomes[:steps], self.capacity[:steps], prices)
+
+    def attrition(self, plan: TeamPlan) -> Ints:
+        """The leavers to expect in every month that is shown, out of the team as planned."""
+        return np.concatenate([self.roster.expected_leavers[: self.fixed], plan.shown.attrition])
 
     def commitment(self, plan: TeamPlan) -> Commitment:
         """What must be decided now: the first month's hires, and the earliest releases."""

@@ -10,9 +10,10 @@ from hubplan.planning.assumptions import assumptions
 from hubplan.planning.changes import changes_since_published, counting_settings
 from hubplan.planning.context import PlanningContext
 from hubplan.planning.record import Commitment, MonthRecord, PlanRecord, SiteEntry, Value
+from hubplan.planning.releases import about_releases
 from hubplan.planning.timing import deadline_for
 from hubplan.staffing.costs import PricedPlan
-from hubplan.staffing.strategies import TeamPlan
+from hubplan.staffing.team_plan import TeamPlan
 
 
 class Decision(Value):
@@ -64,6 +65,13 @@ class Decision(Value):
     """What `hubplan publish` keeps."""
     own_plan: SiteEntry | None = None
     """The same for `staffing.own_plan`, should the planner publish that instead."""
+    shared_cost: float = 0
+    """The part of `expected_cost` that is the paid absence of people who stay in any case."""
+
+    @property
+    def changeable_cost(self) -> float:
+        """The cost to show as a headline: the part that a decision can change."""
+        return max(self.expected_cost - self.shared_cost, 0)
 
     @property
     def sentences(self) -> list[str]:
@@ -115,10 +123,11 @@ def decide(
         risk=_risk(context, priced, risk_price, len(plan.fte))
         + _why_not_more(context, plan, priced),
         can_wait=_can_wait(context, priced),
-        keeping=None if keeping is None else _keeping(context, keeping, len(plan.fte)),
+        keeping=" ".join(about_releases(context, plan, keeping)) or None,
         without_last_month=_doubt(context, commitment, doubted) if doubted else None,
         changes=tuple(changes_since_published(context, record)),
         assumptions=tuple(assumptions(context, adjusted, plan)),
+        shared_cost=what_if.shared_absence(plan),
         record=record,
         own_plan=_own_entry(context, adjusted, plan),
     )
@@ -136,7 +145,7 @@ def _own_entry(
 def _record(
     context: PlanningContext, adjusted: Adjusted, plan: TeamPlan, priced: PricedPlan
 ) -> PlanRecord:
-    roster, costs = context.roster, priced.cost
+    roster, costs, attrition = context.roster, priced.cost, context.attrition(plan)
     months = [
         MonthRecord(
             month=month,
@@ -148,7 +157,7 @@ def _record(
             fte=priced.fte[step],
             joiners=roster.joiners[step],
             known_leavers=roster.known_leavers[step],
-            expected_leavers=roster.expected_leavers[step],
+            expected_leavers=attrition[step],
             expected_cost=costs[step],
         )
         for step, month in enumerate(context.shown)
@@ -259,17 +268,6 @@ def _can_wait(context: PlanningContext, priced: PricedPlan) -> str:
             "this decision is for a later month than usual and can wait for newer figures."
         )
     return text
-
-
-def _keeping(context: PlanningContext, cost: float, months: int) -> str:
-    if cost <= 0:
-        return (
-            f"Keeping everyone is expected to cost no more over {months} months; the release "
-            "follows from your limits or strategy."
-        )
-    return (
-        f"Keeping everyone instead would cost {context.money.cost(cost)} more over {months} months."
-    )
 
 
 def _doubt(context: PlanningContext, commitment: Commitment, doubted: Commitment) -> str:

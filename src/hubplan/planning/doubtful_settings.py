@@ -1,15 +1,25 @@
 """Settings that may not mean what the planner thinks, each with the likely alternative."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
+import pandas as pd
+
+from hubplan.core.phrasing import month_name, people
 from hubplan.planning.context import PlanningContext
 from hubplan.settings.schema import Tree
+from hubplan.staffing import capacity
+from hubplan.workload.workdays import working_days
+
+FEWEST_MONTHS, RECENT_MONTHS = 6, 24
+STEADIER = 0.5  # working days then explain three quarters of the variance of monthly changes
+MINUTES_IN_A_DAY = 1440
 
 
 @dataclass(frozen=True)
 class DoubtfulSetting:
-    """The plan uses the settings as given. `planning.doubts` also plans with `changes`."""
+    """The plan takes the likelier reading, `as_given`. `changes` give the other one."""
 
     kind: str
     noticed: str
@@ -19,9 +29,85 @@ class DoubtfulSetting:
     """The two readings, each completing "If ...", such as "the team is 20 today"."""
     if_right: str
     if_wrong: str
-    """The line for hubplan.toml that settles it either way."""
+    """The lines for hubplan.toml that settle it either way."""
     changes: Tree
 
 
 def doubtful_settings(context: PlanningContext) -> Iterator[DoubtfulSetting]:
-    yield from ()
+    yield from _undated_team(context)
+    yield from _calendar(context)
+
+
+def _undated_team(context: PlanningContext) -> Iterator[DoubtfulSetting]:
+    """A size without a month that is not what the published plans lead to."""
+    roster, size, now = context.roster, context.rules.current_fte, context.months[0]
+    published = roster.published_current
+    if size is None or roster.counted_in or published is None or published == size:
+        return
+    taken, other = (published, size) if roster.outdated else (size, published)
+    since = f", as it was in {month_name(roster.outdated)}" if roster.outdated else ""
+
+    def reading(team: int) -> str:
+        return f"the team is {team:,} in {month_name(now)}"
+
+    def lines(team: int) -> str:
+        return f'staffing.current_fte = {team}\nstaffing.current_fte_month = "{now}"'
+
+    yield DoubtfulSetting(
+        kind="team-size",
+        noticed=f"staffing.current_fte is {size:,}{since}, but the published plans lead to "
+        f"{people(published)} in {month_name(now)}.",
+        as_given=reading(taken),
+        otherwise=reading(other),
+        if_right=lines(taken),
+        if_wrong=lines(other),
+        changes={"staffing": {"current_fte": other, "current_fte_month": now}},
+    )
+
+
+def _calendar(context: PlanningContext) -> Iterator[DoubtfulSetting]:
+    """Work that follows the working days, against a capacity that does not."""
+    rules, settings = context.rules, context.settings
+    if rules.minutes_per_day or not _follows_working_days(context):
+        return
+    per_day = round(rules.minutes_per_fte / capacity.average_working_days(settings), 1)
+    if not 1 <= per_day <= MINUTES_IN_A_DAY:
+        return
+    by_day = rules.model_copy(update={"minutes_per_day": per_day})
+    months = pd.PeriodIndex(context.months[context.fixed :], freq="M")
+    minutes = capacity.capacity_per_fte(months, settings.model_copy(update={"staffing": by_day}))
+    other = replace(context, position=replace(context.position, capacity=minutes))
+    load = context.adjusted(context.forecast.model).load
+    given, daily = (one.what_if(load).shown.moves for one in (context, other))
+    if not (moved := np.flatnonzero((given != 0) & (given != daily))).size:
+        return
+    first = int(moved[0])
+    yield DoubtfulSetting(
+        kind="calendar",
+        noticed="The work follows the number of working days, but staffing.minutes_per_fte gives "
+        "a person the same time in every month. That alone moves the team in "
+        f"{month_name(months[first])}; staffing.minutes_per_day would follow the calendar.",
+        as_given="people work the same hours in every month",
+        otherwise="people work the same hours on every working day",
+        if_right=f"staffing.minutes_per_fte = {rules.minutes_per_fte:g}",
+        if_wrong=f"staffing.minutes_per_day = {per_day:g}",
+        changes={"staffing": {"minutes_per_day": per_day}},
+    )
+
+
+def _follows_working_days(context: PlanningContext) -> bool:
+    """Whether the work a day is much steadier, from month to month, than the work a month."""
+    forecast = context.forecast
+    work = forecast.ordinary_history(context.settings.data.one_off_months).iloc[-RECENT_MONTHS:]
+    if work.empty:
+        months = pd.period_range(forecast.origin + 1, periods=forecast.steps)
+        work = pd.Series(forecast.demands[forecast.model].median, months)
+    minutes, days = work.to_numpy(float), working_days(work.index, context.settings.calendar)
+    usable = (minutes > 0) & (days > 0)
+    if usable.sum() < FEWEST_MONTHS:
+        return False
+    monthly, daily = (
+        np.diff(np.log(series)).std()
+        for series in (minutes[usable], minutes[usable] / days[usable])
+    )
+    return bool(daily < STEADIER * monthly)

@@ -1,7 +1,7 @@
 """A site's plan as tables."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,9 @@ from hubplan.planning.adjustments import Adjusted
 from hubplan.planning.context import PlanningContext
 from hubplan.settings.staffing import LONGEST_PAYBACK_MONTHS
 from hubplan.staffing.capacity import fte_needed
-from hubplan.staffing.costs import PricedPlan, cover
+from hubplan.staffing.costs import PricedPlan, cover, price_plan
 from hubplan.staffing.demand import Demand
-from hubplan.staffing.strategies import TeamPlan, aimed_at
+from hubplan.staffing.team_plan import TeamPlan
 
 Row = dict[str, Any]
 
@@ -56,7 +56,7 @@ def summary(context: PlanningContext, plan: TeamPlan) -> Row:
 def staffing(
     context: PlanningContext, loads: Mapping[str, Demand], plans: Mapping[tuple[str, str], TeamPlan]
 ) -> pd.DataFrame:
-    steps, shown, parts = context.timing.last_step, context.position.months, []
+    steps, parts = context.timing.last_step, []
     blank = np.full(steps, np.nan)
     for (model, strategy), plan in plans.items():
         priced, target, target_cost = (
@@ -64,10 +64,11 @@ def staffing(
             blank.copy(),
             blank.copy(),
         )
-        if plan.target is not None:
-            target[context.fixed :] = plan.target[:shown]
-            against_target = aimed_at(plan.problem, plan.target).price(plan.fte)
-            target_cost[context.fixed :] = against_target.cost[:shown]
+        if (aim := plan.shown.target) is not None:
+            capacity, prices = context.capacity[context.fixed : steps], plan.problem.prices
+            work = (aim * capacity)[:, None]
+            against_target = price_plan(plan.shown.fte, plan.shown.moves, work, capacity, prices)
+            target[context.fixed :], target_cost[context.fixed :] = aim, against_target.cost
         recommended = (model, strategy) == (context.forecast.model, context.rules.strategy)
         parts.append(
             {
@@ -99,15 +100,15 @@ def ratio(top: Floats, bottom: Floats) -> Floats:
 def _backlog_left(
     context: PlanningContext, adjusted: Adjusted, plan: TeamPlan, priced: PricedPlan
 ) -> Floats:
-    """The overdue work after each month, if the middle forecast comes true."""
+    """What is left of today's backlog after each month, if the middle forecast comes true.
+
+    New work that a month leaves undone is charged once and is then gone, so it adds nothing.
+    """
     steps = len(priced.fte)
     capacity = context.capacity[:steps]
     met = cover(adjusted.load.median[:steps], priced.fte, capacity, plan.problem.prices)
-    done = priced.fte * capacity + met.overtime + met.temp
-    left = [context.settings.adjust.backlog_minutes]
-    for growth in adjusted.forecast.median[:steps] - done:
-        left.append(max(left[-1] + growth, 0))
-    return np.array(left[1:], float)
+    spare = priced.fte * capacity + met.overtime + met.temp - adjusted.forecast.median[:steps]
+    return np.maximum(context.settings.adjust.backlog_minutes - spare.clip(0).cumsum(), 0.0)
 
 
 def monthly_columns(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan) -> Row:
@@ -141,7 +142,7 @@ def monthly_columns(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan
         "fte_after_absence": ratio(available, context.before_absence[:steps]),
         "gap": priced.fte - needed,
         "joiners": roster.joiners[:steps],
-        "leavers": (roster.leavers + roster.expected_leavers)[:steps],
+        "leavers": roster.leavers[:steps] + context.attrition(plan),
         "hires": priced.hires,
         "releases": priced.releases,
         "capacity": available,
@@ -155,14 +156,23 @@ def monthly_columns(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan
 
 
 def monthly(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan) -> pd.DataFrame:
-    return table(context, table_specs.MONTHLY_PLAN, monthly_columns(context, adjusted, plan))
+    columns = monthly_columns(context, adjusted, plan)
+    later = {"absence_cost": columns["absence_cost"]}  # after the money, as they came later
+    if rate := context.money.per_minute:
+        later["absence_cost_money"] = columns["absence_cost"] * rate
+    later["backtested"] = columns["step"] <= context.backtested_steps
+    return table(context, table_specs.MONTHLY_PLAN, columns).assign(**later)
 
 
 def adjustments(context: PlanningContext, adjusted: Adjusted) -> pd.DataFrame:
     growth = dict(
         zip(context.months, ratio(adjusted.own.median, adjusted.last_year) - 1, strict=True)
     )
-    rows = (asdict(one) | {"model_growth": growth[one.month]} for one in adjusted.log)
+    rows = (
+        asdict(one) | {"model_growth": growth[one.month]}
+        for one in adjusted.log
+        if one.month in context.in_view
+    )
     return table(context, table_specs.ADJUSTMENTS, rows)
 
 
@@ -171,7 +181,9 @@ def strategies(context: PlanningContext, plans: Mapping[tuple[str, str], TeamPla
     recommended = plans[context.forecast.model, context.rules.strategy]
     least, rows = what_if.expected_cost(recommended), []
     for (model, strategy), plan in plans.items():
-        row = summary(context, TeamPlan(plan.fte, None, recommended.problem))
+        row = summary(
+            context, replace(plan, problem=replace(plan.problem, demand=recommended.problem.demand))
+        )
         extra = {"extra_cost": row["expected_cost"] - least, "recommended": plan is recommended}
         rows.append({"model": model, "strategy": strategy} | row | extra)
     return table(context, table_specs.STRATEGIES, rows)
@@ -181,13 +193,14 @@ def disagreeing(context: PlanningContext, plan: TeamPlan) -> pd.DataFrame:
     least, problem, rows = what_if.expected_cost(plan), plan.problem, []
     for option in what_if.alternatives(context, plan):
         fte, row = option.plan.fte, summary(context, option.plan)
-        moves = problem.moves(fte)
+        moves = option.plan.problem.moves(fte)
+        kept = option.plan.problem.price(option.kept)
         rows.append(
             {"option": option.name, "difference": int(fte[0] - plan.fte[0])}
             | row
             | {
                 "extra_cost": row["expected_cost"] - least,
-                "kept_extra_cost": problem.price(option.kept).total - least,
+                "kept_extra_cost": kept.total - least,
                 "within_limits": problem.limits.allow(fte, moves),
             }
         )

@@ -12,7 +12,7 @@ from hubplan.core.table_spec import TableSpec
 from hubplan.planning.money import Money
 from hubplan.planning.record import Commitment, PlanRecord, PublishedPlan, standing
 from hubplan.planning.table_specs import COSTS, PAY
-from hubplan.staffing.costs import Cover, change_costs, cover
+from hubplan.staffing.costs import Cover, change_costs, cover, month_costs
 from hubplan.workload.site import SiteWorkload
 
 REVIEW_FORECASTS = TableSpec(
@@ -29,7 +29,7 @@ REVIEW_PLANS = TableSpec(
     "version standing published_at author note origin month fte,hires,releases:FTE "
     "minutes_per_fte,p50,actual,error,missed_minutes,idle_minutes:minutes "
     f"expected_cost,realised_cost,{COSTS}:{PAY} adjustments unadjusted_fte:FTE "
-    f"adjustment_saved_cost:{PAY} currency realised_cost_money:money",
+    f"adjustment_saved_cost:{PAY} currency realised_cost_money:money absence_cost:{PAY}",
 )
 
 
@@ -77,18 +77,20 @@ def _forecasts(record: PlanRecord, actuals: dict[str, float]) -> Iterator[dict[s
 
 
 def _decision(plan: PublishedPlan, actual: float) -> dict[str, Any]:
-    """Price the committed month, at the prices that the plan was made with."""
+    """Price the committed month, at the prices and by the formula that the plan was made with."""
     record, commitment = plan.record, plan.record.commitment
     entry = next(entry for entry in record.months if entry.month == commitment.month)
 
-    def outcome(decided: Commitment) -> Cover:
-        capacity = np.array(entry.minutes_per_fte)
-        return cover(np.array([actual]), np.array(decided.fte), capacity, record.prices)
+    def outcome(decided: Commitment) -> tuple[Cover, dict[str, float]]:
+        team, capacity = np.array(decided.fte), np.array(entry.minutes_per_fte)
+        met = cover(np.array([actual]), team, capacity, record.prices)
+        costs = month_costs(met, team, capacity, record.prices)
+        return met, {cause: cost.item() for cause, cost in costs.items()}
 
-    met, moves = outcome(commitment), np.array([commitment.hires, -commitment.releases])
-    running = {cause: cost.item() for cause, cost in met.costs(record.prices).items()}
+    met, running = outcome(commitment)
+    moves = np.array([commitment.hires, -commitment.releases])
     changing = {cause: cost.sum() for cause, cost in change_costs(moves, record.prices).items()}
-    unadjusted = np.sum(list(outcome(record.unadjusted).costs(record.prices).values()))
+    unadjusted = sum(outcome(record.unadjusted)[1].values())
     later_release = changing["release"] if commitment.release_month != commitment.month else 0
     row = {
         "published_at": plan.published_at.isoformat(),
@@ -127,11 +129,14 @@ def _about_decisions(plans: pd.DataFrame) -> Iterator[str]:
         return
     sums = due.select_dtypes("number").sum(skipna=False)
     one_currency = due["currency"].nunique() == 1 and sums["realised_cost_money"] > 0
+    # Paid absence is known in advance, so it is the same in both figures.
+    realised, expected = sums[["realised_cost", "expected_cost"]] - sums["absence_cost"]
     rate = sums["realised_cost_money"] / sums["realised_cost"] if one_currency else None
     yield (
         f"In {counted(len(due), 'committed month')}, the published plans cost "
-        f"{Money(rate, due['currency'].iloc[0]).cost(sums['realised_cost'])}, where "
-        f"{hours(sums['expected_cost'])} had been expected."
+        f"{Money(rate, due['currency'].iloc[0]).cost(realised)}"
+        f"{' besides paid absence' if sums['absence_cost'] else ''}, where "
+        f"{hours(expected)} had been expected."
     )
     yield (
         f"They left {hours(sums['missed_minutes'])} of work undone and "

@@ -1,6 +1,5 @@
 """The team's bookkeeping: who is at work, who joins and who leaves whatever is decided now."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,11 +10,20 @@ import pandas as pd
 
 from hubplan.core.arrays import Ints
 from hubplan.core.errors import Setting, SettingsError
+from hubplan.core.periods import month_texts, months_after
 from hubplan.core.phrasing import month_name, people
 from hubplan.planning.inputs import by_month
 from hubplan.planning.record import PublishedPlan
+from hubplan.planning.team_size import (
+    from_dated_size,
+    from_published,
+    month_of_size,
+    outdated_by,
+    published_joiners,
+    with_releases,
+)
 from hubplan.settings.staffing import StaffingSettings
-from hubplan.staffing.capacity import ROUNDING_SLACK
+from hubplan.staffing.position import whole_leavers
 
 
 @dataclass(frozen=True)
@@ -30,11 +38,16 @@ class Roster:
     """No one has confirmed `current`, here or in the plans that it comes from."""
     published_current: int | None
     """What the plans published from earlier data expect `current` to be."""
+    counted_in: str | None
+    """The month of `staffing.current_fte`, if that is known."""
+    outdated: str | None
+    """The month that an undated size seems to be left over from. The published plans then count."""
     joiners: Ints
     known_leavers: Ints
     leavers: Ints
     """Known leavers, and the releases of published plans."""
     expected_leavers: Ints
+    """Attrition, if nothing more is decided."""
     attrition_carry: list[float]
 
     @property
@@ -47,60 +60,10 @@ class Roster:
         return self.current + np.cumsum(self.inflow)
 
 
-def published_joiners(committed: Sequence[PublishedPlan]) -> Counter[str]:
-    """The latest plan's hires, and the trainees that it knew of: earlier hires among them."""
-    if not committed:
-        return Counter()
-    last = committed[-1].record
-    joiners = Counter({entry.month: entry.joiners for entry in last.months})
-    joiners[last.commitment.month] += last.commitment.hires
-    return joiners
-
-
 def _known_leavers(rules: StaffingSettings, committed: Sequence[PublishedPlan]) -> Counter[str]:
     if rules.leavers is None and committed:
         return Counter({entry.month: entry.known_leavers for entry in committed[-1].record.months})
     return Counter(by_month(rules.leavers))
-
-
-def _with_releases(known: Counter[str], committed: Sequence[PublishedPlan]) -> Counter[str]:
-    """Leavers listed after a release was published are those released people, not more."""
-    leavers = known.copy()
-    for plan in committed:
-        month, releases = plan.record.commitment.release_month, plan.record.commitment.releases
-        if releases and (then := plan.record.at(month)):
-            listed_since = max(known[month] - then.known_leavers, 0)
-            leavers[month] += max(releases - listed_since, 0)
-    return leavers
-
-
-def _whole_leavers(carry: float, team: int, rules: StaffingSettings) -> tuple[int, float]:
-    """One month's attrition in whole people, and what is left over for the next."""
-    due = carry + rules.attrition_rate / 12 * team
-    whole = max(math.floor(due + 0.5 + ROUNDING_SLACK), 0)
-    return whole, due - whole
-
-
-def _carried_forward(
-    step_one: pd.Period, rules: StaffingSettings, committed: Sequence[PublishedPlan]
-) -> tuple[int, float]:
-    """The team in `step_one` according to the latest commitment, with the attrition left over.
-
-    What a plan held for the months after its committed one was never binding, so it is not used.
-    """
-    last = committed[-1].record
-    # A planner may tidy past rows out of the tables; what the plan recorded still happened.
-    joiners = {**published_joiners(committed), **by_month(rules.trainees)}
-    known = {entry.month: entry.known_leavers for entry in last.months}
-    leavers = _with_releases(Counter({**known, **by_month(rules.leavers)}), committed)
-    team, carry = last.months[0].fte, last.attrition_carry
-    for month in map(str, pd.period_range(pd.Period(last.origin, "M") + 2, step_one)):
-        if month <= last.commitment.month and (then := last.at(month)):
-            gone = then.expected_leavers
-        else:
-            gone, carry = _whole_leavers(carry, team, rules)
-        team = max(team + joiners.get(month, 0) - leavers[month] - gone, 0)
-    return team, carry
 
 
 def roster_for(
@@ -111,26 +74,56 @@ def roster_for(
     estimate: int,
 ) -> Roster:
     """Lay out the settled moves. `reopened` is the published plan that this run would correct."""
-    expected, carry = _carried_forward(months[0], rules, committed) if committed else (None, 0.0)
+    now, size = str(months[0]), rules.current_fte
+    expected, carry = from_published(months[0], rules, committed) if committed else (None, 0.0)
+    dated, outdated = month_of_size(now, rules, committed), None
+    if size is not None and dated is None and expected not in (None, size):
+        outdated = outdated_by(size, now, committed)
     source: Literal["given", "published", "estimated"] = "published"
-    if rules.current_fte is not None:
-        current, source, estimated, carry = rules.current_fte, "given", False, 0.0
-    elif reopened:
+    if size is not None and not outdated:
+        current, source, estimated, carry = size, "given", False, 0.0
+        if dated and dated < now:
+            current, carry = from_dated_size(size, dated, months[0], rules, committed)
+    elif reopened and not outdated:
         current, estimated = reopened.record.current_fte, reopened.record.team_was_estimated
     elif expected is not None:
         current, estimated = expected, committed[-1].record.team_was_estimated
     else:
         current, source, estimated = estimate, "estimated", True
 
+    def starting_from(team: int) -> Roster:
+        moves, carries = _settled_moves(months, rules, committed, team, carry, source)
+        joiners, known, leavers, attrition = moves.T
+        return Roster(
+            team, source, estimated, expected, dated, outdated, joiners, known, leavers, attrition,
+            carries,
+        )  # fmt: skip
+
+    roster = starting_from(current)
+    if dated and dated > now:  # counted after step 1, so the moves up to then are in it already
+        then = roster.unchanged[min(months_after(months[0], dated), len(months) - 1)]
+        return starting_from(max(2 * current - int(then), 0))
+    return roster
+
+
+def _settled_moves(
+    months: pd.PeriodIndex,
+    rules: StaffingSettings,
+    committed: Sequence[PublishedPlan],
+    current: int,
+    carry: float,
+    source: str,
+) -> tuple[Ints, list[float]]:
+    """By month: joiners, known leavers, all leavers and attrition; and the attrition left over."""
     listed = rules.trainees is not None
     joining = Counter(by_month(rules.trainees)) if listed else published_joiners(committed)
     known = _known_leavers(rules, committed)
-    leaving = _with_releases(known, committed)
+    leaving = with_releases(known, committed)
     # A team carried over from a plan keeps that plan's attrition up to its committed month.
     settled = committed[-1] if committed and source == "published" else None
     rows, carries = [(0, 0, 0, 0)], [carry]
     team = on_the_books = current
-    for month in map(str, months[1:]):
+    for month in month_texts(months.asi8[1:]).tolist():
         present = team + joining[month]
         on_the_books += joining[month] - known[month]
         if on_the_books < 0 and by_month(rules.leavers).get(month):
@@ -143,20 +136,9 @@ def roster_for(
         if settled and month <= settled.month and (then := settled.record.at(month)):
             gone = then.expected_leavers
         else:
-            gone, carry = _whole_leavers(carry, current, rules)
+            gone, carry = whole_leavers(carry, team, rules.attrition_rate)
         gone = min(gone, present - leavers)
         team = present - leavers - gone
         rows.append((joining[month], known[month], leavers, gone))
         carries.append(carry)
-    joiners, known_leavers, all_leavers, attrition = np.array(rows).T
-    return Roster(
-        current,
-        source,
-        estimated,
-        expected,
-        joiners,
-        known_leavers,
-        all_leavers,
-        attrition,
-        carries,
-    )
+    return np.array(rows), carries

@@ -23,7 +23,7 @@ from hubplan.staffing.demand import Demand
 from hubplan.staffing.strategies import STRATEGIES
 from hubplan.workload.site import SiteWorkload
 
-FEWEST_LIVE_STEPS = 12
+FEWEST_LIVE_STEPS = 36  # covers any window, so that neither the horizon nor `replan` cuts it short
 GIVEN = "given"
 
 

@@ -30,7 +30,7 @@ MONTHLY_PLAN = TableSpec(
     "fte,fte_after_absence,gap,joiners,leavers,hires,releases:FTE capacity:minutes "
     "utilisation:share idle_minutes,overtime_minutes,temp_minutes,missed_minutes:minutes "
     f"shortage_chance:share backlog_left:minutes {COSTS},expected_cost:{PAY}",
-    MONEY,
+    f"{MONEY}; then `absence_cost`, likewise, and `backtested`",
 )
 OWN_PLAN = replace(MONTHLY_PLAN, name="own_plan", about="The planner's own plan, by month.")
 WITHOUT_LAST_MONTH = replace(

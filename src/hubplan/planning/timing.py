@@ -10,7 +10,7 @@ from hubplan.core.periods import first_day, months_after
 from hubplan.planning.record import PublishedPlan
 from hubplan.settings import Settings
 from hubplan.settings.staffing import StaffingSettings
-from hubplan.staffing.strategies import fewest_months
+from hubplan.staffing.window import fewest_months
 
 OLDEST_LIVE_MONTHS = 3
 

@@ -9,10 +9,8 @@ from hubplan.core.errors import Setting, SettingsError
 from hubplan.core.phrasing import month_name
 from hubplan.planning.context import PlanningContext
 from hubplan.planning.inputs import by_month
-from hubplan.staffing.demand import held
-from hubplan.staffing.dynamic import search_dynamic
 from hubplan.staffing.limits import Limits
-from hubplan.staffing.strategies import TeamPlan, aimed_at
+from hubplan.staffing.team_plan import TeamPlan
 
 DIFFERENCES = range(-3, 4)
 
@@ -31,10 +29,22 @@ def expected_cost(plan: TeamPlan) -> float:
     return plan.problem.price(plan.fte).total
 
 
+def shared_absence(plan: TeamPlan) -> float:
+    """The cost of the paid absence of those who are there with this plan and without it."""
+    problem = plan.problem
+    staying = np.minimum(plan.fte, _unchanged(plan))
+    return float(problem.price(staying).costs["absence"].sum())
+
+
+def _unchanged(plan: TeamPlan) -> Ints:
+    position = plan.position
+    return np.maximum(position.start + position.net_inflow(len(plan.fte)).cumsum(), 0)
+
+
 def _best_under(plan: TeamPlan, limits: Limits) -> TeamPlan:
     problem = plan.problem
     limited = replace(problem, limits=limits.reachable(problem.start, problem.inflow.tolist()))
-    return replace(plan, fte=search_dynamic(aimed_at(limited, plan.target)))
+    return plan.searched(limited)
 
 
 def starting_with(plan: TeamPlan, fte: int) -> TeamPlan:
@@ -66,7 +76,7 @@ def own_plan(context: PlanningContext, plan: TeamPlan) -> TeamPlan | None:
     fte = [int(context.roster.unchanged[context.fixed])]
     for month in changeable:
         fte.append(given.get(month, fte[-1]))
-    return replace(plan, fte=held(np.array(fte[1:]), len(plan.fte)))
+    return plan.following(np.array(fte[1:]))
 
 
 def check_own_plan(context: PlanningContext) -> None:
@@ -88,8 +98,8 @@ def alternatives(context: PlanningContext, plan: TeamPlan) -> list[Alternative]:
             other = starting_with(plan, fte) if difference else plan
             kept = np.maximum(plan.fte + difference, 0)
             found.append(Alternative(name if difference else "recommended", other, kept))
-    unchanged = plan.problem.start + np.cumsum(plan.problem.inflow)
-    found.append(Alternative("no change", replace(plan, fte=unchanged), unchanged))
+    unchanged = _unchanged(plan)
+    found.append(Alternative("no change", plan.following(unchanged), unchanged))
     if typed := own_plan(context, plan):
         found.append(Alternative("own plan", typed, typed.fte))
     return found

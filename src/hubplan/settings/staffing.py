@@ -65,8 +65,13 @@ class StaffingSettings(SettingsSection):
 
     current_fte: Annotated[People | None, Trait.ONE_SITE] = Field(
         None,
-        description="People at work in the month after the data ends, without trainees. Unset: "
+        description="People at work in `current_fte_month`, without trainees. Unset: "
         "taken from published plans, or else estimated from the last three months.",
+    )
+    current_fte_month: MonthText | None = Field(
+        None,
+        description="The month in which `current_fte` was counted; hires and leavers since then "
+        "are added to it. Unset: the month after the data ends.",
     )
     trainees: Annotated[PeopleByMonth | None, Trait.ONE_SITE] = Field(
         None,
@@ -99,8 +104,18 @@ class StaffingSettings(SettingsSection):
         "than `lead_months`.",
     )
 
+    window_months: int | None = Field(
+        None,
+        ge=1,
+        le=LONGEST_PAYBACK_MONTHS,
+        description="The months that a decision looks at, from the first that can change. Unset: "
+        "twice as long as a hire or release takes to pay back, from 4 to 24.",
+    )
+
     under_cost: Price = Field(3, gt=0, description="The cost of a minute of work not done.")
-    over_cost: Price = Field(1, description="The cost of a minute of idle time.")
+    over_cost: Price = Field(
+        1, description="The cost of a paid minute without work: idle or absent."
+    )
     train_cost: Price = Field(3, description="The cost of a hire, in paid months without output.")
     release_cost: Price = Field(0, description="The cost of a release, in paid months.")
     overtime_share: float | None = Field(
@@ -151,6 +166,12 @@ class StaffingSettings(SettingsSection):
                 _named("release_lead_months"), f" ({self.release_lead_months}) is below ",
                 _named("lead_months"), f" ({self.lead_months}), before which nothing can change. "
                 "Raise or remove it",
+            )  # fmt: skip
+        if self.window_months and self.window_months <= self.release_delay:
+            raise RuleError(
+                _named("window_months"), f" ({self.window_months}) ends before ",
+                _named("release_lead_months"), " allows a release. Raise it to at least "
+                f"{self.release_delay + 1}",
             )  # fmt: skip
         return self
 

@@ -19,8 +19,12 @@ def average_minutes(settings: Settings) -> float:
     per_day = settings.staffing.minutes_per_day
     if per_day is None:
         return settings.staffing.minutes_per_fte
+    return per_day * average_working_days(settings)
+
+
+def average_working_days(settings: Settings) -> float:
     weekday_cycle = pd.period_range("2000-01", periods=28 * 12, freq="M")
-    return per_day * float(working_days(weekday_cycle, settings.calendar).mean())
+    return float(working_days(weekday_cycle, settings.calendar).mean())
 
 
 def minutes_before_absence(months: pd.PeriodIndex, settings: Settings) -> Floats:

@@ -28,6 +28,9 @@ class Prices:
     overtime: float = 0
     temp_fte: float = 0
     temp: float = 0
+    absence: float = 0
+    """The price of paid time in which no work can be done. It is `over`, except in the plans that
+    release 1.0.0 published, which did not charge it."""
 
     @classmethod
     def of(cls, rules: StaffingSettings, minutes_per_fte: float) -> Self:
@@ -43,6 +46,7 @@ class Prices:
             overtime,
             (rules.temp_fte or 0) if temp <= rules.under_cost else 0,
             temp,
+            rules.over_cost,
         )
 
 
@@ -53,14 +57,6 @@ class Cover(NamedTuple):
     overtime: Floats
     temp: Floats
     missed: Floats
-
-    def costs(self, prices: Prices) -> dict[str, Floats]:
-        return {
-            "shortage": prices.under * self.missed,
-            "idle": prices.over * self.idle,
-            "overtime": prices.overtime * self.overtime,
-            "temp": prices.temp * self.temp,
-        }
 
     def averaged(self) -> "Cover":
         """Average over the equally likely outcomes on the last axis."""
@@ -90,6 +86,27 @@ def cover(demand: Floats, team: Ints, capacity: Floats, prices: Prices) -> Cover
     return Cover(idle, overtime, temp, np.maximum(short - overtime - temp, 0))
 
 
+def month_costs(
+    met: Cover, team: Ints, capacity: Floats, prices: Prices, paid: Floats | None = None
+) -> dict[str, Floats]:
+    """The price of a month by cause, without its hires and releases:
+
+        over × (paid minutes − work done in regular hours) + under × work undone + premiums
+
+    The first term is split into `idle`, when people are there without work, and `absence`, the
+    rest, which is negative in a long month. `capacity` and `paid` are minutes per FTE; an FTE is
+    paid for the average month unless `paid` says otherwise.
+    """
+    unworked = (prices.minutes_per_fte if paid is None else paid) - capacity
+    return {
+        "shortage": prices.under * met.missed,
+        "idle": prices.over * met.idle,
+        "overtime": prices.overtime * met.overtime,
+        "temp": prices.temp * met.temp,
+        "absence": prices.absence * unworked * team,
+    }
+
+
 def change_costs(moves: Ints, prices: Prices) -> dict[str, Floats]:
     """Price hires (positive moves) and releases (negative ones)."""
     return {
@@ -109,7 +126,7 @@ class PricedPlan:
     shortage_chance: Floats
     """The chance that work is left undone, even after overtime and temporary staff."""
     costs: dict[str, Floats]
-    """By cause: shortage, idle, overtime, temp, training and release."""
+    """By cause: shortage, idle, overtime, temp, absence, training and release."""
 
     @property
     def hires(self) -> Ints:
@@ -129,11 +146,16 @@ class PricedPlan:
 
 
 def price_plan(
-    fte: Ints, moves: Ints, demand: Floats, capacity: Floats, prices: Prices
+    fte: Ints,
+    moves: Ints,
+    demand: Floats,
+    capacity: Floats,
+    prices: Prices,
+    paid: Floats | None = None,
 ) -> PricedPlan:
     """Price a team against equally likely outcomes, shaped (months, outcomes)."""
     met = cover(demand, fte[:, None], capacity[:, None], prices)
     chance = np.count_nonzero(met.missed > NEGLIGIBLE_MINUTES, axis=-1) / demand.shape[-1]
     expected = met.averaged()
-    costs = expected.costs(prices) | change_costs(moves, prices)
+    costs = month_costs(expected, fte, capacity, prices, paid) | change_costs(moves, prices)
     return PricedPlan(fte, moves, expected, chance, costs)

@@ -8,13 +8,13 @@ all as soon as no path within one person of it in every month is better, and bot
 stop when their best path no longer touches the edge of what they looked at.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hubplan.core.arrays import Floats, Ints
 from hubplan.staffing.capacity import fte_needed, round_up
-from hubplan.staffing.costs import PricedPlan, Prices, change_costs, cover, price_plan
+from hubplan.staffing.costs import PricedPlan, Prices, change_costs, cover, month_costs, price_plan
 from hubplan.staffing.limits import Limits
 
 
@@ -33,6 +33,8 @@ class StaffingProblem:
     prices: Prices
     limits: Limits
     """Already narrowed to what is reachable from `start`."""
+    paid: Floats | None = None
+    """Minutes of pay per FTE in each month, where that is not the average month."""
 
     @property
     def tolerance(self) -> float:
@@ -46,7 +48,21 @@ class StaffingProblem:
         met = cover(
             self.demand[:, None, :], teams[:, :, None], self.capacity[:, None, None], self.prices
         )
-        return np.add.reduce(list(met.averaged().costs(self.prices).values()))
+        paid = None if self.paid is None else self.paid[:, None]
+        costs = month_costs(met.averaged(), teams, self.capacity[:, None], self.prices, paid)
+        return np.add.reduce(list(costs.values()))
+
+    def releasing_down_to(self, floor: Ints) -> "StaffingProblem":
+        """Let no release take the team below `floor`. A team that is smaller need not hire.
+
+        As a lower bound on each month's team, this keeps the problem convex.
+        """
+        limits, inflow, team, least = self.limits, self.inflow.tolist(), self.start, []
+        for month, needed in enumerate(floor.tolist()):
+            team = min(needed, team + inflow[month])
+            team = min(max(team, limits.least[month]), limits.most[month])
+            least.append(team)
+        return replace(self, limits=limits.at_least(least).reachable(self.start, inflow))
 
     def change_scores(self, teams: Ints) -> Floats:
         """The cost of going from each candidate to each of the next month's: (months, from, to).
@@ -84,4 +100,4 @@ class StaffingProblem:
         return fte - np.concatenate(([self.start], fte[:-1])) - self.inflow
 
     def price(self, fte: Ints) -> PricedPlan:
-        return price_plan(fte, self.moves(fte), self.demand, self.capacity, self.prices)
+        return price_plan(fte, self.moves(fte), self.demand, self.capacity, self.prices, self.paid)

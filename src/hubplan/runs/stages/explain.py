@@ -110,7 +110,7 @@ def explain_model(site: SiteFeatures, trained: TrainedModel) -> ExplainedModel:
             )
     for change in _disturbances(site):
         origins = site.origins.scored if change.test == "jitter" else ()
-        again = model.track(change.timeline, origins, faults)
+        again = model.track(change.timeline, origins, faults, site.origins.reach)
         disturbed.append(again | model.track(change.timeline, [site.live], faults, site.live_steps))
     grown = replace(trained, cache=model.cache, warnings=warnings, faults=faults)
     return ExplainedModel(grown, disturbed, tables)

@@ -116,7 +116,7 @@ def _driver_warnings(site: SiteFeatures) -> Iterator[str]:
                 f"The driver {quoted(name)} is not used: it has no figure for a month up to "
                 f"{origin} that was known by then. Add its history."
             )
-        elif (last := known[name].last_valid_index()) < (end := origin + site.origins.steps):
+        elif (last := known[name].last_valid_index()) < (end := origin + site.origins.reach):
             yield (
                 f"The driver {quoted(name)} has no figure after {last} that was known by the end "
                 f"of {origin}, so the forecast takes it to stay level. Give it up to {end}."

@@ -62,7 +62,7 @@ class TrainedSite:
         """Of the models' own tracks, or of those from a disturbed history."""
         origins, timeline = self.features.origins, self.features.timeline
         by_origin = [self.deciles(origin, tracks) for origin in origins.scored]
-        absent = np.full((origins.steps, 9), np.nan)
+        absent = np.full((origins.reach, 9), np.nan)
         deciles = {
             name: np.array([deciles.get(name, absent) for deciles in by_origin])
             for name in self.shown
@@ -97,7 +97,7 @@ def train_model(site: SiteFeatures, tuned: TunedModel) -> TrainedModel:
     warm_up = (
         () if alone and COMBINED not in job.settings.forecast.compared else site.origins.warm_up
     )
-    track = model.track(site.timeline, [*warm_up, *site.origins.scored], faults)
+    track = model.track(site.timeline, [*warm_up, *site.origins.scored], faults, site.origins.reach)
     fitted, stored = None, None
     if job.live:
         with noting(warnings, f"{name} made no forecast"):
