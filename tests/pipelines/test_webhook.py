@@ -61,4 +61,6 @@ def test_its_failure_costs_nothing_and_its_address_is_kept_nowhere(retrain, rece
 
 @pytest.mark.parametrize("key", ["pipeline.webhook", "pipeline.webhok", "webhook"])
 def test_a_mistyped_address_is_refused_without_being_shown(retrain, key):
-    assert SECRET not in retrain("--set", f"{key}=file:///{SECRET}", code=2).err
+    error = retrain("--set", f"{key}=file:///{SECRET}", code=2).err
+    assert "webhook" in error
+    assert SECRET not in error

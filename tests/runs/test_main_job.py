@@ -14,6 +14,7 @@ from hubplan.forecasting.trees.learners import Boosted
 from hubplan.runs.stages import optimise
 from hubplan.settings.forecast import DEFAULT_MODELS
 from tests.forecasting.series import long_table, seasonal_flows
+from tests.runs.network import tables
 
 CONTRACT = {
     "workload": "site month flow minutes",
@@ -63,8 +64,7 @@ def test_a_plan_writes_the_same_tables_with_one_worker_and_two(hubplan):
     for workers, out in ((1, "out"), (2, "two")):
         done = hubplan("plan", source, *modest, *options(f"run.workers={workers}"), "--out", out)
         assert done.code == 0
-    for path in Path("out").glob("*.csv"):
-        assert path.read_bytes() == (Path("two") / path.name).read_bytes(), path.name
+    assert tables("out") == tables("two")
     assert record()["sites"]["hub"]["training_warnings"] == []
     assert record()["sites"]["hub"]["decision"]["sentence"] in done.out
 
@@ -160,7 +160,7 @@ def test_a_failed_site_is_listed_and_the_rest_are_written(hubplan, monkeypatch):
         ("forecast.model=prophet", "there is no model 'prophet'"),
         ("forecast.drivers=absent.csv", "absent.csv"),
         ("calendar.country=Holland", "use a code such as NL"),
-        ("sites.hob.staffing.current_fte=3", "hub"),
+        ("sites.hob.staffing.current_fte=3", "'hub'"),
         ("just-a-word", "write key=value"),
     ],
 )
@@ -198,8 +198,7 @@ def test_replan_trains_nothing_and_equals_a_full_run(hubplan, monkeypatch):
     Path(source).unlink()
     monkeypatch.delattr(structural, "posterior")
     assert hubplan("replan", "first", *dearer, "--out", "out").code == 0
-    for path in Path("full").glob("*.csv"):
-        assert path.read_bytes() == (Path("out") / path.name).read_bytes(), path.name
+    assert tables("full") == tables("out")
     assert not table("staffing").equals(table("staffing", "first"))
 
     refused = hubplan("replan", "first", "--set", "forecast.seed=5")

@@ -165,7 +165,8 @@ def test_a_killed_run_leaves_no_worker_and_resumes_to_the_same_tables(hubplan, t
     until(lambda: not still_running(workers), "the workers to end")
     assert not Path("resumed").exists()
     assert "Resuming with 1 of 4" in plan(hubplan, "resumed").err
-    assert "Resuming" not in plan(hubplan, "whole").err
+    whole = plan(hubplan, "whole")
+    assert (whole.code, "Resuming" in whole.err) == (0, False)
     assert tables("resumed") == tables("whole")
     assert not Path(".hubplan").exists()
 

@@ -6,20 +6,18 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats, Ints, Mask
+from hubplan.core.table_spec import TableSpec
 from hubplan.parts.demand.assortment import LEVELS
 from hubplan.parts.demand.classes import classify
 from hubplan.parts.demand.methods import EWMA, POOLED, RELIABILITY, ZERO, Methods
 from hubplan.parts.demand.pooled import MONTHS_TO_POOL, PARTS_TO_POOL
 from hubplan.parts.demand.scores import total_errors
 from hubplan.parts.history import ratio
-from hubplan.parts.reliability.base import base_changes
+from hubplan.parts.lifetime.units import base_changes
 
 NEVER_CHOSEN = ("naive", ZERO, RELIABILITY)  # the last is chosen by its records, part by part
 TRIAL_MONTHS, TRIALS, MOST_ON_TRIAL = 6, 2, 5_000
 CLEAR_GAIN, CLEAR_STANDARD_ERRORS, FEWEST_IN_CLASS = 0.05, 3, 20
-CONTEST_COLUMNS = [
-    "default", "demand_class", "method", "parts", "error_ratio", "standard_errors", "wins",
-]  # fmt: skip
 NEVER_USED = "It has had no demand, so there is nothing to forecast from."
 MOVING_BASE = "Its base is changing, so demand per installed unit is used."
 REASONS = {
@@ -28,10 +26,17 @@ REASONS = {
     "classic method is used.",
 }
 
+CONTEST = TableSpec(
+    "parts_contest",
+    "Each challenger against the default method, on earlier months.",
+    "default demand_class method",
+    "default demand_class method parts error_ratio standard_errors wins",
+)
+
 
 @dataclass(frozen=True)
-class Choice:
-    """A method for each part, which together are a forecast like any method's."""
+class MethodChoice:
+    """The forecasting method chosen for each part."""
 
     methods: Methods
     parts: pd.DataFrame
@@ -60,7 +65,7 @@ class Choice:
         return expected
 
 
-def by_default(methods: Methods) -> Choice:
+def by_default(methods: Methods) -> MethodChoice:
     """The installed base where it supports a forecast, and else the part's history."""
     parts, usual = classify(methods.assortment.demand.quantity), methods.from_history
     unused = parts["months_with_demand"].eq(0).to_numpy()
@@ -74,7 +79,7 @@ def by_default(methods: Methods) -> Choice:
         method[row] = RELIABILITY if supported else method[row]
         reason[row] = why if supported else f"{why} {reason[row]}"
         fallback[row] = outlook.fit.fallback or not supported
-    return Choice(methods, parts.assign(method=method, reason=reason, fallback=fallback))
+    return MethodChoice(methods, parts.assign(method=method, reason=reason, fallback=fallback))
 
 
 def _base_is_moving(methods: Methods) -> Mask:
@@ -87,7 +92,7 @@ def _base_is_moving(methods: Methods) -> Mask:
     return moving & ~np.isnan(methods[EWMA].mean[:, 0])
 
 
-def forced(methods: Methods, name: str) -> Choice:
+def forced(methods: Methods, name: str) -> MethodChoice:
     """One method for every part that it can forecast, and the history's default for the others."""
     parts = classify(methods.assortment.demand.quantity)
     unused = parts["months_with_demand"].eq(0).to_numpy()
@@ -99,10 +104,10 @@ def forced(methods: Methods, name: str) -> Choice:
     method = np.where(unable, np.where(unused, ZERO, methods.from_history), name)
     other = np.where(unused, NEVER_USED, f"The {name} method has nothing to forecast it from.")
     reason = np.where(unable, other, "It is set in parts.method.")
-    return Choice(methods, parts.assign(method=method, reason=reason, fallback=fallback))
+    return MethodChoice(methods, parts.assign(method=method, reason=reason, fallback=fallback))
 
 
-def recommended(methods: Methods) -> Choice:
+def recommended(methods: Methods) -> MethodChoice:
     """The default, unless another method clearly won for a whole demand class on earlier months."""
     parts, contest = by_default(methods).parts, _contest(methods.sample(MOST_ON_TRIAL))
     defaults, moving = parts["method"].copy(), _base_is_moving(methods)
@@ -117,18 +122,18 @@ def recommended(methods: Methods) -> Choice:
             f"On earlier months, {win.method} missed {win.demand_class} parts by "
             f"{1 - win.error_ratio:.0%} less than {win.default}."
         )
-    return Choice(methods, parts, contest)
+    return MethodChoice(methods, parts, contest)
 
 
 def _contest(methods: Methods) -> pd.DataFrame:
     """Each challenger against the default, by squared errors of the total over the trial months.
 
-    Absolute errors would crown a forecast of zero, as would a mean of each part's own root.
+    Absolute errors, or a mean of each part's RMSE, would favour a forecast of zero.
     """
     steps = min(TRIAL_MONTHS, methods.assortment.horizon)
     origins = [methods.length - TRIAL_MONTHS * back for back in range(1, TRIALS + 1)]
     if min(origins) < MONTHS_TO_POOL:
-        return pd.DataFrame(columns=CONTEST_COLUMNS).astype({"wins": bool})
+        return CONTEST.frame().astype({"wins": bool})
     trials = pd.concat(_trial(methods, origin, steps) for origin in origins)
     rows = []
     for (default, kind), group in trials.groupby(["default", "demand_class"]):
@@ -145,7 +150,7 @@ def _contest(methods: Methods) -> pd.DataFrame:
                 every_time and error_ratio <= 1 - CLEAR_GAIN and certainty >= CLEAR_STANDARD_ERRORS
             )
             rows.append((default, kind, name, len(by_part), error_ratio, certainty, wins))
-    return pd.DataFrame(rows, columns=CONTEST_COLUMNS).astype({"wins": bool})
+    return CONTEST.frame(rows).astype({"wins": bool})
 
 
 def _trial(methods: Methods, origin: int, steps: int) -> pd.DataFrame:

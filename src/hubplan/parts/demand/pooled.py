@@ -15,12 +15,13 @@ import pandas as pd
 from scipy import special
 
 from hubplan.core.arrays import Floats, Ints
+from hubplan.core.table_spec import TableSpec
 from hubplan.parts.demand.assortment import LEVELS, Assortment
-from hubplan.parts.demand.ewma import QUARTER
-from hubplan.parts.demand.pooled_features import FEATURES, Described, describe
-from hubplan.parts.demand.smoothing import START
+from hubplan.parts.demand.pooled_features import FEATURES, PartFeatures, describe
 from hubplan.parts.demand.spread import in_whole_units
+from hubplan.parts.ewma import QUARTER
 from hubplan.parts.history import known_mean
+from hubplan.parts.smoothing import START
 
 PARTS_TO_POOL, MONTHS_TO_POOL = 100, 12
 MOST_EXAMPLES = 200_000
@@ -32,6 +33,13 @@ SIZE_CLASSES = (1.15, 1.5, 2.5, 5, 20)  # in units; small sizes are whole, and v
 FEWEST_IN_CLASS = 300
 NAMES = (*FEATURES, "Quarters ahead")
 TREES = {"max_depth": 4, "eta": 0.1, "subsample": 0.7, "colsample_bytree": 0.6, "max_bin": 64}
+
+SHAP = TableSpec(
+    "parts_shap",
+    "What moves next month's pooled forecast of the largest parts.",
+    "part feature",
+    "part feature shap:units value base,scale:units",
+)
 
 
 def can_pool(demand: Floats) -> bool:
@@ -66,13 +74,13 @@ class _Trees:
         return self.booster.predict(rows, pred_contribs=True).astype(float)
 
 
-def _looking(parts: Described, quarter: int) -> Described:
+def _looking(parts: PartFeatures, quarter: int) -> PartFeatures:
     return parts._replace(
         features=np.pad(parts.features, ((0, 0), (0, 1)), constant_values=quarter)
     )
 
 
-def _examples(demand: Floats, seed: int) -> tuple[Described, Floats]:
+def _examples(demand: Floats, seed: int) -> tuple[PartFeatures, Floats]:
     """Parts as they stood at past origins, and the three months that each example looks at."""
     rng, length = np.random.default_rng(seed), demand.shape[1]
     origins = range(max(length - QUARTER - ORIGINS + 1, FIRST_ORIGIN), length - QUARTER + 1)
@@ -86,10 +94,10 @@ def _examples(demand: Floats, seed: int) -> tuple[Described, Floats]:
             seen = ~np.isnan(outcome).all(axis=1)
             described.append([field[seen] for field in _looking(parts, quarter + 1)])
             outcomes.append(outcome[seen])
-    return Described(*map(np.concatenate, zip(*described, strict=True))), np.vstack(outcomes)
+    return PartFeatures(*map(np.concatenate, zip(*described, strict=True))), np.vstack(outcomes)
 
 
-def _odds(parts: Described) -> Floats:
+def _odds(parts: PartFeatures) -> Floats:
     return special.logit(np.clip(parts.chance, 0.03, 0.99))
 
 
@@ -103,9 +111,9 @@ class _Sizes:
     """By size class: the misses of the centre, in spreads."""
 
     @classmethod
-    def learn(cls, parts: Described, outcomes: Floats, seed: int) -> Self:
+    def learn(cls, parts: PartFeatures, outcomes: Floats, seed: int) -> Self:
         demanded = (outcomes > 0).any(axis=1)
-        parts = Described(*(field[demanded] for field in parts))
+        parts = PartFeatures(*(field[demanded] for field in parts))
         logs = np.log(np.where(outcomes > 0, outcomes, np.nan))[demanded]
         features, size, usual = parts.features, np.log(parts.size), np.log(parts.size_spread)
         options = {"min_child_weight": 50, "lambda": 200, "seed": seed}
@@ -119,7 +127,7 @@ class _Sizes:
         classes = [one if len(one) >= FEWEST_IN_CLASS else surprises for one in classes]
         return cls(centre, spread, [one[~np.isnan(one)] for one in classes])
 
-    def at(self, parts: Described, levels: Floats) -> Floats:
+    def at(self, parts: PartFeatures, levels: Floats) -> Floats:
         surprise, kind = np.zeros(levels.shape), np.digitize(parts.size, SIZE_CLASSES)
         for number, seen in enumerate(self.surprises):
             ranks = np.linspace(0, 1, len(seen))
@@ -130,6 +138,8 @@ class _Sizes:
 
 @dataclass(frozen=True)
 class Pooled:
+    """The forecast of one XGBoost model that learns from all parts."""
+
     assortment: Assortment
     seed: int
 
@@ -194,7 +204,7 @@ class Pooled:
         return np.minimum(np.arange(self.assortment.horizon) // QUARTER, QUARTERS_AHEAD - 1)
 
     @cached_property
-    def _examples(self) -> tuple[Described, Floats]:
+    def _examples(self) -> tuple[PartFeatures, Floats]:
         return _examples(self._demand, self.seed)
 
     @cached_property
@@ -206,6 +216,6 @@ class Pooled:
         options = {"min_child_weight": 60, "lambda": 2000, "seed": self.seed}
         return _Trees.learn(parts.features, miss, np.zeros(len(miss)), 100, **options)
 
-    def _mean_of(self, parts: Described) -> Floats:
+    def _mean_of(self, parts: PartFeatures) -> Floats:
         correction = self._mean_trees(parts.features, np.zeros(len(parts.mean)))
         return np.maximum(parts.mean + parts.noise * correction, 0)

@@ -1,5 +1,6 @@
 """Stage 5: backtest each model, forecast with it, and fit its range and its weight in the blend."""
 
+import io
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -15,6 +16,8 @@ from hubplan.forecasting.rolling import Track, checked_forecast, noting
 from hubplan.runs.runner import Each, Parcel, in_turn
 from hubplan.runs.stages.features import SiteFeatures
 from hubplan.runs.stages.tune import TunedModel, TunedSite, for_each_model, tune_model
+from hubplan.store.archive import new_zip
+from hubplan.store.versions.site_file import HEAD, StoredHistory, StoredModel, StoredSite
 from hubplan.tables import safe_name
 
 FALLBACK = "structural"
@@ -108,3 +111,37 @@ def train_model(site: SiteFeatures, tuned: TunedModel) -> TrainedModel:
             stored = fitted.dump(safe_name(name))
     kept = None if fitted is None else Parcel(fitted)
     return TrainedModel(name, tuned.tuning, model.cache, warnings, track, kept, stored, faults)
+
+
+def pack_models(trained: TrainedSite) -> bytes:
+    """The site's file of a model version."""
+    site, job, models = trained.features, trained.features.job, {}
+    with new_zip(content := io.BytesIO()) as archive:
+        for name, model in trained.models.items():
+            cache_file, forecast = f"{safe_name(name)}.memory", model.track.get(site.live)
+            described, files = model.stored or (None, {})
+            for file, data in (files | {cache_file: model.cache.packed()}).items():
+                archive.writestr(file, data)
+            models[name] = StoredModel(
+                params=dict(model.tuning.params),
+                tuned=bool(model.tuning.trials or job.start.params.get(name)),
+                fitted=described,
+                median=forecast.median.tolist() if forecast else None,
+                memory=cache_file,
+            )
+        calibration = trained.calibrations[site.live]
+        head = StoredSite(
+            site=job.workload.site,
+            settings=job.settings.forecast,
+            shown=trained.shown,
+            recommended=trained.recommended,
+            tuned_through=site.tuned_through,
+            fitted_steps=site.origins.steps,
+            live_steps=site.live_steps,
+            history=StoredHistory.of(site.history),
+            spreads={name: spread.tolist() for name, spread in calibration.spreads.items()},
+            weights=calibration.weights,
+            models=models,
+        )
+        archive.writestr(HEAD, head.model_dump_json())
+    return content.getvalue()
