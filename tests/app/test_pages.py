@@ -257,3 +257,14 @@ def test_data_scientists_find_the_evidence(tmp_path):
     for word, text in wanted.items():
         topic = next(name for name in tab.app.button_group[0].options if word in name)
         assert text in tab.set("button_group", "Topic", topic).text
+
+
+def test_a_typed_team_size_records_its_month(one_site):
+    session = one_site
+    entries, month = session.draft.entries, "staffing.current_fte_month"
+    after_data = str(session.draft.trained.forecasts[session.site].origin + 1)
+    for page in ("data", "what-if"):
+        tab = Tab(session).open(page).types("Team size", "17")
+        assert entries.get(month) == after_data
+        tab.types("Team size", "")
+        assert entries.get(month) is None

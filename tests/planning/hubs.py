@@ -52,7 +52,7 @@ def forecast_of(medians, history=(80_000,) * 24, spread=0.1, origin=ORIGIN, **ot
     return SiteForecast(**(parts | others))
 
 
-def plan(forecast, published=(), today=None, **sections):
+def plan(forecast, /, published=(), today=None, **sections):
     """Plan on the tenth of the month after the data, unless `today` says otherwise."""
     month = forecast.origin + 1
     today = today or date(month.year, month.month, 10)

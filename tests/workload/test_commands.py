@@ -123,7 +123,10 @@ def test_init_writes_settings_that_work_once_filled_in(check, hubplan):
     config.write_text("\n".join(t[2:].replace("?", "3") if "= ?" in t else t for t in text))
     assert set(check.table(path).values()) == {30}
     settings = tomllib.loads(config.read_text())
-    assert settings["staffing"] == {"current_fte": 3, "minutes_per_fte": 3}
+    month = str(pd.Period(months(3)[-1], "M") + 1)
+    asked = dict.fromkeys(("current_fte", "minutes_per_day", "release_cost"), 3)
+    assert settings["staffing"] == asked | {"current_fte_month": month}
+    assert any("country" in line and "FILL IN" in line for line in text)
     assert settings["forecast"] == {"horizon": 9}
 
 

@@ -47,6 +47,7 @@ def _column(name: str) -> Field:
     return Field(f"{name} column", help="", empty=AUTOMATIC)
 
 
+TEAM, TEAM_MONTH = "staffing.current_fte", "staffing.current_fte_month"
 PAY = "× an hour's pay"
 FIELDS = {
     "data.columns.date": _column("Date"),
@@ -116,10 +117,20 @@ FIELDS = {
     "staffing.current_fte": Field(
         "Team size",
         "full-time people",
-        "At work in the month after the data ends, without trainees. Left empty, it comes from "
-        "the last published plan, or else is estimated from the recent work.",
+        "At work in the month after the data ends, without trainees. Hires that you publish "
+        "later are added to it. Left empty, it comes from the last published plan, or else is "
+        "estimated from the recent work.",
         "worked out for you",
         whole=True,
+    ),
+    "staffing.current_fte_month": Field("Month of the team size"),
+    "staffing.minutes_per_day": Field(
+        "Productive time per working day",
+        "hours",
+        "Fill this in if the work follows the working days. It replaces the hours a month.",
+        "use the hours a month",
+        scale=60,
+        bounds=(1, 24),
     ),
     "staffing.minutes_per_fte": Field(
         "Productive time per person",

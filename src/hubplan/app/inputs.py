@@ -12,7 +12,8 @@ from typing import Any
 import streamlit as st
 
 from hubplan.app.entries import Entries
-from hubplan.app.fields import FIELDS, Field
+from hubplan.app.fields import FIELDS, TEAM, TEAM_MONTH, Field
+from hubplan.app.plan_draft import PlanDraft
 from hubplan.core.errors import InputError
 from hubplan.settings.schema import known_keys
 from hubplan.tables.numbers import typed_number
@@ -141,7 +142,20 @@ class EntryWidgets:
         return repr((self.site, *parts))
 
     def _writer(self, key: str) -> Callable[[Any], None]:
-        return partial(self.entries.put, key, site=self.site)
+        return self._put_team if key == TEAM else partial(self.entries.put, key, site=self.site)
+
+    def _put_team(self, size: int | None) -> None:
+        """Record the month too, so that next month's plan adds the published hires."""
+        month = None if size is None else _month_after_data(st.session_state["session"].draft)
+        self.entries.put(TEAM, size, self.site)
+        self.entries.put(TEAM_MONTH, month, self.site)
+
+
+def _month_after_data(draft: PlanDraft) -> str | None:
+    if draft.trained and not draft.needs_training():
+        return str(max(forecast.origin for forecast in draft.trained.forecasts.values()) + 1)
+    workload = draft.reading().workload if draft.uploads else None
+    return str(workload.last_month + 1) if workload else None
 
 
 def _number(

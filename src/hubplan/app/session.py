@@ -21,7 +21,10 @@ from hubplan.workload.simulated import ORDERS_FILE
 
 Entry = tuple[str | None, str]
 """A site, or None for all, and a key."""
-FOR_ONE_MONTH = (*keys_with(Trait.ONE_SITE), "adjust", "scenarios", "data.last_month", "run.as_of")
+FOR_ONE_MONTH = (
+    *keys_with(Trait.ONE_SITE), "staffing.current_fte_month", "adjust", "scenarios",
+    "data.last_month", "run.as_of",
+)  # fmt: skip
 
 
 class Session:

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from hubplan.core.phrasing import listing
+from hubplan.core.errors import HubplanError
+from hubplan.core.phrasing import listing, month_name
 from hubplan.settings import Settings
 from hubplan.settings.data import ColumnSettings
 from hubplan.settings.schema import Tree, known_keys, merge
 from hubplan.tables.names import quoted
 from hubplan.workload.cleaning.norms import has_norms
+from hubplan.workload.ingest import Ingested, clean_exports
 from hubplan.workload.reading.layout import spare_labels
 from hubplan.workload.reading.ledger import Ledger, build_ledger
 from hubplan.workload.reading.sources import load_sheets
@@ -22,15 +24,22 @@ TO_FILL_IN = "FILL IN"
 FLOWS_LISTED = 30
 
 _ASKED = {
-    "staffing.current_fte": "People at work in the month after the data ends, without trainees.",
-    "staffing.minutes_per_fte": "Productive minutes of one FTE a month: 8400 is 140 hours.",
+    "calendar.country": ('"??"', 'The country whose public holidays apply, such as "NL" or "US".'),
+    "staffing.current_fte": ("?", "People at work in {month}, without trainees."),
+    "staffing.minutes_per_day": (
+        "?",
+        "Productive hours of one FTE on a working day, in minutes: 420 is 7 hours.",
+    ),
+    "staffing.release_cost": (
+        "?",
+        "What releasing one person costs, in months of pay: notice, severance and lost skill.",
+    ),
 }
 _OFFERED = {
     "data.benchmark": '"yearly-plan.xlsx"',
     "data.start": '"2024-01"',
     "data.one_off_months": '["2024-12"]',
     "data.exclude": '{ Type = ["Sample"] }',
-    "calendar.country": '"NL"',
     "staffing.lead_months": "3",
     "staffing.fte_month_cost": "4500",
 }
@@ -38,23 +47,42 @@ _OFFERED = {
 
 def starter_text(sources: Sequence[Path], settings: Settings) -> str:
     """Settings that pin how the files were read, and ask for what only the planner knows."""
-    ledger = build_ledger(load_sheets(sources, settings.data)[0], settings)
+    sheets, files, notes = load_sheets(sources, settings.data)
+    ledger = build_ledger(sheets, settings)
     tree = merge({"data": _recognised(ledger)}, settings.given())
     lines = [
-        f"# Settings for hubplan. In each line marked {TO_FILL_IN}, put a number in place of the ?",
-        "# and remove the first #. Write numbers like 12.5 and 8400, and text in double quotes.",
+        f"# Settings for hubplan. In each line marked {TO_FILL_IN}, fill in the ? and remove the",
+        "# first #. Write numbers like 12.5 and 8400, and text in double quotes.",
         "#",
         *(_comment(sentence) for sentence in about_files(ledger, settings.data)),
         "",
         f"format_version = {tree.pop('format_version', settings.format_version)}",
     ]
+    about_data = [*_norms(ledger, settings), *_column_hints(ledger)]  # before cleaning marks rows
+    month = settings.staffing.current_fte_month
+    month = month or _month_after_data(Ingested(ledger, files, notes), settings)
     for section in dict.fromkeys(("data", "calendar", "staffing", *tree)):
         given = tree.get(section, {})
         lines += ["", f"[{section}]", *_assignments(given)]
         if section == "data":
-            lines += [*_norms(ledger, settings), *_column_hints(ledger)]
-        lines += _unset(section, given)
+            lines += about_data
+        lines += _unset(section, given, month_name(month) if month else "the month after the data")
+        if section == "staffing" and month and "current_fte_month" not in given:
+            lines += [
+                "",
+                "# The month of current_fte. Hires that you publish later are added by themselves.",
+                "# When you count the team again, change both.",
+                f"current_fte_month = {_value(month)}",
+            ]
     return "\n".join(lines) + "\n"
+
+
+def _month_after_data(ingested: Ingested, settings: Settings) -> str | None:
+    """None if cleaning needs a setting first, which `check` will ask for."""
+    try:
+        return str(clean_exports(ingested, settings, need_minutes=False).last_month + 1)
+    except HubplanError:
+        return None
 
 
 def _recognised(ledger: Ledger) -> Tree:
@@ -107,13 +135,16 @@ def _column_hints(ledger: Ledger) -> Iterator[str]:
             yield f"# columns.{role} = {_value(header)}"
 
 
-def _unset(section: str, given: Mapping[str, Any]) -> Iterator[str]:
+def _unset(section: str, given: Mapping[str, Any], month: str) -> Iterator[str]:
+    answered = {*given, *(["minutes_per_day"] if "minutes_per_fte" in given else [])}
     for key in (*_ASKED, *_OFFERED):
         own_section, name = key.split(".")
-        if own_section == section and name not in given:
+        if own_section == section and name not in answered:
             yield ""
             if key in _ASKED:
-                yield from (f"# {_ASKED[key]}", f"# {name} = ?  # {TO_FILL_IN}")
+                blank, question = _ASKED[key]
+                yield f"# {question.format(month=month)}"
+                yield f"# {name} = {blank}  # {TO_FILL_IN}"
             else:
                 yield from (f"# {known_keys()[key].description}", f"# {name} = {_OFFERED[key]}")
 

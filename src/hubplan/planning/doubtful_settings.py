@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.phrasing import month_name, people
+from hubplan.planning.adjustments import YEAR
 from hubplan.planning.context import PlanningContext
 from hubplan.settings.schema import Tree
 from hubplan.staffing import capacity
@@ -76,9 +77,12 @@ def _calendar(context: PlanningContext) -> Iterator[DoubtfulSetting]:
     by_day = rules.model_copy(update={"minutes_per_day": per_day})
     months = pd.PeriodIndex(context.months[context.fixed :], freq="M")
     minutes = capacity.capacity_per_fte(months, settings.model_copy(update={"staffing": by_day}))
-    other = replace(context, position=replace(context.position, capacity=minutes))
+    year = replace(context.position, months=min(YEAR, len(months)))  # every holiday, at any horizon
     load = context.adjusted(context.forecast.model).load
-    given, daily = (one.what_if(load).shown.moves for one in (context, other))
+    given, daily = (
+        replace(context, position=position).what_if(load).shown.moves
+        for position in (year, replace(year, capacity=minutes))
+    )
     if not (moved := np.flatnonzero((given != 0) & (given != daily))).size:
         return
     first = int(moved[0])

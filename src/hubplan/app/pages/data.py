@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import product
 
 import pandas as pd
 import streamlit as st
 
 from hubplan.app import current, show
-from hubplan.app.fields import FIELDS
+from hubplan.app.fields import FIELDS, TEAM, TEAM_MONTH
 from hubplan.app.inputs import EntryWidgets
 from hubplan.app.labels import name_of
 from hubplan.app.pages.start import uploader
@@ -26,10 +27,10 @@ from hubplan.workload.survey import Survey
 
 MOST_NORMS, MOST_FINDINGS, MOST_COLUMNS = 40, 30, 30
 ACROSS = 4
-TEAM = "staffing.current_fte"
 COSTS = [
-    "staffing.minutes_per_fte", "staffing.fte_month_cost", "staffing.under_cost",
-    "staffing.over_cost", "staffing.train_cost", "staffing.release_cost", "staffing.lead_months",
+    "staffing.minutes_per_fte", "staffing.minutes_per_day", "staffing.fte_month_cost",
+    "staffing.under_cost", "staffing.over_cost", "staffing.train_cost", "staffing.release_cost",
+    "staffing.lead_months",
 ]  # fmt: skip
 
 
@@ -177,16 +178,21 @@ def _team_and_costs(session: Session, inputs: EntryWidgets) -> None:
     else:
         _grid([TEAM, *COSTS], own.number)
     _grid(["staffing.currency", "calendar.country"], inputs.text)
+    if own.entries.get(TEAM, own.site) is not None and (
+        month := own.entries.get(TEAM_MONTH, own.site)
+    ):
+        show.note(f"The team size is that of {str(month)[:7]}. Later hires and leavers are added.")
 
 
 def _carried_over(session: Session) -> None:
     """Without this, an entry that stops the training could not be reached."""
     several = len(session.sites) > 1
     shown = {(None if several else session.scope, key) for key in COSTS}
-    shown |= {(site, TEAM) for site in (session.sites if several else [session.scope])}
+    shown |= set(product(session.sites if several else [session.scope], (TEAM, TEAM_MONTH)))
     if carried := session.carried_over({*shown, (None, "staffing.currency")}):
         names = dict.fromkeys(
-            "Scenarios" if key == "scenarios" else name_of(key) for _, key in carried
+            "Scenarios" if key == "scenarios" else name_of(TEAM if key == TEAM_MONTH else key)
+            for _, key in carried
         )
         show.blocks(Text(f"The plan also takes what you set earlier: {listing(names, 20)}."))
         st.button("Leave these out", on_click=session.drop, args=(carried,))

@@ -74,6 +74,8 @@ def disagreeing_table(site: SiteView) -> Table:
         f"Costs cover {site.decision.window_months} months. With more or fewer people, the extra "
         "cost assumes that you correct course from the next month on."
     )
+    if (shared := site.decision.shared_cost) >= 1:
+        note += f" The expected cost includes {site.short_cost(shared)} of paid absence that stays."
     if not all(row["within_limits"] for row in rows):
         note += " * Outside your limits."
     return Table("Each choice, with its risk and cost", columns, rows, note)
@@ -151,7 +153,7 @@ def scenarios_table(site: SiteView) -> Table:
         TableColumn("expected_cost", "Expected cost (hours of pay)", HOURS),
         TableColumn("expected_cost_money", f"Expected cost{unit}", WHOLE, optional=True),
         TableColumn("currency", "Currency", on_page=not unit),
-        _path_column(site) if alike else TableColumn("plan", "Team by month"),
+        _path_column(site) if alike else TableColumn("plan", "Team that is costed"),
     ]
     note = "Each scenario is planned and priced under its own inputs."
     return Table("The decision in each scenario", columns, rows, note)
@@ -212,7 +214,7 @@ def _outcome_columns(site: SiteView) -> list[TableColumn]:
 
 
 def _path_column(site: SiteView) -> TableColumn:
-    return TableColumn("plan", f"Team by month, from {short_month(site.decision.month)}")
+    return TableColumn("plan", f"Team that is costed, from {short_month(site.decision.month)}")
 
 
 def own_plan_price(site: SiteView) -> str | None:

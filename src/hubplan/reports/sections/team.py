@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from hubplan.core.phrasing import month_name
 from hubplan.render import figures as fig
 from hubplan.render.blocks import Block, Chart, Fold, Row, Section, Table, TableColumn, Text
-from hubplan.render.formats import HOURS, SHARE, TENTHS, WHOLE, number
+from hubplan.render.formats import HOURS, SHARE, TENTHS, WHOLE, YES_NO, number
 from hubplan.reports import columns as col
 from hubplan.reports.site_view import SiteView
 
@@ -18,10 +18,12 @@ CAUSES = {
     "temp": "Temporary staff",
     "training": "Training",
     "release": "Releases",
+    "absence": "Paid absence",
 }
 COST_NOTE = (
     "Cost is what comes on top of paying for the work itself: work left undone, idle time, "
-    "premiums, training and releases. It is not the wage bill."
+    "premiums, training, releases and paid absence, which counts a short month and is negative in "
+    "a long one. It is not the wage bill."
 )
 
 
@@ -111,6 +113,8 @@ def _plan_table(site: SiteView, title: str, rows: Sequence[Row]) -> Table:
         *site.cost_columns("expected_cost", "Expected cost", both=True),
         *_cause_columns(site, on_page=False),
     ]
+    if site.has_history and not all(row.get("backtested", True) for row in rows):
+        columns.append(TableColumn("backtested", "Forecast tested this far ahead", YES_NO))
     return Table(title, columns, rows, COST_NOTE, sideways=True)
 
 
@@ -121,9 +125,11 @@ def _costs_table(site: SiteView) -> Table:
 
 
 def _cause_columns(site: SiteView, *, on_page: bool) -> list[TableColumn]:
+    stored = site.rows("monthly_plan", step=1)[0]  # release 1.0.0 did not price absence
     return [
         column
         for cause, name in CAUSES.items()
+        if f"{cause}_cost" in stored
         for column in site.cost_columns(
             f"{cause}_cost", f"Cost of {name.lower()}", optional=True, on_page=on_page
         )

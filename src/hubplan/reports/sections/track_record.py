@@ -22,7 +22,7 @@ HINDSIGHT = (
     "Hindsight: these months were planned in one search, so early decisions used forecasts that "
     "were made later. That flatters the models; no planner could have done this."
 )
-CAUSE_COLOURS = (fig.RED, fig.SKY, fig.ORANGE, fig.PINK, fig.BLUE, fig.GREY)
+CAUSE_COLOURS = (fig.RED, fig.SKY, fig.ORANGE, fig.PINK, fig.BLUE, fig.GREY, fig.PALE_GREY)
 
 
 def track_record_section(site: SiteView) -> Section:
@@ -127,7 +127,7 @@ def past_costs_chart(site: SiteView) -> Chart:
     places, traces = list(range(len(rows))), []
     for colour, (cause, name) in zip(CAUSE_COLOURS, CAUSES.items(), strict=True):
         key = f"{cause}_cost" if cause in ("training", "release") else f"realised_{cause}_cost"
-        if any(costs := fig.series(rows, key, site.cost_scale)):
+        if all(key in row for row in rows) and any(costs := fig.series(rows, key, site.cost_scale)):
             style = {"orientation": "h", "hovertemplate": "%{x}"}
             traces.append(fig.bars(name, costs, places, colour, **style))
     x, y = fig.amount_axis(f"Cost ({site.cost_unit})"), fig.names_axis([r["name"] for r in rows])
@@ -173,7 +173,9 @@ def _summary(site: SiteView, rows: list[Row]) -> Iterator[str]:
     if is_missing(cost := ours["realised_cost"]):
         yield "The model could not forecast all of those months, so its cost is not compared."
         return
-    yield f"Its advice would have cost {site.cost(cost)}."
+    absence = ours.get("realised_absence_cost", 0)  # nearly all of it is the same for every team
+    besides = " besides paid absence" if absence else ""
+    yield f"Its advice would have cost {site.cost(cost - absence)}{besides}."
     unproven, compared = [], 0
     for row in (row for row in others if row["model"] in (BENCHMARK, NEVER_CHANGE)):
         if is_missing(row["realised_cost"]):
