@@ -102,7 +102,7 @@ class DecidedMonths:
 
     @property
     def scored_pay(self) -> Floats:
-        return self.known * float(self.prices.minutes_per_fte)
+        return np.where(self.known, self.prices.minutes_per_fte, 0.0)
 
     def perfect_foresight(self) -> Ints:
         certain = np.nan_to_num(self.actual)[:, None]
