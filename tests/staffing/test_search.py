@@ -62,6 +62,20 @@ def test_both_searches_equal_brute_force_under_any_mix_of_inputs():
     assert solved > 200
 
 
+def test_a_floor_on_releases_keeps_both_searches_within_the_limits_and_alike():
+    rng = np.random.default_rng(1)
+    for _ in range(150):
+        start, floor = int(rng.integers(0, 7)), rng.integers(0, 7, 3)
+        demand = Demand.from_scenarios(rng.integers(0, 12, (3, 2)) * M / 2)
+        position = Position(start, np.full(3, 0.7 * M), rng.integers(0, 2, 3), M, 3)
+        problem = frame(demand, position, StaffingSettings(**random_rules(rng)), 3)
+        floored = problem.releasing_down_to(floor)
+        found = search_dynamic(floored)
+        assert found.tolist() == search_exhaustive(floored).tolist()
+        assert problem.limits.allow(found, problem.moves(found))
+        assert found[0] >= min(floor[0], start + problem.inflow[0], problem.limits.most[0])
+
+
 @settings(max_examples=150)
 @given(
     work=st.lists(st.integers(0, 50), min_size=4, max_size=4),

@@ -51,7 +51,8 @@ class Position:
 
     def net_inflow(self, months: int, fte: Ints | None = None) -> Ints:
         """The settled moves less attrition."""
-        return np.array(self.settled(months), np.int64) - self.attrition(months, fte)[0]
+        settled = np.array(self.settled(months), np.int64)
+        return settled - self.attrition(months, fte)[0] if self.attrition_rate else settled
 
     def after(self, fte: Ints, notices: Ints) -> "Position":
         """The position once the months of `fte` are decided, with releases in the next ones."""

@@ -57,12 +57,12 @@ class StaffingProblem:
 
         As a lower bound on each month's team, this keeps the problem convex.
         """
-        limits, inflow, team, least = self.limits, self.inflow.tolist(), self.start, []
-        for month, needed in enumerate(floor.tolist()):
-            team = min(needed, team + inflow[month])
-            team = min(max(team, limits.least[month]), limits.most[month])
+        limits, team, least = self.limits, self.start, []
+        months = zip(floor.tolist(), self.inflow.tolist(), limits.least, limits.most, strict=True)
+        for needed, joining, low, high in months:
+            team = min(max(min(needed, team + joining), low), high)
             least.append(team)
-        return replace(self, limits=limits.at_least(least).reachable(self.start, inflow))
+        return replace(self, limits=replace(limits, least=least))
 
     def change_scores(self, teams: Ints) -> Floats:
         """The cost of going from each candidate to each of the next month's: (months, from, to).

@@ -110,8 +110,6 @@ def plan_team(
         strategy, demand, position, rules, problem, target, floor, np.zeros(months, np.int64)
     )
     plan = unsolved.searched(problem, search)
-    if position.attrition_rate:
-        recounted = frame(demand, position, rules, months, plan.fte)
-        if not np.array_equal(recounted.inflow, problem.inflow):
-            return plan.searched(recounted, search)
+    if position.attrition_rate and (position.net_inflow(months, plan.fte) != problem.inflow).any():
+        return plan.searched(frame(demand, position, rules, months, plan.fte), search)
     return plan
