@@ -11,7 +11,9 @@ from hubplan.settings.staffing import StaffingSettings
 from hubplan.staffing.demand import Demand
 from hubplan.staffing.dynamic import search_dynamic
 from hubplan.staffing.exhaustive import search_exhaustive
-from hubplan.staffing.strategies import STRATEGIES, Position, frame, plan_team
+from hubplan.staffing.position import Position
+from hubplan.staffing.strategies import STRATEGIES, frame
+from hubplan.staffing.team_plan import plan_team
 from tests.planning.hubs import deciles_around
 from tests.staffing.reference import best_plan
 
@@ -60,6 +62,20 @@ def test_both_searches_equal_brute_force_under_any_mix_of_inputs():
     assert solved > 200
 
 
+def test_a_floor_on_releases_keeps_both_searches_within_the_limits_and_alike():
+    rng = np.random.default_rng(1)
+    for _ in range(150):
+        start, floor = int(rng.integers(0, 7)), rng.integers(0, 7, 3)
+        demand = Demand.from_scenarios(rng.integers(0, 12, (3, 2)) * M / 2)
+        position = Position(start, np.full(3, 0.7 * M), rng.integers(0, 2, 3), M, 3)
+        problem = frame(demand, position, StaffingSettings(**random_rules(rng)), 3)
+        floored = problem.releasing_down_to(floor)
+        found = search_dynamic(floored)
+        assert found.tolist() == search_exhaustive(floored).tolist()
+        assert problem.limits.allow(found, problem.moves(found))
+        assert found[0] >= min(floor[0], start + problem.inflow[0], problem.limits.most[0])
+
+
 @settings(max_examples=150)
 @given(
     work=st.lists(st.integers(0, 50), min_size=4, max_size=4),
@@ -72,7 +88,7 @@ def test_both_searches_equal_brute_force_under_any_mix_of_inputs():
 def test_both_searches_break_ties_alike(work, start, train, release, under, strategy):
     demand = Demand.from_scenarios(np.array(work)[:, None] * M / 2)
     position = Position(start, np.full(4, float(M)), np.zeros(4, int), M, 4)
-    prices = {"train_cost": train, "release_cost": release, "under_cost": under}
+    prices = {"train_cost": train, "release_cost": release, "under_cost": under, "window_months": 4}
     dynamic, exhaustive = (
         plan_team(strategy, demand, position, StaffingSettings(search=search, **prices)).fte
         for search in ("dynamic", "exhaustive")

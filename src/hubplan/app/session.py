@@ -25,6 +25,7 @@ ADJUSTMENTS = [key for key in PLANNING_KEYS if key.startswith("adjust.") and key
 FOR_ONE_MONTH = (
     *keys_with(Trait.ONE_SITE),
     *ADJUSTMENTS,
+    "staffing.current_fte_month",
     "scenarios",
     "data.last_month",
     "run.as_of",

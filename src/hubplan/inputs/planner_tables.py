@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from hubplan.core.errors import InputError, Setting
-from hubplan.inputs.columns import FLOW, MONTH, SITE, TableForm, site_among, with_known_sites
-from hubplan.inputs.columns import checked as _checked
+from hubplan.inputs.columns import TableForm, site_among, with_known_sites
+from hubplan.inputs.events_table import as_events, read_events
 from hubplan.inputs.monthly_tables import MONTHLY
 from hubplan.inputs.overrides_table import as_overrides, read_overrides
 from hubplan.planning.inputs import PlannerInputs
@@ -22,9 +22,8 @@ from hubplan.tables import Column, read_table
 from hubplan.tables.names import name_key, quoted
 from hubplan.workload.benchmark import read_benchmark
 
-__all__ = ["FLOW", "MONTH", "SITE", "_checked", "read_planner_inputs", "with_known_sites"]
-
 FORMS = {
+    "adjust.events": TableForm(read_events, as_events),
     "adjust.overrides": TableForm(read_overrides, as_overrides),
     **{key: TableForm(table.read, table.convert) for key, table in MONTHLY.items()},
 }
@@ -71,6 +70,13 @@ def read_planner_inputs(
             and not _set_for_site(settings, site, key)
             and not (isinstance(value, Path) and "site" in rows(key, value)[0])
         ]
+        adds = (
+            [one for one in own.adjust.events if one.action == "add"]
+            if isinstance(own.adjust.events, tuple)
+            else []
+        )
+        if adds and len(sites) > 1 and not _set_for_site(settings, site, "adjust.events"):
+            shared.append(f"The event {adds[0].name!r} in adjust.events")
         found += [
             f"{key} names no site, so each of the {len(sites)} sites gets all of it. Put it under "
             "[sites.NAME], or give its file a site column."

@@ -23,9 +23,8 @@ from hubplan.planning.context import PlanningContext
 from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import by_month
 from hubplan.planning.record import Value
-from hubplan.planning.roster import published_joiners
+from hubplan.planning.team_size import published_joiners
 from hubplan.staffing.costs import PricedPlan
-from hubplan.workload.cleaning.collapses import zeros_at_the_end
 
 RECENT_MONTHS = 3
 CLOSE_ENOUGH = 0.01
@@ -59,7 +58,6 @@ def history_alerts(
     context: PlanningContext, forecast: SiteForecast, adjusted: Adjusted
 ) -> Iterator[Alert]:
     past = _past_forecasts(context, forecast)
-    yield from _not_filled_in(context)
     yield from _stale_data(context)
     yield from _outside_range(context, past)
     yield from _one_sided(context, past)
@@ -103,7 +101,15 @@ def _shortages(context: PlanningContext, priced: PricedPlan) -> Iterator[Alert]:
 
 def _mismatches(context: PlanningContext) -> Iterator[Alert]:
     roster, now = context.roster, context.months[0]
-    if roster.published_current not in (None, roster.current):
+    if roster.outdated:
+        message = (
+            f"staffing.current_fte is still {context.rules.current_fte}, as in "
+            f"{month_name(roster.outdated)}. The published plans have since led to "
+            f"{people(roster.current)}, and this plan starts from those. Give the real team, and "
+            "its month as staffing.current_fte_month."
+        )
+        yield Alert(kind="team-mismatch", month=now, message=message)
+    elif roster.published_current not in (None, roster.current):
         message = (
             f"This plan starts from {people(roster.current)} in {month_name(now)}, but the earlier "
             f"published plans lead to {roster.published_current}. Check that staffing.current_fte "
@@ -147,19 +153,6 @@ def _past_forecasts(context: PlanningContext, forecast: SiteForecast) -> dict[st
             source = f"published plan {plan.version}"
             past[entry.month] = _Past(entry.p10, entry.p50, entry.p90, source)
     return past
-
-
-def _not_filled_in(context: PlanningContext) -> Iterator[Alert]:
-    """A workbook's empty months often show as zero, and would release nearly everyone."""
-    known = context.forecast.history.dropna()
-    idle = zeros_at_the_end(known.to_numpy())
-    if idle and context.settings.data.last_month != str(known.index[-1]):
-        last = known.index[-idle - 1]
-        message = (
-            f"There is no work after {month_name(last)}, and this plan takes the work to have "
-            f'stopped. If those months are not filled in yet, set data.last_month to "{last}".'
-        )
-        yield Alert(kind="stale-data", month=str(last), message=message)
 
 
 def _stale_data(context: PlanningContext) -> Iterator[Alert]:

@@ -9,10 +9,12 @@ from hubplan.planning.adjustments import Adjusted
 from hubplan.planning.assumptions import assumptions
 from hubplan.planning.changes import changes_since_published, counting_settings
 from hubplan.planning.context import PlanningContext
+from hubplan.planning.large_move import why_so_many
 from hubplan.planning.record import Commitment, MonthRecord, PlanRecord, SiteEntry, Value
+from hubplan.planning.releases import about_releases
 from hubplan.planning.timing import deadline_for
 from hubplan.staffing.costs import PricedPlan
-from hubplan.staffing.strategies import TeamPlan
+from hubplan.staffing.team_plan import TeamPlan
 
 
 class Decision(Value):
@@ -56,7 +58,8 @@ class Decision(Value):
     risk: str
     can_wait: str
     keeping: str | None
-    without_last_month: str | None
+    without_last_month: str | None = None
+    """The doubt about a last month that may be incomplete, if there is one."""
     changes: tuple[str, ...]
     """What changed since the last published plan, and why."""
     assumptions: tuple[str, ...]
@@ -64,18 +67,25 @@ class Decision(Value):
     """What `hubplan publish` keeps."""
     own_plan: SiteEntry | None = None
     """The same for `staffing.own_plan`, should the planner publish that instead."""
+    shared_cost: float = 0
+    """The part of `expected_cost` that is the paid absence of people who stay in any case."""
+    why: str | None = None
+    """What drives a move of more than a tenth of the team."""
+
+    @property
+    def changeable_cost(self) -> float:
+        """The cost to show as a headline: the part that a decision can change."""
+        return max(self.expected_cost - self.shared_cost, 0)
 
     @property
     def sentences(self) -> list[str]:
         """What a planner should hear, most important first; the assumptions come after it."""
-        parts = (self.sentence, self.without_last_month, self.risk, self.keeping, self.can_wait)
+        parts = (self.sentence, self.why, self.risk, self.keeping, self.can_wait)
         return [*filter(None, parts), *self.changes]
 
 
-def decide(
-    context: PlanningContext, adjusted: Adjusted, plan: TeamPlan, doubted: Commitment | None
-) -> Decision:
-    """Put the recommended plan into words. `doubted` is the plan without the last month."""
+def decide(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan) -> Decision:
+    """Put the recommended plan into words."""
     timing, commitment = context.timing, context.commitment(plan)
     priced, cost = context.by_month(adjusted.load, plan), what_if.expected_cost(plan)
     record = _record(context, adjusted, plan, priced)
@@ -115,10 +125,11 @@ def decide(
         risk=_risk(context, priced, risk_price, len(plan.fte))
         + _why_not_more(context, plan, priced),
         can_wait=_can_wait(context, priced),
-        keeping=None if keeping is None else _keeping(context, keeping, len(plan.fte)),
-        without_last_month=_doubt(context, commitment, doubted) if doubted else None,
+        keeping=" ".join(about_releases(context, plan, keeping)) or None,
+        why=why_so_many(context, adjusted, commitment),
         changes=tuple(changes_since_published(context, record)),
         assumptions=tuple(assumptions(context, adjusted, plan)),
+        shared_cost=what_if.shared_absence(plan),
         record=record,
         own_plan=_own_entry(context, adjusted, plan),
     )
@@ -136,7 +147,7 @@ def _own_entry(
 def _record(
     context: PlanningContext, adjusted: Adjusted, plan: TeamPlan, priced: PricedPlan
 ) -> PlanRecord:
-    roster, costs = context.roster, priced.cost
+    roster, costs, attrition = context.roster, priced.cost, context.attrition(plan)
     months = [
         MonthRecord(
             month=month,
@@ -148,7 +159,7 @@ def _record(
             fte=priced.fte[step],
             joiners=roster.joiners[step],
             known_leavers=roster.known_leavers[step],
-            expected_leavers=roster.expected_leavers[step],
+            expected_leavers=attrition[step],
             expected_cost=costs[step],
         )
         for step, month in enumerate(context.shown)
@@ -259,25 +270,3 @@ def _can_wait(context: PlanningContext, priced: PricedPlan) -> str:
             "this decision is for a later month than usual and can wait for newer figures."
         )
     return text
-
-
-def _keeping(context: PlanningContext, cost: float, months: int) -> str:
-    if cost <= 0:
-        return (
-            f"Keeping everyone is expected to cost no more over {months} months; the release "
-            "follows from your limits or strategy."
-        )
-    return (
-        f"Keeping everyone instead would cost {context.money.cost(cost)} more over {months} months."
-    )
-
-
-def _doubt(context: PlanningContext, commitment: Commitment, doubted: Commitment) -> str:
-    outcome = "the decision is the same"
-    if doubted != commitment:
-        outcome = f"the plan is a team of {doubted.fte:,}: {action(doubted)}"
-    last = context.forecast.history.last_valid_index()  # before the origin, at a late site
-    return (
-        f"{month_name(last)} is so low that it may be incomplete. Without it "
-        f"{outcome}. Set data.last_month to the last complete month to settle this."
-    )

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from hubplan.planning.context import PlanningContext
 from hubplan.planning.counted_twice import counted_twice
 from hubplan.planning.decision import action
+from hubplan.planning.doubtful_settings import doubtful_settings
 from hubplan.planning.forecast import PlanningForecast, SiteForecast, Supposition
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.record import Commitment, Value
@@ -84,6 +85,11 @@ def all_doubts(
         )
         other = Supposition(supposes="it is the same rise", line=line)
         yield both("counted-twice", noticed, taken, other, forecast, settings.changed(without))
+    for setting in doubtful_settings(context):
+        taken = Supposition(supposes=setting.as_given, line=setting.if_right)
+        other = Supposition(supposes=setting.otherwise, line=setting.if_wrong)
+        changed = settings.changed(setting.changes)
+        yield both(setting.kind, setting.noticed, taken, other, forecast, changed)
 
 
 def _decision(forecast: PlanningForecast, settings: Settings, inputs: PlannerInputs) -> Commitment:

@@ -25,7 +25,7 @@ from hubplan.staffing.strategies import STRATEGIES
 from hubplan.workload.cleaning.collapses import NEAR_ZERO
 from hubplan.workload.site import SiteWorkload
 
-FEWEST_LIVE_STEPS = 12
+FEWEST_LIVE_STEPS = 36  # covers any window, so that neither the horizon nor `replan` cuts it short
 GIVEN = "given"
 
 
@@ -151,7 +151,7 @@ def _plan(
         for one in doubts
         if one.kind == "counted-twice" and one.other
     ]
-    decision = decide(context, adjusted, plan, None)
+    decision = decide(context, adjusted, plan)
     footnotes = [str(doubt) for doubt in doubts if not doubt.is_open]
     words = {
         "assumptions": (*decision.assumptions, *footnotes),

@@ -70,8 +70,9 @@ def _site_stages(
 
 def staff(forecast: Path | pd.DataFrame, settings: Settings) -> Run:
     """Staffing from a forecast that the planner brings."""
-    given = read_given_forecast(forecast, settings)
-    inputs = read_planner_inputs(settings, list(given), history=False)
+    warnings: list[str] = []
+    given = read_given_forecast(forecast, settings, warnings.append)
+    inputs = read_planner_inputs(settings, list(given), history=False, warnings=warnings)
     outcomes = [
         optimise_given(one, inputs[site], settings.for_site(site)) for site, one in given.items()
     ]

@@ -97,6 +97,13 @@ class BacktestSettings(SettingsSection):
         description="Months of history at the first origin. Unset: the latest origins whose "
         "deciding step has an actual.",
     )
+    known_days: int | None = Field(
+        None,
+        ge=0,
+        le=30,
+        description="With an export by day: the days of step 1 that each origin knows; 0 also "
+        "keeps the month so far out of the plan. Unset: as many as the plan has.",
+    )
     start_fte: Annotated[int | None, Stage.OPTIMISE] = Field(
         None,
         ge=0,

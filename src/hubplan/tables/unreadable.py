@@ -6,7 +6,7 @@ from hubplan.core.errors import File, InputError
 
 _EXPORT = "Export the table as CSV or xlsx."
 _UNPACK = "Unpack it first, or pack the table as zip or gzip."
-_QUERY = "Export the table as CSV."
+_QUERY = "Export the table as CSV, or read it with database.url and database.query."
 ENCRYPTED = ("an encrypted workbook", "Save a copy without the password or sensitivity label.")
 
 _BY_START = {

@@ -31,6 +31,8 @@ class SiteWorkload:
     last_month_in_doubt: bool = False
     """The last total is so low that it may be month-to-date."""
     doubtful_rows: tuple[DoubtfulRows, ...] = ()
+    days: pd.DataFrame | None = None
+    """For a plan from an export that has days: see `Workload.days`."""
 
     @property
     def total(self) -> pd.Series:

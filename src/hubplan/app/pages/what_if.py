@@ -39,7 +39,7 @@ def _outcome(session: Session, site: SiteView) -> None:
     draft = session.draft
     headline = Text(site.decision.sentence, "headline")
     show.blocks(*doubt_blocks(site), headline, decision_tiles(site), place="doubts")
-    cost = f"{site.cost(site.decision.expected_cost)} over {site.decision.window_months} months"
+    cost = f"{site.cost(site.decision.changeable_cost)} over {site.decision.window_months} months"
     show.blocks(
         Text(f"Beyond the work itself, this plan is expected to cost {cost}."),
         Text(alternatives.own_plan_price(site), "alert"),
@@ -48,7 +48,7 @@ def _outcome(session: Session, site: SiteView) -> None:
         first = draft.trained.record.sites[site.name].decision if draft.trained else None
         before = [change_words(key, draft.entries.get(key, session.scope)) for key in changed]
         if first:
-            cost = Money(first.money_per_minute, first.currency).cost(first.expected_cost)
+            cost = Money(first.money_per_minute, first.currency).cost(first.changeable_cost)
             before.append(
                 f"Before your changes: a team of {first.fte:,} in {month_name(first.month)}, at an "
                 f"expected cost of {cost}."

@@ -14,7 +14,7 @@ MOST_FINDINGS = 2
 def decision_section(site: SiteView, notices: Sequence[str] = ()) -> Section:
     """`notices` are alerts about the whole run."""
     decision = site.decision
-    reasons = filter(None, (decision.risk, decision.keeping, decision.can_wait))
+    reasons = filter(None, (decision.why, decision.risk, decision.keeping, decision.can_wait))
     blocks: list[Block] = [
         *doubt_blocks(site),
         Text(decision.sentence, "headline"),
@@ -40,7 +40,7 @@ def doubt_blocks(site: SiteView) -> Iterator[Block]:
         lines = [
             Group([Text(f"If {one.supposes}:"), Text(one.line, "code")]) for one in doubt.answers
         ]
-        yield Fold([Beside(lines)], "What to paste at the end of hubplan.toml")
+        yield Fold([Beside(lines)], "What to put in hubplan.toml")
 
 
 def decision_tiles(site: SiteView) -> Tiles:
@@ -106,4 +106,4 @@ def _cost_tile(site: SiteView) -> Tile:
         cost = site.short_cost(decision.cost_of_waiting)
         return Tile("Cost of waiting a month", cost, "expected, against deciding now")
     span = f"on top of the work, over {decision.window_months} months"
-    return Tile("Expected cost", site.short_cost(decision.expected_cost), span)
+    return Tile("Expected cost", site.short_cost(decision.changeable_cost), span)

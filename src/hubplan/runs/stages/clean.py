@@ -30,11 +30,13 @@ def clean(
     workload = clean_exports(ingested, settings)
     inactive = workload.inactive if live else {}
     by_site = {site: settings.for_site(site) for site in workload.sites if site not in inactive}
-    inputs = read_planner_inputs(settings, list(by_site), inactive)
-    drivers = read_drivers(by_site, workload.sites)
+    warnings: list[str] = []
+    drivers = read_drivers(by_site, workload.sites, warnings.append)
+    inputs = read_planner_inputs(settings, list(by_site), inactive, warnings=warnings)
     jobs = []
     for site, own in by_site.items():
-        history = workload.sites[site]
+        days = None if own.backtest.known_days == 0 and not live else workload.days(site)
+        history = replace(workload.sites[site], days=days)
         list(check_events(site, list(history.minutes.columns), own, inputs[site]))
         if live:
             history = _up_to(history, workload.last_month)

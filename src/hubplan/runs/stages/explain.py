@@ -115,7 +115,8 @@ def explain_model(site: SiteFeatures, trained: TrainedModel) -> ExplainedModel:
     for change in _disturbances(site):
         origins = site.origins.scored if change.test == "jitter" else ()
         live = model.track(change.of(site.live_timeline), [site.live], faults, site.live_steps)
-        disturbed.append(model.track(change.of(site.timeline), origins, faults) | live)
+        again = model.track(change.of(site.timeline), origins, faults, site.origins.reach)
+        disturbed.append(again | live)
     otherwise = [
         model.track(
             site.read_otherwise(doubt), [site.live] if doubt.other else [], faults, site.live_steps

@@ -79,7 +79,7 @@ class TrainedSite:
         """Of the models' own tracks, or of those from a disturbed history."""
         origins, timeline = self.features.origins, self.features.timeline
         by_origin = [self.deciles(origin, tracks) for origin in origins.scored]
-        absent = np.full((origins.steps, 9), np.nan)
+        absent = np.full((origins.reach, 9), np.nan)
         deciles = {
             name: np.array([deciles.get(name, absent) for deciles in by_origin])
             for name in self.shown
@@ -112,7 +112,7 @@ def train(tuned: TunedSite, each: Each = in_turn) -> TrainedSite:
 def _effects(site: SiteFeatures) -> dict[int, EventEffect]:
     origins = site.origins.scored if site.timeline.events else ()
     effects = {
-        at: EventEffect.of(site.timeline, at, site.origins.steps, live=False) for at in origins
+        at: EventEffect.of(site.timeline, at, site.origins.reach, live=False) for at in origins
     }
     if site.job.live:
         effects[site.live] = EventEffect.of(
@@ -130,7 +130,7 @@ def train_model(site: SiteFeatures, tuned: TunedModel) -> TrainedModel:
     warm_up = (
         () if alone and COMBINED not in job.settings.forecast.compared else site.origins.warm_up
     )
-    track = model.track(site.timeline, [*warm_up, *site.origins.scored], faults)
+    track = model.track(site.timeline, [*warm_up, *site.origins.scored], faults, site.origins.reach)
     fitted, stored = None, None
     if job.live:
         with noting(warnings, f"{name} made no forecast"):

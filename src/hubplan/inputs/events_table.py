@@ -1,0 +1,54 @@
+"""The file of `adjust.events`."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from hubplan.inputs.columns import FLOW, Read, checked
+from hubplan.planning.inputs import FileTable
+from hubplan.settings.events import Event
+from hubplan.tables import Column
+from hubplan.tables.names import is_whole
+from hubplan.tables.small import Kind, Warn
+
+
+def read_events(read: Read) -> pd.DataFrame:
+    def columns(dates: Kind, value: Kind, factors: bool = False) -> list[Column]:
+        return [
+            Column("name", "text", aliases=("event", "reason", "description")),
+            Column("from", dates, aliases=("start", "since", "start_date")),
+            Column(
+                "until", dates, required=False, blank_ok=True, aliases=("to", "end", "end_date")
+            ),
+            FLOW,
+            Column("action", "text"),
+            Column("value", value, required=False, blank_ok=True, under_thousand=factors),
+        ]
+
+    typed = read(columns("text", "text")).reindex(columns=["until", "action", "value"]).fillna("")
+    # 1.125 is a factor beside `scale`, but may be 1125 minutes beside `add`.
+    marked = typed["action"][typed["value"].astype(str).str.contains("[.,]")]
+    table = read(columns("date", "number", marked.str.lower().eq("scale").all()))
+    return table.assign(
+        names_a_day=[len(re.findall(r"[^\W_]+", one)) > 2 for one in typed["until"]]
+    )
+
+
+def as_events(key: str, path: Path, table: pd.DataFrame, warn: Warn) -> FileTable:
+    events = []
+    for row in table.to_dict("records"):
+        start, until, flow = row["from"], row.get("until", pd.NaT), row.get("flow", "")
+        # A spreadsheet turns a typed month into its first day.
+        whole_months = start.day == 1 and (pd.isna(until) or until.day == 1)
+        ends = "%Y-%m-%d" if row["names_a_day"] and not whole_months else "%Y-%m"
+        entry = {
+            "name": row["name"],
+            "from": start.strftime("%Y-%m" if whole_months else "%Y-%m-%d"),
+            "until": None if pd.isna(until) else until.strftime(ends),
+            "flow": None if is_whole(flow) else flow or None,
+            "action": row["action"].lower(),
+            "value": None if pd.isna(row.get("value")) else row["value"],
+        }
+        events.append(checked(Event, entry, key, path, row["row"]))
+    return FileTable(tuple(events), dict(enumerate(table["row"].tolist())))
