@@ -26,3 +26,20 @@ deployments:
         env:
           DO_NOT_TRACK: "1"
           # Give HUBPLAN_WEBHOOK to the worker's own environment: the server shows these values.
+
+  # The plan for the coming weeks. It needs an export by day or week; delete it if you have none.
+  - name: weekly
+    entrypoint: hubplan.pipelines.flows.scheduled_weeks
+    parameters:
+      exports: [exports]
+      config: hubplan.toml
+    schedules:
+      - cron: "0 5 * * Mon"
+        timezone: Europe/Berlin
+        active: false  # set to true to start it
+    concurrency_limit: 1
+    work_pool:
+      name: hubplan
+      job_variables:
+        env:
+          DO_NOT_TRACK: "1"

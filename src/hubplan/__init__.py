@@ -19,7 +19,7 @@ if TYPE_CHECKING:
         parts_shutdown,
         parts_stock,
     )
-    from hubplan.api.workforce import Result, backtest, check, open_run, plan, staff
+    from hubplan.api.workforce import Result, backtest, check, open_run, plan, staff, weeks
 
 __version__ = "1.0.0"
 __all__ = [
@@ -38,6 +38,7 @@ __all__ = [
     "parts_stock",
     "plan",
     "staff",
+    "weeks",
 ]
 
 

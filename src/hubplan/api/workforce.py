@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
 from hubplan.core.errors import SettingsError
 from hubplan.core.folders import check_destination
-from hubplan.results.record import Run
+from hubplan.results.record import Kind, Run
 from hubplan.runs import dashboards, order
 from hubplan.runs.reuse import settings_for
 from hubplan.runs.stages.report import input_tables
@@ -25,6 +25,7 @@ Data: TypeAlias = pd.DataFrame | Location | Sequence[Location] | None
 Changes: TypeAlias = Mapping[str, Any] | None
 
 RECOMMENDATION = ("month", "fte", "hires", "releases", "deadline", "shortage_chance", "sentence")
+NEXT_WEEK = ("week", "temp_days", "shortage_chance", "sentence")
 
 
 class Result:
@@ -41,9 +42,13 @@ class Result:
     @property
     def recommendations(self) -> pd.DataFrame:
         """One row for every site, also for one that is inactive or failed, with the reason."""
+        by_week = self._run.record.kind == "weeks"
         rows = [
             {"site": name, "status": site.status, "reason": site.reason, "model": site.model}
-            | {field: getattr(site.decision, field, None) for field in RECOMMENDATION}
+            | {
+                field: getattr(site.weeks or site.decision, field, None)
+                for field in (NEXT_WEEK if by_week else RECOMMENDATION)
+            }
             for name, site in self._run.record.sites.items()
         ]
         return pd.DataFrame(rows)
@@ -93,12 +98,25 @@ def plan(data: Data = None, settings: Changes = None, *, config: Location | None
     return Result(order.run_stages("plan", _sources(data, chosen), chosen))
 
 
-def backtest(
-    data: Data = None, settings: Changes = None, *, config: Location | None = None
-) -> Result:
-    """Score the models and strategies on past months."""
+def weeks(data: Data = None, settings: Changes = None, *, config: Location | None = None) -> Result:
+    """Plan the coming weeks by day: people needed, temporary staff and room for leave."""
     chosen = chosen_settings(settings, config)
-    return Result(order.run_stages("backtest", _sources(data, chosen), chosen))
+    return Result(order.run_stages("weeks", _sources(data, chosen), chosen))
+
+
+def backtest(
+    data: Data = None,
+    settings: Changes = None,
+    *,
+    config: Location | None = None,
+    by: Literal["month", "day"] = "month",
+) -> Result:
+    """Score the models and strategies on past months, or the models of `weeks` on past days."""
+    if by not in ("month", "day"):
+        raise SettingsError(f"by is {by!r}, but should be 'month' or 'day', which has weeks too.")
+    chosen = chosen_settings(settings, config)
+    kind: Kind = "backtest-days" if by == "day" else "backtest"
+    return Result(order.run_stages(kind, _sources(data, chosen), chosen))
 
 
 def staff(

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from hubplan.cli.common import Assignments, Config, Files, Out, warn
-from hubplan.core.errors import InputError
+from hubplan.core.errors import InputError, Setting, SettingsError
 
 if TYPE_CHECKING:
     from hubplan.pipelines.retrain import Retrained
@@ -39,19 +39,15 @@ def run(
 
     It reports to the server at PREFECT_API_URL, or else starts a temporary one.
     """
-    from hubplan.settings import load_settings
+    _as_a_flow("plan", files or [], config, assignments or [], out)
 
-    settings = load_settings(config, assignments or [])
-    files = files or []
-    _check_sources(files, settings, out)
 
-    from hubplan.cli.output import finish, showing_progress
-
-    with _server_for_one_run(settings), showing_progress() as runner:
-        from hubplan.pipelines.flows import run_plan
-
-        result = run_plan(files, settings, out, runner, warn)
-    finish(*result)
+@app.command()
+def weeks(
+    files: Files = None, config: Config = None, assignments: Assignments = None, out: Out = None
+) -> None:
+    """Do what `weeks` does, as a Prefect flow."""
+    _as_a_flow("weeks", files or [], config, assignments or [], out)
 
 
 @app.command()
@@ -88,14 +84,20 @@ def retrain(
 def serve(
     files: Files = None, config: Config = None, assignments: Assignments = None, out: Current = None
 ) -> None:
-    """Retrain on the schedule in pipeline.cron, until stopped.
+    """Retrain on pipeline.cron, and plan the weeks on pipeline.weeks_cron, until stopped.
 
     It uses the server at PREFECT_API_URL, or else starts one on the loopback address.
     """
     from hubplan.pipelines.server import prefect_server
     from hubplan.settings import load_settings
+    from hubplan.settings.pipeline import OFF
 
     settings = load_settings(config, assignments or [])
+    if settings.pipeline.cron == settings.pipeline.weeks_cron == OFF:
+        raise SettingsError(
+            Setting("pipeline.cron"), " and ", Setting("pipeline.weeks_cron"),
+            " are both off, so there is nothing to serve. Set one, as in 0 5 * * Mon.",
+        )  # fmt: skip
     files = files or []
     _check_sources(files, settings, out)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -109,6 +111,28 @@ def serve(
             server.wait_until_ready()
             print(f"Prefect is at {server.address}", flush=True)
         serve_schedule(files, settings, out, lambda line: print(line, flush=True))
+
+
+def _as_a_flow(
+    kind: Literal["plan", "weeks"],
+    files: list[Path],
+    config: Path | None,
+    assignments: list[str],
+    out: Path | None,
+) -> None:
+    from hubplan.settings import load_settings
+
+    settings = load_settings(config, assignments)
+    _check_sources(files, settings, out)
+
+    from hubplan.cli.output import finish, showing_progress
+    from hubplan.cli.weeks import finish_by_day
+
+    with _server_for_one_run(settings), showing_progress() as runner:
+        from hubplan.pipelines.flows import run_plan
+
+        result = run_plan(files, settings, out, runner, warn, kind)
+    (finish if kind == "plan" else finish_by_day)(*result)
 
 
 def _retrain(

@@ -1,11 +1,17 @@
 """The commands that make a run."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 from hubplan.cli.common import Assignments, Config, Files, Out, warn
+
+
+class Period(StrEnum):
+    MONTH = "month"
+    DAY = "day"
 
 
 def demo(config: Config = None, assignments: Assignments = None, out: Out = None) -> None:
@@ -33,11 +39,26 @@ def plan(
     _train("plan", files or [], config, assignments, out)
 
 
-def backtest(
+def weeks(
     files: Files = None, config: Config = None, assignments: Assignments = None, out: Out = None
 ) -> None:
+    """Plan the next 13 weeks by day: people needed, temporary staff and room for leave."""
+    _train("weeks", files or [], config, assignments, out)
+
+
+def backtest(
+    files: Files = None,
+    config: Config = None,
+    assignments: Assignments = None,
+    out: Out = None,
+    by: Annotated[
+        Period, typer.Option(help="With day, score the models of `weeks` on days and weeks.")
+    ] = Period.MONTH,
+) -> None:
     """Score the models and strategies on past months."""
-    _train("backtest", files or [], config, assignments, out)
+    _train(
+        "backtest-days" if by == Period.DAY else "backtest", files or [], config, assignments, out
+    )
 
 
 def staff(
@@ -96,7 +117,7 @@ def replan(
 
 
 def _train(
-    kind: Literal["plan", "backtest"],
+    kind: Literal["plan", "backtest", "weeks", "backtest-days"],
     files: list[Path],
     config: Path | None,
     assignments: list[str] | None,
@@ -107,10 +128,12 @@ def _train(
     settings = load_settings(config, assignments or [])
 
     from hubplan.cli.output import finish, showing_progress
+    from hubplan.cli.weeks import finish_by_day
     from hubplan.core.folders import check_destination
+    from hubplan.results.record import BY_DAY
     from hubplan.runs import saved
 
     check_destination(out, [*files, *settings.files()])
     with showing_progress() as runner:
         run, where = saved.train_and_save(kind, files, settings, out, runner)
-    finish(run, where)
+    (finish_by_day if kind in BY_DAY else finish)(run, where)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,11 @@ import pandas as pd
 from hubplan.backtesting.scores import point_scores
 from hubplan.core.arrays import Floats
 from hubplan.core.table_spec import TableSpec
+from hubplan.features.days.history import DayTimeline
 from hubplan.features.history import Timeline
 from hubplan.settings.forecast import ExplainSettings
 
+AnyTimeline = TypeVar("AnyTimeline", Timeline, DayTimeline)
 MIX_MONTHS = 3
 MOST_MIX_FLOWS = 6
 JITTER = TableSpec(
@@ -31,9 +33,9 @@ class Disturbance:
     size: float
     label: str
     factors: Floats
-    """By month and flow."""
+    """By month or day, and flow."""
 
-    def of(self, timeline: Timeline) -> Timeline:
+    def of(self, timeline: AnyTimeline) -> AnyTimeline:
         # A flow that only an event adds comes last, and one reading may lack it.
         missing = max(timeline.flows.shape[1] - self.factors.shape[1], 0)
         factors = np.pad(self.factors, ((0, 0), (0, missing)), constant_values=1)
@@ -54,12 +56,18 @@ class StressCase:
     """Minutes, shaped (steps, 9)."""
 
 
-def disturbances(timeline: Timeline, settings: ExplainSettings, seed: int) -> Iterator[Disturbance]:
+def jitters(
+    timeline: Timeline | DayTimeline, settings: ExplainSettings, seed: int
+) -> Iterator[Disturbance]:
     for noise in dict.fromkeys(settings.jitter):
         for repeat in range(1, settings.jitter_repeats + 1):
             # A repeat has the same draws at every noise level, so that the levels compare fairly.
             draws = np.random.default_rng([seed, repeat]).standard_normal(timeline.flows.shape)
             yield Disturbance("jitter", noise, str(repeat), (1 + noise * draws).clip(0))
+
+
+def disturbances(timeline: Timeline, settings: ExplainSettings, seed: int) -> Iterator[Disturbance]:
+    yield from jitters(timeline, settings, seed)
     recent = np.nansum(timeline.flows[-MIX_MONTHS:], axis=0) * ~timeline.stopped
     for flow in np.argsort(-recent, kind="stable")[:MOST_MIX_FLOWS]:
         if settings.mix_change and recent[flow]:

@@ -1,10 +1,13 @@
-"""A model's SHAP values as tables: for each forecast month, and over its history."""
+"""A model's SHAP values as tables: for each month or day ahead, and over its history."""
+
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from hubplan.core.periods import month_texts
 from hubplan.core.table_spec import TableSpec
+from hubplan.features.days.history import DayHistory
 from hubplan.features.history import History
 from hubplan.forecasting.protocol import Contributions, Explainable
 
@@ -33,12 +36,13 @@ BALANCE = TableSpec(
     "model top_feature top_share:share effective_features features",
 )
 SHAP_TABLES = SHAP, SHAP_HISTORY, IMPORTANCE, BALANCE
+AnyHistory = TypeVar("AnyHistory", History, DayHistory)
 MOST_POINTS = 60  # per feature, in the beeswarm
 TOLERANCE = 1e-4  # the trees add in single precision, on outputs of about 1 or less
 
 
 def shap_tables(
-    name: str, fitted: Explainable, history: History, steps: int
+    name: str, fitted: Explainable[AnyHistory], history: AnyHistory, steps: int
 ) -> dict[str, pd.DataFrame]:
     live, past = fitted.explain_forecast(history, steps), fitted.explain_history(history, steps)
     for one in (*live, past):
@@ -60,7 +64,15 @@ def _live(model: str, by_step: list[Contributions]) -> pd.DataFrame:
     return SHAP.frame(rows)
 
 
-def _over_history(model: str, past: Contributions, history: History) -> dict[str, pd.DataFrame]:
+def _origin_names(history: History | DayHistory, positions: np.ndarray) -> np.ndarray:
+    if isinstance(history, DayHistory):
+        return history.calendar.dates[positions].astype(str)
+    return month_texts(history.first_month.ordinal + positions)
+
+
+def _over_history(
+    model: str, past: Contributions, history: History | DayHistory
+) -> dict[str, pd.DataFrame]:
     rows, values = past.rows, past.values * past.unit.factor
     labels = {"model": model, "unit": past.unit.name}
     size = abs(values).mean(axis=0)
@@ -70,7 +82,7 @@ def _over_history(model: str, past: Contributions, history: History) -> dict[str
     shown, count = np.unique(np.linspace(0, len(values) - 1, MOST_POINTS).astype(int)), len(size)
     swarm = labels | {
         "feature": np.tile(rows.names, len(shown)),
-        "origin": month_texts(history.first_month.ordinal + rows.origin[shown]).repeat(count),
+        "origin": _origin_names(history, rows.origin[shown]).repeat(count),
         "step": rows.step[shown].repeat(count),
         "shap": values[shown].ravel(),
         "value": rows.features[shown].ravel(),

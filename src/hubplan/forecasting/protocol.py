@@ -5,7 +5,7 @@ A forecaster is a frozen dataclass, so that two with the same fields are the sam
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol, TypeVar, runtime_checkable
 
 from hubplan.core.arrays import Floats
 from hubplan.features.history import History
@@ -14,6 +14,8 @@ from hubplan.features.rows import Rows, Unit
 Params = Mapping[str, float]
 Description = dict[str, Any]
 """Plain values for JSON, which may name files."""
+Seen = TypeVar("Seen", contravariant=True)
+"""A history, of months or of days."""
 
 
 class BadForecastError(Exception):
@@ -91,13 +93,13 @@ class Contributions:
 
 
 @runtime_checkable
-class Explainable(Protocol):
+class Explainable(Protocol[Seen]):
     """A fitted model with SHAP values."""
 
-    def explain_forecast(self, history: History, steps: int) -> list[Contributions]:
+    def explain_forecast(self, history: Seen, steps: int) -> list[Contributions]:
         """One row for each step."""
 
-    def explain_history(self, history: History, steps: int) -> Contributions:
+    def explain_history(self, history: Seen, steps: int) -> Contributions:
         """The rows of the total that it learnt from."""
 
 

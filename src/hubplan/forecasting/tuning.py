@@ -1,14 +1,14 @@
 """Optuna's search for better parameters, scored inside the history that the forecast may see."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from hubplan.core.arrays import Floats
 from hubplan.features.history import Timeline
-from hubplan.forecasting.protocol import Forecaster, Params, Tunable
+from hubplan.forecasting.protocol import Params, Tunable
 from hubplan.forecasting.quiet import no_progress_bar_warning
 from hubplan.forecasting.rolling import ConfiguredModel, errors_before
 
@@ -28,11 +28,10 @@ class Trial:
     errors: Floats
     """Mean absolute error in minutes at each inner origin; infinite where it failed."""
 
-    def clearly_beats(self, other: "Trial") -> bool:
+    def clearly_beats(self, other: "Trial", margin: float = CLEAR_WIN) -> bool:
         """A few noisy origins crown many false winners, so ask for a win at each of them."""
         return bool(
-            (self.errors < other.errors).all()
-            and self.errors.mean() < CLEAR_WIN * other.errors.mean()
+            (self.errors < other.errors).all() and self.errors.mean() < margin * other.errors.mean()
         )
 
 
@@ -45,7 +44,12 @@ class Tuning:
     chosen: int = 0
 
 
-def default_params(forecaster: Forecaster) -> Params:
+class HasTunables(Protocol):
+    @property
+    def tunables(self) -> Mapping[str, Tunable]: ...
+
+
+def default_params(forecaster: HasTunables) -> Params:
     return {name: tunable.default for name, tunable in forecaster.tunables.items()}
 
 
@@ -59,14 +63,13 @@ def tune(
 ) -> Tuning:
     """Try `trials` sets of parameters on the first `origin` months.
 
-    The model's own parameters are trial 0, and stay unless another clearly wins. With `step`,
-    only that step's error counts. Another `search` number tries other candidates.
+    With `step`, only that step's error counts. Another `search` number tries other candidates.
     """
-    if trials < 2 or not model.forecaster.tunables:
+    if not model.forecaster.tunables:
         return Tuning(model.params)
-    history = timeline.history(origin)
     steps = slice(step - 1, step) if step else slice(None)
     inner = [origin - back - max((step or 0) - min(MONTHS_BACK), 0) for back in MONTHS_BACK]
+    history = timeline.history(origin)
 
     def errors(params: Params, origins: list[int]) -> dict[int, float]:
         track = replace(model, params=params).track(timeline, origins, faults=[])
@@ -74,13 +77,32 @@ def tune(
         scored = zip(track, misses, strict=True)
         return {past: np.nanmean(miss) for past, miss in scored if np.isfinite(miss).any()}
 
-    incumbent = errors(model.params, [past for past in inner if past > 0])
+    tunables, seed = model.forecaster.tunables, model.seed + search
+    return best_params(errors, model.params, tunables, inner, history.level, trials, seed)
+
+
+def best_params(
+    errors: Callable[[Params, list[int]], dict[int, float]],
+    first: Params,
+    tunables: Mapping[str, Tunable],
+    inner: list[int],
+    level: float,
+    trials: int,
+    seed: int,
+    margin: float = CLEAR_WIN,
+) -> Tuning:
+    """The search itself, for months and days. `first` is trial 0, and stays unless clearly beaten.
+
+    `errors` gives the mean absolute error at those `inner` origins at which the model could run.
+    """
+    if trials < 2 or not tunables:
+        return Tuning(first)
+    incumbent = errors(first, [past for past in inner if past > 0])
     if len(incumbent) < FEWEST_ORIGINS:
-        return Tuning(model.params)
-    tried = [Trial(model.params, np.array(list(incumbent.values())))]
+        return Tuning(first)
+    tried = [Trial(first, np.array(list(incumbent.values())))]
 
     def objective(asked: "OptunaTrial") -> float:
-        tunables = model.forecaster.tunables
         params = {name: _suggest(asked, name, one) for name, one in tunables.items()}
         trial = next((trial for trial in tried if trial.params == params), None)
         if trial is None:
@@ -88,10 +110,10 @@ def tune(
             trial = Trial(params, np.array([found.get(past, np.inf) for past in incumbent]))
         if asked.number > 0:
             tried.append(trial)
-        return round(float(trial.errors.mean() / history.level), 9)
+        return round(float(trial.errors.mean() / level), 9)
 
-    _search(objective, model.params, trials, model.seed + search)
-    winners = [number for number, trial in enumerate(tried) if trial.clearly_beats(tried[0])]
+    _search(objective, first, trials, seed)
+    winners = [number for number, one in enumerate(tried) if one.clearly_beats(tried[0], margin)]
     chosen = min(winners, key=lambda number: tried[number].errors.mean(), default=0)
     return Tuning(tried[chosen].params, tuple(tried), chosen)
 

@@ -8,6 +8,7 @@ import pandas as pd
 from prefect.artifacts import create_markdown_artifact
 
 from hubplan.core.folders import REPORT
+from hubplan.reports.weeks.view import weeks_views
 from hubplan.results.record import Run
 
 MOST_ROWS = 200
@@ -50,6 +51,12 @@ def describe(run: Run, folder: Path) -> dict[str, tuple[str, str]]:
     ]
     alerts += [(f"{one['site']} ({one['kind']})", one["message"]) for one in record.alerts]
     alerts += [("Warning", warning) for warning in record.warnings]
+    if record.kind == "weeks":  # under keys of their own, so as not to hide the monthly plan's
+        weeks = _list([(site.name, site.advice.sentence) for site in weeks_views(run)])
+        return {
+            "weeks": ("Next week", f"{where}\n\n{weeks}"),
+            "weeks-alerts": ("Alerts", _list(alerts)),
+        }
     return {
         "recommendation": ("Recommendation", f"{version}{where}\n\n{teams}"),
         "scores": ("Backtest scores, mean over sites", _scores(run.tables["scores"])),

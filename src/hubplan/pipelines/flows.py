@@ -23,10 +23,10 @@ from hubplan.pipelines.tasks import (
     log_explained_faults_plainly,
     send_queued_records,
 )
-from hubplan.pipelines.webhook import announced
-from hubplan.results.record import Run
+from hubplan.pipelines.webhook import announced, announced_weeks
+from hubplan.results.record import Kind, Run
 from hubplan.runs.runner import QUIET, Runner
-from hubplan.runs.saved import train_and_save
+from hubplan.runs.saved import train_and_save, weeks_on_schedule
 from hubplan.settings import Settings
 from hubplan.settings.load import anchor_paths, config_file, settings_from
 
@@ -52,12 +52,7 @@ def scheduled_retrain(
         accept: The code from a refusal, to let that one export through the gate.
     """
     log_explained_faults_plainly()
-    log = get_run_logger()
-
-    @cache
-    def read_settings() -> Settings:
-        named = config_file(Path(config) if config else None)
-        return settings_from(named, anchor_paths(settings or {}, Path()))
+    log, read_settings = get_run_logger(), _reader(config, settings)
 
     def work() -> Retrained:
         files, folder = list(map(Path, exports or ())), Path(out) if out else None
@@ -69,20 +64,70 @@ def scheduled_retrain(
         return Failed(message=str(error))
 
 
+@flow(name="hubplan-weeks", persist_result=False)
+def scheduled_weeks(
+    exports: list[str] | None = None,
+    config: str | None = None,
+    settings: dict[str, Any] | None = None,
+    out: str | None = None,
+) -> State[Any]:
+    """Plan the coming weeks by day.
+
+    Args:
+        exports: Files of the workload, or a folder of them. Without any: `database.query`.
+        config: The settings file, which every run reads again.
+        settings: Changes to it, nested as in that file.
+        out: The folder of the current plan for the weeks, if not reports/current-weeks.
+    """
+    log_explained_faults_plainly()
+    log, read_settings = get_run_logger(), _reader(config, settings)
+
+    def work() -> tuple[Run, Path]:
+        files, chosen = list(map(Path, exports or ())), read_settings()
+        runner = _with_tasks(chosen, QUIET, chosen.pipeline.retries)
+        return weeks_on_schedule(files, chosen, Path(out) if out else None, runner)
+
+    try:
+        run, folder = announced_weeks(work, read_settings, log.warning)
+    except HubplanError as error:
+        with _as_an_extra(log.warning):
+            leave_note("weeks-alerts", "The run failed", str(error))
+        return Failed(message=str(error))
+    with _as_an_extra(log.warning):
+        leave_results(run, folder)
+    return _ending(run, folder)
+
+
+def _reader(config: str | None, changes: dict[str, Any] | None) -> Callable[[], Settings]:
+    """Reads the settings when first asked, so that a fault in them is reported as any other."""
+
+    @cache
+    def read() -> Settings:
+        named = config_file(Path(config) if config else None)
+        return settings_from(named, anchor_paths(changes or {}, Path()))
+
+    return read
+
+
 def run_plan(
-    files: Sequence[Path], settings: Settings, out: Path | None, local: Runner, warn: Warn
+    files: Sequence[Path],
+    settings: Settings,
+    out: Path | None,
+    local: Runner,
+    warn: Warn,
+    kind: Kind = "plan",
 ) -> tuple[Run, Path]:
-    """The main job as a flow, in this process."""
+    """The main job, or `weeks`, as a flow in this process."""
     results: list[tuple[Run, Path]] = []
 
     def plan(exports: list[str]) -> State[Any]:
         runner = _with_tasks(settings, local, retries=0)
-        results.append(train_and_save("plan", files, settings, out, runner))
+        results.append(train_and_save(kind, files, settings, out, runner))
         with _as_an_extra(warn):
             leave_results(*results[0])
         return _ending(*results[0])
 
-    _call("hubplan-plan", plan, files)
+    _call(f"hubplan-{kind}", plan, files)
     return results[0]
 
 

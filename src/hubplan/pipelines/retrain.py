@@ -11,7 +11,7 @@ import pandas as pd
 
 from hubplan.core.errors import InputError, StorageError
 from hubplan.core.fingerprint import digest, file_hashes, fingerprint
-from hubplan.core.folders import RECORD, REPORT, check_destination
+from hubplan.core.folders import RECORD, REPORT, check_destination, owned_files
 from hubplan.core.phrasing import counted, listing
 from hubplan.core.stages import Stage
 from hubplan.pipelines.gate import MonthlyExport, objections
@@ -28,7 +28,7 @@ from hubplan.runs.stages.clean import CheckedInput
 from hubplan.runs.stages.report import input_tables
 from hubplan.settings import Settings
 from hubplan.settings.declared import plan_files, up_to
-from hubplan.store.run_folders import copy_run
+from hubplan.store.run_folders import WEEKS_WORKBOOK, copy_run
 from hubplan.store.versions.folder import Version, data_hash, read_version, read_version_table
 from hubplan.store.versions.schedule_state import (
     ScheduleState,
@@ -107,6 +107,7 @@ def retrain(
             )
             seen = _every_input(checked, state, settings, folder)
             shown = all((folder / name).is_file() for name in (RECORD, REPORT))
+            shown &= WEEKS_WORKBOOK not in owned_files(folder)  # `weeks --out` has replaced it
             if state.current and seen == state.seen and shown and not passed.notes:
                 raise _UnchangedError
             if database.write_results:

@@ -1,20 +1,21 @@
-"""Serve the retraining flow on its schedule."""
+"""Serve the retraining and the plan for the weeks, each on its schedule."""
 
 import hashlib
 import os
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from prefect import serve
 from prefect.schedules import Cron, Schedule
 from prefect.types.entrypoint import EntrypointType
 
-from hubplan.core.errors import SettingsError
-from hubplan.pipelines.flows import require_dask, require_server, scheduled_retrain
+from hubplan.core.errors import Setting, SettingsError
+from hubplan.pipelines.flows import require_dask, require_server, scheduled_retrain, scheduled_weeks
 from hubplan.pipelines.tasks import send_queued_records
 from hubplan.settings import Settings
-from hubplan.settings.pipeline import WEBHOOK_VARIABLE, PipelineSettings
+from hubplan.settings.pipeline import OFF, WEBHOOK_VARIABLE, PipelineSettings
 from hubplan.settings.schema import merge
 
 
@@ -25,20 +26,22 @@ def deployment_name(settings: Settings) -> str:
     return settings.pipeline.name or f"{re.sub(r'[^A-Za-z0-9]+', '-', workspace.name)}-{mark}"
 
 
-def schedule_of(rules: PipelineSettings) -> Schedule:
+def schedule_of(rules: PipelineSettings, name: str = "cron") -> Schedule:
+    cron = getattr(rules, name)
     try:
-        return Cron(rules.cron, timezone=rules.timezone)
+        return Cron(cron, timezone=rules.timezone)
     except ValueError:  # the settings are checked without Prefect, whose cron knows less
         raise SettingsError(
-            f"pipeline.cron is {rules.cron!r}, which Prefect cannot schedule. Use plain days, as "
-            "in 0 6 * * *: a run with nothing new trains nothing."
+            Setting(f"pipeline.{name}"),
+            f" is {cron!r}, which Prefect cannot schedule. Use plain days, as "
+            "in 0 6 * * *: a run with nothing new trains nothing.",
         ) from None
 
 
 def serve_schedule(
     files: Sequence[Path], settings: Settings, out: Path | None, say: Callable[[str], None]
 ) -> None:
-    """Returns when the process is told to stop."""
+    """Returns when the process is told to stop. `out` is the retraining's, if that is served."""
     require_server()
     require_dask(settings)
     rules, source = settings.pipeline, settings.source
@@ -46,22 +49,29 @@ def serve_schedule(
         # The server shows a run's parameters to everyone, so the secret goes another way.
         os.environ.setdefault(WEBHOOK_VARIABLE, rules.webhook.get_secret_value())
     workspace = {"run": {"workspace": str(settings.run.workspace.absolute())}}
-    deployment = scheduled_retrain.to_deployment(
-        deployment_name(settings),
-        schedule=schedule_of(rules),
-        parameters={
-            "exports": [str(file.absolute()) for file in files],
-            "config": str(source.config) if source.config else None,
-            "settings": merge(source.model_dump(mode="json")["assigned"], workspace),
-            "out": str(out.absolute()) if out else None,
-        },
-        entrypoint_type=EntrypointType.MODULE_PATH,
-    )
-    say(
-        f"Serving {scheduled_retrain.name}/{deployment_name(settings)} on the schedule "
-        f"{rules.cron} ({rules.timezone}). Stop it with Ctrl-C."
-    )
+    parameters = {
+        "exports": [str(file.absolute()) for file in files],
+        "config": str(source.config) if source.config else None,
+        "settings": merge(source.model_dump(mode="json")["assigned"], workspace),
+    }
+    flows = {"cron": scheduled_retrain, "weeks_cron": scheduled_weeks}
+    schedules = {key: schedule_of(rules, key) for key in flows if getattr(rules, key) != OFF}
+    deployments, name = list[Any](), deployment_name(settings)
+    for key, schedule in schedules.items():
+        folder = str(out.absolute()) if out and not deployments else None
+        deployments.append(
+            flows[key].to_deployment(
+                name,
+                schedule=schedule,
+                parameters=parameters | {"out": folder},
+                entrypoint_type=EntrypointType.MODULE_PATH,
+            )
+        )
+        say(
+            f"Serving {flows[key].name}/{name} on the schedule {schedule.cron} "
+            f"({rules.timezone}). Stop it with Ctrl-C."
+        )
     try:
-        serve(deployment, print_starting_message=False, limit=1)  # type: ignore[arg-type]
+        serve(*deployments, print_starting_message=False, limit=1)
     finally:
         send_queued_records()

@@ -6,16 +6,19 @@ import os
 import urllib.error
 import urllib.request
 from collections.abc import Callable
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeVar
 
 from hubplan.core.folders import REPORT
 from hubplan.core.phrasing import counted
 from hubplan.pipelines.retrain import RefusedExportError, Retrained
+from hubplan.reports.weeks.view import weeks_views
 from hubplan.results.record import Run
 from hubplan.runs.job import reason_for
 from hubplan.settings import Settings
 from hubplan.settings.pipeline import WEBHOOK_VARIABLE, is_web_address
 
+Result = TypeVar("Result")
 FORMAT_VERSION = 1
 SECONDS, TRIES = 10, 2
 MOST_LINES = 5
@@ -24,10 +27,25 @@ MOST_LINES = 5
 def announced(
     work: Callable[[], Retrained], settings: Callable[[], Settings], warn: Callable[[str], None]
 ) -> Retrained:
-    """Do the run and report its end, unless it had nothing to do.
+    """Do the run and report its end, unless it had nothing to do."""
+    return _announced(work, _about_report, settings, warn)
 
-    `settings` is called here so that settings which cannot be read are reported too.
-    """
+
+def announced_weeks(
+    work: Callable[[], tuple[Run, Path]],
+    settings: Callable[[], Settings],
+    warn: Callable[[str], None],
+) -> tuple[Run, Path]:
+    return _announced(work, lambda result: _about_weeks(*result), settings, warn)
+
+
+def _announced(
+    work: Callable[[], Result],
+    about: Callable[[Result], dict[str, Any] | None],
+    settings: Callable[[], Settings],
+    warn: Callable[[str], None],
+) -> Result:
+    """`settings` is called here so that settings which cannot be read are reported too."""
     address = os.environ.get(WEBHOOK_VARIABLE)
     try:
         webhook = settings().pipeline.webhook
@@ -36,8 +54,8 @@ def announced(
     except Exception as error:
         _send(address, _about_failure(error), warn)
         raise
-    if result.run:
-        _send(address, _about_report(result, result.run), warn)
+    if message := about(result):
+        _send(address, message, warn)
     return result
 
 
@@ -51,8 +69,27 @@ def _about_failure(error: Exception) -> dict[str, Any]:
     }
 
 
-def _about_report(result: Retrained, run: Run) -> dict[str, Any]:
-    record = run.record
+def _about_weeks(run: Run, folder: Path) -> dict[str, Any]:
+    sites, failed = weeks_views(run), run.record.with_status("failed")
+    warnings = counted(len(run.record.warnings), "warning")
+    lines = [
+        f"hubplan: there is a new plan for the weeks, with {warnings} and "
+        f"{counted(len(failed), 'failed site')}.",
+        *(f"{site.name}: {site.advice.sentence}" for site in sites[:MOST_LINES]),
+    ]
+    return {
+        "event": "weeks",
+        "text": "\n".join(lines),
+        "report": str((folder / REPORT).absolute()),
+        "warnings": run.record.warnings,
+        "failed_sites": {name: site.reason for name, site in failed.items()},
+    }
+
+
+def _about_report(result: Retrained) -> dict[str, Any] | None:
+    if not result.run:
+        return None
+    record = result.run.record
     decisions = [site.decision for site in record.sites.values() if site.decision]
     decisions.sort(key=lambda decision: -decision.urgency)
     failed = {name: site.reason for name, site in record.with_status("failed").items()}

@@ -11,11 +11,13 @@ from hubplan.planning.alerts import Alert
 from hubplan.planning.decision import Decision
 from hubplan.planning.doubts import Doubt
 from hubplan.planning.forecast import SiteForecast
+from hubplan.planning.weeks.advice import WeeksAdvice
 from hubplan.settings import Settings
 from hubplan.settings.schema import Source
 
 FORMAT_VERSION = 1
-Kind = Literal["plan", "backtest", "staff"]
+Kind = Literal["plan", "backtest", "staff", "weeks", "backtest-days"]
+BY_DAY = ("weeks", "backtest-days")
 
 
 class SiteRecord(BaseModel):
@@ -35,6 +37,8 @@ class SiteRecord(BaseModel):
     alerts: list[Alert] = []
     training_warnings: list[str] = []
     planning_warnings: list[str] = []
+    weeks: WeeksAdvice | None = None
+    """In a run of `weeks`, which has no decision."""
 
 
 class RunRecord(BaseModel):

@@ -12,6 +12,7 @@ from typing import Any
 
 from hubplan.core.errors import ServiceError
 from hubplan.core.stages import Stage
+from hubplan.runs.days.job import DayJob
 from hubplan.runs.job import SiteJob, SiteOutcome
 from hubplan.runs.processes import LocalWorkers
 from hubplan.runs.resume import Checkpoints
@@ -29,6 +30,7 @@ from hubplan.runs.runner import (
 SITES_PER_WORKER = 4  # with fewer, workers wait long for each other at the end of a stage
 MOST_BATCHES = 50
 SiteStage = Callable[[Any, Each], Any]
+Job = SiteJob | DayJob
 
 
 @dataclass
@@ -85,14 +87,15 @@ def _advance(
 
 @contextmanager
 def batches(
-    jobs: Sequence[SiteJob],
+    jobs: Sequence[Job],
     processes: int | None,
     runner: Runner,
     checkpoints: Checkpoints | None,
     outcomes: list[SiteOutcome],
 ) -> Iterator[Iterator[Batch]]:
     """The jobs without a checkpoint, in batches. Every site's outcome is added to `outcomes`."""
-    outcomes += checkpoints.restore(jobs, runner) if checkpoints else []
+    monthly = {job.workload.site: job for job in jobs if isinstance(job, SiteJob)}
+    outcomes += checkpoints.restore(list(monthly.values()), runner) if checkpoints else []
     done = {outcome.site for outcome in outcomes}
     waiting = [job for job in jobs if job.workload.site not in done]
     workers = runner.step("Connecting to Dask", runner.cluster) if runner.cluster else None
@@ -101,14 +104,13 @@ def batches(
 
     def one_by_one() -> Iterator[Batch]:
         for start in range(0, len(waiting), size):
-            own = {job.workload.site: job for job in waiting[start : start + size]}
-            parcels = {site: Parcel(job) for site, job in own.items()}
+            parcels = {job.workload.site: Parcel(job) for job in waiting[start : start + size]}
             yield (batch := Batch(dict(parcels), runner, workers, start, len(waiting)))
             for site, outcome in batch.sites.items():
                 assert isinstance(outcome, SiteOutcome)
                 outcomes.append(outcome)
-                if checkpoints:
-                    checkpoints.keep(own[site], outcome)
+                if checkpoints and site in monthly:
+                    checkpoints.keep(monthly[site], outcome)
 
     with closing(workers):
         yield one_by_one()

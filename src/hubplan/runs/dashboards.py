@@ -50,10 +50,10 @@ def write_published(done: Published, database: DatabaseSettings) -> None:
 
 
 def _write(run: Run, workspace: Path, database: DatabaseSettings, kept: str) -> None:
-    """A backtest has no plan, and the demo's made-up hub does not belong on a dashboard."""
+    """Other runs have no monthly plan, and the demo's made-up hub belongs on no dashboard."""
     from hubplan.store.database import write_results
 
-    if database.url and run.record.kind != "backtest" and not run.record.simulated:
+    if database.url and run.record.kind in ("plan", "staff") and not run.record.simulated:
         try:
             write_results(database.url, run, workspace)
         except HubplanError as error:

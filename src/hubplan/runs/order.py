@@ -1,8 +1,9 @@
 """The order of the stages. The command line, the API, the flows and the app all start here."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -16,8 +17,11 @@ from hubplan.planning.events import events_to_train
 from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.site_plan import check_inputs
-from hubplan.results.record import Kind, Run
-from hubplan.runs.batches import batches
+from hubplan.results.record import BY_DAY, Kind, Run
+from hubplan.runs.batches import Job, SiteStage, batches
+from hubplan.runs.days import forecast as by_day
+from hubplan.runs.days import inputs as day_inputs
+from hubplan.runs.days import results as day_results
 from hubplan.runs.job import SiteJob, SiteOutcome, WarmStart, planning_fingerprint
 from hubplan.runs.resume import Checkpoints
 from hubplan.runs.reuse import forecasts_for, refuse_retraining
@@ -34,6 +38,33 @@ from hubplan.settings import Settings
 from hubplan.workload.reading.sources import Sources
 
 
+@dataclass(frozen=True)
+class Stages:
+    """What a kind of run does in each stage. The five in the middle take one site each."""
+
+    ingest: Callable[..., Any]
+    clean: Callable[..., Any]
+    features: SiteStage
+    tune: SiteStage
+    train: SiteStage
+    explain: SiteStage
+    optimise: SiteStage
+    report: Callable[..., Run]
+
+
+MONTHS = Stages(ingest, clean, features, tune, train, explain, optimise, report)
+DAYS = Stages(
+    day_inputs.ingest,
+    day_inputs.clean,
+    by_day.features,
+    by_day.tune,
+    by_day.train,
+    by_day.explain,
+    day_results.optimise,
+    day_results.report,
+)
+
+
 def run_stages(
     kind: Kind,
     sources: Sources,
@@ -45,26 +76,33 @@ def run_stages(
     checkpoints: Checkpoints | None = None,
     write: Callable[[Run], Run] = lambda run: run,
 ) -> Run:
-    """A `plan`, or a `backtest`, which forecasts, explains and staffs no coming month."""
-    ingested = runner.stage(Stage.INGEST, ingest, sources, settings)
-    checked = runner.stage(Stage.CLEAN, clean, ingested, settings, kind == "plan", keep_models)
+    """A `plan`, `weeks`, or the backtest of either, which forecasts and staffs nothing to come."""
+    stages, live = DAYS if kind in BY_DAY else MONTHS, kind in ("plan", "weeks")
+    ingested = runner.stage(Stage.INGEST, stages.ingest, sources, settings)
+    checked = runner.stage(Stage.CLEAN, stages.clean, ingested, settings, live, keep_models)
     del ingested  # a large export's records would stay in memory through all of training
     checked = before_training(checked)
-    outcomes = _site_stages(checked.jobs, settings, runner, checkpoints)
-    return runner.stage(Stage.REPORT, lambda: write(report(kind, settings, checked, outcomes)))
+    outcomes = _site_stages(stages, checked.jobs, settings, runner, checkpoints)
+    return runner.stage(
+        Stage.REPORT, lambda: write(stages.report(kind, settings, checked, outcomes))
+    )
 
 
 def _site_stages(
-    jobs: list[SiteJob], settings: Settings, runner: Runner, checkpoints: Checkpoints | None
+    stages: Stages,
+    jobs: Sequence[Job],
+    settings: Settings,
+    runner: Runner,
+    checkpoints: Checkpoints | None,
 ) -> list[SiteOutcome]:
     outcomes: list[SiteOutcome] = []
     with batches(jobs, settings.run.workers, runner, checkpoints, outcomes) as sites:
         for batch in sites:
-            batch.stage(Stage.FEATURES, features)
-            batch.stage(Stage.TUNE, tune)
-            batch.stage(Stage.TRAIN, train)
-            batch.stage(Stage.EXPLAIN, explain)
-            batch.stage(Stage.OPTIMISE, optimise)
+            batch.stage(Stage.FEATURES, stages.features)
+            batch.stage(Stage.TUNE, stages.tune)
+            batch.stage(Stage.TRAIN, stages.train)
+            batch.stage(Stage.EXPLAIN, stages.explain)
+            batch.stage(Stage.OPTIMISE, stages.optimise)
     return outcomes
 
 
@@ -103,7 +141,7 @@ def replan(run: Run, settings: Settings, runner: Runner = QUIET) -> Run:
             outcomes[site] = optimise_forecast(forecast, record, known, own)
         else:
             jobs.append(_job_with_new_events(run, forecast, own, known))
-    for outcome in _site_stages(jobs, settings, runner, None) if jobs else ():
+    for outcome in _site_stages(MONTHS, jobs, settings, runner, None) if jobs else ():
         if outcome.error:
             raise outcome.error
         outcomes[outcome.site] = outcome

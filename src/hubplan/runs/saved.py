@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hubplan.core.errors import StorageError
-from hubplan.core.folders import new_name
+from hubplan.core.folders import check_destination, new_name
 from hubplan.inputs.portable import with_file_names
 from hubplan.results.record import Kind, Run
 from hubplan.runs import dashboards
@@ -14,7 +14,7 @@ from hubplan.runs.order import run_stages
 from hubplan.runs.resume import resuming
 from hubplan.runs.runner import Runner
 from hubplan.settings import Settings
-from hubplan.store.run_folders import save_run
+from hubplan.store.run_folders import CURRENT_WEEKS, copy_run, save_run
 from hubplan.store.versions.folder import MadeBy, discard_version, save_version
 from hubplan.store.versions.schedule_state import ScheduleState, read_state
 from hubplan.workload.reading.sources import files_or_database
@@ -58,6 +58,18 @@ def train_and_save(
     if to_database:
         runner.step(dashboards.WRITING, dashboards.write_saved, run, folders[0], settings.database)
     return run, folders[0]
+
+
+def weeks_on_schedule(
+    files: Sequence[Path], settings: Settings, out: Path | None, runner: Runner
+) -> tuple[Run, Path]:
+    """A dated run of `weeks`, and a copy in a folder whose name stays the same."""
+    workspace = settings.run.workspace
+    current = out or workspace / CURRENT_WEEKS
+    check_destination(current, [*files, *settings.files()])
+    run, dated = train_and_save("weeks", files, settings, None, runner)
+    runner.step("Replacing the current report", copy_run, workspace, dated.name, current)
+    return run, current
 
 
 def save_with_version(run: Run, made_by: MadeBy) -> tuple[Run, Path]:

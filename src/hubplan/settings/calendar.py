@@ -17,7 +17,7 @@ def _capitals(code: Any) -> Any:
     return code.strip().upper() if isinstance(code, str) else code
 
 
-def _weekday(name: Any) -> Any:
+def short_weekday(name: Any) -> Any:
     """`mon` and `Monday` are `Mon`."""
     pattern = r"(mon|tue|wed|thu|fri|sat|sun)(s?day|nesday|rsday|urday)?"
     found = re.fullmatch(pattern, str(name).strip().lower())
@@ -34,7 +34,7 @@ class CalendarSettings(SettingsSection):
     subdivision: str | None = Field(
         None, description="State or province, where holidays differ within the country."
     )
-    working_week: tuple[Annotated[Weekday, BeforeValidator(_weekday)], ...] = Field(
+    working_week: tuple[Annotated[Weekday, BeforeValidator(short_weekday)], ...] = Field(
         ("Mon", "Tue", "Wed", "Thu", "Fri"), min_length=1, description="The days worked."
     )
     closed_days: tuple[date, ...] = Field((), description="Other days on which the site is shut.")

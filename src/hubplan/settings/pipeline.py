@@ -10,15 +10,21 @@ from pydantic import Field, SecretStr, field_validator, model_validator
 from hubplan.core.stages import Stage
 from hubplan.settings.base import SettingsSection, Trait
 
-WEBHOOK_VARIABLE = "HUBPLAN_WEBHOOK"
+WEBHOOK_VARIABLE, OFF = "HUBPLAN_WEBHOOK", "off"
 _time_zones = cache(available_timezones)  # it walks the disk, and each site is validated anew
 
 
 class PipelineSettings(SettingsSection):
     declares = Stage.NONE, Trait.WHOLE_RUN
 
-    cron: str = Field("0 6 * * *", description="When `pipeline serve` looks at the exports.")
-    timezone: str = Field("UTC", description="The time zone of `cron`, such as Europe/Berlin.")
+    cron: str = Field(
+        "0 6 * * *",
+        description=f"When `pipeline serve` looks at the exports to retrain; `{OFF}` is never.",
+    )
+    weeks_cron: str = Field(
+        OFF, description="When it plans the coming weeks, such as `0 5 * * Mon`."
+    )
+    timezone: str = Field("UTC", description="The time zone of both, such as Europe/Berlin.")
     name: str | None = Field(
         None,
         pattern=r"^[\w .-]+$",
@@ -60,9 +66,11 @@ class PipelineSettings(SettingsSection):
         300, gt=0, description="How long to wait for a cluster that has no workers."
     )
 
-    @field_validator("cron")
+    @field_validator("cron", "weeks_cron")
     @classmethod
     def _is_cron(cls, cron: str) -> str:
+        if cron == OFF:
+            return cron
         from datetime import datetime
 
         from cronsim import CronSim, CronSimError

@@ -20,6 +20,7 @@ from hubplan.settings.parts import PartsSettings
 from hubplan.settings.pipeline import GateSettings, PipelineSettings
 from hubplan.settings.run import RunSettings
 from hubplan.settings.staffing import StaffingSettings
+from hubplan.settings.weeks import WeeksSettings
 
 Tree = dict[str, Any]
 
@@ -62,6 +63,7 @@ class Settings(SettingsSection):
     staffing: StaffingSettings = Field(default_factory=StaffingSettings)
     adjust: AdjustSettings = Field(default_factory=AdjustSettings)
     alerts: AlertSettings = Field(default_factory=AlertSettings)
+    weeks: WeeksSettings = Field(default_factory=WeeksSettings)
     parts: PartsSettings = Field(default_factory=PartsSettings)
     run: RunSettings = Field(default_factory=RunSettings)
     pipeline: PipelineSettings = Field(default_factory=PipelineSettings)

@@ -29,6 +29,7 @@ from hubplan.tables import write_csv
 
 FEATURES, FEATURES_FORMAT_VERSION = "features_", 1
 CURRENT, DATED_PLAN = Path("reports/current"), "????-??-??_??????-plan-*"
+CURRENT_WEEKS, WEEKS_WORKBOOK = Path("reports/current-weeks"), "weeks.xlsx"
 HEAD_BYTES = 1000  # a record's times come first, and the rest may be many megabytes
 
 
@@ -144,7 +145,13 @@ def _write_features(run: Run, folder: Path, stems: Iterable[str]) -> None:
 def _write(run: Run, staged: Path, stems: Iterable[str]) -> None:
     for stem in stems:
         write_csv(run.tables[stem], staged / f"{stem}.csv")
-    if run.record.kind != "backtest":
+    if run.record.kind == "weeks":
+        from hubplan.reports.weeks.page import write_weeks_report
+        from hubplan.reports.weeks.workbook import write_weeks_workbook
+
+        write_weeks_report(run, staged / REPORT)
+        write_weeks_workbook(run, staged / WEEKS_WORKBOOK)
+    elif run.record.kind in ("plan", "staff"):
         from hubplan.reports.page import write_report
         from hubplan.reports.workbook import write_workbook
 

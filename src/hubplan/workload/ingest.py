@@ -132,7 +132,7 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
         *cleaned.findings,
         *lookalikes(sites, "site"),
         *lookalikes(flows, "flow"),
-        *_settings_without_effect(ledger, settings, last),
+        *settings_without_effect(ledger, settings, last),
         *_one_offs_elsewhere(sites, settings),
         *understanding.doubts(ledger, settings.data),
         *statuses.status_doubts(ledger, by_status, settings.data),
@@ -227,7 +227,7 @@ def _findings_by_site(
         )
 
 
-def _settings_without_effect(
+def settings_without_effect(
     ledger: Ledger, settings: Settings, last: pd.Period
 ) -> Iterator[Finding]:
     """A misspelt value would otherwise do nothing, silently."""

@@ -11,8 +11,11 @@ import pandas as pd
 
 from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.features.days.calendar import DayCalendar
+from hubplan.features.days.events import place_by_day, undone_by_day
 from hubplan.features.drivers import Drivers
+from hubplan.features.events import PlacedEvent, with_new_flows
 from hubplan.settings.calendar import CalendarSettings
+from hubplan.settings.events import Event
 
 MAX_DAYS = 378  # 53 weeks, and the rest of the week that is under way
 CALENDAR_AHEAD = MAX_DAYS + 7  # the last day may be the eve of a holiday
@@ -101,10 +104,14 @@ class DayTimeline:
 
     flow_names: tuple[str, ...]
     flows: Floats
+    """Minutes by day and flow, with each `scale` and `add` of `events` undone."""
+    recorded: Floats
+    """The same as they were."""
     one_offs: Mask
     calendar: DayCalendar
     drivers: Drivers | None = None
     weekly: bool = False
+    events: tuple[PlacedEvent, ...] = ()
 
     @classmethod
     def of(
@@ -127,7 +134,7 @@ class DayTimeline:
         for one_off in one_offs:
             period = np.array(one_off, "datetime64")  # a day or a month
             left_out |= days.dates[: len(flows)].astype(period.dtype) == period
-        return cls(tuple(minutes.columns), flows, left_out, days, drivers)
+        return cls(tuple(minutes.columns), flows, flows, left_out, days, drivers)
 
     @classmethod
     def of_weeks(
@@ -145,6 +152,48 @@ class DayTimeline:
         whole_weeks = spread.one_offs.reshape(-1, 7).any(axis=1).repeat(7)
         return replace(spread, one_offs=whole_weeks, weekly=True)
 
+    def with_events(self, events: Collection[Event], calendar: CalendarSettings) -> Self:
+        """Take them out. Days that are ignored, or on which all work stops, count as unknown."""
+        if not events:
+            return self
+        names, actual = with_new_flows(self.flow_names, events), self.recorded
+        actual = np.hstack([actual, 0 * actual[:, [0] * (len(names) - actual.shape[1])]])
+        placed = place_by_day(events, self.calendar.dates, names, calendar, self.weekly)
+        unknown = [
+            one.cover[: len(self)] > 0
+            for one in placed
+            if one.event.action == "ignore" or (one.event.action == "stop" and one.flows.all())
+        ]
+        return replace(
+            self,
+            flow_names=names,
+            flows=undone_by_day(actual, placed),
+            recorded=actual,
+            one_offs=np.any([self.one_offs, *unknown], axis=0),
+            events=placed,
+        )
+
+    def begun(self, length: int) -> tuple[PlacedEvent, ...]:
+        return tuple(one for one in self.events if one.event.first_day <= self.dates[length - 1])
+
+    def stopped_by(self, length: int) -> Mask:
+        """The flows that an event had stopped by then. The models learn the others' total."""
+        stops = [one.flows for one in self.begun(length) if one.event.action == "stop"]
+        some = [flows for flows in stops if not flows.all()]
+        return np.any([np.zeros(len(self.flow_names), bool), *some], axis=0)
+
+    def alone(self, flow: int) -> Self:
+        """One stopped flow, on the days on which it ran."""
+        stops = [one.cover for one in self.events if one.event.action == "stop" and one.flows[flow]]
+        one_offs = self.one_offs | np.any(stops, axis=0)[: len(self)]
+        names, flows = (self.flow_names[flow],), self.flows[:, [flow]]
+        return replace(self, flow_names=names, flows=flows, one_offs=one_offs, events=())
+
+    def as_recorded(self, length: int) -> DayHistory:
+        """With events and one-off days left in: what a week or month under way has had so far."""
+        calendar = self.calendar[: length + CALENDAR_AHEAD]
+        return DayHistory(self.flow_names, self.recorded[:length], calendar, {}, self.weekly)
+
     def __len__(self) -> int:
         return len(self.flows)
 
@@ -156,7 +205,8 @@ class DayTimeline:
         """The first `length` days, as they looked when the last of them ended."""
         if not 0 < length <= len(self):
             raise ValueError(f"the record has {len(self)} days, so it has no day {length}")
-        flows = np.where(self.one_offs[:length, None], np.nan, self.flows[:length])
+        flows = self.flows[:length] * ~self.stopped_by(length)
+        flows[self.one_offs[:length]] = np.nan
         if self.weekly:
             flows[length - length % 7 :] = np.nan  # that week's total is still to come
         calendar = self.calendar[: length + CALENDAR_AHEAD]

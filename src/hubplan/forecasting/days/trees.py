@@ -7,31 +7,51 @@ from functools import lru_cache
 
 import numpy as np
 
-from hubplan.features.days.history import MIN_DAYS, DayHistory, to_log
+from hubplan.features.days.history import MIN_DAYS, DayHistory, from_log, to_log
 from hubplan.features.days.lags import day_features
 from hubplan.features.history import TooLittleHistoryError
-from hubplan.features.rows import Rows
+from hubplan.features.rows import Rows, Unit
 from hubplan.forecasting.days.distribution import DayDistribution
 from hubplan.forecasting.days.protocol import DayForecast, require_days
 from hubplan.forecasting.days.structural import day_distribution
-from hubplan.forecasting.protocol import Params, Tunable
+from hubplan.forecasting.protocol import Contributions, Params, Tunable
 from hubplan.forecasting.trees.learners import Boosted, Trees
 
 ORIGIN_GAP = 28  # days
 INNER_ORIGINS = 13
 FEWEST_ROWS = 100
 LARGEST_ERROR = 2.0  # standard deviations: a snowstorm is nothing to learn from
+UNIT = Unit("log ratio to the baseline", factor=1, offset=0)
 
 
 @dataclass(frozen=True)
 class FittedDayTrees:
     trees: Trees
+    horizon: int
     seed: int
 
     def predict(self, history: DayHistory, steps: int) -> DayForecast:
-        baseline = day_distribution(history, steps)
+        baseline = inner_baseline(_Fingerprinted.of(history), steps)
         correction = self.trees.output(_rows(history, baseline).features)
         return replace(baseline, mean=baseline.mean + correction).sample(self.seed)
+
+    def explain_forecast(self, history: DayHistory, steps: int) -> list[Contributions]:
+        whole = self._explain(live_rows(history, steps), history)
+        values, base, output, minutes = whole.values, whole.base, whole.output, whole.minutes
+        return [
+            Contributions(whole.rows[day], values[day], base[day], output[day], UNIT, minutes[day])
+            for day in np.arange(steps)[:, None]
+        ]
+
+    def explain_history(self, history: DayHistory, steps: int) -> Contributions:
+        return self._explain(training_rows(history, self.horizon), history)
+
+    def _explain(self, rows: Rows, history: DayHistory) -> Contributions:
+        values, base = self.trees.contributions(rows.features)
+        output = self.trees.output(rows.features)
+        moved = from_log(to_log(rows.baseline, history.level) + output, history.level)
+        minutes = moved * (rows.baseline > 0)
+        return Contributions(rows, values, np.full(len(output), base), output, UNIT, minutes)
 
 
 @dataclass(frozen=True)
@@ -54,7 +74,7 @@ class DayTrees:
         require_days(history, self.min_days)
         rows = training_rows(history, horizon)
         trees = Boosted.learn(rows.features, rows.target, rows.weight, params, seed)
-        return FittedDayTrees(trees, seed)
+        return FittedDayTrees(trees, horizon, seed)
 
 
 def live_rows(history: DayHistory, steps: int) -> Rows:
@@ -109,7 +129,7 @@ class _Fingerprinted:
         return cls(digest.digest(), history)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=128)
 def inner_baseline(earlier: _Fingerprinted, steps: int) -> DayDistribution:
     """Tuning's trials, and a backtest's origins, share nearly all of their inner origins."""
     return day_distribution(earlier.history, steps)

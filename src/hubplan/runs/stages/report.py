@@ -6,13 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from hubplan.backtesting import score_tables, simulation
+from hubplan.backtesting import days, score_tables, simulation
 from hubplan.core.fingerprint import file_hashes, library_versions
 from hubplan.core.phrasing import listing
 from hubplan.core.table_spec import declared_in
 from hubplan.explain import jitter, shap_values
 from hubplan.features.sets import FEATURE_TABLES
 from hubplan.planning import review, scenarios, table_specs
+from hubplan.planning.weeks import tables as week_tables
 from hubplan.results.record import Kind, Run, RunRecord, SiteRecord
 from hubplan.runs.job import SiteOutcome
 from hubplan.runs.stages import explain, optimise, tune
@@ -27,7 +28,7 @@ from hubplan.workload.reading import ledger
 
 TABLES = declared_in(
     ingest, ledger, findings, checks, optimise, table_specs, scenarios, score_tables, simulation,
-    tune, explain, shap_values, jitter, review,
+    tune, explain, shap_values, jitter, review, days, week_tables,
 ) | {spec.name: spec for spec in FEATURE_TABLES.values()}  # fmt: skip
 """The tables about workload and staffing. Each is declared beside the code that makes it."""
 LATE = ("inactive", "late data", "late start")

@@ -1,0 +1,51 @@
+"""Events laid out by day. `forecasting/days/events.py` puts them back on a forecast."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from hubplan.core.arrays import Floats
+from hubplan.features.events import PlacedEvent, place, undone
+from hubplan.settings.calendar import CalendarSettings
+from hubplan.settings.events import Event
+from hubplan.workload.workdays import business_calendar, working_days
+
+TRACE = 0.01  # of a day's work
+
+
+def place_by_day(
+    events: Iterable[Event],
+    dates: np.ndarray,
+    flows: Sequence[str],
+    calendar: CalendarSettings,
+    weekly: bool,
+) -> tuple[PlacedEvent, ...]:
+    """A day's cover is 0 or 1; for an `add`, it is the day's share of its month's working days.
+
+    With weekly totals, all days of a week have the same cover.
+    """
+    months = pd.DatetimeIndex(dates).to_period("M")
+    working = np.is_busday(dates, busdaycal=business_calendar(calendar))
+    share = working / working_days(months, calendar).clip(1)
+
+    def cover(event: Event) -> Floats:
+        inside = (dates >= np.datetime64(event.first_day)) & (
+            dates <= np.datetime64(event.last_day)
+        )
+        by_day = inside * share if event.action == "add" else inside.astype(float)
+        if not weekly:
+            return by_day
+        week = np.arange(len(dates)) // 7
+        counts = np.ones(len(dates)) if event.action == "add" else working + 1e-9
+        return (np.bincount(week, by_day * counts) / np.bincount(week, counts)).round(6)[week]
+
+    placed = place(events, months[:1], flows, calendar)
+    return tuple(replace(one, cover=cover(one.event)) for one in placed)
+
+
+def undone_by_day(flows: Floats, events: Sequence[PlacedEvent]) -> Floats:
+    """A day that had less work than an `add` promised keeps a trace, so as not to look shut."""
+    rest = undone(flows, events)
+    return np.where(rest.sum(axis=1, keepdims=True) == 0, TRACE * flows, rest)

@@ -1,0 +1,1 @@
+"""From a forecast of days to the plan for the coming weeks."""

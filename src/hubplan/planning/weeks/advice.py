@@ -1,0 +1,142 @@
+"""What a shift leader is told: next week in a sentence, what to watch, and what was assumed."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from hubplan.core.phrasing import MONTH_NAMES, chance, counted, hours, listing, month_name, people
+from hubplan.planning.record import Value
+from hubplan.planning.weeks.people import FULL_TIME, WEEKDAYS, DayTeam, WorkingWeek
+from hubplan.settings import Settings
+
+USUAL_LIMIT = 0.25
+DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+MONTHLY_ONLY = ("overrides", "extra_growth", "outlook", "booked_minutes")
+
+
+class WeeksAdvice(Value):
+    """What run.json holds of a site's plan for the weeks."""
+
+    week: date
+    """The Monday of the first whole week."""
+    temp_days: int
+    shortage_chance: float
+    """That any day of that week falls short."""
+    sentence: str
+    later: str
+    """About the weeks after it."""
+    limit: float
+    """The highest accepted chance of falling short."""
+    for_the_past: bool
+    assumptions: tuple[str, ...]
+
+
+def shortage_limit(settings: Settings) -> float:
+    limit = settings.staffing.max_shortage_chance
+    return USUAL_LIMIT if limit is None else limit
+
+
+def day_and_month(day: str | date) -> str:
+    day = date.fromisoformat(str(day))
+    return f"{day.day} {MONTH_NAMES[day.month - 1]}"
+
+
+def first_week(week: dict[str, Any], days: pd.DataFrame, limit: float) -> str:
+    """`days` are that week's rows of the day plan, from Monday; none for weekly totals."""
+    opening = f"In the week of {day_and_month(week['week'])}"
+    if not week["people_needed_high"]:
+        return f"{opening}, no work is expected."
+    by_day = list(zip(DAY_NAMES, days.to_dict("records"), strict=False))
+    booked = [f"{day['temps']:,} on {name}" for name, day in by_day if day["temps"]]
+    if booked:
+        action = f"book temporary staff: {listing(booked)}"
+    elif week["temp_days"]:
+        action = f"book temporary staff for {counted(week['temp_days'], 'person-day')}"
+    else:
+        action = (
+            f"the work takes {week['people_needed']:,.1f} full-time people and "
+            f"{week['people_available']:,.1f} are available"
+        )
+    risks = [(name, day["shortage_chance"]) for name, day in by_day]
+    risks = risks or [("the week", week["shortage_chance"])]
+    name, worst = max(risks, key=lambda risk: risk[1])
+    if risky := [f"{name} ({chance(risk)})" for name, risk in risks if risk > limit]:
+        outlook = f"Work may {'still ' * bool(week['temp_days'])}be left undone: {listing(risky)}."
+    elif worst < 0.005:
+        outlook = f"The chance of falling short is under 1%{' on every day' * bool(by_day)}."
+    else:
+        outlook = f"The chance of falling short is {'at most ' * bool(by_day)}{chance(worst)}"
+        outlook += f", on {name}." if by_day else "."
+    return f"{opening}, {action}. {outlook}"
+
+
+def later_weeks(weeks: pd.DataFrame, days: pd.DataFrame, limit: float) -> str:
+    """Both tables start with the second week."""
+    if weeks.empty:
+        return ""
+    period, rows = ("day", days) if len(days) else ("week", weeks)
+    risky = rows[rows["shortage_chance"] > limit]
+    outlook = f"no {period} has more than a {limit:.0%} chance of falling short"
+    if len(risky):
+        first = day_and_month(risky.iloc[0]["date" if len(days) else "week"])
+        outlook = (
+            f"the chance of falling short is over {limit:.0%} {'on' if len(days) else 'in'} "
+            f"{counted(len(risky), period)}, first {'on' if len(days) else 'in that of'} {first}"
+        )
+    temps = int(weeks["temp_days"].sum())
+    help_ = f"With {counted(temps, 'person-day')} of temporary staff in" if temps else "In"
+    return f"{help_} the {counted(len(weeks), 'week')} after that, {outlook}."
+
+
+def against_the_plan(months: pd.DataFrame) -> Iterator[str]:
+    for month in months[months["differs"].astype(bool)].to_dict("records"):
+        yield (
+            f"The days add up to {hours(month['p50'])} in {month_name(month['month'])}, but "
+            f"published plan {month['plan']:.0f} expects {hours(month['plan_p50'])}. That is more "
+            "than either range allows. Run `hubplan plan` again, and check its adjustments."
+        )
+
+
+def assumptions(
+    team: DayTeam, week: WorkingWeek, settings: Settings, weekly: bool
+) -> Iterator[str]:
+    rules, roster, due = settings.staffing, team.roster, settings.weeks.due_days
+    source = {
+        "given": "from staffing.current_fte",
+        "published": "from the published plans",
+        "estimated": "estimated from the recent work",
+    }[roster.source]
+    changes = "" if len(set(team.size)) == 1 else f", and {team.size[-1]:,} by the end"
+    yield f"The team is {people(int(team.size[0]))}{changes}, {source}."
+    yield f"One person does {week.shift_minutes:,.0f} minutes of work in a day."
+    if (week.presence > 0).sum() > FULL_TIME:
+        shares = zip(WEEKDAYS, week.presence, strict=True)
+        basis = (
+            "as weeks.pattern says" if settings.weeks.pattern else "set weeks.pattern to change it"
+        )
+        yield (
+            "Everyone works five days a week, so that this share of the team is in: "
+            f"{listing(f'{name} {share:.0%}' for name, share in shares if share)} ({basis})."
+        )
+    if not team.away.any():
+        yield "Nobody is ill or on leave. Set staffing.absence or weeks.leave."
+    if weekly:
+        yield "The export has weekly totals, so each week's work is spread evenly over its days."
+    elif due:
+        yield f"Work may wait {counted(due, 'working day')}, and none is waiting at the start."
+    else:
+        yield "Work is due on the day that it arrives. If it may wait, set weeks.due_days."
+    if not rules.temp_fte:
+        yield "No temporary staff can be booked. Set staffing.temp_fte and staffing.temp_cost."
+    elif (rules.temp_cost or 0) > rules.under_cost:
+        yield "Temporary staff cost more than work left undone, so none are booked."
+    else:
+        yield f"Up to {people(int(rules.temp_fte))} can be booked a day, paid even if not needed."
+    if not rules.overtime_share:
+        yield "There is no overtime. Set staffing.overtime_share and staffing.overtime_cost."
+    if given := [
+        f"adjust.{name}" for name in MONTHLY_ONLY if name in settings.adjust.model_fields_set
+    ]:
+        yield f"The days do not include {listing(given)}. Use adjust.events to move them."

@@ -1,0 +1,126 @@
+"""Who is there on each day: the team, less absence or leave, spread over the site's week."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Self, get_args
+
+import numpy as np
+import pandas as pd
+
+from hubplan.core.arrays import Floats, Ints
+from hubplan.features.days.history import DayHistory
+from hubplan.planning.inputs import PlannerInputs
+from hubplan.planning.record import PublishedPlan, standing
+from hubplan.planning.roster import Roster, roster_for
+from hubplan.settings import Settings
+from hubplan.settings.calendar import Weekday
+from hubplan.staffing import capacity
+from hubplan.workload.by_day import SiteDays
+
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+FULL_TIME = 5  # days a week
+USUAL_WEEKS = 13
+
+
+@dataclass(frozen=True)
+class DayTeam:
+    """The people on the books, and those away, on each day of the plan."""
+
+    dates: np.ndarray
+    size: Ints
+    away: Floats
+    """Absence, or leave where that is more."""
+    roster: Roster
+    plans: list[PublishedPlan]
+    """The published plans that stand."""
+
+    @classmethod
+    def of(
+        cls,
+        site: SiteDays,
+        dates: np.ndarray,
+        settings: Settings,
+        inputs: PlannerInputs,
+        leave: Mapping[date, float],
+    ) -> Self:
+        """Months are counted as in `plan`, so that both commands find the same team."""
+        settings, months = inputs.inline(settings), pd.DatetimeIndex(dates).to_period("M")
+        first = pd.Period(site.last_day + pd.Timedelta(days=1), "M")
+        if site.months:
+            first = max(site.months.minutes.index[-1] + 1, first - 1)
+        plans = standing(plan for plan in inputs.published if plan.record.origin < str(first))
+        span = pd.period_range(first, max(first + 1, months[-1]))
+        roster = roster_for(span, settings.staffing, plans, None, _estimate(site, settings))
+        size = roster.unchanged[(months.asi8 - first.ordinal).clip(0)]
+        on_leave = [leave.get(day, 0) for day in dates.tolist()]
+        away = np.maximum(size * capacity.absent_share(months, settings), on_leave)
+        return cls(dates, size, away, roster, plans)
+
+
+def _estimate(site: SiteDays, settings: Settings) -> int:
+    """The team that the last three months needed, or else the days that there are."""
+    if site.months and site.months.total.count() >= 3:
+        return capacity.recent_team(site.months.total, settings)
+    recent = site.minutes.dropna().sum(axis=1).to_numpy()
+    month = recent.mean() * 365.25 / 12 / (7 if site.weekly else 1) if len(recent) else 0.0
+    last = pd.period_range(site.last_day, periods=1, freq="M")
+    return capacity.recent_team(pd.Series(month, last), settings)
+
+
+@dataclass(frozen=True)
+class WorkingWeek:
+    presence: Floats
+    """The share of the team that works on Monday to Sunday."""
+    shift_minutes: float
+    """What one person does in a day."""
+
+    @classmethod
+    def of(cls, history: DayHistory, settings: Settings) -> Self:
+        presence = spread(_weights(history, settings))
+        if (minutes := settings.staffing.minutes_per_day) is None:
+            # A month's minutes are spread over the days that one person works in it.
+            days = [name for name, share in zip(WEEKDAYS, presence, strict=True) if share]
+            own: dict[str, object] = {"working_week": tuple(days[:FULL_TIME]), "closed_days": ()}
+            own |= {"country": None} if _works_holidays(history, presence) else {}
+            person = settings.model_copy(
+                update={"calendar": settings.calendar.model_copy(update=own)}
+            )
+            minutes = settings.staffing.minutes_per_fte / capacity.average_working_days(person)
+        return cls(presence, minutes)
+
+
+def spread(weights: Floats) -> Floats:
+    """Five days shared out in proportion to `weights`, with nobody twice on one day."""
+    full = np.zeros(7, bool)
+    while (weights[~full] > 0).any():
+        shares = np.where(full, 1, (FULL_TIME - full.sum()) * weights / weights[~full].sum())
+        if (shares <= 1).all():
+            return shares
+        full |= shares > 1
+    return full.astype(float)
+
+
+def _weights(history: DayHistory, settings: Settings) -> Floats:
+    calendar = settings.calendar
+    stated = np.array([name in calendar.working_week for name in WEEKDAYS], float)
+    is_stated = "working_week" in calendar.model_fields_set
+    if pattern := settings.weeks.pattern:
+        return np.array([pattern.get(name, 0) for name in WEEKDAYS], float)
+    if history.weekly or (is_stated and stated.sum() <= FULL_TIME):
+        return stated
+    days = history.known[history.calendar.holiday[history.known] == ""][-7 * USUAL_WEEKS :]
+    by_weekday = (history.total[days[history.calendar.weekday[days] == day]] for day in range(7))
+    # The median, so that one busy Sunday does not make Sunday a working day.
+    usual = np.array([np.median(same) if len(same) else 0 for same in by_weekday])
+    usual *= stated if is_stated else 1
+    # With work on under five weekdays, people still come on the working week's other days.
+    for day in np.flatnonzero((usual == 0) & (stated > 0))[: max(FULL_TIME - (usual > 0).sum(), 0)]:
+        usual[day] = 1
+    return usual
+
+
+def _works_holidays(history: DayHistory, presence: Floats) -> bool:
+    calendar, known = history.calendar, history.known
+    holidays = known[(calendar.holiday[known] != "") & (presence[calendar.weekday[known]] > 0)]
+    return not history.weekly and 2 * (history.total[holidays] > 0).sum() > len(holidays)

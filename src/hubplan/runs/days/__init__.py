@@ -1,0 +1,1 @@
+"""The eight stages by day, for `weeks` and `backtest --by day`. `runs/order.py` runs them."""
