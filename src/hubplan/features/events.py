@@ -1,7 +1,7 @@
 """Events laid out by month, and taken out of a history. `forecasting/events.py` puts them back."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -11,7 +11,7 @@ from hubplan.core.arrays import Floats, Mask
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.events import Event
 from hubplan.tables.names import name_key
-from hubplan.workload.workdays import business_calendar
+from hubplan.workload.workdays import business_calendar, working_days
 
 LAST_DAY = date(2200, 1, 1)
 
@@ -80,8 +80,24 @@ def place(
     )
 
 
+def on_days(
+    events: Sequence[PlacedEvent], days: pd.DatetimeIndex, calendar: CalendarSettings
+) -> tuple[PlacedEvent, ...]:
+    """The same events by day. An `add` is shared equally over its month's working days."""
+    dates = days.to_numpy("datetime64[D]")
+    working = np.is_busday(dates, busdaycal=business_calendar(calendar))
+    share = working / working_days(days.to_period("M"), calendar).clip(1)
+    placed = []
+    for one in events:
+        inside = (dates >= np.datetime64(one.event.first_day)) & (
+            dates <= np.datetime64(min(one.event.last_day, LAST_DAY))
+        )
+        placed.append(replace(one, cover=inside * (share if one.event.action == "add" else 1.0)))
+    return tuple(placed)
+
+
 def undone(flows: Floats, events: Sequence[PlacedEvent]) -> Floats:
-    """Minutes by month and flow, as they would have been without each `scale` and `add`."""
+    """Minutes by month or day, and flow, as they would have been without each `scale` and `add`."""
     flows = flows.copy()
     for one in reversed(events):
         if one.event.action == "scale":

@@ -1,6 +1,7 @@
 """Put events back on a forecast that was made from a history without them."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Self
 
 import numpy as np
@@ -22,8 +23,8 @@ class EventEffect:
     """Deciles, shaped (steps, flows, 9): each `add`, and a stopped flow while it still runs."""
 
     @classmethod
-    def of(cls, timeline: Timeline, origin: int, steps: int, *, live: bool) -> Self:
-        """A backtest knows only the events that had begun at `origin`."""
+    def of(cls, timeline: Timeline, origin: int, steps: int, *, live: bool, days: int = 0) -> Self:
+        """A backtest knows only the events that had begun at `origin`, or in the `days` after it."""
         history, ahead = timeline.history(origin), slice(origin, origin + steps)
         weights = np.zeros((steps, len(timeline.flow_names)))
         if len(history.known):
@@ -33,8 +34,8 @@ class EventEffect:
         for flow in np.flatnonzero(timeline.stopped).tolist():
             if len((own := timeline.alone(flow).history(origin)).known):
                 added[:, flow] = structural_deciles(own, steps)
-        last = timeline.months[origin - 1]
-        known = [one for one in timeline.events if live or one.event.start[:7] <= str(last)]
+        seen_until = timeline.months[origin - 1].end_time.date() + timedelta(days)
+        known = [one for one in timeline.events if live or one.event.first_day <= seen_until]
         for one in sorted(known, key=lambda one: one.event.action == "stop"):
             if one.event.action == "add":
                 shares = weights * one.flows + 1e-9 * one.flows

@@ -184,9 +184,9 @@ class Adjuster:
 
 
 def _still_to_apply(basis: PlanningForecast, adjust: AdjustSettings) -> Iterator[Event]:
-    """A trained forecast holds every `stop`, and any forecast what began before its first month."""
+    """A trained forecast holds every `stop`, and any forecast what began before it was made."""
     for event in adjust.events if isinstance(adjust.events, tuple) else ():
-        begun = event.start[:7] <= str(basis.origin)
+        begun = event.first_day <= basis.seen_until
         held = begun or (event.action == "stop" and not basis.history.empty)
         if not held and event.action != "ignore":
             yield event

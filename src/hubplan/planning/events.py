@@ -27,10 +27,12 @@ def told_events(settings: Settings, inputs: PlannerInputs) -> tuple[Event, ...]:
 
 
 def events_to_train(
-    settings: Settings, inputs: PlannerInputs, origin: pd.Period
+    settings: Settings, inputs: PlannerInputs, workload: SiteWorkload
 ) -> tuple[Event, ...]:
     """Those that change the history. The others are adjustments of a finished forecast."""
-    return tuple(one for one in told_events(settings, inputs) if one.needs_training(origin))
+    return tuple(
+        one for one in told_events(settings, inputs) if one.needs_training(workload.seen_until)
+    )
 
 
 def check_events(

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Self
 
 import numpy as np
@@ -59,6 +60,10 @@ class SiteForecast:
     assumed: tuple[Event, ...] = ()
     """Those that it holds besides, as the likelier readings of its `doubts`."""
     doubts: tuple[ForecastDoubt, ...] = ()
+    day_shares: Floats | None = None
+    """From the first day of step 1: deciles of each day's share of its month, shaped (days, 9)."""
+    notes: tuple[str, ...] = ()
+    """What the forecast rests on, for the decision's assumptions."""
 
     @property
     def origin(self) -> pd.Period:
@@ -83,6 +88,8 @@ class PlanningForecast:
     model: str
     flows: pd.DataFrame
     """The median minutes of `model`, steps by flows; without columns when flows are unknown."""
+    seen_until: date
+    """The last day that the forecast has learnt from."""
     last_month_in_doubt: bool = False
     events: tuple[Event, ...] = ()
     """Those that the forecast already holds, told or assumed."""
@@ -98,6 +105,7 @@ class PlanningForecast:
             demands,
             forecast.model,
             forecast.flows,
+            workload.seen_until,
             workload.last_month_in_doubt,
             (*forecast.events, *forecast.assumed),
         )

@@ -13,6 +13,7 @@ from hubplan.core.phrasing import higher_or_lower, hours, month_name
 from hubplan.features.history import Timeline
 from hubplan.forecasting import breaks
 from hubplan.forecasting.breaks import Break
+from hubplan.forecasting.month_so_far import MonthSoFar
 from hubplan.planning.events import event_line, event_of, span_of
 from hubplan.settings.events import LARGEST_SCALE, Event
 from hubplan.workload.cleaning.collapses import NEAR_ZERO, may_be_month_to_date
@@ -77,6 +78,20 @@ def history_doubts(workload: SiteWorkload, timeline_of: TimelineOf) -> list[Hist
     if workload.last_month_in_doubt:
         return _with_last_month(doubts, workload, timeline_of([]))
     return doubts
+
+
+def month_so_far_doubt(so_far: MonthSoFar, month: pd.Period) -> HistoryDoubt | None:
+    if not so_far.in_doubt:
+        return None
+    noticed = (
+        f"By its first {so_far.days} days, {month_name(month)} will be "
+        f"{higher_or_lower(so_far.surprise)} than the months before led to expect."
+    )
+    factor = float(np.clip(round(so_far.surprise, 2), 0.01, LARGEST_SCALE))
+    lasts = event_of(f"New level since {month_name(month)}", month, "scale", value=factor)
+    over = event_line(event_of(f"Unusual work in {month_name(month)}", month, "ignore"))
+    taken = HistoryReading("it is only this month", over)
+    return HistoryDoubt("month-so-far", noticed, taken, _reading("it lasts", lasts))
 
 
 def _rows(workload: SiteWorkload) -> Iterator[HistoryDoubt]:

@@ -73,11 +73,11 @@ def _refuse_events_that_need_training(
         return
     list(check_events(forecast.site, list(forecast.flows.columns), own, inputs))
     for index, event in enumerate(told_events(own, inputs)):
-        if event.needs_training(forecast.origin) and event not in told_events(base, inputs):
+        if event.needs_training(forecast.seen_until) and event not in told_events(base, inputs):
             raise inputs.fault(
                 own, "adjust.events", index,
                 f"the event {event.name!r} changes the history, so it would need a new forecast. A "
-                f"scenario can scale or add from {forecast.origin + 1} on.",
+                f"scenario can scale or add after {forecast.seen_until}.",
             )  # fmt: skip
 
 

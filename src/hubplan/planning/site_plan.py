@@ -17,6 +17,7 @@ from hubplan.planning.doubts import Doubt, all_doubts, open_doubts
 from hubplan.planning.events import check_events, events_to_train, told_events
 from hubplan.planning.forecast import PlanningForecast, SiteForecast
 from hubplan.planning.inputs import PlannerInputs
+from hubplan.planning.peak_days import PEAK_DAYS, about_peak_days, peak_days
 from hubplan.planning.scenarios import scenario_contexts, scenario_tables
 from hubplan.planning.timing import timing_for
 from hubplan.settings import Settings
@@ -27,6 +28,7 @@ from hubplan.workload.site import SiteWorkload
 
 FEWEST_LIVE_STEPS = 36  # covers any window, so that neither the horizon nor `replan` cuts it short
 GIVEN = "given"
+POOLED = "A month is one pool of work: what a busy day leaves undone can be done on a quiet one."
 
 
 @dataclass(frozen=True)
@@ -62,12 +64,18 @@ def check_inputs(workload: SiteWorkload, inputs: PlannerInputs, settings: Settin
     origin = workload.minutes.index[-1]
     steps = max(FEWEST_LIVE_STEPS, steps_needed(origin, settings))
     list(check_events(workload.site, list(workload.minutes.columns), settings, inputs))
-    names = with_new_flows(workload.minutes.columns, events_to_train(settings, inputs, origin))
+    names = with_new_flows(workload.minutes.columns, events_to_train(settings, inputs, workload))
     flows = pd.DataFrame(1.0, range(steps), list(names))
     any_forecast = {GIVEN: Demand.from_scenarios(np.ones((steps, 1)))}
-    doubt = workload.last_month_in_doubt
     basis = PlanningForecast(
-        workload.site, origin, workload.total, any_forecast, GIVEN, flows, doubt
+        workload.site,
+        origin,
+        workload.total,
+        any_forecast,
+        GIVEN,
+        flows,
+        workload.seen_until,
+        workload.last_month_in_doubt,
     )
     what_if.check_own_plan(PlanningContext.of(basis, inputs, settings))
     list(scenario_contexts(basis, inputs, settings))
@@ -91,7 +99,15 @@ def plan_given(forecast: GivenForecast, inputs: PlannerInputs, settings: Setting
     history = pd.Series([], pd.PeriodIndex([], freq="M"), float)
     flows = pd.DataFrame(index=range(steps))
     origin = forecast.first_month - 1
-    basis = PlanningForecast(forecast.site, origin, history, {GIVEN: forecast.demand}, GIVEN, flows)
+    basis = PlanningForecast(
+        forecast.site,
+        origin,
+        history,
+        {GIVEN: forecast.demand},
+        GIVEN,
+        flows,
+        origin.end_time.date(),
+    )
     events = told_events(settings, inputs)
     begun = [one for one in events if one.start[:7] <= str(origin)]
     if any(one.flow and one.action in ("scale", "stop") for one in events if one not in begun):
@@ -138,6 +154,9 @@ def _plan(
         "sensitivity": plan_tables.sensitivity(context, adjusted.load),
         "strategies": plan_tables.strategies(context, plans),
         **scenario_tables(context, {name: one for name, one in scenarios.items() if one}),
+        PEAK_DAYS.name: peak_days(
+            context, adjusted.load, plan, trained.day_shares if trained else None
+        ),
         "decision_stress": plan_tables.stress(context, stress, loads, plans),
         "without_last_month": _without_last_month(context, inputs, settings, trained, monthly),
     }
@@ -153,8 +172,10 @@ def _plan(
     ]
     decision = decide(context, adjusted, plan)
     footnotes = [str(doubt) for doubt in doubts if not doubt.is_open]
+    notes = [POOLED, *(trained.notes if trained else ())]
     words = {
-        "assumptions": (*decision.assumptions, *footnotes),
+        "risk": " ".join([decision.risk, *about_peak_days(tables[PEAK_DAYS.name], decided.month)]),
+        "assumptions": (*decision.assumptions, *notes, *footnotes),
         "without_last_month": last_month and str(last_month),
     }
     return SitePlan(

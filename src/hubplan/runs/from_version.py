@@ -112,9 +112,9 @@ def _site_forecast(
             "run `hubplan plan`."
         ) from None
     head, learnt_from = file.head, file.head.history.restored()
-    history, effect = learnt_from, head.events and head.events.restored()
+    history, effect, so_far = learnt_from, head.events and head.events.restored(), head.so_far()
     if newer:
-        history = newer.history
+        history, so_far = newer.history, newer.month_so_far(newer.live_timeline, newer.live)
         effect = EventEffect.of(newer.live_timeline, newer.live, head.live_steps, live=True)
     forecasts: dict[str, Forecast] = {}
     for name, stored in head.models.items():
@@ -143,6 +143,7 @@ def _site_forecast(
         except (TooLittleHistoryError, BadForecastError) as error:
             warnings.append(f"{site}: {name} made no forecast: {error}.")
     deciles = head.calibration(history.level / learnt_from.level).deciles(forecasts)
+    deciles = {name: so_far.update(own) for name, own in deciles.items()} if so_far else deciles
     deciles = {name: effect.on_total(own) for name, own in deciles.items()} if effect else deciles
     if head.recommended not in deciles:
         raise InputError(f"{head.recommended} cannot forecast site {quoted(site)} from this data.")

@@ -47,10 +47,6 @@ class SiteJob:
     """Whether to return the fitted models, for a model version."""
     start: WarmStart = field(default_factory=WarmStart)
 
-    @property
-    def days(self) -> pd.DataFrame | None:
-        return self.workload.days
-
     def fingerprint(self) -> str:
         """Covers everything that the site's outcome depends on, but for the day."""
         inputs, start = replace(self.inputs, today=date.min), replace(self.start, caches={})

@@ -99,7 +99,7 @@ def replan(run: Run, settings: Settings, runner: Runner = QUIET) -> Run:
         own, record, known = settings.for_site(site), earlier.sites[site], inputs[site]
         if (planned_from := planning_fingerprint(own, known)) == run.planned_from.get(site):
             outcomes[site] = SiteOutcome(site, record, {}, forecast, planned_from=planned_from)
-        elif events_to_train(own, known, forecast.origin) == forecast.events:
+        elif events_to_train(own, known, forecast.workload) == forecast.events:
             outcomes[site] = optimise_forecast(forecast, record, known, own)
         else:
             jobs.append(_job_with_new_events(run, forecast, own, known))

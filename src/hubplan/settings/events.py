@@ -81,9 +81,9 @@ class Event(SettingsSection):
         year, month, *day = map(int, end.split("-"))
         return date(year, month, day[0] if day else calendar.monthrange(year, month)[1])
 
-    def needs_training(self, origin: object) -> bool:
-        """Whether it changes a history that ends with the month `origin`."""
-        return self.action == "stop" or self.start[:7] <= str(origin)
+    def needs_training(self, seen_until: date) -> bool:
+        """Whether it changes a history that ends on that day."""
+        return self.action == "stop" or self.first_day <= seen_until
 
 
 Events = Annotated[

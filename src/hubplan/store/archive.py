@@ -74,7 +74,7 @@ def _table(parquet: bytes) -> pd.DataFrame:
 
 
 def _plain(forecast: SiteForecast) -> dict[str, Any]:
-    workload, backtest = forecast.workload, forecast.backtest
+    workload, backtest, days = forecast.workload, forecast.backtest, forecast.workload.days
     return {
         "site": workload.site,
         "first_month": str(workload.minutes.index[0]),
@@ -100,6 +100,12 @@ def _plain(forecast: SiteForecast) -> dict[str, Any]:
         ],
         "without_last_month": None,  # 1.0.0 looks for it; `doubts` holds it now
         "forecast_flow_names": list(forecast.flows.columns),
+        "first_day": None if days is None else str(days.index[0].date()),
+        "days": None
+        if days is None
+        else days.reindex(columns=workload.minutes.columns, fill_value=0.0).to_numpy(),
+        "day_shares": forecast.day_shares,
+        "notes": forecast.notes,
         "events": forecast.events,
         "assumed": forecast.assumed,
         "doubts": forecast.doubts,
@@ -122,7 +128,12 @@ def _forecast(plain: dict[str, Any]) -> SiteForecast:
     names = plain["flow_names"]
     minutes = by_month(plain["minutes"], pd.Period(plain["first_month"], "M"), names)
     rows = tuple(_doubtful_rows(one, names) for one in plain.get("doubtful_rows", ()))
-    workload = SiteWorkload(plain["site"], minutes, plain["last_month_in_doubt"], rows)
+    days, shares = None, plain.get("day_shares")
+    if by_day := plain.get("days"):
+        days = pd.DataFrame(
+            _floats(by_day), pd.date_range(plain["first_day"], periods=len(by_day)), names
+        )
+    workload = SiteWorkload(plain["site"], minutes, plain["last_month_in_doubt"], rows, days)
     doubts = tuple(map(ForecastDoubt.model_validate, plain.get("doubts", ())))
     return SiteForecast(
         workload=workload,
@@ -142,6 +153,8 @@ def _forecast(plain: dict[str, Any]) -> SiteForecast:
             )
             for one in plain["stress"]
         ),
+        day_shares=None if shares is None else _floats(shares),
+        notes=tuple(plain.get("notes", ())),
         events=tuple(map(Event.model_validate, plain.get("events", ()))),
         assumed=tuple(map(Event.model_validate, plain.get("assumed", ()))),
         doubts=doubts if plain["without_last_month"] is None else (_last_month(plain, workload),),

@@ -19,6 +19,8 @@ ORDERS_FILE = "simulated_orders.csv"
 MONTHS = 25
 MINUTES_PER_FTE = 8400
 PLAN_MONTHS_AHEAD = 12
+WEEKDAYS = (1.22, 1.05, 0.97, 0.93, 0.83)  # the weekend's breakdowns are ordered on Monday
+YEAR_END_PEAK = 1.25  # customers spend what is left of their budget
 
 
 class Flow(NamedTuple):
@@ -42,13 +44,15 @@ def write_demo(
 ) -> tuple[Path, Path]:
     """Write the hub's order lines, yearly plan and settings; return the first and the last.
 
-    The history ends with `last_month`, by default the last complete month.
+    The history ends with `last_month`. By default it ends yesterday, so with a month so far.
     """
     last = pd.Period(last_month, "M") if last_month else pd.Period(date.today(), "M") - 1
     rng = np.random.default_rng(seed)
-    days = _working_days(last - MONTHS + 1, last)
+    days = _working_days(last - MONTHS + 1, last + 1)
     lines = _order_lines(days, rng)
-    minutes = lines["Flow"].map({flow.name: flow.norm_minutes for flow in FLOWS}).sum()
+    until = (last + 1).start_time if last_month else pd.Timestamp(date.today())
+    complete, lines = lines[lines["Ship date"] <= last.end_time], lines[lines["Ship date"] < until]
+    minutes = complete["Flow"].map({flow.name: flow.norm_minutes for flow in FLOWS}).sum()
     # The team was sized for the average of the history, and the hub has grown since.
     team = round(minutes / MONTHS / MINUTES_PER_FTE) + 1
     orders, config = folder / ORDERS_FILE, folder / "hubplan.toml"
@@ -77,9 +81,11 @@ def _order_lines(days: pd.DatetimeIndex, rng: np.random.Generator) -> pd.DataFra
     months = days.to_period("M").asi8 - days[0].to_period("M").ordinal
     # Maintenance peaks in spring and autumn.
     season = 1 + 0.06 * np.cos(4 * np.pi * (days.day_of_year.to_numpy() - 100) / 365.25)
+    season *= np.take(WEEKDAYS, days.day_of_week)
+    season *= np.where((days.month == 12) & (days.day >= 7) & (days.day <= 22), YEAR_END_PEAK, 1)
     parts = []
     for flow in FLOWS:
-        swings = rng.lognormal(0, flow.monthly_noise, MONTHS)[months]
+        swings = rng.lognormal(0, flow.monthly_noise, MONTHS + 1)[months]
         counts = rng.poisson(_trend(flow, years) * season * swings)
         parts.append(pd.DataFrame({"Ship date": days.repeat(counts), "Flow": flow.name}))
     lines = pd.concat(parts).sort_values("Ship date", kind="stable", ignore_index=True)

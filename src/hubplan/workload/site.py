@@ -1,6 +1,7 @@
 """One site's workload, as every later stage sees it."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
 import pandas as pd
@@ -37,3 +38,15 @@ class SiteWorkload:
     @property
     def total(self) -> pd.Series:
         return self.minutes.sum(axis=1, min_count=1)
+
+    @property
+    def seen_until(self) -> date:
+        """The last day of the last month, or of the month so far if `days` reach into that."""
+        last = self.minutes.index[-1]
+        if (
+            self.days is not None
+            and len(self.days)
+            and self.days.index[-1].to_period("M") == last + 1
+        ):
+            return self.days.index[-1].date()
+        return last.end_time.date()

@@ -35,14 +35,26 @@ def clean(
     inputs = read_planner_inputs(settings, list(by_site), inactive, warnings=warnings)
     jobs = []
     for site, own in by_site.items():
-        days = None if own.backtest.known_days == 0 and not live else workload.days(site)
-        history = replace(workload.sites[site], days=days)
+        history = workload.sites[site]
         list(check_events(site, list(history.minutes.columns), own, inputs[site]))
         if live:
             history = _up_to(history, workload.last_month)
+        if live or own.backtest.known_days != 0:
+            history = _with_days(history, workload.days(site), own.backtest.known_days != 0)
+        if live:
             check_inputs(history, inputs[site], own)
         jobs.append(SiteJob(history, own, inputs[site], drivers.get(site), live, keep_models))
     return CheckedInput(workload, jobs, inactive)
+
+
+def _with_days(workload: SiteWorkload, days: pd.DataFrame | None, so_far: bool) -> SiteWorkload:
+    """Only the days of its months count, and with `so_far` those of the month after them."""
+    if days is None:
+        return workload
+    first, last = workload.minutes.index[[0, -1]]
+    end = (last + 1).end_time - pd.Timedelta(days=1) if so_far else last.end_time
+    own = days.loc[first.start_time : end]
+    return replace(workload, days=own.loc[: own.last_valid_index()] if own.count().any() else None)
 
 
 def _up_to(workload: SiteWorkload, last_month: pd.Period) -> SiteWorkload:

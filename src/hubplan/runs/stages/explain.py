@@ -135,12 +135,12 @@ def _disturbances(site: SiteFeatures) -> Iterator[jitter.Disturbance]:
 def _doubt(trained: TrainedSite, doubt: HistoryDoubt, tracks: dict[str, Track]) -> ForecastDoubt:
     site = trained.features
     taken = Supposition(supposes=doubt.taken.supposes, line=doubt.taken.line)
-    bare = trained.without_events(site.live, tracks)
+    timeline = site.read_otherwise(doubt)
+    bare = trained.without_events(site.live, tracks, site.month_so_far(timeline, site.live))
     # With fewer months the blend may not run, but the doubt must still get its answer.
     if not doubt.other or (stand_in := bare.get(FALLBACK, next(iter(bare.values()), None))) is None:
         return ForecastDoubt(kind=doubt.kind, noticed=doubt.noticed, taken=taken)
     bare = {name: bare.get(name, stand_in) for name in trained.shown}
-    timeline = site.read_otherwise(doubt)
     effect = EventEffect.of(timeline, site.live, site.live_steps, live=True)
     flows = effect.by_flow(bare[trained.recommended][:, MEDIAN])
     return ForecastDoubt(

@@ -6,15 +6,25 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Self
 
+import numpy as np
 import pandas as pd
 
 from hubplan.backtesting.origins import Origins
 from hubplan.core.errors import InputError
+from hubplan.features.days.history import DayTimeline
+from hubplan.features.events import on_days, undone
 from hubplan.features.history import MAX_STEPS, History, Timeline, TooLittleHistoryError
 from hubplan.features.sets import FEATURE_TABLES, feature_table
+from hubplan.forecasting.month_so_far import MonthSoFar
 from hubplan.forecasting.registry import forecaster, models_to_train
 from hubplan.planning.events import events_to_train
-from hubplan.planning.readings import HistoryDoubt, HistoryReading, as_read, history_doubts
+from hubplan.planning.readings import (
+    HistoryDoubt,
+    HistoryReading,
+    as_read,
+    history_doubts,
+    month_so_far_doubt,
+)
 from hubplan.planning.site_plan import FEWEST_LIVE_STEPS, steps_needed
 from hubplan.runs.job import SiteJob
 from hubplan.runs.runner import Each, in_turn
@@ -45,7 +55,35 @@ class SiteFeatures:
         return cls(job, timeline, origins, min(steps, MAX_STEPS))
 
     def with_doubts(self) -> Self:
-        return replace(self, doubts=history_doubts(self.job.workload, partial(_timeline, self.job)))
+        site = replace(self, doubts=history_doubts(self.job.workload, partial(_timeline, self.job)))
+        so_far = site.month_so_far(site.live_timeline, site.live)
+        doubt = so_far and month_so_far_doubt(so_far, self.timeline.months[-1] + 1)
+        return replace(site, doubts=[*site.doubts, doubt]) if doubt else site
+
+    def days_of(self, timeline: Timeline) -> DayTimeline | None:
+        """The site's days, with the events of `timeline` taken out."""
+        if (days := self.job.workload.days) is None:
+            return None
+        settings = self.job.settings
+        events = on_days(timeline.events, days.index, settings.calendar)
+        flows = undone(days.reindex(columns=timeline.flow_names, fill_value=0.0).to_numpy(), events)
+        for one in (one for one in events if one.event.action == "ignore"):
+            flows[one.cover > 0] = np.nan
+        minutes = pd.DataFrame(flows * ~timeline.stopped, days.index, list(timeline.flow_names))
+        return DayTimeline.of(
+            minutes, settings.calendar, settings.data.one_off_months, self.job.drivers
+        )
+
+    def month_so_far(self, timeline: Timeline, origin: int) -> MonthSoFar | None:
+        """At the live origin all its days count; at an earlier one, `backtest.known_days`."""
+        workload, settings = self.job.workload, self.job.settings
+        days = (workload.seen_until - workload.minutes.index[-1].end_time.date()).days
+        steps = self.live_steps if origin == self.live else self.origins.reach
+        if origin != self.live and settings.backtest.known_days is not None:
+            days = settings.backtest.known_days
+        if not days or (record := self.days_of(timeline)) is None:
+            return None
+        return MonthSoFar.of(timeline.history(origin), record, days, steps, settings.forecast.seed)
 
     @property
     def live(self) -> int:
@@ -85,9 +123,9 @@ def features(job: SiteJob, each: Each = in_turn) -> SiteFeatures:
 
 
 def _timeline(job: SiteJob, readings: Sequence[HistoryReading]) -> Timeline:
-    settings, origin = job.settings, job.workload.minutes.index[-1]
+    settings = job.settings
     workload, events = as_read(
-        job.workload, events_to_train(settings, job.inputs, origin), readings
+        job.workload, events_to_train(settings, job.inputs, job.workload), readings
     )
     one_offs = settings.data.one_off_months
     return Timeline.of(workload, settings.calendar, one_offs, job.drivers, events)

@@ -11,7 +11,9 @@ from hubplan.backtesting.simulation import simulate
 from hubplan.core.arrays import Floats
 from hubplan.core.deciles import DECILES_LAYOUT, MEDIAN
 from hubplan.core.periods import month_texts
+from hubplan.core.phrasing import day_name, hours
 from hubplan.core.table_spec import TableSpec
+from hubplan.forecasting.month_so_far import day_shares
 from hubplan.planning.events import events_to_train
 from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import PlannerInputs
@@ -98,7 +100,8 @@ def _warnings(trained: TrainedSite) -> Iterator[str]:
 
 def _forecast(explained: ExplainedSite) -> SiteForecast:
     trained, site = explained.trained, explained.trained.features
-    median = trained.without_events(site.live, trained.tracks)[trained.recommended][:, MEDIAN]
+    bare = trained.without_events(site.live, trained.tracks, trained.months_so_far[site.live])
+    median = bare[trained.recommended][:, MEDIAN]
     months = pd.period_range(site.timeline.months[-1] + 1, periods=site.live_steps)
     names = list(site.live_timeline.flow_names)
     flows = pd.DataFrame(trained.effects[site.live].by_flow(median), months, names)
@@ -109,10 +112,26 @@ def _forecast(explained: ExplainedSite) -> SiteForecast:
         flows=flows,
         backtest=trained.backtest(trained.tracks),
         stress=explained.stress,
-        events=events_to_train(site.job.settings, site.job.inputs, months[0] - 1),
+        events=events_to_train(site.job.settings, site.job.inputs, site.job.workload),
         assumed=tuple(event for doubt in site.doubts for event in doubt.taken.events),
         doubts=explained.doubts,
+        day_shares=day_shares(
+            site.days_of(site.live_timeline), months[0], site.job.settings.forecast.seed
+        ),
+        notes=tuple(_about_the_month_so_far(trained)),
     )
+
+
+def _about_the_month_so_far(trained: TrainedSite) -> Iterator[str]:
+    site = trained.features
+    if so_far := trained.months_so_far.get(site.live):
+        workload = site.job.workload
+        assert workload.days is not None
+        done = workload.days.iloc[-so_far.days :].to_numpy().sum()
+        yield (
+            f"The forecast uses the month so far: {hours(done)} of work up to "
+            f"{day_name(workload.seen_until)}."
+        )
 
 
 def _scored(

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+from pydantic_core import to_jsonable_python
 
 from hubplan.backtesting.origins import Backtest
 from hubplan.core.arrays import Floats
@@ -12,6 +13,7 @@ from hubplan.core.errors import InputError
 from hubplan.forecasting.calibration import Calibration, at_origin, calibrations
 from hubplan.forecasting.combined import COMBINED, MONTHS_TO_COMBINE
 from hubplan.forecasting.events import EventEffect
+from hubplan.forecasting.month_so_far import MonthSoFar
 from hubplan.forecasting.protocol import Description, Fitted, Storable
 from hubplan.forecasting.rolling import Track, checked_forecast, noting
 from hubplan.runs.runner import Each, Parcel, in_turn
@@ -47,7 +49,8 @@ class TrainedSite:
     models: dict[str, TrainedModel]
     calibrations: dict[int, Calibration]
     effects: dict[int, EventEffect]
-    """Both by origin. An origin of the backtest has an effect only if there are events."""
+    months_so_far: dict[int, MonthSoFar | None]
+    """All three by origin. An origin of the backtest has an effect only if there are events."""
     recommended: str
     lost: list[str]
 
@@ -67,13 +70,16 @@ class TrainedSite:
 
     def deciles(self, origin: int, tracks: Mapping[str, Track]) -> dict[str, Floats]:
         """Each model's, with the events put back."""
-        deciles = self.without_events(origin, tracks)
+        deciles = self.without_events(origin, tracks, self.months_so_far[origin])
         effect = self.effects.get(origin)
         return {name: effect.on_total(own) for name, own in deciles.items()} if effect else deciles
 
-    def without_events(self, origin: int, tracks: Mapping[str, Track]) -> dict[str, Floats]:
+    def without_events(
+        self, origin: int, tracks: Mapping[str, Track], so_far: MonthSoFar | None
+    ) -> dict[str, Floats]:
         deciles = self.calibrations[origin].deciles(at_origin(tracks, origin))
-        return {name: deciles[name] for name in self.shown if name in deciles}
+        shown = {name: deciles[name] for name in self.shown if name in deciles}
+        return {name: so_far.update(own) for name, own in shown.items()} if so_far else shown
 
     def backtest(self, tracks: Mapping[str, Track]) -> Backtest:
         """Of the models' own tracks, or of those from a disturbed history."""
@@ -98,8 +104,18 @@ def train(tuned: TunedSite, each: Each = in_turn) -> TrainedSite:
     origins = [*site.origins.scored, *([site.live] if site.job.live else [])]
     blend = COMBINED in settings.compared and len(site.history.known) >= MONTHS_TO_COMBINE
     found = calibrations(tracks, site.history_at, origins, site.origins.steps, blend)
+    so_far = {
+        at: site.month_so_far(site.live_timeline if at == site.live else site.timeline, at)
+        for at in origins
+    }
     trained = TrainedSite(
-        tuned, models, found, _effects(site), settings.recommended, [*tuned.lost, *lost]
+        tuned,
+        models,
+        found,
+        _effects(site, so_far),
+        so_far,
+        settings.recommended,
+        [*tuned.lost, *lost],
     )
     if not site.job.live or settings.recommended in trained.deciles(site.live, tracks):
         return trained
@@ -109,11 +125,11 @@ def train(tuned: TunedSite, each: Each = in_turn) -> TrainedSite:
     return replace(trained, models=models | {FALLBACK: fallback}, recommended=FALLBACK)
 
 
-def _effects(site: SiteFeatures) -> dict[int, EventEffect]:
-    origins = site.origins.scored if site.timeline.events else ()
-    effects = {
-        at: EventEffect.of(site.timeline, at, site.origins.reach, live=False) for at in origins
-    }
+def _effects(site: SiteFeatures, so_far: dict[int, MonthSoFar | None]) -> dict[int, EventEffect]:
+    effects = {}
+    for at in site.origins.scored if site.timeline.events else ():
+        days = known.days if (known := so_far[at]) else 0
+        effects[at] = EventEffect.of(site.timeline, at, site.origins.reach, live=False, days=days)
     if site.job.live:
         effects[site.live] = EventEffect.of(
             site.live_timeline, site.live, site.live_steps, live=True
@@ -159,7 +175,7 @@ def pack_models(trained: TrainedSite) -> bytes:
                 median=forecast.median.tolist() if forecast else None,
                 memory=cache_file,
             )
-        calibration = trained.calibrations[site.live]
+        calibration, so_far = trained.calibrations[site.live], trained.months_so_far[site.live]
         head = StoredSite(
             site=job.workload.site,
             settings=job.settings.forecast,
@@ -172,6 +188,7 @@ def pack_models(trained: TrainedSite) -> bytes:
             spreads={name: spread.tolist() for name, spread in calibration.spreads.items()},
             weights=calibration.weights,
             models=models,
+            month_so_far=so_far and to_jsonable_python(so_far, fallback=np.ndarray.tolist),
             events=StoredEffect.of(trained.effects[site.live])
             if site.live_timeline.events
             else None,

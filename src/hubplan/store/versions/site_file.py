@@ -13,6 +13,7 @@ from pydantic import BaseModel
 from hubplan.features.history import History
 from hubplan.forecasting.calibration import Calibration
 from hubplan.forecasting.events import EventEffect
+from hubplan.forecasting.month_so_far import MonthSoFar
 from hubplan.settings.forecast import ForecastSettings
 
 HEAD = "site.json"
@@ -90,6 +91,13 @@ class StoredSite(BaseModel):
     weights: dict[str, float]
     models: dict[str, StoredModel]
     events: StoredEffect | None = None
+    month_so_far: dict[str, Any] | None = None
+
+    def so_far(self) -> MonthSoFar | None:
+        if (plain := self.month_so_far) is None:
+            return None
+        level, spread, added = (np.array(plain[name]) for name in ("level", "spread", "added"))
+        return MonthSoFar(plain["days"], level, spread, added, plain["minutes"])
 
     def calibration(self, scale: float = 1) -> Calibration:
         spreads = {name: scale * np.array(spread) for name, spread in self.spreads.items()}
