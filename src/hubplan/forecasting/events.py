@@ -24,7 +24,7 @@ class EventEffect:
 
     @classmethod
     def of(cls, timeline: Timeline, origin: int, steps: int, *, live: bool, days: int = 0) -> Self:
-        """A backtest knows only the events that had begun at `origin`, or in the `days` after it."""
+        """A backtest knows only events that had begun at `origin`, or in the `days` after it."""
         history, ahead = timeline.history(origin), slice(origin, origin + steps)
         weights = np.zeros((steps, len(timeline.flow_names)))
         if len(history.known):

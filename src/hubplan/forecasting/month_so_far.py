@@ -93,7 +93,7 @@ class MonthSoFar:
 
 def day_shares(record: DayTimeline | None, month: pd.Period, seed: int) -> Floats | None:
     """Deciles of each day's share of its month's work, for a year from the start of `month`."""
-    if record is None or not 0 < (length := min(_position(record, month), len(record))):
+    if record is None or not (length := min(_position(record, month), len(record))) > 0:
         return None
     seen = record.history(length)
     behind = month.ordinal - int(seen.dates_ahead(1)[0].astype("datetime64[M]").astype(int))

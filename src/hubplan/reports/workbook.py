@@ -29,12 +29,14 @@ from hubplan.reports.sections import (
     track_record,
 )
 from hubplan.reports.sections.decision import cautions
+from hubplan.reports.sections.peak_days import peak_days_table
 from hubplan.reports.site_view import SiteView, site_views
 from hubplan.results.record import Run
 
 MONTHLY = "Monthly plan"
 SITE_SHEETS: dict[str, Callable[[SiteView], Table]] = {
     MONTHLY: team.monthly_table,
+    "Peak days": peak_days_table,
     "Forecast": forecast.forecast_table,
     "Flows": forecast.flows_table,
     "Adjustments": forecast.adjustments_table,

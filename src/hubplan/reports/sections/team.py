@@ -7,6 +7,7 @@ from hubplan.render import figures as fig
 from hubplan.render.blocks import Block, Chart, Fold, Row, Section, Table, TableColumn, Text
 from hubplan.render.formats import HOURS, SHARE, TENTHS, WHOLE, YES_NO, number
 from hubplan.reports import columns as col
+from hubplan.reports.sections.peak_days import peak_days_table
 from hubplan.reports.site_view import SiteView
 
 STATUS_COLOURS = {"committed": fig.PALE_GREY, "decide now": fig.BLUE, "provisional": fig.PALE_BLUE}
@@ -36,6 +37,7 @@ def team_section(site: SiteView) -> Section:
         Text(f"{summary}. The rest is committed already, or is left to a later run.", "lead"),
         team_chart(site),
         monthly_table(site),
+        peak_days_table(site),
         Fold([_costs_table(site)], "What the cost is made of"),
         Fold([own_plan_table(site)], "Your own plan, month by month"),
         Fold([doubted_plan_table(site)], "The plan without the doubtful last month"),
@@ -79,7 +81,10 @@ def own_plan_table(site: SiteView) -> Table:
 
 
 def doubted_plan_table(site: SiteView) -> Table:
-    return _plan_table(site, "The plan without the last month", site.rows("without_last_month"))
+    """Only a run of release 1.0.0 kept that month in, and so has another plan without it."""
+    rows = site.rows("without_last_month")
+    differs = [row["p50"] for row in rows] != [row["p50"] for row in site.months]
+    return _plan_table(site, "The plan without the last month", rows if differs else [])
 
 
 def _plan_table(site: SiteView, title: str, rows: Sequence[Row]) -> Table:

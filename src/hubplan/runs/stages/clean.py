@@ -40,7 +40,8 @@ def clean(
         if live:
             history = _up_to(history, workload.last_month)
         if live or own.backtest.known_days != 0:
-            history = _with_days(history, workload.days(site), own.backtest.known_days != 0)
+            so_far = own.backtest.known_days != 0 and not own.data.last_month
+            history = _with_days(history, workload.days(site), so_far)
         if live:
             check_inputs(history, inputs[site], own)
         jobs.append(SiteJob(history, own, inputs[site], drivers.get(site), live, keep_models))

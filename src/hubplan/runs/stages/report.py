@@ -26,8 +26,8 @@ from hubplan.workload.ingest import Workload
 from hubplan.workload.reading import ledger
 
 TABLES = declared_in(
-    ingest, ledger, findings, checks, optimise, table_specs, scenarios, peak_days, score_tables, simulation,
-    tune, explain, shap_values, jitter, review,
+    ingest, ledger, findings, checks, optimise, table_specs, scenarios, peak_days,
+    score_tables, simulation, tune, explain, shap_values, jitter, review,
 ) | {spec.name: spec for spec in FEATURE_TABLES.values()}  # fmt: skip
 """The tables about workload and staffing. Each is declared beside the code that makes it."""
 LATE = ("inactive", "late data", "late start")
@@ -41,13 +41,27 @@ def report(
         SiteOutcome(site, SiteRecord(status="inactive", reason=reason))
         for site, reason in checked.inactive.items()
     ]
-    tables = input_tables(workload)
+    tables, outcomes = input_tables(workload), list(outcomes)
     if kind == "plan":
+        tables["findings"] = _without_months_so_far(workload.findings, outcomes)
         tables["checks"] = workload.checks
     else:  # a backtest takes each site over its own months, so none is late
         tables["findings"] = workload.findings[~workload.findings["kind"].isin(LATE)]
     outcomes = [*outcomes, *inactive]
     return gather(kind, settings, outcomes, tables, workload.files, understood=workload.understood)
+
+
+def _without_months_so_far(findings: pd.DataFrame, outcomes: list[SiteOutcome]) -> pd.DataFrame:
+    """An unfinished month whose days the forecast uses is not one that was left out."""
+    used = {
+        (one.site, str(one.forecast.origin + 1))
+        for one in outcomes
+        if one.forecast and one.forecast.notes
+    }
+    about = pd.Series(
+        zip(findings["site"], findings["message"].str[:7], strict=True), findings.index, object
+    )
+    return findings[~(about.isin(used) & (findings["kind"] == "incomplete month"))]
 
 
 def input_tables(workload: Workload) -> dict[str, pd.DataFrame]:
