@@ -141,6 +141,13 @@ def test_a_week_that_mixes_january_and_december_is_refused():
     )
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_days_that_are_printed_with_the_year_of_their_week(order):
+    days = pd.bdate_range("2019-11-01", "2021-02-28")
+    found = by_month("Date,Minutes", [(day, 1) for day in days.strftime("%G-%m-%d")][::order])
+    assert found == Counter(days.strftime("%Y-%m"))
+
+
 def test_order_lines_in_utc_take_the_local_day_when_the_zone_is_set():
     rows = [
         (f"A{day}", f"{day}T{time}Z", 1)

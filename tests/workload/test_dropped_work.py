@@ -109,6 +109,12 @@ def test_a_flow_that_is_mostly_errors_is_not_lost(check):
     assert check.monthly(write("t.csv", "Month,Out,In", rows)) == dict.fromkeys(months(4), 120)
 
 
+def test_a_total_without_a_label_is_recognised_despite_its_errors(check):
+    rows = [("Out", 5, 5, 5, 5), ("In", 2, 2, 2, "#REF!"), ("", 7, 7, 7, "#REF!")]
+    path = write("t.csv", ",".join(["Flow", *months(4)]), rows)
+    assert check.monthly(path) == dict.fromkeys(months(3), 7)
+
+
 def test_an_error_in_a_week_makes_both_its_months_unknown(check):
     rows = [(f"2024-W{n:02}", "#REF!" if n == 9 else 5) for n in range(1, 27)]
     assert list(check.monthly(write("w.csv", "week,minutes", rows))) == [

@@ -101,7 +101,7 @@ class FineRecords:
             minutes[np.flatnonzero(work.is_line)[peaks]] = 0
         width = len(flows.texts)
         sums = np.bincount(place[is_work] * width + flows.codes, minutes, count * width)
-        table = sums.reshape(count, width).round(6)
+        table = sums.astype(float).reshape(count, width).round(6)
         table[np.isnan(table).any(axis=1)] = np.nan
         table[place[records.reason == Reason.ERROR_CELL.value]] = np.nan
         return table, flows.texts

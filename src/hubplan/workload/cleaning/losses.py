@@ -4,11 +4,12 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from hubplan.core.arrays import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.core.phrasing import counted
 from hubplan.settings import Settings
 from hubplan.workload.cleaning.error_cells import MUCH, name_cells
@@ -31,6 +32,21 @@ _FIXES = {
 }
 
 
+class LostWork(NamedTuple):
+    """An entry for each record that is left out, and each month that it has a share in."""
+
+    reason: Ints
+    month: Ints
+    flow: Names
+    minutes: Floats
+    rows: Floats
+
+    def table(self, which: Mask) -> pd.DataFrame:
+        flows = np.array(self.flow.texts, object)[self.flow.codes[which]]
+        columns = {name: getattr(self, name)[which] for name in ("month", "minutes", "rows")}
+        return pd.DataFrame({**columns, "flow": flows})
+
+
 @dataclass(frozen=True)
 class SiteLosses:
     """One site's records, used or not, from which the work that is left out is measured."""
@@ -43,44 +59,38 @@ class SiteLosses:
     settings: Settings
     to_minutes: bool
 
-    def measured(self) -> pd.DataFrame:
-        """The `minutes` and `rows` that are left out, by `reason`, `month` and `flow`."""
+    def measured(self) -> LostWork:
         dropped = ~self.records.live & (self.records.reason != Reason.STRAY_DATE.value)
         dropped &= self.records.reason != Reason.NO_AMOUNT.value
         out = Records.joined([self.records.take(dropped), self.misdated])
         flows = mapped_flows(Names(out.flow, self.ledger.flows), self.settings.data)
         minutes = np.nan_to_num(self._minutes(replace(out, amount=self._amounts(out)), flows))
         shares = month_shares(out, self.settings.calendar)
-        columns = {
-            "reason": out.reason[shares.record],
-            "month": shares.month,
-            "flow": flows.codes[shares.record],
-            "minutes": shares.of(minutes),
-            "rows": shares.of(np.ones(len(out))),
-        }
-        table = pd.DataFrame(columns).groupby(["reason", "month", "flow"], as_index=False).sum()
-        return table.assign(flow=[flows.texts[code] for code in table["flow"]])
+        flows = Names(flows.codes[shares.record], flows.texts)
+        rows = shares.of(np.ones(len(out)))
+        return LostWork(out.reason[shares.record], shares.month, flows, shares.of(minutes), rows)
 
-    def doubts(self, workload: SiteWorkload, lost: pd.DataFrame) -> Iterator[DoubtfulRows]:
+    def doubts(self, workload: SiteWorkload, lost: LostWork) -> Iterator[DoubtfulRows]:
         """The recent losses that are much of a month, and that the planner did not ask for."""
-        recent = workload.minutes.iloc[-RECENT_MONTHS:]
-        lost = lost[lost["month"].isin(recent.index.asi8)]
+        months = workload.minutes.index.asi8[-RECENT_MONTHS:]
+        totals = workload.minutes.to_numpy()[-RECENT_MONTHS:].sum(axis=1)
+        is_recent = (lost.month >= months[0]) & (lost.month <= months[-1])
         for reason in self._not_asked_for():
-            if not (own := lost[lost["reason"] == reason]).empty:
-                change = _by_month(own, recent)
-                share = change.abs().sum(axis=1) / recent.sum(axis=1, min_count=1)
-                if (share > MUCH).any():
-                    yield self._dropped(reason, own, recent, change, share)
-        unknown = lost["month"][lost["reason"] == Reason.MONTH_WITH_ERRORS]
+            own = is_recent & (lost.reason == reason.value)
+            sums = np.bincount(lost.month[own] - months[0], lost.minutes[own], len(months))
+            if (np.abs(sums) > MUCH * totals).any():
+                yield self._dropped(reason, lost.table(own), workload.minutes.iloc[-RECENT_MONTHS:])
+        unknown = lost.month[is_recent & (lost.reason == Reason.MONTH_WITH_ERRORS.value)]
+        unknown = np.intersect1d(unknown, months[np.isnan(totals)])
         if len(unknown):
-            own = lost[lost["reason"].isin([Reason.MONTH_WITH_ERRORS, Reason.ERROR_CELL])]
-            own = own[own["month"].isin(unknown)]
+            known_or_not = np.isin(lost.reason, [Reason.MONTH_WITH_ERRORS, Reason.ERROR_CELL])
+            table = lost.table(known_or_not & np.isin(lost.month, unknown))
             yield DoubtfulRows(
                 "error-cells",
-                f"The work in {month_ranges(np.unique(unknown))} counts as unknown, because of "
+                f"The work in {month_ranges(unknown)} counts as unknown, because of "
                 f"errors in {self._cells(int(unknown.min()))}. With the flow's usual work in "
-                f"those cells it would be {self._size(own['minutes'].sum())} in all.",
-                _by_month(own, recent).loc[np.isin(recent.index.asi8, unknown)],
+                f"those cells it would be {self._size(table['minutes'].sum())} in all.",
+                _by_month(table, workload.minutes[np.isin(workload.minutes.index.asi8, unknown)]),
                 "# Nothing to set: those months stay unknown.",
                 "# Correct the cells that show an error, and export again.",
             )
@@ -120,14 +130,9 @@ class SiteLosses:
         if data.duplicates == "by-id" and not self.records.is_line[copies].any():
             yield Reason.DUPLICATE
 
-    def _dropped(
-        self,
-        reason: Reason,
-        lost: pd.DataFrame,
-        recent: pd.DataFrame,
-        change: pd.DataFrame,
-        share: pd.Series,
-    ) -> DoubtfulRows:
+    def _dropped(self, reason: Reason, lost: pd.DataFrame, recent: pd.DataFrame) -> DoubtfulRows:
+        change = _by_month(lost, recent)
+        share = change.abs().sum(axis=1) / recent.sum(axis=1, min_count=1)
         differs = (share > 0).to_numpy()
         months = recent.index.asi8[differs]
         lost, worst = lost[lost["month"].isin(months)], share.argmax()

@@ -62,16 +62,21 @@ def _of_the_same_size(
     records: Records, negative: Mask, booked: Mask, sizes: Floats
 ) -> tuple[Ints, Ints]:
     """Pair the first reversal with the first such line, the second with the second, and so on."""
-    among = np.flatnonzero(negative | (booked & np.isin(sizes, np.unique(sizes[negative]))))
-    key = combined_key(records.site[among], records.flow[among], records.month[among], sizes[among])
-    wanted = np.isin(key, key[negative[among]])
-    order = np.argsort(records.day[among[wanted]], kind="stable")
-    among, key = among[wanted][order], key[wanted][order]
-    reverses = negative[among]
-    turn = pd.Series(key).groupby([key, reverses], sort=False).cumcount().to_numpy()
-    pair = combined_key(key, turn)
-    partner = pd.Index(pair[~reverses]).get_indexer(pd.Index(pair[reverses]))
-    return among[reverses][partner >= 0], among[~reverses][partner[partner >= 0]]
+    size = pd.Index(np.unique(sizes[negative])).get_indexer(pd.Index(sizes, copy=False))
+    key = combined_key(records.site, records.flow, records.month, size)
+    reversals = np.flatnonzero(negative)
+    lines = np.flatnonzero(booked & np.isin(key, key[reversals]))
+    if not len(lines):
+        return lines, lines
+    reversals, lines = (
+        own[np.argsort(combined_key(key[own], records.day[own]), kind="stable")]
+        for own in (reversals, lines)
+    )
+    wanted, offered = key[reversals], key[lines]
+    turn = np.arange(len(wanted)) - np.searchsorted(wanted, wanted)
+    partner = np.searchsorted(offered, wanted) + turn
+    found = partner < np.searchsorted(offered, wanted, side="right")
+    return reversals[found], lines[partner[found]]
 
 
 def _within_their_order(ledger: Ledger, negative: Mask, others: Mask) -> Mask:

@@ -90,8 +90,8 @@ def _with_losses(months: SiteMonths, losses: SiteLosses, current_month: int) -> 
             for doubt in workload.doubtful_rows
             if doubt.kind == "dropped-rows"
         ]
-    sums = np.bincount(lost["reason"], lost["minutes"].abs())
-    left_out = {Reason(reason): float(sums[reason]) for reason in np.flatnonzero(sums)}
+    sums = np.bincount(lost.reason, np.abs(lost.minutes))
+    left_out = {Reason(int(reason)): float(sums[reason]) for reason in np.flatnonzero(sums)}
     return replace(months, workload=workload, findings=findings, left_out=left_out)
 
 

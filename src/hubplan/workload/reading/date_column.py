@@ -18,6 +18,7 @@ from hubplan.workload.reading.fiscal_years import place_months
 from hubplan.workload.reading.labels import Labels, Placed
 from hubplan.workload.reading.layout import ColumnRoles
 from hubplan.workload.reading.week_numbers import place_weeks
+from hubplan.workload.reading.week_years import in_their_own_year
 from hubplan.workload.records import joined
 
 Parser = Callable[[Cells], Dates]
@@ -49,7 +50,14 @@ class DateColumn:
     def placed(self, series: Callable[[], Ints], data: DataSettings) -> Self:
         days = self.dates.days
         if not self._may_be_labels(days):
-            return self
+            if (moved := in_their_own_year(days)) is None:
+                return self
+            first = int((moved != days).argmax())
+            note = (
+                "Days around New Year carry the year of their week, as the rows' order shows: "
+                f"{days[first]} is read as {moved[first]}."
+            )
+            return replace(self, dates=replace(self.dates, days=moved), notes=(*self.notes, note))
         kind = next(filter(None, self.labels or ()), None)
         if self.labels:
             pairs = np.array([one[:2] if one else (0, 0) for one in self.labels])

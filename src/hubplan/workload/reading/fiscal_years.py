@@ -27,12 +27,7 @@ def place_months(labels: Labels, kind: PeriodLabel | None, data: DataSettings) -
         return None
     named = kind is None or kind.part == "name"
     start = data.fiscal_start or _evident_start(turned, gaps, named, kind)
-    if (
-        data.fiscal_start
-        and len(turned) == 1
-        and start not in turned
-        and gaps[start] > gaps[turned[0]]
-    ):
+    if start and len(turned) == 1 and gaps[start] > gaps[turned[0]]:
         opens = f"and its years open with {MONTH_NAMES[turned[0] - 1]}, but "
         raise labels.fault(every, opens, _START, f" is {start}. Correct the setting.")
     split = kind is not None and kind.split

@@ -41,6 +41,7 @@ def beside_the_work(sample: Sheet, columns: Sequence[int], date: int) -> list[in
         share = known.min() >= 0 and known.max() <= 1 and (known % 1).any() and largest > 20
         position = sample.rows[~np.isnan(values)] - sample.rows[0]
         counter = known[0] in (0, 1) and np.array_equal(known - known[0], position)
+        counter = counter and (column < date or len(sample.headers[column]) <= 2)
         if share or counter or any(_restates(values, parts) for parts in calendars):
             found.append(column)
     return found
@@ -73,7 +74,8 @@ def one_amount_twice(sample: Sheet, columns: Sequence[int]) -> tuple[int, int] |
 def holds_bins(cells: Cells) -> bool:
     """Many codes such as B03-1-04, which name an aisle, a rack and a shelf."""
     texts = [text for text in cells.texts if text]
-    return len(texts) >= BINS_TO_TELL and np.mean([bool(_BIN.fullmatch(t)) for t in texts]) >= 0.7
+    bins = [text for text in texts if _BIN.fullmatch(text)]
+    return len(bins) >= max(BINS_TO_TELL, 0.7 * len(texts))
 
 
 def may_hold_bins(cells: Cells) -> bool:
@@ -128,7 +130,7 @@ def _calendar_parts(cells: Cells, order: DateOrder) -> Floats:
 def _restates(values: Floats, parts: Floats) -> bool:
     known = ~np.isnan(values) & ~np.isnan(parts[:, 0])
     values, weekday, others = values[known], parts[known, 0], parts[known, 1:]
-    if len(values) < DATES_TO_TELL:
+    if len(values) < DATES_TO_TELL or (len(values) <= 12 and np.ptp(np.diff(values)) == 0):
         return False
     numberings = (weekday, weekday + 1, (weekday + 1) % 7, (weekday + 1) % 7 + 1, weekday > 4)
     return any(np.array_equal(values, one) for one in (*numberings, *others.T))

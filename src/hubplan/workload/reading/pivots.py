@@ -40,10 +40,13 @@ def unlabelled_total(sheet: Sheet, layout: ColumnRoles, data_rows: Mask) -> Mask
     labels = [layout.roles[role] for role in _LABELS if role in layout.roles]
     rows = sheet.select(data_rows)
     if labels and len(rows) > 1 and all(rows.blank(column)[-1] for column in labels):
-        rows = without_errors(rows, layout.amounts)[0]
+        rows, errors = without_errors(rows, layout.amounts)
         amounts = np.nan_to_num(parse_numbers(rows, layout.amounts, ".", hours=layout.amounts)[0])
+        amounts = amounts[~errors.reshape(amounts.shape).any(axis=1)]
         sums = amounts[:, :-1].sum(axis=1)
-        total[np.flatnonzero(data_rows)[-1]] = np.allclose(sums, amounts[:, -1], rtol=0.01)
+        total[np.flatnonzero(data_rows)[-1]] = len(sums) > 0 and np.allclose(
+            sums, amounts[:, -1], rtol=0.01
+        )
     return total
 
 

@@ -47,7 +47,7 @@ _NOT_WORK = re.compile(
     r"|quarter|q[1-4]|id|no|nr|number|code|per|rate|norm|notes?|comments?|remarks?|unnamed"
     r"|budget|target|plan|forecast|variance|growth|cumulative|dagen|prijs|kosten|omzet|kwartaal"
     r"|opmerking(?:en)?|doel|verschil|groei|cumulatief|weekday|weekdag|wochentag|dow"
-    r"|day ?of\w*|is holiday"
+    r"|day ?of\w*|^is"
     r"|pct|percent|percentage|ratio|score|goal|quota|sla|utili[sz]ation|temperature)\b"
 )
 _PLAN = "budget|begroting|forecast|prognose|plan|target"
