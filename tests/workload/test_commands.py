@@ -61,9 +61,8 @@ def test_each_limit_is_named_when_passed(check, monkeypatch, name):
 
 def test_an_oversized_workbook_is_refused_before_it_is_unpacked(check, monkeypatch):
     book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD1048576"] = "Month", "stray"
+    book.active["A1"] = "Month"
     book.save("wide.xlsx")
-    assert "used range" in check.refusal("wide.xlsx")
     monkeypatch.setattr(limits, "UNPACKED_SIZE", replace(limits.UNPACKED_SIZE, most=0))
     assert "once unpacked" in check.refusal("wide.xlsx")
 

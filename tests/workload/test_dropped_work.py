@@ -4,6 +4,7 @@ import tomllib
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from hubplan.settings import Settings
@@ -70,6 +71,15 @@ def test_much_recent_work_that_is_dropped_is_a_doubt(check, row, minutes):
     }
     assert f"{abs(minutes - 420):,} minutes" in doubt.noticed
     assert doubt.noticed in check.text(path).split("Worth a look")[1]
+
+
+def test_an_empty_total_is_a_doubt_on_a_working_day_only(hubplan):
+    days = pd.date_range("2024-01-01", "2024-03-31")
+    rows = [(day.date(), 50 if day.day_of_week < 5 else "") for day in days]
+    assert site(write("t.csv", "Date,Minutes", rows)).doubtful_rows == ()
+    rows[72] = (rows[72][0], "")
+    (doubt,) = site(write("t.csv", "Date,Minutes", rows)).doubtful_rows
+    assert doubt.otherwise["all"].tolist() == [21 * 50]
 
 
 def test_the_lines_of_a_doubt_settle_it_either_way(hubplan):

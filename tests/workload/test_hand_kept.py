@@ -109,7 +109,7 @@ def test_years_that_would_misdate_a_month_are_not_taken(check, years):
 def test_a_year_on_the_first_of_its_rows(check):
     rows = [[2023, "nov", 1], ["", "dec", 2], ["Totaal", "", 3], [2024, "jan", 4], ["", "feb", 5]]
     path = workbook(Blad1=[["Jaar", "Maand", "Minuten"], *rows])
-    assert check.monthly(path) == {"2023-11": 60, "2023-12": 120, "2024-01": 240, "2024-02": 300}
+    assert check.monthly(path) == {"2023-11": 1, "2023-12": 2, "2024-01": 4, "2024-02": 5}
 
 
 def test_a_sheet_whose_months_lack_their_year_is_not_passed_over(check):

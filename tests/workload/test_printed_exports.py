@@ -1,12 +1,9 @@
 """Fields printed once, sheets and titles, and columns that only look like flows or sites."""
 
-from pathlib import Path
-
-import openpyxl
 import pandas as pd
 import pytest
 
-from tests.workload.exports import by_month, months, question, read, weekdays, write
+from tests.workload.exports import by_month, months, question, read, weekdays, workbook, write
 
 pytestmark = pytest.mark.usefixtures("hubplan")
 
@@ -49,20 +46,9 @@ def test_outer_labels_of_totals_hold_for_the_rows_below():
     assert (len(table), set(table["site"]), set(table["minutes"])) == (16, {"A", "B"}, {5})
 
 
-def book(**sheets):
-    made = openpyxl.Workbook()
-    made.remove(made.active)
-    for name, rows in sheets.items():
-        sheet = made.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    made.save("book.xlsx")
-    return Path("book.xlsx")
-
-
 def test_sheets_that_cover_the_same_time_are_sites():
     rows = [("Month", "Minutes"), *((month, 5) for month in months(4))]
-    path = book(Venlo=rows, Ghent=rows, Total=rows)
+    path = workbook(Venlo=rows, Ghent=rows, Total=rows)
     assert list(read(path, (), sheet=["Venlo", "Ghent"]).sites) == ["Ghent", "Venlo"]
     assert "data.sheets_are" in question(path, sheet=["Venlo", "Ghent", "Total"]).settings
     flows = read(path, (), sheet=["Venlo", "Ghent"], sheets_are="flow").sites["all"].minutes
@@ -81,7 +67,7 @@ def test_sheets_that_cover_the_same_time_are_sites():
     ],
 )
 def test_a_title_gives_the_unit(title, factor):
-    path = book(Data=[(title,), (), ("Site", *months(3)), ("Venlo", 1, 2, 3)])
+    path = workbook(Data=[(title,), (), ("Site", *months(3)), ("Venlo", 1, 2, 3)])
     assert by_month(path)["2022-01"] == factor
 
 
@@ -139,6 +125,11 @@ def test_codes_that_may_be_bins_or_shops_are_asked_about():
 def test_tickets_are_counted(header):
     rows = [(f"C{n}", DAYS[n // 3], n % 50, n % 5) for n in range(3 * len(DAYS))]
     assert by_month(f"{header},Date,Wait,Stars", rows) == a_day(3)
+
+
+def test_rows_with_a_reference_each_are_lines():
+    rows = [(day, f"OUT/{day}{n}", f"P{n}", 3) for day in DAYS for n in range(2)]
+    assert by_month("Date,Reference,Product,Quantity", rows) == a_day(2)
 
 
 def test_a_state_is_a_status_only_if_it_holds_one(check):

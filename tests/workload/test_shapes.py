@@ -7,7 +7,7 @@ import pytest
 
 from hubplan.settings import Settings
 from hubplan.workload.ingest import read_workload
-from tests.workload.exports import LINES, lines, months, totals, weekdays, write
+from tests.workload.exports import LINES, lines, months, totals, weekdays, workbook, write
 
 QUARTER = {"2024-01": 10, "2024-02": 20, "2024-03": 30}
 WEEKDAYS = {"2024-01": 23, "2024-02": 21, "2024-03": 21}
@@ -16,17 +16,6 @@ WEEKDAYS = {"2024-01": 23, "2024-02": 21, "2024-03": 21}
 def file(text, name="export.csv"):
     Path(name).write_text(text.replace(" | ", "\n"), encoding="utf-8")
     return name
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save("book.xlsx")
-    return "book.xlsx"
 
 
 @pytest.mark.parametrize(

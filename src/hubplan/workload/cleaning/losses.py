@@ -16,17 +16,19 @@ from hubplan.workload.cleaning.error_cells import MUCH, name_cells
 from hubplan.workload.cleaning.findings import Finding, month_ranges
 from hubplan.workload.cleaning.norms import known_minutes, mapped_flows
 from hubplan.workload.cleaning.peaks import ALWAYS_PLAUSIBLE
-from hubplan.workload.cleaning.spans import month_shares
+from hubplan.workload.cleaning.spans import month_shares, uncovered_workdays
 from hubplan.workload.reading.ledger import Ledger
 from hubplan.workload.reasons import Reason
-from hubplan.workload.records import Names, Records, month_text
+from hubplan.workload.records import DAY, Names, Records, month_text
 from hubplan.workload.site import DoubtfulRows, SiteWorkload
 
 RECENT_MONTHS = 6
 USUAL_MONTHS = 3
+RARELY_EMPTY = 0.1
 _FIXES = {
     Reason.NEGATIVE: "Export the lines that the negative amounts correct, or the net amounts",
     Reason.EMPTY_ORDER: "Fill in the empty amounts in the export",
+    Reason.NO_AMOUNT: "Fill in the empty amounts in the export, with 0 for no work",
     Reason.NO_DATE: "Fill in the empty dates in the export",
     Reason.STRAY_DATE: "Correct the dates that lie far from the rest",
 }
@@ -61,7 +63,8 @@ class SiteLosses:
 
     def measured(self) -> LostWork:
         dropped = ~self.records.live & (self.records.reason != Reason.STRAY_DATE.value)
-        dropped &= self.records.reason != Reason.NO_AMOUNT.value
+        if (empty := self.records.reason == Reason.NO_AMOUNT.value).any():
+            dropped[empty] = self._not_filled_in(empty)
         out = Records.joined([self.records.take(dropped), self.misdated])
         flows = mapped_flows(Names(out.flow, self.ledger.flows), self.settings.data)
         minutes = np.nan_to_num(self._minutes(replace(out, amount=self._amounts(out)), flows))
@@ -111,6 +114,18 @@ class SiteLosses:
                 f"{effect}. Correct the cells."
             )
             yield Finding(self.site, "error cells", message)
+
+    def _not_filled_in(self, empty: Mask) -> Mask:
+        """An empty total is no work on a day off, in a wide table, or in a flow with many such."""
+        records, calendar = self.records, self.settings.calendar
+        own = records.take(empty)
+        long = np.array([export.amounts_per_row == 1 for export in self.ledger.exports])
+        due = (own.span != DAY) | uncovered_workdays(own.day, own.day[:0], calendar)
+        due &= own.day.view(np.int64) <= records.day.view(np.int64)[records.dated].max(initial=0)
+        width = len(self.ledger.flows)
+        filled = np.bincount(records.flow[~empty], minlength=width)
+        rare = np.bincount(own.flow[due], minlength=width) <= RARELY_EMPTY * filled
+        return due & long[own.export] & rare[own.flow]
 
     def _cells(self, since: int = -(10**6), before: int = 10**6) -> str:
         records = self.ledger.records

@@ -14,6 +14,7 @@ from hubplan.tables.names import name_key, quoted, squeezed
 from hubplan.workload.reading.exports import Export
 from hubplan.workload.reading.layout import spare_labels
 from hubplan.workload.reading.periods import span_from_dates, span_of_lines, span_of_totals
+from hubplan.workload.reading.vocabulary import names_reference
 
 DATES_TO_TELL = 4
 RARE = 0.05
@@ -114,6 +115,8 @@ def _refuse_totals_by_label(export: Export, data: DataSettings) -> None:
     by_quantity = layout.unit != "units" or layout.counts_lines or data.norm_per == "piece"
     if layout.has_ids or not layout.amounts or by_quantity or len(sheet) < ROWS_TO_TELL:
         return
+    if _has_references(export):
+        return
     dates = len(sheet) - int(export.repeats.sum())
     for column in spare_labels(sheet, layout):
         cells = sheet.cells(column)
@@ -126,6 +129,15 @@ def _refuse_totals_by_label(export: Export, data: DataSettings) -> None:
                 Setting("data.columns.site"), ". If each row is one order line, set ",
                 Setting("data.shape"), " to lines.",
             )  # fmt: skip
+
+
+def _has_references(export: Export) -> bool:
+    """Totals do not each have a document number of their own."""
+    sample = export.sheet.sample()
+    return any(
+        names_reference(header) and len(sample.cells(column).distinct) == len(sample)
+        for column, header in enumerate(sample.headers)
+    )
 
 
 def _ask_shape(export: Export, amount: int) -> None:

@@ -142,6 +142,11 @@ def stands_beside_work(name: str) -> bool:
     return re.fullmatch(_BESIDE_WORK, squeezed(name)) is not None
 
 
+def names_reference(header: str) -> bool:
+    pattern = f"(?:ref|reference|referentie|referenz|document|doc|beleg|transfer){_NUMBER}?"
+    return re.fullmatch(pattern, squeezed(header)) is not None
+
+
 def names_plan(header: str) -> bool:
     return re.fullmatch(_PLAN, squeezed(header)) is not None
 
