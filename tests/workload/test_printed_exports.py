@@ -46,6 +46,13 @@ def test_outer_labels_of_totals_hold_for_the_rows_below():
     assert (len(table), set(table["site"]), set(table["minutes"])) == (16, {"A", "B"}, {5})
 
 
+def test_a_sheet_for_each_site_is_read_unasked_unless_a_name_is_no_site():
+    rows = [("Month", "Minutes"), *((month, 5) for month in months(4))]
+    assert list(read(workbook(Venlo=rows, Ghent=rows), ()).sites) == ["Ghent", "Venlo"]
+    for other in ("Total", "Budget", "Sheet2"):
+        assert "data.sheet" in question(workbook(Venlo=rows, **{other: rows})).settings
+
+
 def test_sheets_that_cover_the_same_time_are_sites():
     rows = [("Month", "Minutes"), *((month, 5) for month in months(4))]
     path = workbook(Venlo=rows, Ghent=rows, Total=rows)

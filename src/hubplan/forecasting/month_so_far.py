@@ -20,8 +20,10 @@ from hubplan.forecasting.days.protocol import DayForecast
 from hubplan.forecasting.days.structural import DayStructural
 from hubplan.forecasting.structural.model import structural_deciles
 
-DAY_MODEL_WEIGHTS = (0.5, 0.5, 0.5)
-"""Of its sums in steps 1 to 3. In step 1, the share of the month that is known comes on top."""
+STEPS_BY_DAY = 3
+DAY_MODEL_WEIGHT = 0.4
+"""Of its sums in those steps, before any day is known. It doubles over the month, and in step 1
+the share of the month that is known comes on top."""
 MONTHS_BY_DAY = 12
 
 
@@ -50,7 +52,7 @@ class MonthSoFar:
         if not 0 < days <= length <= len(record) or len(history.known) < 3:
             return None
         seen = record.history(length)
-        done, ahead = float(seen.total[-days:].sum()), min(steps, len(DAY_MODEL_WEIGHTS))
+        done, ahead = float(seen.total[-days:].sum()), min(steps, STEPS_BY_DAY)
         if np.isnan(done) or (by_day := _forecast(seen, ahead, seed)) is None:
             return None
         sums = by_day.by_month(seen).deciles[:ahead]
@@ -63,7 +65,7 @@ class MonthSoFar:
             level[1:] += known * (_ratio(after[:, MEDIAN], before[1:, MEDIAN]) - 1)
             spread[1:] += known * (_ratio(_width(after), _width(before[1:])) - 1)
         weight, added = np.zeros(steps), np.zeros((steps, len(LEVELS)))
-        weight[:ahead] = DAY_MODEL_WEIGHTS[:ahead]
+        weight[:ahead] = DAY_MODEL_WEIGHT * (1 + known)
         weight[0] = min(weight[0] + known, 1)
         added[:ahead] = weight[:ahead, None] * sums
         miss, deviation = (

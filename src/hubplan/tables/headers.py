@@ -28,6 +28,8 @@ class HeaderSearch:
     header_row: int | None = None
     encoding: str | None = None
     separator: str | None = None
+    belong_together: Callable[[Sequence[Sheet]], bool] | None = None
+    """Whether several sheets that fit are all to be read."""
 
 
 def find_header(rows: Sequence[Sequence[str]], search: HeaderSearch) -> tuple[int, float]:

@@ -31,6 +31,9 @@ def read_workbook(
         return list(sheets.values())
     fitting = [name for name, sheet in sheets.items() if len(sheet) and search.fits(sheet)]
     if len(fitting) > 1:
+        several = [sheets[name] for name in fitting]
+        if search.belong_together and search.belong_together(several):
+            return several
         fix = (
             ("Set ", Setting(search.sheet_setting), " to the one to read, or to a list of them.")
             if search.sheet_setting

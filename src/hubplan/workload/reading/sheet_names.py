@@ -19,7 +19,9 @@ _NO_SITE = re.compile(
     r"(?:sheet|blad|tabelle|feuil|hoja|table|page|part|export|data|query) ?\d*|.*(?:19|20)\d\d.*"
     r"|(?:in|out)(?:bound)?|returns?|retouren|pick(?:ing)?|pack(?:ing)?|receiving|shipping|kitting"
 )
-_NO_WORK = re.compile(r"\b(?:all|summary|overview|budget|plan|forecast|target|copy|old|backup)\b")
+_NO_WORK = re.compile(
+    r"\b(?:all|summary|overview|budget|plan|forecast|target|copy|old|new|backup|raw|clean|actuals?|draft|final|v\d+)\b"
+)
 
 
 def role_of_sheet_names(exports: Sequence[Export], data: DataSettings) -> str | None:
@@ -48,6 +50,17 @@ def role_of_sheet_names(exports: Sequence[Export], data: DataSettings) -> str | 
                 Setting("data.sheet"), ", or set ", Setting("data.sheets_are"), ' to "site".',
             )  # fmt: skip
     return "site"
+
+
+def named_after_sites(sheets: Sequence[Sheet], data: DataSettings) -> bool:
+    """Whether sheets with the same columns can all be read without asking which is meant."""
+    if len({tuple(map(header_key, sheet.headers)) for sheet in sheets}) > 1:
+        return False
+    names = [header_key(sheet.name) for sheet in sheets]
+    if any(mentions_total(name) or _NO_WORK.search(name) for name in names):
+        return False
+    unlike = (len(name) < 2 or _NO_SITE.fullmatch(name) or names_period(name) for name in names)
+    return bool(data.sheets_are) or not any(unlike)
 
 
 def with_name_as(role: str, sheet: Sheet) -> Sheet:

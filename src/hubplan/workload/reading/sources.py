@@ -17,6 +17,7 @@ from hubplan.tables.names import squeezed
 from hubplan.tables.reading import files_in, read_sheets
 from hubplan.tables.sheet import Sheet
 from hubplan.workload.reading.layout import holds_workload
+from hubplan.workload.reading.sheet_names import named_after_sites
 from hubplan.workload.reading.vocabulary import is_known
 
 Sources: TypeAlias = Sequence[Path] | pd.DataFrame | DatabaseSettings
@@ -40,6 +41,7 @@ def search_for(data: DataSettings, sheet_setting: str = "data.sheet") -> HeaderS
         header_row=data.header_row,
         encoding=data.encoding,
         separator=data.separator,
+        belong_together=partial(named_after_sites, data=data),
     )
 
 
