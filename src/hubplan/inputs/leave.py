@@ -10,15 +10,15 @@ import pandas as pd
 
 from hubplan.core.errors import InputError, Setting, SettingsError
 from hubplan.core.phrasing import people
-from hubplan.inputs.columns import SITE, with_known_sites
+from hubplan.inputs.columns import site_among, with_known_sites
 from hubplan.planning.weeks.people import DayTeam
 from hubplan.settings import Settings
 from hubplan.tables import Column, read_table
 from hubplan.tables.names import WHOLE, name_key, quoted
+from hubplan.tables.small import Warn
 
 COLUMNS = (
-    SITE,
-    Column("date", "date", aliases=("day",)),
+    Column("date", "date", aliases=("day",), roles=("date",)),
     Column("fte", "number", aliases=("people", "leave", "count", "headcount")),
 )
 
@@ -46,14 +46,16 @@ class SiteLeave:
 
 
 def read_leave(
-    settings: Settings, by_site: Mapping[str, Settings], all_sites: Collection[str]
+    settings: Settings, by_site: Mapping[str, Settings], all_sites: Collection[str], warn: Warn
 ) -> dict[str, SiteLeave]:
     """A file's rows for one day add up, so it may have a row for each person."""
     spelled = {name_key(site): site for site in all_sites}
 
     @cache
     def table_at(path: Path) -> pd.DataFrame:
-        table = read_table(path, COLUMNS, settings.data, empty_ok=True)
+        table = read_table(
+            path, [site_among(spelled), *COLUMNS], settings.data, empty_ok=True, warn=warn
+        )
         for fte, row in table.loc[table["fte"] < 0, ["fte", "row"]].to_numpy():
             cause = f"fte is {fte:g}, but it counts people who are away. Give 0 or more."
             raise InputError(cause, file=path, row=row)

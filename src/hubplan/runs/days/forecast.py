@@ -117,8 +117,6 @@ def _warnings(job: DayJob, timeline: DayTimeline, origins: list[int]) -> Iterato
         )
     if len(timeline) < 364:
         yield f"With {len(timeline) // 7} weeks of history, the forecast knows no yearly season."
-    if job.settings.forecast.drivers and job.drivers is None:
-        yield "forecast.drivers has no rows for this site, so no driver is used."
 
 
 def tune(site: DaySite, each: Each = in_turn) -> DaySite:

@@ -62,9 +62,12 @@ def clean(ingested: Ingested, settings: Settings, live: bool, keep_models: bool)
         else:
             by_site[site] = settings.for_site(site)
     names = [*by_site, *(outcome.site for outcome in others)]
-    inputs = read_planner_inputs(settings, list(by_site), names[len(by_site) :], history=False)
-    drivers = read_drivers(by_site, names)
-    leave = read_leave(settings, by_site, names) if live else {}
+    warnings: list[str] = []
+    drivers = read_drivers(by_site, names, warnings.append)
+    leave = read_leave(settings, by_site, names, warnings.append) if live else {}
+    inputs = read_planner_inputs(
+        settings, list(by_site), names[len(by_site) :], history=False, warnings=warnings
+    )
     jobs = []
     for site, own in by_site.items():
         days, known = workload.sites[site], inputs[site]

@@ -4,31 +4,49 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from hubplan.core.arrays import Floats
+from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.core.phrasing import counted
 from hubplan.settings import Settings
 from hubplan.workload.cleaning.error_cells import MUCH, name_cells
 from hubplan.workload.cleaning.findings import Finding, month_ranges
 from hubplan.workload.cleaning.norms import known_minutes, mapped_flows
 from hubplan.workload.cleaning.peaks import ALWAYS_PLAUSIBLE
-from hubplan.workload.cleaning.spans import month_shares
+from hubplan.workload.cleaning.spans import month_shares, uncovered_workdays
 from hubplan.workload.reading.ledger import Ledger
 from hubplan.workload.reasons import Reason
-from hubplan.workload.records import Names, Records, month_text
+from hubplan.workload.records import DAY, Names, Records, month_text
 from hubplan.workload.site import DoubtfulRows, SiteWorkload
 
 RECENT_MONTHS = 6
 USUAL_MONTHS = 3
+RARELY_EMPTY = 0.1
 _FIXES = {
     Reason.NEGATIVE: "Export the lines that the negative amounts correct, or the net amounts",
     Reason.EMPTY_ORDER: "Fill in the empty amounts in the export",
+    Reason.NO_AMOUNT: "Fill in the empty amounts in the export, with 0 for no work",
     Reason.NO_DATE: "Fill in the empty dates in the export",
     Reason.STRAY_DATE: "Correct the dates that lie far from the rest",
 }
+
+
+class LostWork(NamedTuple):
+    """An entry for each record that is left out, and each month that it has a share in."""
+
+    reason: Ints
+    month: Ints
+    flow: Names
+    minutes: Floats
+    rows: Floats
+
+    def table(self, which: Mask) -> pd.DataFrame:
+        flows = np.array(self.flow.texts, object)[self.flow.codes[which]]
+        columns = {name: getattr(self, name)[which] for name in ("month", "minutes", "rows")}
+        return pd.DataFrame({**columns, "flow": flows})
 
 
 @dataclass(frozen=True)
@@ -43,44 +61,39 @@ class SiteLosses:
     settings: Settings
     to_minutes: bool
 
-    def measured(self) -> pd.DataFrame:
-        """The `minutes` and `rows` that are left out, by `reason`, `month` and `flow`."""
+    def measured(self) -> LostWork:
         dropped = ~self.records.live & (self.records.reason != Reason.STRAY_DATE.value)
-        dropped &= self.records.reason != Reason.NO_AMOUNT.value
+        if (empty := self.records.reason == Reason.NO_AMOUNT.value).any():
+            dropped[empty] = self._not_filled_in(empty)
         out = Records.joined([self.records.take(dropped), self.misdated])
         flows = mapped_flows(Names(out.flow, self.ledger.flows), self.settings.data)
         minutes = np.nan_to_num(self._minutes(replace(out, amount=self._amounts(out)), flows))
         shares = month_shares(out, self.settings.calendar)
-        columns = {
-            "reason": out.reason[shares.record],
-            "month": shares.month,
-            "flow": flows.codes[shares.record],
-            "minutes": shares.of(minutes),
-            "rows": shares.of(np.ones(len(out))),
-        }
-        table = pd.DataFrame(columns).groupby(["reason", "month", "flow"], as_index=False).sum()
-        return table.assign(flow=[flows.texts[code] for code in table["flow"]])
+        flows = Names(flows.codes[shares.record], flows.texts)
+        rows = shares.of(np.ones(len(out)))
+        return LostWork(out.reason[shares.record], shares.month, flows, shares.of(minutes), rows)
 
-    def doubts(self, workload: SiteWorkload, lost: pd.DataFrame) -> Iterator[DoubtfulRows]:
+    def doubts(self, workload: SiteWorkload, lost: LostWork) -> Iterator[DoubtfulRows]:
         """The recent losses that are much of a month, and that the planner did not ask for."""
-        recent = workload.minutes.iloc[-RECENT_MONTHS:]
-        lost = lost[lost["month"].isin(recent.index.asi8)]
+        months = workload.minutes.index.asi8[-RECENT_MONTHS:]
+        totals = workload.minutes.to_numpy()[-RECENT_MONTHS:].sum(axis=1)
+        is_recent = (lost.month >= months[0]) & (lost.month <= months[-1])
         for reason in self._not_asked_for():
-            if not (own := lost[lost["reason"] == reason]).empty:
-                change = _by_month(own, recent)
-                share = change.abs().sum(axis=1) / recent.sum(axis=1, min_count=1)
-                if (share > MUCH).any():
-                    yield self._dropped(reason, own, recent, change, share)
-        unknown = lost["month"][lost["reason"] == Reason.MONTH_WITH_ERRORS]
+            own = is_recent & (lost.reason == reason.value)
+            sums = np.bincount(lost.month[own] - months[0], lost.minutes[own], len(months))
+            if (np.abs(sums) > MUCH * totals).any():
+                yield self._dropped(reason, lost.table(own), workload.minutes.iloc[-RECENT_MONTHS:])
+        unknown = lost.month[is_recent & (lost.reason == Reason.MONTH_WITH_ERRORS.value)]
+        unknown = np.intersect1d(unknown, months[np.isnan(totals)])
         if len(unknown):
-            own = lost[lost["reason"].isin([Reason.MONTH_WITH_ERRORS, Reason.ERROR_CELL])]
-            own = own[own["month"].isin(unknown)]
+            known_or_not = np.isin(lost.reason, [Reason.MONTH_WITH_ERRORS, Reason.ERROR_CELL])
+            table = lost.table(known_or_not & np.isin(lost.month, unknown))
             yield DoubtfulRows(
                 "error-cells",
-                f"The work in {month_ranges(np.unique(unknown))} counts as unknown, because of "
+                f"The work in {month_ranges(unknown)} counts as unknown, because of "
                 f"errors in {self._cells(int(unknown.min()))}. With the flow's usual work in "
-                f"those cells it would be {self._size(own['minutes'].sum())} in all.",
-                _by_month(own, recent).loc[np.isin(recent.index.asi8, unknown)],
+                f"those cells it would be {self._size(table['minutes'].sum())} in all.",
+                _by_month(table, workload.minutes[np.isin(workload.minutes.index.asi8, unknown)]),
                 "# Nothing to set: those months stay unknown.",
                 "# Correct the cells that show an error, and export again.",
             )
@@ -102,6 +115,18 @@ class SiteLosses:
             )
             yield Finding(self.site, "error cells", message)
 
+    def _not_filled_in(self, empty: Mask) -> Mask:
+        """An empty total is no work on a day off, in a wide table, or in a flow with many such."""
+        records, calendar = self.records, self.settings.calendar
+        own = records.take(empty)
+        long = np.array([export.amounts_per_row == 1 for export in self.ledger.exports])
+        due = (own.span != DAY) | uncovered_workdays(own.day, own.day[:0], calendar)
+        due &= own.day.view(np.int64) <= records.day.view(np.int64)[records.dated].max(initial=0)
+        width = len(self.ledger.flows)
+        filled = np.bincount(records.flow[~empty], minlength=width)
+        rare = np.bincount(own.flow[due], minlength=width) <= RARELY_EMPTY * filled
+        return due & long[own.export] & rare[own.flow]
+
     def _cells(self, since: int = -(10**6), before: int = 10**6) -> str:
         records = self.ledger.records
         errors = np.flatnonzero(records.reason == Reason.ERROR_CELL.value)
@@ -120,14 +145,9 @@ class SiteLosses:
         if data.duplicates == "by-id" and not self.records.is_line[copies].any():
             yield Reason.DUPLICATE
 
-    def _dropped(
-        self,
-        reason: Reason,
-        lost: pd.DataFrame,
-        recent: pd.DataFrame,
-        change: pd.DataFrame,
-        share: pd.Series,
-    ) -> DoubtfulRows:
+    def _dropped(self, reason: Reason, lost: pd.DataFrame, recent: pd.DataFrame) -> DoubtfulRows:
+        change = _by_month(lost, recent)
+        share = change.abs().sum(axis=1) / recent.sum(axis=1, min_count=1)
         differs = (share > 0).to_numpy()
         months = recent.index.asi8[differs]
         lost, worst = lost[lost["month"].isin(months)], share.argmax()
