@@ -21,7 +21,7 @@ from hubplan.core.deciles import HIGH, LEVELS, LOW, MEDIAN
 from hubplan.features.days.history import DayTimeline
 from hubplan.forecasting.days.registry import DAY_FORECASTERS
 from hubplan.forecasting.days.trees import inner_baseline
-from hubplan.forecasting.tuning import default_params
+from hubplan.forecasting.protocol import default_params
 from hubplan.settings.calendar import CalendarSettings
 
 PEERS = ("Prophet", "AutoETS", "Chronos-2")

@@ -1,7 +1,6 @@
 """The package as a user installs and starts it."""
 
 import os
-import site
 import subprocess
 import sys
 from pathlib import Path
@@ -32,7 +31,9 @@ def test_the_wheel_runs_the_demo_in_an_empty_folder(tmp_path):
         sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--target", target, wheel
     )
     # With -S no .pth file is read, so the checkout's editable install cannot stand in.
-    paths = os.pathsep.join([str(target), *site.getsitepackages()])
+    paths = os.pathsep.join(
+        [str(target), *(one for one in sys.path if one.endswith("site-packages"))]
+    )
     demo = [sys.executable, "-S", target / "bin" / "hubplan", "demo", "--set", "run.workers=1"]
     done = run(*demo, cwd=empty, env=os.environ | {"PYTHONPATH": paths})
     assert "simulated" in done.stdout

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from hubplan.core.errors import HubplanError
 
 if TYPE_CHECKING:
+    from hubplan.api.forecasters import Forecast, Forecaster, History, Tunable, check_forecaster
     from hubplan.api.parts import (
         PartsResult,
         parts_backtest,
@@ -23,11 +24,16 @@ if TYPE_CHECKING:
 
 __version__ = "1.0.0"
 __all__ = [
+    "Forecast",
+    "Forecaster",
+    "History",
     "HubplanError",
     "PartsResult",
     "Result",
+    "Tunable",
     "backtest",
     "check",
+    "check_forecaster",
     "open_run",
     "parts_backtest",
     "parts_forecast",
@@ -40,12 +46,14 @@ __all__ = [
     "staff",
     "weeks",
 ]
+_FOR_AUTHORS = ("Forecast", "Forecaster", "History", "Tunable", "check_forecaster")
 
 
 def __getattr__(name: str) -> Any:
     """Load the API on first use, so that `hubplan --help` need not wait for pandas."""
     if name in __all__:
         module = "parts" if name.lower().startswith("parts") else "workforce"
+        module = "forecasters" if name in _FOR_AUTHORS else module
         return getattr(import_module(f"hubplan.api.{module}"), name)
     raise AttributeError(f"module 'hubplan' has no attribute {name!r}")
 

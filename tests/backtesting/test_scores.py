@@ -48,7 +48,7 @@ def test_a_percentage_of_no_work_is_undefined():
     ],
 )
 def test_origins_are_the_latest_whose_deciding_step_has_an_actual(months, given, origins):
-    assert Origins.of(np.ones(months), Settings.from_tree({"backtest": given})).origins == origins
+    assert Origins.of(np.ones(months), Settings.from_tree({"backtest": given})).scored == origins
 
 
 def test_forecasts_of_one_month_count_once():

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from hubplan.features.history import Timeline
+from hubplan.forecasting.protocol import default_params
 from hubplan.forecasting.registry import forecaster
 from hubplan.forecasting.rolling import ConfiguredModel
-from hubplan.forecasting.tuning import default_params
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.forecast import ForecastSettings
 from hubplan.workload.site import SiteWorkload

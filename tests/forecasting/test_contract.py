@@ -1,14 +1,14 @@
 """What holds for every forecaster, on its own output before any clipping or sorting."""
 
-from functools import partial
-
 import numpy as np
 import pytest
 
+import hubplan
 from hubplan.core.errors import SettingsError
 from hubplan.features.history import TooLittleHistoryError
 from hubplan.features.sets import FEATURE_SETS
 from hubplan.forecasting.arima import Arima
+from hubplan.forecasting.contract import broken_rules
 from hubplan.forecasting.protocol import Forecast, Untrained
 from hubplan.forecasting.registry import FORECASTERS, LEARNERS, forecaster
 from hubplan.settings.forecast import ForecastSettings
@@ -26,54 +26,9 @@ LOW_HISTORIES = {
 }
 
 
-def figures(made):
-    """A row for each step: the median, then any deciles."""
-    return np.column_stack([made.median] if made.deciles is None else [made.median, made.deciles])
-
-
 @every_model
-def test_it_forecasts_every_step_near_the_level(name):
-    flows = seasonal_flows(25)
-    made = forecast(name, flows, steps=14)
-    assert isinstance(made, Forecast)
-    assert made.median.shape == (14,)
-    assert made.median == pytest.approx(flows[-12:].sum(axis=1).mean(), rel=0.45)
-    if made.deciles is not None:
-        assert made.deciles.shape == (14, 9)
-        assert (np.diff(made.deciles) > 0).all()
-        assert made.deciles[:, 4] == pytest.approx(made.median)
-
-
-@every_model
-def test_the_same_seed_gives_the_same_forecast_however_many_steps_are_asked(name):
-    first, again, longer = (figures(forecast(name, seasonal_flows(25), n)) for n in (6, 6, 12))
-    assert first.tolist() == again.tolist()
-    assert longer[:6] == pytest.approx(first)
-
-
-@every_model
-def test_a_thousand_times_the_input_gives_a_thousand_times_the_forecast(name):
-    small, large = (figures(forecast(name, times * seasonal_flows(25))) for times in (1, 1000))
-    assert large == pytest.approx(1000 * small)
-
-
-@every_model
-@pytest.mark.parametrize("minutes", [0, 500])
-def test_a_constant_history_stays_constant(name, minutes):
-    assert forecast(name, [minutes] * 24).median == pytest.approx(minutes, rel=1e-6)
-
-
-@every_model
-@pytest.mark.parametrize("history", LOW_HISTORIES)
-def test_little_work_gives_no_negative_figure(name, history):
-    assert figures(forecast(name, LOW_HISTORIES[history])).min() >= 0
-
-
-@every_model
-def test_unknown_months_are_not_taken_for_zero(name):
-    flows = seasonal_flows(30, growth=0)
-    flows[[8, 9, 20, 28, 29]] = np.nan
-    assert forecast(name, flows).median == pytest.approx(100_000, rel=0.3)
+def test_it_keeps_the_rules(name):
+    assert list(broken_rules(forecaster(name, ForecastSettings()))) == []
 
 
 @every_model
@@ -90,37 +45,43 @@ class Broken(Untrained):
         self.spoil = spoil
 
     def predict(self, history, steps):
-        median = np.full(steps, history.total[-12:].mean())
+        median = np.full(steps, history.total[history.known[-12:]].mean())
         return Forecast(*self.spoil(median, np.outer(median, np.linspace(0.8, 1.2, 9))))
 
 
 NOISE = np.random.default_rng(0)
-WELL_FORMED = test_it_forecasts_every_step_near_the_level
-REPEATS = test_the_same_seed_gives_the_same_forecast_however_many_steps_are_asked
-SCALES = test_a_thousand_times_the_input_gives_a_thousand_times_the_forecast
-NOT_NEGATIVE = partial(test_little_work_gives_no_negative_figure, history="falling")
-STAYS_ZERO = partial(test_a_constant_history_stays_constant, minutes=0)
 FAULTS = {
-    "minus a million": (NOT_NEGATIVE, lambda median, _: (median - 1e6, None)),
-    "negative deciles": (NOT_NEGATIVE, lambda median, deciles: (median, deciles - 1e6)),
-    "not a number": (NOT_NEGATIVE, lambda median, _: (median * np.nan, None)),
-    "negative without work": (STAYS_ZERO, lambda median, _: (median - 1, None)),
-    "deciles reversed": (WELL_FORMED, lambda median, deciles: (median, deciles[:, ::-1])),
-    "median is not p50": (WELL_FORMED, lambda median, deciles: (1.1 * median, deciles)),
-    "a step short": (WELL_FORMED, lambda median, _: (median[1:], None)),
-    "a decile short": (WELL_FORMED, lambda median, deciles: (median, deciles[:, :-1])),
-    "unseeded range": (REPEATS, lambda median, deciles: (median, deciles + NOISE.random())),
-    "range in fixed minutes": (SCALES, lambda median, deciles: (median, deciles + 100)),
+    "minus a million": ("no negative", lambda median, _: (median - 1e6, None)),
+    "negative deciles": ("no negative", lambda median, deciles: (median, deciles - 1e6)),
+    "not a number": ("no negative", lambda median, _: (median * np.nan, None)),
+    "negative without work": ("also at zero", lambda median, _: (median - 1, None)),
+    "deciles reversed": ("must rise", lambda median, deciles: (median, deciles[:, ::-1])),
+    "median is not p50": ("be the median", lambda median, deciles: (1.1 * median, deciles)),
+    "a step short": ("every step", lambda median, _: (median[1:], None)),
+    "a decile short": ("every step", lambda median, deciles: (median, deciles[:, :-1])),
+    "unseeded range": ("same seed", lambda median, deciles: (median, deciles + NOISE.random())),
+    "range in fixed minutes": ("thousand", lambda median, deciles: (median, deciles + 100)),
+    "raises": ("KeyError", lambda *_: {}["lag"]),
 }
 
 
-@pytest.mark.parametrize(("check", "spoil"), FAULTS.values(), ids=FAULTS)
-def test_a_broken_forecaster_fails_the_contract(monkeypatch, check, spoil):
-    monkeypatch.setitem(FORECASTERS, "sound", lambda: Broken(lambda *unspoilt: unspoilt))
-    monkeypatch.setitem(FORECASTERS, "broken", lambda: Broken(spoil))
-    check("sound")
-    with pytest.raises(AssertionError):
-        check("broken")
+@pytest.mark.parametrize(("rule", "spoil"), FAULTS.values(), ids=FAULTS)
+def test_a_broken_forecaster_fails_the_contract(rule, spoil):
+    hubplan.check_forecaster(Broken(lambda *unspoilt: unspoilt))
+    with pytest.raises(AssertionError, match=rule):
+        hubplan.check_forecaster(Broken(spoil))
+
+
+def test_a_forecaster_may_neither_change_the_history_nor_take_unknown_months_for_zero():
+    class Careless(Untrained):
+        min_months = 3
+
+        def predict(self, history, steps):
+            history.days[:] = 30
+            return Forecast(np.full(steps, np.nan_to_num(history.total[-3:]).mean()))
+
+    with pytest.raises(AssertionError, match=r"taken for zero\.\nIt must not change the history"):
+        hubplan.check_forecaster(Careless())
 
 
 @pytest.mark.parametrize("name", [*FORECASTERS, *LEARNERS, "xgboost:shortest"])

@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize, stats
 
 from hubplan.features.drivers import Drivers
-from hubplan.forecasting.flows import split_over_flows
+from hubplan.forecasting.flows import flow_shares
 from hubplan.forecasting.structural import model, posterior, prior
 from hubplan.forecasting.structural.components import forecast_components
 from hubplan.settings.calendar import CalendarSettings
@@ -191,6 +191,6 @@ def test_the_parts_add_up_and_find_the_trend_and_the_season():
 def test_flows_add_up_and_keep_their_own_direction():
     month = np.arange(24)[:, None]
     flows = 50_000 * np.array([1.02, 0.97]) ** month
-    split = split_over_flows(history_of(flows), np.full(6, 100_000.0))
+    split = 100_000 * flow_shares(history_of(flows), 6)
     assert split.sum(axis=1) == pytest.approx(100_000)
     assert (np.diff(split[:, 0]) > 0).all()

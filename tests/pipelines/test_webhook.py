@@ -31,7 +31,7 @@ def test_it_hears_of_reports_and_failures_but_not_of_idle_runs(retrain, receiver
     assert [message["format_version"] for message in receiver.messages] == [1] * 4
     assert set(refused) == {"format_version", "event", "text", "reason"}
     assert set(report) - set(refused) == {
-        "model_version", "report", "recommendations", "alerts", "failed_sites"
+        "model_version", "report", "recommendations", "alerts", "failed_sites", "doubts"
     }  # fmt: skip
     assert set(report["recommendations"][0]) == {
         "site", "month", "fte", "hires", "releases", "release_month", "deadline", "sentence"

@@ -274,19 +274,6 @@ def test_a_disturbed_history_shows_how_far_the_decision_moves():
     assert table[["label", "fte", "fte_change"]].to_numpy().tolist() == [["Returns", 15, 2]]
 
 
-def test_a_doubtful_last_month_comes_with_the_plan_without_it():
-    forecast = forecast_of(40_000, [88_000] * 23 + [9_000], spread=0)
-    forecast = replace(
-        forecast,
-        workload=replace(forecast.workload, last_month_in_doubt=True),
-        without_last_month=deciles_around([88_000] * 12, 0),
-    )
-    result = plan(forecast)
-    assert (result.decision.current_fte, result.decision.releases) == (11, 6)
-    assert "Without it the plan is a team of 11" in result.decision.sentences[1]
-    assert set(result.tables["without_last_month"]["fte"]) == {11}
-
-
 def test_unset_figures_are_shown_as_assumptions():
     default = plan(forecast_of(FORECAST, [80_000, 90_000, 100_000]), staffing={}).decision
     assert default.current_fte == 12

@@ -188,3 +188,16 @@ def test_work_that_falls_to_nothing_stays_there_and_says_so(tmp_path, plain):
     assert (work(result).max() < 1300, site(result).doubts) == (True, [])
     assert any("near zero" in warning for warning in result.warnings)
     assert not any("near zero" in warning for warning in plain.warnings)
+
+
+def test_the_doubt_at_a_late_site_is_about_its_own_last_month(tmp_path):
+    months = pd.period_range("2023-01", periods=24, freq="M").astype(str)
+    late = pd.DataFrame({"site": "Late", "month": months[:-1], "minutes": [80_000] * 22 + [20_000]})
+    whole = pd.DataFrame({"site": "Whole", "month": months, "minutes": 80_000})
+    settings = {
+        "forecast": {"models": ["structural"]},
+        "run": {"workers": 1, "workspace": tmp_path},
+    }
+    found = hubplan.plan(pd.concat([late, whole]), settings)._run.record.sites["Late"].decision
+    assert (found.current_fte, found.releases) == (10, 0)
+    assert found.without_last_month.startswith("November 2024 is so low")

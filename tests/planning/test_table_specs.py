@@ -2,7 +2,7 @@ import pytest
 
 from hubplan.core.table_spec import declared_in
 from hubplan.planning import review, scenarios, table_specs
-from tests.planning.hubs import ORIGIN, deciles_around, forecast_of, plan, published, workload_of
+from tests.planning.hubs import ORIGIN, forecast_of, plan, published, workload_of
 
 SPECS = declared_in(table_specs, scenarios, review)
 RAISE = {"month": "2025-03", "action": "add", "value": 600, "reason": "a fair"}
@@ -11,7 +11,7 @@ RAISE = {"month": "2025-03", "action": "add", "value": 600, "reason": "a fair"}
 @pytest.mark.parametrize("pay", [{}, {"fte_month_cost": 4500}])
 def test_every_table_of_a_plan_and_its_review_is_as_declared(pay):
     made = plan(
-        forecast_of(90_000, without_last_month=deciles_around([70_000] * 12)),
+        forecast_of(90_000),
         staffing={"current_fte": 10, "own_plan": [12], **pay},
         adjust={"overrides": [RAISE, RAISE]},
         scenarios={"dear": {"staffing": {"under_cost": 8}}},

@@ -58,7 +58,8 @@ def test_an_alert_about_every_site_is_given_once(overview):
 
 def test_a_doubtful_last_month_stands_beside_the_decision(overview):
     decision = decisions()["Doubtful"]
-    assert f"{decision.sentence} {decision.without_last_month}" in overview.follow("Doubtful").text
+    text = overview.follow("Doubtful").text
+    assert -1 < text.find("so low that it may be incomplete") < text.find(decision.sentence)
     assert re.search("incomplete[^.]*Doubtful", overview.section("The decisions", MOVING))
 
 

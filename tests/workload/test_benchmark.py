@@ -73,6 +73,7 @@ def test_the_simulated_hub_is_seeded_dirty_and_planned_ahead():
     assert any("reversals" in line for line in workload.understood)
     assert site.doubtful_rows == ()
     fte = site.total / settings.staffing.minutes_per_fte
-    assert 10.5 < fte[:6].mean() < settings.staffing.current_fte < fte[-6:].mean() < 15
+    assert 10.5 < fte[:6].mean() < fte[-6:].mean() - 1
+    assert fte[-6:].mean() == pytest.approx(settings.staffing.current_fte, abs=1)
     planned = read_benchmark(settings.data.benchmark, settings, workload.sites)[site.site]
     assert set(pd.period_range("2022-05", "2025-05", freq="M")) <= set(planned.index)

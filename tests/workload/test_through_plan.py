@@ -74,7 +74,7 @@ def test_a_gap_is_not_scored(plan):
 
 def test_a_doubtful_last_month_is_shown_with_the_plan_without_it(plan):
     outcome = plan(totals([84_000, 86_000, 82_000, 85_000] * 6 + [40_000]))
-    assert "Without it the plan is" in outcome.out
+    assert outcome.out.startswith("Settle this first: January 2024 is so low that it may be incom")
     assert table("without_last_month")["p50"].between(78_000, 90_000).all()
 
 

@@ -1,17 +1,24 @@
 """Workload and staffing, for Python programs."""
 
+import sys
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import pandas as pd
 
+from hubplan.api.forecasters import as_plugins, comparing
 from hubplan.core.errors import SettingsError
 from hubplan.core.folders import check_destination
+from hubplan.forecasting.plugins import Plugin
+from hubplan.forecasting.protocol import Forecaster
 from hubplan.results.record import Kind, Run
 from hubplan.runs import dashboards, order
+from hubplan.runs.progress import in_notebook, showing_progress
 from hubplan.runs.reuse import settings_for
+from hubplan.runs.runner import QUIET, Runner
 from hubplan.runs.stages.report import input_tables
 from hubplan.settings import Settings
 from hubplan.settings.load import anchor_paths, checked_settings, read_changes
@@ -20,9 +27,14 @@ from hubplan.store import run_folders
 from hubplan.workload.ingest import read_workload
 from hubplan.workload.reading.sources import Sources
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
 Location: TypeAlias = str | PathLike[str]
 Data: TypeAlias = pd.DataFrame | Location | Sequence[Location] | None
 Changes: TypeAlias = Mapping[str, Any] | None
+
+Forecasters: TypeAlias = Mapping[str, Forecaster] | None
 
 RECOMMENDATION = ("month", "fte", "hires", "releases", "deadline", "shortage_chance", "sentence")
 NEXT_WEEK = ("week", "temp_days", "shortage_chance", "sentence")
@@ -33,6 +45,7 @@ class Result:
 
     def __init__(self, run: Run) -> None:
         self._run = run
+        self._plugins: dict[str, Plugin] = {}
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -61,9 +74,24 @@ class Result:
     def alerts(self) -> pd.DataFrame:
         return pd.DataFrame(self._run.record.alerts, columns=["site", "kind", "month", "message"])
 
+    def figures(self, site: str | None = None) -> dict[str, "Figure"]:
+        """The main charts as Plotly figures: `forecast`, `explanation`, `team` and more."""
+        from hubplan.reports import notebook
+
+        return notebook.figures(self._run, site)
+
+    def shap(
+        self, model: str = "xgboost", site: str | None = None, *, history: bool = False
+    ) -> Any:
+        """A tree model's `shap.Explanation`: a row for each step, or for some past months."""
+        from hubplan.reports import notebook
+
+        return notebook.shap_explanation(self._run, model, site, history=history)
+
     def replan(self, settings: Changes = None) -> "Result":
-        """Plan again with other costs, limits or overrides. Trains nothing."""
-        return Result(order.replan(self._run, settings_for(self._run, _tree(settings, None))))
+        """Plan again with other costs, limits or overrides. Only a new past event trains again."""
+        changed = settings_for(self._run, _tree(settings, None))
+        return _result(order.replan(self._run, changed, given=self._plugins), self._plugins)
 
     def save(self, out: Location | None = None) -> Path:
         """Write the run's files to `out`, or a new folder under `reports/`; return the folder.
@@ -77,6 +105,11 @@ class Result:
     def __repr__(self) -> str:
         return f"<hubplan {self._run.record.kind} of {len(self._run.record.sites)} site(s)>"
 
+    def _repr_html_(self) -> str:
+        from hubplan.reports import notebook
+
+        return notebook.summary_html(self._run)
+
 
 def check(
     data: Data = None, settings: Changes = None, *, config: Location | None = None
@@ -87,21 +120,33 @@ def check(
     return input_tables(workload) | {"checks": workload.checks}
 
 
-def plan(data: Data = None, settings: Changes = None, *, config: Location | None = None) -> Result:
+def plan(
+    data: Data = None,
+    settings: Changes = None,
+    *,
+    config: Location | None = None,
+    forecasters: Forecasters = None,
+    progress: bool | None = None,
+) -> Result:
     """Forecast the workload in `data` and recommend a team, with the evidence.
 
     `data` is a DataFrame, a file, several files or a folder; without it, the rows of
     `database.query` are read. `settings` are nested as in hubplan.toml, and are laid over the file
-    `config` if one is named.
+    `config` if one is named. `forecasters` are models of your own, by name, to compare with the
+    rest. Unless `progress` says otherwise, it shows in a notebook and on a terminal.
     """
-    chosen = chosen_settings(settings, config)
-    return Result(order.run_stages("plan", _sources(data, chosen), chosen))
+    return _trained("plan", data, chosen_settings(settings, config), forecasters, progress)
 
 
-def weeks(data: Data = None, settings: Changes = None, *, config: Location | None = None) -> Result:
+def weeks(
+    data: Data = None,
+    settings: Changes = None,
+    *,
+    config: Location | None = None,
+    progress: bool | None = None,
+) -> Result:
     """Plan the coming weeks by day: people needed, temporary staff and room for leave."""
-    chosen = chosen_settings(settings, config)
-    return Result(order.run_stages("weeks", _sources(data, chosen), chosen))
+    return _trained("weeks", data, chosen_settings(settings, config), None, progress)
 
 
 def backtest(
@@ -110,13 +155,16 @@ def backtest(
     *,
     config: Location | None = None,
     by: Literal["month", "day"] = "month",
+    forecasters: Forecasters = None,
+    progress: bool | None = None,
 ) -> Result:
     """Score the models and strategies on past months, or the models of `weeks` on past days."""
     if by not in ("month", "day"):
         raise SettingsError(f"by is {by!r}, but should be 'month' or 'day', which has weeks too.")
-    chosen = chosen_settings(settings, config)
+    if by == "day" and forecasters:
+        raise SettingsError("forecasters forecast months, so they cannot be scored by day.")
     kind: Kind = "backtest-days" if by == "day" else "backtest"
-    return Result(order.run_stages(kind, _sources(data, chosen), chosen))
+    return _trained(kind, data, chosen_settings(settings, config), forecasters, progress)
 
 
 def staff(
@@ -130,6 +178,28 @@ def staff(
 def open_run(path: Location) -> Result:
     """Open the folder of an earlier run."""
     return Result(run_folders.open_run(Path(path)))
+
+
+def _trained(
+    kind: Kind, data: Data, settings: Settings, forecasters: Forecasters, progress: bool | None
+) -> Result:
+    plugins = as_plugins(forecasters)
+    settings = comparing(settings, plugins)
+    with _runner(progress) as runner:
+        run = order.run_stages(kind, _sources(data, settings), settings, runner, given=plugins)
+    return _result(run, plugins)
+
+
+def _result(run: Run, plugins: dict[str, Plugin]) -> Result:
+    result = Result(run)
+    result._plugins = plugins
+    return result
+
+
+def _runner(progress: bool | None) -> AbstractContextManager[Runner]:
+    if progress is None:
+        progress = in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
+    return showing_progress() if progress else nullcontext(QUIET)
 
 
 def _sources(data: Data, settings: Settings) -> Sources:

@@ -23,11 +23,11 @@ def fitted_steps(lead_months: int) -> int:
 
 @dataclass(frozen=True)
 class Origins:
-    """The origins to score, the earlier ones that calibrate the first, and the one to tune at."""
+    """The origins to score, and the earlier ones that calibrate the first."""
 
     scored: range
     warm_up: range
-    tuned_at: int
+    first: int
     steps: int
     """The steps that models, ranges and weights are fitted for. The horizon has no part in it, so
     that looking further changes no forecast and no decision."""

@@ -2,8 +2,6 @@
 
 import sys
 import textwrap
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import typer
@@ -14,45 +12,11 @@ from hubplan.core.phrasing import counted, listing
 from hubplan.planning.decision import Decision
 from hubplan.planning.doubts import Doubt
 from hubplan.results.record import Run
-from hubplan.runs.runner import Runner
 from hubplan.tables.names import WHOLE
 
 MOST_WARNINGS = 15
 MOST_SITES, MOST_DOUBTS = 10, 3
 SOME_SITES_FAILED = 3
-
-
-@contextmanager
-def showing_progress() -> Iterator[Runner]:
-    """A line for each stage. On a terminal it counts up; a log gets a line for each tenth."""
-    if not sys.stderr.isatty():
-        yield Runner(_log_progress)
-        return
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress, TaskID, TimeElapsedColumn
-
-    columns = "{task.description}", MofNCompleteColumn(), TimeElapsedColumn()
-    lines: dict[str, TaskID] = {}
-    with Progress(*columns, console=Console(stderr=True)) as bars:
-
-        def show(what: str, done: int, total: int) -> None:
-            for task in bars.tasks:  # a stage of one part tells only of its start
-                if task.total == 1 and task.description != what:
-                    bars.update(task.id, completed=1)
-            if what not in lines:
-                lines[what] = bars.add_task(what)
-            bars.update(lines[what], completed=done, total=total)
-
-        yield Runner(show)
-        for task in bars.tasks:
-            bars.update(task.id, completed=task.total)
-
-
-def _log_progress(what: str, done: int, total: int) -> None:
-    if done == 0:
-        print(f"{what}...", file=sys.stderr)
-    elif total > MOST_SITES and done * 10 // total > (done - 1) * 10 // total:
-        print(f"{what}: {done} of {total}", file=sys.stderr)
 
 
 def finish(run: Run, folder: Path) -> None:

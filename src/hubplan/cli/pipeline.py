@@ -125,8 +125,9 @@ def _as_a_flow(
     settings = load_settings(config, assignments)
     _check_sources(files, settings, out)
 
-    from hubplan.cli.output import finish, showing_progress
+    from hubplan.cli.output import finish
     from hubplan.cli.weeks import finish_by_day
+    from hubplan.runs.progress import showing_progress
 
     with _server_for_one_run(settings), showing_progress() as runner:
         from hubplan.pipelines.flows import run_plan
@@ -138,9 +139,9 @@ def _as_a_flow(
 def _retrain(
     files: list[Path], settings: "Settings", out: Path | None, accept: str | None
 ) -> "Retrained":
-    from hubplan.cli.output import showing_progress
     from hubplan.pipelines.retrain import retrain
     from hubplan.pipelines.server import users_server
+    from hubplan.runs.progress import showing_progress
 
     if not (users_server() or settings.pipeline.dask_address):
         with showing_progress() as runner:

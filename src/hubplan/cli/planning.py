@@ -16,9 +16,10 @@ class Period(StrEnum):
 
 def demo(config: Config = None, assignments: Assignments = None, out: Out = None) -> None:
     """Plan a simulated hub, end to end."""
-    from hubplan.cli.output import finish, showing_progress
+    from hubplan.cli.output import finish
     from hubplan.core.folders import check_destination
     from hubplan.runs import demo
+    from hubplan.runs.progress import showing_progress
     from hubplan.settings.load import read_changes
     from hubplan.store import run_folders
 
@@ -127,11 +128,12 @@ def _train(
 
     settings = load_settings(config, assignments or [])
 
-    from hubplan.cli.output import finish, showing_progress
+    from hubplan.cli.output import finish
     from hubplan.cli.weeks import finish_by_day
     from hubplan.core.folders import check_destination
     from hubplan.results.record import BY_DAY
     from hubplan.runs import saved
+    from hubplan.runs.progress import showing_progress
 
     check_destination(out, [*files, *settings.files()])
     with showing_progress() as runner:

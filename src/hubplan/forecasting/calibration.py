@@ -1,6 +1,6 @@
 """From the members' raw forecasts at an origin to every model's deciles."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from hubplan.core.arrays import Floats
@@ -27,8 +27,11 @@ class Calibration:
             for name, forecast in forecasts.items()
             if forecast.deciles is not None or name in self.spreads
         }
-        if self.weights and self.weights.keys() <= finished.keys():
-            finished[combined.COMBINED] = combined.blend(finished, self.weights)
+        # The blend goes on without a plug-in that has failed.
+        needed = finished.keys() | combined.PRIOR_WEIGHTS.keys()
+        weights = {name: weight for name, weight in self.weights.items() if name in needed}
+        if weights and weights.keys() <= finished.keys():
+            finished[combined.COMBINED] = combined.blend(finished, weights)
         return finished
 
 
@@ -42,6 +45,7 @@ def calibrations(
     origins: Iterable[int],
     steps: int,
     blend: bool,
+    plugins: Collection[str] = (),
 ) -> dict[int, Calibration]:
     """One for each of `origins`. Every forecast in `tracks` reaches at least `steps` ahead."""
     bare = {
@@ -64,6 +68,6 @@ def calibrations(
             if origin in track and origin in shapes
         }
         found[origin] = Calibration(
-            spreads, combined.weights(tracks, history, steps) if blend else {}
+            spreads, combined.weights(tracks, history, steps, plugins) if blend else {}
         )
     return found

@@ -126,3 +126,12 @@ class Untrained:
 
     def load(self: Fitted, described: Description, read: Callable[[str], bytes]) -> Fitted:
         return self
+
+
+class HasTunables(Protocol):
+    @property
+    def tunables(self) -> Mapping[str, Tunable]: ...
+
+
+def default_params(forecaster: HasTunables) -> Params:
+    return {name: tunable.default for name, tunable in forecaster.tunables.items()}

@@ -12,7 +12,14 @@ from hubplan.core.arrays import Floats
 from hubplan.core.deciles import LEVELS, MEDIAN
 from hubplan.features.history import History, Timeline, TooLittleHistoryError
 from hubplan.forecasting.cache import ForecastCache
-from hubplan.forecasting.protocol import BadForecastError, Fitted, Forecast, Forecaster, Params
+from hubplan.forecasting.protocol import (
+    BadForecastError,
+    Fitted,
+    Forecast,
+    Forecaster,
+    Params,
+    default_params,
+)
 
 ABSURD = 1000  # times the busiest month: a wrong unit, which the staffing search cannot hold
 
@@ -29,13 +36,18 @@ class ConfiguredModel:
     horizon: int
     seed: int
     cache: ForecastCache = field(default_factory=ForecastCache)
+    tuned_at: int = 0
+    """Tuning has seen this many months, so an earlier origin keeps the default parameters."""
+
+    def _params(self, history: History) -> Params:
+        return self.params if len(history) >= self.tuned_at else default_params(self.forecaster)
 
     def fit(self, history: History) -> Fitted:
         if (months := len(history.known)) < self.forecaster.min_months:
             raise TooLittleHistoryError(
                 f"it needs {self.forecaster.min_months} months and there are {months}"
             )
-        return self.forecaster.fit(history, self.horizon, self.params, self.seed)
+        return self.forecaster.fit(history, self.horizon, self._params(history), self.seed)
 
     def track(
         self,
@@ -59,7 +71,7 @@ class ConfiguredModel:
         def make() -> Forecast:
             return checked_forecast(self.fit(history), history, steps)
 
-        choices = self.forecaster, self.params, self.horizon, self.seed
+        choices = self.forecaster, self._params(history), self.horizon, self.seed
         return self.cache.forecast(make, choices, history, steps)
 
 
@@ -76,7 +88,10 @@ def checked_forecast(fitted: Fitted, history: History, steps: int) -> Forecast:
 
 
 def _minutes(figures: Floats, shape: tuple[int, ...], largest: float) -> Floats:
-    minutes = np.asarray(figures, float)
+    try:
+        minutes = np.asarray(figures, float)
+    except (TypeError, ValueError):
+        raise BadForecastError("the forecast is not an array of numbers") from None
     if minutes.shape != shape:
         raise BadForecastError(f"the forecast is shaped {minutes.shape} and not {shape}")
     if not np.isfinite(minutes).all():

@@ -1,14 +1,14 @@
 """Optuna's search for better parameters, scored inside the history that the forecast may see."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hubplan.core.arrays import Floats
 from hubplan.features.history import Timeline
-from hubplan.forecasting.protocol import Params, Tunable
+from hubplan.forecasting.protocol import Forecaster, Params, Tunable
 from hubplan.forecasting.quiet import no_progress_bar_warning
 from hubplan.forecasting.rolling import ConfiguredModel, errors_before
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 MONTHS_BACK = (3, 5, 7)  # where the inner origins lie
 FEWEST_ORIGINS = 2
+MONTHS_TO_TUNE = 18  # from here on a plan is tuned, even if no origin of its backtest can be
 CLEAR_WIN = 0.85  # of the incumbent's error
 
 
@@ -42,15 +43,26 @@ class Tuning:
     params: Params
     trials: tuple[Trial, ...] = ()
     chosen: int = 0
+    origin: int = 0
+    """The length of the history that the trials could see."""
+    why_not: str = ""
+    """If there are no trials."""
 
 
-class HasTunables(Protocol):
-    @property
-    def tunables(self) -> Mapping[str, Tunable]: ...
+def first_origin(
+    forecaster: Forecaster, timeline: Timeline, origins: Iterable[int], step: int | None
+) -> int | None:
+    """The first of `origins` whose history holds enough inner origins to score a trial."""
+    for origin in origins:
+        months = [len(timeline.history(past).known) for past in _inner_origins(origin, step)]
+        if sum(count >= forecaster.min_months for count in months) >= FEWEST_ORIGINS:
+            return origin
+    return None
 
 
-def default_params(forecaster: HasTunables) -> Params:
-    return {name: tunable.default for name, tunable in forecaster.tunables.items()}
+def _inner_origins(origin: int, step: int | None) -> list[int]:
+    inner = (origin - back - max((step or 0) - min(MONTHS_BACK), 0) for back in MONTHS_BACK)
+    return [past for past in inner if past > 0]
 
 
 def tune(
@@ -68,11 +80,10 @@ def tune(
     if not model.forecaster.tunables:
         return Tuning(model.params)
     steps = slice(step - 1, step) if step else slice(None)
-    inner = [origin - back - max((step or 0) - min(MONTHS_BACK), 0) for back in MONTHS_BACK]
-    history = timeline.history(origin)
+    inner, history = _inner_origins(origin, step), timeline.history(origin)
 
     def errors(params: Params, origins: list[int]) -> dict[int, float]:
-        track = replace(model, params=params).track(timeline, origins, faults=[])
+        track = replace(model, params=params, tuned_at=0).track(timeline, origins, faults=[])
         misses = abs(errors_before(track, history, track, model.horizon))[:, steps]
         scored = zip(track, misses, strict=True)
         return {past: np.nanmean(miss) for past, miss in scored if np.isfinite(miss).any()}

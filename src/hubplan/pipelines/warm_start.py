@@ -4,8 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from hubplan.core.errors import StorageError
+from hubplan.forecasting.plugins import Plugin
 from hubplan.forecasting.protocol import Forecaster
-from hubplan.forecasting.registry import forecaster, models_to_train
+from hubplan.forecasting.registry import forecaster
 from hubplan.runs.job import SiteJob, WarmStart
 from hubplan.runs.stages.clean import CheckedInput
 from hubplan.runs.stages.features import SiteFeatures
@@ -82,7 +83,7 @@ def _start(
         if pinned:
             notes.append(f"The pin on model version {pinned.number} does not hold for this site.")
         return WarmStart(caches=caches, notes=tuple(dict.fromkeys(notes)))
-    methods = {name: forecaster(name, settings) for name in models_to_train(settings)}
+    methods = job.forecasters
     params = {
         name: model.params
         for name, model in source.head.models.items()
@@ -105,7 +106,7 @@ def _search(settings: ForecastSettings) -> tuple[object, ...]:
 def _suits(stored: StoredSite, name: str, method: Forecaster) -> bool:
     params, ranges = stored.models[name].params, method.tunables
     return (
-        forecaster(name, stored.settings) == method
+        (isinstance(method, Plugin) or forecaster(name, stored.settings) == method)
         and params.keys() == ranges.keys()
         and all(one.low <= params[key] <= one.high for key, one in ranges.items())
     )

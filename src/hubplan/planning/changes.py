@@ -7,7 +7,7 @@ from pydantic_core import to_jsonable_python
 
 from hubplan.core.phrasing import higher_or_lower, hours, listing, month_name
 from hubplan.planning.context import PlanningContext
-from hubplan.planning.record import PlanRecord
+from hubplan.planning.record import PlanRecord, PublishedPlan
 from hubplan.settings import Settings
 from hubplan.settings.base import Trait
 from hubplan.settings.declared import has_trait, keys_with, value_of
@@ -21,9 +21,12 @@ def counting_settings(settings: Settings) -> dict[str, Any]:
     return {key: to_jsonable_python(value_of(settings, key)) for key in keys}
 
 
+def last_published(context: PlanningContext) -> PublishedPlan | None:
+    return context.reopened or (context.committed[-1] if context.committed else None)
+
+
 def changes_since_published(context: PlanningContext, now: PlanRecord) -> Iterator[str]:
-    last = context.reopened or (context.committed[-1] if context.committed else None)
-    if last is None:
+    if (last := last_published(context)) is None:
         return
     then, month, fte = last.record, now.commitment.month, now.commitment.fte
     name = f"published plan {last.version}"

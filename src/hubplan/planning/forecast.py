@@ -1,7 +1,7 @@
 """The forecast that a plan is made from."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Self
 
@@ -64,6 +64,8 @@ class SiteForecast:
     """From the first day of step 1: deciles of each day's share of its month, shaped (days, 9)."""
     notes: tuple[str, ...] = ()
     """What the forecast rests on, for the decision's assumptions."""
+    causes: dict[str, dict[str, Floats]] = field(default_factory=dict)
+    """By model and cause: minutes by step, which add up to its median. A run of 1.0.0 has none."""
 
     @property
     def origin(self) -> pd.Period:

@@ -35,6 +35,8 @@ class MonthRecord(Value):
     known_leavers: int
     expected_leavers: int
     expected_cost: float
+    causes: dict[str, float] = {}
+    """Minutes by cause, which add up to `p50`."""
 
 
 class Commitment(Value):

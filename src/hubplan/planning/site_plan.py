@@ -15,6 +15,7 @@ from hubplan.planning.context import PlanningContext
 from hubplan.planning.decision import Decision, decide
 from hubplan.planning.doubts import Doubt, all_doubts, open_doubts
 from hubplan.planning.events import check_events, events_to_train, told_events
+from hubplan.planning.explanation import explained
 from hubplan.planning.forecast import PlanningForecast, SiteForecast
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.peak_days import PEAK_DAYS, about_peak_days, peak_days
@@ -88,8 +89,10 @@ def plan_site(forecast: SiteForecast, inputs: PlannerInputs, settings: Settings)
     context = PlanningContext.of(PlanningForecast.of(forecast), inputs, settings)
     notes += _runs_out(context)
     plan = _plan(context, inputs, settings, forecast)
-    from_history = history_alerts(context, forecast, context.adjusted(forecast.model))
-    return replace(plan, alerts=[*plan.alerts, *from_history], warnings=[*notes, *plan.warnings])
+    adjusted, causes = context.adjusted(forecast.model), forecast.causes.get(forecast.model, {})
+    decision, tables = explained(plan.decision, context, adjusted, causes)
+    alerts = [*plan.alerts, *history_alerts(context, forecast, adjusted)]
+    return SitePlan(plan.tables | tables, decision, plan.doubts, alerts, [*notes, *plan.warnings])
 
 
 def plan_given(forecast: GivenForecast, inputs: PlannerInputs, settings: Settings) -> SitePlan:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from hubplan.render.blocks import Figure, Row
-from hubplan.render.formats import is_missing, short_month
+from hubplan.render.formats import SIGNED, WHOLE, is_missing, short_month
 
 Trace = dict[str, Any]
 Axis = dict[str, Any]
@@ -131,3 +131,32 @@ def figure(traces: Sequence[Trace], x: Axis, y: Axis, **layout: Any) -> Figure:
         "yaxis": axis | y,
     }
     return {"data": list(traces), "layout": base | layout}
+
+
+def waterfall(
+    start: tuple[str, float], moves: Sequence[tuple[str, float]], end: str, unit: str
+) -> Figure:
+    """From a named figure, by named moves, to their sum."""
+    sizes = [size for _, size in moves]
+    total = start[1] + sum(sizes)
+    trace = {
+        "type": "waterfall",
+        "orientation": "h",
+        "base": start[1],
+        "x": numbers(sizes),
+        "y": list(range(1, len(moves) + 1)),
+        "text": [SIGNED.text(size) for size in sizes],
+        "textposition": "auto",
+        "textangle": 0,
+        "cliponaxis": False,
+        "hoverinfo": "text",
+        "increasing": {"marker": {"color": RED}},
+        "decreasing": {"marker": {"color": BLUE}},
+        "connector": {"line": {"color": GREY, "width": 1}},
+    }
+    ends = dots("", numbers([start[1], total]), [0, len(moves) + 1], INK, symbol="diamond")
+    names = [f"{start[0]}: {WHOLE.text(start[1])}", *(name for name, _ in moves)]
+    y = names_axis([*names, f"{end}: {WHOLE.text(total)}"])
+    drawn = figure([trace, ends | {"hoverinfo": "x"}], amount_axis(unit), y, showlegend=False)
+    drawn["layout"]["margin"]["r"] = 50  # room for a figure beside the last bar
+    return drawn

@@ -8,6 +8,7 @@ from hubplan.render.blocks import Block, Bullets, Page, Section, Text
 from hubplan.render.html import write_html
 from hubplan.reports.sections import accuracy, alternatives, model_components, overview, reading
 from hubplan.reports.sections.decision import decision_section
+from hubplan.reports.sections.explanation import explanation_section
 from hubplan.reports.sections.forecast import forecast_section
 from hubplan.reports.sections.robustness import robustness_topic
 from hubplan.reports.sections.shap_values import shap_topic
@@ -86,9 +87,10 @@ def evidence_section(site: SiteView, *, in_full: bool = True) -> Section:
     return Section("For data scientists", "For data scientists", blocks, new_sheet=True)
 
 
-def _planner_sections(site: SiteView) -> list[Section]:
+def _planner_sections(site: SiteView, in_full: bool = True) -> list[Section]:
     return [
         forecast_section(site),
+        explanation_section(site, in_full=in_full),
         team_section(site),
         alternatives.disagreeing_section(site),
         alternatives.scenarios_section(site),
@@ -100,7 +102,7 @@ def _planner_sections(site: SiteView) -> list[Section]:
 def _site_page(run: Run, site: SiteView, in_full: bool) -> Page:
     sections = [
         decision_section(site),
-        *_planner_sections(site),
+        *_planner_sections(site, in_full),
         reading.site_reading_section(site),
         evidence_section(site, in_full=in_full),
     ]

@@ -29,6 +29,7 @@ from hubplan.reports.sections import (
     track_record,
 )
 from hubplan.reports.sections.decision import cautions
+from hubplan.reports.sections.explanation import explanation_table
 from hubplan.reports.sections.peak_days import peak_days_table
 from hubplan.reports.site_view import SiteView, site_views
 from hubplan.results.record import Run
@@ -38,6 +39,7 @@ SITE_SHEETS: dict[str, Callable[[SiteView], Table]] = {
     MONTHLY: team.monthly_table,
     "Peak days": peak_days_table,
     "Forecast": forecast.forecast_table,
+    "Causes": explanation_table,
     "Flows": forecast.flows_table,
     "Adjustments": forecast.adjustments_table,
     "Disagreeing": alternatives.disagreeing_table,

@@ -12,10 +12,10 @@ from hubplan.core.deciles import COLUMNS
 from hubplan.core.errors import InputError, SettingsError, StorageError
 from hubplan.features.history import History, TooLittleHistoryError
 from hubplan.forecasting.events import EventEffect
-from hubplan.forecasting.protocol import BadForecastError, Fitted, Forecast, Loading
+from hubplan.forecasting.plugins import Plugin
+from hubplan.forecasting.protocol import BadForecastError, Fitted, Forecast, Loading, default_params
 from hubplan.forecasting.registry import forecaster
 from hubplan.forecasting.rolling import ConfiguredModel, checked_forecast
-from hubplan.forecasting.tuning import default_params
 from hubplan.runs.reuse import needs_training
 from hubplan.runs.runner import single_threaded
 from hubplan.runs.stages.clean import clean
@@ -123,7 +123,7 @@ def _site_forecast(
         try:
             method = forecaster(name, head.settings)
         except SettingsError:
-            warnings.append(f"{name} in {path} is left out: this hubplan has no such model.")
+            warnings.append(f"{name} in {path} is left out: no such model is installed.")
             continue
         # A later release may tune more, or less.
         params = {
@@ -159,15 +159,20 @@ def _site_forecast(
 
 def _loaded(
     file: SiteFile, name: str, model: ConfiguredModel, learnt_from: History, history: History
-) -> Fitted:
+) -> Fitted | None:
     stored, method = file.head.models[name], model.forecaster
-    if not (stored.fitted and isinstance(method, Loading)):
+    if isinstance(method, Plugin):  # its code is never stored, so it is always fitted again
+        fitted: Any = model.fit(learnt_from)
+    elif stored.fitted and isinstance(method, Loading):
+        fitted = method.load(stored.fitted, file.archive.read)
+    else:
         raise ValueError("it has no stored form")
-    fitted: Any = method.load(stored.fitted, file.archive.read)
     # No model notices by itself that a later hubplan or library calculates otherwise.
     again = checked_forecast(fitted, learnt_from, file.head.live_steps).median
     if not np.allclose(again, np.array(stored.median), rtol=SAME):
         raise ValueError("it no longer gives the forecast that it gave when it was stored")
+    if isinstance(method, Plugin):
+        return None
     inputs = {(one.flow_names, *one.drivers) for one in (history, learnt_from)}
     if len(inputs) > 1 and fitted is not method:
         raise ValueError("it learnt from other flows or drivers than this data has")

@@ -10,7 +10,9 @@ from hubplan.core.errors import HubplanError, InputError, SettingsError
 from hubplan.core.fingerprint import fingerprint
 from hubplan.core.stages import Stage
 from hubplan.features.drivers import Drivers
-from hubplan.forecasting.protocol import Params
+from hubplan.forecasting.plugins import Plugin
+from hubplan.forecasting.protocol import Forecaster, Params
+from hubplan.forecasting.registry import forecaster, models_to_train
 from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.results.record import SiteRecord
@@ -46,12 +48,22 @@ class SiteJob:
     keep_models: bool = False
     """Whether to return the fitted models, for a model version."""
     start: WarmStart = field(default_factory=WarmStart)
+    plugins: dict[str, Plugin] = field(default_factory=dict)
+
+    @property
+    def forecasters(self) -> dict[str, Forecaster]:
+        """The models to train, by name."""
+        return {name: self.forecaster(name) for name in models_to_train(self.settings.forecast)}
+
+    def forecaster(self, name: str) -> Forecaster:
+        return forecaster(name, self.settings.forecast, self.plugins)
 
     def fingerprint(self) -> str:
         """Covers everything that the site's outcome depends on, but for the day."""
         inputs, start = replace(self.inputs, today=date.min), replace(self.start, caches={})
         rest = self.workload, self.drivers, self.live, self.keep_models, start
-        return fingerprint(planning_fingerprint(self.settings, inputs), rest)
+        code = {name: (one.code, one.tunables, one.fault) for name, one in self.plugins.items()}
+        return fingerprint(planning_fingerprint(self.settings, inputs), rest, code)
 
 
 def planning_fingerprint(settings: Settings, inputs: PlannerInputs) -> str:

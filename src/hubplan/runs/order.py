@@ -1,6 +1,6 @@
 """The order of the stages. The command line, the API, the flows and the app all start here."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,8 @@ import pandas as pd
 from hubplan.core.errors import SettingsError
 from hubplan.core.fingerprint import file_hashes
 from hubplan.core.stages import Stage
+from hubplan.forecasting.plugins import Plugin
+from hubplan.forecasting.registry import plugins_for
 from hubplan.inputs.driver_table import read_drivers
 from hubplan.inputs.given_forecast import read_given_forecast
 from hubplan.inputs.planner_tables import read_planner_inputs
@@ -72,15 +74,20 @@ def run_stages(
     runner: Runner = QUIET,
     *,
     keep_models: bool = False,
+    given: Mapping[str, Plugin] | None = None,
     before_training: Callable[[CheckedInput], CheckedInput] = lambda checked: checked,
     checkpoints: Checkpoints | None = None,
     write: Callable[[Run], Run] = lambda run: run,
 ) -> Run:
     """A `plan`, `weeks`, or the backtest of either, which forecasts and staffs nothing to come."""
     stages, live = DAYS if kind in BY_DAY else MONTHS, kind in ("plan", "weeks")
+    # First, since a misspelt model should not wait for a large export.
+    plugins = plugins_for(settings, given or {}) if stages is MONTHS else {}
     ingested = runner.stage(Stage.INGEST, stages.ingest, sources, settings)
     checked = runner.stage(Stage.CLEAN, stages.clean, ingested, settings, live, keep_models)
     del ingested  # a large export's records would stay in memory through all of training
+    if plugins:
+        checked = replace(checked, jobs=[replace(job, plugins=plugins) for job in checked.jobs])
     checked = before_training(checked)
     outcomes = _site_stages(stages, checked.jobs, settings, runner, checkpoints)
     return runner.stage(
@@ -118,7 +125,9 @@ def staff(forecast: Path | pd.DataFrame, settings: Settings) -> Run:
     return gather("staff", settings, outcomes, {}, file_hashes(files))
 
 
-def replan(run: Run, settings: Settings, runner: Runner = QUIET) -> Run:
+def replan(
+    run: Run, settings: Settings, runner: Runner = QUIET, given: Mapping[str, Plugin] | None = None
+) -> Run:
     """Plan a finished run again with these settings in place of its own.
 
     Only a site whose events now change its history in another way is trained again.
@@ -140,7 +149,7 @@ def replan(run: Run, settings: Settings, runner: Runner = QUIET) -> Run:
         elif events_to_train(own, known, forecast.workload) == forecast.events:
             outcomes[site] = optimise_forecast(forecast, record, known, own)
         else:
-            jobs.append(_job_with_new_events(run, forecast, own, known))
+            jobs.append(_job_with_new_events(run, forecast, own, known, given or {}))
     for outcome in _site_stages(MONTHS, jobs, settings, runner, None) if jobs else ():
         if outcome.error:
             raise outcome.error
@@ -152,13 +161,18 @@ def replan(run: Run, settings: Settings, runner: Runner = QUIET) -> Run:
 
 
 def _job_with_new_events(
-    run: Run, forecast: SiteForecast, own: Settings, inputs: PlannerInputs
+    run: Run,
+    forecast: SiteForecast,
+    own: Settings,
+    inputs: PlannerInputs,
+    given: Mapping[str, Plugin],
 ) -> SiteJob:
     workload = forecast.workload
     check_inputs(workload, inputs, own)
     drivers = read_drivers({workload.site: own}, run.record.sites).get(workload.site)
     note = "Its events change the history, so it was trained again from the run's stored workload."
-    return SiteJob(workload, own, inputs, drivers, live=True, start=WarmStart(notes=(note,)))
+    start, plugins = WarmStart(notes=(note,)), plugins_for(own, given)
+    return SiteJob(workload, own, inputs, drivers, live=True, start=start, plugins=plugins)
 
 
 def _with_earlier_rows(

@@ -9,7 +9,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from hubplan.forecasting.registry import forecaster, models_to_train
 from hubplan.results.record import SiteRecord
 from hubplan.runs.job import SiteJob, SiteOutcome
 from hubplan.runs.runner import Runner
@@ -73,9 +72,7 @@ def resuming(workspace: Path) -> Iterator[Checkpoints]:
 
 def _quicker_to_repeat(job: SiteJob) -> bool:
     """A backtest of models with nothing to tune takes about as long as its checkpoint would."""
-    settings = job.settings.forecast
-    models = [forecaster(name, settings) for name in models_to_train(settings)]
-    return not job.live and not any(model.tunables for model in models)
+    return not job.live and not any(model.tunables for model in job.forecasters.values())
 
 
 def _packed(outcome: SiteOutcome, job: SiteJob) -> bytes:

@@ -106,6 +106,7 @@ def _plain(forecast: SiteForecast) -> dict[str, Any]:
         else days.reindex(columns=workload.minutes.columns, fill_value=0.0).to_numpy(),
         "day_shares": forecast.day_shares,
         "notes": forecast.notes,
+        "causes": forecast.causes,
         "events": forecast.events,
         "assumed": forecast.assumed,
         "doubts": forecast.doubts,
@@ -155,6 +156,10 @@ def _forecast(plain: dict[str, Any]) -> SiteForecast:
         ),
         day_shares=None if shares is None else _floats(shares),
         notes=tuple(plain.get("notes", ())),
+        causes={
+            model: {cause: _floats(minutes) for cause, minutes in own.items()}
+            for model, own in plain.get("causes", {}).items()
+        },
         events=tuple(map(Event.model_validate, plain.get("events", ()))),
         assumed=tuple(map(Event.model_validate, plain.get("assumed", ()))),
         doubts=doubts if plain["without_last_month"] is None else (_last_month(plain, workload),),

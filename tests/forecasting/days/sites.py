@@ -5,7 +5,7 @@ import pandas as pd
 
 from hubplan.features.days.history import DayTimeline
 from hubplan.forecasting.days.registry import DAY_FORECASTERS
-from hubplan.forecasting.tuning import default_params
+from hubplan.forecasting.protocol import default_params
 from hubplan.settings.calendar import CalendarSettings
 
 WEEK = np.array([1400, 1100, 1000, 1000, 900, 500, 0.0])  # shut on Sundays

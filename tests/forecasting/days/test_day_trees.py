@@ -3,7 +3,7 @@ import numpy as np
 from hubplan.features.days.history import from_log, to_log
 from hubplan.forecasting.days.combined import DAY_WEIGHTS
 from hubplan.forecasting.days.trees import DayTrees, live_rows, training_rows
-from hubplan.forecasting.tuning import default_params
+from hubplan.forecasting.protocol import default_params
 from tests.forecasting.days.sites import forecast, history_of, minutes
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from hubplan.backtesting.differences import CONFIDENCE
 from hubplan.core.deciles import COLUMNS
-from hubplan.core.phrasing import counted, month_name, people
+from hubplan.core.phrasing import counted, listing, month_name, people
 from hubplan.render import figures as fig
 from hubplan.render.blocks import (
     Beside,
@@ -84,11 +84,15 @@ def tuning_topic(site: SiteView, *, in_full: bool) -> Topic:
         for own in grouped(trials.rows, "model").values()
         for chosen in where(own, chosen=True)
     ]
+    reasons = [
+        Text(f"Not tuned: {listing(row['model'] for row in own)}. {reason}")
+        for reason, own in grouped(site.rows("not_tuned"), "reason").items()
+    ]
     if not rows:
-        reason = "Tuning is off, the history is too short, or the models have nothing to tune."
-        return Topic([Text(f"No model was tuned. {reason}")], "Tuning")
+        return Topic(reasons or [Text("No model was tuned.")], "Tuning")
     columns = [
         col.MODEL,
+        TableColumn("origin", "Tuned on months up to"),
         TableColumn("trials", "Trials", WHOLE),
         TableColumn("first", "MAE of trial 0 (minutes)", WHOLE),
         TableColumn("best", "Lowest MAE (minutes)", WHOLE),
@@ -96,11 +100,11 @@ def tuning_topic(site: SiteView, *, in_full: bool) -> Topic:
         TableColumn("params", "Its settings"),
     ]
     note = (
-        f"Scored inside the history up to {month_name(rows[0]['origin'])}. Trial 0 holds the "
-        "starting settings, and stays unless another wins clearly at every inner origin."
+        "Earlier origins of the backtest keep the default settings. Trial 0 holds the starting "
+        "settings, and stays unless another wins clearly at every inner origin."
     )
     every_trial = Fold([trials] if in_full else [], "Every trial")
-    return Topic([Table("What tuning chose", columns, rows, note), every_trial], "Tuning")
+    return Topic([Table("What tuning chose", columns, rows, note), *reasons, every_trial], "Tuning")
 
 
 def scores_table(site: SiteView) -> Table:

@@ -20,12 +20,13 @@ from hubplan.render.blocks import (
     Text,
     Topic,
 )
-from hubplan.render.formats import SHARE, SIGNED, TENTHS, WHOLE, Format, is_missing
+from hubplan.render.formats import SHARE, TENTHS, WHOLE, Format, is_missing
 from hubplan.reports import columns as col
 from hubplan.reports.site_view import SiteView, grouped
 
 MOST_FEATURES = 10
 SWARM_BINS = 40
+AVERAGE = "Average correction"
 LOW_TO_HIGH = [[0, fig.BLUE], [0.5, fig.PALE_GREY], [1, fig.RED]]
 FOUR_DIGITS = Format("{:,.4g}".format, "General")
 
@@ -107,47 +108,37 @@ def beeswarm_chart(site: SiteView, model: str) -> Chart:
     return Chart(f"Which way each feature pushes {model}", figure, note)
 
 
-def waterfall_chart(site: SiteView, model: str, step: int) -> Chart:
-    """Always in minutes: log ratios share out their joint effect in proportion."""
+def shap_in_minutes(site: SiteView, model: str, step: int) -> tuple[float, dict[str, float]]:
+    """Where a tree model starts, and what each feature adds, the largest first.
+
+    Log ratios share out their joint effect in proportion.
+    """
     rows = sorted(site.rows("shap", model=model, step=step), key=lambda row: -abs(row["shap"]))
-    first = rows[0]
-    pushes = [(row["feature"], row["shap"]) for row in rows[:MOST_FEATURES] if row["shap"]]
-    if rest := sum(row["shap"] for row in rows[len(pushes) :]):
-        pushes.append((counted(len(rows) - len(pushes), "other feature"), rest))
-    if is_missing(first["baseline"]):
-        start, name, per_unit = first["base"], "Average output", 1.0
-        note = "SHAP values are in minutes."
-    else:
-        start, name = first["baseline"], "Baseline"
-        per_unit = (first["forecast"] - start) / first["output"] if first["output"] else start
-        pushes.insert(0, ("Average correction", first["base"]))
+    first, pushes = rows[0], {row["feature"]: row["shap"] for row in rows if row["shap"]}
+    if is_missing(start := first["baseline"]):
+        return first["base"], pushes
+    per_unit = (first["forecast"] - start) / first["output"] if first["output"] else start
+    pushes = {AVERAGE: first["base"]} | pushes
+    return start, {name: push * per_unit for name, push in pushes.items()}
+
+
+def with_the_rest_as_one(pushes: dict[str, float], most: int) -> list[tuple[str, float]]:
+    shown, rest = list(pushes.items())[:most], list(pushes.values())[most:]
+    return [*shown, (counted(len(rest), "other feature"), sum(rest))] if rest else shown
+
+
+def waterfall_chart(site: SiteView, model: str, step: int) -> Chart:
+    start, pushes = shap_in_minutes(site, model, step)
+    name, note = "Average output", "SHAP values are in minutes."
+    if AVERAGE in pushes:
+        unit = site.rows("shap", model=model, step=step)[0]["unit"]
+        name = "Baseline"
         note = (
-            f"Each SHAP value is a {first['unit']} (see shap.csv). Here their joint effect is "
-            "shared out in minutes."
+            f"Each SHAP value is a {unit} (see shap.csv). Here their joint effect is shared out "
+            "in minutes."
         )
-    moves = [push * per_unit for _, push in pushes]
-    trace = {
-        "type": "waterfall",
-        "orientation": "h",
-        "base": start,
-        "x": fig.numbers(moves),
-        "y": list(range(1, len(moves) + 1)),
-        "text": [SIGNED.text(move) for move in moves],
-        "textposition": "auto",
-        "textangle": 0,
-        "cliponaxis": False,
-        "hoverinfo": "text",
-        "increasing": {"marker": {"color": fig.RED}},
-        "decreasing": {"marker": {"color": fig.BLUE}},
-        "connector": {"line": {"color": fig.GREY, "width": 1}},
-    }
-    end = start + sum(moves)
-    ends = fig.dots("", fig.numbers([start, end]), [0, len(moves) + 1], fig.INK, symbol="diamond")
-    names = [f"{name}: {WHOLE.text(start)}", *(feature for feature, _ in pushes)]
-    y = fig.names_axis([*names, f"Raw forecast: {WHOLE.text(end)}"])
-    traces = [trace, ends | {"hoverinfo": "x"}]
-    figure = fig.figure(traces, fig.amount_axis("Minutes"), y, showlegend=False)
-    figure["layout"]["margin"]["r"] = 50  # room for a figure beside the last bar
+    moves = with_the_rest_as_one(pushes, MOST_FEATURES + (AVERAGE in pushes))
+    figure = fig.waterfall((name, start), moves, "Raw forecast", "Minutes")
     return Chart(f"How {model} arrives at {_month(site, step)}", figure, note)
 
 

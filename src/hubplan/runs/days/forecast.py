@@ -23,9 +23,8 @@ from hubplan.forecasting.days import registry
 from hubplan.forecasting.days.events import DayEventEffect
 from hubplan.forecasting.days.protocol import DayForecast, FittedDays, require_days
 from hubplan.forecasting.days.rolling import ConfiguredDayModel, DayTrack, checked_days, with_blend
-from hubplan.forecasting.protocol import Explainable
+from hubplan.forecasting.protocol import Explainable, default_params
 from hubplan.forecasting.rolling import noting
-from hubplan.forecasting.tuning import default_params
 from hubplan.planning.weeks.people import WEEKDAYS
 from hubplan.runs.days.job import DayJob
 from hubplan.runs.runner import Each, in_turn

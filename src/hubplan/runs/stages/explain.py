@@ -18,7 +18,7 @@ from hubplan.planning.readings import HistoryDoubt
 from hubplan.runs.runner import Each, in_turn
 from hubplan.runs.stages.features import SiteFeatures
 from hubplan.runs.stages.train import FALLBACK, TrainedModel, TrainedSite
-from hubplan.runs.stages.tune import TUNING, for_each_model
+from hubplan.runs.stages.tune import for_each_model
 
 WEIGHTS = TableSpec(
     "weights",
@@ -67,10 +67,11 @@ def explain(trained: TrainedSite, each: Each = in_turn) -> ExplainedSite:
         for origin, calibration in trained.calibrations.items()
         for member in calibration.weights.items()
     )
-    tables = {TUNING.name: trained.tuned.table(), WEIGHTS.name: weights}
+    tables = trained.tuned.tables() | {WEIGHTS.name: weights}
     if not site.job.live:
         return ExplainedSite(trained, tables)
-    explained, lost = for_each_model(each, explain_model, site, trained.models)
+    running = {name: model for name, model in trained.models.items() if model.track}
+    explained, lost = for_each_model(each, explain_model, site, running)
     models = trained.models | {name: one.model for name, one in explained.items()}
     trained = replace(trained, models=models, lost=[*trained.lost, *lost])
     disturbed = [

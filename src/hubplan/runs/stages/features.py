@@ -16,7 +16,8 @@ from hubplan.features.events import on_days, undone
 from hubplan.features.history import MAX_STEPS, History, Timeline, TooLittleHistoryError
 from hubplan.features.sets import FEATURE_TABLES, feature_table
 from hubplan.forecasting.month_so_far import MonthSoFar
-from hubplan.forecasting.registry import forecaster, models_to_train
+from hubplan.forecasting.protocol import Forecaster
+from hubplan.forecasting.tuning import MONTHS_TO_TUNE, first_origin
 from hubplan.planning.events import events_to_train
 from hubplan.planning.readings import (
     HistoryDoubt,
@@ -108,9 +109,23 @@ class SiteFeatures:
         return self.history_at(self.live)
 
     @property
+    def tuned_step(self) -> int | None:
+        settings = self.job.settings
+        deciding = settings.forecast.tune_for == "deciding-step"
+        return settings.staffing.lead_months if deciding else None
+
+    def tuned_at(self, model: Forecaster) -> int | None:
+        """The backtest's first origin that is not too early, or failing that the live one."""
+        origins = list(self.origins.scored)
+        if self.job.live and self.job.workload.total.count() >= MONTHS_TO_TUNE:
+            origins.append(self.live)
+        return first_origin(model, self.timeline, origins, self.tuned_step)
+
+    @property
     def tuned_through(self) -> str:
-        """The last month that tuning may see."""
-        return str(self.timeline.months[self.origins.tuned_at - 1])
+        """The last month that any model's tuning may see."""
+        origins = [self.tuned_at(one) for one in self.job.forecasters.values() if one.tunables]
+        return str(self.timeline.months[max([self.origins.first, *filter(None, origins)]) - 1])
 
 
 def features(job: SiteJob, each: Each = in_turn) -> SiteFeatures:
@@ -151,8 +166,7 @@ def _refuse_short_history(site: SiteFeatures) -> None:
 
 def _tables(site: SiteFeatures) -> dict[str, pd.DataFrame]:
     """The rows of each set of features that a model can learn from."""
-    settings, history, tables = site.job.settings.forecast, site.history, {}
-    models = [forecaster(name, settings) for name in models_to_train(settings)]
+    models, history, tables = site.job.forecasters.values(), site.history, {}
     used = {
         getattr(one, "features", None) for one in models if len(history.known) >= one.min_months
     }

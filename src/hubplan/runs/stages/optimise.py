@@ -13,7 +13,10 @@ from hubplan.core.deciles import DECILES_LAYOUT, MEDIAN
 from hubplan.core.periods import month_texts
 from hubplan.core.phrasing import day_name, hours
 from hubplan.core.table_spec import TableSpec
+from hubplan.explain.causes import model_causes
+from hubplan.forecasting.combined import COMBINED
 from hubplan.forecasting.month_so_far import day_shares
+from hubplan.forecasting.structural.components import forecast_components
 from hubplan.planning.events import events_to_train
 from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import PlannerInputs
@@ -119,7 +122,20 @@ def _forecast(explained: ExplainedSite) -> SiteForecast:
             site.days_of(site.live_timeline), months[0], site.job.settings.forecast.seed
         ),
         notes=tuple(_about_the_month_so_far(trained)),
+        causes=dict(_causes(trained, bare)),
     )
+
+
+def _causes(
+    trained: TrainedSite, bare: Mapping[str, Floats]
+) -> Iterator[tuple[str, dict[str, Floats]]]:
+    site = trained.features
+    components = forecast_components(site.history, site.live_steps)
+    for name, deciles in bare.items():
+        weights = trained.calibrations[site.live].weights if name == COMBINED else {name: 1.0}
+        members = {one: (weights[one], trained.tracks[one][site.live].median) for one in weights}
+        whole = trained.effects[site.live].on_total(deciles)
+        yield name, model_causes(components, members, deciles[:, MEDIAN], whole[:, MEDIAN])
 
 
 def _about_the_month_so_far(trained: TrainedSite) -> Iterator[str]:

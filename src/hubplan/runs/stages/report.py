@@ -12,7 +12,7 @@ from hubplan.core.phrasing import listing
 from hubplan.core.table_spec import declared_in
 from hubplan.explain import jitter, shap_values
 from hubplan.features.sets import FEATURE_TABLES
-from hubplan.planning import peak_days, review, scenarios, table_specs
+from hubplan.planning import explanation, peak_days, review, scenarios, table_specs
 from hubplan.planning.weeks import tables as week_tables
 from hubplan.results.record import Kind, Run, RunRecord, SiteRecord
 from hubplan.runs.job import SiteOutcome
@@ -27,7 +27,7 @@ from hubplan.workload.ingest import Workload
 from hubplan.workload.reading import ledger
 
 TABLES = declared_in(
-    ingest, ledger, findings, checks, optimise, table_specs, scenarios, peak_days,
+    ingest, ledger, findings, checks, optimise, table_specs, scenarios, peak_days, explanation,
     score_tables, simulation, tune, explain, shap_values, jitter, review, days, week_tables,
 ) | {spec.name: spec for spec in FEATURE_TABLES.values()}  # fmt: skip
 """The tables about workload and staffing. Each is declared beside the code that makes it."""

@@ -14,7 +14,7 @@ from hubplan.forecasting.calibration import Calibration, at_origin, calibrations
 from hubplan.forecasting.combined import COMBINED, MONTHS_TO_COMBINE
 from hubplan.forecasting.events import EventEffect
 from hubplan.forecasting.month_so_far import MonthSoFar
-from hubplan.forecasting.protocol import Description, Fitted, Storable
+from hubplan.forecasting.protocol import Decomposable, Description, Explainable, Fitted, Storable
 from hubplan.forecasting.rolling import Track, checked_forecast, noting
 from hubplan.runs.runner import Each, Parcel, in_turn
 from hubplan.runs.stages.features import SiteFeatures
@@ -37,7 +37,7 @@ class TrainedModel(TunedModel):
     track: Track
     """The warm-up, the backtest and the live forecast."""
     fitted: Parcel[Fitted] | None
-    """On the whole history."""
+    """On the whole history, if it can explain itself."""
     stored: tuple[Description, dict[str, bytes]] | None
     """That fit as a model version keeps it."""
     faults: list[str]
@@ -103,7 +103,9 @@ def train(tuned: TunedSite, each: Each = in_turn) -> TrainedSite:
     tracks = {name: model.track for name, model in models.items()}
     origins = [*site.origins.scored, *([site.live] if site.job.live else [])]
     blend = COMBINED in settings.compared and len(site.history.known) >= MONTHS_TO_COMBINE
-    found = calibrations(tracks, site.history_at, origins, site.origins.steps, blend)
+    found = calibrations(
+        tracks, site.history_at, origins, site.origins.steps, blend, site.job.plugins
+    )
     so_far = {
         at: site.month_so_far(site.live_timeline if at == site.live else site.timeline, at)
         for at in origins
@@ -141,6 +143,9 @@ def train_model(site: SiteFeatures, tuned: TunedModel) -> TrainedModel:
     """A fault becomes a warning, and costs only the part in which it happened."""
     job, model, name = site.job, tuned.configured(site), tuned.name
     warnings, faults = list(tuned.warnings), list[str]()
+    if name in job.plugins and (fault := job.plugins[name].fault):
+        warnings.append(f"{name} made no forecast: {fault}.")
+        return TrainedModel(name, tuned.tuning, model.cache, warnings, {}, None, None, faults)
     # Errors at earlier origins serve only to set ranges and weights.
     alone = getattr(model.forecaster, "has_own_range", False)
     warm_up = (
@@ -155,7 +160,7 @@ def train_model(site: SiteFeatures, tuned: TunedModel) -> TrainedModel:
     if job.keep_models and isinstance(fitted, Storable):
         with noting(warnings, f"{name} is not in the model version"):
             stored = fitted.dump(safe_name(name))
-    kept = None if fitted is None else Parcel(fitted)
+    kept = Parcel[Fitted](fitted) if isinstance(fitted, Explainable | Decomposable) else None
     return TrainedModel(name, tuned.tuning, model.cache, warnings, track, kept, stored, faults)
 
 

@@ -1,0 +1,87 @@
+"""Why each month's forecast is what it is, and what moved it since the last published plan."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from hubplan.core.arrays import Floats
+from hubplan.core.phrasing import hours, listing, month_name
+from hubplan.core.table_spec import TableSpec
+from hubplan.explain.causes import CAUSES, EVENTS, GROWTH, LEVEL, OVERRIDES, SO_FAR
+from hubplan.planning.adjustments import Adjusted
+from hubplan.planning.changes import NOTICEABLE, last_published
+from hubplan.planning.context import PlanningContext
+from hubplan.planning.decision import Decision
+from hubplan.planning.record import PlanRecord
+
+EXPLANATION = TableSpec(
+    "explanation",
+    "The recommended median, with the planner's adjustments, split into causes that add up to it.",
+    "month cause",
+    "month cause minutes:minutes",
+)
+EXPLANATION_CHANGE = TableSpec(
+    "explanation_change",
+    "The same causes in the last published plan, and how far each has moved since.",
+    "month cause",
+    "month cause version published,change:minutes",
+)
+LATEST = "the latest orders"
+
+
+def explained(
+    decision: Decision,
+    context: PlanningContext,
+    adjusted: Adjusted,
+    causes: Mapping[str, Floats],
+) -> tuple[Decision, dict[str, pd.DataFrame]]:
+    """The decision with the causes in its record, and their tables. `causes` are the model's."""
+    record = decision.record
+    months = tuple(
+        one.model_copy(update={"causes": _of_month(step, one.month, adjusted, causes)})
+        for step, one in enumerate(record.months)
+    )
+    record = record.model_copy(update={"months": months}) if causes else record
+    rows = ((one.month, *cause) for one in record.months for cause in one.causes.items())
+    change = EXPLANATION_CHANGE.frame(_changes(context, record))
+    changes = (*decision.changes, *_in_words(change, record))
+    return (
+        decision.model_copy(update={"record": record, "changes": changes}),
+        {EXPLANATION.name: EXPLANATION.frame(rows), EXPLANATION_CHANGE.name: change},
+    )
+
+
+def _of_month(
+    step: int, month: str, adjusted: Adjusted, causes: Mapping[str, Floats]
+) -> dict[str, float]:
+    # Past its last step a forecast is held, and so are its causes.
+    own = {name: float(minutes[min(step, len(minutes) - 1)]) for name, minutes in causes.items()}
+    events = [one for one in adjusted.log if (one.month, one.kind) == (month, "event")]
+    told = sum(one.minutes_after - one.minutes_before for one in events)
+    own[EVENTS] = own.get(EVENTS, 0) + told
+    own[OVERRIDES] = adjusted.forecast.median[step] - adjusted.own.median[step] - told
+    return {cause: round(float(own.get(cause, 0)), 9) + 0.0 for cause in CAUSES}
+
+
+def _changes(context: PlanningContext, now: PlanRecord) -> Iterator[tuple[object, ...]]:
+    last = last_published(context)
+    for new in now.months:
+        if last and (old := last.record.at(new.month)) and old.causes:
+            for cause, minutes in new.causes.items():
+                then = old.causes.get(cause, 0.0)
+                yield new.month, cause, last.version, then, minutes - then
+
+
+def _in_words(change: pd.DataFrame, record: PlanRecord) -> Iterator[str]:
+    month = record.commitment.month
+    rows = change[change["month"] == month]
+    # With each new month, growth and the month so far pass into the level: only their sum is news.
+    names = rows["cause"].replace(dict.fromkeys((LEVEL, GROWTH, SO_FAR), LATEST))
+    moved = rows["change"].astype(float).groupby(names).sum().sort_values(key=abs, ascending=False)
+    moved = moved[abs(moved) > max(NOTICEABLE * rows["published"].sum(), 1)][:3]
+    parts = [
+        f"{hours(abs(minutes))} {'more' if minutes > 0 else 'less'} from {cause}"
+        for cause, minutes in moved.items()
+    ]
+    if parts:
+        yield f"By cause, {month_name(month)} now has {listing(parts)}."
