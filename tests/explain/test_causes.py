@@ -13,8 +13,8 @@ from hubplan.explain.causes import CAUSES
 from tests.runs.network import export, network, record
 
 EVENTS = [
-    {"name": "Lost customer", "action": "scale", "value": 0.8, "start": "2024-03"},
-    {"name": "Campaign", "action": "add", "value": 9000, "start": "2024-09", "end": "2024-09"},
+    {"name": "Lost customer", "action": "scale", "value": 0.8, "from": "2024-03"},
+    {"name": "Campaign", "action": "add", "value": 9000, "from": "2024-09", "until": "2024-09"},
 ]
 OVERRIDE = {"month": "2024-10", "action": "add", "value": 5000, "reason": "Stock count"}
 
@@ -71,7 +71,7 @@ def test_the_next_plan_says_which_cause_moved(hubplan, unattended):
     today = "--set", "run.as_of=2022-07-01"
     hubplan("plan", "export.csv", *today, "--out", "first")
     assert hubplan("publish", "first", "--author", "A planner").code == 0
-    event = '[[adjust.events]]\nname = "Contract"\naction = "add"\nvalue = 12000\nstart = "2022-08"'
+    event = '[[adjust.events]]\nname = "Contract"\naction = "add"\nvalue = 12000\nfrom = "2022-08"'
     Path("hubplan.toml").write_text(f"{Path('hubplan.toml').read_text()}{event}")
     hubplan("plan", "export.csv", *today, "--out", "second")
     changes = record("second")["sites"]["North"]["decision"]["changes"]

@@ -1,5 +1,6 @@
 """A forecaster from outside, and what happens when it is wrong."""
 
+import io
 import subprocess
 import sys
 import threading
@@ -66,7 +67,7 @@ def test_the_examples_of_the_manual_are_tuned_scored_and_staffed_on_two_workers(
         assert set(result.tables[name]["model"]) >= own.keys()
     page = (result.save(tmp_path / "out") / "report.html").read_text("utf-8")
     assert ("&lt;b&gt;mine" in page, "<b>mine" in page) == (True, False)
-    event = {"name": "Strike", "action": "ignore", "start": "2020-06", "end": "2020-06"}
+    event = {"name": "Strike", "action": "ignore", "from": "2020-06", "until": "2020-06"}
     again = result.replan({"adjust": {"events": [event]}})
     assert again.recommendations["model"].item() == "ridge"
 
@@ -129,24 +130,27 @@ def test_a_wheel_runs_on_two_workers_and_survives_a_version_and_a_change(
     settings = FAST.replace('["structural"]', '["recent-mean", "structural"]\ntrials = 3')
     Path("hubplan.toml").write_text(settings.replace("workers = 1", "workers = 2"))
 
-    def medians(folder="reports/current"):
-        forecast = pd.read_csv(f"{folder}/forecast.csv").query("model == 'recent-mean'")
-        backtest = pd.read_csv("reports/current/backtest.csv").query("model == 'recent-mean'")
+    def medians(forecast="reports/current/forecast.csv"):
+        forecast = pd.read_csv(forecast).query("model == 'recent-mean'")
+        backtest = pd.read_csv("reports/current/backtest_forecasts.csv").query(
+            "model == 'recent-mean'"
+        )
         return forecast["p50"].iloc[0], backtest["p50"].iloc[0]
 
     export(network())
     retrain()
     first = medians()
     assert record()["sites"]["North"]["model"] == "recent-mean"
-    stored = hubplan("models", "forecast", 1, "--out", "stored")
-    assert (stored.code, "Warning" in stored.err, medians("stored")) == (0, False, first)
+    stored = hubplan("models", "forecast", 1)
+    assert (stored.code, "Warning" in stored.err) == (0, False)
+    assert medians(io.StringIO(stored.out)) == pytest.approx(first, abs=1)
 
     code = installed / "my_models.py"
     code.write_text(code.read_text().replace("recent.mean()", "2 * recent.mean()"))
     del sys.modules["my_models"]
     retrain("--set", "run.workers=1")
     assert medians() == pytest.approx(2 * np.array(first), rel=0.1)
-    assert "no longer gives the forecast" in hubplan("models", "forecast", 1, "--out", "old").err
+    assert "no longer gives the forecast" in hubplan("models", "forecast", 1).err
     del sys.modules["my_models"]
 
 

@@ -69,7 +69,7 @@ def test_a_flow_that_was_renamed_is_no_doubt_and_keeps_no_work(tmp_path, plain):
     ("flows", "kind", "likelier"),
     [
         (changed(NOW - 1, 1.4), "step", "it is over"),
-        (changed(NOW - 9, 2.5, 1), "peak", "it was only this once"),
+        (changed(NOW - 10, 2.5, 1), "peak", "it was only this once"),
         (changed(NOW - 4, 0.7), "step", "it lasts"),
         (changed(NOW - 3, 0), "step", "it is over"),
         (changed(NOW - 1, 0.4), "last-month", "it is incomplete"),

@@ -49,7 +49,9 @@ class Scaled:
 def test_origins_before_the_tuning_keep_the_defaults(tmp_path):
     flows = seasonal_flows(21)
     found = tables(tmp_path, flows, run=hubplan.backtest, forecasters={"scaled": Scaled()})
-    backtest = found["backtest"].query("model == 'scaled'").groupby("origin")["p50"].first()
+    backtest = (
+        found["backtest_forecasts"].query("model == 'scaled'").groupby("origin")["p50"].first()
+    )
     factors = (backtest / [flows[at - 12 : at].sum(axis=1).mean() for at in range(12, 19)]).tolist()
     assert factors[:3] == pytest.approx([3] * 3)
     assert factors[3:] == pytest.approx([factors[-1]] * 4)

@@ -46,8 +46,6 @@ def read_drivers(
                 _name_gaps(
                     f"{path}, site {quoted(site)}" if "site" in table else path, values, warn
                 )
-            else:
-                warn(f"{path} has no rows for {quoted(site)}, which is forecast without drivers.")
     return found
 
 
