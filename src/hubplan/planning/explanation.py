@@ -26,7 +26,7 @@ EXPLANATION_CHANGE = TableSpec(
     "month cause",
     "month cause version published,change:minutes",
 )
-LATEST = "the latest orders"
+LATEST = "latest orders"
 
 
 def explained(
@@ -77,11 +77,17 @@ def _in_words(change: pd.DataFrame, record: PlanRecord) -> Iterator[str]:
     rows = change[change["month"] == month]
     # With each new month, growth and the month so far pass into the level: only their sum is news.
     names = rows["cause"].replace(dict.fromkeys((LEVEL, GROWTH, SO_FAR), LATEST))
-    moved = rows["change"].astype(float).groupby(names).sum().sort_values(key=abs, ascending=False)
-    moved = moved[abs(moved) > max(NOTICEABLE * rows["published"].sum(), 1)][:3]
+    moved = rows["change"].astype(float).groupby(names).sum()
+    moved = moved[abs(moved) > max(NOTICEABLE * rows["published"].sum(), 1)]
+    if parts := largest_in_words(dict(zip(moved.index, moved, strict=True))):
+        yield f"By cause, {month_name(month)} now has {parts}."
+
+
+def largest_in_words(causes: Mapping[str, float]) -> str:
+    """As in "120 hours less from the calendar and 30 hours more from growth"."""
     parts = [
-        f"{hours(abs(minutes))} {'more' if minutes > 0 else 'less'} from {cause}"
-        for cause, minutes in moved.items()
+        f"{hours(abs(minutes))} {'more' if minutes > 0 else 'less'} from "
+        f"{cause if cause in (GROWTH, EVENTS, OVERRIDES) else f'the {cause}'}"
+        for cause, minutes in sorted(causes.items(), key=lambda one: -abs(one[1]))[:3]
     ]
-    if parts:
-        yield f"By cause, {month_name(month)} now has {listing(parts)}."
+    return listing(parts) if parts else ""

@@ -1,9 +1,10 @@
 """Why the forecast is what it is: its causes in plain words, and the trees' bar as SHAP values."""
 
-from collections import Counter
+from collections import defaultdict
 
-from hubplan.core.phrasing import hours, listing, month_name
+from hubplan.core.phrasing import hours, month_name
 from hubplan.explain.causes import CAUSES, EVENTS, GROWTH, LEVEL, OTHERS, OVERRIDES, SO_FAR, TREES
+from hubplan.planning.explanation import largest_in_words
 from hubplan.render import figures as fig
 from hubplan.render.blocks import (
     Block,
@@ -108,11 +109,8 @@ def _causes(site: SiteView, month: str) -> dict[str, float]:
 def _summary(site: SiteView) -> str:
     causes = _causes(site, site.decision.month)
     text = f"An average month at today's pace has {hours(causes.pop(LEVEL, 0))} of work."
-    parts = [
-        f"{hours(abs(causes[cause]))} {'more' if causes[cause] > 0 else 'less'} from {cause}"
-        for cause in sorted(causes, key=lambda cause: -abs(causes[cause]))[:3]
-    ]
-    return f"{text} {month_name(site.decision.month)} has {listing(parts)}." if parts else text
+    parts = largest_in_words(causes)
+    return f"{text} {month_name(site.decision.month)} has {parts}." if parts else text
 
 
 def _trees(site: SiteView, month: str, step: int) -> Fold:
@@ -120,18 +118,18 @@ def _trees(site: SiteView, month: str, step: int) -> Fold:
     weights = {site.decision.model: 1.0}
     if not site.rows("shap", model=site.decision.model) and TREES in _causes(site, month):
         weights = {row["member"]: row["weight"] for row in site.rows("members")}
-    pushes = Counter[str]()
+    pushes = defaultdict[str, float](float)
     for model, weight in weights.items():
         if site.rows("shap", model=model, step=step):
             for feature, minutes in shap_in_minutes(site, model, step)[1].items():
-                pushes[feature] += weight * minutes / 60
+                pushes[feature] += weight * minutes
     pushes.pop(AVERAGE, None)
     if not pushes or TREES not in (causes := _causes(site, month)):
         return Fold([], "")
     by_size = dict(sorted(pushes.items(), key=lambda push: -abs(push[1])))
-    start = "Before any feature", causes[TREES] / 60 - sum(pushes.values())
+    start = "Before any feature", causes[TREES] - sum(pushes.values())
     moves = with_the_rest_as_one(by_size, MOST_FEATURES)
-    figure = fig.waterfall(start, moves, TREES.capitalize(), "Hours")
+    figure = fig.waterfall(start, moves, TREES.capitalize(), "Minutes")
     note = "The tree models' SHAP values, each times that model's weight in the forecast."
     chart = Chart(f"Inside the trees' correction for {month_name(month)}", figure, note)
     return Fold([chart], "Open the trees' correction (SHAP)")
