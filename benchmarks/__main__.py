@@ -13,6 +13,7 @@ BENCHMARKS = (
     "scaling",
     "forecasters",
     "day_models",
+    "weeks",
     "parts_demand",
     "parts_simulation",
     "stock_raf",

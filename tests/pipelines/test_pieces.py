@@ -65,10 +65,30 @@ def test_a_schedule_that_only_prefect_refuses_is_explained():
 def test_the_example_deployment_fits_the_flow():
     from hubplan.pipelines import flows
 
-    (deployment,) = yaml.safe_load((EXAMPLES / "prefect.yaml").read_text())["deployments"]
-    module, name = deployment["entrypoint"].rsplit(".", 1)
-    assert module == flows.__name__
-    inspect.signature(getattr(flows, name).fn).bind(**deployment["parameters"])
+    retraining, weeks = yaml.safe_load((EXAMPLES / "prefect.yaml").read_text())["deployments"]
+    for deployment in (retraining, weeks):
+        module, name = deployment["entrypoint"].rsplit(".", 1)
+        assert module == flows.__name__
+        inspect.signature(getattr(flows, name).fn).bind(**deployment["parameters"])
+
+
+@pytest.mark.parametrize(
+    ("rules", "expected"),
+    [
+        ([], {"hubplan-retrain": True}),
+        (["weeks_cron=0 5 * * Mon"], {"hubplan-retrain": True, "hubplan-weeks": False}),
+        (["weeks_cron=0 5 * * Mon", "cron=off"], {"hubplan-weeks": True}),
+    ],
+)
+def test_only_the_schedules_asked_for_are_served_and_one_gets_out(monkeypatch, rules, expected):
+    from hubplan.pipelines import serving
+
+    served = []
+    monkeypatch.setattr(serving, "require_server", lambda: None)
+    monkeypatch.setattr(serving, "serve", lambda *deployments, **_: served.extend(deployments))
+    settings = load_settings(None, [f"pipeline.{rule}" for rule in rules])
+    serving.serve_schedule([], settings, Path("shared"), print)
+    assert {one.flow_name: bool(one.parameters["out"]) for one in served} == expected
 
 
 @pytest.mark.parametrize("name", ["one-hub.toml", "network.toml"])

@@ -13,6 +13,7 @@ import httpx
 import pytest
 
 from hubplan.core.errors import ServiceError
+from tests.forecasting.days.sites import minutes
 from tests.manual import commands
 from tests.pipelines.processes import free_port, started, still_running, until
 from tests.pipelines.receiver import SECRET, receiving
@@ -279,6 +280,33 @@ def test_the_schedule_retrains_on_a_new_month_and_refuses_a_truncated_export(ser
     assert "unexpected exception" not in served.running.output
     assert not (folder / "plans").exists()
     assert_quiet(served.running)
+
+
+def test_the_weeks_are_served_alone_with_a_task_for_each_stage(served, tmp_path):
+    minutes(70).rename_axis("date").sum(axis=1).rename("minutes").to_csv(tmp_path / "days.csv")
+    with receiving() as webhook:
+        rules = "cron=off", "weeks_cron=0 5 1 7 *", f"webhook={webhook.address}", "name=monday"
+        command = *HUBPLAN, "pipeline", "serve", "days.csv", *(f"--set=pipeline.{r}" for r in rules)
+        variables = {"PREFECT_API_URL": served.api, "PREFECT_RUNNER_POLL_FREQUENCY": "1"}
+        with started(tmp_path, *command, **variables) as running:
+            named = {"deployments": {"name": {"any_": ["monday"]}}}
+            (deployment,) = until(
+                lambda: served.ask("/deployments/filter", named), "the deployment", running.process
+            )
+            run = served.next_run(deployment["id"])
+    assert run["state_name"] == "Completed", running.output
+
+    def tasks():
+        ordered = sorted(served.of_run("task_runs", run), key=lambda task: task["start_time"] or "")
+        return len(ordered) > len(STAGES) and [task["name"].split("-")[0] for task in ordered]
+
+    assert until(tasks, "the tasks")[: len(STAGES)] == STAGES
+    assert record(tmp_path / "reports" / "current-weeks")["kind"] == "weeks"
+    assert not (tmp_path / "reports" / "current").exists()
+    artifacts = {one["key"]: one["data"] for one in served.of_run("artifacts", run)}
+    assert "In the week of 14 March" in artifacts["hubplan-weeks"]
+    assert [message["event"] for message in webhook.messages] == ["weeks"]
+    assert_quiet(running)
 
 
 RETRIES = """

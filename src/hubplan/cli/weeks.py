@@ -2,6 +2,7 @@
 
 import sys
 import textwrap
+from datetime import timedelta
 from pathlib import Path
 
 import pandas as pd
@@ -42,14 +43,15 @@ def finish_by_day(run: Run, folder: Path) -> None:
 def _show_plan(run: Run) -> None:
     sites = weeks_views(run)
     for site in sites[:MOST_SITES]:
-        print(textwrap.fill(f"{site.name}: " * (site.name != WHOLE) + site.advice.sentence, 100))
+        said = f"{site.advice.sentence} {site.advice.sooner}"
+        print(textwrap.fill(said if site.name == WHOLE else f"{site.name}: {said}", 100))
     if len(sites) > MOST_SITES:
         print(f"The report has the other {counted(len(sites) - MOST_SITES, 'site')}.")
     if inactive := run.record.with_status("inactive"):
         print(f"Inactive and not planned: {counted(len(inactive), 'site')}, named in the report.")
     if len(sites) == 1:
         site, monday = sites[0], sites[0].advice.week
-        days = plan.days_table(site, str(monday), str(monday + pd.Timedelta(days=6)))
+        days = plan.days_table(site, str(monday), str(monday + timedelta(6)))
         print(f"\n{_as_text(days or plan.weeks_table(site))}\n")
         notes = [site.advice.later, *(f"Assumed: {text}" for text in site.advice.assumptions)]
         for note in filter(None, notes):

@@ -1,6 +1,6 @@
 """What a shift leader is told: next week in a sentence, what to watch, and what was assumed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
 
@@ -25,6 +25,8 @@ class WeeksAdvice(Value):
     shortage_chance: float
     """That any day of that week falls short."""
     sentence: str
+    sooner: str
+    """About the days before it, if they need attention."""
     later: str
     """About the weeks after it."""
     limit: float
@@ -49,8 +51,7 @@ def first_week(week: dict[str, Any], days: pd.DataFrame, limit: float) -> str:
     if not week["people_needed_high"]:
         return f"{opening}, no work is expected."
     by_day = list(zip(DAY_NAMES, days.to_dict("records"), strict=False))
-    booked = [f"{day['temps']:,} on {name}" for name, day in by_day if day["temps"]]
-    if booked:
+    if booked := _booked(by_day):
         action = f"book temporary staff: {listing(booked)}"
     elif week["temp_days"]:
         action = f"book temporary staff for {counted(week['temp_days'], 'person-day')}"
@@ -63,13 +64,27 @@ def first_week(week: dict[str, Any], days: pd.DataFrame, limit: float) -> str:
     risks = risks or [("the week", week["shortage_chance"])]
     name, worst = max(risks, key=lambda risk: risk[1])
     if risky := [f"{name} ({chance(risk)})" for name, risk in risks if risk > limit]:
-        outlook = f"Work may {'still ' * bool(week['temp_days'])}be left undone: {listing(risky)}."
+        outlook = f"Work may {'still ' * bool(week['temp_days'])}be left undone {'on' if by_day else 'in'} {listing(risky)}."
     elif worst < 0.005:
         outlook = f"The chance of falling short is under 1%{' on every day' * bool(by_day)}."
     else:
         outlook = f"The chance of falling short is {'at most ' * bool(by_day)}{chance(worst)}"
         outlook += f", on {name}." if by_day else "."
     return f"{opening}, {action}. {outlook}"
+
+
+def _booked(by_day: Iterable[tuple[str, dict[str, Any]]]) -> list[str]:
+    return [f"{day['temps']:,} on {name}" for name, day in by_day if day["temps"]]
+
+
+def days_before(days: pd.DataFrame, limit: float) -> str:
+    """`days` are the rest of the week that is under way."""
+    by_day = list(zip(DAY_NAMES[7 - len(days) :], days.to_dict("records"), strict=True))
+    risks = ((name, day["shortage_chance"]) for name, day in by_day)
+    risky = [f"{name} ({chance(risk)})" for name, risk in risks if risk > limit]
+    parts = {"book temporary staff:": _booked(by_day), "work may be left undone on": risky}
+    said = "; ".join(f"{what} {listing(when)}" for what, when in parts.items() if when)
+    return said and f"In the days before that, {said}."
 
 
 def later_weeks(weeks: pd.DataFrame, days: pd.DataFrame, limit: float) -> str:
@@ -86,8 +101,8 @@ def later_weeks(weeks: pd.DataFrame, days: pd.DataFrame, limit: float) -> str:
             f"{counted(len(risky), period)}, first {'on' if len(days) else 'in that of'} {first}"
         )
     temps = int(weeks["temp_days"].sum())
-    help_ = f"With {counted(temps, 'person-day')} of temporary staff in" if temps else "In"
-    return f"{help_} the {counted(len(weeks), 'week')} after that, {outlook}."
+    help_ = f" That counts on {counted(temps, 'person-day')} of temporary staff." * bool(temps)
+    return f"In the {counted(len(weeks), 'week')} after it, {outlook}.{help_}"
 
 
 def against_the_plan(months: pd.DataFrame) -> Iterator[str]:
@@ -133,7 +148,10 @@ def assumptions(
     elif (rules.temp_cost or 0) > rules.under_cost:
         yield "Temporary staff cost more than work left undone, so none are booked."
     else:
-        yield f"Up to {people(int(rules.temp_fte))} can be booked a day, paid even if not needed."
+        yield (
+            f"Up to {people(int(rules.temp_fte))} can be booked a day, and are paid even if not "
+            "needed. The plan books the cheapest number, which may leave some risk."
+        )
     if not rules.overtime_share:
         yield "There is no overtime. Set staffing.overtime_share and staffing.overtime_cost."
     if given := [

@@ -15,7 +15,7 @@ from hubplan.staffing.costs import NEGLIGIBLE_MINUTES, Cover, Prices, cover, mon
 
 MOST_SWEEPS = 6
 DAYS_AFFECTED = 21  # how far the search follows a change to one day's booking
-MOST_LEAVE_STEPS = 200
+MOST_LEAVE_STEPS = 500  # in a larger team, room for leave is rounded down
 
 
 @dataclass(frozen=True)
@@ -118,18 +118,25 @@ def _near(temps: Ints, most: Ints) -> Ints:
 def leave_room(problem: DayProblem, temps: Ints, presence: Floats, limit: float) -> Ints:
     """How many more of the team can be off before the chance of falling short passes `limit`.
 
-    Work that may wait must also be safe on the days up to its last, with as many off on each.
+    Where work may wait, leave delays it into later days. So the room grows on all days together,
+    and all of it can be granted at once.
     """
     free = np.divide(problem.available, presence, out=0 * presence, where=presence > 0) + 1e-9
-    room, safe, worked = 0 * temps, presence > 0, problem.open_.cumsum()
-    last = np.searchsorted(worked, worked + problem.due_days, side="right")
-    for off in np.unique(np.linspace(1, int(free.max()), MOST_LEAVE_STEPS).round().clip(1)):
+    days, worked = np.arange(len(temps)), problem.open_.cumsum()
+    reach = np.searchsorted(worked, worked + problem.due_days) if problem.due_days else days
+
+    def risky_with(off: Ints) -> Mask:
         fewer = replace(problem, available=(problem.available - off * presence).clip(0))
-        risky = fewer.is_short(temps).mean(axis=1) > limit
-        if problem.due_days:
-            so_far = np.append(0, risky.cumsum())
-            risky = so_far[last] > so_far[:-1]
-        if not (safe := safe & ~risky & (free >= off)).any():
-            break
-        room[safe] = off
+        return fewer.is_short(temps).mean(axis=1) > limit
+
+    room, growing, step = 0 * temps, presence > 0, math.ceil(free.max() / MOST_LEAVE_STEPS)
+    risky_anyway = risky_with(room)
+    while (growing := growing & (free >= room + step)).any():
+        risky = risky_with(room + step * growing)
+        so_far = np.append(0, risky.cumsum())
+        blamed = growing & (so_far[(reach + 1).clip(max=len(days))] > so_far[:-1])
+        if not blamed.any() and (new := risky & ~risky_anyway).any():
+            blamed[days[growing & (days <= new.argmax())][-1]] = True  # by a backlog from earlier
+        growing &= ~blamed
+        room = room if blamed.any() else room + step * growing
     return room

@@ -111,8 +111,10 @@ def _weights(history: DayHistory, settings: Settings) -> Floats:
         return stated
     days = history.known[history.calendar.holiday[history.known] == ""][-7 * USUAL_WEEKS :]
     by_weekday = (history.total[days[history.calendar.weekday[days] == day]] for day in range(7))
-    # The median, so that one busy Sunday does not make Sunday a working day.
-    usual = np.array([np.median(same) if len(same) else 0 for same in by_weekday])
+    # One busy Sunday does not make Sunday a working day.
+    usual = np.array(
+        [same.mean() if 2 * (same > 0).sum() > len(same) else 0.0 for same in by_weekday]
+    )
     usual *= stated if is_stated else 1
     # With work on under five weekdays, people still come on the working week's other days.
     for day in np.flatnonzero((usual == 0) & (stated > 0))[: max(FULL_TIME - (usual > 0).sum(), 0)]:

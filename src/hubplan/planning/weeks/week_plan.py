@@ -83,6 +83,7 @@ def plan_weeks(
         temp_days=first["temp_days"],
         shortage_chance=first["shortage_chance"],
         sentence=advice.first_week(first, whole[:7], limit),
+        sooner=advice.days_before(days[: count % 7], limit),
         later=advice.later_weeks(weeks[1:], whole[7:], limit),
         limit=limit,
         for_the_past=(today - date.fromisoformat(first["week"])).days >= 7,

@@ -1,9 +1,11 @@
 """The report of `hubplan weeks`: which sections it has, and in what order."""
 
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
 from hubplan.core.phrasing import counted
+from hubplan.planning.weeks.advice import day_and_month
 from hubplan.render.blocks import Block, Bullets, Fold, Page, Section, Text
 from hubplan.render.html import write_html
 from hubplan.reports.page import MOST_SITE_PAGES
@@ -55,13 +57,15 @@ def _page(run: Run, sites: list[WeeksView], sections: list[Section]) -> Page:
 def _sections(site: WeeksView, cautions: list[str]) -> list[Section]:
     advice = site.advice
     monday, sunday, last = (str(advice.week + timedelta(days)) for days in (0, -1, 6))
+    before = replace(plan.days_table(site, "", sunday, "The rest of the week under way"), note="")
     next_week: list[Block] = [
         Text(advice.sentence, "headline"),
+        Text(advice.sooner, "alert"),
         Text(advice.later, "lead"),
         Bullets("Watch out", [*site.cautions, *cautions], "alert"),
-        plan.days_table(site, monday, last, "Day by day"),
+        plan.days_table(site, monday, last, f"The week of {day_and_month(monday)}"),
         Fold([plan.flows_table(site, monday, last)], "By flow"),
-        Fold([plan.days_table(site, "", sunday, "The days before it")], "The rest of this week"),
+        before if advice.sooner else Fold([before], "The days before that"),
         Bullets("Assumed", advice.assumptions),
     ]
     by_day, weeks = plan.calendar(site), plan.weeks_table(site)

@@ -29,7 +29,7 @@ DETAILS = (
     TableColumn("overtime", "Expected overtime (hours)", HOURS, optional=True, on_page=False),
     TableColumn("missed", "Expected undone (hours)", HOURS, optional=True, on_page=False),
 )
-RANGE = "Eight in ten lie between quiet and busy."
+RANGE = "Eight times in ten, the need lies between quiet and busy."
 CELLS: dict[str, Callable[[Row], str]] = {
     "People needed / available": lambda day: "{people_needed:,.0f}/{people_available:,.0f}".format(
         **day
@@ -156,8 +156,11 @@ def month_sentence(site: WeeksView) -> str | None:
 def sites_table(sites: list[WeeksView], pages: int = 0) -> Table:
     rows = [
         {"site": Link(site.name, page_id(at)) if at < pages else site.name}
-        | {"cautions": len(site.cautions)}
-        | site.advice.model_dump(include={"temp_days", "shortage_chance", "sentence"})
+        | {
+            "cautions": len(site.cautions),
+            "words": f"{site.advice.sentence} {site.advice.sooner}".strip(),
+        }
+        | site.advice.model_dump(include={"temp_days", "shortage_chance"})
         for at, site in enumerate(sites)
     ]
     columns = [
@@ -165,7 +168,7 @@ def sites_table(sites: list[WeeksView], pages: int = 0) -> Table:
         TableColumn("temp_days", "Temp days to book", WHOLE, optional=True),
         TableColumn("shortage_chance", "Chance of a short day", CHANCE),
         TableColumn("cautions", "Warnings", WHOLE, optional=True),
-        TableColumn("sentence", "In words"),
+        TableColumn("words", "In words"),
     ]
     return Table("Next week at each site", columns, rows, searchable=len(rows) > 10)
 

@@ -41,6 +41,7 @@ def _sentences(run: Run, site: WeeksView) -> Iterator[Row]:
     _, made, labels = titles(run, [site])
     kinds = {
         "Next week": [site.advice.sentence],
+        "Before that": [site.advice.sooner],
         "After that": [site.advice.later],
         "Watch out": [*labels, *site.cautions],
         "The month": [plan.month_sentence(site) or ""],
