@@ -54,7 +54,7 @@ def serve_schedule(
         "config": str(source.config) if source.config else None,
         "settings": merge(source.model_dump(mode="json")["assigned"], workspace),
     }
-    flows = {"cron": scheduled_retrain, "weeks_cron": scheduled_weeks}
+    flows: dict[str, Any] = {"cron": scheduled_retrain, "weeks_cron": scheduled_weeks}
     schedules = {key: schedule_of(rules, key) for key in flows if getattr(rules, key) != OFF}
     deployments, name = list[Any](), deployment_name(settings)
     for key, schedule in schedules.items():

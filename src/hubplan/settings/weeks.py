@@ -1,14 +1,15 @@
 """The `weeks` settings, which only `hubplan weeks` and `hubplan backtest --by day` read."""
 
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from hubplan.core.errors import Setting
 from hubplan.core.stages import Stage
-from hubplan.settings.base import SettingsSection
+from hubplan.settings.base import RuleError, SettingsSection
 from hubplan.settings.calendar import Weekday, short_weekday
-from hubplan.settings.monthly import MOST_FTE, TABLE, TablePath, by_form
+from hubplan.settings.monthly import MOST_FTE, TABLE, Minutes, TablePath, by_form
 
 PeopleAway = Annotated[float, Field(ge=0, le=MOST_FTE)]
 Leave = Annotated[
@@ -39,6 +40,11 @@ class WeeksSettings(SettingsSection):
         description="The working days that work may wait. 0, or unset: it is due on the day that "
         "it arrives.",
     )
+    waiting_minutes: Minutes | None = Field(
+        None,
+        description="The work that is waiting when the plan starts. Unset: what the team alone "
+        "would have left of the last four weeks.",
+    )
     leave: Leave | None = Field(
         None,
         description="People away, by day: a table, or a file with `date` and `fte`. It takes the "
@@ -59,3 +65,12 @@ class WeeksSettings(SettingsSection):
                 "week, set calendar.working_week"
             )
         return pattern
+
+    @model_validator(mode="after")
+    def _waiting_work_may_wait(self) -> Self:
+        if self.waiting_minutes and not self.due_days:
+            raise RuleError(
+                Setting("weeks.waiting_minutes"), " needs work that may wait. Set ",
+                Setting("weeks.due_days"), " to 1 or more",
+            )  # fmt: skip
+        return self

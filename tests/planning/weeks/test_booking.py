@@ -60,6 +60,18 @@ def test_the_booking_costs_the_same_as_the_best_of_all(seed, due_days):
     assert problem.is_short(temps).mean(axis=1) == pytest.approx(chance)
 
 
+@pytest.mark.parametrize("due_days", [1, 2])
+@pytest.mark.parametrize("start", [2, 3])
+def test_a_later_start_takes_over_the_waiting_work(start, due_days):
+    whole, temps = problem_of(1, due_days, days=8), np.zeros(8, int)
+    rest = whole.after(start)
+    assert rest.waiting.any()
+    assert rest.cost(temps[start:]) == pytest.approx(whole.cost(temps)[start:])
+    assert rest.is_short(temps[start:]).mean(axis=1) == pytest.approx(
+        played(whole, temps)[1][start:]
+    )
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_room_for_leave_is_the_most_that_keeps_the_chance(seed):
     problem = problem_of(seed, 0)

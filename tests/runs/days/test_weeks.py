@@ -5,6 +5,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import holidays
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -103,6 +104,15 @@ def test_a_pattern_temporary_staff_and_work_that_may_wait():
     assert not waiting.tables["day_plan"][["temps", "shortage_chance"]].to_numpy().any()
 
 
+def test_a_team_that_is_too_small_does_not_start_afresh_every_monday():
+    def first_week(**known):
+        rules = {"due_days": 2, "horizon": 1, **known}
+        return weeks(export(), staffing={"current_fte": 10}, weeks=rules).recommendations.iloc[0]
+
+    assert first_week()["shortage_chance"] > 0.99
+    assert first_week(waiting_minutes=0)["shortage_chance"] < 0.01
+
+
 def test_eight_weeks_without_a_complete_month_are_enough():
     result = weeks(export(56))
     assert len(result.tables["day_plan"]) == 91
@@ -128,6 +138,30 @@ def test_a_shortage_in_the_week_under_way_is_said_too(hubplan):
     )
     export(143).to_csv("days.csv", index=False)
     assert "Friday (over 99%)" in " ".join(hubplan("weeks", "days.csv").out.split())
+
+
+@pytest.mark.parametrize(
+    ("start", "days", "shut", "monday"),
+    [
+        ("2023-01-02", 420, "2024-04-01", "2024-02-26"),
+        ("2019-10-21", 420, "2021-01-01", "2020-12-28"),
+    ],
+    ids=["a leap day and Easter", "week 53"],
+)
+def test_an_export_of_working_days_is_planned_around_the_holidays(start, days, shut, monday):
+    data = export(days, start=start, week=[1000] * 5 + [0, 0])
+    holiday = data["date"].dt.date.isin(holidays.NL(years=range(2019, 2025)))
+    result = weeks(data[(data["minutes"] > 0) & ~holiday], calendar={"country": "NL"})
+    plan, totals = (
+        result.tables["day_plan"].set_index("date"),
+        medians(result, "week_forecast", "week"),
+    )
+    assert plan.loc[shut, ["people_needed", "people_available"]].tolist() == [0, 0]
+    assert len(totals) == 13
+    assert totals[monday] == pytest.approx(medians(result)[monday:][:7].sum(), rel=0.03)
+    # The day off takes away people as well as work.
+    assert result.tables["week_plan"]["people_needed"].to_numpy() == pytest.approx(10, rel=0.1)
+    assert result.tables["backtest_weeks"]["actual"].notna().all()
 
 
 def test_weekly_totals_get_weeks_and_no_days():

@@ -57,7 +57,9 @@ class ConfiguredDayModel:
         def errors(params: Params, origins: list[int]) -> dict[int, float]:
             track = replace(self, params=params).track(timeline, origins, [], LEARNT_STEPS)
             misses = {at: abs(one.median - actual[at:][:LEARNT_STEPS]) for at, one in track.items()}
-            return {at: np.nanmean(miss) for at, miss in misses.items() if np.isfinite(miss).any()}
+            return {
+                at: float(np.nanmean(one)) for at, one in misses.items() if np.isfinite(one).any()
+            }
 
         # These are the trees' own inner origins too, whose baselines are then found only once.
         inner = [origin - ORIGIN_GAP * back for back in range(1, INNER_ORIGINS + 1)]

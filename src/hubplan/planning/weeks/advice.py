@@ -64,7 +64,8 @@ def first_week(week: dict[str, Any], days: pd.DataFrame, limit: float) -> str:
     risks = risks or [("the week", week["shortage_chance"])]
     name, worst = max(risks, key=lambda risk: risk[1])
     if risky := [f"{name} ({chance(risk)})" for name, risk in risks if risk > limit]:
-        outlook = f"Work may {'still ' * bool(week['temp_days'])}be left undone {'on' if by_day else 'in'} {listing(risky)}."
+        still, when = "still " * bool(week["temp_days"]), "on" if by_day else "in"
+        outlook = f"Work may {still}be left undone {when} {listing(risky)}."
     elif worst < 0.005:
         outlook = f"The chance of falling short is under 1%{' on every day' * bool(by_day)}."
     else:
@@ -115,7 +116,7 @@ def against_the_plan(months: pd.DataFrame) -> Iterator[str]:
 
 
 def assumptions(
-    team: DayTeam, week: WorkingWeek, settings: Settings, weekly: bool
+    team: DayTeam, week: WorkingWeek, settings: Settings, weekly: bool, waiting: float
 ) -> Iterator[str]:
     rules, roster, due = settings.staffing, team.roster, settings.weeks.due_days
     source = {
@@ -140,7 +141,13 @@ def assumptions(
     if weekly:
         yield "The export has weekly totals, so each week's work is spread evenly over its days."
     elif due:
-        yield f"Work may wait {counted(due, 'working day')}, and none is waiting at the start."
+        guess = (
+            " That is what the team alone would have left; set weeks.waiting_minutes if you know."
+        )
+        yield (
+            f"Work may wait {counted(due, 'working day')}, and the plan starts with "
+            f"{hours(round(waiting))} waiting.{guess * (settings.weeks.waiting_minutes is None)}"
+        )
     else:
         yield "Work is due on the day that it arrives. If it may wait, set weeks.due_days."
     if not rules.temp_fte:

@@ -7,6 +7,7 @@ Work that is then still undone is counted once, and not carried on.
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -31,17 +32,34 @@ class DayProblem:
     """One person's minutes in a day."""
     prices: Prices
     due_days: int = 0
+    waiting: Floats | float = 0.0
+    """Minutes from before the first day, by outcome."""
+    waiting_due: Floats | float = 0.0
+    """Those of them that are due by the end of each day."""
+
+    def after(self, days: int, waiting: float | None = None) -> Self:
+        """Without the first `days`, but with what the team alone left waiting, or with `waiting`."""
+        arrived = self._arrived[days - 1]
+        done = self.load(np.zeros(days, int)).sum(axis=0) if waiting is None else arrived - waiting
+        return replace(
+            self,
+            work=self.work[days:],
+            available=self.available[days:],
+            open_=self.open_[days:],
+            waiting=arrived - done,
+            waiting_due=(np.minimum(self._due[days:], arrived) - done).clip(0),
+        )
 
     @cached_property
     def _arrived(self) -> Floats:
-        return self.work.cumsum(axis=0)
+        return self.waiting + self.work.cumsum(axis=0)
 
     @cached_property
     def _due(self) -> Floats:
         """The minutes that must be done by the end of each day."""
         worked = self.open_.cumsum()
         last = np.searchsorted(worked, worked - self.due_days, side="right")
-        return np.vstack([0 * self.work[:1], self._arrived])[last]
+        return self.waiting_due + np.vstack([0 * self.work[:1], self.work.cumsum(axis=0)])[last]
 
     def load(self, temps: Ints, start: int = 0, done: Floats | float = 0.0) -> Floats:
         """The work taken on each day from `start`: all that is due, then the oldest that fits.
@@ -62,10 +80,11 @@ class DayProblem:
 
     def met(self, temps: Ints, start: int = 0, done: Floats | float = 0.0) -> Cover:
         """Booked people take their share first, so that their idle time counts as the team's."""
-        booked, own = temps[..., None] * self.shift, self.available[start:][: temps.shape[-1], None]
+        booked = temps[..., None].astype(float) * self.shift
+        own = self.available[start:][: temps.shape[-1], None] * self.shift
         left = self.load(temps, start, done) - booked
         prices = replace(self.prices, temp_fte=0)
-        return cover(left, own, np.array(self.shift), prices)._replace(temp=booked)
+        return cover(left, np.array(1), own, prices)._replace(temp=booked)
 
     def cost(self, temps: Ints, start: int = 0, done: Floats | float = 0.0) -> Floats:
         """Expected for each day, in minutes of pay, without what no booking can change."""

@@ -20,6 +20,7 @@ from hubplan.settings import Settings
 from hubplan.staffing.costs import Prices
 
 SHOWN = [LOW, MEDIAN, HIGH]
+PLAYED_DAYS = 28
 
 
 @dataclass(frozen=True)
@@ -40,15 +41,7 @@ def plan_weeks(
     """`history` is as recorded. The plan has the team's days, which are the forecast's last."""
     week, limit = WorkingWeek.of(history, settings), advice.shortage_limit(settings)
     shift, count = week.shift_minutes, len(team.dates)
-    work, presence, open_ = (one[-count:] for one in _days(forecast, history, week))
-    problem = DayProblem(
-        work,
-        (team.size - team.away) * presence,
-        open_,
-        shift,
-        Prices.of(settings.staffing, shift),
-        0 if history.weekly else settings.weeks.due_days or 0,
-    )
+    problem, presence = _problem(forecast, history, team, week, settings)
     temps = cheapest_temps(problem)
     met, short = problem.met(temps), problem.is_short(temps)
     low, median, high = forecast.deciles[-count:, SHOWN].T / shift
@@ -68,7 +61,7 @@ def plan_weeks(
             "missed": met.missed.mean(axis=1),
         }
     )
-    weeks = WEEK_PLAN.frame(_weeks(days, work / shift, short, presence))
+    weeks = WEEK_PLAN.frame(_weeks(days, problem.work / shift, short, presence))
     by_flow = DAY_FLOWS.frame(
         (flow, str(day), minutes, minutes / shift)
         for flow, own in zip(history.flow_names, flows[-count:].T, strict=True)
@@ -87,13 +80,42 @@ def plan_weeks(
         later=advice.later_weeks(weeks[1:], whole[7:], limit),
         limit=limit,
         for_the_past=(today - date.fromisoformat(first["week"])).days >= 7,
-        assumptions=tuple(advice.assumptions(team, week, settings, history.weekly)),
+        assumptions=tuple(
+            advice.assumptions(
+                team, week, settings, history.weekly, float(np.mean(problem.waiting))
+            )
+        ),
     )
     made = zip(
         (DAY_PLAN, DAY_FLOWS, WEEK_PLAN, MONTH_TO_DATE), (days, by_flow, weeks, months), strict=True
     )
     warnings = [*_warnings(team, settings), *advice.against_the_plan(months)]
     return WeeksPlan(said, {spec.name: table for spec, table in made}, warnings)
+
+
+def _problem(
+    forecast: DayForecast, history: DayHistory, team: DayTeam, week: WorkingWeek, settings: Settings
+) -> tuple[DayProblem, Floats]:
+    """With the share of the team that is in on each day.
+
+    A plan that began with no work waiting would let a small team start afresh every Monday. So the
+    days before it are played through too.
+    """
+    work, presence, open_ = _days(forecast, history, week)
+    past = np.nan_to_num(history.total[-PLAYED_DAYS:])
+    weekdays = history.calendar.weekday[len(history) - len(past) : len(history)]
+    presence = np.append(week.presence[weekdays] * (past > 0), presence)
+    before, there = len(presence) - len(team.dates), team.size - team.away
+    due_days = 0 if history.weekly else settings.weeks.due_days or 0
+    whole = DayProblem(
+        np.vstack([np.tile(past[:, None], work.shape[1]), work]),
+        np.append(np.full(before, np.median(there[:7])), there) * presence,
+        np.append(past > 0, open_),
+        week.shift_minutes,
+        Prices.of(settings.staffing, week.shift_minutes),
+        due_days,
+    )
+    return whole.after(before, settings.weeks.waiting_minutes if due_days else 0), presence[before:]
 
 
 def _days(

@@ -38,7 +38,9 @@ def headline(sites: list[WeeksView]) -> str:
         f"Book {counted(sum(booking), 'person-day')} of temporary staff at "
         f"{counted(len(booking), 'site')}. "
     )
-    risk = f"A short day is a risk at {short or 'none'} of the {len(sites):,} sites."
+    risk = "No site runs a high risk of a short day."
+    if short:
+        risk = f"The risk of a short day is high at {short:,} of the {len(sites):,} sites."
     return book * bool(booking) + risk
 
 

@@ -96,7 +96,7 @@ def calendar(site: WeeksView) -> Choice:
 
 def calendar_table(site: WeeksView, shows: str, days: list[Row]) -> Table:
     weeks: dict[date, Row] = {}
-    marks = {}
+    marks: dict[tuple[int, str], str] = {}
     for day in filter(_open, days):
         when = date.fromisoformat(day["date"])
         monday, name = date.fromordinal(when.toordinal() - when.weekday()), WEEKDAYS[when.weekday()]
