@@ -14,7 +14,7 @@ VARIANTS = ["relative", "shortest", "longest", "relative:chain", "longer:chain"]
 def test_contributions_add_up_to_the_forecast(learner, variant):
     history = history_of(seasonal_flows(60))
     fitted = model_named(f"{learner}:{variant}").fit(history)
-    tables = shap_tables(fitted, history, 6)
+    tables = shap_tables(learner, fitted, history, 6)
     steps = tables["shap"].groupby("step")
     output = (steps["base"].first() + steps["shap"].sum()).to_numpy()
     if variant.startswith("relative"):
@@ -29,7 +29,7 @@ def test_contributions_add_up_to_the_forecast(learner, variant):
 
 def test_the_month_number_carries_a_level_model_on_a_growing_hub():
     history = history_of(seasonal_flows(60, growth=0.02, noise=0.1))
-    tables = shap_tables(model_named("xgboost:shortest").fit(history), history, 6)
+    tables = shap_tables("xgboost", model_named("xgboost:shortest").fit(history), history, 6)
     assert tables["balance"]["top_feature"].item() == "Month number"
 
 
@@ -38,7 +38,7 @@ def test_disturbances_have_the_stated_size_and_place():
     cases = list(disturbances(timeline_of(flows), ExplainSettings(), seed=0))
     assert [case.test for case in cases] == ["jitter"] * 6 + ["mix"] * 6
     for case in cases:
-        change = case.timeline.flows / flows - 1
+        change = case.of(timeline_of(flows)).flows / flows - 1
         if case.test == "jitter":
             assert change.std() == pytest.approx(case.size, rel=0.1)
         else:

@@ -58,7 +58,9 @@ def test_no_trials_switch_it_off():
 def test_a_worse_model_gets_a_wider_range():
     models = {name: ConfiguredModel(Scaled(), {"factor": name}, 6, 0) for name in (1.0, 1.2)}
     tracks = {name: model.track(STEADY, range(10, 31), []) for name, model in models.items()}
-    deciles = calibrations(tracks, STEADY, [30], 6, blend=False)[30].deciles(at_origin(tracks, 30))
+    deciles = calibrations(tracks, STEADY.history, [30], 6, blend=False)[30].deciles(
+        at_origin(tracks, 30)
+    )
     assert (np.diff(deciles[1.0]) > 0).all()
     assert (np.ptp(deciles[1.2], axis=1) > 4 * np.ptp(deciles[1.0], axis=1)).all()
 
@@ -69,7 +71,9 @@ def test_ranges_from_earlier_errors_cover_about_80_percent(name):
     for seed in range(40):
         timeline = timeline_of(seasonal_flows(32, seed, growth=0.003, noise=0.08))
         tracks = {name: model_named(name).track(timeline, range(12, 27), [])}
-        for origin, finish in calibrations(tracks, timeline, [20, 26], 6, blend=False).items():
+        for origin, finish in calibrations(
+            tracks, timeline.history, [20, 26], 6, blend=False
+        ).items():
             deciles = finish.deciles(at_origin(tracks, origin))[name]
             actual = timeline.flows[origin : origin + 6].sum(axis=1)
             inside += list((deciles[:, 0] <= actual) & (actual <= deciles[:, 8]))

@@ -297,7 +297,8 @@ def test_the_weeks_are_served_alone_with_a_task_for_each_stage(served, tmp_path)
     assert run["state_name"] == "Completed", running.output
 
     def tasks():
-        ordered = sorted(served.of_run("task_runs", run), key=lambda task: task["start_time"] or "")
+        begun = (task for task in served.of_run("task_runs", run) if task["start_time"])
+        ordered = sorted(begun, key=lambda task: task["start_time"])
         return len(ordered) > len(STAGES) and [task["name"].split("-")[0] for task in ordered]
 
     assert until(tasks, "the tasks")[: len(STAGES)] == STAGES

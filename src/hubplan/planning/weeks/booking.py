@@ -38,7 +38,7 @@ class DayProblem:
     """Those of them that are due by the end of each day."""
 
     def after(self, days: int, waiting: float | None = None) -> Self:
-        """Without the first `days`, but with what the team alone left waiting, or with `waiting`."""
+        """The days after those, with what the team alone left waiting, or with `waiting`."""
         arrived = self._arrived[days - 1]
         done = self.load(np.zeros(days, int)).sum(axis=0) if waiting is None else arrived - waiting
         return replace(
