@@ -178,7 +178,12 @@ def test_weekly_totals_get_weeks_and_no_days():
 
 
 def test_work_on_a_day_that_the_working_week_calls_off_is_named():
-    result = weeks(export(), calendar={"working_week": WEEKDAYS})
+    result = weeks(
+        export(),
+        calendar={"working_week": WEEKDAYS},
+        weeks={"pattern": dict.fromkeys([*WEEKDAYS, "Sat"], 1)},
+    )
+    assert result.tables["day_plan"]["people_available"][:7].tolist() == [12] * 5 + [0, 0]
     assert medians(result)["2022-05-28"] == 0
     (warning,) = (text for text in result.warnings if "calendar.working_week" in text)
     assert "on Sat," in warning

@@ -64,8 +64,9 @@ def first_week(week: dict[str, Any], days: pd.DataFrame, limit: float) -> str:
     risks = risks or [("the week", week["shortage_chance"])]
     name, worst = max(risks, key=lambda risk: risk[1])
     if risky := [f"{name} ({chance(risk)})" for name, risk in risks if risk > limit]:
-        still, when = "still " * bool(week["temp_days"]), "on" if by_day else "in"
-        outlook = f"Work may {still}be left undone {when} {listing(risky)}."
+        still = "still " * bool(week["temp_days"])
+        when = f" on {listing(risky)}" if by_day else f": {chance(worst)}"
+        outlook = f"The chance of falling short is {still}high{when}."
     elif worst < 0.005:
         outlook = f"The chance of falling short is under 1%{' on every day' * bool(by_day)}."
     else:
@@ -83,7 +84,10 @@ def days_before(days: pd.DataFrame, limit: float) -> str:
     by_day = list(zip(DAY_NAMES[7 - len(days) :], days.to_dict("records"), strict=True))
     risks = ((name, day["shortage_chance"]) for name, day in by_day)
     risky = [f"{name} ({chance(risk)})" for name, risk in risks if risk > limit]
-    parts = {"book temporary staff:": _booked(by_day), "work may be left undone on": risky}
+    parts = {
+        "book temporary staff:": _booked(by_day),
+        "the chance of falling short is high on": risky,
+    }
     said = "; ".join(f"{what} {listing(when)}" for what, when in parts.items() if when)
     return said and f"In the days before that, {said}."
 

@@ -15,6 +15,7 @@ from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.staffing.costs import NEGLIGIBLE_MINUTES, Cover, Prices, cover, month_costs
 
 MOST_SWEEPS = 6
+GRAINS = 100  # at a large site, the search moves 1% of the busiest day's people at a time
 DAYS_AFFECTED = 21  # how far the search follows a change to one day's booking
 MOST_LEAVE_STEPS = 500  # in a larger team, room for leave is rounded down
 
@@ -109,13 +110,14 @@ def cheapest_temps(problem: DayProblem) -> Ints:
 
 def _improved(problem: DayProblem, temps: Ints, most: Ints) -> Ints:
     """Work that may wait links the days: add, drop or move people until nothing saves money."""
+    grain = max(math.ceil(problem.work.mean(axis=1).max() / problem.shift / GRAINS), 1)
     for _ in range(MOST_SWEEPS):
         before = temps.copy()
         done: Floats = np.zeros(problem.work.shape[1])
         for day in range(len(temps)):
             ahead = slice(day, day + DAYS_AFFECTED + problem.due_days)
             while most[day]:
-                tried = _near(temps[ahead], most[ahead])
+                tried = _near(temps[ahead], most[ahead], grain)
                 costs = problem.cost(tried, day, done).sum(axis=1)
                 if costs.min() > costs[0] - 1e-6 * problem.shift:
                     break
@@ -126,12 +128,12 @@ def _improved(problem: DayProblem, temps: Ints, most: Ints) -> Ints:
     return temps
 
 
-def _near(temps: Ints, most: Ints) -> Ints:
+def _near(temps: Ints, most: Ints, grain: int) -> Ints:
     """This booking, and those with more or fewer on its first day, or one moved within a week."""
-    unit = np.eye(len(temps), dtype=int)
+    unit = grain * np.eye(len(temps), dtype=int)
     steps = [size * unit[0] for size in (1, 4, 16)] + list(unit[0] - unit[1:8])
-    tried = np.vstack([temps, temps - steps, temps + steps])
-    return tried[((tried >= 0) & (tried <= most)).all(axis=1)]
+    tried = np.vstack([temps - steps, temps + steps]).clip(0, most)
+    return np.vstack([temps, np.unique(tried, axis=0)])
 
 
 def leave_room(problem: DayProblem, temps: Ints, presence: Floats, limit: float) -> Ints:

@@ -106,7 +106,9 @@ def _weights(history: DayHistory, settings: Settings) -> Floats:
     stated = np.array([name in calendar.working_week for name in WEEKDAYS], float)
     is_stated = "working_week" in calendar.model_fields_set
     if pattern := settings.weeks.pattern:
-        return np.array([pattern.get(name, 0) for name in WEEKDAYS], float)
+        return np.array([pattern.get(name, 0) for name in WEEKDAYS]) * (
+            stated if is_stated else 1.0
+        )
     if history.weekly or (is_stated and stated.sum() <= FULL_TIME):
         return stated
     days = history.known[history.calendar.holiday[history.known] == ""][-7 * USUAL_WEEKS :]
