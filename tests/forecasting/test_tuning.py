@@ -71,9 +71,7 @@ def test_ranges_from_earlier_errors_cover_about_80_percent(name):
     for seed in range(40):
         timeline = timeline_of(seasonal_flows(32, seed, growth=0.003, noise=0.08))
         tracks = {name: model_named(name).track(timeline, range(12, 27), [])}
-        for origin, finish in calibrations(
-            tracks, timeline.history, [20, 26], 6, blend=False
-        ).items():
+        for origin, finish in calibrations(tracks, timeline.history, [20, 26], 6, False).items():
             deciles = finish.deciles(at_origin(tracks, origin))[name]
             actual = timeline.flows[origin : origin + 6].sum(axis=1)
             inside += list((deciles[:, 0] <= actual) & (actual <= deciles[:, 8]))

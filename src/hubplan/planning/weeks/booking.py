@@ -130,10 +130,12 @@ def _improved(problem: DayProblem, temps: Ints, most: Ints) -> Ints:
 
 def _near(temps: Ints, most: Ints, grain: int) -> Ints:
     """This booking, and those with more or fewer on its first day, or one moved within a week."""
-    unit = grain * np.eye(len(temps), dtype=int)
-    steps = [size * unit[0] for size in (1, 4, 16)] + list(unit[0] - unit[1:8])
-    tried = np.vstack([temps - steps, temps + steps]).clip(0, most)
-    return np.vstack([temps, np.unique(tried, axis=0)])
+    unit, now = np.eye(len(temps), dtype=int), int(temps[0])
+    sizes = {min(max(now + grain * step, 0), int(most[0])) for step in (-16, -4, -1, 1, 4, 16)}
+    changes = [(size - now) * unit[0] for size in sorted(sizes - {now})]
+    moves = grain * (unit[0] - unit[1:8])
+    tried = temps + np.vstack([0 * temps, *changes, -moves, moves])
+    return tried[((tried >= 0) & (tried <= most)).all(axis=1)]
 
 
 def leave_room(problem: DayProblem, temps: Ints, presence: Floats, limit: float) -> Ints:
