@@ -1,6 +1,6 @@
 """What a shift leader is told: next week in a sentence, what to watch, and what was assumed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
 
@@ -25,6 +25,8 @@ class WeeksAdvice(Value):
     shortage_chance: float
     """That any day of that week falls short."""
     sentence: str
+    sooner: str
+    """About the days before it, if they need attention."""
     later: str
     """About the weeks after it."""
     limit: float
@@ -49,8 +51,7 @@ def first_week(week: dict[str, Any], days: pd.DataFrame, limit: float) -> str:
     if not week["people_needed_high"]:
         return f"{opening}, no work is expected."
     by_day = list(zip(DAY_NAMES, days.to_dict("records"), strict=False))
-    booked = [f"{day['temps']:,} on {name}" for name, day in by_day if day["temps"]]
-    if booked:
+    if booked := _booked(by_day):
         action = f"book temporary staff: {listing(booked)}"
     elif week["temp_days"]:
         action = f"book temporary staff for {counted(week['temp_days'], 'person-day')}"
@@ -63,13 +64,32 @@ def first_week(week: dict[str, Any], days: pd.DataFrame, limit: float) -> str:
     risks = risks or [("the week", week["shortage_chance"])]
     name, worst = max(risks, key=lambda risk: risk[1])
     if risky := [f"{name} ({chance(risk)})" for name, risk in risks if risk > limit]:
-        outlook = f"Work may {'still ' * bool(week['temp_days'])}be left undone: {listing(risky)}."
+        still = "still " * bool(week["temp_days"])
+        when = f" on {listing(risky)}" if by_day else f": {chance(worst)}"
+        outlook = f"The chance of falling short is {still}high{when}."
     elif worst < 0.005:
         outlook = f"The chance of falling short is under 1%{' on every day' * bool(by_day)}."
     else:
         outlook = f"The chance of falling short is {'at most ' * bool(by_day)}{chance(worst)}"
         outlook += f", on {name}." if by_day else "."
     return f"{opening}, {action}. {outlook}"
+
+
+def _booked(by_day: Iterable[tuple[str, dict[str, Any]]]) -> list[str]:
+    return [f"{day['temps']:,} on {name}" for name, day in by_day if day["temps"]]
+
+
+def days_before(days: pd.DataFrame, limit: float) -> str:
+    """`days` are the rest of the week that is under way."""
+    by_day = list(zip(DAY_NAMES[7 - len(days) :], days.to_dict("records"), strict=True))
+    risks = ((name, day["shortage_chance"]) for name, day in by_day)
+    risky = [f"{name} ({chance(risk)})" for name, risk in risks if risk > limit]
+    parts = {
+        "book temporary staff:": _booked(by_day),
+        "the chance of falling short is high on": risky,
+    }
+    said = "; ".join(f"{what} {listing(when)}" for what, when in parts.items() if when)
+    return said and f"In the days before that, {said}."
 
 
 def later_weeks(weeks: pd.DataFrame, days: pd.DataFrame, limit: float) -> str:
@@ -86,8 +106,8 @@ def later_weeks(weeks: pd.DataFrame, days: pd.DataFrame, limit: float) -> str:
             f"{counted(len(risky), period)}, first {'on' if len(days) else 'in that of'} {first}"
         )
     temps = int(weeks["temp_days"].sum())
-    help_ = f"With {counted(temps, 'person-day')} of temporary staff in" if temps else "In"
-    return f"{help_} the {counted(len(weeks), 'week')} after that, {outlook}."
+    help_ = f" That counts on {counted(temps, 'person-day')} of temporary staff." * bool(temps)
+    return f"In the {counted(len(weeks), 'week')} after it, {outlook}.{help_}"
 
 
 def against_the_plan(months: pd.DataFrame) -> Iterator[str]:
@@ -100,7 +120,7 @@ def against_the_plan(months: pd.DataFrame) -> Iterator[str]:
 
 
 def assumptions(
-    team: DayTeam, week: WorkingWeek, settings: Settings, weekly: bool
+    team: DayTeam, week: WorkingWeek, settings: Settings, weekly: bool, waiting: float
 ) -> Iterator[str]:
     rules, roster, due = settings.staffing, team.roster, settings.weeks.due_days
     source = {
@@ -125,7 +145,13 @@ def assumptions(
     if weekly:
         yield "The export has weekly totals, so each week's work is spread evenly over its days."
     elif due:
-        yield f"Work may wait {counted(due, 'working day')}, and none is waiting at the start."
+        guess = (
+            " That is what the team alone would have left; set weeks.waiting_minutes if you know."
+        )
+        yield (
+            f"Work may wait {counted(due, 'working day')}, and the plan starts with "
+            f"{hours(round(waiting))} waiting.{guess * (settings.weeks.waiting_minutes is None)}"
+        )
     else:
         yield "Work is due on the day that it arrives. If it may wait, set weeks.due_days."
     if not rules.temp_fte:
@@ -133,7 +159,10 @@ def assumptions(
     elif (rules.temp_cost or 0) > rules.under_cost:
         yield "Temporary staff cost more than work left undone, so none are booked."
     else:
-        yield f"Up to {people(int(rules.temp_fte))} can be booked a day, paid even if not needed."
+        yield (
+            f"Up to {people(int(rules.temp_fte))} can be booked a day, and are paid even if not "
+            "needed. The plan books the cheapest number, which may leave some risk."
+        )
     if not rules.overtime_share:
         yield "There is no overtime. Set staffing.overtime_share and staffing.overtime_cost."
     if given := [

@@ -7,6 +7,7 @@ Work that is then still undone is counted once, and not carried on.
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -14,8 +15,9 @@ from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.staffing.costs import NEGLIGIBLE_MINUTES, Cover, Prices, cover, month_costs
 
 MOST_SWEEPS = 6
+GRAINS = 100  # at a large site, the search moves 1% of the busiest day's people at a time
 DAYS_AFFECTED = 21  # how far the search follows a change to one day's booking
-MOST_LEAVE_STEPS = 200
+MOST_LEAVE_STEPS = 500  # in a larger team, room for leave is rounded down
 
 
 @dataclass(frozen=True)
@@ -31,17 +33,34 @@ class DayProblem:
     """One person's minutes in a day."""
     prices: Prices
     due_days: int = 0
+    waiting: Floats | float = 0.0
+    """Minutes from before the first day, by outcome."""
+    waiting_due: Floats | float = 0.0
+    """Those of them that are due by the end of each day."""
+
+    def after(self, days: int, waiting: float | None = None) -> Self:
+        """The days after those, with what the team alone left waiting, or with `waiting`."""
+        arrived = self._arrived[days - 1]
+        done = self.load(np.zeros(days, int)).sum(axis=0) if waiting is None else arrived - waiting
+        return replace(
+            self,
+            work=self.work[days:],
+            available=self.available[days:],
+            open_=self.open_[days:],
+            waiting=arrived - done,
+            waiting_due=(np.minimum(self._due[days:], arrived) - done).clip(0),
+        )
 
     @cached_property
     def _arrived(self) -> Floats:
-        return self.work.cumsum(axis=0)
+        return self.waiting + self.work.cumsum(axis=0)
 
     @cached_property
     def _due(self) -> Floats:
         """The minutes that must be done by the end of each day."""
         worked = self.open_.cumsum()
         last = np.searchsorted(worked, worked - self.due_days, side="right")
-        return np.vstack([0 * self.work[:1], self._arrived])[last]
+        return self.waiting_due + np.vstack([0 * self.work[:1], self.work.cumsum(axis=0)])[last]
 
     def load(self, temps: Ints, start: int = 0, done: Floats | float = 0.0) -> Floats:
         """The work taken on each day from `start`: all that is due, then the oldest that fits.
@@ -62,10 +81,11 @@ class DayProblem:
 
     def met(self, temps: Ints, start: int = 0, done: Floats | float = 0.0) -> Cover:
         """Booked people take their share first, so that their idle time counts as the team's."""
-        booked, own = temps[..., None] * self.shift, self.available[start:][: temps.shape[-1], None]
+        booked = temps[..., None].astype(float) * self.shift
+        own = self.available[start:][: temps.shape[-1], None] * self.shift
         left = self.load(temps, start, done) - booked
         prices = replace(self.prices, temp_fte=0)
-        return cover(left, own, np.array(self.shift), prices)._replace(temp=booked)
+        return cover(left, np.array(1), own, prices)._replace(temp=booked)
 
     def cost(self, temps: Ints, start: int = 0, done: Floats | float = 0.0) -> Floats:
         """Expected for each day, in minutes of pay, without what no booking can change."""
@@ -90,13 +110,14 @@ def cheapest_temps(problem: DayProblem) -> Ints:
 
 def _improved(problem: DayProblem, temps: Ints, most: Ints) -> Ints:
     """Work that may wait links the days: add, drop or move people until nothing saves money."""
+    grain = max(math.ceil(problem.work.mean(axis=1).max() / problem.shift / GRAINS), 1)
     for _ in range(MOST_SWEEPS):
         before = temps.copy()
         done: Floats = np.zeros(problem.work.shape[1])
         for day in range(len(temps)):
             ahead = slice(day, day + DAYS_AFFECTED + problem.due_days)
             while most[day]:
-                tried = _near(temps[ahead], most[ahead])
+                tried = _near(temps[ahead], most[ahead], grain)
                 costs = problem.cost(tried, day, done).sum(axis=1)
                 if costs.min() > costs[0] - 1e-6 * problem.shift:
                     break
@@ -107,29 +128,38 @@ def _improved(problem: DayProblem, temps: Ints, most: Ints) -> Ints:
     return temps
 
 
-def _near(temps: Ints, most: Ints) -> Ints:
+def _near(temps: Ints, most: Ints, grain: int) -> Ints:
     """This booking, and those with more or fewer on its first day, or one moved within a week."""
-    unit = np.eye(len(temps), dtype=int)
-    steps = [size * unit[0] for size in (1, 4, 16)] + list(unit[0] - unit[1:8])
-    tried = np.vstack([temps, temps - steps, temps + steps])
+    unit, now = np.eye(len(temps), dtype=int), int(temps[0])
+    sizes = {min(max(now + grain * step, 0), int(most[0])) for step in (-16, -4, -1, 1, 4, 16)}
+    changes = [(size - now) * unit[0] for size in sorted(sizes - {now})]
+    moves = grain * (unit[0] - unit[1:8])
+    tried = temps + np.vstack([0 * temps, *changes, -moves, moves])
     return tried[((tried >= 0) & (tried <= most)).all(axis=1)]
 
 
 def leave_room(problem: DayProblem, temps: Ints, presence: Floats, limit: float) -> Ints:
     """How many more of the team can be off before the chance of falling short passes `limit`.
 
-    Work that may wait must also be safe on the days up to its last, with as many off on each.
+    Where work may wait, leave delays it into later days. So the room grows on all days together,
+    and all of it can be granted at once.
     """
     free = np.divide(problem.available, presence, out=0 * presence, where=presence > 0) + 1e-9
-    room, safe, worked = 0 * temps, presence > 0, problem.open_.cumsum()
-    last = np.searchsorted(worked, worked + problem.due_days, side="right")
-    for off in np.unique(np.linspace(1, int(free.max()), MOST_LEAVE_STEPS).round().clip(1)):
+    days, worked = np.arange(len(temps)), problem.open_.cumsum()
+    reach = np.searchsorted(worked, worked + problem.due_days) if problem.due_days else days
+
+    def risky_with(off: Ints) -> Mask:
         fewer = replace(problem, available=(problem.available - off * presence).clip(0))
-        risky = fewer.is_short(temps).mean(axis=1) > limit
-        if problem.due_days:
-            so_far = np.append(0, risky.cumsum())
-            risky = so_far[last] > so_far[:-1]
-        if not (safe := safe & ~risky & (free >= off)).any():
-            break
-        room[safe] = off
+        return fewer.is_short(temps).mean(axis=1) > limit
+
+    room, growing, step = 0 * temps, presence > 0, math.ceil(free.max() / MOST_LEAVE_STEPS)
+    risky_anyway = risky_with(room)
+    while (growing := growing & (free >= room + step)).any():
+        risky = risky_with(room + step * growing)
+        so_far = np.append(0, risky.cumsum())
+        blamed = growing & (so_far[(reach + 1).clip(max=len(days))] > so_far[:-1])
+        if not blamed.any() and (new := risky & ~risky_anyway).any():
+            blamed[days[growing & (days <= new.argmax())][-1]] = True  # by a backlog from earlier
+        growing &= ~blamed
+        room = room if blamed.any() else room + step * growing
     return room
