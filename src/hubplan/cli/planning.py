@@ -90,14 +90,15 @@ def replan(
     assignments: Assignments = None,
     out: Out = None,
 ) -> None:
-    """Plan a finished run again with other costs, limits or overrides. Trains nothing.
+    """Plan a finished run again with other costs, limits or overrides.
 
     It reads the run's settings file and tables again, so removing a line undoes it. What --set gave
-    the run still holds.
+    the run still holds. Only a site with a new event in its past is trained again.
     """
     from hubplan.cli.output import finish
     from hubplan.core.folders import check_destination
     from hubplan.runs import dashboards, order
+    from hubplan.runs.progress import showing_progress
     from hubplan.runs.reuse import reloaded_settings
     from hubplan.settings.load import config_file, load_settings, settings_from
     from hubplan.store import run_folders
@@ -113,7 +114,8 @@ def replan(
     # A database that was removed from the file must not live on in the run's settings.
     database = (settings_from(used, settings.source.assigned) if used else settings).database
     dashboards.check(database)
-    run = order.replan(earlier, settings)
+    with showing_progress() as runner:
+        run = order.replan(earlier, settings, runner)
     finish(run, dashboards.save_and_write(run, out, database))
 
 
