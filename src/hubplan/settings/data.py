@@ -137,6 +137,11 @@ class DataSettings(SettingsSection):
     norm_changes: Annotated[tuple[NormChange, ...], Stage.CLEAN, Trait.COUNTS_WORK] = Field(
         (), description="Norms that hold from a date."
     )
+    worked: Annotated[Path | None, Stage.CLEAN] = Field(
+        None,
+        description="The payroll: a file with `month` or `week`, `hours` worked and optionally "
+        "`team`, `fte` and `amount`. Without norms, those that its hours show are used.",
+    )
     flow_map: Annotated[dict[str, str], Stage.CLEAN, Trait.COUNTS_WORK] = Field(
         default_factory=dict,
         description="The flow that each raw value belongs to; `*` stands for every other value.",

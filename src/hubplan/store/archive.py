@@ -23,6 +23,7 @@ from hubplan.planning.forecast import ForecastDoubt, SiteForecast, Supposition
 from hubplan.results.record import Run, RunRecord
 from hubplan.settings.events import Event
 from hubplan.store.formats import with_defaults_of_then
+from hubplan.workload.payroll import Payroll
 from hubplan.workload.site import DoubtfulRows, SiteWorkload
 
 
@@ -104,6 +105,7 @@ def _plain(forecast: SiteForecast) -> dict[str, Any]:
         "days": None
         if days is None
         else days.reindex(columns=workload.minutes.columns, fill_value=0.0).to_numpy(),
+        "payroll": workload.payroll,
         "day_shares": forecast.day_shares,
         "notes": forecast.notes,
         "events": forecast.events,
@@ -133,7 +135,9 @@ def _forecast(plain: dict[str, Any]) -> SiteForecast:
         days = pd.DataFrame(
             _floats(by_day), pd.date_range(plain["first_day"], periods=len(by_day)), names
         )
-    workload = SiteWorkload(plain["site"], minutes, plain["last_month_in_doubt"], rows, days)
+    payroll = Payroll.model_validate(plain["payroll"]) if plain.get("payroll") else None
+    in_doubt = plain["last_month_in_doubt"]
+    workload = SiteWorkload(plain["site"], minutes, in_doubt, rows, days, payroll=payroll)
     doubts = tuple(map(ForecastDoubt.model_validate, plain.get("doubts", ())))
     return SiteForecast(
         workload=workload,

@@ -28,10 +28,12 @@ from hubplan.workload.cleaning.findings import (
 )
 from hubplan.workload.cleaning.norms import has_norms
 from hubplan.workload.cleaning.rules import Cleaned, clean, refuse_large_loss
+from hubplan.workload.payroll import Payroll
 from hubplan.workload.reading.exports import UNNAMED
 from hubplan.workload.reading.ledger import Ledger, build_ledger
 from hubplan.workload.reading.sources import Sources, load_sheets
 from hubplan.workload.site import SiteWorkload
+from hubplan.workload.worked import learning
 
 INACTIVE_FROM = 3
 """Months that a site's data may lag the rest of the input before it is no longer staffed."""
@@ -82,11 +84,19 @@ class Workload:
         It has every day from the first row to the last before `run.as_of`, without a last day
         that looks cut off. An unknown day is a row of NaN, and a day without work is 0.
         """
-        return self.fine.days(site) if self.fine else None
+        return self._with_fixed_hours(site, self.fine.days(site), 1) if self.fine else None
 
     def weeks(self, site: str) -> pd.DataFrame | None:
         """Like `days`, by each week's first day; None unless the input has weekly totals."""
-        return self.fine.weeks(site) if self.fine else None
+        return self._with_fixed_hours(site, self.fine.weeks(site), 7) if self.fine else None
+
+    def _with_fixed_hours(
+        self, site: str, table: pd.DataFrame | None, days: int
+    ) -> pd.DataFrame | None:
+        if self.fine is None or site not in self.sites or not self.sites[site].payroll:
+            return table
+        calendar = self.fine.settings.for_site(site).calendar
+        return learning.with_fixed_hours(table, days, self.sites[site].payroll, calendar)
 
     @cached_property
     def checks(self) -> pd.DataFrame:
@@ -107,17 +117,39 @@ def read_exports(sources: Sources, settings: Settings) -> Ingested:
     return Ingested(ledger, files, notes)
 
 
-def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool = True) -> Workload:
-    ledger = ingested.ledger
+def clean_exports(
+    ingested: Ingested,
+    settings: Settings,
+    *,
+    need_minutes: bool = True,
+    learnt: Mapping[str, Payroll] | None = None,
+) -> Workload:
+    """`learnt` holds the norms of an earlier fit, by site, to count in those and fit nothing."""
+    ledger, as_of = ingested.ledger, settings.run.as_of or date.today()
+    notes: list[str] = []
     normed = any(has_norms(one.data) for one in (settings, *map(settings.for_site, settings.sites)))
     to_minutes = bool(need_minutes or normed or ledger.records.in_minutes.any())
-    as_of = settings.run.as_of or date.today()
+    payrolls = learning.fitted_payrolls(ledger, settings, as_of, learnt or {}, notes.append)
+    if all(one.used for one in payrolls.values()):
+        to_minutes |= bool(payrolls)
+    elif to_minutes:
+        raise learning.refusal(payrolls, settings)
+    settings = learning.with_norms(settings, payrolls) if to_minutes else settings
     cleaned = clean(ledger, settings, as_of, to_minutes=to_minutes)
     reasons = ledger.row_reasons()
     refuse_large_loss(ledger, reasons, settings)
     sites = {name: one.workload for name, one in cleaned.sites.items() if one.workload}
     account = understanding.about_rows(reasons)
     _refuse_too_few_months(sites, cleaned, ledger.source, account)
+    if to_minutes:
+        rest = {name: site for name, site in sites.items() if name not in payrolls}
+        payrolls |= learning.compared_payrolls(rest, ledger, settings, notes.append)
+    flows = sorted({flow for site in sites.values() for flow in site.minutes.columns})
+    sites |= {
+        name: learning.with_payroll(sites[name], payroll, settings.for_site(name).calendar)
+        for name, payroll in payrolls.items()
+        if to_minutes and name in sites
+    }
 
     first = min(site.minutes.index[0] for site in sites.values())
     last = max(site.minutes.index[-1] for site in sites.values())
@@ -126,7 +158,6 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
         for name, site in sites.items()
         if (behind := last.ordinal - (end := site.minutes.index[-1]).ordinal) >= INACTIVE_FROM
     }
-    flows = sorted({flow for site in sites.values() for flow in site.minutes.columns})
     by_status = statuses.rows_by_status(ledger)
     findings = [
         *cleaned.findings,
@@ -137,6 +168,7 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
         *understanding.doubts(ledger, settings.data),
         *statuses.status_doubts(ledger, by_status, settings.data),
         *_findings_by_site(cleaned, settings, inactive, first, last),
+        *learning.payroll_findings(payrolls, notes),
     ]
     unit = "minutes" if to_minutes else "units"
     understood = [
@@ -144,6 +176,7 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
         *ingested.notes,
         *statuses.about_statuses(by_status),
         *understanding.about_norms(ledger, settings.data, to_minutes),
+        *learning.about_fitted_norms(payrolls if to_minutes else {}),
         f"Months: {first} to {last}, for {counted(len(sites), 'site')} ({listing(sites, 6)}) "
         f"and {counted(len(flows), 'flow')} ({listing(flows, 6)}).",
         *understanding.about_reversals(ledger),

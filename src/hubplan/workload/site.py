@@ -6,6 +6,8 @@ from typing import Literal
 
 import pandas as pd
 
+from hubplan.workload.payroll import Payroll
+
 
 @dataclass(frozen=True)
 class DoubtfulRows:
@@ -34,6 +36,7 @@ class SiteWorkload:
     doubtful_rows: tuple[DoubtfulRows, ...] = ()
     days: pd.DataFrame | None = None
     """For a plan from an export that has days: see `Workload.days`."""
+    payroll: Payroll | None = None
 
     @property
     def total(self) -> pd.Series:

@@ -1,0 +1,1 @@
+"""The planned team in money, by month and by budget year."""

@@ -1,0 +1,1 @@
+"""What the budget's page and workbook say."""
