@@ -13,7 +13,7 @@ from hubplan.inputs.sums import BEYOND_CHANCE, adds_up, netted
 from hubplan.planning.inputs import FileTable
 from hubplan.settings.adjust import GrowthFactor
 from hubplan.settings.monthly import Minutes, People, SeasonKey
-from hubplan.settings.staffing import AbsentShare
+from hubplan.settings.staffing import AbsentShare, Pay, Share, TempFte
 from hubplan.tables import Column
 from hubplan.tables.small import Warn
 
@@ -34,7 +34,7 @@ class MonthlyTable:
 
     def read(self, read: Read) -> pd.DataFrame:
         first, *others = self.headers
-        is_ratio = self.kind not in (People, Minutes)
+        is_ratio = self.kind not in (People, Minutes, Pay, TempFte)
         value = Column(first, "number", aliases=others, under_thousand=is_ratio, roles=self.roles)
         if self.seasonal:
             table = read([replace(MONTH, kind="text"), value])
@@ -87,6 +87,15 @@ _PEOPLE = ("fte", "people", "count", "headcount")
 MONTHLY = {
     "staffing.absence": MonthlyTable(
         ("absence", "share"), AbsentShare, every_month=True, seasonal=True
+    ),
+    "staffing.overtime_share": MonthlyTable(
+        ("overtime_share", "overtime", "share"), Share, every_month=True, seasonal=True
+    ),
+    "staffing.temp_fte": MonthlyTable(
+        ("temp_fte", "temps", *_PEOPLE), TempFte, every_month=True, seasonal=True
+    ),
+    "staffing.fte_month_cost": MonthlyTable(
+        ("pay", "fte_month_cost", "cost", "amount"), Pay, seasonal=True
     ),
     "staffing.trainees": MonthlyTable((*_PEOPLE, "trainees"), People, ("fte",), in_parts=True),
     "staffing.leavers": MonthlyTable((*_PEOPLE, "leavers"), People, ("fte",), in_parts=True),

@@ -86,6 +86,11 @@ class AdjustSettings(SettingsSection):
         description="Growth against the same month last year, in place of the model's own: one "
         "factor, a table by month, or a file with `month` and `factor`.",
     )
+    norm_factors: dict[str, Annotated[float, Field(gt=0, le=LARGEST_SCALE)]] = Field(
+        default_factory=dict,
+        description="A what-if on norms, by flow: `{Pick = 0.9}` plans as if picking took 10% "
+        "less time. It scales that flow's forecast, without training.",
+    )
     overrides: Annotated[Overrides, Trait.ONE_SITE] = Field(
         (),
         description="Changes to single months, applied in order: a list, or a file with `month`, "

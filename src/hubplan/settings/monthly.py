@@ -5,16 +5,25 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, PlainSerializer, Tag
 
 from hubplan.core.phrasing import MONTH_NAMES
 from hubplan.settings.base import MonthText
 
 OTHER_MONTHS = "other"
 MOST_FTE = 10_000_000
+FTE_DECIMALS = 6
 
 
-People = Annotated[int, Field(ge=0, le=MOST_FTE)]
+def plain_number(fte: float) -> float:
+    """Without the noise of adding decimals, and an `int` if whole, so that it prints as one."""
+    rounded = round(float(fte), FTE_DECIMALS)
+    return int(rounded) if rounded.is_integer() else rounded
+
+
+_PLAIN = AfterValidator(plain_number), PlainSerializer(plain_number, return_type=Any)
+Fte = Annotated[float, *_PLAIN]
+People = Annotated[float, Field(ge=0, le=MOST_FTE), *_PLAIN]
 Minutes = Annotated[float, Field(ge=0, le=1e12)]
 
 # Tags in brackets are left out of error messages.

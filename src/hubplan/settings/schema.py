@@ -20,6 +20,7 @@ from hubplan.settings.parts import PartsSettings
 from hubplan.settings.pipeline import GateSettings, PipelineSettings
 from hubplan.settings.run import RunSettings
 from hubplan.settings.staffing import StaffingSettings
+from hubplan.settings.teams import TeamsSettings
 
 Tree = dict[str, Any]
 
@@ -60,6 +61,7 @@ class Settings(SettingsSection):
     backtest: BacktestSettings = Field(default_factory=BacktestSettings)
     explain: ExplainSettings = Field(default_factory=ExplainSettings)
     staffing: StaffingSettings = Field(default_factory=StaffingSettings)
+    teams: TeamsSettings = Field(default_factory=TeamsSettings)
     adjust: AdjustSettings = Field(default_factory=AdjustSettings)
     alerts: AlertSettings = Field(default_factory=AlertSettings)
     parts: PartsSettings = Field(default_factory=PartsSettings)

@@ -42,6 +42,30 @@ OwnPlan = Annotated[
     by_form("a list such as [12, 12, 13], a table such as {2025-03 = 12}, or a file"),
 ]
 Price = Annotated[float, Field(ge=0, le=10_000)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Pay = Annotated[float, Field(gt=0)]
+TempFte = Annotated[float, Field(ge=0)]
+ShareByMonth = Annotated[
+    TablePath | Annotated[dict[SeasonKey, Share], TABLE] | Annotated[Share, NUMBER],
+    by_form("a share, a file, or a table such as {Dec = 0.2, other = 0.1}"),
+]
+TempsByMonth = Annotated[
+    TablePath | Annotated[dict[SeasonKey, TempFte], TABLE] | Annotated[TempFte, NUMBER],
+    by_form("a number, a file, or a table such as {Dec = 0, other = 3}"),
+]
+PayByMonth = Annotated[
+    TablePath | Annotated[dict[SeasonKey, Pay], TABLE] | Annotated[Pay, NUMBER],
+    by_form("an amount, a file, or a table such as {2025-07 = 4700, other = 4500}"),
+]
+
+
+def _part_of_the_output(share: float) -> float:
+    if not 0 <= share <= 1:
+        raise ValueError("a ramp holds shares of full output, from 0 to 1; write 0.5 for half")
+    return share
+
+
+Ramp = tuple[Annotated[float, AfterValidator(_part_of_the_output)], ...]
 
 
 class StaffingSettings(SettingsSection):
@@ -90,6 +114,19 @@ class StaffingSettings(SettingsSection):
         description="The share of the team that leaves in a year, besides the known leavers.",
     )
 
+    fte_step: float = Field(
+        1, ge=0.05, le=100, description="Hires, releases and transfers come in this step, in FTE."
+    )
+    ramp: Ramp = Field(
+        (),
+        max_length=24,
+        description="A hire's share of full output in the first months at work, on full pay, "
+        "such as `[0.5, 0.8]`.",
+    )
+    carry_over: Share = Field(
+        0, description="The share of undone work that joins the next month's, and is charged again."
+    )
+
     lead_months: Annotated[int, Stage.FEATURES] = Field(
         3, ge=1, le=12, description="The first step whose staffing can still change."
     )
@@ -118,14 +155,27 @@ class StaffingSettings(SettingsSection):
     )
     train_cost: Price = Field(3, description="The cost of a hire, in paid months without output.")
     release_cost: Price = Field(0, description="The cost of a release, in paid months.")
-    overtime_share: float | None = Field(
-        None, ge=0, le=1, description="The most overtime, as a share of the month's capacity."
+    transfer_cost: Price | None = Field(
+        None,
+        description="The cost of moving a person to another team for good, in paid months. "
+        "Unset: nobody moves.",
+    )
+    overtime_share: ShareByMonth | None = Field(
+        None,
+        description="The most overtime, as a share of the month's capacity: one share, a table by "
+        "month, or a file with `month` and `overtime_share`.",
     )
     overtime_cost: Price | None = Field(None, description="The premium on a minute of overtime.")
-    temp_fte: float | None = Field(None, ge=0, description="The most temporary staff, in FTE.")
+    temp_fte: TempsByMonth | None = Field(
+        None,
+        description="The most temporary staff, in FTE: one number, a table by month, or a file "
+        "with `month` and `temp_fte`.",
+    )
     temp_cost: Price | None = Field(None, description="The premium on a minute of temporary work.")
-    fte_month_cost: float | None = Field(
-        None, gt=0, description="What one FTE costs a month, to show every cost in money too."
+    fte_month_cost: PayByMonth | None = Field(
+        None,
+        description="What one FTE costs a month, to show every cost in money too: one amount, a "
+        "table by month, or a file with `month` and `pay`. A dated amount holds until the next.",
     )
     currency: str = Field("EUR", min_length=1, max_length=12, description="The name of the money.")
 

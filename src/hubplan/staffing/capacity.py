@@ -1,14 +1,11 @@
 """The minutes of work that one FTE gives in a month."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats, Ints
-from hubplan.core.phrasing import MONTH_NAMES
 from hubplan.settings import Settings
-from hubplan.settings.monthly import OTHER_MONTHS
+from hubplan.staffing.by_month import each_month
 from hubplan.workload.workdays import working_days
 
 ROUNDING_SLACK = 1e-9
@@ -35,14 +32,7 @@ def minutes_before_absence(months: pd.PeriodIndex, settings: Settings) -> Floats
 
 
 def absent_share(months: pd.PeriodIndex, settings: Settings) -> Floats:
-    absence = settings.staffing.absence
-    if isinstance(absence, Path):
-        raise TypeError("staffing.absence is still a file: pass PlannerInputs.inline(settings)")
-    if not isinstance(absence, dict):
-        return np.full(len(months), float(absence))
-    other = absence.get(OTHER_MONTHS, 0.0)
-    yearly = [absence.get(name[:3], other) for name in MONTH_NAMES]
-    return np.array([absence.get(str(month), yearly[month.month - 1]) for month in months], float)
+    return each_month(settings.staffing.absence, months)
 
 
 def capacity_per_fte(months: pd.PeriodIndex, settings: Settings) -> Floats:
