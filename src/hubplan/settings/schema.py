@@ -21,6 +21,7 @@ from hubplan.settings.pipeline import GateSettings, PipelineSettings
 from hubplan.settings.run import RunSettings
 from hubplan.settings.staffing import StaffingSettings
 from hubplan.settings.teams import TeamsSettings
+from hubplan.settings.weeks import WeeksSettings
 
 Tree = dict[str, Any]
 
@@ -64,6 +65,7 @@ class Settings(SettingsSection):
     teams: TeamsSettings = Field(default_factory=TeamsSettings)
     adjust: AdjustSettings = Field(default_factory=AdjustSettings)
     alerts: AlertSettings = Field(default_factory=AlertSettings)
+    weeks: WeeksSettings = Field(default_factory=WeeksSettings)
     parts: PartsSettings = Field(default_factory=PartsSettings)
     run: RunSettings = Field(default_factory=RunSettings)
     pipeline: PipelineSettings = Field(default_factory=PipelineSettings)

@@ -163,7 +163,7 @@ def clean_exports(
         *cleaned.findings,
         *lookalikes(sites, "site"),
         *lookalikes(flows, "flow"),
-        *_settings_without_effect(ledger, settings, last),
+        *settings_without_effect(ledger, settings, last),
         *_one_offs_elsewhere(sites, settings),
         *understanding.doubts(ledger, settings.data),
         *statuses.status_doubts(ledger, by_status, settings.data),
@@ -260,7 +260,7 @@ def _findings_by_site(
         )
 
 
-def _settings_without_effect(
+def settings_without_effect(
     ledger: Ledger, settings: Settings, last: pd.Period
 ) -> Iterator[Finding]:
     """A misspelt value would otherwise do nothing, silently."""
