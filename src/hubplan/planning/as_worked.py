@@ -33,6 +33,12 @@ HOURS_WORKED = TableSpec(
     "month",
     "month worked,explained:minutes fte:FTE amount:money",
 )
+HOURS_NOTES = TableSpec(
+    "hours_notes",
+    "With `data.worked`: what the fit found, and what it cannot tell.",
+    "",
+    "kind text",
+)
 LATEST_MONTHS = 3
 """A payroll that ends longer before the workload than this no longer shows today's team."""
 STEADIER = 0.7
@@ -106,7 +112,9 @@ def _capacity(payroll: Payroll, settings: Settings, notes: list[str], warnings: 
         return {}
     each = np.log(minutes / present)
     by_day = bool(rules.minutes_per_day) or (
-        not is_set and len(months) > LATEST_MONTHS and np.std(each - np.log(days)) < STEADIER * each.std()
+        not is_set
+        and len(months) > LATEST_MONTHS
+        and np.std(each - np.log(days)) < STEADIER * each.std()
     )
     notes.append(
         f"One FTE worked {hours(minutes.sum() / team.sum())} a month in the payroll's last "
@@ -125,7 +133,9 @@ def _owners_of_fixed_hours(payroll: Payroll, workload: SiteWorkload, settings: S
     listed = {name_key(flow) for own in flows.values() for flow in own}
     for norm in payroll.fixed if flows else ():
         if norm.minutes and name_key(norm.flow) not in listed:
-            largest = max(flows, key=lambda team: sizes.reindex(list(map(name_key, flows[team]))).sum())
+            largest = max(
+                flows, key=lambda team: sizes.reindex(list(map(name_key, flows[team]))).sum()
+            )
             flows[norm.team if norm.team in flows else largest].append(norm.flow)
     return {"teams": {team: {"flows": own} for team, own in flows.items()}} if flows else {}
 
@@ -142,7 +152,9 @@ def _team(
     by_team = payroll.by_team("fte").loc[month].round(2)
     partly_given = any(team.current_fte is not None for team in teams.values())
     outdated = dated is not None and dated < str(month)
-    if ((size is not None or partly_given) and not outdated) or (teams and set(by_team.index) != set(teams)):
+    if ((size is not None or partly_given) and not outdated) or (
+        teams and set(by_team.index) != set(teams)
+    ):
         if size is not None and abs(size - total.iloc[-1]) > max(2 * NOTABLE * size, 1):
             warnings.append(
                 f"The payroll has {latest}, but the plan starts from your {size:g}. Correct "
@@ -157,7 +169,9 @@ def _team(
     return {"staffing": counted_in | {"current_fte": round(float(total.iloc[-1]), 2)}}
 
 
-def starting_as_it_was(workload: SiteWorkload, origins: pd.PeriodIndex, settings: Settings) -> Settings:
+def starting_as_it_was(
+    workload: SiteWorkload, origins: pd.PeriodIndex, settings: Settings
+) -> Settings:
     """The backtest starts from the real team, so that the advice and that team start level."""
     if workload.payroll is None or not len(origins) or settings.backtest.start_fte is not None:
         return settings
@@ -173,6 +187,11 @@ def payroll_tables(workload: SiteWorkload) -> Iterator[tuple[str, pd.DataFrame]]
         return
     norms = NORMS.frame(norm.model_dump() | {"used": payroll.used} for norm in payroll.norms)
     yield NORMS.name, norms.astype({"given": float})
+    notes = [("summary", text) for text in payroll.summary]
+    yield (
+        HOURS_NOTES.name,
+        HOURS_NOTES.frame(notes + [("caution", text) for text in payroll.cautions]),
+    )
     figures = {"worked": 60 * payroll.total("hours")}
     figures |= {name: payroll.total(name) for name in ("fte", "amount")}
     table = pd.DataFrame(figures).sort_index().rename(index=str)

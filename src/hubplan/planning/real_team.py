@@ -28,7 +28,10 @@ def review_real_team(
     for plan in standing(plans):
         record, month = plan.record, plan.month
         if month in real and month in actuals and (entry := record.at(month)):
-            teams, each = np.array([real[month], record.commitment.fte]), np.array(entry.minutes_per_fte)
+            teams, each = (
+                np.array([real[month], record.commitment.fte]),
+                np.array(entry.minutes_per_fte),
+            )
             met = cover(np.full(2, actuals[month]), teams, each, record.prices)
             costs = np.zeros(2) + sum(month_costs(met, teams, each, record.prices).values())
             rows[month] = (month, actuals[month], *teams, met.missed[0], met.idle[0], *costs)

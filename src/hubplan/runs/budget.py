@@ -9,6 +9,7 @@ import pandas as pd
 from hubplan.core.errors import HubplanError
 from hubplan.core.folders import ARCHIVE
 from hubplan.inputs.approved_budget import read_approved
+from hubplan.inputs.planner_tables import read_planner_inputs
 from hubplan.planning.budget.months import check_pay
 from hubplan.planning.budget.site_budget import site_budget
 from hubplan.planning.budget.tables import BUDGET_NOTES
@@ -16,7 +17,7 @@ from hubplan.results.record import Run
 from hubplan.runs import order
 from hubplan.runs.job import SiteOutcome
 from hubplan.runs.runner import QUIET, Runner
-from hubplan.runs.stages.clean import CheckedInput, planner_inputs
+from hubplan.runs.stages.clean import CheckedInput
 from hubplan.runs.stages.report import gather
 from hubplan.settings import Settings
 from hubplan.workload.reading.sources import Sources
@@ -49,7 +50,10 @@ def budget_from(run: Run, settings: Settings, runner: Runner = QUIET) -> Run:
 
 
 def _approved(
-    settings: Settings, sites: Collection[str], others: Collection[str], warn: Callable[[str], object]
+    settings: Settings,
+    sites: Collection[str],
+    others: Collection[str],
+    warn: Callable[[str], object],
 ) -> Mapping[str, pd.DataFrame]:
     return read_approved({site: settings.for_site(site) for site in sites}, others, warn)
 
@@ -58,20 +62,24 @@ def _budget_of(plan: Run, settings: Settings) -> Run:
     """It holds no decision and no forecast, so nothing can publish or replan it."""
     sites, warnings = plan.record.sites, list[str]()
     others = {name: site for name, site in sites.items() if name not in plan.forecasts}
-    workloads = {site: forecast.workload for site, forecast in plan.forecasts.items()}
-    inputs = planner_inputs(settings, workloads, others)
-    approved = _approved(settings, workloads, others, warnings.append)
+    budgeted = list(plan.forecasts)
+    inputs = read_planner_inputs(settings, budgeted, others, history=False)
+    approved = _approved(settings, budgeted, others, warnings.append)
     outcomes = [SiteOutcome(name, site) for name, site in others.items()]
     for site, forecast in plan.forecasts.items():
         try:
-            tables = site_budget(forecast, inputs[site], settings.for_site(site), approved.get(site))
+            tables = site_budget(
+                forecast, inputs[site], settings.for_site(site), approved.get(site)
+            )
         except HubplanError as error:
             outcomes.append(SiteOutcome.failed(site, error))
             continue
         if decision := sites[site].decision:
             first = BUDGET_NOTES.frame([("decision", decision.sentence)])
             tables[BUDGET_NOTES.name] = pd.concat([first, tables[BUDGET_NOTES.name]])
-        outcomes.append(SiteOutcome(site, sites[site].model_copy(update={"decision": None}), tables))
+        outcomes.append(
+            SiteOutcome(site, sites[site].model_copy(update={"decision": None}), tables)
+        )
     details = plan.record.model_dump(include={"understood", "simulated"})
     findings = {"findings": plan.tables["findings"]}
     run = gather("budget", settings, outcomes, findings, plan.record.inputs, **details)

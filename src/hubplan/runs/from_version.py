@@ -91,7 +91,7 @@ def _histories(
             f"Model version {version.number} was made with data.last_month = {end}, so later "
             "months are left out. Use --set data.last_month=YYYY-MM to read them."
         )
-    checked = clean(ingest(files, settings), settings, live=True)
+    checked = clean(ingest(files, settings), settings, live=True, learnt=version.fitted_norms)
     if (last := str(checked.workload.last_month)) < version.last_month:
         raise InputError(
             f"The data ends in {last}, but model version {version.number} learnt from months up "

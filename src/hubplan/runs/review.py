@@ -12,6 +12,7 @@ from hubplan.core.folders import PLANS, RECORD, replacing
 from hubplan.core.phrasing import listing
 from hubplan.inputs.planner_tables import read_planner_inputs
 from hubplan.planning.events import came_true, told_events
+from hubplan.planning.real_team import REVIEW_REAL_TEAM, review_real_team
 from hubplan.planning.review import review_site
 from hubplan.settings import Settings
 from hubplan.store.published import Publication, plans_by_site, read_publications
@@ -60,14 +61,18 @@ def review_against(
             f"{listing(map(quoted, actuals))}. Give the exports of those sites."
         )
     inputs = read_planner_inputs(settings, list(reviews), actuals, history=False)
-    sentences = {}
+    sentences, real_teams = {}, []
     for site, one in reviews.items():
         own = settings.for_site(site)
         events = came_true(actuals[site], own, told_events(own, inputs[site]))
-        sentences[site] = [*one.sentences, *events]
+        real, about_real = review_real_team(actuals[site], plans[name_key(site)])
+        real_teams += [real] if about_real else []
+        sentences[site] = [*one.sentences, *about_real, *events]
     parts = [one.tables for one in reviews.values()]
+    tables = {name: [part[name] for part in parts] for name in parts[0]}
+    tables |= {REVIEW_REAL_TEAM.name: real_teams} if real_teams else {}
     return Review(
-        {name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]},
+        {name: pd.concat(own, ignore_index=True) for name, own in tables.items()},
         sentences,
         [f"Site {site} is absent or inactive in this workload: not reviewed." for site in absent],
     )

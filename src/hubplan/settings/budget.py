@@ -31,8 +31,9 @@ class BudgetSettings(SettingsSection):
         "the next budget year.",
     )
     approved: Path | None = Field(
-        None, description="The approved budget: a file with `month`, optionally `team`, and `fte` "
-        "or `amount`."
+        None,
+        description="The approved budget: a file with `month`, optionally `team`, and `fte` "
+        "or `amount`.",
     )
     year_starts: Annotated[int, BeforeValidator(_month_number)] = Field(
         1, description="The month in which a budget year starts, by name or number."

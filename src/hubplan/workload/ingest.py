@@ -126,30 +126,19 @@ def clean_exports(
 ) -> Workload:
     """`learnt` holds the norms of an earlier fit, by site, to count in those and fit nothing."""
     ledger, as_of = ingested.ledger, settings.run.as_of or date.today()
-    notes: list[str] = []
     normed = any(has_norms(one.data) for one in (settings, *map(settings.for_site, settings.sites)))
     to_minutes = bool(need_minutes or normed or ledger.records.in_minutes.any())
-    payrolls = learning.fitted_payrolls(ledger, settings, as_of, learnt or {}, notes.append)
-    if all(one.used for one in payrolls.values()):
-        to_minutes |= bool(payrolls)
-    elif to_minutes:
-        raise learning.refusal(payrolls, settings)
-    settings = learning.with_norms(settings, payrolls) if to_minutes else settings
+    payrolls = learning.Payrolls.fitted(ledger, settings, as_of, needed=to_minutes, learnt=learnt)
+    settings, to_minutes = payrolls.settings, to_minutes or payrolls.give_norms
     cleaned = clean(ledger, settings, as_of, to_minutes=to_minutes)
     reasons = ledger.row_reasons()
     refuse_large_loss(ledger, reasons, settings)
     sites = {name: one.workload for name, one in cleaned.sites.items() if one.workload}
     account = understanding.about_rows(reasons)
     _refuse_too_few_months(sites, cleaned, ledger.source, account)
-    if to_minutes:
-        rest = {name: site for name, site in sites.items() if name not in payrolls}
-        payrolls |= learning.compared_payrolls(rest, ledger, settings, notes.append)
     flows = sorted({flow for site in sites.values() for flow in site.minutes.columns})
-    sites |= {
-        name: learning.with_payroll(sites[name], payroll, settings.for_site(name).calendar)
-        for name, payroll in payrolls.items()
-        if to_minutes and name in sites
-    }
+    payrolls = payrolls.beside(sites) if to_minutes else payrolls
+    sites = {name: payrolls.added_to(site) for name, site in sites.items()}
 
     first = min(site.minutes.index[0] for site in sites.values())
     last = max(site.minutes.index[-1] for site in sites.values())
@@ -168,7 +157,7 @@ def clean_exports(
         *understanding.doubts(ledger, settings.data),
         *statuses.status_doubts(ledger, by_status, settings.data),
         *_findings_by_site(cleaned, settings, inactive, first, last),
-        *learning.payroll_findings(payrolls, notes),
+        *payrolls.findings(),
     ]
     unit = "minutes" if to_minutes else "units"
     understood = [
@@ -176,7 +165,7 @@ def clean_exports(
         *ingested.notes,
         *statuses.about_statuses(by_status),
         *understanding.about_norms(ledger, settings.data, to_minutes),
-        *learning.about_fitted_norms(payrolls if to_minutes else {}),
+        *payrolls.understood(),
         f"Months: {first} to {last}, for {counted(len(sites), 'site')} ({listing(sites, 6)}) "
         f"and {counted(len(flows), 'flow')} ({listing(flows, 6)}).",
         *understanding.about_reversals(ledger),

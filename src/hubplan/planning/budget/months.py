@@ -27,7 +27,9 @@ def year_of(month: pd.Period, rules: BudgetSettings) -> str:
     return str(year) if rules.year_starts == 1 else f"{year}/{(year + 1) % 100:02}"
 
 
-def budget_months(origin: pd.Period, rules: BudgetSettings) -> tuple[pd.PeriodIndex, pd.PeriodIndex]:
+def budget_months(
+    origin: pd.Period, rules: BudgetSettings
+) -> tuple[pd.PeriodIndex, pd.PeriodIndex]:
     """The months of the running budget year that are over, and those to budget."""
     over = ((origin + 1).month - rules.year_starts) % 12
     ahead = pd.period_range(origin + 1, periods=rules.months or MOST_MONTHS - over)
@@ -38,7 +40,9 @@ def pay_by_team(settings: Settings, months: pd.PeriodIndex) -> pd.DataFrame:
     """Months by teams; NaN where no pay is set. `settings` hold their tables inline."""
     rules = {name: team.rules(settings.staffing) for name, team in settings.teams.by_name.items()}
     by_team = (rules or {WHOLE: settings.staffing}).items()
-    return pd.DataFrame({name: monthly_pay(own.fte_month_cost, months) for name, own in by_team}, months)
+    return pd.DataFrame(
+        {name: monthly_pay(own.fte_month_cost, months) for name, own in by_team}, months
+    )
 
 
 def check_pay(settings: Settings, origin: pd.Period) -> None:
@@ -76,8 +80,12 @@ class Cash:
         moved = staffed.moved_in.astype(float)
         for plan in self.context.committed:
             decided = plan.record.commitment
-            for team, own in (decided.teams or {WHOLE: decided}).items():
-                at = staffed.teams.index(team) if team in staffed.teams else staffed.fte[:, 0].argmax()
+            for team, own in (getattr(decided, "teams", None) or {WHOLE: decided}).items():
+                at = (
+                    staffed.teams.index(team)
+                    if team in staffed.teams
+                    else staffed.fte[:, 0].argmax()
+                )
                 hired[at] += own.hires * (np.array(staffed.months) == decided.month)
                 released[at] += own.releases * (np.array(staffed.months) == decided.release_month)
         columns = {
@@ -95,11 +103,15 @@ class Cash:
         index = pd.MultiIndex.from_product(
             [staffed.teams, pd.PeriodIndex(staffed.months, freq="M")], names=["team", "month"]
         )
-        table = pd.DataFrame({name: one.ravel() for name, one in columns.items()}, index, dtype=float)
+        table = pd.DataFrame(
+            {name: one.ravel() for name, one in columns.items()}, index, dtype=float
+        )
         return table.assign(status=statuses * len(staffed.teams)).reset_index()
 
 
-def actual_rows(payroll: Payroll | None, months: pd.PeriodIndex, settings: Settings) -> pd.DataFrame:
+def actual_rows(
+    payroll: Payroll | None, months: pd.PeriodIndex, settings: Settings
+) -> pd.DataFrame:
     """The payroll's amount, or else its FTE × pay, in the months for which every team has one."""
     if payroll is None:
         return pd.DataFrame()
@@ -117,7 +129,9 @@ def actual_rows(payroll: Payroll | None, months: pd.PeriodIndex, settings: Setti
     return table.assign(status=ACTUAL, **dict.fromkeys(PARTS[1:], 0.0))
 
 
-def completed(rows: pd.DataFrame, approved: pd.DataFrame | None, settings: Settings) -> pd.DataFrame:
+def completed(
+    rows: pd.DataFrame, approved: pd.DataFrame | None, settings: Settings
+) -> pd.DataFrame:
     """With totals, years and the approved figures.
 
     A figure for the whole site is shared among its teams as their cost or FTE is.
@@ -125,12 +139,21 @@ def completed(rows: pd.DataFrame, approved: pd.DataFrame | None, settings: Setti
     rows = rows.assign(total=rows[PARTS].sum(axis=1), approved=np.nan, approved_fte=np.nan)
     if approved is not None:
         teams, months = (approved.index.get_level_values(level) for level in (0, 1))
-        pay = pay_by_team(settings, pd.PeriodIndex(months.unique())).T.stack().reindex(approved.index)
+        pay = (
+            pay_by_team(settings, pd.PeriodIndex(months.unique())).T.stack().reindex(approved.index)
+        )
         approved = approved.assign(amount=approved["amount"].fillna(approved["fte"] * pay))
-        whole = approved.groupby(months).sum(skipna=False).reindex(rows["month"]).set_axis(rows.index)
-        own = approved.reindex(pd.MultiIndex.from_frame(rows[["team", "month"]])).set_axis(rows.index)
+        whole = (
+            approved.groupby(months).sum(skipna=False).reindex(rows["month"]).set_axis(rows.index)
+        )
+        own = approved.reindex(pd.MultiIndex.from_frame(rows[["team", "month"]])).set_axis(
+            rows.index
+        )
         shared = (rows["team"] == WHOLE) | (WHOLE in teams)
-        for name, figure, weight in (("approved_fte", "fte", "fte"), ("approved", "amount", "total")):
+        for name, figure, weight in (
+            ("approved_fte", "fte", "fte"),
+            ("approved", "amount", "total"),
+        ):
             sizes = rows[weight].fillna(0) + 1e-9
             share = sizes / sizes.groupby(rows["month"]).transform("sum")
             rows[name] = own[figure].mask(shared, whole[figure] * share)

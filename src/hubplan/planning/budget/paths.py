@@ -39,7 +39,9 @@ def correlations(forecast: Demand, noise: float) -> Floats:
     own = noise * variance[:FITTED_STEPS].mean()
     persistent = np.maximum(variance - own, LEAST_PERSISTENT * variance)
     # A random walk would have the power 1/2 here, and an error in the growth 0.
-    alike = (np.minimum.outer(persistent, persistent) / np.maximum.outer(persistent, persistent)) ** 0.25
+    alike = (
+        np.minimum.outer(persistent, persistent) / np.maximum.outer(persistent, persistent)
+    ) ** 0.25
     loading = np.sqrt(persistent / variance)
     matrix = alike * np.outer(loading, loading)
     np.fill_diagonal(matrix, 1)

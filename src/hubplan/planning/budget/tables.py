@@ -4,9 +4,7 @@ from hubplan.core.table_spec import TableSpec
 
 PARTS = ["wages", "overtime", "temps", "hiring", "releases"]
 _MONEY = f"{','.join(PARTS)},total,approved,variance:money"
-_MONTH = (
-    f"team month fte:FTE {_MONEY} year status pay:money approved_fte,hired,released:FTE"
-)
+_MONTH = f"team month fte:FTE {_MONEY} year status pay:money approved_fte,hired,released:FTE"
 
 BUDGET = TableSpec(
     "budget",
@@ -33,5 +31,8 @@ BUDGET_SCENARIOS = TableSpec(
     f"scenario {_MONTH}",
 )
 BUDGET_NOTES = TableSpec(
-    "budget_notes", "From `budget`: its sentences, each a summary or an assumption.", "", "kind text"
+    "budget_notes",
+    "From `budget`: its sentences, each a summary or an assumption.",
+    "",
+    "kind text",
 )

@@ -49,7 +49,10 @@ def _about(year: Any) -> Iterator[str]:
 
 
 def assumptions(
-    context: PlanningContext, rows: pd.DataFrame, past: pd.PeriodIndex, approved: pd.DataFrame | None
+    context: PlanningContext,
+    rows: pd.DataFrame,
+    past: pd.PeriodIndex,
+    approved: pd.DataFrame | None,
 ) -> Iterator[str]:
     yield (
         f"Only the team for {month_name(context.months[context.fixed])} is decided now. Each later "

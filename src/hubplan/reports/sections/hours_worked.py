@@ -26,12 +26,16 @@ NOTE = (
 
 
 def hours_worked_section(site: SiteView) -> Section:
-    if (payroll := site.record.hours_worked) is None:
+    if not site.rows("hours_notes"):
         return Section("", "", [])
+    summary, cautions = (
+        [row["text"] for row in site.rows("hours_notes", kind=kind)]
+        for kind in ("summary", "caution")
+    )
     blocks = [
-        Text(USED if payroll.used else COMPARED, "lead"),
-        Text(" ".join(payroll.summary)),
-        Bullets("What the hours cannot tell", payroll.cautions, "alert"),
+        Text(USED if site.rows("norms", used=True) else COMPARED, "lead"),
+        Text(" ".join(summary)),
+        Bullets("What the hours cannot tell", cautions, "alert"),
         norms_table(site),
         _chart(site),
     ]

@@ -1,17 +1,22 @@
 """Stage 2: total the records by site and month, and check every other input against them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from hubplan.inputs.driver_table import read_drivers
 from hubplan.inputs.planner_tables import read_planner_inputs
+from hubplan.planning.as_worked import as_worked
 from hubplan.planning.events import check_events
+from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.site_plan import check_inputs
 from hubplan.runs.job import SiteJob
 from hubplan.settings import Settings
 from hubplan.workload.ingest import Ingested, Workload, clean_exports
+from hubplan.workload.payroll import Payroll
 from hubplan.workload.site import SiteWorkload
+from hubplan.workload.worked.learning import with_norms
 
 
 @dataclass(frozen=True)
@@ -25,14 +30,20 @@ class CheckedInput:
 
 
 def clean(
-    ingested: Ingested, settings: Settings, live: bool, keep_models: bool = False
+    ingested: Ingested,
+    settings: Settings,
+    live: bool,
+    keep_models: bool = False,
+    learnt: Mapping[str, Payroll] | None = None,
 ) -> CheckedInput:
-    workload = clean_exports(ingested, settings)
+    """`learnt` holds a model version's fitted norms, which its models must be given again."""
+    workload = clean_exports(ingested, settings, learnt=learnt)
     inactive = workload.inactive if live else {}
     by_site = {site: settings.for_site(site) for site in workload.sites if site not in inactive}
     warnings: list[str] = []
     drivers = read_drivers(by_site, workload.sites, warnings.append)
-    inputs = read_planner_inputs(settings, list(by_site), inactive, warnings=warnings)
+    normed = with_norms(settings, workload.sites.values())
+    inputs = read_planner_inputs(normed, list(by_site), inactive, warnings=warnings)
     jobs = []
     for site, own in by_site.items():
         history = workload.sites[site]
@@ -43,9 +54,14 @@ def clean(
             so_far = own.backtest.known_days != 0 and not own.data.last_month
             history = _with_days(history, workload.days(site), so_far)
         if live:
-            check_inputs(history, inputs[site], own)
+            check_site(history, inputs[site], own)
         jobs.append(SiteJob(history, own, inputs[site], drivers.get(site), live, keep_models))
     return CheckedInput(workload, jobs, inactive)
+
+
+def check_site(workload: SiteWorkload, inputs: PlannerInputs, settings: Settings) -> None:
+    worked = as_worked(workload, inputs, settings)
+    check_inputs(workload, worked.inputs, worked.settings)
 
 
 def _with_days(workload: SiteWorkload, days: pd.DataFrame | None, so_far: bool) -> SiteWorkload:

@@ -14,6 +14,7 @@ from hubplan.core.periods import month_texts
 from hubplan.core.phrasing import day_name, hours
 from hubplan.core.table_spec import TableSpec
 from hubplan.forecasting.month_so_far import day_shares
+from hubplan.planning.as_worked import as_worked, payroll_tables, starting_as_it_was
 from hubplan.planning.events import events_to_train
 from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import PlannerInputs
@@ -48,7 +49,8 @@ def optimise(explained: ExplainedSite, each: Each = in_turn) -> SiteOutcome:
         outcome = optimise_forecast(_forecast(explained), record, job.inputs, job.settings)
     else:
         backtest = trained.backtest(trained.tracks)
-        scored = _scored(job.workload, backtest, model, job.inputs, job.settings)
+        worked = as_worked(job.workload, job.inputs, job.settings)
+        scored = _scored(job.workload, backtest, model, worked.inputs, worked.settings)
         outcome = SiteOutcome(job.workload.site, record, scored)
     models = pack_models(trained) if job.keep_models else b""
     return replace(outcome, tables=outcome.tables | explained.tables, models=models)
@@ -59,7 +61,10 @@ def optimise_forecast(
 ) -> SiteOutcome:
     """Plan from a finished forecast. Only this stage's tables are returned."""
     workload, model = forecast.workload, forecast.model
-    plan = plan_site(forecast, inputs, settings)
+    worked = as_worked(workload, inputs, settings)
+    plan = plan_site(forecast, worked.inputs, worked.settings)
+    assumed = {"assumptions": (*worked.assumptions, *plan.decision.assumptions)}
+    plan = replace(plan, decision=plan.decision.model_copy(update=assumed))
     steps = max(settings.forecast.horizon, int(plan.tables["staffing"]["step"].max()))
     tables = {
         FORECAST.name: _forecast_table(forecast.months[:steps], forecast.deciles),
@@ -68,7 +73,7 @@ def optimise_forecast(
             for flow, own in forecast.flows.iloc[:steps].items()
             for step, (month, minutes) in enumerate(own.items(), start=1)
         ),
-        **_scored(workload, forecast.backtest, model, inputs, settings),
+        **_scored(workload, forecast.backtest, model, worked.inputs, worked.settings),
     }
     record = earlier.model_copy(update={"model": model, "origin": str(forecast.origin)})
     outcome = _planned(workload.site, record, plan, tables)
@@ -142,6 +147,8 @@ def _scored(
     settings: Settings,
 ) -> dict[str, pd.DataFrame]:
     tables = backtest_tables(backtest, settings.forecast.horizon, model, inputs.benchmark)
+    tables |= payroll_tables(workload)
+    settings = starting_as_it_was(workload, backtest.origins, settings)
     tables |= simulate(workload, backtest, inputs.inline(settings), inputs.benchmark)
     paths, strategy = tables["backtest_staffing"], settings.staffing.strategy
     return tables | {"cost_differences": cost_differences(paths, model, strategy)}

@@ -18,6 +18,7 @@ from hubplan.core.staging import STAGED, explaining_faults, flush, flush_names, 
 from hubplan.results.record import Run
 from hubplan.store.formats import DAMAGE, read_versioned
 from hubplan.tables import csv_text, safe_name
+from hubplan.workload.payroll import Payroll
 
 FORMAT_VERSION = 1
 FOLDER, MANIFEST = "models", "version.json"
@@ -55,6 +56,8 @@ class Version(BaseModel):
     given_settings: dict[str, Any]
     libraries: dict[str, str]
     sites: dict[str, VersionSite]
+    fitted_norms: dict[str, Payroll] = {}
+    """For the sites whose work was counted in those. The payroll's own figures are not kept."""
 
     def site_path(self, workspace: Path, site: str) -> Path:
         return version_folder(workspace, self.number) / "sites" / self.sites[site].file
@@ -101,6 +104,13 @@ def save_version(
                 given_settings=run.record.given_settings,
                 libraries=run.record.libraries,
                 sites=sites,
+                fitted_norms={
+                    site: Payroll(
+                        months=(), norms=fit.norms, used=True, common_norm=fit.common_norm
+                    )
+                    for site, one in run.forecasts.items()
+                    if (fit := one.workload.payroll) and fit.used
+                },
             )
             (staged / MANIFEST).write_text(version.model_dump_json(indent=1), encoding="utf-8")
             flush(staged)

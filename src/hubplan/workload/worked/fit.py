@@ -59,7 +59,9 @@ def fit_norms(
     payroll: Payroll, work: pd.DataFrame, given: Mapping[str, float] | None, settings: Settings
 ) -> Payroll:
     """`work` is months by flows: in minutes at the `given` norms, or in units without any."""
-    work = work.dropna().drop(pd.PeriodIndex(settings.data.one_off_months, freq="M"), errors="ignore")
+    work = work.dropna().drop(
+        pd.PeriodIndex(settings.data.one_off_months, freq="M"), errors="ignore"
+    )
     parts = _by_team(payroll, work, given, settings) or [
         _part("", payroll.total("hours"), work, given, settings)
     ]
@@ -181,12 +183,17 @@ def _fixed_norms(
     shares = {part.team: 1.0}
     if settings.teams.by_name and not part.team:
         work = part.work.mean() * pd.Series({n.flow: n.minutes / (n.given or 1) for n in norms})
-        sizes = {team: work[_flows_of(team, part.work, settings)].sum() for team in settings.teams.by_name}
+        sizes = {
+            team: work[_flows_of(team, part.work, settings)].sum()
+            for team in settings.teams.by_name
+        }
         shares = {team: size / (sum(sizes.values()) or 1) for team, size in sizes.items()}
     draws, taken = part.found.fixed, {name_key(norm.flow) for norm in norms}
     name = f"Other {FIXED_HOURS.lower()}" if name_key(FIXED_HOURS) in taken else FIXED_HOURS
     for team, share in shares.items():
-        minutes, low, high = (round(share * one) for one in (draws.mean(), *np.quantile(draws, RANGE)))
+        minutes, low, high = (
+            round(share * one) for one in (draws.mean(), *np.quantile(draws, RANGE))
+        )
         yield FittedNorm(
             flow=f"{name} ({team})" if team else name,
             minutes=minutes,

@@ -1,9 +1,10 @@
 """Each site's payroll, and its workload counted in the norms that the payroll shows."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -27,9 +28,14 @@ from hubplan.workload.worked.reader import payroll_months, read_payroll, rows_by
 KIND = "hours worked"
 
 
+def _has_payroll(settings: Settings) -> bool:
+    by_site = (own.get("data", {}).get("worked") for own in settings.sites.values())
+    return bool(settings.data.worked) or any(by_site)
+
+
 def _sites_to_fit(ledger: Ledger, settings: Settings) -> list[str]:
     """The sites that count lines or units, and have a payroll in place of norms."""
-    if not settings.files(lambda key: key == "data.worked"):
+    if not _has_payroll(settings):
         return []
     timed = set(np.unique(ledger.records.site[ledger.records.in_minutes]))
     data = {site: settings.for_site(site).data for site in ledger.sites}
@@ -40,11 +46,10 @@ def _sites_to_fit(ledger: Ledger, settings: Settings) -> list[str]:
     ]
 
 
-def with_norms(settings: Settings, payrolls: Mapping[str, Payroll | None]) -> Settings:
+def with_norms(settings: Settings, workloads: Iterable[SiteWorkload]) -> Settings:
     """The settings with the fitted norms that are in use, as if the planner had given them."""
-    return _with_norms(
-        settings, {site: one.norm_minutes for site, one in payrolls.items() if one and one.used}
-    )
+    used = {one.site: one.payroll for one in workloads if one.payroll and one.payroll.used}
+    return _with_norms(settings, {site: one.norm_minutes for site, one in used.items()})
 
 
 def _with_norms(settings: Settings, norms: Mapping[str, object]) -> Settings:
@@ -52,30 +57,85 @@ def _with_norms(settings: Settings, norms: Mapping[str, object]) -> Settings:
     return settings.changed({"sites": sites} if sites else {})
 
 
-def fitted_payrolls(
-    ledger: Ledger, settings: Settings, as_of: date, learnt: Mapping[str, Payroll], warn: Warn
-) -> dict[str, Payroll]:
-    """Fit the norms of the sites that lack them, on their units. Cleaning marks a copy only.
+@dataclass(frozen=True)
+class Payrolls:
+    """The payrolls of an input: fitted before cleaning where norms lack, and after it elsewhere."""
 
-    A site whose hours cannot tell has a payroll that is not `used`, and a caution that says why.
-    """
-    sites, records = _sites_to_fit(ledger, settings), ledger.records
-    kept = {site: learnt[site] for site in sites if site in learnt}
-    if len(kept) == len(sites):
-        return kept
-    copy = replace(ledger, records=records.take(np.arange(len(records))))
-    in_units = clean(copy, _with_norms(settings, dict.fromkeys(sites, 1.0)), as_of, to_minutes=True)
-    workloads = {site: work for site in sites if site in in_units.sites and (work := in_units.sites[site].workload)}
-    return dict(_payrolls(workloads, ledger, settings, warn, use=True)) | kept
+    ledger: Ledger
+    settings: Settings
+    """With the fitted norms, if every site that needs them has them."""
+    by_site: dict[str, Payroll]
+    notes: list[str]
 
+    @classmethod
+    def fitted(
+        cls,
+        ledger: Ledger,
+        settings: Settings,
+        as_of: date,
+        *,
+        needed: bool = True,
+        learnt: Mapping[str, Payroll] | None = None,
+    ) -> Self:
+        """`learnt` holds earlier fits to keep. Hours that cannot tell are an error, if `needed`."""
+        sites, records, notes = _sites_to_fit(ledger, settings), ledger.records, list[str]()
+        found = {site: one for site, one in (learnt or {}).items() if site in sites}
+        if len(found) < len(sites):
+            copy = replace(
+                ledger, records=records.take(np.arange(len(records)))
+            )  # cleaning marks it
+            in_units = _with_norms(settings, dict.fromkeys(sites, 1.0))
+            counted = clean(copy, in_units, as_of, to_minutes=True).sites.items()
+            units = {site: one.workload for site, one in counted if one.workload and site in sites}
+            found = dict(_payrolls(units, ledger, settings, notes.append, use=True)) | found
+        unused = [site for site, one in found.items() if not one.used]
+        if unused and needed:
+            place = "" if unused[0] == WHOLE else f", site {quoted(unused[0])}"
+            raise InputError(
+                File(settings.for_site(unused[0]).data.worked),
+                f"{place}: {found[unused[0]].cautions[0]} Give the hours of more months, or set ",
+                Setting("data.norm_minutes"), " yourself.",
+            )  # fmt: skip
+        if unused:
+            found = {site: one.model_copy(update={"used": False}) for site, one in found.items()}
+        norms = {site: one.norm_minutes for site, one in found.items() if one.used}
+        return cls(ledger, _with_norms(settings, norms), found, notes)
 
-def compared_payrolls(
-    workloads: Mapping[str, SiteWorkload], ledger: Ledger, settings: Settings, warn: Warn
-) -> dict[str, Payroll]:
-    """For sites whose work is in minutes already: the fit is only shown."""
-    if not settings.files(lambda key: key == "data.worked"):
-        return {}
-    return dict(_payrolls(workloads, ledger, settings, warn, use=False))
+    @property
+    def give_norms(self) -> bool:
+        return any(one.used for one in self.by_site.values())
+
+    def beside(self, sites: Mapping[str, SiteWorkload]) -> Self:
+        """With the payrolls of those whose work is in minutes already. Their fit is only shown."""
+        if not _has_payroll(self.settings):
+            return self
+        rest = {name: site for name, site in sites.items() if name not in self.by_site}
+        notes = list(self.notes)
+        found = dict(_payrolls(rest, self.ledger, self.settings, notes.append, use=False))
+        return replace(self, by_site=self.by_site | found, notes=notes)
+
+    def added_to(self, workload: SiteWorkload) -> SiteWorkload:
+        if (payroll := self.by_site.get(workload.site)) is None:
+            return workload
+        return _with_payroll(workload, payroll, self.settings.for_site(workload.site).calendar)
+
+    def findings(self) -> Iterator[Finding]:
+        yield from (Finding("", KIND, note) for note in dict.fromkeys(self.notes))
+        for site, payroll in self.by_site.items():
+            yield from (Finding(site, KIND, text) for text in payroll.cautions)
+
+    def understood(self) -> Iterator[str]:
+        used = {site: one for site, one in self.by_site.items() if one.used}
+        if len(used) > 1:
+            yield f"The norms of {listing(used)} are fitted on the hours worked (data.worked)."
+            return
+        for payroll in used.values():
+            norms = (f"{quoted(n.flow)} {n.minutes:g}" for n in payroll.norms if n.basis != "fixed")
+            fixed = sum(norm.minutes for norm in payroll.fixed) / 60
+            yield (
+                f"Minutes per unit, fitted on the hours worked: {listing(norms, 20)}, besides "
+                f"{fixed:,.0f} fixed hours a month."
+            )
 
 
 def _payrolls(
@@ -105,41 +165,11 @@ def _payrolls(
                 yield site, payroll.model_copy(update={"cautions": (f"The hours worked {cause}.",)})
 
 
-def refusal(payrolls: Mapping[str, Payroll], settings: Settings) -> InputError:
-    """For the first site that needs norms from hours that cannot tell."""
-    site, payroll = next((site, one) for site, one in payrolls.items() if not one.used)
-    place = "" if site == WHOLE else f", site {quoted(site)}"
-    return InputError(
-        File(settings.for_site(site).data.worked), f"{place}: {payroll.cautions[0]} Give the "
-        "hours of more months, or set ", Setting("data.norm_minutes"), " yourself.",
-    )  # fmt: skip
-
-
-def payroll_findings(payrolls: Mapping[str, Payroll], notes: Iterable[str]) -> Iterator[Finding]:
-    yield from (Finding("", KIND, note) for note in dict.fromkeys(notes))
-    for site, payroll in payrolls.items():
-        yield from (Finding(site, KIND, text) for text in payroll.cautions)
-
-
-def about_fitted_norms(payrolls: Mapping[str, Payroll]) -> Iterator[str]:
-    used = {site: one for site, one in payrolls.items() if one.used}
-    if len(used) > 1:
-        yield f"The norms of {listing(used)} are fitted on the hours worked (data.worked)."
-        return
-    for payroll in used.values():
-        norms = (f"{quoted(n.flow)} {n.minutes:g}" for n in payroll.norms if n.basis != "fixed")
-        fixed = sum(norm.minutes for norm in payroll.fixed) / 60
-        yield (
-            f"Minutes per unit, fitted on the hours worked: {listing(norms, 20)}, besides "
-            f"{fixed:,.0f} fixed hours a month."
-        )
-
-
-def with_payroll(
-    workload: SiteWorkload, payroll: Payroll | None, calendar: CalendarSettings
+def _with_payroll(
+    workload: SiteWorkload, payroll: Payroll, calendar: CalendarSettings
 ) -> SiteWorkload:
     """Fitted norms that are in use bring their fixed hours, as a flow of its own."""
-    if payroll is None or not payroll.used:
+    if not payroll.used:
         return replace(workload, payroll=payroll)
 
     def added(table: pd.DataFrame) -> pd.DataFrame:
@@ -181,3 +211,26 @@ def _beside(table: pd.DataFrame, fixed: pd.DataFrame) -> pd.DataFrame:
     """A row that is unknown stays so."""
     known = fixed.where(table.iloc[:, 0].notna(), axis=0)
     return pd.concat([table, known], axis=1).rename_axis(columns=table.columns.name)
+
+
+def recounted(
+    table: pd.DataFrame, before: Mapping[str, Payroll], sites: Mapping[str, SiteWorkload]
+) -> pd.DataFrame:
+    """An earlier workload table in the norms that are fitted now, so that the two compare."""
+    for site, then in before.items():
+        if site in sites and (now := sites[site].payroll) and now.used:
+            own = table["site"] == site
+            fixed = own & table["flow"].isin([norm.flow for norm in then.fixed])
+            old, new = (
+                table["flow"].map(one.norm_minutes).fillna(one.common_norm) for one in (then, now)
+            )
+            today = sites[site].minutes.filter([norm.flow for norm in now.fixed]).rename(index=str)
+            today = today.reindex(table["month"][own].unique()).rename_axis(
+                index="month", columns="flow"
+            )
+            rows = (
+                today.fillna(today.mean()).stack().rename("minutes").reset_index().assign(site=site)
+            )
+            table = table.assign(minutes=table["minutes"] * (new / old).where(own, 1))
+            table = pd.concat([table[~fixed], rows], ignore_index=True)
+    return table

@@ -149,7 +149,9 @@ def _in_months(periods: pd.DataFrame, days: int, settings: Settings) -> pd.DataF
     months = pd.DatetimeIndex(daily.index).to_period("M")
     sums = daily[["hours", "amount"]].mul(shares, axis=0).groupby(months).sum(skipna=False)
     table = sums.assign(fte=daily["fte"].where(works.ravel()).groupby(months).mean())
-    every = np.arange(np.datetime64(str(months.min())), np.datetime64(str(months.max() + 1)), dtype="M8[D]")
+    every = np.arange(
+        np.datetime64(str(months.min())), np.datetime64(str(months.max() + 1)), dtype="M8[D]"
+    )
     lacking = every[np.is_busday(every, busdaycal=calendar) & ~np.isin(every, dates)]
     return table[~table.index.isin(pd.DatetimeIndex(lacking).to_period("M"))]
 
