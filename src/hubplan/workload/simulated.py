@@ -19,6 +19,8 @@ ORDERS_FILE = "simulated_orders.csv"
 MONTHS = 25
 MINUTES_PER_FTE = 8400
 PLAN_MONTHS_AHEAD = 12
+PAY = 4500
+SLACK, FIXED_HOURS = 1.06, 60  # of the hours worked, over what the norms give
 WEEKDAYS = (1.22, 1.05, 0.97, 0.93, 0.83)  # the weekend's breakdowns are ordered on Monday
 YEAR_END_PEAK = 1.25  # customers spend what is left of their budget
 
@@ -42,7 +44,8 @@ FLOWS = (
 def write_demo(
     folder: Path, seed: int = 0, last_month: pd.Period | str | None = None
 ) -> tuple[Path, Path]:
-    """Write the hub's order lines, yearly plan and settings; return the first and the last.
+    """Write the hub's order lines, yearly plan, payroll, budget and settings; return the first
+    and the last.
 
     The history ends with `last_month`. By default it ends yesterday, so with a month so far.
     """
@@ -63,6 +66,8 @@ def write_demo(
         raise StorageError(f"{error.strerror}. Choose another folder.", file=folder) from None
     write_csv(_with_dirt(lines, rng), orders)
     write_csv(_yearly_plan(days[0], last + PLAN_MONTHS_AHEAD, rng), folder / "simulated_plan.csv")
+    write_csv(_payroll(complete, team, rng), folder / "simulated_payroll.csv")
+    write_csv(_budget(last, team), folder / "simulated_budget.csv")
     return orders, config
 
 
@@ -143,15 +148,35 @@ def _yearly_plan(start: pd.Timestamp, last: pd.Period, rng: np.random.Generator)
     return pd.concat(weeks).sort_values("Week", kind="stable")
 
 
+def _payroll(lines: pd.DataFrame, team: int, rng: np.random.Generator) -> pd.DataFrame:
+    """The team followed the growth late, and made up the rest in overtime."""
+    norms = lines["Flow"].map({flow.name: flow.norm_minutes for flow in FLOWS})
+    work = norms.groupby(lines["Ship date"].dt.to_period("M")).sum()
+    hours = (SLACK * work / 60 + FIXED_HOURS) * rng.lognormal(0, 0.01, len(work))
+    fte = np.linspace(team - 2, team, len(work)).round()
+    paid_for = np.maximum(fte, 60 * hours / SLACK / MINUTES_PER_FTE)
+    columns = {"Hours": hours.round(), "FTE": fte, "Amount": (PAY * paid_for).round()}
+    return pd.DataFrame(columns).rename(index=str).rename_axis("Month").reset_index()
+
+
+def _budget(last: pd.Period, team: int) -> pd.DataFrame:
+    """Finance allows one more person next year."""
+    year = (last + 1).year
+    months = pd.period_range(f"{year}-01", periods=24, freq="M")
+    fte = team + np.asarray(months.year) - year
+    return pd.DataFrame({"Month": months.astype(str), "FTE": fte, "Amount": PAY * fte})
+
+
 def _settings_text(seed: int, team: int) -> str:
     norms = "\n".join(f"{flow.name} = {flow.norm_minutes:g}" for flow in FLOWS)
     return f"""\
-# A SIMULATED hub (seed {seed}). Its orders, yearly plan and costs are all made up.
+# A SIMULATED hub (seed {seed}). Its orders, yearly plan, payroll and costs are all made up.
 
 format_version = 1
 
 [data]
 benchmark = "simulated_plan.csv"  # the yearly plan, in order lines per week
+worked = "simulated_payroll.csv"  # hours, FTE and pay; remove the norms to use fitted ones
 
 [data.norm_minutes]  # per order line
 {norms}
@@ -162,6 +187,9 @@ country = "{COUNTRY}"
 [staffing]
 current_fte = {team}
 minutes_per_fte = {MINUTES_PER_FTE}
-fte_month_cost = 4500
+fte_month_cost = {PAY}
 currency = "EUR"
+
+[budget]  # for `hubplan budget`
+approved = "simulated_budget.csv"
 """

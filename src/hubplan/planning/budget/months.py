@@ -161,4 +161,4 @@ def completed(
     rows = rows.sort_values(["team", "month"], ignore_index=True)
     years = [year_of(month, settings.budget) for month in rows["month"]]
     rows = rows.assign(variance=rows["total"] - rows["approved"], year=years)
-    return rows.astype({"month": str}).reindex(columns=BUDGET.columns)
+    return rows.astype({"month": str}).reindex(columns=BUDGET.columns).round(6)

@@ -22,10 +22,11 @@ def _about(year: Any) -> Iterator[str]:
         return f"{year.currency} {amount:,.0f}"
 
     name = year.year if year.months == 12 else f"{counted(year.months, 'month')} of {year.year}"
-    text = f"Expect {money(year.total)} for {name}, with {year.fte:,.1f} FTE on average"
+    text = f"Expect {money(year.total)} for {name}"
+    text += "" if np.isnan(year.fte) else f", with {year.fte:,.1f} FTE on average"
     if year.so_far:
         text += f": {money(year.so_far)} so far, and {money(year.total - year.so_far)} to come"
-    yield f"{text}.".replace(", with nan FTE on average", "")
+    yield f"{text}."
     if year.high - year.low >= 1:
         yield (
             f"With this team, the chance is four in five that it comes to between {year.low:,.0f} "
@@ -33,10 +34,11 @@ def _about(year: Any) -> Iterator[str]:
         )
     if not np.isnan(year.variance):
         side = f"{money(abs(year.variance))} {'over' if year.variance > 0 else 'under'}"
+        side = side if abs(year.variance) >= 0.5 else "level with"
         whole = abs(year.total - year.approved - year.variance) < 0.5
         yield (
             f"{'That is' if whole else 'The months that have a figure are'} "
-            f"{side if abs(year.variance) >= 0.5 else 'level with'} the approved {year.approved:,.0f}."
+            f"{side} the approved {year.approved:,.0f}."
         )
     if abs(year.held_saving) >= 0.5 or year.held_missed >= 1:
         yield (
@@ -83,4 +85,4 @@ def assumptions(
         yield "The approved budget names no teams, so it is shared among them as their cost is."
     scored = context.backtested_steps
     if rows["month"].max() > str(last := context.forecast.origin + scored):
-        yield f"The backtest did not score forecasts as far ahead as those after {month_name(last)}."
+        yield f"The backtest scored no forecast as far ahead as those after {month_name(last)}."

@@ -73,6 +73,6 @@ def _missing_norms(source: str, flows: Sequence[str], some_given: bool) -> Input
     return InputError(
         File(source), " counts lines or units, and a plan needs minutes. Set ", norms, " to the "
         "minutes of work in one (--set ", norms, "=4, or a table by flow). If the numbers are "
-        "already minutes or hours, say so in ", Setting("data.unit"), ". To learn the norms from the "
-        "payroll, name it in ", Setting("data.worked"), ".",
+        "already minutes or hours, say so in ", Setting("data.unit"), ". To learn the "
+        "norms from the payroll, name it in ", Setting("data.worked"), ".",
     )  # fmt: skip

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, get_args
 
 import numpy as np
@@ -47,12 +48,18 @@ class _Part:
 def days_counted(months: pd.PeriodIndex, by: FixedBy, calendar: CalendarSettings) -> Floats:
     """How much of an average month's fixed hours each of `months` has."""
 
-    def days(periods: pd.PeriodIndex) -> Floats:
-        if by == "working day":
-            return working_days(periods, calendar)
-        return np.asarray(periods.days_in_month if by == "day" else np.ones(len(periods)), float)
+    return _days(months, by, calendar) / _average_days(by, calendar)
 
-    return days(months) / days(pd.period_range("2000-01", periods=28 * 12, freq="M")).mean()
+
+def _days(months: pd.PeriodIndex, by: FixedBy, calendar: CalendarSettings) -> Floats:
+    if by == "working day":
+        return working_days(months, calendar)
+    return np.asarray(months.days_in_month if by == "day" else np.ones(len(months)), float)
+
+
+@cache
+def _average_days(by: FixedBy, calendar: CalendarSettings) -> float:
+    return float(_days(pd.period_range("2000-01", periods=28 * 12, freq="M"), by, calendar).mean())
 
 
 def fit_norms(
@@ -214,10 +221,11 @@ def _cautions(
             f"{listing(map(quoted, group))} move together, so the hours cannot tell them apart. "
             f"They {kept}."
         )
-    if unclear := [quoted(norm.flow) for norm in norms if norm.basis == "unclear"]:
+    unclear = [quoted(norm.flow) for norm in norms if norm.basis == "unclear"]
+    if unclear and not given:
         yield (
             f"The hours cannot tell the norm of {listing(unclear)} closely: too little of the work "
-            f"varies with it. The fit leans on {'your norms' if given else 'the average norm'}."
+            "varies with it. The fit leans on the average norm."
         )
     if len(part.odd):
         whose = f" of {quoted(part.team)}" if part.team else ""

@@ -133,6 +133,9 @@ def regress(
     chosen = zip(*np.nonzero(counts), strict=True)
     draws = np.vstack([models[one].draws(NOISES[at], counts[one, at], rng) for one, at in chosen])
     by_calendar = chances.reshape(calendars.shape[1], -1).sum(axis=1)
+    # Errors that persist leave the level open. The latest months settle it, so they add up.
+    latest = np.column_stack([flows, calendars[:, by_calendar.argmax()]])[-RECENT_MONTHS:]
+    scale *= target[-RECENT_MONTHS:].sum() / (latest @ draws[:, :-1].mean(axis=0)).sum()
     return Regression(
         weights=draws[:, :-2] * scale / sizes,
         fixed=draws[:, -2] * scale,
