@@ -1,9 +1,11 @@
 """The report of `hubplan weeks`: which sections it has, and in what order."""
 
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
 from hubplan.core.phrasing import counted
+from hubplan.planning.weeks.advice import day_and_month
 from hubplan.render.blocks import Block, Bullets, Fold, Page, Section, Text
 from hubplan.render.html import write_html
 from hubplan.reports.page import MOST_SITE_PAGES
@@ -36,7 +38,9 @@ def headline(sites: list[WeeksView]) -> str:
         f"Book {counted(sum(booking), 'person-day')} of temporary staff at "
         f"{counted(len(booking), 'site')}. "
     )
-    risk = f"A short day is a risk at {short or 'none'} of the {len(sites):,} sites."
+    risk = "No site runs a high risk of a short day."
+    if short:
+        risk = f"The risk of a short day is high at {short:,} of the {len(sites):,} sites."
     return book * bool(booking) + risk
 
 
@@ -55,13 +59,15 @@ def _page(run: Run, sites: list[WeeksView], sections: list[Section]) -> Page:
 def _sections(site: WeeksView, cautions: list[str]) -> list[Section]:
     advice = site.advice
     monday, sunday, last = (str(advice.week + timedelta(days)) for days in (0, -1, 6))
+    before = replace(plan.days_table(site, "", sunday, "The rest of the week under way"), note="")
     next_week: list[Block] = [
         Text(advice.sentence, "headline"),
+        Text(advice.sooner, "alert"),
         Text(advice.later, "lead"),
         Bullets("Watch out", [*site.cautions, *cautions], "alert"),
-        plan.days_table(site, monday, last, "Day by day"),
+        plan.days_table(site, monday, last, f"The week of {day_and_month(monday)}"),
         Fold([plan.flows_table(site, monday, last)], "By flow"),
-        Fold([plan.days_table(site, "", sunday, "The days before it")], "The rest of this week"),
+        before if advice.sooner else Fold([before], "The days before that"),
         Bullets("Assumed", advice.assumptions),
     ]
     by_day, weeks = plan.calendar(site), plan.weeks_table(site)
