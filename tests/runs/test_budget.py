@@ -191,7 +191,7 @@ def test_an_edited_month_reaches_its_year(workbook, tmp_path):
     before, after = (pd.read_excel(path, "Years", engine="calamine") for path in paths)
     change = after.select_dtypes("number") - before.select_dtypes("number")
     moved = {name: own for name, own in change.round(3).to_dict("list").items() if any(own)}
-    money = dict.fromkeys(["Wages", "Total", "Over (+) or under"], [0, 8400])
+    money = {name: [0, 8400] for name in ("Wages", "Total", "Over (+) or under")}
     assert moved == money | {"Average FTE": [0, 0.167]}
 
 

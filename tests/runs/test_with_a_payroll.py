@@ -45,7 +45,7 @@ def test_the_real_team_joins_the_track_record(steady):
     paths = result.tables["backtest_staffing"]
     real = paths[paths["model"] == "real-team"].set_index("month")["fte"]
     assert len(real) > 6
-    assert real.to_dict() == worked.set_index("month")["fte"].round()[real.index].to_dict()
+    assert real.to_dict() == worked.set_index("month")["fte"][real.index].to_dict()
 
 
 def test_a_stored_run_is_replanned_in_its_own_norms_and_hours(steady):

@@ -1,6 +1,7 @@
 """`budget.approved`: the FTE or money that was granted, by site, team and month."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +16,7 @@ from hubplan.tables.small import Warn
 from hubplan.workload.worked.reader import AMOUNT, FTE, TEAM
 
 FIGURES = ["fte", "amount"]
+_APPROVED = replace(AMOUNT, aliases=(*AMOUNT.aliases, "approved", "budget"))
 
 
 def read_approved(
@@ -31,7 +33,7 @@ def read_approved(
     spelled = {name_key(site): site for site in (*others, *by_site)}
     approved = {}
     for path, sites in users.items():
-        columns = [site_among(spelled), MONTH, TEAM, FTE, AMOUNT]
+        columns = [site_among(spelled), MONTH, TEAM, FTE, _APPROVED]
         table = read_table(path, columns, by_site[sites[0]].data, warn=warn)
         table = with_known_sites(table.rename(columns={AMOUNT.name: "amount"}), path, spelled)
         if not set(FIGURES) & set(table):

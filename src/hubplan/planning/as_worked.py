@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from hubplan.core.arrays import Floats
 from hubplan.core.periods import months_after
 from hubplan.core.phrasing import counted, hours, month_name
 from hubplan.core.table_spec import TableSpec
@@ -13,6 +14,7 @@ from hubplan.planning.inputs import PlannerInputs
 from hubplan.settings import Settings
 from hubplan.settings.schema import Tree
 from hubplan.staffing import capacity
+from hubplan.staffing.by_month import each_month
 from hubplan.tables.names import name_key
 from hubplan.workload.payroll import Payroll
 from hubplan.workload.site import SiteWorkload
@@ -81,6 +83,16 @@ def _given_team(settings: Settings) -> float | None:
     return settings.staffing.current_fte
 
 
+def _absent(payroll: Payroll, months: pd.PeriodIndex, settings: Settings) -> Floats:
+    """The site's share of absence, where teams may each have their own."""
+    if not (teams := settings.teams.by_name):
+        return capacity.absent_share(months, settings)
+    latest = payroll.by_team("fte").iloc[-RECENT_MONTHS:].mean().dropna()
+    sizes = [latest.get(name) or team.current_fte or 1 for name, team in teams.items()]
+    shares = [each_month(team.rules(settings.staffing).absence, months) for team in teams.values()]
+    return np.asarray(np.average(shares, axis=0, weights=sizes))
+
+
 def _capacity(payroll: Payroll, settings: Settings, notes: list[str], warnings: list[str]) -> Tree:
     """Fitted norms hold the slack already, so one FTE gives all the hours that one works."""
     rules, worked = settings.staffing, 60 * payroll.total("hours")
@@ -99,7 +111,7 @@ def _capacity(payroll: Payroll, settings: Settings, notes: list[str], warnings: 
         )
         return {}
     months, minutes = team.index, worked[team.index].to_numpy()
-    present = team.to_numpy() * (1 - capacity.absent_share(months, settings))
+    present = team.to_numpy() * (1 - _absent(payroll, months, settings))
     days = np.maximum(working_days(months, settings.calendar), 1)
     if is_set and not counted_by_payroll:
         ratio = minutes.sum() / (team.to_numpy() @ capacity.capacity_per_fte(months, settings))
@@ -178,7 +190,7 @@ def starting_as_it_was(
     team = workload.payroll.total("fte").get(origins[0] + settings.staffing.lead_months - 1)
     if team is None:
         return settings
-    start = settings.backtest.model_copy(update={"start_fte": round(team)})
+    start = settings.backtest.model_copy(update={"start_fte": round(team, 2)})
     return settings.model_copy(update={"backtest": start})
 
 

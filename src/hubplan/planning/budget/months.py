@@ -74,19 +74,20 @@ class Cash:
         }
 
     def rows(self) -> pd.DataFrame:
-        """Published hires and releases are paid for in their own month, as this plan's are."""
+        """Published moves are paid for in their own month, as this plan's are."""
         staffed, rules, fixed = self.staffed, self.context.rules, self.context.fixed
         hired, released = staffed.hires.astype(float), staffed.releases.astype(float)
         moved = staffed.moved_in.astype(float)
         for plan in self.context.committed:
             decided = plan.record.commitment
-            for team, own in (getattr(decided, "teams", None) or {WHOLE: decided}).items():
+            for team, own in (decided.by_team or {WHOLE: decided}).items():
                 at = (
                     staffed.teams.index(team)
                     if team in staffed.teams
                     else staffed.fte[:, 0].argmax()
                 )
                 hired[at] += own.hires * (np.array(staffed.months) == decided.month)
+                moved[at] += own.moved_in * (np.array(staffed.months) == decided.month)
                 released[at] += own.releases * (np.array(staffed.months) == decided.release_month)
         columns = {
             "fte": staffed.fte,

@@ -11,6 +11,7 @@ from hubplan.planning.scenarios import BASE
 from hubplan.render import figures as fig
 from hubplan.render.blocks import (
     Beside,
+    Block,
     Bullets,
     Chart,
     Fold,
@@ -99,7 +100,7 @@ def _overview(sites: Sequence[BudgetView]) -> Section:
 
 def _sections(site: BudgetView) -> list[Section]:
     first, *later = site.sentences("summary")
-    summary = [
+    summary: list[Block] = [
         Bullets("Settle this first", [str(doubt) for doubt in site.record.doubts], "alert"),
         Text(first, "lead"),
         *(Text(text) for text in later),

@@ -1,7 +1,7 @@
 """The norms that the payroll shows. Only a site with `data.worked` has this section."""
 
 from hubplan.render import figures as fig
-from hubplan.render.blocks import Bullets, Chart, Section, Table, TableColumn, Text
+from hubplan.render.blocks import Block, Bullets, Chart, Section, Table, TableColumn, Text
 from hubplan.render.formats import CHANGE, HOURS, HUNDREDTHS, TENTHS, WHOLE, is_missing
 from hubplan.reports import columns as col
 from hubplan.reports.site_view import SiteView
@@ -32,7 +32,7 @@ def hours_worked_section(site: SiteView) -> Section:
         [row["text"] for row in site.rows("hours_notes", kind=kind)]
         for kind in ("summary", "caution")
     )
-    blocks = [
+    blocks: list[Block] = [
         Text(USED if site.rows("norms", used=True) else COMPARED, "lead"),
         Text(" ".join(summary)),
         Bullets("What the hours cannot tell", cautions, "alert"),

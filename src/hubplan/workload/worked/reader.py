@@ -128,9 +128,10 @@ def payroll_months(
 
 def _refuse_repeats(rows: pd.DataFrame, path: Path) -> None:
     """A few periods that stand twice are slips. If most do, the rows are parts of them."""
-    sizes = rows.groupby(["team", "start"]).size()
-    if 0 < (sizes > 1).mean() < 0.5:
-        team, start = sizes.index[(sizes > 1).argmax()]
+    twice = rows.groupby(["team", "start"]).size() > 1
+    slips = twice & (twice.groupby("team").transform("mean") < 0.5)
+    if slips.any():
+        team, start = slips.idxmax()
         first, second = rows["row"][(rows["team"] == team) & (rows["start"] == start)].iloc[:2]
         when = f"{start:%Y-%m-%d}" if rows["days"].iloc[0] else f"{start:%Y-%m}"
         raise InputError(f"{when} is also in row {first}. Keep one of them.", file=path, row=second)
