@@ -9,6 +9,7 @@ import pandas as pd
 
 from benchmarks.environment import verdict
 from benchmarks.stock_cases import print_command_time, print_table
+from hubplan.core.solver import SolverLimits
 from hubplan.parts.demo import order_examples
 from hubplan.parts.maintenance.replay import realised_costs
 from hubplan.parts.maintenance.simulated import simulated_shop
@@ -17,7 +18,6 @@ from hubplan.parts.shutdown import purchase_tables as tables
 from hubplan.parts.shutdown.risk import ExactRisk, total_cost
 from hubplan.parts.shutdown.search import BEST, search
 from hubplan.parts.shutdown.simulated import simulated_project
-from hubplan.parts.solver import SolverLimits
 from hubplan.settings.parts_maintenance import MaintenanceSettings
 from hubplan.settings.parts_shutdown import ShutdownSettings
 

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 
 from benchmarks.stock_cases import assortment, lost_sales, print_table
-from hubplan.parts.solver import SolverLimits
+from hubplan.core.solver import SolverLimits
 from hubplan.parts.stock.base_stock.distributions import Targets
 from hubplan.parts.stock.base_stock.methods import fit_levels
 from hubplan.parts.stock.replay import replay

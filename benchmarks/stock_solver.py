@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 from benchmarks.environment import verdict
 from benchmarks.stock_cases import box_case, print_table
-from hubplan.parts.solver import SolverLimits
+from hubplan.core.solver import SolverLimits
 from hubplan.parts.stock.robust.exact import LevelPlan, branch_and_cut, exact
 from hubplan.parts.stock.robust.problem import certify
 

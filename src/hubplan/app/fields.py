@@ -170,9 +170,9 @@ FIELDS = {
     "staffing.trainees": Field("Trainees", whole=True),
     "staffing.leavers": Field("Leavers", whole=True),
     "staffing.own_plan": Field("Your own plan", whole=True),
-    "staffing.min_fte": Field("Smallest team", help="", whole=True),
-    "staffing.max_fte": Field("Largest team", help="", empty="no limit", whole=True),
-    "staffing.max_hires": Field("Most hires a month", help="", empty="no limit", whole=True),
+    "staffing.min_fte": Field("Smallest team", help=""),
+    "staffing.max_fte": Field("Largest team", help="", empty="no limit"),
+    "staffing.max_hires": Field("Most hires a month", help="", empty="no limit"),
     "staffing.allow_releases": Field("People may be released", help=""),
     "staffing.notice_days": Field("Notice before a change", "days", whole=True),
     "staffing.max_shortage_chance": _percent(

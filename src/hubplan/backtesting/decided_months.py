@@ -9,15 +9,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hubplan.backtesting.origins import Backtest
-from hubplan.core.arrays import Floats, Ints
+from hubplan.core.arrays import Floats
 from hubplan.settings import Settings
+from hubplan.settings.monthly import plain_number
 from hubplan.settings.staffing import StaffingSettings, Strategy
 from hubplan.staffing import capacity as fte_time
+from hubplan.staffing.by_month import flexible_staff
 from hubplan.staffing.costs import PricedPlan, Prices, price_plan
 from hubplan.staffing.demand import Demand
-from hubplan.staffing.dynamic import search_dynamic
+from hubplan.staffing.fte import Counts, counts
 from hubplan.staffing.position import Position
-from hubplan.staffing.strategies import SEARCHES, aimed_at, frame, release_floor, targets
+from hubplan.staffing.strategies import aimed_at, best_team, frame, release_floor, targets
 from hubplan.staffing.team_plan import plan_team
 from hubplan.staffing.window import window_months
 from hubplan.workload.site import SiteWorkload
@@ -29,11 +31,12 @@ class DecidedMonths:
 
     rules: StaffingSettings
     prices: Prices
-    start: int
+    start: float
     months: pd.PeriodIndex
     actual: Floats
     capacity: Floats
     """Minutes per FTE, from the first decided month to the end of the last origin's forecast."""
+    flexible: Floats | None = None
 
     @classmethod
     def of(cls, workload: SiteWorkload, backtest: Backtest, settings: Settings) -> Self:
@@ -49,31 +52,37 @@ class DecidedMonths:
             months,
             total.reindex(months).to_numpy(float),
             fte_time.capacity_per_fte(ahead, settings),
+            flexible_staff(rules, ahead),
         )
 
-    def position(self, month: int, months: int, team: int, inflow: Ints) -> Position:
+    def position(self, month: int, months: int, team: float, inflow: Counts) -> Position:
         capacity = self.capacity[month : month + months]
-        return Position(team, capacity, inflow, self.prices.minutes_per_fte, months=1)
+        flexible = None if self.flexible is None else self.flexible[month : month + months]
+        return Position(
+            team, capacity, inflow, self.prices.minutes_per_fte, months=1, flexible=flexible
+        )
 
-    def rolling(self, forecasts: list[Demand | None], strategy: Strategy) -> tuple[Ints, Floats]:
+    def rolling(self, forecasts: list[Demand | None], strategy: Strategy) -> tuple[Counts, Floats]:
         """Decide one month at a time. Without a forecast, nothing is decided."""
         delay, team, path, aims = self.rules.release_delay, self.start, [], []
-        inflow = np.zeros(len(forecasts) + delay, np.int64)  # releases that wait out their notice
+        inflow = np.zeros(
+            len(forecasts) + delay, type(self.rules.fte_step)
+        )  # releases that wait out their notice
         for month, demand in enumerate(forecasts):
             target = None
             if demand is None:
-                team += int(inflow[month])
+                team = plain_number(team + inflow[month])
             else:
                 position = self.position(month, len(demand), team, inflow[month:])
                 plan = plan_team(strategy, demand, position, self.rules)
-                team, target = int(plan.fte[0]), plan.target
+                team, target = plain_number(plan.fte[0]), plan.target
                 if delay:
                     inflow[month + delay] += min(plan.problem.moves(plan.fte)[delay], 0)
             path.append(team)
             aims.append(team if target is None else target[0])
         return np.array(path), np.array(aims, float)
 
-    def hindsight(self, forecasts: list[Demand], strategy: Strategy) -> tuple[Ints, Floats]:
+    def hindsight(self, forecasts: list[Demand], strategy: Strategy) -> tuple[Counts, Floats]:
         """Search all months at once, each with the forecast that was made for deciding it."""
         aims = []
         for month, demand in enumerate(forecasts):
@@ -88,7 +97,7 @@ class DecidedMonths:
         problem = frame(deciding, position, self.rules, len(forecasts))
         if (floor := release_floor(deciding.median, problem)) is not None:
             problem = problem.releasing_down_to(floor)
-        fte = SEARCHES[self.rules.search](aimed_at(problem, target))
+        fte = best_team(aimed_at(problem, target), self.rules.search)
         return fte, (fte if target is None else target).astype(float)
 
     @cached_property
@@ -104,20 +113,21 @@ class DecidedMonths:
     def scored_pay(self) -> Floats:
         return np.where(self.known, self.prices.minutes_per_fte, 0.0)
 
-    def perfect_foresight(self) -> Ints:
+    def perfect_foresight(self) -> Counts:
         certain = np.nan_to_num(self.actual)[:, None]
         position = self.position(0, len(certain), self.start, np.zeros(0, np.int64))
         # It is a lower bound for every strategy, so it may accept a shortage where that is cheaper.
         rules = self.rules.model_copy(update={"max_shortage_chance": None})
         demand = Demand(np.repeat(certain, 9, axis=1), certain)
         scored = replace(position, capacity=self.scored_capacity)
-        return search_dynamic(
-            replace(frame(demand, scored, rules, len(certain)), paid=self.scored_pay)
-        )
+        return best_team(replace(frame(demand, scored, rules, len(certain)), paid=self.scored_pay))
 
-    def price(self, fte: Ints, outcomes: Floats) -> PricedPlan:
-        moves = fte - np.concatenate(([self.start], fte[:-1]))
+    def price(self, fte: Counts, outcomes: Floats) -> PricedPlan:
+        moves = counts(fte - np.concatenate(([self.start], fte[:-1])))
         scored_months = np.flatnonzero(self.known).max(initial=-1) + 1
         moves[scored_months:] = 0  # their benefit lies past the data
         demand = np.where(self.known[:, None], outcomes, 0)
-        return price_plan(fte, moves, demand, self.scored_capacity, self.prices, self.scored_pay)
+        flexible = None if self.flexible is None else self.flexible[: len(fte)]
+        return price_plan(
+            fte, moves, demand, self.scored_capacity, self.prices, self.scored_pay, flexible
+        )

@@ -2,7 +2,8 @@
 
 At each origin the team for the deciding step is fixed from that origin's forecast and the
 decisions before it. The path is then priced against what really happened. Standing rules apply;
-what is known only today (the team, trainees, leavers, adjustments) does not.
+what is known only today (the team, trainees, leavers, adjustments) does not. The site is one
+pool, without teams, a ramp or carry-over.
 """
 
 from dataclasses import dataclass
@@ -13,12 +14,14 @@ import pandas as pd
 
 from hubplan.backtesting.decided_months import DecidedMonths
 from hubplan.backtesting.origins import Backtest, fitted_steps
-from hubplan.core.arrays import Floats, Ints
+from hubplan.core.arrays import Floats
 from hubplan.core.table_spec import TableSpec
 from hubplan.settings import Settings
 from hubplan.staffing import capacity as fte_time
+from hubplan.staffing.by_month import monthly_pay
 from hubplan.staffing.costs import PricedPlan
 from hubplan.staffing.demand import Demand
+from hubplan.staffing.fte import Counts
 from hubplan.staffing.strategies import STRATEGIES
 from hubplan.workload.site import SiteWorkload
 
@@ -47,7 +50,7 @@ STAFFING_SCORES = TableSpec(
 
 @dataclass(frozen=True)
 class _Path:
-    fte: Ints
+    fte: Counts
     target: Floats
     """In FTE. For a rule without targets of its own, the team that it chose."""
     outcomes: Floats | None = None
@@ -90,7 +93,8 @@ def simulate(
         perfect = scores[-1]["realised_cost"]
         row["above_perfect_cost"] = row.get("realised_cost", np.nan) - perfect
         row["above_perfect"] = row["above_perfect_cost"] / perfect if perfect > 0 else np.nan
-    return _tables(rows, scores, settings.staffing.fte_month_cost, decided.prices.minutes_per_fte)
+    pay = np.nan_to_num(monthly_pay(settings.staffing.fte_month_cost, decided.months).mean())
+    return _tables(rows, scores, pay, decided.prices.minutes_per_fte)
 
 
 def _tables(

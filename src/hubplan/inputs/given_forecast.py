@@ -30,7 +30,7 @@ def read_given_forecast(
     """Read `month` with `minutes` (or `hours`), or with deciles, for each site.
 
     Minutes are certain, unless a `scenario` column gives several equally likely ones. Minutes by
-    `flow` are summed. From a file with several models, `forecast.model` is taken.
+    `flow` are summed, and kept for teams. Of several models, `forecast.model` is taken.
     """
     labels = [FLOW, *(Column(name, "text", required=False) for name in ("scenario", "model"))]
     numbers = [Column(name, "number", required=False, roles=(name,)) for name in AMOUNTS]
@@ -60,7 +60,9 @@ def read_given_forecast(
         months = _months(path, rows, own.staffing.lead_months)
         if "flow" in rows:
             rows = _of_flows(path, rows, amount, warn)
-        forecasts[site] = GivenForecast(site, months[0], _demand(path, rows, months, amount))
+        forecasts[site] = GivenForecast(
+            site, months[0], _demand(path, rows, months, amount), *_by_flow(rows, months, amount)
+        )
     _compare_sites(path, forecasts, warn)
     return forecasts
 
@@ -175,6 +177,20 @@ def _demand(path: str, rows: pd.DataFrame, months: pd.PeriodIndex, amount: str |
             file=path,
         )
     return Demand.from_scenarios(wide.to_numpy(float) * (60 if amount == "hours" else 1))
+
+
+def _by_flow(
+    rows: pd.DataFrame, months: pd.PeriodIndex, amount: str | None
+) -> tuple[tuple[str, ...], Floats | None]:
+    """The flows, and the minutes by month, scenario and flow."""
+    if amount is None:
+        return (), None
+    labels = rows.reindex(columns=["scenario", "flow"], fill_value="")
+    (scenario, names), (flow, flows) = (pd.factorize(one, sort=True) for _, one in labels.items())
+    minutes = np.zeros((len(months), len(names), len(flows)))
+    month = months.get_indexer(pd.PeriodIndex(rows["month"]))
+    np.add.at(minutes, (month, scenario, flow), rows[amount] * (60 if amount == "hours" else 1))
+    return tuple(flows) if any(flows) else (), minutes
 
 
 def _deciles(path: str, rows: pd.DataFrame, given: list[str]) -> Floats:

@@ -53,6 +53,8 @@ class Adjusted:
     last_year: Floats
     """Each month's total a year earlier; NaN where it is unknown."""
     log: list[Adjustment]
+    flows: list[dict[str, float]]
+    """For each step, figures in proportion to each flow's adjusted median, by `name_key`."""
 
 
 class _Month:
@@ -100,6 +102,7 @@ class Adjuster:
     shares: list[dict[str, float]]
     booked: Floats
     backlog: Floats
+    norms: dict[str, float]
 
     @classmethod
     def of(
@@ -125,14 +128,16 @@ class Adjuster:
             [dict(zip(keys, row, strict=True)) for row in shares.tolist()],
             _per_step(adjust.booked_minutes, names, 0),
             np.array([adjust.backlog_minutes / len(clearing) * (m in clearing) for m in names]),
+            adjust.norm_factors,
         )
 
     def apply(self, own: Demand) -> Adjusted:
-        """Apply growth, events, the overrides in order, and then the floor of booked orders."""
+        """Apply norms, growth, events, the overrides in order, and booked orders as a floor."""
         own = own.held(len(self.months))
         forecast, last_year, log = own, self.last_year.copy(), list[Adjustment]()
         growth = not np.isnan([self.extra, self.outlook]).all()
-        if growth or self.events or self.overrides or self.booked.any():
+        flows = self.shares
+        if growth or self.norms or self.events or self.overrides or self.booked.any():
             moves: list[_Month] = []
             for step, median in enumerate(own.median.tolist()):
                 if step >= YEAR:
@@ -141,8 +146,12 @@ class Adjuster:
                 log += self._adjust(step, moves[-1], last_year[step])
             factor, shift = np.array([(month.factor, month.shift) for month in moves]).T
             forecast = own.moved(factor, shift, self.booked)
+            flows = [
+                one.flows if any(one.flows.values()) else old
+                for one, old in zip(moves, flows, strict=True)
+            ]
         if not self.backlog.any():
-            return Adjusted(own, forecast, forecast, last_year, log)
+            return Adjusted(own, forecast, forecast, last_year, log, flows)
         load = forecast.moved(np.ones(len(own)), self.backlog, self.backlog)
         for step in np.flatnonzero(self.backlog).tolist():
             before, after = forecast.median[step], load.median[step]
@@ -150,7 +159,7 @@ class Adjuster:
             log.append(
                 Adjustment(self.months[step], "backlog", "", share, "backlog", before, after)
             )
-        return Adjusted(own, forecast, load, last_year, log)
+        return Adjusted(own, forecast, load, last_year, log, flows)
 
     def _adjust(self, step: int, month: _Month, last_year: float) -> list[Adjustment]:
         name, log = self.months[step], list[Adjustment]()
@@ -160,6 +169,9 @@ class Adjuster:
             log.append(Adjustment(name, kind, flow, float(value), reason, before, float(after)))
 
         start, extra, outlook = month.total, self.extra[step], self.outlook[step]
+        for flow, factor in self.norms.items():
+            month.apply("scale", factor, name_key(flow))
+            note("norm", flow, factor, f"the norm of {flow} at {factor - 1:+.1%}", month.total)
         if not np.isnan(extra):
             month.apply("scale", extra)
             note("extra growth", "", extra, f"extra growth of {extra - 1:+.1%}", month.total)

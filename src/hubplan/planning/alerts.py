@@ -15,7 +15,6 @@ from hubplan.core.phrasing import (
     hours,
     listing,
     month_name,
-    people,
     percent,
 )
 from hubplan.planning.adjustments import YEAR, Adjusted
@@ -24,7 +23,10 @@ from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import by_month
 from hubplan.planning.record import Value
 from hubplan.planning.team_size import published_joiners
+from hubplan.planning.teams import Team
+from hubplan.settings.monthly import plain_number
 from hubplan.staffing.costs import PricedPlan
+from hubplan.staffing.fte import headcount
 
 RECENT_MONTHS = 3
 CLOSE_ENOUGH = 0.01
@@ -51,7 +53,8 @@ class Alert(Value):
 def plan_alerts(context: PlanningContext, priced: PricedPlan) -> Iterator[Alert]:
     """The alerts that need no history."""
     yield from _shortages(context, priced)
-    yield from _mismatches(context)
+    for team in context.teams:
+        yield from _mismatches(team, context.months[0])
 
 
 def history_alerts(
@@ -72,8 +75,8 @@ def _shortages(context: PlanningContext, priced: PricedPlan) -> Iterator[Alert]:
         over = months_after(context.forecast.origin, context.timing.as_of) > step + 1
         if chances[step] > context.settings.alerts.shortage_chance and not over:
             message = (
-                f"The team of {priced.fte[step]:,} is likely to fall short in {month_name(month)} "
-                f"(chance {chance(chances[step])}), by about "
+                f"The team of {plain_number(priced.fte[step]):,} is likely to fall short in "
+                f"{month_name(month)} (chance {chance(chances[step])}), by about "
                 f"{hours(priced.minutes.missed[step] / chances[step])}. It is too late to hire: "
                 "look for extra hours or move work."
             )
@@ -92,37 +95,37 @@ def _shortages(context: PlanningContext, priced: PricedPlan) -> Iterator[Alert]:
         bars = listing(f"staffing.{key} ({getattr(context.rules, key)})" for key in names)
         message = (
             f"staffing.max_shortage_chance ({percent(limit)}) cannot be met within "
-            f"{bars or 'the calendar'}: the chance of falling short in "
+            f"{bars or 'your limits and the calendar'}: the chance of falling short in "
             f"{month_name(context.months[step])} is {chance(chances[step])}. The plan comes as "
             "close as it can."
         )
         yield Alert(kind="risk-limit", month=context.months[step], message=message)
 
 
-def _mismatches(context: PlanningContext) -> Iterator[Alert]:
-    roster, now = context.roster, context.months[0]
+def _mismatches(team: Team, now: str) -> Iterator[Alert]:
+    roster, section = team.roster, team.section
     if roster.outdated:
         message = (
-            f"staffing.current_fte is still {context.rules.current_fte}, as in "
+            f"{section}.current_fte is still {team.rules.current_fte}, as in "
             f"{month_name(roster.outdated)}. The published plans have since led to "
-            f"{people(roster.current)}, and this plan starts from those. Give the real team, and "
-            "its month as staffing.current_fte_month."
+            f"{headcount(roster.current)}, and this plan starts from those. Give the real team, "
+            "and its month as staffing.current_fte_month."
         )
         yield Alert(kind="team-mismatch", month=now, message=message)
     elif roster.published_current not in (None, roster.current):
         message = (
-            f"This plan starts from {people(roster.current)} in {month_name(now)}, but the earlier "
-            f"published plans lead to {roster.published_current}. Check that staffing.current_fte "
-            "is up to date and includes everyone who has finished training."
+            f"This plan starts from {headcount(roster.current)} in {month_name(now)}, but the "
+            f"earlier published plans lead to {roster.published_current}. Check that "
+            f"{section}.current_fte is up to date and includes everyone who has finished training."
         )
         yield Alert(kind="team-mismatch", month=now, message=message)
-    if context.rules.trainees is None:
+    if team.rules.trainees is None:
         return
-    listed, hired = by_month(context.rules.trainees), published_joiners(context.committed)
+    listed, hired = by_month(team.rules.trainees), published_joiners(team.committed)
     for month in sorted(hired):
-        if now < month <= context.committed[-1].month and listed.get(month, 0) != hired[month]:
+        if now < month <= team.committed[-1].month and listed.get(month, 0) != hired[month]:
             message = (
-                f"staffing.trainees has {people(listed.get(month, 0))} starting in "
+                f"{section}.trainees has {headcount(listed.get(month, 0))} starting in "
                 f"{month_name(month)}, but the published plans have {hired[month]}. Your table is "
                 "used; check that it is complete."
             )

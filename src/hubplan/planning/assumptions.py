@@ -1,10 +1,11 @@
 """What a decision rests on, in plain sentences."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
+import pandas as pd
 
-from hubplan.core.arrays import Ints
+from hubplan.core.arrays import Floats
 from hubplan.core.phrasing import (
     counted,
     day_name,
@@ -12,16 +13,19 @@ from hubplan.core.phrasing import (
     hours,
     listing,
     month_name,
-    people,
     percent,
 )
 from hubplan.planning.adjustments import Adjusted
-from hubplan.planning.context import PlanningContext
-from hubplan.staffing.team_plan import TeamPlan
+from hubplan.planning.context import Plan, PlanningContext
+from hubplan.planning.team_words import program_assumptions
+from hubplan.planning.teams import Team
+from hubplan.settings.monthly import plain_number
+from hubplan.staffing.by_month import each_month
+from hubplan.staffing.fte import Counts, headcount
 from hubplan.staffing.window import usual_months
 
 
-def assumptions(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan) -> Iterator[str]:
+def assumptions(context: PlanningContext, adjusted: Adjusted, plan: Plan) -> Iterator[str]:
     if context.timing.for_the_past:
         yield (
             f"This is a plan for the past: it is made as of {day_name(context.timing.as_of)}, so "
@@ -33,39 +37,52 @@ def assumptions(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan) ->
     yield from _limits(context)
     yield from _workload(context, adjusted)
     yield from _window(context, len(plan.fte))
+    yield from program_assumptions(context, plan)
 
 
-def _team(context: PlanningContext, plan: TeamPlan) -> Iterator[str]:
-    roster, steps = context.roster, context.timing.last_step
-    team = f"The team in {month_name(context.months[0])} is {people(roster.current)}"
-    confirm = "Set staffing.current_fte to the real number."
+def _size(context: PlanningContext, team: Team) -> str:
+    roster, who = team.roster, f"The {team.name} team" if team.own else "The team"
+    size = f"{who} in {month_name(context.months[0])} is {headcount(roster.current)}"
+    confirm = f"Set {team.section}.current_fte to the real number."
     if roster.source == "given" and roster.counted_in not in (None, context.months[0]):
-        yield (
-            f"{team}, not counting trainees. That follows from your {context.rules.current_fte} in "
+        return (
+            f"{size}, not counting trainees. That follows from your {team.rules.current_fte} in "
             f"{month_name(roster.counted_in or '')}, and those who joined or left in between."
         )
-    elif roster.source == "given":
-        yield f"{team}, not counting trainees."
-    elif roster.source == "published":
+    if roster.source == "given":
+        return f"{size}, not counting trainees."
+    if roster.source == "published":
         version = (context.reopened or context.committed[-1]).version
         doubt = f" That goes back to an estimate. {confirm}" if roster.estimated else ""
-        yield f"{team}, carried over from published plan {version}.{doubt}"
-    else:
-        months = "forecast's first" if context.forecast.history.empty else "last"
-        yield f"{team}: an estimate from the work in the {months} three months. {confirm}"
+        return f"{size}, carried over from published plan {version}.{doubt}"
+    months = "forecast's first" if context.forecast.history.empty else "last"
+    return f"{size}: an estimate from the work in the {months} three months. {confirm}"
 
-    def spread(counts: Ints) -> str:
+
+def _team(context: PlanningContext, plan: Plan) -> Iterator[str]:
+    roster, steps = context.roster, context.timing.last_step
+    yield from (_size(context, team) for team in context.teams)
+
+    def spread(counts: Counts) -> str:
         moving = np.flatnonzero(counts[:steps])
-        return listing(f"{counts[step]} in {month_name(context.months[step])}" for step in moving)
+        return listing(
+            f"{plain_number(counts[step])} in {month_name(context.months[step])}" for step in moving
+        )
 
-    source = "published plans" if context.rules.trainees is None else "your table"
+    listed = {team.rules.trainees is not None for team in context.teams}
+    source = listing(("published plans", "your table")[one] for one in sorted(listed))
     if joining := spread(roster.joiners):
         yield f"People already in training start work, according to {source}: {joining}."
     if leaving := spread(roster.leavers):
         yield f"People known to leave or already released: {leaving}."
+    for team in context.teams:
+        if moving := spread(np.maximum(team.roster.moved, 0)):
+            yield f"Published plans move people to {team.name}: {moving}."
     if rate := context.rules.attrition_rate:
         expected = spread(context.attrition(plan)) or "no one in these months"
         yield f"Each year {percent(rate)} of the team leaves, besides known leavers: {expected}."
+    if context.rules.fte_step != 1:
+        yield f"Hires and releases come in steps of {context.rules.fte_step} FTE."
 
 
 def _capacity(context: PlanningContext) -> Iterator[str]:
@@ -92,29 +109,32 @@ def _prices(context: PlanningContext) -> Iterator[str]:
         f"{rules.over_cost:g}. In months of pay, a hire costs {rules.train_cost:g} and a release "
         f"{release}."
     )
-    if rules.fte_month_cost:
-        yield f"One person costs {rules.currency} {rules.fte_month_cost:,.0f} a month."
+    months = pd.PeriodIndex(context.shown, freq="M")
+    if context.money.per_minute:
+        pay = _span(np.array([team.pay[: len(months)] for team in context.teams]), "{:,.0f}".format)
+        yield f"One person costs {rules.currency} {pay} a month."
+    overtime, temps = each_month(rules.overtime_share, months), each_month(rules.temp_fte, months)
     kinds = (
-        (
-            "Overtime",
-            f"{percent(rules.overtime_share or 0)} extra",
-            rules.overtime_share,
-            "overtime",
-        ),
-        ("Temporary work", f"{rules.temp_fte or 0:g} FTE", rules.temp_fte, "temp"),
+        ("Overtime", f"{_span(overtime, percent)} extra", overtime.any(), rules.overtime_cost),
+        ("Temporary work", f"{_span(temps, '{:g}'.format)} FTE", temps.any(), rules.temp_cost),
     )
-    for name, amount, offered, key in kinds:
-        if offered and (price := getattr(rules, f"{key}_cost")) > rules.under_cost:
+    for name, amount, offered, price in kinds:
+        if offered and (price or 0) > rules.under_cost:
             yield f"{name} is not used, since it costs more than leaving the work undone."
         elif offered:
-            yield f"{name} covers up to {amount}, at a premium of {percent(price)} of pay."
+            extent = f"{amount}, by month" if " to " in amount else f"up to {amount}"
+            yield f"{name} covers {extent}, at a premium of {percent(price or 0)} of pay."
+
+
+def _span(values: Floats, text: Callable[[float], str]) -> str:
+    return " to ".join(dict.fromkeys(map(text, (values.min(), values.max()))))
 
 
 def _limits(context: PlanningContext) -> Iterator[str]:
     rules = context.rules
     limits = {
-        f"at least {people(rules.min_fte)}": rules.min_fte > 0,
-        f"at most {people(rules.max_fte or 0)}": rules.max_fte is not None,
+        f"at least {headcount(rules.min_fte)}": rules.min_fte > 0,
+        f"at most {headcount(rules.max_fte or 0)}": rules.max_fte is not None,
         f"at most {rules.max_hires} hired a month": rules.max_hires is not None,
         "no releases": not rules.allow_releases,
         f"no release before {month_name(context.months[context.fixed + rules.release_delay])}": (

@@ -38,12 +38,24 @@ def changes_since_published(context: PlanningContext, now: PlanRecord) -> Iterat
         )
     elif (foreseen := then.at(month)) is None:
         yield f"The last plan, {name}, did not reach {month_name(month)}."
+    elif foreseen.fte == fte and (shifted := _shifted(then, now)):
+        yield f"For {month_name(month)}, {name} foresaw the same total, but {listing(shifted)}."
     elif foreseen.fte == fte:
         yield f"The team for {month_name(month)} is as {name} foresaw."
     else:
         yield f"For {month_name(month)}, {name} foresaw {foreseen.fte:,}; it is now {fte:,}."
     yield from _workload_changes(then, now)
     yield from _other_changes(then, now)
+
+
+def _shifted(then: PlanRecord, now: PlanRecord) -> list[str]:
+    """The teams that were foreseen at another size."""
+    foreseen = {name: one.at(now.commitment.month) for name, one in then.teams.items()}
+    return [
+        f"{old.fte:,} in {name}"
+        for name, one in now.commitment.by_team.items()
+        if (old := foreseen.get(name)) and old.fte != one.fte
+    ]
 
 
 def _workload_changes(then: PlanRecord, now: PlanRecord) -> Iterator[str]:

@@ -13,8 +13,10 @@ from hubplan.planning.forecast import PlanningForecast
 from hubplan.planning.inputs import by_month
 from hubplan.planning.timing import Timing
 from hubplan.settings import Settings
+from hubplan.settings.monthly import plain_number
 from hubplan.settings.staffing import StaffingSettings
-from hubplan.staffing.limits import Limits
+from hubplan.staffing.by_month import highest
+from hubplan.staffing.limits import NOISE, Limits
 from hubplan.staffing.position import Position
 from hubplan.tables.names import name_key, nearest, quoted
 
@@ -51,6 +53,16 @@ def check_overrides(
             )
             cause = f"site {quoted(forecast.site)} has no flow {quoted(one.flow)}. {hint}"
             raise fault("adjust.overrides", index, cause)
+
+
+def check_norms(site: str, flows: Sequence[str], adjuster: Adjuster) -> None:
+    for flow in adjuster.norms:
+        if name_key(flow) not in adjuster.shares[0]:
+            hint = f"Its flows are {listing(flows)}." if flows else "This forecast has only totals."
+            raise SettingsError(
+                Setting("adjust.norm_factors"),
+                f": site {quoted(site)} has no flow {quoted(flow)}. {hint}",
+            )
 
 
 def check_growth(adjuster: Adjuster, timing: Timing, fault: Fault) -> Iterator[str]:
@@ -114,9 +126,11 @@ def check_months(
             yield f"The {name} for {listing(map(month_name, late))} lie beyond the forecast."
 
 
-def check_team_month(rules: StaffingSettings, step_one: str, today: date) -> None:
+def check_team_month(settings: Settings, step_one: str, today: date) -> None:
+    rules = settings.staffing
+    sizes = [rules.current_fte, *(team.current_fte for team in settings.teams.by_name.values())]
     month, latest = rules.current_fte_month, max(step_one, f"{today:%Y-%m}")
-    if rules.current_fte is not None and month and month > latest:
+    if any(size is not None for size in sizes) and month and month > latest:
         raise SettingsError(
             Setting("staffing.current_fte_month"), f" is {month}, which has not begun. Give the "
             f"team of {latest} or an earlier month, and those who join later under ",
@@ -134,10 +148,10 @@ def check_units(rules: StaffingSettings) -> Iterator[str]:
         if key == "minutes_per_fte" and value < MOST_THOUSANDS:
             meant = f"A point marks decimals: if you meant {1000 * value:g}, leave it out."
         yield f"staffing.{key} is only {value:g} minutes. {meant}"
-    if rules.fte_month_cost and rules.fte_month_cost < MOST_THOUSANDS:
+    if 0 < (pay := highest(rules.fte_month_cost)) < MOST_THOUSANDS:
         yield (
-            f"staffing.fte_month_cost is only {rules.fte_month_cost:g}. A point marks decimals: "
-            f"if you meant {1000 * rules.fte_month_cost:g}, leave it out."
+            f"staffing.fte_month_cost is only {pay:g}. A point marks decimals: "
+            f"if you meant {1000 * pay:g}, leave it out."
         )
 
 
@@ -148,22 +162,25 @@ def _outside(month: str, months: Sequence[str]) -> str:
     )
 
 
-def check_limits(position: Position, rules: StaffingSettings, months: Sequence[str]) -> None:
+def check_limits(
+    position: Position, rules: StaffingSettings, months: Sequence[str], section: str = "staffing"
+) -> None:
     """Refuse size limits that the team cannot reach. `months` are the changeable ones."""
     inflow = position.net_inflow(len(months)).tolist()
     limits = Limits.of(rules, len(months)).reachable(position.start, inflow)
     for month, least, most in zip(months, limits.least, limits.most, strict=True):
-        if most < rules.min_fte:
+        if most < rules.min_fte - NOISE:
             raise SettingsError(
-                Setting("staffing.min_fte"), f" ({rules.min_fte}) and ",
-                Setting("staffing.max_hires"), f" ({rules.max_hires}) contradict each other: from "
-                f"{position.start}, the team can be at most {most} in {month_name(month)}. Lower "
-                "min_fte or raise max_hires.",
+                Setting(f"{section}.min_fte"), f" ({rules.min_fte}) and ",
+                Setting(f"{section}.max_hires"), f" ({rules.max_hires}) contradict each other: "
+                f"from {position.start}, the team can be at most {plain_number(most)} in "
+                f"{month_name(month)}. Lower min_fte or raise max_hires.",
             )  # fmt: skip
-        if rules.max_fte is not None and least > rules.max_fte:
+        if rules.max_fte is not None and least > rules.max_fte + NOISE:
             bar = "release_lead_months" if rules.allow_releases else "allow_releases"
+            place = "staffing" if rules.allow_releases else section
             raise SettingsError(
-                Setting("staffing.max_fte"), f" ({rules.max_fte}) and ", Setting(f"staffing.{bar}"),
-                f" contradict each other: without releases the team is at least {least} in "
-                f"{month_name(month)}. Raise max_fte or change {bar}.",
+                Setting(f"{section}.max_fte"), f" ({rules.max_fte}) and ", Setting(f"{place}.{bar}"),
+                " contradict each other: without releases the team is at least "
+                f"{plain_number(least)} in {month_name(month)}. Raise max_fte or change {bar}.",
             )  # fmt: skip

@@ -1,20 +1,35 @@
 """The decision: the sentence that a planner reads aloud, and its parts."""
 
 from datetime import date
+from itertools import product
+
+from pydantic import Field
 
 from hubplan.core.periods import first_day
-from hubplan.core.phrasing import chance, counted, day_name, hours, month_name, people, percent
+from hubplan.core.phrasing import (
+    chance,
+    counted,
+    day_name,
+    hours,
+    listing,
+    month_name,
+    percent,
+)
 from hubplan.planning import what_if
 from hubplan.planning.adjustments import Adjusted
 from hubplan.planning.assumptions import assumptions
-from hubplan.planning.changes import changes_since_published, counting_settings
-from hubplan.planning.context import PlanningContext
+from hubplan.planning.changes import changes_since_published
+from hubplan.planning.context import Plan, PlanningContext
 from hubplan.planning.large_move import why_so_many
-from hubplan.planning.record import Commitment, MonthRecord, PlanRecord, SiteEntry, Value
+from hubplan.planning.record import Commitment, PlanRecord, SiteEntry, Value
+from hubplan.planning.recording import record_of
 from hubplan.planning.releases import about_releases
+from hubplan.planning.team_words import about_teams, transfers, whom
 from hubplan.planning.timing import deadline_for
+from hubplan.settings.monthly import Fte, plain_number
 from hubplan.staffing.costs import PricedPlan
-from hubplan.staffing.team_plan import TeamPlan
+from hubplan.staffing.fte import headcount
+from hubplan.staffing.teams.plan import ProgramPlan
 
 
 class Decision(Value):
@@ -28,12 +43,12 @@ class Decision(Value):
     strategy: str
     origin: str
     month: str
-    fte: int
-    fte_before: int
+    fte: Fte
+    fte_before: Fte
     """The team in `month` if nothing is decided."""
-    current_fte: int
-    hires: int
-    releases: int
+    current_fte: Fte
+    hires: Fte
+    releases: Fte
     release_month: str
 
     as_of: date
@@ -71,6 +86,13 @@ class Decision(Value):
     """The part of `expected_cost` that is the paid absence of people who stay in any case."""
     why: str | None = None
     """What drives a move of more than a tenth of the team."""
+    by_team: dict[str, Commitment] = Field(default_factory=dict)
+    moved_in: Fte = 0
+    """The people who move to another team for good."""
+    teams: str | None = None
+    """The size of each team, and the hours likely to be lent."""
+    solver_gap: float | None = None
+    """With teams, a ramp or carry-over: the share of the cost that a better plan could save."""
 
     @property
     def changeable_cost(self) -> float:
@@ -80,20 +102,20 @@ class Decision(Value):
     @property
     def sentences(self) -> list[str]:
         """What a planner should hear, most important first; the assumptions come after it."""
-        parts = (self.sentence, self.why, self.risk, self.keeping, self.can_wait)
+        parts = (self.sentence, self.teams, self.why, self.risk, self.keeping, self.can_wait)
         return [*filter(None, parts), *self.changes]
 
 
-def decide(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan) -> Decision:
+def decide(context: PlanningContext, adjusted: Adjusted, plan: Plan) -> Decision:
     """Put the recommended plan into words."""
     timing, commitment = context.timing, context.commitment(plan)
     priced, cost = context.by_month(adjusted.load, plan), what_if.expected_cost(plan)
-    record = _record(context, adjusted, plan, priced)
-    moved = commitment.hires + commitment.releases
-    waiting = what_if.expected_cost(what_if.without_acting(context, plan)) - cost if moved else 0.0
+    record = record_of(context, adjusted, plan, priced)
+    moved = commitment.hires + commitment.releases + commitment.moved_in
+    waiting = what_if.expected_cost(plan.without_acting()) - cost if moved else 0.0
     keeping = risk_price = None
     if commitment.releases:
-        keeping = what_if.expected_cost(what_if.without_releases(plan)) - cost
+        keeping = what_if.expected_cost(plan.without_releases()) - cost
     if context.rules.max_shortage_chance is not None:
         unlimited = context.what_if(adjusted.load, max_shortage_chance=None)
         risk_price = cost - what_if.expected_cost(unlimited)
@@ -104,7 +126,7 @@ def decide(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan) -> Deci
         model=context.forecast.model,
         strategy=context.rules.strategy,
         origin=record.origin,
-        fte_before=int(context.roster.unchanged[context.fixed]),
+        fte_before=context.roster.unchanged[context.fixed],
         current_fte=context.roster.current,
         as_of=timing.as_of,
         deadline=timing.deadline,
@@ -124,77 +146,42 @@ def decide(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan) -> Deci
         money_per_minute=context.money.per_minute,
         risk=_risk(context, priced, risk_price, len(plan.fte))
         + _why_not_more(context, plan, priced),
-        can_wait=_can_wait(context, priced),
+        can_wait=_can_wait(context, plan, priced),
         keeping=" ".join(about_releases(context, plan, keeping)) or None,
         why=why_so_many(context, adjusted, commitment),
         changes=tuple(changes_since_published(context, record)),
         assumptions=tuple(assumptions(context, adjusted, plan)),
-        shared_cost=what_if.shared_absence(plan),
+        shared_cost=plan.shared_absence,
+        teams=about_teams(context, plan, commitment),
+        solver_gap=plan.found.gap if isinstance(plan, ProgramPlan) else None,
         record=record,
         own_plan=_own_entry(context, adjusted, plan),
     )
 
 
-def _own_entry(
-    context: PlanningContext, adjusted: Adjusted, recommended: TeamPlan
-) -> SiteEntry | None:
+def _own_entry(context: PlanningContext, adjusted: Adjusted, recommended: Plan) -> SiteEntry | None:
     if (own := what_if.own_plan(context, recommended)) is None:
         return None
-    record = _record(context, adjusted, own, context.by_month(adjusted.load, own))
+    record = record_of(context, adjusted, own, context.by_month(adjusted.load, own))
     return SiteEntry(sentence=_sentence(context, record.commitment), record=record, own_plan=True)
 
 
-def _record(
-    context: PlanningContext, adjusted: Adjusted, plan: TeamPlan, priced: PricedPlan
-) -> PlanRecord:
-    roster, costs, attrition = context.roster, priced.cost, context.attrition(plan)
-    months = [
-        MonthRecord(
-            month=month,
-            model_p50=adjusted.own.median[step],
-            p10=adjusted.forecast.deciles[step, 0],
-            p50=adjusted.forecast.median[step],
-            p90=adjusted.forecast.deciles[step, -1],
-            minutes_per_fte=context.capacity[step],
-            fte=priced.fte[step],
-            joiners=roster.joiners[step],
-            known_leavers=roster.known_leavers[step],
-            expected_leavers=attrition[step],
-            expected_cost=costs[step],
-        )
-        for step, month in enumerate(context.shown)
-    ]
-    return PlanRecord(
-        origin=str(context.forecast.origin),
-        commitment=context.commitment(plan),
-        unadjusted=context.commitment(context.what_if(adjusted.own)),
-        months=tuple(months),
-        builds_on=tuple(published.version for published in context.committed),
-        current_fte=roster.current,
-        team_was_estimated=roster.estimated,
-        attrition_carry=roster.attrition_carry[context.fixed],
-        model=context.forecast.model,
-        prices=plan.problem.prices,
-        rules=context.rules.model_dump(mode="json"),
-        adjustments=tuple(str(one) for one in adjusted.log if one.month in context.shown),
-        counting=counting_settings(context.settings),
-    )
-
-
 def action(commitment: Commitment) -> str:
-    steps = [f"hire {people(commitment.hires)}"] if commitment.hires else []
+    steps = [f"hire {whom(commitment, 'hires', 'for')}"] if commitment.hires else []
+    released = whom(commitment, "releases", "in")
     if commitment.releases and commitment.release_month == commitment.month:
-        steps.append(f"release {people(commitment.releases)}")
+        steps.append(f"release {released}")
     elif commitment.releases:
-        leaving = month_name(commitment.release_month)
-        steps.append(f"give notice to release {people(commitment.releases)} from {leaving}")
-    return " and ".join(steps) or "hire and release no one"
+        steps.append(
+            f"give notice to release {released} from {month_name(commitment.release_month)}"
+        )
+    return listing([*transfers(commitment), *steps], 30) or "hire and release no one"
 
 
 def _sentence(context: PlanningContext, commitment: Commitment) -> str:
     timing = context.timing
     text = f"a team of {commitment.fte:,} in {month_name(commitment.month)}: {action(commitment)}"
-    if commitment.hires or commitment.releases:
+    if commitment.changes_anything:
         days = (timing.deadline - timing.as_of).days
         left = f"{counted(days, 'day')} left" if days else "the last day"
         text += f", and decide by {day_name(timing.deadline)} ({left})"
@@ -232,34 +219,37 @@ def _risk(
     return text
 
 
-def _why_not_more(context: PlanningContext, plan: TeamPlan, priced: PricedPlan) -> str:
+def _why_not_more(context: PlanningContext, plan: Plan, priced: PricedPlan) -> str:
     """Answer the question that a likely shortage raises."""
     if priced.shortage_chance[context.fixed] <= 0.5:
         return ""
-    if plan.fte[0] >= plan.problem.limits.most[0]:
+    if plan.is_largest:
         return " Your limits allow no larger team."
-    extra = what_if.expected_cost(what_if.starting_with(plan, int(plan.fte[0]) + 1))
+    step = context.rules.fte_step
+    extra = what_if.expected_cost(plan.starting_with(plain_number(plan.fte[0] + step)))
     extra -= what_if.expected_cost(plan)
     if extra < 1:
         return ""
     return (
-        f" One more person would not pay back: over {len(plan.fte)} months that costs "
-        f"{context.money.cost(extra)} more than it saves."
+        f" {'One more person' if step == 1 else f'{step} FTE more'} would not pay back: over "
+        f"{len(plan.fte)} months that costs {context.money.cost(extra)} more than it saves."
     )
 
 
-def _can_wait(context: PlanningContext, priced: PricedPlan) -> str:
+def _can_wait(context: PlanningContext, plan: Plan, priced: PricedPlan) -> str:
     timing, delay = context.timing, context.rules.release_delay
     text = f"No other change is foreseen up to {month_name(context.shown[-1])}."
-    for step in range(context.fixed + 1, timing.last_step):
-        move = int(priced.moves[step])
-        decided_with = step - delay if move < 0 else step
-        if move and decided_with > context.fixed:
+    moves = {"Hiring": priced.hires, "Releasing": priced.releases}
+    if isinstance(plan, ProgramPlan):
+        moves["Moving"] = plan.from_step_one.path.moved_in.sum(axis=0)
+    for step, verb in product(range(context.fixed + 1, timing.last_step), moves):
+        decided_with = step - delay if verb == "Releasing" else step
+        if moves[verb][step] and decided_with > context.fixed:
             due = deadline_for(
                 context.forecast.origin + decided_with + 1, timing.as_of, context.rules
             )
             text = (
-                f"{'Hiring' if move > 0 else 'Releasing'} {people(abs(move))} for "
+                f"{verb} {headcount(moves[verb][step])} for "
                 f"{month_name(context.months[step])} can wait until {day_name(due)}; a later run "
                 "will decide that."
             )

@@ -1,16 +1,19 @@
 """Settings that may not mean what the planner thinks, each with the likely alternative."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from hubplan.core.phrasing import month_name, people
+from hubplan.core.phrasing import month_name
 from hubplan.planning.adjustments import YEAR
 from hubplan.planning.context import PlanningContext
+from hubplan.planning.teams import Team
 from hubplan.settings.schema import Tree
 from hubplan.staffing import capacity
+from hubplan.staffing.fte import headcount
 from hubplan.workload.workdays import working_days
 
 FEWEST_MONTHS, RECENT_MONTHS = 6, 24
@@ -35,34 +38,41 @@ class DoubtfulSetting:
 
 
 def doubtful_settings(context: PlanningContext) -> Iterator[DoubtfulSetting]:
-    yield from _undated_team(context)
+    for team in context.teams:
+        yield from _undated_team(team, context.months[0])
     yield from _calendar(context)
 
 
-def _undated_team(context: PlanningContext) -> Iterator[DoubtfulSetting]:
+def _undated_team(team: Team, now: str) -> Iterator[DoubtfulSetting]:
     """A size without a month that is not what the published plans lead to."""
-    roster, size, now = context.roster, context.rules.current_fte, context.months[0]
+    roster, size, key = team.roster, team.rules.current_fte, f"{team.section}.current_fte"
     published = roster.published_current
     if size is None or roster.counted_in or published is None or published == size:
         return
     taken, other = (published, size) if roster.outdated else (size, published)
     since = f", as it was in {month_name(roster.outdated)}" if roster.outdated else ""
 
-    def reading(team: int) -> str:
-        return f"the team is {team:,} in {month_name(now)}"
+    def reading(fte: float) -> str:
+        return f"{team.name if team.own else 'the team'} is {fte:,} in {month_name(now)}"
 
-    def lines(team: int) -> str:
-        return f'staffing.current_fte = {team}\nstaffing.current_fte_month = "{now}"'
+    def lines(fte: float) -> str:
+        own = f"teams.{json.dumps(team.name, ensure_ascii=False)}.current_fte" if team.own else key
+        return f'{own} = {fte}\nstaffing.current_fte_month = "{now}"'
+
+    changes: Tree = {"staffing": {"current_fte": other, "current_fte_month": now}}
+    if team.own:  # the month is that of all teams, so it would settle the others' doubts too
+        changes = {"teams": {team.name: {"current_fte": other}}}
+        changes |= {"staffing": {"current_fte_month": now}} if roster.outdated else {}
 
     yield DoubtfulSetting(
         kind="team-size",
-        noticed=f"staffing.current_fte is {size:,}{since}, but the published plans lead to "
-        f"{people(published)} in {month_name(now)}.",
+        noticed=f"{key} is {size:,}{since}, but the published plans lead to "
+        f"{headcount(published)} in {month_name(now)}.",
         as_given=reading(taken),
         otherwise=reading(other),
         if_right=lines(taken),
         if_wrong=lines(other),
-        changes={"staffing": {"current_fte": other, "current_fte_month": now}},
+        changes=changes,
     )
 
 
@@ -80,7 +90,7 @@ def _calendar(context: PlanningContext) -> Iterator[DoubtfulSetting]:
     year = replace(context.position, months=min(YEAR, len(months)))  # every holiday, at any horizon
     load = context.adjusted(context.forecast.model).load
     given, daily = (
-        replace(context, position=position).what_if(load).shown.moves
+        replace(context, position=position).pooled(load).shown.moves
         for position in (year, replace(year, capacity=minutes))
     )
     if not (moved := np.flatnonzero((given != 0) & (given != daily))).size:

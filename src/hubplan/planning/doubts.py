@@ -100,7 +100,7 @@ def _decision(forecast: PlanningForecast, settings: Settings, inputs: PlannerInp
 def open_doubts(doubts: Iterable[Doubt]) -> list[Doubt]:
     """The one with most people at stake first."""
 
-    def at_stake(doubt: Doubt) -> int:
+    def at_stake(doubt: Doubt) -> float:
         teams = [one.decision.fte for one in doubt.answers]
         return max(teams) - min(teams)
 

@@ -1,7 +1,7 @@
 """The forecast that a plan is made from."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Self
 
@@ -93,6 +93,12 @@ class PlanningForecast:
     last_month_in_doubt: bool = False
     events: tuple[Event, ...] = ()
     """Those that the forecast already holds, told or assumed."""
+    workload: SiteWorkload | None = None
+    """The history by flow."""
+    scenarios: Floats | None = None
+    """Of a forecast that was brought: minutes, shaped (steps, scenarios, flows or 1)."""
+    team_errors: dict[object, tuple[Floats, Floats]] = field(default_factory=dict, compare=False)
+    """Filled on first use by `team_work`, and shared by scenarios and doubts."""
 
     @classmethod
     def of(cls, forecast: SiteForecast) -> Self:
@@ -108,6 +114,7 @@ class PlanningForecast:
             workload.seen_until,
             workload.last_month_in_doubt,
             (*forecast.events, *forecast.assumed),
+            workload,
         )
 
     def read_otherwise(self, doubt: ForecastDoubt) -> Self:

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from hubplan.core.phrasing import higher_or_lower, listing, people
+from hubplan.core.phrasing import higher_or_lower, listing
 from hubplan.planning.adjustments import Adjusted
 from hubplan.planning.context import PlanningContext
 from hubplan.planning.record import Commitment
+from hubplan.settings.monthly import plain_number
 from hubplan.staffing.capacity import capacity_per_fte
+from hubplan.staffing.fte import headcount
 
 LARGE = 0.1
 RECENT_MONTHS, COMING_MONTHS = 3, 4
@@ -15,8 +17,8 @@ WORTH_NAMING = 0.25  # of the largest cause
 
 def why_so_many(context: PlanningContext, adjusted: Adjusted, decided: Commitment) -> str | None:
     """The move is split into causes, in people, that add up to it. The largest are named."""
-    move, today = decided.hires - decided.releases, context.roster.current
-    before = int(context.roster.unchanged[context.fixed])
+    move, today = plain_number(decided.hires - decided.releases), context.roster.current
+    before = plain_number(context.roster.unchanged[context.fixed])
     if abs(move) <= LARGE * before:
         return None
     coming = slice(context.fixed, context.fixed + COMING_MONTHS)
@@ -35,7 +37,7 @@ def why_so_many(context: PlanningContext, adjusted: Adjusted, decided: Commitmen
     trend = f"{higher_or_lower(own / work)} than the last months" if work else "above nothing"
     trend += f" (it allows for {listing(held, 3)})" if held else ""
     time = f"{abs(capacity / then - 1):.0%} {'more' if capacity > then else 'less'}"
-    settled = f"{people(abs(before - today))} will have {'joined' if before > today else 'left'}"
+    settled = f"{headcount(abs(before - today))} will have {'joined' if before > today else 'left'}"
     causes = {
         f"{when} {work / then:,.1f} people and the team is {today:,}": work / then - today,
         f"the forecast is {trend}": (own - work) / capacity,

@@ -9,11 +9,11 @@ from hubplan.core.arrays import Floats
 from hubplan.core.deciles import MEDIAN
 from hubplan.core.phrasing import counted, listing, month_name
 from hubplan.core.table_spec import TableSpec
-from hubplan.planning.context import PlanningContext
+from hubplan.planning.context import Plan, PlanningContext
 from hubplan.planning.what_if import DIFFERENCES
+from hubplan.settings.monthly import plain_number
 from hubplan.staffing.costs import NEGLIGIBLE_MINUTES, cover
 from hubplan.staffing.demand import Demand, outcomes_from_deciles
-from hubplan.staffing.team_plan import TeamPlan
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 PEAK_DAYS = TableSpec(
@@ -29,7 +29,7 @@ FULL_WEEK = 5
 
 
 def peak_days(
-    context: PlanningContext, load: Demand, plan: TeamPlan, day_shares: Floats | None
+    context: PlanningContext, load: Demand, plan: Plan, day_shares: Floats | None
 ) -> pd.DataFrame:
     """`day_shares` are deciles of each day's share of its month, from the first day of step 1."""
     rows: list[tuple[object, ...]] = []
@@ -56,7 +56,7 @@ def peak_days(
             by_weekday = [
                 chance[weekday == day].mean() if day in weekday else np.nan for day in range(7)
             ]
-            team = context.months[step], int(fte), bool(fte == planned)
+            team = context.months[step], plain_number(fte.item()), bool(fte == planned)
             rows.append((*team, in_all.mean(), len(chance), chance.sum(), *by_weekday))
     return PEAK_DAYS.frame(rows)
 

@@ -13,11 +13,13 @@ from hubplan.core.table_spec import TableSpec
 from hubplan.explain.jitter import StressCase
 from hubplan.planning import table_specs, what_if
 from hubplan.planning.adjustments import Adjusted
-from hubplan.planning.context import PlanningContext
+from hubplan.planning.context import Plan, PlanningContext
+from hubplan.settings.monthly import plain_number
 from hubplan.settings.staffing import LONGEST_PAYBACK_MONTHS
 from hubplan.staffing.capacity import fte_needed
 from hubplan.staffing.costs import PricedPlan, cover, price_plan
 from hubplan.staffing.demand import Demand
+from hubplan.staffing.fte import counts
 from hubplan.staffing.team_plan import TeamPlan
 
 Row = dict[str, Any]
@@ -31,21 +33,23 @@ def table(context: PlanningContext, spec: TableSpec, rows: Iterable[Any] | Row) 
     """Put the site in front, and after the declared columns each cost in money, if known."""
     frame = spec.frame(rows)
     frame.insert(0, "site", context.forecast.site)
-    if rate := context.money.per_minute:
+    if context.money.per_minute:
+        pay = context.pay[frame["step"].to_numpy(int) - 1 if "step" in frame else context.fixed]
+        rate = pay / context.position.minutes_per_fte
         costs = [name for name, unit in spec.units.items() if unit == table_specs.PAY]
         frame = frame.assign(**{f"{name}_money": frame[name] * rate for name in costs})
     return frame
 
 
-def _decision(context: PlanningContext, plan: TeamPlan) -> Row:
+def _decision(context: PlanningContext, plan: Plan) -> Row:
     return context.commitment(plan).model_dump(include=set(DECISION))
 
 
-def summary(context: PlanningContext, plan: TeamPlan) -> Row:
+def summary(context: PlanningContext, plan: Plan) -> Row:
     """A plan's first decision, its cost over the whole window, and its risk."""
-    priced, shown = plan.problem.price(plan.fte), context.position.months
+    priced, shown = plan.priced, context.position.months
     return _decision(context, plan) | {
-        "plan": ", ".join(map(str, plan.fte[:shown].tolist())),
+        "plan": ", ".join(str(plain_number(fte)) for fte in plan.fte[:shown].tolist()),
         "months": len(plan.fte),
         "expected_cost": priced.total,
         "shortage_chance": priced.shortage_chance[0],
@@ -54,7 +58,7 @@ def summary(context: PlanningContext, plan: TeamPlan) -> Row:
 
 
 def staffing(
-    context: PlanningContext, loads: Mapping[str, Demand], plans: Mapping[tuple[str, str], TeamPlan]
+    context: PlanningContext, loads: Mapping[str, Demand], plans: Mapping[tuple[str, str], Plan]
 ) -> pd.DataFrame:
     steps, parts = context.timing.last_step, []
     blank = np.full(steps, np.nan)
@@ -67,7 +71,10 @@ def staffing(
         if (aim := plan.shown.target) is not None:
             capacity, prices = context.capacity[context.fixed : steps], plan.problem.prices
             work = (aim * capacity)[:, None]
-            against_target = price_plan(plan.shown.fte, plan.shown.moves, work, capacity, prices)
+            flexible = None if context.flexible is None else context.flexible[context.fixed : steps]
+            against_target = price_plan(
+                plan.shown.fte, plan.shown.moves, work, capacity, prices, None, flexible
+            )
             target[context.fixed :], target_cost[context.fixed :] = aim, against_target.cost
         recommended = (model, strategy) == (context.forecast.model, context.rules.strategy)
         parts.append(
@@ -98,20 +105,28 @@ def ratio(top: Floats, bottom: Floats) -> Floats:
 
 
 def _backlog_left(
-    context: PlanningContext, adjusted: Adjusted, plan: TeamPlan, priced: PricedPlan
+    context: PlanningContext, adjusted: Adjusted, plan: Plan, priced: PricedPlan
 ) -> Floats:
     """What is left of today's backlog after each month, if the middle forecast comes true.
 
-    New work that a month leaves undone is charged once and is then gone, so it adds nothing.
+    New work that a month leaves undone is charged once and is then gone, so it adds nothing. With
+    carry-over, it is the expected work that is passed on, and what is not due yet.
     """
     steps = len(priced.fte)
+    if share := context.rules.carry_over:
+        due = context.adjuster.backlog[:steps].cumsum()
+        return share * priced.minutes.missed + (
+            context.settings.adjust.backlog_minutes - due
+        ).round(3).clip(0)
     capacity = context.capacity[:steps]
-    met = cover(adjusted.load.median[:steps], priced.fte, capacity, plan.problem.prices)
-    spare = priced.fte * capacity + met.overtime + met.temp - adjusted.forecast.median[:steps]
+    flexible = None if context.flexible is None else context.flexible[:steps]
+    able = fte_needed(priced.available, capacity)
+    met = cover(adjusted.load.median[:steps], able, capacity, plan.problem.prices, flexible)
+    spare = priced.available + met.overtime + met.temp - adjusted.forecast.median[:steps]
     return np.maximum(context.settings.adjust.backlog_minutes - spare.clip(0).cumsum(), 0.0)
 
 
-def monthly_columns(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan) -> Row:
+def monthly_columns(context: PlanningContext, adjusted: Adjusted, plan: Plan) -> Row:
     priced, steps = context.by_month(adjusted.load, plan), context.timing.last_step
     own, forecast, load = adjusted.own[:steps], adjusted.forecast[:steps], adjusted.load[:steps]
     capacity, last_year, roster = (
@@ -119,7 +134,7 @@ def monthly_columns(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan
         adjusted.last_year[:steps],
         context.roster,
     )
-    needed, available = fte_needed(load.median, capacity), priced.fte * capacity
+    needed, available = fte_needed(load.median, capacity), priced.available
     later = context.position.months - 1
     return {
         "month": context.shown,
@@ -142,7 +157,7 @@ def monthly_columns(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan
         "fte_after_absence": ratio(available, context.before_absence[:steps]),
         "gap": priced.fte - needed,
         "joiners": roster.joiners[:steps],
-        "leavers": roster.leavers[:steps] + context.attrition(plan),
+        "leavers": counts(roster.leavers[:steps] + context.attrition(plan)),
         "hires": priced.hires,
         "releases": priced.releases,
         "capacity": available,
@@ -155,10 +170,11 @@ def monthly_columns(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan
     }
 
 
-def monthly(context: PlanningContext, adjusted: Adjusted, plan: TeamPlan) -> pd.DataFrame:
+def monthly(context: PlanningContext, adjusted: Adjusted, plan: Plan) -> pd.DataFrame:
     columns = monthly_columns(context, adjusted, plan)
     later = {"absence_cost": columns["absence_cost"]}  # after the money, as they came later
-    if rate := context.money.per_minute:
+    if context.money.per_minute:
+        rate = context.pay[: context.timing.last_step] / context.position.minutes_per_fte
         later["absence_cost_money"] = columns["absence_cost"] * rate
     later["backtested"] = columns["step"] <= context.backtested_steps
     return table(context, table_specs.MONTHLY_PLAN, columns).assign(**later)
@@ -189,19 +205,17 @@ def strategies(context: PlanningContext, plans: Mapping[tuple[str, str], TeamPla
     return table(context, table_specs.STRATEGIES, rows)
 
 
-def disagreeing(context: PlanningContext, plan: TeamPlan) -> pd.DataFrame:
-    least, problem, rows = what_if.expected_cost(plan), plan.problem, []
-    for option in what_if.alternatives(context, plan):
-        fte, row = option.plan.fte, summary(context, option.plan)
-        moves = option.plan.problem.moves(fte)
-        kept = option.plan.problem.price(option.kept)
+def disagreeing(context: PlanningContext, plan: Plan) -> pd.DataFrame:
+    least, rows = what_if.expected_cost(plan), []
+    for name, option, kept_cost in what_if.alternatives(context, plan):
+        row = summary(context, option)
         rows.append(
-            {"option": option.name, "difference": int(fte[0] - plan.fte[0])}
+            {"option": name, "difference": plain_number(option.fte[0] - plan.fte[0])}
             | row
             | {
                 "extra_cost": row["expected_cost"] - least,
-                "kept_extra_cost": kept.total - least,
-                "within_limits": problem.limits.allow(fte, moves),
+                "kept_extra_cost": kept_cost - least,
+                "within_limits": plan.allows(option),  # type: ignore[arg-type]
             }
         )
     return table(context, table_specs.DISAGREEING, rows)
@@ -212,7 +226,7 @@ def sensitivity(context: PlanningContext, load: Demand) -> pd.DataFrame:
     for train in sorted({*map(float, TRAIN_COSTS), float(rules.train_cost)}):
         for under in sorted({*map(float, UNDER_COSTS), float(rules.under_cost)}):
             if train < under * LONGEST_PAYBACK_MONTHS:
-                plan = context.what_if(load, under_cost=under, train_cost=train)
+                plan = context.pooled(load, under_cost=under, train_cost=train)
                 chosen = (under, train) == (rules.under_cost, rules.train_cost)
                 prices = {"under_cost": under, "train_cost": train}
                 rows.append(prices | summary(context, plan) | {"recommended": chosen})
@@ -230,10 +244,10 @@ def stress(
         if one.model in loads and np.isfinite(one.deciles).all():
             load = context.adjuster.apply(Demand.from_deciles(one.deciles)).load
             fte, base = (
-                context.what_if(load).fte[0],
+                context.pooled(load).fte[0],
                 plans[one.model, context.rules.strategy].fte[0],
             )
             p50, base_p50 = load.median[context.fixed], loads[one.model].median[context.fixed]
             where = (one.model, one.test, one.size, one.label, month)
-            rows.append((*where, p50, base_p50, fte, base, fte - base))
+            rows.append((*where, p50, base_p50, fte, base, plain_number(fte - base)))
     return table(context, table_specs.DECISION_STRESS, rows)

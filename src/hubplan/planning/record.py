@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 from hubplan.settings.base import MonthText
+from hubplan.settings.monthly import Fte
 from hubplan.staffing.costs import Prices
 
 
@@ -30,22 +31,34 @@ class MonthRecord(Value):
     p50: float
     p90: float
     minutes_per_fte: float
-    fte: int
-    joiners: int
-    known_leavers: int
-    expected_leavers: int
+    fte: Fte
+    joiners: Fte
+    known_leavers: Fte
+    expected_leavers: Fte
     expected_cost: float
+    learning: float = 0
+    """The FTE of output that hires still lack."""
+    pay: float | None = None
+    """What one FTE costs in this month."""
 
 
 class Commitment(Value):
     """The binding part of a plan."""
 
     month: MonthText
-    fte: int
-    hires: int
-    releases: int
+    fte: Fte
+    hires: Fte
+    releases: Fte
     release_month: MonthText
     """`month`, unless releases need a longer notice."""
+    moved_in: Fte = 0
+    moved_out: Fte = 0
+    """Transfers in `month`. For a whole site the two are equal."""
+    by_team: dict[str, "Commitment"] = {}
+
+    @property
+    def changes_anything(self) -> bool:
+        return bool(self.hires or self.releases or self.moved_in or self.moved_out)
 
 
 class PlanRecord(Value):
@@ -59,7 +72,7 @@ class PlanRecord(Value):
     """From the month after the origin."""
     builds_on: tuple[int, ...]
     """The published versions whose commitments this plan took as given."""
-    current_fte: int
+    current_fte: Fte
     team_was_estimated: bool
     attrition_carry: float
     """The part of a leaver that rounding had left over by the committed month."""
@@ -70,6 +83,13 @@ class PlanRecord(Value):
     adjustments: tuple[str, ...]
     counting: dict[str, Any] = {}
     """The settings that say how much work and working time there is, by their full keys."""
+    teams: dict[str, "PlanRecord"] = {}
+    """Each team's part. Its `rules` also have `flows`, `helps` and `max_lent_share`."""
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is for one pool, without a ramp or carry-over."""
+        return not (self.teams or self.rules.get("ramp") or self.rules.get("carry_over"))
 
     def at(self, month: str) -> MonthRecord | None:
         return next((entry for entry in self.months if entry.month == month), None)

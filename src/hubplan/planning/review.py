@@ -10,8 +10,10 @@ import pandas as pd
 from hubplan.core.phrasing import counted, hours, month_name
 from hubplan.core.table_spec import TableSpec
 from hubplan.planning.money import Money
-from hubplan.planning.record import Commitment, PlanRecord, PublishedPlan, standing
+from hubplan.planning.record import PlanRecord, PublishedPlan, standing
 from hubplan.planning.table_specs import COSTS, PAY
+from hubplan.planning.team_review import REVIEW_TEAMS, about_teams, realised, team_rows
+from hubplan.settings.monthly import plain_number
 from hubplan.staffing.costs import Cover, change_costs, cover, month_costs
 from hubplan.workload.site import SiteWorkload
 
@@ -44,22 +46,27 @@ def review_site(workload: SiteWorkload, plans: Sequence[PublishedPlan]) -> SiteR
     total = workload.total.iloc[:-1] if workload.last_month_in_doubt else workload.total
     actuals = {str(month): minutes for month, minutes in total.dropna().items()}
     stands = {plan.version for plan in standing(plans)}
-    forecast_rows, plan_rows = [], []
+    minutes = workload.minutes.loc[total.index]
+    forecast_rows, plan_rows, by_team = [], [], []
     for plan in plans:
         label = {"site": workload.site, "version": plan.version, "standing": plan.version in stands}
         label["origin"] = plan.record.origin
         forecast_rows += [label | row for row in _forecasts(plan.record, actuals)]
-        plan_rows.append(label | _decision(plan, actuals.get(plan.month, np.nan)))
+        plan_rows.append(label | _decision(plan, actuals.get(plan.month, np.nan), minutes))
+        by_team += [label | row for row in team_rows(plan.record, minutes)]
     forecasts = pd.DataFrame(forecast_rows, columns=["site", *REVIEW_FORECASTS.columns])
     decisions = pd.DataFrame(plan_rows, columns=["site", *REVIEW_PLANS.columns])
+    teams = pd.DataFrame(by_team, columns=["site", *REVIEW_TEAMS.columns])
+    tables = {"review_plans": decisions, "review_forecasts": forecasts, "review_teams": teams}
     sentences = [
         *_about_decisions(decisions[decisions["version"].isin(stands)]),
+        *about_teams(teams[teams["version"].isin(stands)]),
         *_about_forecasts(forecasts[forecasts["version"].isin(stands)]),
     ]
     if workload.last_month_in_doubt:
         last = month_name(workload.total.index[-1])
         sentences.append(f"{last} may be incomplete, so it is not counted.")
-    return SiteReview({"review_plans": decisions, "review_forecasts": forecasts}, sentences)
+    return SiteReview(tables, sentences)
 
 
 def _forecasts(record: PlanRecord, actuals: dict[str, float]) -> Iterator[dict[str, Any]]:
@@ -76,21 +83,27 @@ def _forecasts(record: PlanRecord, actuals: dict[str, float]) -> Iterator[dict[s
             }
 
 
-def _decision(plan: PublishedPlan, actual: float) -> dict[str, Any]:
+def _decision(plan: PublishedPlan, actual: float, minutes: pd.DataFrame) -> dict[str, Any]:
     """Price the committed month, at the prices and by the formula that the plan was made with."""
     record, commitment = plan.record, plan.record.commitment
     entry = next(entry for entry in record.months if entry.month == commitment.month)
 
-    def outcome(decided: Commitment) -> tuple[Cover, dict[str, float]]:
+    def outcome(*, unadjusted: bool) -> tuple[Cover, dict[str, float]]:
+        if not record.is_plain:
+            site = realised(record, minutes, unadjusted=unadjusted).site
+            met = Cover(*(part[-1] for part in site.minutes))
+            return met, {cause: cost[-1].item() for cause, cost in site.costs.items()}
+        decided = record.unadjusted if unadjusted else commitment
         team, capacity = np.array(decided.fte), np.array(entry.minutes_per_fte)
         met = cover(np.array([actual]), team, capacity, record.prices)
-        costs = month_costs(met, team, capacity, record.prices)
-        return met, {cause: cost.item() for cause, cost in costs.items()}
+        moves = change_costs(np.array([decided.hires, -decided.releases]), record.prices)
+        costs = month_costs(met, team, capacity, record.prices) | moves
+        return met, {cause: cost.sum().item() for cause, cost in costs.items()}
 
-    met, running = outcome(commitment)
-    moves = np.array([commitment.hires, -commitment.releases])
-    changing = {cause: cost.sum() for cause, cost in change_costs(moves, record.prices).items()}
-    unadjusted = sum(outcome(record.unadjusted)[1].values())
+    met, running = outcome(unadjusted=False)
+    changing = {cause: running.pop(cause) for cause in ("training", "release")}
+    other = outcome(unadjusted=True)[1]
+    unadjusted = sum(other[cause] for cause in running)
     later_release = changing["release"] if commitment.release_month != commitment.month else 0
     row = {
         "published_at": plan.published_at.isoformat(),
@@ -106,18 +119,18 @@ def _decision(plan: PublishedPlan, actual: float) -> dict[str, Any]:
     }
     if np.isnan(actual):
         return row
-    realised = sum(running.values()) + sum(changing.values())
-    rate = (record.rules["fte_month_cost"] or np.nan) / record.prices.minutes_per_fte
+    cost = sum(running.values()) + sum(changing.values())
+    rate = (entry.pay or record.rules["fte_month_cost"] or np.nan) / record.prices.minutes_per_fte
     return row | {
         "actual": actual,
         "error": entry.p50 - actual,
         "missed_minutes": met.missed.item(),
         "idle_minutes": met.idle.item(),
-        "realised_cost": realised,
+        "realised_cost": cost,
         **{f"{cause}_cost": cost for cause, cost in (running | changing).items()},
         # Training is left out: it pays back over several months, and only one is priced here.
         "adjustment_saved_cost": unadjusted - sum(running.values()),
-        "realised_cost_money": realised * rate,
+        "realised_cost_money": cost * rate,
     }
 
 
@@ -130,18 +143,18 @@ def _about_decisions(plans: pd.DataFrame) -> Iterator[str]:
     sums = due.select_dtypes("number").sum(skipna=False)
     one_currency = due["currency"].nunique() == 1 and sums["realised_cost_money"] > 0
     # Paid absence is known in advance, so it is the same in both figures.
-    realised, expected = sums[["realised_cost", "expected_cost"]] - sums["absence_cost"]
+    cost, expected = sums[["realised_cost", "expected_cost"]] - sums["absence_cost"]
     rate = sums["realised_cost_money"] / sums["realised_cost"] if one_currency else None
     yield (
         f"In {counted(len(due), 'committed month')}, the published plans cost "
-        f"{Money(rate, due['currency'].iloc[0]).cost(realised)}"
+        f"{Money(rate, due['currency'].iloc[0]).cost(cost)}"
         f"{' besides paid absence' if sums['absence_cost'] else ''}, where "
         f"{hours(expected)} had been expected."
     )
     yield (
         f"They left {hours(sums['missed_minutes'])} of work undone and "
-        f"{hours(sums['idle_minutes'])} idle, with {sums['hires']:,.0f} hired and "
-        f"{sums['releases']:,.0f} released."
+        f"{hours(sums['idle_minutes'])} idle, with {plain_number(sums['hires']):,} hired and "
+        f"{plain_number(sums['releases']):,} released."
     )
     if moved := int((due["fte"] != due["unadjusted_fte"]).sum()):
         saved = sums["adjustment_saved_cost"]

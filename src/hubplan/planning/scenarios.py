@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from hubplan.core.errors import HubplanError, Setting, SettingsError
+from hubplan.core.phrasing import listing
 from hubplan.core.table_spec import TableSpec
 from hubplan.planning import plan_tables
 from hubplan.planning.context import PlanningContext
@@ -15,9 +16,12 @@ from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.table_specs import MONEY, SUMMARY
 from hubplan.settings import Settings
 from hubplan.settings.base import Trait
+from hubplan.settings.data import ANY_OTHER
 from hubplan.settings.declared import has_trait
+from hubplan.tables.names import name_key, quoted
 
 BASE = "base"
+NORMS = "data.norm_minutes"
 SCENARIOS = TableSpec(
     "scenarios",
     "The first decision, cost and risk of the plan and of each scenario, under its own inputs.",
@@ -49,20 +53,48 @@ def scenario_contexts(
             if not has_trait(part, Trait.PLANNER_INPUT)
             for key in changes[part]
         ]
-        if retraining := [key for key in keys if key != "forecast.model"]:
+        if retraining := [key for key in keys if key not in ("forecast.model", NORMS)]:
             raise SettingsError(
                 f"scenarios.{name}.", Setting(retraining[0]), " would need a new forecast. A "
-                "scenario can change staffing.*, adjust.* and ", Setting("forecast.model"),
-                "; use a separate run for the rest.",
+                "scenario can change staffing.*, adjust.*, teams.*, ", Setting(NORMS), " and ",
+                Setting("forecast.model"), "; use a separate run for the rest.",
             )  # fmt: skip
         try:
-            own = settings.for_scenario(name)
+            own = _norms_as_factors(forecast, settings, settings.for_scenario(name))
             _refuse_events_that_need_training(forecast, inputs, settings, own)
             chosen = replace(forecast, model=model if model in forecast.demands else forecast.model)
             context = PlanningContext.of(chosen, inputs, own)
         except HubplanError as error:
             raise type(error)(f"Scenario {name!r}: ", error) from None
         yield name, context if model in forecast.demands else None
+
+
+def _norms_as_factors(forecast: PlanningForecast, base: Settings, own: Settings) -> Settings:
+    """Another norm scales its flow's forecast, which was made with the plan's own."""
+    if own.data.norm_minutes == base.data.norm_minutes:
+        return own
+    flows, factors = list(forecast.flows.columns), dict(own.adjust.norm_factors)
+    old, new = (_norms(one.data.norm_minutes) for one in (base, own))
+    if strays := new.keys() - old.keys() - {ANY_OTHER, *map(name_key, flows)}:
+        raise SettingsError(
+            Setting(NORMS), f" names {quoted(min(strays))}, but the flows are {listing(flows)}."
+        )
+    for flow in flows:
+        before = old.get(name_key(flow), old.get(ANY_OTHER))
+        after = new.get(name_key(flow), new.get(ANY_OTHER, before))
+        if after != before:
+            if not (before and after) or base.data.norm_changes:
+                raise SettingsError(
+                    Setting(NORMS), f" has no single norm for {quoted(flow)} to compare with. "
+                    "Give the change as a factor in ", Setting("adjust.norm_factors"), ".",
+                )  # fmt: skip
+            factors[flow] = factors.get(flow, 1) * after / before
+    return own.changed({"adjust": {"norm_factors": factors}})
+
+
+def _norms(setting: float | dict[str, float] | None) -> dict[str, float | None]:
+    table = setting if isinstance(setting, dict) else {ANY_OTHER: setting}
+    return {name_key(flow): norm for flow, norm in table.items()}
 
 
 def _refuse_events_that_need_training(

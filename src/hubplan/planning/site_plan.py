@@ -6,12 +6,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from hubplan.core.arrays import Floats
 from hubplan.core.periods import first_day
 from hubplan.core.phrasing import month_name
 from hubplan.features.events import with_new_flows
 from hubplan.planning import plan_tables, what_if
 from hubplan.planning.alerts import Alert, history_alerts, plan_alerts
-from hubplan.planning.context import PlanningContext
+from hubplan.planning.context import Plan, PlanningContext
 from hubplan.planning.decision import Decision, decide
 from hubplan.planning.doubts import Doubt, all_doubts, open_doubts
 from hubplan.planning.events import check_events, events_to_train, told_events
@@ -19,6 +20,8 @@ from hubplan.planning.forecast import PlanningForecast, SiteForecast
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.peak_days import PEAK_DAYS, about_peak_days, peak_days
 from hubplan.planning.scenarios import scenario_contexts, scenario_tables
+from hubplan.planning.team_tables import team_tables
+from hubplan.planning.team_words import out_of_time
 from hubplan.planning.timing import timing_for
 from hubplan.settings import Settings
 from hubplan.staffing.demand import Demand
@@ -51,6 +54,9 @@ class GivenForecast:
     site: str
     first_month: pd.Period
     demand: Demand
+    flows: tuple[str, ...] = ()
+    scenarios: Floats | None = None
+    """Minutes, shaped (months, scenarios, flows or 1), unless the forecast is a range."""
 
 
 def steps_needed(origin: pd.Period, settings: Settings) -> int:
@@ -98,6 +104,8 @@ def plan_given(forecast: GivenForecast, inputs: PlannerInputs, settings: Setting
     settings = settings.changed({"run": {"as_of": as_of}, "forecast": {"horizon": steps}})
     history = pd.Series([], pd.PeriodIndex([], freq="M"), float)
     flows = pd.DataFrame(index=range(steps))
+    if forecast.flows and forecast.scenarios is not None:
+        flows = pd.DataFrame(forecast.scenarios.mean(axis=1), columns=list(forecast.flows))
     origin = forecast.first_month - 1
     basis = PlanningForecast(
         forecast.site,
@@ -107,11 +115,12 @@ def plan_given(forecast: GivenForecast, inputs: PlannerInputs, settings: Setting
         GIVEN,
         flows,
         origin.end_time.date(),
+        scenarios=forecast.scenarios,
     )
     events = told_events(settings, inputs)
     begun = [one for one in events if one.start[:7] <= str(origin)]
     if any(one.flow and one.action in ("scale", "stop") for one in events if one not in begun):
-        list(check_events(forecast.site, [], settings, inputs))
+        list(check_events(forecast.site, forecast.flows, settings, inputs))
     plan = _plan(PlanningContext.of(basis, inputs, settings), inputs, settings)
     notes = [
         f"The event {one.name!r} began before this forecast, which is taken to hold it already."
@@ -136,7 +145,8 @@ def _plan(
         for model, load in loads.items()
         for strategy in STRATEGIES
     }
-    adjusted, plan = by_model[basis.model], plans[basis.model, context.rules.strategy]
+    adjusted, chosen = by_model[basis.model], (basis.model, str(context.rules.strategy))
+    plan: Plan = plans[chosen] if context.is_plain else context.what_if(adjusted.load)
     monthly = plan_tables.monthly(context, adjusted, plan)
 
     own = what_if.own_plan(context, plan)
@@ -146,7 +156,7 @@ def _plan(
     last_month = next((one for one in doubts if one.kind == "last-month"), None)
     scenarios = dict(scenario_contexts(basis, inputs, settings))
     tables = {
-        "staffing": plan_tables.staffing(context, loads, plans),
+        "staffing": plan_tables.staffing(context, loads, {**plans, chosen: plan}),
         "monthly_plan": monthly,
         "adjustments": plan_tables.adjustments(context, adjusted),
         "disagreeing": plan_tables.disagreeing(context, plan),
@@ -159,8 +169,9 @@ def _plan(
         ),
         "decision_stress": plan_tables.stress(context, stress, loads, plans),
         "without_last_month": _without_last_month(context, inputs, settings, trained, monthly),
+        **team_tables(context, adjusted, plan),
     }
-    warnings = [*inputs.warnings, *context.warnings]
+    warnings = [*inputs.warnings, *context.warnings, *out_of_time(plan)]
     for name, scenario in scenarios.items():
         notes = scenario.warnings if scenario else ["its model made no forecast; it is left out."]
         warnings += [f"Scenario {name!r}: {note}" for note in notes if note not in context.warnings]

@@ -1,16 +1,18 @@
 """The recommended plan by team and month, for whatever builds on it, such as the budget."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
 
 from hubplan.core.arrays import Floats
 from hubplan.planning.context import PlanningContext
-from hubplan.staffing.by_month import monthly_pay
-from hubplan.staffing.costs import Cover, cover
-from hubplan.tables.names import WHOLE
+from hubplan.planning.team_setup import teams_work
+from hubplan.planning.team_work import shared_out
+from hubplan.staffing.costs import Cover
+from hubplan.staffing.teams.lending import meet
+from hubplan.staffing.teams.plan import ProgramPlan
+from hubplan.staffing.teams.pricing import TeamsPath
 
 
 @dataclass(frozen=True)
@@ -45,18 +47,32 @@ class StaffedMonths:
 
 def staffed_months(context: PlanningContext) -> StaffedMonths:
     """Plan the recommended model's adjusted forecast, for the months in `context.shown`."""
-    load = context.adjusted(context.forecast.model).load
+    adjusted, months = context.adjusted(context.forecast.model), context.shown
+    load, steps, teams = adjusted.load, len(months), context.teams
     plan = context.what_if(load)
-    priced, months = context.by_month(load, plan), context.shown
-    capacity = context.capacity[: len(months), None]
+    priced = context.by_month(load, plan)
+    if isinstance(plan, ProgramPlan):
+        assert plan.position.committed
+        terms, path = plan.position.committed[0], plan.from_step_one.path
+        expected = plan.from_step_one.met.averaged()
+    else:
+        step_one = context.forecast.origin + 1
+        terms = teams_work(
+            teams, load.outcomes[None], context.rules, context.pay, context.capacity, step_one
+        )
+        nobody = np.zeros((1, steps), np.int64)
+        own = priced.fte[None], priced.hires[None], priced.releases[None]
+        path = TeamsPath(*own, nobody, nobody, nobody, np.zeros((1, steps)))
+        expected = Cover(*(part[None] for part in priced.minutes))
 
-    def meet(work: Floats, fte: Floats) -> Cover:
-        met = cover(work.T, fte[0][:, None], capacity, plan.problem.prices)
-        return Cover(*(np.broadcast_to(part, work.T.shape)[None] for part in met))
+    def against(work: Floats, fte: Floats) -> Cover:
+        demand = shared_out(work.T, context.forecast, load, adjusted.flows, teams, context.settings)
+        # A smaller team is taken to lack the learners first.
+        learning = np.minimum(path.learning, np.maximum(fte - path.fte + path.learning, 0))
+        return meet(replace(terms.months(0, steps), demand=demand), np.maximum(fte - learning, 0))[
+            0
+        ]
 
-    pay = monthly_pay(context.rules.fte_month_cost, pd.PeriodIndex(months, freq="M"))
-    nobody = np.zeros((1, len(months)))
-    return StaffedMonths(
-        (WHOLE,), months, priced.fte[None], priced.hires[None], priced.releases[None], nobody,
-        nobody, pay[None], Cover(*(part[None] for part in priced.minutes)), meet,
-    )  # fmt: skip
+    names, pay = tuple(one.name for one in teams), np.array([one.pay[:steps] for one in teams])
+    moves = path.hires, path.releases, path.moved_in, path.moved_out
+    return StaffedMonths(names, months, path.fte, *moves, pay, expected, against)

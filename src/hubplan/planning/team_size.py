@@ -1,27 +1,44 @@
 """Today's team: from a size and its month, or from the published plans."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
 
 import pandas as pd
 
 from hubplan.planning.inputs import by_month
 from hubplan.planning.record import PublishedPlan
+from hubplan.settings.monthly import plain_number
 from hubplan.settings.staffing import StaffingSettings
 from hubplan.staffing.position import whole_leavers
 
+ByMonth: TypeAlias = defaultdict[str, float]
 
-def published_joiners(committed: Sequence[PublishedPlan]) -> Counter[str]:
+
+def tally(people: Mapping[str, float] | None = None) -> ByMonth:
+    """People by month, with nobody in any other."""
+    return defaultdict(int, people or {})
+
+
+def published_transfers(committed: Sequence[PublishedPlan]) -> ByMonth:
+    """Those who move into the team, less those who move out."""
+    moved = tally()
+    for plan in committed:
+        moved[plan.month] += plan.record.commitment.moved_in - plan.record.commitment.moved_out
+    return moved
+
+
+def published_joiners(committed: Sequence[PublishedPlan]) -> ByMonth:
     """The latest plan's hires, and the trainees that it knew of: earlier hires among them."""
     if not committed:
-        return Counter()
+        return tally()
     last = committed[-1].record
-    joiners = Counter({entry.month: entry.joiners for entry in last.months})
+    joiners = tally({entry.month: entry.joiners for entry in last.months})
     joiners[last.commitment.month] += last.commitment.hires
     return joiners
 
 
-def with_releases(known: Counter[str], committed: Sequence[PublishedPlan]) -> Counter[str]:
+def with_releases(known: ByMonth, committed: Sequence[PublishedPlan]) -> ByMonth:
     """Leavers listed after a release was published are those released people, not more."""
     leavers = known.copy()
     for plan in committed:
@@ -36,23 +53,29 @@ def _first_month(plan: PublishedPlan) -> str:
     return plan.record.months[0].month
 
 
-def _known_moves(month: str, rules: StaffingSettings, committed: Sequence[PublishedPlan]) -> int:
-    """Joiners less leavers in a month that has begun, without attrition.
+def started_in(month: str, rules: StaffingSettings, committed: Sequence[PublishedPlan]) -> float:
+    """The people who started work in a month that has begun."""
+    before = [plan for plan in committed if _first_month(plan) < month]
+    at_once = (plan for plan in committed if _first_month(plan) == month == plan.month)
+    hired = published_joiners(before)[month] + sum(one.record.commitment.hires for one in at_once)
+    return by_month(rules.trainees).get(month, hired)
+
+
+def _known_moves(month: str, rules: StaffingSettings, committed: Sequence[PublishedPlan]) -> float:
+    """Joiners less leavers in a month that has begun, with transfers and without attrition.
 
     A planner may tidy past rows out of the tables; what the plans recorded still happened.
     """
     before = [plan for plan in committed if _first_month(plan) < month]
-    at_once = (plan for plan in committed if _first_month(plan) == month == plan.month)
-    hired = published_joiners(before)[month] + sum(one.record.commitment.hires for one in at_once)
     then = before[-1].record.at(month) if before else None
     known = by_month(rules.leavers).get(month, then.known_leavers if then else 0)
-    leavers = with_releases(Counter({month: known}), committed)[month]
-    return int(by_month(rules.trainees).get(month, hired)) - leavers
+    leavers = with_releases(tally({month: known}), committed)[month]
+    return started_in(month, rules, committed) + published_transfers(committed)[month] - leavers
 
 
 def from_published(
     step_one: pd.Period, rules: StaffingSettings, committed: Sequence[PublishedPlan]
-) -> tuple[int, float]:
+) -> tuple[float, float]:
     """The team in `step_one` according to the latest commitment, with the attrition left over.
 
     What a plan held for the months after its committed one was never binding, so it is not used.
@@ -65,16 +88,16 @@ def from_published(
         else:
             gone, carry = whole_leavers(carry, team, rules.attrition_rate)
         team = max(team + _known_moves(month, rules, committed) - gone, 0)
-    return team, carry
+    return plain_number(team), carry
 
 
 def from_dated_size(
-    team: int,
+    team: float,
     dated: str,
     step_one: pd.Period,
     rules: StaffingSettings,
     committed: Sequence[PublishedPlan],
-) -> tuple[int, float]:
+) -> tuple[float, float]:
     """The team in `step_one` if it was `team` in an earlier month, with the attrition left over."""
     for plan in committed:
         if _first_month(plan) == dated == plan.month:  # decided after that month's count
@@ -83,7 +106,7 @@ def from_dated_size(
     for month in map(str, pd.period_range(pd.Period(dated, "M") + 1, step_one)):
         gone, carry = whole_leavers(carry, team, rules.attrition_rate)
         team = max(team + _known_moves(month, rules, committed) - gone, 0)
-    return team, carry
+    return plain_number(team), carry
 
 
 def month_of_size(
@@ -101,7 +124,7 @@ def month_of_size(
     return month if first is None or first["current_fte"] == rules.current_fte else None
 
 
-def outdated_by(size: int, step_one: str, committed: Sequence[PublishedPlan]) -> str | None:
+def outdated_by(size: float, step_one: str, committed: Sequence[PublishedPlan]) -> str | None:
     """The month in which a published plan had this size, if people were moved since then."""
     for number in reversed(range(len(committed))):
         plan = committed[number]
@@ -110,6 +133,7 @@ def outdated_by(size: int, step_one: str, committed: Sequence[PublishedPlan]) ->
             decided = [one.commitment for one in since]
             if (
                 any(one.hires and one.month <= step_one for one in decided)
+                or any(one.moved_in != one.moved_out and one.month <= step_one for one in decided)
                 or any(one.releases and one.release_month <= step_one for one in decided)
                 or any(at.joiners and at.month <= step_one for one in since for at in one.months)
             ):

@@ -12,6 +12,7 @@ from hubplan.reports.sections.forecast import forecast_section
 from hubplan.reports.sections.robustness import robustness_topic
 from hubplan.reports.sections.shap_values import shap_topic
 from hubplan.reports.sections.team import team_section
+from hubplan.reports.sections.teams import teams_section
 from hubplan.reports.sections.track_record import track_record_section
 from hubplan.reports.site_view import SiteView, site_views
 from hubplan.results.record import Run
@@ -90,6 +91,7 @@ def _planner_sections(site: SiteView) -> list[Section]:
     return [
         forecast_section(site),
         team_section(site),
+        teams_section(site),
         alternatives.disagreeing_section(site),
         alternatives.scenarios_section(site),
         alternatives.strategies_section(site),

@@ -26,6 +26,7 @@ from hubplan.reports.sections import (
     robustness,
     shap_values,
     team,
+    teams,
     track_record,
 )
 from hubplan.reports.sections.decision import cautions
@@ -36,9 +37,12 @@ from hubplan.results.record import Run
 MONTHLY = "Monthly plan"
 SITE_SHEETS: dict[str, Callable[[SiteView], Table]] = {
     MONTHLY: team.monthly_table,
+    "Teams": teams.team_plan_table,
+    "Cross-training": teams.cross_training_table,
     "Peak days": peak_days_table,
     "Forecast": forecast.forecast_table,
     "Flows": forecast.flows_table,
+    "People by flow": team.flow_people_table,
     "Adjustments": forecast.adjustments_table,
     "Disagreeing": alternatives.disagreeing_table,
     "Own plan": team.own_plan_table,

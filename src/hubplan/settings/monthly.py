@@ -21,9 +21,9 @@ def plain_number(fte: float) -> float:
     return int(rounded) if rounded.is_integer() else rounded
 
 
-_PLAIN = AfterValidator(plain_number), PlainSerializer(plain_number, return_type=Any)
-Fte = Annotated[float, *_PLAIN]
-People = Annotated[float, Field(ge=0, le=MOST_FTE), *_PLAIN]
+PLAIN = AfterValidator(plain_number), PlainSerializer(plain_number, return_type=Any)
+Fte = Annotated[float, *PLAIN]
+People = Annotated[float, Field(ge=0, le=MOST_FTE), *PLAIN]
 Minutes = Annotated[float, Field(ge=0, le=1e12)]
 
 # Tags in brackets are left out of error messages.

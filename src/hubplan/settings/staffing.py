@@ -10,6 +10,7 @@ from hubplan.settings.base import MonthText, RuleError, SettingsSection, Trait
 from hubplan.settings.monthly import (
     LIST,
     NUMBER,
+    PLAIN,
     TABLE,
     People,
     PeopleByMonth,
@@ -114,8 +115,8 @@ class StaffingSettings(SettingsSection):
         description="The share of the team that leaves in a year, besides the known leavers.",
     )
 
-    fte_step: float = Field(
-        1, ge=0.05, le=100, description="Hires, releases and transfers come in this step, in FTE."
+    fte_step: Annotated[float, Field(ge=0.05, le=100), *PLAIN] = Field(
+        1, description="Hires, releases and transfers come in this step, in FTE."
     )
     ramp: Ramp = Field(
         (),
@@ -197,6 +198,12 @@ class StaffingSettings(SettingsSection):
     )
     search: Literal["dynamic", "exhaustive"] = Field(
         "dynamic", description="How the cheapest plan is found; both give the same plan."
+    )
+    solver_seconds: float = Field(
+        30, gt=0, description="The time limit of one search with teams, a ramp or carry-over."
+    )
+    solver_gap: float = Field(
+        0.005, ge=0, lt=1, description="That search may stop once no plan can save a larger share."
     )
     own_plan: Annotated[OwnPlan | None, Trait.ONE_SITE] = Field(
         None,

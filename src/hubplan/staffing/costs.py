@@ -3,13 +3,15 @@
 Costs are in minutes of pay. Arrays broadcast, so one call prices many teams and outcomes.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from hubplan.core.arrays import Floats, Ints
+from hubplan.core.arrays import Floats
 from hubplan.settings.staffing import StaffingSettings
+from hubplan.staffing.by_month import highest
+from hubplan.staffing.fte import Counts, counts
 
 NEGLIGIBLE_MINUTES = 1e-6
 
@@ -34,7 +36,10 @@ class Prices:
 
     @classmethod
     def of(cls, rules: StaffingSettings, minutes_per_fte: float) -> Self:
-        """Take the prices from the settings, leaving out help that is dearer than a shortage."""
+        """Take the prices from the settings, leaving out help that is dearer than a shortage.
+
+        Where the most overtime or temporary staff differs by month, this has the highest.
+        """
         overtime, temp = rules.overtime_cost or 0, rules.temp_cost or 0
         return cls(
             minutes_per_fte,
@@ -42,12 +47,25 @@ class Prices:
             rules.over_cost,
             rules.train_cost,
             rules.release_cost,
-            (rules.overtime_share or 0) if overtime <= rules.under_cost else 0,
+            highest(rules.overtime_share) if overtime <= rules.under_cost else 0,
             overtime,
-            (rules.temp_fte or 0) if temp <= rules.under_cost else 0,
+            highest(rules.temp_fte) if temp <= rules.under_cost else 0,
             temp,
             rules.over_cost,
         )
+
+    def on_offer(self, flexible: Floats | None) -> tuple[Floats | float, Floats | float]:
+        """The most overtime (a share) and temporary FTE, which are `flexible`'s last axis."""
+        if flexible is None:
+            return self.overtime_share, self.temp_fte
+        overtime, temp = np.moveaxis(
+            np.minimum(flexible, (self.overtime_share, self.temp_fte)), -1, 0
+        )
+        return overtime, temp
+
+    def in_month(self, flexible: Floats | None, month: int) -> "Prices":
+        overtime, temp = self.on_offer(None if flexible is None else flexible[month])
+        return replace(self, overtime_share=float(overtime), temp_fte=float(temp))
 
 
 class Cover(NamedTuple):
@@ -64,10 +82,13 @@ class Cover(NamedTuple):
         return Cover(*(np.add.reduce(part, axis=-1) / outcomes for part in self))
 
 
-def cover(demand: Floats, team: Ints, capacity: Floats, prices: Prices) -> Cover:
+def cover(
+    demand: Floats, team: Counts, capacity: Floats, prices: Prices, flexible: Floats | None = None
+) -> Cover:
     """Meet `demand` with the team, then with the cheaper kind of help, then with the other.
 
-    `capacity` is the minutes that one FTE gives in the month.
+    `capacity` is the minutes that one FTE gives in the month. `flexible` is the most overtime and
+    temporary staff for each of its entries, where those differ by month.
     """
     own = team * capacity
     gap = demand - own
@@ -76,7 +97,10 @@ def cover(demand: Floats, team: Ints, capacity: Floats, prices: Prices) -> Cover
     if not (prices.overtime_share or prices.temp_fte):
         nothing = np.zeros_like(short[..., :1])
         return Cover(idle, nothing, nothing, short)
-    most_overtime, most_temp = prices.overtime_share * own, prices.temp_fte * capacity
+    share, temp_fte = prices.on_offer(
+        None if flexible is None else flexible.reshape(*capacity.shape, 2)
+    )
+    most_overtime, most_temp = share * own, temp_fte * capacity
     if prices.overtime <= prices.temp:
         overtime = np.minimum(short, most_overtime)
         temp = np.minimum(short - overtime, most_temp)
@@ -87,7 +111,12 @@ def cover(demand: Floats, team: Ints, capacity: Floats, prices: Prices) -> Cover
 
 
 def month_costs(
-    met: Cover, team: Ints, capacity: Floats, prices: Prices, paid: Floats | None = None
+    met: Cover,
+    team: Counts,
+    capacity: Floats,
+    prices: Prices,
+    paid: Floats | None = None,
+    lost: Floats | None = None,
 ) -> dict[str, Floats]:
     """The price of a month by cause, without its hires and releases:
 
@@ -95,19 +124,20 @@ def month_costs(
 
     The first term is split into `idle`, when people are there without work, and `absence`, the
     rest, which is negative in a long month. `capacity` and `paid` are minutes per FTE; an FTE is
-    paid for the average month unless `paid` says otherwise.
+    paid for the average month unless `paid` says otherwise. `lost` is the team's minutes that go
+    to learning or are lent, less those that it is lent.
     """
-    unworked = (prices.minutes_per_fte if paid is None else paid) - capacity
+    unworked = ((prices.minutes_per_fte if paid is None else paid) - capacity) * team
     return {
         "shortage": prices.under * met.missed,
         "idle": prices.over * met.idle,
         "overtime": prices.overtime * met.overtime,
         "temp": prices.temp * met.temp,
-        "absence": prices.absence * unworked * team,
+        "absence": prices.absence * (unworked if lost is None else unworked + lost),
     }
 
 
-def change_costs(moves: Ints, prices: Prices) -> dict[str, Floats]:
+def change_costs(moves: Counts, prices: Prices) -> dict[str, Floats]:
     """Price hires (positive moves) and releases (negative ones)."""
     return {
         "training": np.maximum(moves, 0) * float(prices.train * prices.minutes_per_fte),
@@ -119,9 +149,11 @@ def change_costs(moves: Ints, prices: Prices) -> dict[str, Floats]:
 class PricedPlan:
     """A team for each month, with what it is expected to bring about."""
 
-    fte: Ints
-    moves: Ints
-    """Hires less releases."""
+    fte: Counts
+    hires: Counts
+    releases: Counts
+    available: Floats
+    """The minutes that the team can work in regular hours."""
     minutes: Cover
     shortage_chance: Floats
     """The chance that work is left undone, even after overtime and temporary staff."""
@@ -129,12 +161,8 @@ class PricedPlan:
     """By cause: shortage, idle, overtime, temp, absence, training and release."""
 
     @property
-    def hires(self) -> Ints:
-        return np.maximum(self.moves, 0)
-
-    @property
-    def releases(self) -> Ints:
-        return np.maximum(-self.moves, 0)
+    def moves(self) -> Counts:
+        return counts(self.hires - self.releases)
 
     @property
     def cost(self) -> Floats:
@@ -146,16 +174,18 @@ class PricedPlan:
 
 
 def price_plan(
-    fte: Ints,
-    moves: Ints,
+    fte: Counts,
+    moves: Counts,
     demand: Floats,
     capacity: Floats,
     prices: Prices,
     paid: Floats | None = None,
+    flexible: Floats | None = None,
 ) -> PricedPlan:
     """Price a team against equally likely outcomes, shaped (months, outcomes)."""
-    met = cover(demand, fte[:, None], capacity[:, None], prices)
+    met = cover(demand, fte[:, None], capacity[:, None], prices, flexible)
     chance = np.count_nonzero(met.missed > NEGLIGIBLE_MINUTES, axis=-1) / demand.shape[-1]
     expected = met.averaged()
     costs = month_costs(expected, fte, capacity, prices, paid) | change_costs(moves, prices)
-    return PricedPlan(fte, moves, expected, chance, costs)
+    hires, releases = np.maximum(moves, 0), np.maximum(-moves, 0)
+    return PricedPlan(fte, hires, releases, fte * capacity, expected, chance, costs)

@@ -17,7 +17,7 @@ def search_dynamic(problem: StaffingProblem) -> Ints:
     """
     path = problem.first_guess()
     least, most = np.array([problem.limits.least, problem.limits.most])[:, :, None]
-    sizes = [problem.start, *path.tolist()]
+    sizes = [int(problem.start), *path.tolist()]
     stride = max((max(sizes) - min(sizes)) // RADIUS, 1)
     while True:
         teams = np.minimum(np.maximum(path[:, None] + stride * _OFFSETS, least), most)

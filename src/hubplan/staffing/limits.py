@@ -6,10 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from hubplan.core.arrays import Ints
 from hubplan.settings.staffing import StaffingSettings
+from hubplan.staffing.fte import Counts
 
 UNLIMITED = 10**12
+NOISE = 1e-7
+"""Of adding FTE with decimals."""
 
 
 @dataclass(frozen=True)
@@ -18,10 +20,10 @@ class Limits:
 
     One entry per month. Plain lists, since a window is too short for NumPy to pay off."""
 
-    least: list[int]
-    most: list[int]
-    hires: list[int]
-    releases: list[int]
+    least: list[float]
+    most: list[float]
+    hires: list[float]
+    releases: list[float]
 
     @classmethod
     def of(cls, rules: StaffingSettings, months: int) -> Self:
@@ -33,11 +35,11 @@ class Limits:
             [0] * without_releases + [UNLIMITED] * (months - without_releases),
         )
 
-    def allow(self, fte: Ints, moves: Ints) -> bool:
-        sizes = (self.least <= fte) & (fte <= self.most)
+    def allow(self, fte: Counts, moves: Counts) -> bool:
+        sizes = (self.least <= fte + NOISE) & (fte - NOISE <= self.most)
         return bool(np.all(sizes & (moves <= self.hires) & (-moves <= self.releases)))
 
-    def reachable(self, start: int, inflow: Sequence[int]) -> "Limits":
+    def reachable(self, start: float, inflow: Sequence[float]) -> "Limits":
         """Keep only team sizes that lie on a complete path from `start`.
 
         A size limit that the team cannot reach in time gives way to the nearest size that it can.
@@ -56,12 +58,12 @@ class Limits:
             most[earlier] = min(most[earlier], most[month] - joining + self.releases[month])
         return Limits(least, most, self.hires, self.releases)
 
-    def at_least(self, floor: Sequence[int]) -> "Limits":
+    def at_least(self, floor: Sequence[float]) -> "Limits":
         """Raise the smallest team to `floor`, as far as the largest allows."""
         bounds = zip(floor, self.least, self.most, strict=True)
         return replace(self, least=[_clip(*month) for month in bounds])
 
-    def starting_with(self, fte: int) -> "Limits":
+    def starting_with(self, fte: float) -> "Limits":
         """Fix the first month's team, whatever the limits say about that month."""
         return Limits(
             [fte, *self.least[1:]],
@@ -70,7 +72,9 @@ class Limits:
             [UNLIMITED, *self.releases[1:]],
         )
 
-    def nearest_path(self, wanted: Sequence[int], start: int, inflow: Sequence[int]) -> list[int]:
+    def nearest_path(
+        self, wanted: Sequence[float], start: float, inflow: Sequence[float]
+    ) -> list[float]:
         """Follow `wanted` as closely as limits that are `reachable` permit."""
         path, team = [], start
         for month, joining in enumerate(inflow):
@@ -81,5 +85,5 @@ class Limits:
         return path
 
 
-def _clip(value: int, low: int, high: int) -> int:
+def _clip(value: float, low: float, high: float) -> float:
     return low if value < low else high if value > high else value

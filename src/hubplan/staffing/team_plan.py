@@ -6,23 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubplan.core.arrays import Ints
+from hubplan.settings.monthly import plain_number
 from hubplan.settings.staffing import StaffingSettings, Strategy
+from hubplan.staffing.costs import PricedPlan
 from hubplan.staffing.demand import Demand, held
+from hubplan.staffing.fte import Counts, counts
+from hubplan.staffing.limits import NOISE, Limits
 from hubplan.staffing.position import Position
 from hubplan.staffing.problem import StaffingProblem
-from hubplan.staffing.strategies import SEARCHES, aimed_at, frame, release_floor, targets
+from hubplan.staffing.strategies import aimed_at, best_team, frame, release_floor, targets
 from hubplan.staffing.window import usual_months, window_months
 
 
 class TeamPath(NamedTuple):
     """The months that a plan shows."""
 
-    fte: Ints
-    moves: Ints
+    fte: Counts
+    moves: Counts
     """Hires less releases."""
-    attrition: Ints
-    target: Ints | None
+    attrition: Counts
+    target: Counts | None
 
 
 @dataclass(frozen=True)
@@ -35,20 +38,69 @@ class TeamPlan:
     rules: StaffingSettings
     problem: StaffingProblem
     """Holds the whole forecast, so that all strategies are priced on the same terms."""
-    target: Ints | None
-    floor: Ints | None
+    target: Counts | None
+    floor: Counts | None
     """The team at which releases stop; see `release_floor`."""
-    fte: Ints
-    typed: Ints | None = None
+    fte: Counts
+    typed: Counts | None = None
     """The months that are shown, if no search chose them."""
 
     def searched(self, problem: StaffingProblem, search: str = "dynamic") -> "TeamPlan":
         """The same strategy's best team for `problem`."""
         allowed = problem if self.floor is None else problem.releasing_down_to(self.floor)
-        fte = SEARCHES[search](aimed_at(allowed, self.target))
+        fte = best_team(aimed_at(allowed, self.target), search)
         return replace(self, problem=problem, fte=fte)
 
-    def following(self, fte: Ints) -> "TeamPlan":
+    @property
+    def priced(self) -> PricedPlan:
+        """Over the window."""
+        return self.problem.price(self.fte)
+
+    @property
+    def is_largest(self) -> bool:
+        """Whether the limits allow no larger team in the first month."""
+        return bool(self.fte[0] + self.rules.fte_step > self.problem.limits.most[0] + NOISE)
+
+    @property
+    def shared_absence(self) -> float:
+        """The cost of the paid absence of those who are there with this plan and without it."""
+        staying = np.minimum(self.fte, self.unchanged().fte)
+        return float(self.problem.price(staying).costs["absence"].sum())
+
+    def allows(self, other: "TeamPlan") -> bool:
+        return self.problem.limits.allow(other.fte, other.problem.moves(other.fte))
+
+    def cost_if_kept(self, other: "TeamPlan") -> float:
+        """If the difference that `other` makes in the first month is kept in all later ones."""
+        return self.problem.price(np.maximum(self.fte + other.fte[0] - self.fte[0], 0)).total
+
+    def _best_under(self, limits: Limits) -> "TeamPlan":
+        reachable = limits.reachable(self.problem.start, self.problem.inflow.tolist())
+        return self.searched(replace(self.problem, limits=reachable))
+
+    def starting_with(self, fte: float) -> "TeamPlan":
+        """The same strategy's best plan once the first month's team is fixed."""
+        return self._best_under(self.problem.limits.starting_with(fte))
+
+    def without_releases(self) -> "TeamPlan":
+        return self._best_under(replace(self.problem.limits, releases=[0] * len(self.fte)))
+
+    def without_floor(self) -> "TeamPlan":
+        return replace(self, floor=None).searched(self.problem)
+
+    def without_acting(self) -> "TeamPlan":
+        """The best plan if nothing is decided now, and the next run takes it from there."""
+        limits = self.problem.limits.starting_with(plain_number(self.unchanged().fte[0]))
+        releases = limits.releases.copy()
+        releases[self.rules.release_delay] = 0
+        return self._best_under(replace(limits, releases=releases))
+
+    def unchanged(self) -> "TeamPlan":
+        """Nobody is hired or released in any month."""
+        inflow = self.position.net_inflow(len(self.fte))
+        return self.following(counts(np.maximum(self.position.start + inflow.cumsum(), 0)))
+
+    def following(self, fte: Counts) -> "TeamPlan":
         """A given team in place of this one. Its last month holds."""
         months = len(self.fte)
         window = held(fte, months)
@@ -81,9 +133,10 @@ class TeamPlan:
         return _path(position, fte, attrition, None if self.target is None else target)
 
 
-def _path(position: Position, fte: Ints, attrition: Ints, target: Ints | None) -> TeamPath:
+def _path(position: Position, fte: Counts, attrition: Counts, target: Counts | None) -> TeamPath:
     before = np.concatenate(([position.start], fte[:-1]))
-    return TeamPath(fte, fte - before - position.settled(len(fte)) + attrition, attrition, target)
+    moves = fte - before - position.settled(len(fte)) + attrition
+    return TeamPath(counts(fte), counts(moves), counts(attrition), target)
 
 
 def plan_team(

@@ -29,7 +29,11 @@ def window_months(position: Position, rules: StaffingSettings) -> int:
     if rules.window_months:
         return rules.window_months
     prices, delay = Prices.of(rules, position.minutes_per_fte), rules.release_delay
-    paybacks = [(0, prices.train / saving) for saving in _savings_of_a_hire(position, prices)]
+    learning = len(rules.ramp) - sum(rules.ramp)  # months of pay without output
+    paybacks = [
+        (0, (prices.train + learning * prices.over) / saving + learning)
+        for saving in _savings_of_a_hire(position, prices)
+    ]
     if rules.allow_releases and prices.over:
         release = [(delay, prices.release / prices.over)]
     else:

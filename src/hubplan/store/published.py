@@ -19,11 +19,19 @@ from hubplan.core.errors import InputError, StorageError
 from hubplan.core.folders import PLAN_FILE, PLANS
 from hubplan.core.phrasing import month_name
 from hubplan.core.staging import flush, flush_names, staging
-from hubplan.planning.record import PlanRecord, PublishedPlan, SiteEntry, Value, standing
+from hubplan.planning.record import (
+    Commitment,
+    PlanRecord,
+    PublishedPlan,
+    SiteEntry,
+    Value,
+    standing,
+)
 from hubplan.store.formats import DAMAGE, read_versioned
 from hubplan.tables.names import name_key, quoted
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""A plan that release 1.0.0 reads rightly is still written as version 1."""
 LOCK_SECONDS = 120
 
 
@@ -113,13 +121,9 @@ def _replaces(site: str, record: PlanRecord, plans: Sequence[PublishedPlan]) -> 
         if plan.is_reopened_by(record.origin, month):
             replaced.append(plan.version)
 
-    def moves(versions: Iterable[int]) -> set[tuple[str, int, str, int]]:
+    def moves(versions: Iterable[int]) -> set[str]:
         decided = [plan.record.commitment for plan in plans if plan.version in set(versions)]
-        return {
-            (one.month, one.hires, one.release_month, one.releases)
-            for one in decided
-            if one.hires or one.releases or one.month >= month
-        }
+        return {_moves_of(one) for one in decided if one.changes_anything or one.month >= month}
 
     binding = [plan.version for plan in current if plan.version not in replaced]
     absent = set(record.builds_on) - {plan.version for plan in plans}
@@ -134,12 +138,32 @@ def _replaces(site: str, record: PlanRecord, plans: Sequence[PublishedPlan]) -> 
     return replaced
 
 
+def _moves_of(decided: Commitment) -> str:
+    sizes = {"fte": True, "by_team": {"__all__": {"fte"}}}
+    return decided.model_dump_json(exclude=sizes)  # type: ignore[arg-type]
+
+
+def _needs_version_2(record: PlanRecord) -> bool:
+    """Teams, a ramp, carry-over, pay by month, or people with decimals."""
+    people = [record.current_fte]
+    for one in (record.commitment, record.unadjusted):
+        people += [one.fte, one.hires, one.releases]
+    for month in record.months:
+        people += [month.fte, month.joiners, month.known_leavers, month.expected_leavers]
+    pay_by_month = isinstance(record.rules.get("fte_month_cost"), dict)
+    return not record.is_plain or pay_by_month or any(count % 1 for count in people)
+
+
 def _checksum(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
 def _encode(publication: Publication) -> bytes:
-    content = {"format_version": FORMAT_VERSION, **publication.model_dump(mode="json")}
+    newer = any(_needs_version_2(entry.record) for entry in publication.sites.values())
+    content = {
+        "format_version": FORMAT_VERSION if newer else 1,
+        **publication.model_dump(mode="json"),
+    }
     return json.dumps(content | {"sha256": _checksum(content)}, indent=1).encode() + b"\n"
 
 

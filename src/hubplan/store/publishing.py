@@ -22,6 +22,7 @@ KEPT = (
     "monthly_plan.csv",
     "adjustments.csv",
     "own_plan.csv",
+    "team_plan.csv",
 )
 
 

@@ -6,12 +6,12 @@ from numpy.testing import assert_allclose
 from scipy.stats import norm
 
 from hubplan.core.errors import SettingsError
+from hubplan.core.solver import OutOfTimeError, SolverLimits
 from hubplan.parts.shutdown import program, rules
 from hubplan.parts.shutdown import purchase_tables as tables
 from hubplan.parts.shutdown.risk import ExactRisk, SampledRisk, course, total_cost
 from hubplan.parts.shutdown.search import BEST, enumerated, search
 from hubplan.parts.shutdown.simulated import simulated_project
-from hubplan.parts.solver import OutOfTimeError, SolverLimits
 from hubplan.settings.parts_shutdown import ShutdownSettings
 from tests.parts.shutdown.cases import (
     DIAMOND,

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from hubplan.parts.solver import SolverLimits
+from hubplan.core.solver import SolverLimits
 from hubplan.parts.stock.robust.problem import RobustProblem
 from hubplan.parts.stock.run import stock
 from hubplan.settings.load import checked_settings

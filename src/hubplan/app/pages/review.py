@@ -11,6 +11,7 @@ from hubplan.planning.decision import action
 from hubplan.planning.record import PublishedPlan, standing
 from hubplan.render.blocks import Row, Table, TableColumn, Text
 from hubplan.render.formats import DAY, HOURS, MONTH, SIGNED_HOURS, WHOLE, YES_NO, is_missing
+from hubplan.reports.columns import FTE
 from hubplan.runs.review import review_against
 from hubplan.store.published import plans_by_site, read_publications
 from hubplan.tables.names import name_key
@@ -20,7 +21,7 @@ PLAN = TableColumn("version", "Plan", WHOLE)
 OUTCOMES = [
     PLAN,
     TableColumn("month", "Month", MONTH),
-    TableColumn("fte", "People", WHOLE),
+    TableColumn("fte", "People", FTE),
     TableColumn("p50", "Expected work (hours)", HOURS),
     TableColumn("actual", "Actual work (hours)", HOURS),
     TableColumn("missed_minutes", "Left undone (hours)", HOURS),
@@ -106,7 +107,7 @@ def _register(by_site: Mapping[str, Sequence[PublishedPlan]]) -> Table:
         TableColumn("site", "Site", optional=True),
         TableColumn("day", "Published", DAY),
         TableColumn("month", "For", MONTH),
-        TableColumn("fte", "People", WHOLE),
+        TableColumn("fte", "People", FTE),
         TableColumn("action", "Decision"),
         TableColumn("status", "Status"),
         TableColumn("author", "By"),

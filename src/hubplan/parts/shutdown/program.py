@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubplan.core.arrays import Floats, Ints
+from hubplan.core.solver import Program, Solution, SolverLimits
 from hubplan.parts.history import ratio
 from hubplan.parts.shutdown.project import Project, at
 from hubplan.parts.shutdown.risk import raised
-from hubplan.parts.solver import Program, Solution, SolverLimits
 
 
 @dataclass(frozen=True)

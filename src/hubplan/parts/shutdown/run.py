@@ -3,6 +3,7 @@
 import pandas as pd
 
 from hubplan.core.phrasing import chance, counted
+from hubplan.core.solver import SolverLimits, proof
 from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.phrases import money
 from hubplan.parts.result import PartsRun, parts_run
@@ -21,7 +22,6 @@ from hubplan.parts.shutdown.reader import ShutdownFiles, read_project
 from hubplan.parts.shutdown.risk import ExactRisk, course
 from hubplan.parts.shutdown.schedule import SAME_DAY
 from hubplan.parts.shutdown.search import BEST, CHECKING, CHECKING_SCENARIOS, OrderSearch, search
-from hubplan.parts.solver import SolverLimits, proof
 from hubplan.settings import Settings
 
 ASSUMPTIONS = (

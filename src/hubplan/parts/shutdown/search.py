@@ -9,10 +9,10 @@ import numpy as np
 
 from hubplan.core.arrays import Ints, Mask
 from hubplan.core.errors import SettingsError
+from hubplan.core.solver import OutOfTimeError, Solution, SolverLimits
 from hubplan.parts.shutdown import program, rules
 from hubplan.parts.shutdown.project import TIE, Project, at
 from hubplan.parts.shutdown.risk import MOST_EXACT, ExactRisk, Risk, SampledRisk, total_cost
-from hubplan.parts.solver import OutOfTimeError, Solution, SolverLimits
 from hubplan.settings.parts_shutdown import ShutdownSettings
 
 MOST_PLANS, MOST_SCENARIOS = 4_000_000, 4096

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from hubplan.backtesting.differences import CONFIDENCE
 from hubplan.core.deciles import COLUMNS
-from hubplan.core.phrasing import counted, month_name, people
+from hubplan.core.phrasing import counted, month_name
 from hubplan.render import figures as fig
 from hubplan.render.blocks import (
     Beside,
@@ -24,6 +24,7 @@ from hubplan.reports import columns as col
 from hubplan.reports.sections import track_record
 from hubplan.reports.site_view import SiteView, grouped, pivoted, where
 from hubplan.settings.forecast import THESIS_MODEL, THESIS_STRATEGY
+from hubplan.staffing.fte import headcount
 
 MEASURES = [
     TableColumn("forecasts", "Forecasts", WHOLE),
@@ -258,7 +259,7 @@ def _about_thesis(site: SiteView) -> Iterator[str]:
         yield "It could not run on this history, so it is not compared."
     else:
         yield (
-            f"Here it would plan {people(plans[0]['fte'])} in {month_name(decision.month)}, "
+            f"Here it would plan {headcount(plans[0]['fte'])} in {month_name(decision.month)}, "
             f"against the recommended {decision.fte:,}."
         )
         if not thesis_table(site):

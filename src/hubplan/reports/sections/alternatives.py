@@ -5,13 +5,15 @@ from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 from typing import Any
 
-from hubplan.core.phrasing import chance, month_name, people
+from hubplan.core.phrasing import chance, month_name
 from hubplan.planning.scenarios import BASE
 from hubplan.render import figures as fig
 from hubplan.render.blocks import Block, Chart, Row, Section, Table, TableColumn, Text, Topic
 from hubplan.render.formats import HOURS, MONTH, WHOLE, Format, short_month
 from hubplan.reports import columns as col
+from hubplan.reports.columns import FTE
 from hubplan.reports.site_view import SiteView, grouped, pivoted, where
+from hubplan.staffing.fte import headcount
 
 PRICE = Format("{:g}".format, "General")
 STRATEGY_AIMS = {
@@ -47,7 +49,7 @@ def strategies_section(site: SiteView) -> Section:
         spread = f"; their teams run from {min(teams):,} to {max(teams):,}" * (len(set(teams)) > 1)
         text += (
             f" With it, {teams.count(site.decision.fte)} of the {len(teams)} "
-            f"forecasting models arrive at {people(site.decision.fte)}{spread}."
+            f"forecasting models arrive at {headcount(site.decision.fte)}{spread}."
         )
     blocks: list[Block] = [Text(text, "lead"), strategies_table(site, site.decision.model)]
     return Section("Strategies", "Other ways to staff this forecast", blocks)
@@ -206,9 +208,9 @@ def strategies_table(site: SiteView, model: str | None = None) -> Table:
 
 def _outcome_columns(site: SiteView) -> list[TableColumn]:
     return [
-        TableColumn("fte", "People", WHOLE),
-        TableColumn("hires", "Hire", WHOLE, on_page=False),
-        TableColumn("releases", "Release", WHOLE, on_page=False),
+        TableColumn("fte", "People", FTE),
+        TableColumn("hires", "Hire", FTE, on_page=False),
+        TableColumn("releases", "Release", FTE, on_page=False),
         site.risk_column(),
     ]
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from hubplan.core.phrasing import chance, counted, hours, month_name, people
+from hubplan.core.phrasing import chance, counted, hours, month_name
 from hubplan.planning.decision import Decision
 from hubplan.render.blocks import Beside, Block, Bullets, Fold, Group, Section, Text, Tile, Tiles
 from hubplan.render.formats import short_day, short_month
 from hubplan.reports.site_view import SiteView
+from hubplan.staffing.fte import headcount
 
 MOST_FINDINGS = 2
 
@@ -14,7 +15,9 @@ MOST_FINDINGS = 2
 def decision_section(site: SiteView, notices: Sequence[str] = ()) -> Section:
     """`notices` are alerts about the whole run."""
     decision = site.decision
-    reasons = filter(None, (decision.why, decision.risk, decision.keeping, decision.can_wait))
+    reasons = filter(
+        None, (decision.teams, decision.why, decision.risk, decision.keeping, decision.can_wait)
+    )
     blocks: list[Block] = [
         *doubt_blocks(site),
         Text(decision.sentence, "headline"),
@@ -48,10 +51,10 @@ def decision_tiles(site: SiteView) -> Tiles:
     before = f"{decision.fte_before:,} if you do nothing"
     team = Tile(
         f"Team in {month_name(decision.month)}",
-        people(decision.fte),
+        headcount(decision.fte),
         before if decision.fte != decision.fte_before else "also if you do nothing",
     )
-    moving = decision.hires or decision.releases
+    moving = decision.hires or decision.releases or decision.moved_in
     left = f"{counted(decision.days_left, 'day')} left" if decision.days_left else "the last day"
     left = "a plan for the past" if decision.for_the_past else left
     due = f"by {short_day(decision.deadline)}, {left}" if moving else "no hires and no releases"
@@ -64,6 +67,7 @@ def move(decision: Decision) -> str:
         later = decision.release_month != decision.month
         start = f" from {short_month(decision.release_month)}" if later else ""
         steps.append(f"release {decision.releases:,}{start}")
+    steps += [f"move {decision.moved_in:,}"] if decision.moved_in else []
     text = ", ".join(steps) or "no change"
     return text[0].upper() + text[1:]
 

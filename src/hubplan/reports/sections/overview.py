@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from hubplan.core.phrasing import counted, day_name, listing, people
+from hubplan.core.phrasing import counted, day_name, listing
 from hubplan.render import figures as fig
 from hubplan.render.blocks import (
     Block,
@@ -21,11 +21,13 @@ from hubplan.render.blocks import (
 from hubplan.render.formats import CHANCE, DAY, HOURS, MONTH, WHOLE, short_month
 from hubplan.render.html import page_id
 from hubplan.reports import columns as col
+from hubplan.reports.columns import FTE
 from hubplan.reports.sections.decision import move
 from hubplan.reports.sections.reading import SEARCH_FROM, unplanned_table
 from hubplan.reports.sections.team import PEOPLE_AXIS, team_bars
 from hubplan.reports.site_view import SiteView, grouped
 from hubplan.results.record import Run
+from hubplan.staffing.fte import headcount
 
 TOO_LATE = "shortage-in-lead-time"
 ALERT_NAMES = {
@@ -89,7 +91,7 @@ def headline(sites: Sequence[SiteView]) -> str:
         "hire": sum(decision.hires for decision in moving),
         "release": sum(decision.releases for decision in moving),
     }
-    steps = " and ".join(f"{verb} {people(count)}" for verb, count in totals.items() if count)
+    steps = " and ".join(f"{verb} {headcount(count)}" for verb, count in totals.items() if count)
     deadlines = sorted({decision.deadline for decision in moving})
     due = f"{', the first' * (len(deadlines) > 1)} by {day_name(deadlines[0])}"
     need = "needs" if len(moving) == 1 else "need"
@@ -110,12 +112,12 @@ def sites_table(sites: Sequence[SiteView]) -> Table:
     columns = [
         TableColumn("site", "Site"),
         TableColumn("move", "To decide"),
-        TableColumn("hires", "Hire", WHOLE, on_page=False),
-        TableColumn("releases", "Release", WHOLE, on_page=False),
+        TableColumn("hires", "Hire", FTE, on_page=False),
+        TableColumn("releases", "Release", FTE, on_page=False),
         TableColumn("deadline", "Decide by", DAY, on_page=varies("deadline")),
         TableColumn("month", "For", MONTH, on_page=varies("month")),
-        TableColumn("fte_before", "People if you do nothing", WHOLE),
-        TableColumn("fte", col.PLANNED.header + when, WHOLE),
+        TableColumn("fte_before", "People if you do nothing", FTE),
+        TableColumn("fte", col.PLANNED.header + when, FTE),
         TableColumn("shortage_chance", "Chance of falling short", CHANCE, optional=True),
         TableColumn("waiting", "Cost of waiting (hours of pay)", HOURS, on_page=not all_priced),
         TableColumn("money", f"Cost of waiting ({unit})", WHOLE, optional=True, on_page=all_priced),
@@ -202,8 +204,8 @@ def _tiles(run: Run, sites: Sequence[SiteView]) -> Tiles:
     others = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
     return Tiles(
         [
-            Tile("To hire", people(sum(hires)), f"at {counted(len(hires), 'site')}"),
-            Tile("To release", people(sum(releases)), f"at {counted(len(releases), 'site')}"),
+            Tile("To hire", headcount(sum(hires)), f"at {counted(len(hires), 'site')}"),
+            Tile("To release", headcount(sum(releases)), f"at {counted(len(releases), 'site')}"),
             Tile("Likely to fall short", counted(short, "site"), "before the team can change"),
             Tile("Planned", counted(len(sites), "site"), f"besides {others}" if others else "all"),
         ]

@@ -4,6 +4,7 @@ from hubplan.planning.peak_days import WEEKDAYS
 from hubplan.render.blocks import Table, TableColumn
 from hubplan.render.formats import CHANCE, SHARE, WHOLE
 from hubplan.reports import columns as col
+from hubplan.reports.columns import FTE
 from hubplan.reports.site_view import SiteView
 
 NOTE = (
@@ -21,7 +22,7 @@ def peak_days_table(site: SiteView) -> Table:
     ]
     columns = [
         col.MONTH,
-        TableColumn("fte", "Team", WHOLE),
+        TableColumn("fte", "Team", FTE),
         TableColumn("shortage_chance", "Chance that the month falls short", CHANCE),
         TableColumn("open_days", "Working days", WHOLE),
         TableColumn("short_days", "Days short", WHOLE),

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 
-from hubplan.core.phrasing import month_name, people
+from hubplan.core.phrasing import month_name
 from hubplan.explain.jitter import MIX_MONTHS
 from hubplan.render.blocks import Block, Fold, Row, Table, TableColumn, Text, Topic
 from hubplan.render.formats import CHANGE, SHARE, SIGNED, WHOLE, share
 from hubplan.reports import columns as col
+from hubplan.reports.columns import FTE
 from hubplan.reports.site_view import SiteView, grouped, where
+from hubplan.staffing.fte import headcount
 
 SMALL_CHANGE = share(1, signed=True)
 TEAM_COLUMNS = [
-    TableColumn("base_fte", "Team, undisturbed", WHOLE),
+    TableColumn("base_fte", "Team, undisturbed", FTE),
     TableColumn("teams", "Team, disturbed"),
 ]
 TESTS = {"jitter": "jittered histories", "mix": "changes of the mix"}
@@ -56,7 +58,7 @@ def mix_table(site: SiteView) -> Table:
         TableColumn("size", "Flow changed by", CHANGE),
         TableColumn("p50", "Forecast (minutes)", WHOLE),
         TableColumn("moved", "Change in forecast", SMALL_CHANGE),
-        TableColumn("fte", "People", WHOLE),
+        TableColumn("fte", "People", FTE),
         TableColumn("fte_change", "Change in people", SIGNED),
     ]
     return Table("Mix test", columns, rows)
@@ -125,6 +127,6 @@ def _summary(site: SiteView) -> Iterator[str]:
             continue
         kept = len(where(own, fte_change=0))
         most = max(abs(case["fte_change"]) for case in own)
-        moved = f", and moves by at most {people(most)}" if most else ""
+        moved = f", and moves by at most {headcount(most)}" if most else ""
         yield f"{subject} stays the same in {kept} of {len(own)} {name}{moved}."
         subject = "It"

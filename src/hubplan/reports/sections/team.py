@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from hubplan.core.phrasing import month_name
 from hubplan.render import figures as fig
 from hubplan.render.blocks import Block, Chart, Fold, Row, Section, Table, TableColumn, Text
-from hubplan.render.formats import HOURS, SHARE, TENTHS, WHOLE, YES_NO, number
+from hubplan.render.formats import HOURS, SHARE, TENTHS, YES_NO, number
 from hubplan.reports import columns as col
+from hubplan.reports.columns import FTE
 from hubplan.reports.sections.peak_days import peak_days_table
 from hubplan.reports.site_view import SiteView
 
@@ -38,6 +39,14 @@ def team_section(site: SiteView) -> Section:
         team_chart(site),
         monthly_table(site),
         peak_days_table(site),
+        Fold(
+            [
+                col.by_month(
+                    "People needed", site.rows("people_by_flow"), col.FLOW, "fte_needed", TENTHS
+                )
+            ],
+            "People needed, by flow",
+        ),
         Fold([_costs_table(site)], "What the cost is made of"),
         Fold([own_plan_table(site)], "Your own plan, month by month"),
         Fold([doubted_plan_table(site)], "The plan without the doubtful last month"),
@@ -46,11 +55,8 @@ def team_section(site: SiteView) -> Section:
 
 
 def team_chart(site: SiteView) -> Chart:
-    rows, months, traces = site.months, fig.month_names(site.months), []
-    for status, colour in STATUS_COLOURS.items():
-        teams = [row["fte"] if row["status"] == status else None for row in rows]
-        if any(team is not None for team in teams):
-            traces.append(team_bars(status.capitalize(), months, teams, colour))
+    rows, months = site.months, fig.month_names(site.months)
+    traces = status_bars(rows)
     needed = fig.dots(col.NEEDED.header, months, fig.series(rows, "fte_needed"), fig.RED, size=10)
     needed["marker"]["line"] = {"color": "white", "width": 1.5}
     note = ""
@@ -66,8 +72,24 @@ def team_chart(site: SiteView) -> Chart:
     return Chart("People planned and people needed", figure, note)
 
 
-def team_bars(name: str, months: list[str], teams: Sequence[int | None], colour: str) -> fig.Trace:
-    texts = ["" if team is None else f"<b>{team:,}</b>" for team in teams]
+def status_bars(rows: list[Row]) -> list[fig.Trace]:
+    traces = []
+    for status, colour in STATUS_COLOURS.items():
+        teams = [row["fte"] if row["status"] == status else None for row in rows]
+        if any(team is not None for team in teams):
+            traces.append(team_bars(status.capitalize(), fig.month_names(rows), teams, colour))
+    return traces
+
+
+def flow_people_table(site: SiteView) -> Table:
+    columns = [col.FLOW, col.MONTH, col.EXPECTED_WORK, col.NEEDED]
+    return Table("People needed, by flow", columns, site.rows("people_by_flow"))
+
+
+def team_bars(
+    name: str, months: list[str], teams: Sequence[float | None], colour: str
+) -> fig.Trace:
+    texts = ["" if team is None else f"<b>{FTE.text(team)}</b>" for team in teams]
     inside = {"textposition": "inside", "insidetextanchor": "start", "textfont": {"size": 14}}
     return fig.bars(name, months, teams, colour, text=texts, hovertemplate="%{y}", **inside)
 
@@ -106,8 +128,8 @@ def _plan_table(site: SiteView, title: str, rows: Sequence[Row]) -> Table:
         *(absence if absent else ()),
         col.HIRES,
         col.RELEASES,
-        TableColumn("joiners", "Joining from training", WHOLE, optional=True),
-        TableColumn("leavers", "Leaving", WHOLE, optional=True),
+        TableColumn("joiners", "Joining from training", FTE, optional=True),
+        TableColumn("leavers", "Leaving", FTE, optional=True),
         TableColumn("utilisation", "Work as a share of capacity", SHARE),
         site.risk_column(),
         TableColumn("overtime_minutes", "Overtime (hours)", HOURS, optional=True),

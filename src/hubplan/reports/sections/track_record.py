@@ -8,6 +8,7 @@ from hubplan.render import figures as fig
 from hubplan.render.blocks import Beside, Block, Chart, Row, Section, Table, TableColumn, Text
 from hubplan.render.formats import HOURS, SHARE, TENTHS, WHOLE, is_missing
 from hubplan.reports import columns as col
+from hubplan.reports.columns import FTE
 from hubplan.reports.sections.team import CAUSES, PEOPLE_AXIS
 from hubplan.reports.site_view import SiteView
 from hubplan.settings.forecast import THESIS_MODEL, THESIS_STRATEGY
@@ -83,7 +84,7 @@ def track_record_table(site: SiteView) -> Table:
         *site.cost_columns("realised_cost", "Cost"),
         TableColumn("missed_minutes", "Work left undone (hours)", HOURS),
         TableColumn("idle_minutes", "Idle time (hours)", HOURS),
-        TableColumn("volatility", "People hired or released", WHOLE),
+        TableColumn("volatility", "People hired or released", FTE),
         *_gap_columns(site),
         TableColumn("verdict", "Against this advice"),
         TableColumn("smoothing", "Replayed", on_page=False),
@@ -112,8 +113,8 @@ def simulation_table(site: SiteView) -> Table:
         TableColumn("utilisation", "Utilisation", SHARE, on_page=False),
         TableColumn("missed_minutes", "Missed (minutes)", WHOLE, on_page=False),
         TableColumn("mean_fte", "Mean FTE", TENTHS, on_page=False),
-        TableColumn("trained", "Trained", WHOLE, on_page=False),
-        TableColumn("released", "Released", WHOLE, on_page=False),
+        TableColumn("trained", "Trained", FTE, on_page=False),
+        TableColumn("released", "Released", FTE, on_page=False),
         *_gap_columns(site),
         TableColumn("verdict", "Against the recommended"),
         TableColumn("smoothing", "Replayed", on_page=False),

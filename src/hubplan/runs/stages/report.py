@@ -12,7 +12,7 @@ from hubplan.core.phrasing import listing
 from hubplan.core.table_spec import declared_in
 from hubplan.explain import jitter, shap_values
 from hubplan.features.sets import FEATURE_TABLES
-from hubplan.planning import peak_days, review, scenarios, table_specs
+from hubplan.planning import peak_days, review, scenarios, table_specs, team_review, team_tables
 from hubplan.results.record import Kind, Run, RunRecord, SiteRecord
 from hubplan.runs.job import SiteOutcome
 from hubplan.runs.stages import explain, optimise, tune
@@ -27,7 +27,7 @@ from hubplan.workload.reading import ledger
 
 TABLES = declared_in(
     ingest, ledger, findings, checks, optimise, table_specs, scenarios, peak_days,
-    score_tables, simulation, tune, explain, shap_values, jitter, review,
+    score_tables, simulation, tune, explain, shap_values, jitter, review, team_tables, team_review,
 ) | {spec.name: spec for spec in FEATURE_TABLES.values()}  # fmt: skip
 """The tables about workload and staffing. Each is declared beside the code that makes it."""
 LATE = ("inactive", "late data", "late start")

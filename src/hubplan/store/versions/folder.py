@@ -16,6 +16,7 @@ from hubplan.core.fingerprint import digest
 from hubplan.core.phrasing import listing
 from hubplan.core.staging import STAGED, explaining_faults, flush, flush_names, staging
 from hubplan.results.record import Run
+from hubplan.settings.monthly import Fte
 from hubplan.store.formats import DAMAGE, read_versioned
 from hubplan.tables import csv_text, safe_name
 
@@ -31,7 +32,7 @@ class VersionSite(BaseModel):
     """Of its models, in `sites/`."""
     model: str
     month: str
-    fte: int
+    fte: Fte
     last_month_in_doubt: bool
 
 

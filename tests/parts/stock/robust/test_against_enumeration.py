@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.stats import poisson
 
-from hubplan.parts.solver import SolverLimits
+from hubplan.core.solver import SolverLimits
 from hubplan.parts.stock.greedy import UnreachableTargetError, greedy
 from hubplan.parts.stock.replay import replay
 from hubplan.parts.stock.robust import heuristics

@@ -11,7 +11,7 @@ from time import monotonic
 import numpy as np
 
 from hubplan.core.arrays import Floats, Ints
-from hubplan.parts.solver import OutOfTimeError, Program, SolverLimits, Term, gap_between
+from hubplan.core.solver import OutOfTimeError, Program, SolverLimits, Term, gap_between
 from hubplan.parts.stock.greedy import Levels, greedy
 from hubplan.parts.stock.robust.problem import (
     CRUMB,

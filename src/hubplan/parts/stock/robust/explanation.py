@@ -7,8 +7,8 @@ import pandas as pd
 
 from hubplan.core.arrays import Mask
 from hubplan.core.phrasing import counted
+from hubplan.core.solver import proof
 from hubplan.parts.phrases import money
-from hubplan.parts.solver import proof
 from hubplan.parts.stock.case import rounding_warning
 from hubplan.parts.stock.result import ZERO_LEAD_TIME, ZERO_LEAD_TIME_REASON
 from hubplan.parts.stock.robust.exact import LevelPlan

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from hubplan.core.arrays import Ints, Mask
-from hubplan.parts.solver import SolverLimits
+from hubplan.core.solver import SolverLimits
 from hubplan.parts.stock.robust.exact import exact
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES
 from hubplan.parts.stock.robust.problem import (

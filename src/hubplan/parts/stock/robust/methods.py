@@ -7,7 +7,7 @@ import numpy as np
 from hubplan.core.arrays import Ints
 from hubplan.core.errors import SettingsError
 from hubplan.core.phrasing import listing
-from hubplan.parts.solver import SolverLimits
+from hubplan.core.solver import SolverLimits
 from hubplan.parts.stock.robust.exact import LevelPlan, branch_and_cut, exact, repair
 from hubplan.parts.stock.robust.heuristics import HEURISTICS, heuristic_levels
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES, RobustModel

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from hubplan.core.arrays import Floats, Ints
+from hubplan.core.solver import OutOfTimeError, Program, SolverLimits, gap_between
 from hubplan.parts.history import ratio
-from hubplan.parts.solver import OutOfTimeError, Program, SolverLimits, gap_between
 from hubplan.parts.stock.greedy import Levels, greedy
 from hubplan.parts.stock.loss import (
     ample_level,

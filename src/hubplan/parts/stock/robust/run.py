@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.errors import SettingsError
+from hubplan.core.solver import SolverLimits
 from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import Source, optional
 from hubplan.parts.inputs.parts_table import (
@@ -17,7 +18,6 @@ from hubplan.parts.inputs.parts_table import (
     PartsTable,
     read_parts,
 )
-from hubplan.parts.solver import SolverLimits
 from hubplan.parts.stock.case import StockCase
 from hubplan.parts.stock.greedy import UnreachableTargetError
 from hubplan.parts.stock.reader import MOST_UNITS, read_case, with_machines

@@ -8,7 +8,7 @@ import numpy as np
 
 from hubplan.core.arrays import Floats, Ints
 from hubplan.core.errors import SettingsError
-from hubplan.parts.solver import InfeasibleError, Program, SolverLimits
+from hubplan.core.solver import InfeasibleError, Program, SolverLimits
 from hubplan.parts.stock.robust.problem import DemandBox, RobustProblem
 
 

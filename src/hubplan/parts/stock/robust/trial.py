@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Ints
+from hubplan.core.solver import SolverLimits
 from hubplan.parts.history import DAYS_PER_YEAR, ratio
-from hubplan.parts.solver import SolverLimits
 from hubplan.parts.stock.evidence import CURRENT, curve_targets
 from hubplan.parts.stock.greedy import UnreachableTargetError
 from hubplan.parts.stock.replay import Replay, replay

@@ -5,7 +5,7 @@ took 0.11 s against 0.001 s with arrays, and added over a fifth to the time of t
 """
 
 from dataclasses import dataclass
-from typing import Self, TypeAlias
+from typing import Protocol, Self, TypeAlias
 
 import numpy as np
 from highspy import Highs, HighsModelStatus, HighsStatus, MatrixFormat, ObjSense, SolutionStatus
@@ -14,7 +14,6 @@ from scipy.sparse import coo_array
 
 from hubplan.core.arrays import Floats, Ints
 from hubplan.core.errors import InputError, SettingsError
-from hubplan.settings.parts import PartsSettings
 
 Term: TypeAlias = tuple[ArrayLike, Ints]
 """Coefficients and variables. The first axis runs over the rows; a second one is summed."""
@@ -33,6 +32,14 @@ class OutOfTimeError(SettingsError):
     """The solver found no plan at all within its time."""
 
 
+class SolverSettings(Protocol):
+    @property
+    def solver_seconds(self) -> float: ...
+
+    @property
+    def solver_gap(self) -> float: ...
+
+
 @dataclass(frozen=True)
 class SolverLimits:
     seconds: float = 60
@@ -40,7 +47,7 @@ class SolverLimits:
     """Stop when no plan can be cheaper by more than this share."""
 
     @classmethod
-    def of(cls, settings: PartsSettings) -> Self:
+    def of(cls, settings: SolverSettings) -> Self:
         return cls(settings.solver_seconds, settings.solver_gap)
 
 
@@ -65,15 +72,15 @@ def gap_between(cost: float, bound: float) -> float:
     return float(np.clip((cost - bound) / abs(cost), 0, 1)) if cost else 0.0
 
 
-def proof(gap: float, timed_out: bool) -> str:
+def proof(gap: float, timed_out: bool, section: str = "parts") -> str:
     """How far from proven a plan is, as a sentence."""
-    if gap < 1e-9:
+    if gap < 1e-9 and not timed_out:
         return "No cheaper plan exists: the solver proved it."
     saving = f"{gap:.2%}" if gap >= 5e-5 else "0.01%"
     if timed_out:
         return (
             "The solver ran out of time. This is its best plan, and a cheaper one could save at "
-            f"most {saving}; raise parts.solver_seconds to narrow that."
+            f"most {saving}; raise {section}.solver_seconds to narrow that."
         )
     return f"The solver proved that no other plan saves more than {saving}."
 
