@@ -6,7 +6,6 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from hubs import ORIGIN, M, forecast_of, monthly, plan, plan_certain, published, settings_with
 
 from hubplan.core.errors import SettingsError
 from hubplan.planning.context import PlanningContext
@@ -20,6 +19,16 @@ from hubplan.settings.schema import merge
 from hubplan.staffing.demand import Demand
 from hubplan.store.published import plans_by_site, publish, read_publications
 from hubplan.workload.site import SiteWorkload
+from tests.planning.hubs import (
+    ORIGIN,
+    M,
+    forecast_of,
+    monthly,
+    plan,
+    plan_certain,
+    published,
+    settings_with,
+)
 
 WORK, PEAK = [101_000, 88_000, 112_000, 99_000], [120_000, 88_000, 96_000, 90_000]
 TWO = {"A": {"flows": ["a"], "current_fte": 8}, "B": {"flows": ["b"], "current_fte": 5}}
@@ -131,7 +140,10 @@ def test_a_scenario_on_a_norm_scales_its_flow():
     found = plan(forecast_of(80_000), data={"norm_minutes": 4}, scenarios=scenarios)
     work = found.tables["scenario_plans"].groupby("scenario")["p50"].first()
     assert work.to_dict() == pytest.approx({"base": 80_000, "slow": 90_000})
-    assert found.tables["people_by_flow"].groupby("flow")["fte_needed"].first().tolist() == [7.5, 2.5]
+    assert found.tables["people_by_flow"].groupby("flow")["fte_needed"].first().tolist() == [
+        7.5,
+        2.5,
+    ]
 
 
 @pytest.mark.parametrize(

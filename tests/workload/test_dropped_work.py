@@ -4,6 +4,7 @@ import tomllib
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from hubplan.settings import Settings
@@ -72,6 +73,15 @@ def test_much_recent_work_that_is_dropped_is_a_doubt(check, row, minutes):
     assert doubt.noticed in check.text(path).split("Worth a look")[1]
 
 
+def test_an_empty_total_is_a_doubt_on_a_working_day_only(hubplan):
+    days = pd.date_range("2024-01-01", "2024-03-31")
+    rows = [(day.date(), 50 if day.day_of_week < 5 else "") for day in days]
+    assert site(write("t.csv", "Date,Minutes", rows)).doubtful_rows == ()
+    rows[72] = (rows[72][0], "")
+    (doubt,) = site(write("t.csv", "Date,Minutes", rows)).doubtful_rows
+    assert doubt.otherwise["all"].tolist() == [21 * 50]
+
+
 def test_the_lines_of_a_doubt_settle_it_either_way(hubplan):
     path = write("l.csv", LINES, [*QUARTER, ["X", 1, "2024-03-29", 9000]])
     (doubt,) = site(path).doubtful_rows
@@ -107,6 +117,12 @@ def test_error_cells_make_their_months_unknown_and_are_named(check, error):
 def test_a_flow_that_is_mostly_errors_is_not_lost(check):
     rows = [(month, 100, 20 if n < 4 else "#VERW!") for n, month in enumerate(months(12))]
     assert check.monthly(write("t.csv", "Month,Out,In", rows)) == dict.fromkeys(months(4), 120)
+
+
+def test_a_total_without_a_label_is_recognised_despite_its_errors(check):
+    rows = [("Out", 5, 5, 5, 5), ("In", 2, 2, 2, "#REF!"), ("", 7, 7, 7, "#REF!")]
+    path = write("t.csv", ",".join(["Flow", *months(4)]), rows)
+    assert check.monthly(path) == dict.fromkeys(months(3), 7)
 
 
 def test_an_error_in_a_week_makes_both_its_months_unknown(check):

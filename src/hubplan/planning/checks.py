@@ -182,5 +182,6 @@ def check_limits(
             raise SettingsError(
                 Setting(f"{section}.max_fte"), f" ({rules.max_fte}) and ", Setting(f"{place}.{bar}"),
                 " contradict each other: without releases the team is at least "
-                f"{plain_number(least)} in {month_name(month)}. Raise max_fte or change {bar}.",
+                f"{plain_number(least)} in {month_name(month)}. Raise max_fte or change "
+                f"{bar}.",
             )  # fmt: skip

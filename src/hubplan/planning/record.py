@@ -40,6 +40,8 @@ class MonthRecord(Value):
     """The FTE of output that hires still lack."""
     pay: float | None = None
     """What one FTE costs in this month."""
+    causes: dict[str, float] = {}
+    """Minutes by cause, which add up to `p50`."""
 
 
 class Commitment(Value):

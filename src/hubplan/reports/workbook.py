@@ -30,6 +30,7 @@ from hubplan.reports.sections import (
     track_record,
 )
 from hubplan.reports.sections.decision import cautions
+from hubplan.reports.sections.explanation import explanation_table
 from hubplan.reports.sections.peak_days import peak_days_table
 from hubplan.reports.site_view import SiteView, site_views
 from hubplan.results.record import Run
@@ -41,6 +42,7 @@ SITE_SHEETS: dict[str, Callable[[SiteView], Table]] = {
     "Cross-training": teams.cross_training_table,
     "Peak days": peak_days_table,
     "Forecast": forecast.forecast_table,
+    "Causes": explanation_table,
     "Flows": forecast.flows_table,
     "People by flow": team.flow_people_table,
     "Adjustments": forecast.adjustments_table,

@@ -47,7 +47,7 @@ _NOT_WORK = re.compile(
     r"|quarter|q[1-4]|id|no|nr|number|code|per|rate|norm|notes?|comments?|remarks?|unnamed"
     r"|budget|target|plan|forecast|variance|growth|cumulative|dagen|prijs|kosten|omzet|kwartaal"
     r"|opmerking(?:en)?|doel|verschil|groei|cumulatief|weekday|weekdag|wochentag|dow"
-    r"|day ?of\w*|is holiday"
+    r"|day ?of\w*|^is"
     r"|pct|percent|percentage|ratio|score|goal|quota|sla|utili[sz]ation|temperature)\b"
 )
 _PLAN = "budget|begroting|forecast|prognose|plan|target"
@@ -140,6 +140,11 @@ def may_be_work(header: str) -> bool:
 def stands_beside_work(name: str) -> bool:
     """Whether it names a figure that planners keep beside their flows, such as the team size."""
     return re.fullmatch(_BESIDE_WORK, squeezed(name)) is not None
+
+
+def names_reference(header: str) -> bool:
+    pattern = f"(?:ref|reference|referentie|referenz|document|doc|beleg|transfer){_NUMBER}?"
+    return re.fullmatch(pattern, squeezed(header)) is not None
 
 
 def names_plan(header: str) -> bool:
