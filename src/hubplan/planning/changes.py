@@ -7,7 +7,7 @@ from pydantic_core import to_jsonable_python
 
 from hubplan.core.phrasing import higher_or_lower, hours, listing, month_name
 from hubplan.planning.context import PlanningContext
-from hubplan.planning.record import PlanRecord
+from hubplan.planning.record import PlanRecord, PublishedPlan
 from hubplan.settings import Settings
 from hubplan.settings.base import Trait
 from hubplan.settings.declared import has_trait, keys_with, value_of
@@ -21,9 +21,12 @@ def counting_settings(settings: Settings) -> dict[str, Any]:
     return {key: to_jsonable_python(value_of(settings, key)) for key in keys}
 
 
+def last_published(context: PlanningContext) -> PublishedPlan | None:
+    return context.reopened or (context.committed[-1] if context.committed else None)
+
+
 def changes_since_published(context: PlanningContext, now: PlanRecord) -> Iterator[str]:
-    last = context.reopened or (context.committed[-1] if context.committed else None)
-    if last is None:
+    if (last := last_published(context)) is None:
         return
     then, month, fte = last.record, now.commitment.month, now.commitment.fte
     name = f"published plan {last.version}"
@@ -38,12 +41,24 @@ def changes_since_published(context: PlanningContext, now: PlanRecord) -> Iterat
         )
     elif (foreseen := then.at(month)) is None:
         yield f"The last plan, {name}, did not reach {month_name(month)}."
+    elif foreseen.fte == fte and (shifted := _shifted(then, now)):
+        yield f"For {month_name(month)}, {name} foresaw the same total, but {listing(shifted)}."
     elif foreseen.fte == fte:
         yield f"The team for {month_name(month)} is as {name} foresaw."
     else:
         yield f"For {month_name(month)}, {name} foresaw {foreseen.fte:,}; it is now {fte:,}."
     yield from _workload_changes(then, now)
     yield from _other_changes(then, now)
+
+
+def _shifted(then: PlanRecord, now: PlanRecord) -> list[str]:
+    """The teams that were foreseen at another size."""
+    foreseen = {name: one.at(now.commitment.month) for name, one in then.teams.items()}
+    return [
+        f"{old.fte:,} in {name}"
+        for name, one in now.commitment.by_team.items()
+        if (old := foreseen.get(name)) and old.fte != one.fte
+    ]
 
 
 def _workload_changes(then: PlanRecord, now: PlanRecord) -> Iterator[str]:

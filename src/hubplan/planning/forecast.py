@@ -1,7 +1,7 @@
 """The forecast that a plan is made from."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Self
 
@@ -64,6 +64,8 @@ class SiteForecast:
     """From the first day of step 1: deciles of each day's share of its month, shaped (days, 9)."""
     notes: tuple[str, ...] = ()
     """What the forecast rests on, for the decision's assumptions."""
+    causes: dict[str, dict[str, Floats]] = field(default_factory=dict)
+    """By model and cause: minutes by step, which add up to its median. A run of 1.0.0 has none."""
 
     @property
     def origin(self) -> pd.Period:
@@ -93,6 +95,12 @@ class PlanningForecast:
     last_month_in_doubt: bool = False
     events: tuple[Event, ...] = ()
     """Those that the forecast already holds, told or assumed."""
+    workload: SiteWorkload | None = None
+    """The history by flow."""
+    scenarios: Floats | None = None
+    """Of a forecast that was brought: minutes, shaped (steps, scenarios, flows or 1)."""
+    team_errors: dict[object, tuple[Floats, Floats]] = field(default_factory=dict, compare=False)
+    """Filled on first use by `team_work`, and shared by scenarios and doubts."""
 
     @classmethod
     def of(cls, forecast: SiteForecast) -> Self:
@@ -108,6 +116,7 @@ class PlanningForecast:
             workload.seen_until,
             workload.last_month_in_doubt,
             (*forecast.events, *forecast.assumed),
+            workload,
         )
 
     def read_otherwise(self, doubt: ForecastDoubt) -> Self:
