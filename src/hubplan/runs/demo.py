@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from hubplan.runs.runner import QUIET, Runner
 from hubplan.settings import Settings
 from hubplan.settings.load import checked_settings, read_changes
 from hubplan.settings.schema import merge
+from hubplan.settings.teams import OF_THE_SITE
 from hubplan.workload.simulated import write_demo
 
 INPUT_FOLDER = "simulated-input"
@@ -26,9 +28,12 @@ def demo(
     """Write the simulated input beside the results, and plan it with `changes` to its settings."""
     given = Settings.from_tree(changes)
     folder = (out or given.run.workspace / "reports") / INPUT_FOLDER
+    # Changes that count the whole site's people, or bring teams of their own, start from one pool.
+    pooled = "teams" in changes or bool(given.staffing.model_fields_set & set(OF_THE_SITE))
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        orders, config = runner.step("Simulating a hub", write_demo, folder, given.forecast.seed)
+        simulate = partial(write_demo, folder, given.forecast.seed, teams=not pooled)
+        orders, config = runner.step("Simulating a hub", simulate)
     except OSError as error:
         raise StorageError(
             f"Cannot write {folder}: {error.strerror}. Choose another folder."

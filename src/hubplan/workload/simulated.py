@@ -20,6 +20,7 @@ MONTHS = 25
 MINUTES_PER_FTE = 8400
 PLAN_MONTHS_AHEAD = 12
 PAY = 4500
+INBOUND_SHARE = 0.31
 SLACK, FIXED_HOURS = 1.06, 60  # of the hours worked, over what the norms give
 WEEKDAYS = (1.22, 1.05, 0.97, 0.93, 0.83)  # the weekend's breakdowns are ordered on Monday
 YEAR_END_PEAK = 1.25  # customers spend what is left of their budget
@@ -42,12 +43,13 @@ FLOWS = (
 
 
 def write_demo(
-    folder: Path, seed: int = 0, last_month: pd.Period | str | None = None
+    folder: Path, seed: int = 0, last_month: pd.Period | str | None = None, teams: bool = False
 ) -> tuple[Path, Path]:
     """Write the hub's order lines, yearly plan, payroll, budget and settings; return the first
     and the last.
 
     The history ends with `last_month`. By default it ends yesterday, so with a month so far.
+    With `teams` its people work in two teams, and otherwise in one pool.
     """
     last = pd.Period(last_month, "M") if last_month else pd.Period(date.today(), "M") - 1
     rng = np.random.default_rng(seed)
@@ -61,7 +63,7 @@ def write_demo(
     orders, config = folder / ORDERS_FILE, folder / "hubplan.toml"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        config.write_text(_settings_text(seed, team), encoding="utf-8")
+        config.write_text(_settings_text(seed, team, teams), encoding="utf-8")
     except OSError as error:
         raise StorageError(f"{error.strerror}. Choose another folder.", file=folder) from None
     write_csv(_with_dirt(lines, rng), orders)
@@ -167,7 +169,23 @@ def _budget(last: pd.Period, team: int) -> pd.DataFrame:
     return pd.DataFrame({"Month": months.astype(str), "FTE": fte, "Amount": PAY * fte})
 
 
-def _settings_text(seed: int, team: int) -> str:
+def _teams_text(team: int) -> str:
+    inbound = round(INBOUND_SHARE * team)
+    return f"""
+[teams.Outbound]
+flows = ["Outbound", "Kitting"]
+current_fte = {team - inbound}
+helps = {{ Inbound = 0.8 }}  # an hour lent does 0.8 hours of Inbound's work
+
+[teams.Inbound]
+flows = ["Inbound", "Returns"]
+current_fte = {inbound}
+helps = {{ Outbound = 0.8 }}
+"""
+
+
+def _settings_text(seed: int, team: int, teams: bool) -> str:
+    size = "" if teams else f"current_fte = {team}\n"
     norms = "\n".join(f"{flow.name} = {flow.norm_minutes:g}" for flow in FLOWS)
     return f"""\
 # A SIMULATED hub (seed {seed}). Its orders, yearly plan, payroll and costs are all made up.
@@ -185,11 +203,10 @@ worked = "simulated_payroll.csv"  # hours, FTE and pay; remove the norms to use 
 country = "{COUNTRY}"
 
 [staffing]
-current_fte = {team}
-minutes_per_fte = {MINUTES_PER_FTE}
+{size}minutes_per_fte = {MINUTES_PER_FTE}
 fte_month_cost = {PAY}
 currency = "EUR"
-
+{_teams_text(team) if teams else ""}
 [budget]  # for `hubplan budget`
 approved = "simulated_budget.csv"
 """
