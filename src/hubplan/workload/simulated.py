@@ -19,6 +19,9 @@ ORDERS_FILE = "simulated_orders.csv"
 MONTHS = 25
 MINUTES_PER_FTE = 8400
 PLAN_MONTHS_AHEAD = 12
+PAY = 4500
+INBOUND_SHARE = 0.31
+SLACK, FIXED_HOURS = 1.06, 60  # of the hours worked, over what the norms give
 WEEKDAYS = (1.22, 1.05, 0.97, 0.93, 0.83)  # the weekend's breakdowns are ordered on Monday
 YEAR_END_PEAK = 1.25  # customers spend what is left of their budget
 
@@ -40,11 +43,13 @@ FLOWS = (
 
 
 def write_demo(
-    folder: Path, seed: int = 0, last_month: pd.Period | str | None = None
+    folder: Path, seed: int = 0, last_month: pd.Period | str | None = None, teams: bool = False
 ) -> tuple[Path, Path]:
-    """Write the hub's order lines, yearly plan and settings; return the first and the last.
+    """Write the hub's order lines, yearly plan, payroll, budget and settings; return the first
+    and the last.
 
     The history ends with `last_month`. By default it ends yesterday, so with a month so far.
+    With `teams` its people work in two teams, and otherwise in one pool.
     """
     last = pd.Period(last_month, "M") if last_month else pd.Period(date.today(), "M") - 1
     rng = np.random.default_rng(seed)
@@ -58,11 +63,13 @@ def write_demo(
     orders, config = folder / ORDERS_FILE, folder / "hubplan.toml"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        config.write_text(_settings_text(seed, team), encoding="utf-8")
+        config.write_text(_settings_text(seed, team, teams), encoding="utf-8")
     except OSError as error:
         raise StorageError(f"{error.strerror}. Choose another folder.", file=folder) from None
     write_csv(_with_dirt(lines, rng), orders)
     write_csv(_yearly_plan(days[0], last + PLAN_MONTHS_AHEAD, rng), folder / "simulated_plan.csv")
+    write_csv(_payroll(complete, team, rng), folder / "simulated_payroll.csv")
+    write_csv(_budget(last, team), folder / "simulated_budget.csv")
     return orders, config
 
 
@@ -143,15 +150,51 @@ def _yearly_plan(start: pd.Timestamp, last: pd.Period, rng: np.random.Generator)
     return pd.concat(weeks).sort_values("Week", kind="stable")
 
 
-def _settings_text(seed: int, team: int) -> str:
+def _payroll(lines: pd.DataFrame, team: int, rng: np.random.Generator) -> pd.DataFrame:
+    """The team followed the growth late, and made up the rest in overtime."""
+    norms = lines["Flow"].map({flow.name: flow.norm_minutes for flow in FLOWS})
+    work = norms.groupby(lines["Ship date"].dt.to_period("M")).sum()
+    hours = (SLACK * work / 60 + FIXED_HOURS) * rng.lognormal(0, 0.01, len(work))
+    fte = np.linspace(team - 2, team, len(work)).round()
+    paid_for = np.maximum(fte, 60 * hours / SLACK / MINUTES_PER_FTE)
+    columns = {"Hours": hours.round(), "FTE": fte, "Amount": (PAY * paid_for).round()}
+    return pd.DataFrame(columns).rename(index=str).rename_axis("Month").reset_index()
+
+
+def _budget(last: pd.Period, team: int) -> pd.DataFrame:
+    """Finance allows one more person next year."""
+    year = (last + 1).year
+    months = pd.period_range(f"{year}-01", periods=24, freq="M")
+    fte = team + np.asarray(months.year) - year
+    return pd.DataFrame({"Month": months.astype(str), "FTE": fte, "Amount": PAY * fte})
+
+
+def _teams_text(team: int) -> str:
+    inbound = round(INBOUND_SHARE * team)
+    return f"""
+[teams.Outbound]
+flows = ["Outbound", "Kitting"]
+current_fte = {team - inbound}
+helps = {{ Inbound = 0.8 }}  # an hour lent does 0.8 hours of Inbound's work
+
+[teams.Inbound]
+flows = ["Inbound", "Returns"]
+current_fte = {inbound}
+helps = {{ Outbound = 0.8 }}
+"""
+
+
+def _settings_text(seed: int, team: int, teams: bool) -> str:
+    size = "" if teams else f"current_fte = {team}\n"
     norms = "\n".join(f"{flow.name} = {flow.norm_minutes:g}" for flow in FLOWS)
     return f"""\
-# A SIMULATED hub (seed {seed}). Its orders, yearly plan and costs are all made up.
+# A SIMULATED hub (seed {seed}). Its orders, yearly plan, payroll and costs are all made up.
 
 format_version = 1
 
 [data]
 benchmark = "simulated_plan.csv"  # the yearly plan, in order lines per week
+worked = "simulated_payroll.csv"  # hours, FTE and pay; remove the norms to use fitted ones
 
 [data.norm_minutes]  # per order line
 {norms}
@@ -160,8 +203,10 @@ benchmark = "simulated_plan.csv"  # the yearly plan, in order lines per week
 country = "{COUNTRY}"
 
 [staffing]
-current_fte = {team}
-minutes_per_fte = {MINUTES_PER_FTE}
-fte_month_cost = 4500
+{size}minutes_per_fte = {MINUTES_PER_FTE}
+fte_month_cost = {PAY}
 currency = "EUR"
+{_teams_text(team) if teams else ""}
+[budget]  # for `hubplan budget`
+approved = "simulated_budget.csv"
 """
