@@ -47,6 +47,7 @@ def unattended(hubplan, monkeypatch):
 
     monkeypatch.delenv("PREFECT_API_URL", raising=False)
     monkeypatch.delenv("HUBPLAN_WEBHOOK", raising=False)
+    monkeypatch.setattr("hubplan.reports.brief.write_brief", write)
     monkeypatch.setattr("hubplan.reports.page.write_report", write)
     monkeypatch.setattr("hubplan.reports.workbook.write_workbook", write)
     Path("hubplan.toml").write_text(FAST)

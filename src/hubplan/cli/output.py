@@ -7,7 +7,7 @@ from pathlib import Path
 import typer
 
 from hubplan.cli.common import warn
-from hubplan.core.folders import REPORT, WORKBOOK
+from hubplan.core.folders import BRIEF, REPORT, WORKBOOK
 from hubplan.core.phrasing import counted, listing
 from hubplan.planning.decision import Decision
 from hubplan.planning.doubts import Doubt
@@ -32,7 +32,8 @@ def finish(run: Run, folder: Path) -> None:
         _show_scores(run)
     else:
         _show_decisions(run)
-        print(f"\nReport:   {folder / REPORT}\nWorkbook: {folder / WORKBOOK}")
+        print(f"\nBrief:    {folder / BRIEF}")
+        print(f"Report:   {folder / REPORT}\nWorkbook: {folder / WORKBOOK}")
     print(f"Tables:   {folder}")
     if record.model_version:
         print(f"Models:   version {record.model_version}")

@@ -20,6 +20,7 @@ from hubplan.core.errors import StorageError
 from hubplan.core.staging import explaining_faults, flush, flush_names, staging
 
 RECORD, REPORT, WORKBOOK, ARCHIVE = "run.json", "report.html", "plan.xlsx", "run.zip"
+BRIEF = "brief.html"
 PLANS, PLAN_FILE = "plans", "plan.json"
 LOCK, COMMITTED, EARLIER = ".hubplan.lock", ".hubplan-committed", ".earlier"
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from hubplan.core.errors import InputError, Setting
+from hubplan.inputs.approved_budget import read_approved
 from hubplan.inputs.columns import TableForm, site_among, with_known_sites
 from hubplan.inputs.events_table import as_events, read_events
 from hubplan.inputs.monthly_tables import MONTHLY
@@ -48,6 +49,8 @@ def read_planner_inputs(
     spelled = {name_key(site): site for site in (*inactive, *sites)}
     published = plans_by_site(read_publications(settings.run.workspace))
     benchmarks = _benchmarks(settings, by_site, inactive) if history else {}
+    warnings = list(warnings)
+    approved = read_approved(by_site, inactive, warnings.append)
 
     @cache
     def rows(key: str, path: Path) -> tuple[pd.DataFrame, list[str]]:
@@ -84,7 +87,12 @@ def read_planner_inputs(
         ]
         plans = published.get(name_key(site), ())
         inputs[site] = PlannerInputs(
-            today or date.today(), files, plans, benchmarks.get(site), tuple(dict.fromkeys(found))
+            today or date.today(),
+            files,
+            plans,
+            benchmarks.get(site),
+            tuple(dict.fromkeys(found)),
+            approved.get(site),
         )
     return inputs
 

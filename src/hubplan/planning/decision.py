@@ -84,6 +84,8 @@ class Decision(Value):
     """The same for `staffing.own_plan`, should the planner publish that instead."""
     shared_cost: float = 0
     """The part of `expected_cost` that is the paid absence of people who stay in any case."""
+    advised: str | None = Field(None, exclude=True)
+    """Only in the documents of a published own plan: what hubplan had recommended instead."""
     why: str | None = None
     """What drives a move of more than a tenth of the team."""
     by_team: dict[str, Commitment] = Field(default_factory=dict)

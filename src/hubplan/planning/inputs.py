@@ -34,6 +34,8 @@ class PlannerInputs:
     benchmark: pd.DataFrame | None = None
     """The company's own plan: `minutes`, `fte` or both, indexed by month."""
     warnings: tuple[str, ...] = ()
+    approved: pd.DataFrame | None = None
+    """The approved budget: `fte` and `amount` by team and month."""
 
     def inline(self, settings: Settings) -> Settings:
         """The same settings with each table's file replaced by its content."""

@@ -1,4 +1,4 @@
-"""A cost in hours of pay and in money."""
+"""A cost in hours of pay, or in money."""
 
 from dataclasses import dataclass
 
@@ -13,8 +13,7 @@ class Money:
     currency: str
 
     def cost(self, minutes: float) -> str:
-        """A cost in hours of pay, and in money when the rate is known."""
-        text = f"{hours(minutes)} of pay"
+        """In money where the rate is known, and else in hours of pay."""
         if self.per_minute is None:
-            return text
-        return f"{text} ({self.currency} {minutes * self.per_minute:,.0f})"
+            return f"{hours(minutes)} of pay"
+        return f"{self.currency} {minutes * self.per_minute:,.0f}"

@@ -17,6 +17,14 @@ from hubplan.planning.decision import Decision, decide
 from hubplan.planning.doubts import Doubt, all_doubts, open_doubts
 from hubplan.planning.events import check_events, events_to_train, told_events
 from hubplan.planning.explanation import explained
+from hubplan.planning.for_signing import (
+    OWN,
+    PAST_PLANS,
+    RECOMMENDED,
+    WAGE_BILL,
+    past_plans,
+    wage_bill,
+)
 from hubplan.planning.forecast import PlanningForecast, SiteForecast
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.peak_days import PEAK_DAYS, about_peak_days, peak_days
@@ -97,6 +105,7 @@ def plan_site(forecast: SiteForecast, inputs: PlannerInputs, settings: Settings)
     plan = _plan(context, inputs, settings, forecast)
     adjusted, causes = context.adjusted(forecast.model), forecast.causes.get(forecast.model, {})
     decision, tables = explained(plan.decision, context, adjusted, causes)
+    tables[PAST_PLANS.name] = past_plans(forecast.workload, inputs)
     alerts = [*plan.alerts, *history_alerts(context, forecast, adjusted)]
     return SitePlan(plan.tables | tables, decision, plan.doubts, alerts, [*notes, *plan.warnings])
 
@@ -172,6 +181,7 @@ def _plan(
         ),
         "decision_stress": plan_tables.stress(context, stress, loads, plans),
         "without_last_month": _without_last_month(context, inputs, settings, trained, monthly),
+        WAGE_BILL.name: wage_bill(context, {RECOMMENDED: plan, OWN: own}, inputs),
         **team_tables(context, adjusted, plan),
     }
     warnings = [*inputs.warnings, *context.warnings, *out_of_time(plan)]

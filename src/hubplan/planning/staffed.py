@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hubplan.core.arrays import Floats
-from hubplan.planning.context import PlanningContext
+from hubplan.planning.context import Plan, PlanningContext
 from hubplan.planning.team_setup import teams_work
 from hubplan.planning.team_work import shared_out
 from hubplan.staffing.costs import Cover
@@ -45,11 +45,11 @@ class StaffedMonths:
         return self._meet(work, self.fte if fte is None else fte)
 
 
-def staffed_months(context: PlanningContext) -> StaffedMonths:
-    """Plan the recommended model's adjusted forecast, for the months in `context.shown`."""
+def staffed_months(context: PlanningContext, plan: Plan | None = None) -> StaffedMonths:
+    """`plan`, or else the recommended one, for the months in `context.shown`."""
     adjusted, months = context.adjusted(context.forecast.model), context.shown
     load, steps, teams = adjusted.load, len(months), context.teams
-    plan = context.what_if(load)
+    plan = plan or context.what_if(load)
     priced = context.by_month(load, plan)
     if isinstance(plan, ProgramPlan):
         assert plan.position.committed

@@ -112,6 +112,35 @@ class Chart:
 
 
 @dataclass(frozen=True)
+class Column:
+    """A bar with its caption, and the dot and range that it is set against."""
+
+    label: str
+    caption: str
+    bar: float
+    dot: float
+    low: float
+    high: float
+    recommended: bool = False
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A chart that needs no script, so that it shows in a mail's preview too."""
+
+    title: str
+    columns: Sequence[Column]
+    note: str = ""
+
+    def __bool__(self) -> bool:
+        return bool(self.columns)
+
+    @property
+    def top(self) -> float:
+        return max(max(one.bar, one.high) for one in self.columns) or 1
+
+
+@dataclass(frozen=True)
 class Group:
     """Blocks one below the other."""
 
@@ -152,7 +181,7 @@ class Choice:
         return any(self.options.values())
 
 
-Block = Text | Bullets | Tiles | Table | Chart | Group | Choice
+Block = Text | Bullets | Tiles | Table | Chart | Columns | Group | Choice
 
 
 @dataclass(frozen=True)

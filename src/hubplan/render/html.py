@@ -29,7 +29,9 @@ def page_id(number: int) -> str:
     return f"page{number}"
 
 
-def write_html(path: Path, first: Page, further: Iterable[Page] = ()) -> None:
+def write_html(
+    path: Path, first: Page, further: Iterable[Page] = (), *, scripts: bool = True
+) -> None:
     """Further pages are stored compressed, and cost the browser nothing until they are opened."""
     templates = _templates()
     body = templates.get_template("page.html")
@@ -38,7 +40,11 @@ def write_html(path: Path, first: Page, further: Iterable[Page] = ()) -> None:
         for number, page in enumerate(further)
     )
     parts = templates.get_template("frame.html").generate(
-        page=first, id=FIRST_PAGE, home=None, packed=packed, plotly=_plotly_source()
+        page=first,
+        id=FIRST_PAGE,
+        home=None,
+        packed=packed,
+        plotly=_plotly_source() if scripts else "",
     )
     with path.open("w", encoding="utf-8", errors="replace", newline="\n") as file:
         file.writelines(parts)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hubplan.core.phrasing import day_name, month_name
-from hubplan.render.blocks import Block, Bullets, Page, Section, Text
+from hubplan.render.blocks import Block, Bullets, Fold, Page, Section, Text
 from hubplan.render.html import write_html
 from hubplan.reports.sections import accuracy, alternatives, model_components, overview, reading
 from hubplan.reports.sections.decision import decision_section
@@ -65,19 +65,17 @@ def titled(run: Run, sites: Sequence[SiteView], sections: Sequence[Section] = ()
 
 
 def evidence_section(site: SiteView, *, in_full: bool = True) -> Section:
-    """The section "For data scientists", which is empty without a history."""
+    """The section "For data scientists", which has only the strategies without a history."""
     if not site.has_history:
-        return Section("", "", [])
+        return Section("Strategies", "Strategies", [alternatives.strategies_topic(site)])
     summary = (
         f"The recommendation uses the {site.decision.model} model and the "
         f"{site.decision.strategy} strategy. Workload is in minutes here, as in the CSV files."
     )
-    blocks: list[Block] = [
-        Text(summary, "lead"),
-        Text(None if in_full else LEFT_TO_TABLES, "note"),
-        Bullets("Warnings from training", site.record.training_warnings, "alert"),
+    topics: list[Block] = [
         accuracy.backtest_topic(site, in_full=in_full),
         accuracy.thesis_topic(site),
+        alternatives.strategies_topic(site),
         accuracy.simulation_topic(site),
         accuracy.tuning_topic(site, in_full=in_full),
         model_components.members_topic(site),
@@ -85,7 +83,13 @@ def evidence_section(site: SiteView, *, in_full: bool = True) -> Section:
         shap_topic(site, in_full=in_full),
         robustness_topic(site, in_full=in_full),
     ]
-    return Section("For data scientists", "For data scientists", blocks, new_sheet=True)
+    blocks: list[Block] = [
+        Text(summary, "lead"),
+        Text(None if in_full else LEFT_TO_TABLES, "note"),
+        Bullets("Warnings from training", site.record.training_warnings, "alert"),
+        Fold(topics, "The backtest, the strategies, tuning, SHAP and the stress tests"),
+    ]
+    return Section("For data scientists", "For data scientists", blocks)
 
 
 def _planner_sections(site: SiteView, in_full: bool = True) -> list[Section]:
@@ -96,7 +100,6 @@ def _planner_sections(site: SiteView, in_full: bool = True) -> list[Section]:
         teams_section(site),
         alternatives.disagreeing_section(site),
         alternatives.scenarios_section(site),
-        alternatives.strategies_section(site),
         track_record_section(site),
     ]
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from hubplan.core.phrasing import hours
 from hubplan.planning.decision import Decision
 from hubplan.planning.money import Money
 from hubplan.render.blocks import Row, TableColumn
@@ -83,24 +82,19 @@ class SiteView:
         return self.decision.money_per_minute or 1 / 60
 
     def cost(self, minutes: float) -> str:
-        """In hours of pay, and in money too when the rate is known."""
+        """In money where the rate is known."""
         return Money(self.decision.money_per_minute, self.decision.currency).cost(minutes)
 
-    def short_cost(self, minutes: float) -> str:
-        rate = self.decision.money_per_minute
-        return f"{self.cost_unit} {minutes * rate:,.0f}" if rate else f"{hours(minutes)} of pay"
-
     def cost_columns(
-        self, key: str, header: str, *, signed: bool = False, both: bool = False, **options: bool
+        self, key: str, header: str, *, signed: bool = False, **options: bool
     ) -> list[TableColumn]:
-        """A cost in hours of pay and in money. The page shows only the last, unless `both`."""
+        """A cost in hours of pay and in money. The page shows only the last."""
         rate, in_hours = self.decision.money_per_minute, number(scale=1 / 60, signed=signed)
         if not rate:
             return [TableColumn(key, f"{header} (hours of pay)", in_hours, **options)]
-        hidden = {} if both else {"on_page": False}
         in_money = number(scale=rate, signed=signed)
         return [
-            TableColumn(key, f"{header} (hours of pay)", in_hours, **options | hidden),
+            TableColumn(key, f"{header} (hours of pay)", in_hours, **options | {"on_page": False}),
             TableColumn(key, f"{header} ({self.cost_unit})", in_money, **options),
         ]
 

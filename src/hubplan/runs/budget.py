@@ -1,14 +1,11 @@
 """A budget: a plan's forecasts, staffed for up to two years and priced in money."""
 
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from hubplan.core.errors import HubplanError
 from hubplan.core.folders import ARCHIVE
-from hubplan.inputs.approved_budget import read_approved
 from hubplan.inputs.planner_tables import read_planner_inputs
 from hubplan.planning.budget.months import check_pay
 from hubplan.planning.budget.site_budget import site_budget
@@ -36,7 +33,6 @@ def budget(sources: Sources, settings: Settings, runner: Runner = QUIET) -> Run:
     def checked_first(checked: CheckedInput) -> CheckedInput:
         for job in checked.jobs:
             check_pay(job.inputs.inline(job.settings), job.workload.minutes.index[-1])
-        _approved(settings, [job.workload.site for job in checked.jobs], checked.inactive, id)
         return checked
 
     quick = settings.changed(NO_STRESS_TESTS)
@@ -49,28 +45,16 @@ def budget_from(run: Run, settings: Settings, runner: Runner = QUIET) -> Run:
     return runner.step(BUDGETING, _budget_of, order.replan(run, settings, runner), settings)
 
 
-def _approved(
-    settings: Settings,
-    sites: Collection[str],
-    others: Collection[str],
-    warn: Callable[[str], object],
-) -> Mapping[str, pd.DataFrame]:
-    return read_approved({site: settings.for_site(site) for site in sites}, others, warn)
-
-
 def _budget_of(plan: Run, settings: Settings) -> Run:
     """It holds no decision and no forecast, so nothing can publish or replan it."""
-    sites, warnings = plan.record.sites, list[str]()
+    sites = plan.record.sites
     others = {name: site for name, site in sites.items() if name not in plan.forecasts}
     budgeted = list(plan.forecasts)
     inputs = read_planner_inputs(settings, budgeted, others, history=False)
-    approved = _approved(settings, budgeted, others, warnings.append)
     outcomes = [SiteOutcome(name, site) for name, site in others.items()]
     for site, forecast in plan.forecasts.items():
         try:
-            tables = site_budget(
-                forecast, inputs[site], settings.for_site(site), approved.get(site)
-            )
+            tables = site_budget(forecast, inputs[site], settings.for_site(site))
         except HubplanError as error:
             outcomes.append(SiteOutcome.failed(site, error))
             continue
@@ -82,6 +66,4 @@ def _budget_of(plan: Run, settings: Settings) -> Run:
         )
     details = plan.record.model_dump(include={"understood", "simulated"})
     findings = {"findings": plan.tables["findings"]}
-    run = gather("budget", settings, outcomes, findings, plan.record.inputs, **details)
-    record = run.record.model_copy(update={"warnings": [*warnings, *run.record.warnings]})
-    return replace(run, record=record)
+    return gather("budget", settings, outcomes, findings, plan.record.inputs, **details)

@@ -15,7 +15,6 @@ from hubplan.core.folders import (
     ARCHIVE,
     RECORD,
     REPORT,
-    WORKBOOK,
     new_name,
     owned_files,
     replacing,
@@ -152,11 +151,9 @@ def _write(run: Run, staged: Path, stems: Iterable[str]) -> None:
         write_weeks_report(run, staged / REPORT)
         write_weeks_workbook(run, staged / WEEKS_WORKBOOK)
     elif run.record.kind in ("plan", "staff"):
-        from hubplan.reports.page import write_report
-        from hubplan.reports.workbook import write_workbook
+        from hubplan.reports.documents import write_documents
 
-        write_report(run, staged / REPORT)
-        write_workbook(run, staged / WORKBOOK)
+        write_documents(run, staged)
     files = sorted([ARCHIVE, RECORD, *(path.name for path in staged.iterdir())])
     run = replace(run, record=run.record.model_copy(update={"files": files}))
     write_archive(run, staged / ARCHIVE)

@@ -82,7 +82,9 @@ def plain_cost(sizes, demand, starts, rules, efficiency):
         (2, 2, 0.7, {"transfer_cost": 0.4, "carry_over": 1}),
     ],
 )
-def test_the_program_costs_the_same_as_the_best_of_all_plans(seed, teams, months, efficiency, rules):
+def test_the_program_costs_the_same_as_the_best_of_all_plans(
+    seed, teams, months, efficiency, rules
+):
     demand, starts, rules = case(seed, teams, months, **rules)
     plan = by_program(demand, starts, rules, efficiency * np.eye(teams, k=1))
     every = product(product(range(6), repeat=months), repeat=teams)

@@ -43,9 +43,10 @@ class _Budget:
 
 
 def site_budget(
-    forecast: SiteForecast, inputs: PlannerInputs, settings: Settings, approved: pd.DataFrame | None
+    forecast: SiteForecast, inputs: PlannerInputs, settings: Settings
 ) -> dict[str, pd.DataFrame]:
-    """The budget's tables, by name. `approved` has `fte` and `amount` by team and month."""
+    """The budget's tables, by name."""
+    approved = inputs.approved
     past, ahead = budget_months(forecast.origin, settings.budget)
     worked = as_worked(forecast.workload, inputs, settings)
     horizon = max(len(ahead), settings.forecast.horizon)

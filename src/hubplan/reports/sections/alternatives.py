@@ -41,7 +41,7 @@ def scenarios_section(site: SiteView) -> Section:
     return Section("Scenarios", "Your scenarios, side by side", blocks)
 
 
-def strategies_section(site: SiteView) -> Section:
+def strategies_topic(site: SiteView) -> Topic:
     rows = site.rows("strategies", strategy=site.decision.strategy)
     teams = [row["fte"] for row in rows]
     text = f"A strategy turns the forecast into a team; this plan uses {site.decision.strategy}."
@@ -51,8 +51,8 @@ def strategies_section(site: SiteView) -> Section:
             f" With it, {teams.count(site.decision.fte)} of the {len(teams)} "
             f"forecasting models arrive at {headcount(site.decision.fte)}{spread}."
         )
-    blocks: list[Block] = [Text(text, "lead"), strategies_table(site, site.decision.model)]
-    return Section("Strategies", "Other ways to staff this forecast", blocks)
+    blocks: list[Block] = [Text(text), strategies_table(site, site.decision.model)]
+    return Topic(blocks, "Other ways to staff this forecast")
 
 
 def disagreeing_table(site: SiteView) -> Table:
@@ -67,17 +67,17 @@ def disagreeing_table(site: SiteView) -> Table:
     columns = [
         TableColumn("option", "Choice"),
         *_outcome_columns(site),
-        *site.cost_columns("extra_cost", "Extra cost", signed=True, both=True),
+        *site.cost_columns("extra_cost", "Extra cost", signed=True),
         *site.cost_columns("kept_extra_cost", "Extra if never corrected", signed=True),
         *site.cost_columns("expected_cost", "Expected cost"),
         _path_column(site),
     ]
     note = (
-        f"Costs cover {site.decision.window_months} months. With more or fewer people, the extra "
-        "cost assumes that you correct course from the next month on."
+        f"Costs cover {site.decision.window_months} months, and are not the wage bill. With more "
+        "or fewer people, the extra cost assumes that you correct course a month later."
     )
     if (shared := site.decision.shared_cost) >= 1:
-        note += f" The expected cost includes {site.short_cost(shared)} of paid absence that stays."
+        note += f" The expected cost includes {site.cost(shared)} of paid absence that stays."
     if not all(row["within_limits"] for row in rows):
         note += " * Outside your limits."
     return Table("Each choice, with its risk and cost", columns, rows, note)

@@ -21,6 +21,7 @@ def decision_section(site: SiteView, notices: Sequence[str] = ()) -> Section:
     blocks: list[Block] = [
         *doubt_blocks(site),
         Text(decision.sentence, "headline"),
+        Text(decision.advised, "lead"),
         decision_tiles(site),
         Text(" ".join(reasons), "lead"),
         Bullets("Since the last published plan", decision.changes),
@@ -107,7 +108,7 @@ def _risk_tile(site: SiteView) -> Tile:
 def _cost_tile(site: SiteView) -> Tile:
     decision = site.decision
     if decision.cost_of_waiting >= 1:
-        cost = site.short_cost(decision.cost_of_waiting)
+        cost = site.cost(decision.cost_of_waiting)
         return Tile("Cost of waiting a month", cost, "expected, against deciding now")
-    span = f"on top of the work, over {decision.window_months} months"
-    return Tile("Expected cost", site.short_cost(decision.changeable_cost), span)
+    span = f"over {decision.window_months} months; not the wage bill"
+    return Tile("Expected cost", site.cost(decision.changeable_cost), span)

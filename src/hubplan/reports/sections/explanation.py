@@ -49,7 +49,7 @@ def explanation_section(site: SiteView, *, in_full: bool = True) -> Section:
         if in_full
     }
     blocks: list[Block] = [
-        Text(_summary(site), "lead"),
+        Text(summary(site), "lead"),
         Choice("Month", options, month_name(decided)) if in_full else explanation_chart(site),
         change_table(site),
         Fold([explanation_table(site)], "The causes of every month"),
@@ -106,7 +106,7 @@ def _causes(site: SiteView, month: str) -> dict[str, float]:
     return {row["cause"]: row["minutes"] for row in rows if abs(row["minutes"]) >= NOTICEABLE}
 
 
-def _summary(site: SiteView) -> str:
+def summary(site: SiteView) -> str:
     causes = _causes(site, site.decision.month)
     text = f"An average month at today's pace has {hours(causes.pop(LEVEL, 0))} of work."
     parts = largest_in_words(causes)

@@ -137,7 +137,7 @@ def _plan_table(site: SiteView, title: str, rows: Sequence[Row]) -> Table:
         TableColumn("missed_minutes", "Work left undone, on average (hours)", HOURS),
         TableColumn("idle_minutes", "Idle time, on average (hours)", HOURS),
         TableColumn("backlog_left", "Likely backlog at month end (hours)", HOURS, optional=True),
-        *site.cost_columns("expected_cost", "Expected cost", both=True),
+        *site.cost_columns("expected_cost", "Expected cost"),
         *_cause_columns(site, on_page=False),
     ]
     if site.has_history and not all(row.get("backtested", True) for row in rows):

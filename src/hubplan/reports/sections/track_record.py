@@ -11,9 +11,8 @@ from hubplan.reports import columns as col
 from hubplan.reports.columns import FTE
 from hubplan.reports.sections.team import CAUSES, PEOPLE_AXIS
 from hubplan.reports.site_view import SiteView
-from hubplan.settings.forecast import THESIS_MODEL, THESIS_STRATEGY
 
-OURS, THESIS = "This advice", "The thesis's method"
+OURS = "This advice"
 BASELINES = {
     BENCHMARK: "Your yearly plan",
     NEVER_CHANGE: "Never changing the team",
@@ -27,19 +26,24 @@ CAUSE_COLOURS = (fig.RED, fig.SKY, fig.ORANGE, fig.PINK, fig.BLUE, fig.GREY, fig
 
 
 def track_record_section(site: SiteView) -> Section:
-    rows = compared_policies(site)
-    if any(row["recommended"] for row in rows):
-        blocks: list[Block] = [
-            Text(HINDSIGHT if rows[0]["smoothing"] == "hindsight" else None, "alert"),
-            Text(" ".join(_summary(site, rows)), "lead"),
+    """Empty without a backtest, which the first screen warns of."""
+    blocks: list[Block] = []
+    if text := summary(site):
+        blocks = [
+            Text(
+                HINDSIGHT if compared_policies(site)[0]["smoothing"] == "hindsight" else None,
+                "alert",
+            ),
+            Text(text, "lead"),
             Beside([past_costs_chart(site), past_teams_chart(site)]),
             track_record_table(site),
         ]
-    else:
-        short = "The history is too short to replay this model, so there is no track record."
-        given = "The forecast is your own and came without a history, so it has no track record."
-        blocks = [Text(short if site.has_history else given)]
     return Section("Track record", "How this advice would have done", blocks)
+
+
+def summary(site: SiteView) -> str:
+    rows = compared_policies(site)
+    return " ".join(_summary(site, rows)) if any(row["recommended"] for row in rows) else ""
 
 
 def simulated_costs(site: SiteView) -> list[Row]:
@@ -69,9 +73,8 @@ def verdict(gap: Row, better: str, worse: str) -> str | None:
 
 
 def compared_policies(site: SiteView) -> list[Row]:
-    """The rows of the recommendation, then of Siemerink's (2024) method and the baselines."""
+    """The rows of the recommendation, then of the baselines."""
     names = {(site.decision.model, site.decision.strategy): OURS}
-    names.setdefault((THESIS_MODEL, THESIS_STRATEGY), THESIS)
     names |= {(model, model): name for model, name in BASELINES.items()}
     rows = {(row["model"], row["strategy"]): row for row in simulated_costs(site)}
     return [rows[key] | {"name": name} for key, name in names.items() if key in rows]
@@ -94,8 +97,6 @@ def track_record_table(site: SiteView) -> Table:
         "luck could move that. When they span zero, neither way is proven cheaper. Perfect "
         "foresight is the best plan had the work been known."
     )
-    if any(row["name"] == THESIS for row in rows):
-        note += " The thesis's method is the published one that hubplan builds on."
     return Table("The same months, staffed in other ways", columns, rows, note)
 
 
@@ -172,11 +173,11 @@ def _summary(site: SiteView, rows: list[Row]) -> Iterator[str]:
     known = "" if ours["smoothing"] == "hindsight" else ", knowing only what was known at the time"
     yield f"hubplan replayed {span}{known}."
     if is_missing(cost := ours["realised_cost"]):
-        yield "The model could not forecast all of those months, so its cost is not compared."
+        yield "Not all of those months could be forecast, so the cost is not compared."
         return
     absence = ours.get("realised_absence_cost", 0)  # nearly all of it is the same for every team
     besides = " besides paid absence" if absence else ""
-    yield f"Its advice would have cost {site.cost(cost - absence)}{besides}."
+    yield f"Its advice would have cost {site.cost(cost - absence)}{besides}, on top of the work."
     unproven, compared = [], 0
     for row in (row for row in others if row["model"] in (BENCHMARK, NEVER_CHANGE)):
         if is_missing(row["realised_cost"]):
@@ -186,7 +187,7 @@ def _summary(site: SiteView, rows: list[Row]) -> Iterator[str]:
         else:
             clear, compared = row["verdict"].startswith("clearly"), compared + 1
             unproven += [] if clear else [row["name"].lower()]
-            amount = f"{site.short_cost(abs(extra))} {'more' if extra > 0 else 'less'}"
+            amount = f"{site.cost(abs(extra))} {'more' if extra > 0 else 'less'}"
             yield f"{row['name']} would have cost {amount}{', a clear difference' * clear}."
     if unproven:
         gaps = "both differences" if len(unproven) > 1 else f"the difference with {unproven[0]}"

@@ -15,6 +15,7 @@ from hubplan.features.sets import FEATURE_TABLES
 from hubplan.planning import (
     as_worked,
     explanation,
+    for_signing,
     peak_days,
     real_team,
     review,
@@ -39,6 +40,7 @@ from hubplan.workload.reading import ledger
 
 TABLES = declared_in(
     ingest, ledger, findings, checks, optimise, table_specs, scenarios, peak_days, explanation,
+    for_signing,
     score_tables, simulation, tune, explain, shap_values, jitter, review, days, week_tables,
     as_worked, real_team, budget_tables,
     team_tables, team_review,
