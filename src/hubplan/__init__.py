@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from hubplan.core.errors import HubplanError
 
 if TYPE_CHECKING:
+    from hubplan.api.budget import budget
     from hubplan.api.forecasters import Forecast, Forecaster, History, Tunable, check_forecaster
     from hubplan.api.parts import (
         PartsResult,
@@ -32,6 +33,7 @@ __all__ = [
     "Result",
     "Tunable",
     "backtest",
+    "budget",
     "check",
     "check_forecaster",
     "open_run",
@@ -54,6 +56,7 @@ def __getattr__(name: str) -> Any:
     if name in __all__:
         module = "parts" if name.lower().startswith("parts") else "workforce"
         module = "forecasters" if name in _FOR_AUTHORS else module
+        module = "budget" if name == "budget" else module
         return getattr(import_module(f"hubplan.api.{module}"), name)
     raise AttributeError(f"module 'hubplan' has no attribute {name!r}")
 

@@ -126,3 +126,30 @@ def test_weeks_counts_in_the_fitted_norms_and_the_payrolls_team(tmp_path):
     plan = api.weeks(tmp_path / "work.csv", tree).tables["day_plan"]
     assert plan["people_available"].max() == pytest.approx(10)
     assert plan["people_needed"].max() == pytest.approx(10, abs=1.1)
+
+
+def test_teams_get_their_own_people_fixed_hours_and_budget(tmp_path):
+    write_hub(tmp_path, Steady())
+    hours = Steady().draw(0)[0].rename(index=str) * pd.Series(NORMS) / 60
+    teams = {"Out": hours["Pick"] + 300, "In": hours["Receive"] + hours["Returns"] + 100}
+    worked = pd.concat(teams, names=["team", "month"]).rename("hours").reset_index()
+    worked = worked.assign(fte=fte_of)
+    worked.to_csv(tmp_path / "worked.csv", index=False)
+    (tmp_path / "approved.csv").write_text("month,team,amount\n2026-03,in,9000\n2026-03,out,7000\n")
+    tree = QUICK | {
+        "data": {"worked": tmp_path / "worked.csv"},
+        "staffing": {"fte_month_cost": 4000},
+        "teams": {
+            "Out": {"flows": ["Pick"], "absence": 0.1},
+            "In": {"flows": ["Receive", "Returns"], "absence": 0.1, "fte_month_cost": 5000},
+        },
+        "budget": {"months": 5, "year_starts": 12, "approved": tmp_path / "approved.csv"},
+    }
+    result = api.budget(tmp_path / "work.csv", tree)
+    rows, latest = result.tables["budget"].set_index("month"), worked.groupby("team")["fte"].last()
+    for month in ("2025-12", "2026-03"):
+        own = rows.loc[month].set_index("team")
+        assert own["total"].to_dict() == pytest.approx((latest * [5000, 4000]).to_dict())
+    assert own["approved"].to_dict() == {"In": 9000, "Out": 7000}
+    years = pd.read_excel(result.save(tmp_path / "o") / "budget.xlsx", "Years", engine="calamine")
+    assert years["Team"].tolist() == ["In", "Out", "All teams"]

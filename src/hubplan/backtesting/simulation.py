@@ -26,6 +26,7 @@ from hubplan.staffing.strategies import STRATEGIES
 from hubplan.workload.site import SiteWorkload
 
 BENCHMARK, NEVER_CHANGE, PERFECT_FORESIGHT = "benchmark", "never-change", "perfect-foresight"
+REAL_TEAM = "real-team"
 BACKTEST_STAFFING = TableSpec(
     "backtest_staffing",
     "The team that each model and strategy would have had in the backtest's months.",
@@ -72,6 +73,11 @@ def simulate(
         for model, deciles in backtest.deciles.items()
         for strategy, path in _model_paths(decided, deciles, smoothing).items()
     }
+    if workload.payroll and len(fte := workload.payroll.total("fte")):
+        real_team = fte.round(2).reindex(decided.months)
+        if real_team.notna().any():
+            team = real_team.ffill().fillna(decided.start).to_numpy()
+            paths[REAL_TEAM, REAL_TEAM] = _Path(team, real_team.to_numpy())
     paths |= {(name, name): path for name, path in _yardsticks(decided, benchmark).items()}
 
     months = [str(month) for month in decided.months]

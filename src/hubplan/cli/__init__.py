@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 import hubplan
-from hubplan.cli import inspect, models, parts, pipeline, planning, records
+from hubplan.cli import budget, inspect, models, parts, pipeline, planning, records
 from hubplan.cli.app import app as app_command
 from hubplan.core.errors import HubplanError
 
@@ -31,6 +31,7 @@ app.command()(planning.replan)
 app.command()(planning.weeks)
 app.command()(planning.backtest)
 app.command()(planning.staff)
+app.command()(budget.budget)
 app.command()(records.publish)
 app.command()(records.review)
 app.command()(app_command)

@@ -37,6 +37,7 @@ from hubplan.store.versions.schedule_state import (
     write_state,
 )
 from hubplan.workload.reading.sources import files_or_database
+from hubplan.workload.worked.learning import recounted
 
 
 class RefusedExportError(InputError):
@@ -165,6 +166,7 @@ def _gate(
         found = [f"It cannot be compared with the last accepted one. {error}"]
     else:
         doubted = {name for name, site in baseline.sites.items() if site.last_month_in_doubt}
+        table = recounted(table, baseline.fitted_norms, sites)
         found = objections(MonthlyExport(table, doubted), new, arrived, today, settings)
     if not found:
         assert baseline is not None

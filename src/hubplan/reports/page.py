@@ -10,6 +10,7 @@ from hubplan.reports.sections import accuracy, alternatives, model_components, o
 from hubplan.reports.sections.decision import decision_section
 from hubplan.reports.sections.explanation import explanation_section
 from hubplan.reports.sections.forecast import forecast_section
+from hubplan.reports.sections.hours_worked import hours_worked_section
 from hubplan.reports.sections.robustness import robustness_topic
 from hubplan.reports.sections.shap_values import shap_topic
 from hubplan.reports.sections.team import team_section
@@ -101,6 +102,7 @@ def _planner_sections(site: SiteView, in_full: bool = True) -> list[Section]:
         alternatives.disagreeing_section(site),
         alternatives.scenarios_section(site),
         track_record_section(site),
+        hours_worked_section(site),
     ]
 
 

@@ -20,6 +20,7 @@ from hubplan.reports.sections import (
     accuracy,
     alternatives,
     forecast,
+    hours_worked,
     model_components,
     overview,
     reading,
@@ -54,6 +55,8 @@ SITE_SHEETS: dict[str, Callable[[SiteView], Table]] = {
     "Scenario months": alternatives.scenario_months_table,
     "Strategies": alternatives.strategies_table,
     "Track record": track_record.track_record_table,
+    "Norms": hours_worked.norms_table,
+    "Hours worked": hours_worked.hours_table,
     "History": forecast.history_table,
     "Demand": reading.demand_table,
 }

@@ -16,7 +16,7 @@ from hubplan.settings import Settings
 from hubplan.settings.schema import Source
 
 FORMAT_VERSION = 1
-Kind = Literal["plan", "backtest", "staff", "weeks", "backtest-days"]
+Kind = Literal["plan", "backtest", "staff", "weeks", "backtest-days", "budget"]
 BY_DAY = ("weeks", "backtest-days")
 
 

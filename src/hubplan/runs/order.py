@@ -18,7 +18,6 @@ from hubplan.inputs.planner_tables import read_planner_inputs
 from hubplan.planning.events import events_to_train
 from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import PlannerInputs
-from hubplan.planning.site_plan import check_inputs
 from hubplan.results.record import BY_DAY, Kind, Run
 from hubplan.runs.batches import Job, SiteStage, batches
 from hubplan.runs.days import forecast as by_day
@@ -28,7 +27,7 @@ from hubplan.runs.job import SiteJob, SiteOutcome, WarmStart, planning_fingerpri
 from hubplan.runs.resume import Checkpoints
 from hubplan.runs.reuse import forecasts_for, refuse_retraining
 from hubplan.runs.runner import QUIET, Runner
-from hubplan.runs.stages.clean import CheckedInput, clean
+from hubplan.runs.stages.clean import CheckedInput, check_site, clean
 from hubplan.runs.stages.explain import explain
 from hubplan.runs.stages.features import features
 from hubplan.runs.stages.ingest import ingest
@@ -38,6 +37,7 @@ from hubplan.runs.stages.train import train
 from hubplan.runs.stages.tune import tune
 from hubplan.settings import Settings
 from hubplan.workload.reading.sources import Sources
+from hubplan.workload.worked.learning import with_norms
 
 
 @dataclass(frozen=True)
@@ -140,7 +140,8 @@ def replan(
     refuse_retraining(run, settings)
     earlier = run.record
     others = {name: site for name, site in earlier.sites.items() if name not in run.forecasts}
-    inputs = read_planner_inputs(settings, list(run.forecasts), others)
+    normed = with_norms(settings, (one.workload for one in run.forecasts.values()))
+    inputs = read_planner_inputs(normed, list(run.forecasts), others)
     outcomes, jobs = {name: SiteOutcome(name, site) for name, site in others.items()}, []
     for site, forecast in forecasts_for(run, settings).items():
         own, record, known = settings.for_site(site), earlier.sites[site], inputs[site]
@@ -168,7 +169,7 @@ def _job_with_new_events(
     given: Mapping[str, Plugin],
 ) -> SiteJob:
     workload = forecast.workload
-    check_inputs(workload, inputs, own)
+    check_site(workload, inputs, own)
     drivers = read_drivers({workload.site: own}, run.record.sites).get(workload.site)
     note = "Its events change the history, so it was trained again from the run's stored workload."
     start, plugins = WarmStart(notes=(note,)), plugins_for(own, given)

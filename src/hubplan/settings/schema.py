@@ -12,6 +12,7 @@ from hubplan.core.errors import Setting, SettingsError
 from hubplan.settings.adjust import AdjustSettings
 from hubplan.settings.alerts import AlertSettings
 from hubplan.settings.base import RuleError, SettingsSection, types_in
+from hubplan.settings.budget import BudgetSettings
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.data import DataSettings
 from hubplan.settings.database import DatabaseSettings
@@ -66,6 +67,7 @@ class Settings(SettingsSection):
     adjust: AdjustSettings = Field(default_factory=AdjustSettings)
     alerts: AlertSettings = Field(default_factory=AlertSettings)
     weeks: WeeksSettings = Field(default_factory=WeeksSettings)
+    budget: BudgetSettings = Field(default_factory=BudgetSettings)
     parts: PartsSettings = Field(default_factory=PartsSettings)
     run: RunSettings = Field(default_factory=RunSettings)
     pipeline: PipelineSettings = Field(default_factory=PipelineSettings)

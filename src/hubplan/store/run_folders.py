@@ -150,6 +150,11 @@ def _write(run: Run, staged: Path, stems: Iterable[str]) -> None:
 
         write_weeks_report(run, staged / REPORT)
         write_weeks_workbook(run, staged / WEEKS_WORKBOOK)
+    elif run.record.kind == "budget":
+        from hubplan.reports.budget import page, view, workbook
+
+        page.write_budget_report(run, staged / REPORT)
+        workbook.write_budget_workbook(run, staged / view.WORKBOOK)
     elif run.record.kind in ("plan", "staff"):
         from hubplan.reports.documents import write_documents
 

@@ -16,6 +16,7 @@ from hubplan.workload.cleaning.rules import clean, refuse_large_loss
 from hubplan.workload.ingest import Ingested, settings_without_effect
 from hubplan.workload.reasons import Reason
 from hubplan.workload.site import SiteWorkload
+from hubplan.workload.worked.learning import Payrolls, with_fixed_hours
 
 WHAT_TO_EXPORT = "Export the work by day, or the order lines with their dates; by week will do."
 _ONLY_FOR_MONTHS = (Reason.INCOMPLETE_MONTH, Reason.MONTH_WITH_ERRORS)
@@ -53,12 +54,19 @@ class DailyWorkload:
 
 def clean_by_day(ingested: Ingested, settings: Settings) -> DailyWorkload:
     ledger, as_of = ingested.ledger, settings.run.as_of or date.today()
-    cleaned = clean(ledger, settings, as_of, to_minutes=True)
+    payrolls = Payrolls.fitted(ledger, settings, as_of)
+    cleaned = clean(ledger, settings := payrolls.settings, as_of, to_minutes=True)
+    payrolls = payrolls.beside(
+        {n: one.workload for n, one in cleaned.sites.items() if one.workload}
+    )
     reasons = ledger.row_reasons()
     refuse_large_loss(ledger, reasons, settings)
     reasons[np.isin(reasons, _ONLY_FOR_MONTHS)] = Reason.USED
     fine = FineRecords(ledger.records, ledger.sites, ledger.flows, settings, as_of, True)
-    found = (_site_days(fine, name, one.workload) for name, one in cleaned.sites.items())
+    months = {
+        n: one.workload and payrolls.added_to(one.workload) for n, one in cleaned.sites.items()
+    }
+    found = (_site_days(fine, name, own) for name, own in months.items())
     sites = {one.site: one for one in found if one}
     if not sites:
         raise InputError(
@@ -73,6 +81,7 @@ def clean_by_day(ingested: Ingested, settings: Settings) -> DailyWorkload:
     by_site = (finding for one in cleaned.sites.values() for finding in one.findings)
     findings = [
         *cleaned.findings,
+        *payrolls.findings(),
         *lookalikes(sites, "site"),
         *lookalikes(flows, "flow"),
         *settings_without_effect(ledger, settings, pd.Period(last, "M")),
@@ -85,6 +94,7 @@ def clean_by_day(ingested: Ingested, settings: Settings) -> DailyWorkload:
         *ingested.notes,
         *statuses.about_statuses(by_status),
         *understanding.about_norms(ledger, settings.data, True),
+        *payrolls.understood(),
         f"Days: {first} to {last}, for {counted(len(sites), 'site')} ({listing(sites, 6)}) "
         f"and {counted(len(flows), 'flow')} ({listing(flows, 6)}).",
         *understanding.about_reversals(ledger),
@@ -101,9 +111,10 @@ def clean_by_day(ingested: Ingested, settings: Settings) -> DailyWorkload:
 
 
 def _site_days(fine: FineRecords, site: str, months: SiteWorkload | None) -> SiteDays | None:
-    if (days := fine.days(site)) is not None:
+    payroll, calendar = months.payroll if months else None, fine.settings.for_site(site).calendar
+    if (days := with_fixed_hours(fine.days(site), 1, payroll, calendar)) is not None:
         return SiteDays(site, days, False, months)
-    if (weeks := fine.weeks(site)) is None:
+    if (weeks := with_fixed_hours(fine.weeks(site), 7, payroll, calendar)) is None:
         return None
     # A week that starts on another day counts as the Monday to Sunday that holds most of it.
     middle = weeks.index + pd.Timedelta(days=3)

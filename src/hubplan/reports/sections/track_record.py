@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from hubplan.backtesting.simulation import BENCHMARK, NEVER_CHANGE, PERFECT_FORESIGHT
+from hubplan.backtesting.simulation import BENCHMARK, NEVER_CHANGE, PERFECT_FORESIGHT, REAL_TEAM
 from hubplan.core.phrasing import counted, month_name
 from hubplan.render import figures as fig
 from hubplan.render.blocks import Beside, Block, Chart, Row, Section, Table, TableColumn, Text
@@ -14,6 +14,7 @@ from hubplan.reports.site_view import SiteView
 
 OURS = "This advice"
 BASELINES = {
+    REAL_TEAM: "Your real team",
     BENCHMARK: "Your yearly plan",
     NEVER_CHANGE: "Never changing the team",
     PERFECT_FORESIGHT: "Perfect foresight",
@@ -140,6 +141,7 @@ def past_costs_chart(site: SiteView) -> Chart:
 def past_teams_chart(site: SiteView) -> Chart:
     styles: dict[str, Row] = {
         OURS: {"colour": fig.BLUE, "width": 3},
+        BASELINES[REAL_TEAM]: {"colour": fig.GREEN},
         BASELINES[BENCHMARK]: {"colour": fig.ORANGE, "dash": "dash"},
         BASELINES[NEVER_CHANGE]: {"colour": fig.GREY, "dash": "dot"},
     }
@@ -179,7 +181,7 @@ def _summary(site: SiteView, rows: list[Row]) -> Iterator[str]:
     besides = " besides paid absence" if absence else ""
     yield f"Its advice would have cost {site.cost(cost - absence)}{besides}, on top of the work."
     unproven, compared = [], 0
-    for row in (row for row in others if row["model"] in (BENCHMARK, NEVER_CHANGE)):
+    for row in (row for row in others if row["model"] in (REAL_TEAM, BENCHMARK, NEVER_CHANGE)):
         if is_missing(row["realised_cost"]):
             yield f"{row['name']} lacks some of these months, so its total is left out."
         elif abs(extra := row["realised_cost"] - cost) < 1:
@@ -191,5 +193,6 @@ def _summary(site: SiteView, rows: list[Row]) -> Iterator[str]:
             yield f"{row['name']} would have cost {amount}{', a clear difference' * clear}."
     if unproven:
         gaps = "both differences" if len(unproven) > 1 else f"the difference with {unproven[0]}"
+        gaps = "all these differences" if len(unproven) > 2 else gaps
         gaps = "that difference" if compared == 1 else gaps
         yield f"Over {counted(ours['months'], 'month')}, {gaps} could be luck."

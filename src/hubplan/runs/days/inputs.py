@@ -15,6 +15,7 @@ from hubplan.forecasting.registry import forecaster
 from hubplan.inputs.driver_table import read_drivers
 from hubplan.inputs.leave import SiteLeave, read_leave
 from hubplan.inputs.planner_tables import read_planner_inputs
+from hubplan.planning.as_worked import as_worked
 from hubplan.planning.events import check_events, told_events
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.timing import OLDEST_LIVE_MONTHS
@@ -71,6 +72,9 @@ def clean(ingested: Ingested, settings: Settings, live: bool, keep_models: bool)
     jobs = []
     for site, own in by_site.items():
         days, known = workload.sites[site], inputs[site]
+        if days.months:
+            worked = as_worked(days.months, known, own)
+            own, known = worked.settings, worked.inputs
         notes = tuple(check_events(site, list(days.minutes.columns), own, known))
         events = told_events(own, known)
         job = DayJob(days, own, events, drivers.get(site), known.today, None, notes)
