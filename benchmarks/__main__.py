@@ -6,6 +6,7 @@ import time
 
 BENCHMARKS = (
     "search",
+    "teams",
     "main_job",
     "what_if",
     "reading",

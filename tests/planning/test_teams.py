@@ -56,8 +56,9 @@ def by_team(site_plan, column="fte"):
         (WORK, {"absence": {"Feb": 0.2, "Mar": 0.2}}, [13, 14, 14, 13], 193_600),
         (WORK, {"ramp": [0.5, 0.8]}, [13] * 4, 116_000),
         (WORK, {"current_fte": 10.6, "fte_step": 0.5}, [12.6] * 4, 96_800),
-        (PEAK, {}, [12, 12, 12, 11], 110_000),
-        (PEAK, {"carry_over": 1}, [13, 13, 12, 11], 102_000),
+        # Releasing one for the last month would cost the same; a tie goes to fewer changes.
+        (PEAK, {}, [12, 12, 12, 12], 110_000),
+        (PEAK, {"carry_over": 1}, [13, 13, 12, 12], 102_000),
     ],
 )
 def test_reference_values_of_one_team(work, staffing, team, cost):
@@ -93,7 +94,7 @@ def test_cross_training_is_worth_the_difference_between_the_reference_plans():
 
 
 def test_a_cap_on_lending_holds():
-    found = two_teams({"A": {"helps": {"B": 0.8}, "max_lent_share": 0.05}})
+    found = two_teams({"A": {"helps": {"B": 0.8}, "max_lent_share": 0.05}}, max_hires=0)
     rows = found.tables["team_plan"].query("team == 'A'")
     assert 0 < (rows["lent_minutes"] / rows["capacity"]).max() <= 0.05 + 1e-9
 
@@ -129,10 +130,10 @@ def test_temporary_staff_and_pay_may_differ_by_month():
 
 def test_a_backlog_is_shown_and_priced_only_if_it_carries_over():
     work, limits = [96_000, 96_000, 72_000, 72_000], {"current_fte": 10, "lead_months": 3}
-    assert monthly(plan_certain(work, **limits), "backlog_left") == [0] * 4
+    assert monthly(plan_certain(work, **limits), "backlog_left")[:4] == [0] * 4
     carried = plan_certain(work, carry_over=1, max_hires=0, **limits)
-    assert monthly(carried, "backlog_left") == [16_000, 32_000, 24_000, 16_000]
-    assert carried.decision.expected_cost == pytest.approx(3 * 40_000)
+    assert monthly(carried, "backlog_left")[:4] == [16_000, 32_000, 24_000, 16_000]
+    assert carried.decision.expected_cost == pytest.approx(3 * (24_000 + 16_000 + 8000))
 
 
 def test_a_scenario_on_a_norm_scales_its_flow():
@@ -168,7 +169,8 @@ def test_a_solver_that_runs_out_of_time_gives_a_plan_and_its_gap():
     teams = merge(DEPARTMENTS, {"Back": {"helps": {"Out": 0.9}}})
     rules = {"solver_seconds": 1e-9, "window_months": 12}
     found = plan(forecast_of(120_000), teams=teams, staffing=rules, forecast={"horizon": 3})
-    assert found.decision.hires and found.decision.solver_gap > 0
+    assert found.decision.hires > 0
+    assert found.decision.solver_gap > 0
     assert any("ran out of time" in warning for warning in found.warnings)
     assert "proved" not in " ".join(found.decision.assumptions)
 

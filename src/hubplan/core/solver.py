@@ -8,7 +8,16 @@ from dataclasses import dataclass
 from typing import Protocol, Self, TypeAlias
 
 import numpy as np
-from highspy import Highs, HighsModelStatus, HighsStatus, MatrixFormat, ObjSense, SolutionStatus
+from highspy import (
+    Highs,
+    HighsBasis,
+    HighsModelStatus,
+    HighsSolution,
+    HighsStatus,
+    MatrixFormat,
+    ObjSense,
+    SolutionStatus,
+)
 from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 
@@ -58,6 +67,8 @@ class Solution:
     bound: float
     """No plan costs less."""
     timed_out: bool
+    basis: HighsBasis | None = None
+    """Of a relaxed solve. A similar program of the same size is solved far faster from it."""
 
     @property
     def gap(self) -> float:
@@ -123,9 +134,23 @@ class Program:
         self._ranges.append(np.array([np.broadcast_to(end, count) for end in (low, high)], float))
         self._height += count
 
-    def solve(self, limits: SolverLimits) -> Solution:
-        """The best plan found. The caller must have stated a program that has one."""
+    def solve(
+        self,
+        limits: SolverLimits,
+        *,
+        relaxed: bool = False,
+        fixed: tuple[Ints, Floats] | None = None,
+        start: Solution | None = None,
+    ) -> Solution:
+        """The best plan found. The caller must have stated a program that has one.
+
+        `relaxed` lets integers take any value, and `fixed` gives variables their values. `start`
+        is a plan to improve on or, if relaxed, the solution of a similar program.
+        """
         cost, low, high, integer = np.hstack(self._columns)
+        integer *= not relaxed
+        if fixed:
+            low[fixed[0]] = high[fixed[0]] = fixed[1]
         values, at, of = map(np.concatenate, zip(*self._entries, strict=True))
         matrix = coo_array((values, (at, of)), shape=(self._height, self._width)).tocsc()
         least, most = np.hstack(self._ranges)
@@ -144,6 +169,8 @@ class Program:
                 "These costs are too large for the solver. Check the prices and lead times, or "
                 "count money in thousands."
             )
+        if start:
+            _start_from(highs, start, relaxed=relaxed)
         if highs.run() == HighsStatus.kError:  # an earlier user of HiGHS chose more threads
             highs.setOptionValue("threads", 0)
             highs.run()
@@ -161,4 +188,19 @@ class Program:
             )
         found = info.objective_function_value
         bound = info.mip_dual_bound if integer.any() else -np.inf if timed_out else found
-        return Solution(np.array(highs.getSolution().col_value), found, bound, timed_out)
+        basis = highs.getBasis() if relaxed else None
+        return Solution(np.array(highs.getSolution().col_value), found, bound, timed_out, basis)
+
+
+def _start_from(highs: Highs, start: Solution, *, relaxed: bool) -> None:
+    if relaxed:
+        if start.basis and len(start.values) == highs.getNumCol():
+            highs.setBasis(start.basis)  # one that does not fit is refused, and does no harm
+        return
+    # With a good plan in hand, HiGHS's own searches for one take most of the time.
+    for heuristic in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
+        highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
+    highs.setOptionValue("mip_allow_restart", False)
+    plan = HighsSolution()
+    plan.col_value = start.values.tolist()
+    highs.setSolution(plan)

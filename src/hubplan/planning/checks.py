@@ -180,8 +180,8 @@ def check_limits(
             bar = "release_lead_months" if rules.allow_releases else "allow_releases"
             place = "staffing" if rules.allow_releases else section
             raise SettingsError(
-                Setting(f"{section}.max_fte"), f" ({rules.max_fte}) and ", Setting(f"{place}.{bar}"),
-                " contradict each other: without releases the team is at least "
-                f"{plain_number(least)} in {month_name(month)}. Raise max_fte or change "
+                Setting(f"{section}.max_fte"), f" ({rules.max_fte}) and ",
+                Setting(f"{place}.{bar}"), " contradict each other: without releases the team is "
+                f"at least {plain_number(least)} in {month_name(month)}. Raise max_fte or change "
                 f"{bar}.",
             )  # fmt: skip

@@ -153,7 +153,7 @@ def decide(context: PlanningContext, adjusted: Adjusted, plan: Plan) -> Decision
         assumptions=tuple(assumptions(context, adjusted, plan)),
         shared_cost=plan.shared_absence,
         teams=about_teams(context, plan, commitment),
-        solver_gap=plan.found.gap if isinstance(plan, ProgramPlan) else None,
+        solver_gap=plan.gap if isinstance(plan, ProgramPlan) else None,
         record=record,
         own_plan=_own_entry(context, adjusted, plan),
     )

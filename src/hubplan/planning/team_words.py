@@ -80,10 +80,10 @@ def program_assumptions(context: PlanningContext, plan: Plan) -> Iterator[str]:
     elif len(context.teams) > 1:
         yield f"In months of pay, moving a person to another team costs {rules.transfer_cost:g}."
     if not plan.found.timed_out:
-        yield proof(plan.found.gap, False, "staffing")
+        yield proof(plan.gap, False, "staffing")
     yield AS_ONE_POOL
 
 
 def out_of_time(plan: Plan) -> Iterator[str]:
     if isinstance(plan, ProgramPlan) and plan.found.timed_out:
-        yield proof(plan.found.gap, True, "staffing")
+        yield proof(plan.gap, True, "staffing")

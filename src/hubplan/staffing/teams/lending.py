@@ -99,6 +99,14 @@ def meet(work: TeamsWork, able: Floats) -> tuple[Cover, Floats]:
     teams, months, paths = work.demand.shape
     if teams == 1 or not (work.helps.any() or work.temp_minutes.any()):
         return _each_alone(work, able), np.zeros((0, months, paths))
+    if work.carry_over and months > 1:  # in turn, so that no month knows the next one's work
+        turns, backlog = [], work.backlog
+        for month in range(months):
+            own, lent = meet(replace(work.months(month, 1), backlog=backlog), able[:, [month]])
+            turns.append((*own, lent))
+            backlog = work.carry_over * own.missed[:, 0]
+        *met, lent = (np.concatenate(part, axis=1) for part in zip(*turns, strict=True))
+        return Cover(*met), lent
     starts = range(0, paths, PATHS_AT_ONCE)
     parts = [_together(work.paths(slice(first, first + PATHS_AT_ONCE)), able) for first in starts]
     *met, lent = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
@@ -125,10 +133,8 @@ def _together(work: TeamsWork, able: Floats) -> tuple[Floats, ...]:
     missed, overtime, temp, lent = (
         np.zeros(work.demand.shape) if one is None else minutes[one] for one in recourse
     )
-    due = work.arriving.copy()
-    due[:, 1:] += work.carry_over * missed[:, :-1]
     hours = (able * work.capacity)[..., None] - net_lent(work, lent)
-    idle = np.maximum(hours + overtime + temp + missed - due, 0).round(3)
+    idle = np.maximum(hours + overtime + temp + missed - work.arriving, 0).round(3)
     return idle, overtime, temp, missed, lent
 
 

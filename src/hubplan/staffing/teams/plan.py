@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hubplan.core.arrays import Floats
-from hubplan.core.solver import OutOfTimeError, SolverLimits
+from hubplan.core.solver import OutOfTimeError, SolverLimits, gap_between
 from hubplan.staffing.costs import PricedPlan
 from hubplan.staffing.demand import held
 from hubplan.staffing.fte import Counts, counts
@@ -17,6 +17,9 @@ from hubplan.staffing.teams.position import TeamsPosition
 from hubplan.staffing.teams.pricing import PricedTeams, TeamsPath, joined, price_teams
 from hubplan.staffing.teams.problem import TeamsLimits, TeamsProblem, with_total
 from hubplan.staffing.teams.program import Found, search_program
+
+USELESS = 1e-7
+"""Help that is never worth giving. Unlike none, it keeps the program's shape for a quick solve."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,17 @@ class ProgramPlan:
     @property
     def fte(self) -> Counts:
         return counts(self.path.fte.sum(axis=0))
+
+    @property
+    def gap(self) -> float:
+        """The share of the cost that a better plan could save.
+
+        With carry-over, the program meets each month's work knowing the later months of its path.
+        The price does not, and what that adds is part of the gap.
+        """
+        if not self.problem.work.carry_over or self.position.rules.strategy != "expected-cost":
+            return self.found.gap
+        return max(self.found.gap, round(gap_between(self.priced.total, self.found.bound), 4))
 
     @property
     def floor(self) -> Floats | None:
@@ -75,10 +89,10 @@ class ProgramPlan:
         return self.problem.price(path._replace(fte=np.maximum(path.fte, 0))).site.total
 
     def _best_under(self, limits: TeamsLimits) -> "ProgramPlan":
-        return searched(self.position, replace(self.problem, limits=limits))
+        return searched(self.position, replace(self.problem, limits=limits), near=self.found)
 
     def starting_with(self, fte: float) -> "ProgramPlan":
-        return searched(self.position, _with_total(self.problem, np.array([fte])))
+        return searched(self.position, _with_total(self.problem, np.array([fte])), near=self.found)
 
     def without_releases(self) -> "ProgramPlan":
         limits = self.problem.limits
@@ -95,9 +109,9 @@ class ProgramPlan:
 
     def without_help(self, lender: int, borrower: int) -> "ProgramPlan":
         helps = self.problem.work.helps.copy()
-        helps[lender, borrower] = 0
+        helps[lender, borrower] = USELESS
         work = replace(self.problem.work, helps=helps)
-        return searched(self.position, replace(self.problem, work=work))
+        return searched(self.position, replace(self.problem, work=work), near=self.found)
 
     def unchanged(self) -> "ProgramPlan":
         problem = self.position.frame(len(self.fte))
@@ -148,15 +162,17 @@ def plan_teams(position: TeamsPosition) -> ProgramPlan:
     if position.rules.attrition_rate:
         again = position.frame(position.window, plan.path.fte)
         if (again.attrition != plan.problem.attrition).any():
-            return searched(position, again)
+            return searched(position, again, near=plan.found)
     return plan
 
 
-def searched(position: TeamsPosition, problem: TeamsProblem, *, whole: bool = True) -> ProgramPlan:
+def searched(
+    position: TeamsPosition, problem: TeamsProblem, *, whole: bool = True, near: Found | None = None
+) -> ProgramPlan:
     """If time runs out, each team's plan on its own may be the best that is known."""
     limits = SolverLimits.of(position.rules)
     try:
-        found = search_program(_aimed(position, problem), limits, whole=whole)
+        found = search_program(_aimed(position, problem), limits, whole=whole, near=near)
     except OutOfTimeError:
         return ProgramPlan(position, problem, Found(_each_alone(position, problem), 1, True))
     plan = ProgramPlan(position, problem, found)

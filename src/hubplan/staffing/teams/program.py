@@ -1,11 +1,13 @@
 """The integer program. Moves are decided once for all paths, and lending on each path."""
 
+import time
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from hubplan.core.arrays import Floats, Ints
-from hubplan.core.solver import Program, SolverLimits
+from hubplan.core.solver import SMALL, OutOfTimeError, Program, Solution, SolverLimits, gap_between
 from hubplan.staffing.limits import NOISE, UNLIMITED
 from hubplan.staffing.teams.lending import SCALE, TRIFLE, add_recourse, breach_price, work_program
 from hubplan.staffing.teams.problem import TeamsProblem, with_total
@@ -18,23 +20,67 @@ class Found(NamedTuple):
     """Hires, releases, and people moved in and out, shaped (4, teams, months)."""
     gap: float = 0
     timed_out: bool = False
+    bound: float = np.inf
+    """No plan costs less, in minutes of pay."""
+    relaxed: Solution | None = None
+    """The plan in fractions of people, from which similar problems start."""
 
 
-def search_program(problem: TeamsProblem, limits: SolverLimits, *, whole: bool = True) -> Found:
-    """The cheapest moves, in whole steps unless `whole` is false. May raise `OutOfTimeError`."""
+def search_program(
+    problem: TeamsProblem, limits: SolverLimits, *, whole: bool = True, near: Found | None = None
+) -> Found:
+    """The cheapest moves, in whole steps unless `whole` is false. May raise `OutOfTimeError`.
+
+    The plan in fractions of people bounds the cost. In large teams the nearest whole plan is
+    mostly within the gap of it, and no branching is needed. `near` solved a similar problem.
+    """
+    deadline, program = time.monotonic() + limits.seconds, work_program(problem.work)
+    moves, fte, able = _add_teams(program, problem, priced=True)
+    add_recourse(program, problem.work, able, problem.assured)
+    relaxed = program.solve(limits, relaxed=True, start=near and near.relaxed)
+    if relaxed.timed_out:
+        raise OutOfTimeError("The solver found no plan in time.")
+    best, bound, steps = relaxed, relaxed.cost, relaxed.values[moves]
+    if whole and not np.allclose(steps, steps.round(), rtol=0, atol=1e-6):
+        nearest, unlimited = (
+            _nearest(problem, relaxed.values[fte], steps, limits),
+            SolverLimits(np.inf),
+        )
+        best = program.solve(unlimited, relaxed=True, fixed=(moves, nearest), start=relaxed)
+        if gap_between(best.cost, bound) > (limits.gap if moves.size > SMALL else 0):
+            best = program.solve(replace(limits, seconds=deadline - time.monotonic()), start=best)
+            bound = max(bound, best.bound)
+    chosen = problem.step * best.values[moves].round(0 if whole else 4)
+    gap, least = gap_between(best.cost, bound), bound / SCALE * problem.prices.minutes_per_fte
+    return Found(_as_transfers(problem, chosen), gap, best.timed_out, least, relaxed)
+
+
+def _nearest(problem: TeamsProblem, sizes: Floats, steps: Floats, limits: SolverLimits) -> Floats:
+    """The whole moves within the limits that come closest to these teams and fractional moves."""
+    program = Program()
+    moves, fte, _ = _add_teams(program, problem, priced=False)
+    for variables, wanted, weight in ((fte, sizes, 1), (moves, steps, problem.step / 2)):
+        above, below = program.variables((2, wanted.size), SCALE * weight)
+        terms = (1, variables.ravel()), (-1, above), (1, below)
+        program.require(*terms, low=wanted.ravel(), high=wanted.ravel())
+    return program.solve(replace(limits, gap=0.1)).values[moves].round()
+
+
+def _add_teams(program: Program, problem: TeamsProblem, *, priced: bool) -> tuple[Ints, Ints, Ints]:
+    """The variables for the moves in steps, the teams, and their fully productive FTE."""
     work, step, shape = problem.work, problem.step, problem.unchanged.shape
-    prices, program = work.prices, work_program(work)
+    prices = work.prices
     each = np.array([prices.train, prices.release, problem.transfer_cost or 0, 0])[:, None, None]
     bounds = problem.limits
     most = _steps(np.stack([bounds.hires, bounds.releases, *[bounds.transfers] * 2]), step)
     cost = SCALE * step * (each * work.pay + TRIFLE * np.array([1, 1, 0.5, 0.5])[:, None, None])
-    moves = program.variables((4, *shape), cost, high=most[:, :-1], integer=whole)
+    moves = program.variables((4, *shape), priced * cost, high=most[:, :-1], integer=True)
     for kind in (0, 1):
         program.require((1, moves[kind].T), high=most[kind, -1])
     program.require((1, moves[2].T), (-1, moves[3].T), low=0, high=0)
 
     wages = SCALE * (prices.over * work.pay + TRIFLE / 100)
-    fte, able = program.variables(shape, wages), program.variables(shape)
+    fte, able = program.variables(shape, priced * wages), program.variables(shape)
     so_far = np.tri(shape[1])
     for team, ramp in enumerate(problem.ramps):
         own = np.broadcast_to(moves[:, team, None], (4, *so_far.shape))
@@ -53,13 +99,7 @@ def search_program(problem: TeamsProblem, limits: SolverLimits, *, whole: bool =
         _keep_floor(
             program, kept, problem.floor - with_total(problem.unchanged), breach_price(work) / 10
         )
-    add_recourse(program, work, able, problem.assured)
-
-    solution = program.solve(limits)
-    chosen = solution.whole(moves) if whole else solution.values[moves].round(4)
-    return Found(
-        _as_transfers(problem, step * chosen.astype(float)), solution.gap, solution.timed_out
-    )
+    return moves, fte, able
 
 
 def _steps(fte: Floats, step: float) -> Floats:
@@ -69,7 +109,7 @@ def _steps(fte: Floats, step: float) -> Floats:
 def _keep_between(program: Program, fte: Ints, least: Floats, most: Floats, price: float) -> None:
     """Each team and their total, unless that is impossible. The total comes first."""
     for row, (low, high) in enumerate(zip(least, most, strict=True)):
-        if low.any() or (high < UNLIMITED).any():
+        if row == len(fte) or low.any() or (high < UNLIMITED).any():
             size, weight = (fte[row], 1) if row < len(fte) else (fte.T, 2)
             below, above = program.variables((2, len(low)), weight * price)
             high = np.where(high < UNLIMITED, high, np.inf)
