@@ -122,7 +122,7 @@ def test_the_yearly_plan_reaches_its_site(file):
     [
         ("staffing.absence", "month,absence\n2025-03,1\n", "row 2: absence is 1, but"),
         ("staffing.absence", "month,absence\nJul,0.1\nJuly,0.2\n", "row 3: Jul is also in row 2"),
-        ("staffing.trainees", "month,fte\n2025-03,1.5\n", "row 2: fte is 1.5"),
+        ("staffing.trainees", "month,fte\n2025-03,-1.5\n", "row 2: fte is -1.5"),
         ("staffing.leavers", "site,month,fte\nhob,2025-03,1\n", "row 2: .*Did you mean 'hub'"),
         ("adjust.outlook", "month,factor\n2025-03,10\n", "row 2: .*write 1.1 for 10% more"),
         ("adjust.overrides", f"{OVERRIDES}2025-03,,double,2,x\n", "row 2: action is 'double'"),

@@ -202,6 +202,13 @@ def test_the_teams_paths_keep_the_sites_range_and_the_horizon_changes_no_decisio
     assert swamped.sum(axis=0)[:, 0] == pytest.approx(1e6 - M * long.fte.sum(axis=0))
 
 
+def test_a_release_that_waits_out_its_notice_shows_in_its_month():
+    rules = {"current_fte": 12, "release_lead_months": 4, "ramp": [0.5]}
+    found = plan(forecast_of(80_000, spread=0), staffing=rules, forecast={"horizon": 5})
+    assert monthly(found, "releases")[2:5] == [0, 2, 0]
+    assert (found.decision.releases, found.decision.release_month) == (2, "2025-04")
+
+
 def test_hires_that_were_published_before_the_teams_are_not_made_again():
     first = plan(forecast_of(112_000, spread=0), staffing={"current_fte": 10})
     later = forecast_of(112_000, spread=0, origin=ORIGIN + 1)

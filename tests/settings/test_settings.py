@@ -77,7 +77,7 @@ def test_a_slip_in_the_file_gets_its_own_advice(tmp_path, line, advice, ending):
 @pytest.mark.parametrize(
     ("assignment", "says"),
     [
-        ("staffing.current_fte=18.5", "a whole number"),
+        ("staffing.lead_months=2.5", "a whole number"),
         ("run.as_of=2025-01", "a day, such as"),
         ("calendar.working_week=xx", "Mon"),
     ],

@@ -48,8 +48,8 @@ def overview_sections(run: Run, sites: Sequence[SiteView], pages: int) -> list[S
         row | {"site": Link(row["site"], page_id(rank))} if rank < pages else row
         for rank, row in enumerate(table.rows)
     ]
-    moving = [row for row in rows if row["hires"] or row["releases"]]
-    steady = [row for row in rows if not (row["hires"] or row["releases"])]
+    moving = [row for row in rows if row["hires"] or row["releases"] or row["moved_in"]]
+    steady = [row for row in rows if not (row["hires"] or row["releases"] or row["moved_in"])]
     ranking = "Ranked by the people moved plus the cost of waiting a month."
     about_moves = ("move", "deadline", "fte_before", "waiting", "money")
     brief = [one for one in table.columns if one.key not in about_moves]
@@ -84,12 +84,13 @@ def failures(run: Run) -> list[str]:
 
 
 def headline(sites: Sequence[SiteView]) -> str:
-    moving = [site.decision for site in sites if site.decision.hires or site.decision.releases]
+    moving = [site.decision for site in sites if site.decision.record.commitment.changes_anything]
     if not moving:
         return f"None of the {len(sites):,} sites needs to hire or release anyone now."
     totals = {
         "hire": sum(decision.hires for decision in moving),
         "release": sum(decision.releases for decision in moving),
+        "move": sum(decision.moved_in for decision in moving),
     }
     steps = " and ".join(f"{verb} {headcount(count)}" for verb, count in totals.items() if count)
     deadlines = sorted({decision.deadline for decision in moving})
@@ -171,7 +172,7 @@ def _site_row(site: SiteView, shared: Sequence[str]) -> Row:
     }
     kinds = [alert.kind for alert in site.record.alerts if alert.message not in shared]
     flags |= {ALERT_NAMES.get(kind, kind.replace("-", " ")): True for kind in kinds}
-    kept = {"hires", "releases", "deadline", "month", "fte", "fte_before"}
+    kept = {"hires", "releases", "moved_in", "deadline", "month", "fte", "fte_before"}
     return decision.model_dump(include=kept) | {
         "site": site.name,
         "move": move(decision),

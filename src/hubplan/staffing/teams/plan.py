@@ -18,6 +18,8 @@ from hubplan.staffing.teams.pricing import PricedTeams, TeamsPath, joined, price
 from hubplan.staffing.teams.problem import TeamsLimits, TeamsProblem, with_total
 from hubplan.staffing.teams.program import Found, search_program
 
+PROVISIONAL_GAPS = 4
+"""A provisional month binds nobody, and closing the gap takes most of a search's time."""
 USELESS = 1e-7
 """Help that is never worth giving. Unlike none, it keeps the program's shape for a quick solve."""
 
@@ -128,15 +130,16 @@ class ProgramPlan:
         if self.typed is not None and position.shown > len(self.fte):
             return _following(position, self.typed, position.shown).path
         in_turn = position.rules.strategy == "expected-cost" and self.typed is None
-        parts, plan = [], self
+        gap = PROVISIONAL_GAPS * position.rules.solver_gap
+        parts, plan, provisional = [], self, position.rules.model_copy(update={"solver_gap": gap})
         while True:
             left, window = plan.position.shown, len(plan.fte)
             kept = left if left <= window else window - position.rules.release_delay
             kept = 1 if in_turn and not position.positions[0].solved_once else kept
             parts.append(plan.path.first(kept))
             if kept == left:
-                return joined(parts)
-            plan = plan_teams(plan.position.after(plan.path, kept))
+                return _with_notices(joined(parts), position)
+            plan = plan_teams(replace(plan.position.after(plan.path, kept), rules=provisional))
 
     @cached_property
     def from_step_one(self) -> PricedTeams:
@@ -154,6 +157,18 @@ class ProgramPlan:
         )
         fte, moves, attrition = map(counts, totals)
         return TeamPath(fte, moves, attrition, None)
+
+
+def _with_notices(path: TeamsPath, position: TeamsPosition) -> TeamsPath:
+    """A release that waits out its notice is, to the later searches, a leaver. Count it again."""
+    starts = np.array([[one.start] for one in position.positions])
+    settled = np.array([one.settled(path.fte.shape[1]) for one in position.positions])
+    arrived = settled - path.attrition + path.hires + path.moved_in - path.moved_out
+    return (
+        path._replace(releases=counts((arrived - np.diff(path.fte, prepend=starts)).clip(0)))
+        if position.rules.release_delay
+        else path
+    )
 
 
 def plan_teams(position: TeamsPosition) -> ProgramPlan:

@@ -48,8 +48,12 @@ def search_program(
         )
         best = program.solve(unlimited, relaxed=True, fixed=(moves, nearest), start=relaxed)
         if gap_between(best.cost, bound) > (limits.gap if moves.size > SMALL else 0):
-            best = program.solve(replace(limits, seconds=deadline - time.monotonic()), start=best)
-            bound = max(bound, best.bound)
+            try:
+                left = replace(limits, seconds=deadline - time.monotonic())
+                best = program.solve(left, start=best)
+                bound = max(bound, best.bound)
+            except OutOfTimeError:
+                best = replace(best, timed_out=True)
     chosen = problem.step * best.values[moves].round(0 if whole else 4)
     gap, least = gap_between(best.cost, bound), bound / SCALE * problem.prices.minutes_per_fte
     return Found(_as_transfers(problem, chosen), gap, best.timed_out, least, relaxed)
