@@ -44,7 +44,7 @@ TOLERANCE = 1e-4  # the trees add in single precision, on outputs of about 1 or 
 def shap_tables(
     name: str, fitted: Explainable[AnyHistory], history: AnyHistory, steps: int
 ) -> dict[str, pd.DataFrame]:
-    live = fitted.explain_forecast(history, steps)
+    live: list[Contributions] = fitted.explain_forecast(history, steps)
     past = fitted.explain_history(history, steps)
     for one in (*live, past):
         total = one.base + one.values.sum(axis=1)
