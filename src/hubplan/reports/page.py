@@ -13,6 +13,7 @@ from hubplan.reports.sections.forecast import forecast_section
 from hubplan.reports.sections.robustness import robustness_topic
 from hubplan.reports.sections.shap_values import shap_topic
 from hubplan.reports.sections.team import team_section
+from hubplan.reports.sections.teams import teams_section
 from hubplan.reports.sections.track_record import track_record_section
 from hubplan.reports.site_view import SiteView, site_views
 from hubplan.results.record import Run
@@ -92,6 +93,7 @@ def _planner_sections(site: SiteView, in_full: bool = True) -> list[Section]:
         forecast_section(site),
         explanation_section(site, in_full=in_full),
         team_section(site),
+        teams_section(site),
         alternatives.disagreeing_section(site),
         alternatives.scenarios_section(site),
         alternatives.strategies_section(site),

@@ -16,8 +16,10 @@ from hubplan.core.fingerprint import digest
 from hubplan.core.phrasing import listing
 from hubplan.core.staging import STAGED, explaining_faults, flush, flush_names, staging
 from hubplan.results.record import Run
+from hubplan.settings.monthly import Fte
 from hubplan.store.formats import DAMAGE, read_versioned
 from hubplan.tables import csv_text, safe_name
+from hubplan.workload.payroll import Payroll
 
 FORMAT_VERSION = 1
 FOLDER, MANIFEST = "models", "version.json"
@@ -31,7 +33,7 @@ class VersionSite(BaseModel):
     """Of its models, in `sites/`."""
     model: str
     month: str
-    fte: int
+    fte: Fte
     last_month_in_doubt: bool
 
 
@@ -55,6 +57,8 @@ class Version(BaseModel):
     given_settings: dict[str, Any]
     libraries: dict[str, str]
     sites: dict[str, VersionSite]
+    fitted_norms: dict[str, Payroll] = {}
+    """For the sites whose work was counted in those. The payroll's own figures are not kept."""
 
     def site_path(self, workspace: Path, site: str) -> Path:
         return version_folder(workspace, self.number) / "sites" / self.sites[site].file
@@ -101,6 +105,13 @@ def save_version(
                 given_settings=run.record.given_settings,
                 libraries=run.record.libraries,
                 sites=sites,
+                fitted_norms={
+                    site: Payroll(
+                        months=(), norms=fit.norms, used=True, common_norm=fit.common_norm
+                    )
+                    for site, one in run.forecasts.items()
+                    if (fit := one.workload.payroll) and fit.used
+                },
             )
             (staged / MANIFEST).write_text(version.model_dump_json(indent=1), encoding="utf-8")
             flush(staged)
