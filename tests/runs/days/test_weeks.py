@@ -113,6 +113,17 @@ def test_a_team_that_is_too_small_does_not_start_afresh_every_monday():
     assert first_week(waiting_minutes=0)["shortage_chance"] < 0.01
 
 
+def test_temporary_staff_and_overtime_are_limited_by_month():
+    Path("temps.csv").write_text("month,temp_fte\n2022-05,1\n2022-06,3\n")
+    help_ = {"temp_fte": "temps.csv", "temp_cost": 0.3, "overtime_share": {"Jul": 0.1}}
+    result = weeks(export(), staffing={"current_fte": 6, "overtime_cost": 0.5, **help_})
+    mondays = (
+        result.tables["day_plan"].set_index("date").loc[["2022-05-30", "2022-06-06", "2022-07-04"]]
+    )
+    assert mondays["temps"].tolist() == [1, 3, 0]
+    assert mondays["overtime"].tolist() == pytest.approx([0, 0, 0.1 * 6 * 400])
+
+
 def test_eight_weeks_without_a_complete_month_are_enough():
     result = weeks(export(56))
     assert len(result.tables["day_plan"]) == 91

@@ -154,16 +154,17 @@ def assumptions(
         )
     else:
         yield "Work is due on the day that it arrives. If it may wait, set weeks.due_days."
-    if not rules.temp_fte:
+    overtime, temps = team.flexible.max(axis=0)
+    if temps < 1:
         yield "No temporary staff can be booked. Set staffing.temp_fte and staffing.temp_cost."
     elif (rules.temp_cost or 0) > rules.under_cost:
         yield "Temporary staff cost more than work left undone, so none are booked."
     else:
         yield (
-            f"Up to {people(int(rules.temp_fte))} can be booked a day, and are paid even if not "
+            f"Up to {people(int(temps))} can be booked a day, and are paid even if not "
             "needed. The plan books the cheapest number, which may leave some risk."
         )
-    if not rules.overtime_share:
+    if not overtime:
         yield "There is no overtime. Set staffing.overtime_share and staffing.overtime_cost."
     if given := [
         f"adjust.{name}" for name in MONTHLY_ONLY if name in settings.adjust.model_fields_set

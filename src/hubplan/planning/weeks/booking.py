@@ -33,6 +33,8 @@ class DayProblem:
     """One person's minutes in a day."""
     prices: Prices
     due_days: int = 0
+    flexible: Floats | None = None
+    """Each day's most overtime and temporary staff, where those are less than in `prices`."""
     waiting: Floats | float = 0.0
     """Minutes from before the first day, by outcome."""
     waiting_due: Floats | float = 0.0
@@ -85,7 +87,8 @@ class DayProblem:
         own = self.available[start:][: temps.shape[-1], None] * self.shift
         left = self.load(temps, start, done) - booked
         prices = replace(self.prices, temp_fte=0)
-        return cover(left, np.array(1), own, prices)._replace(temp=booked)
+        flexible = None if self.flexible is None else self.flexible[start:][: len(own)]
+        return cover(left, np.array(1), own, prices, flexible)._replace(temp=booked)
 
     def cost(self, temps: Ints, start: int = 0, done: Floats | float = 0.0) -> Floats:
         """Expected for each day, in minutes of pay, without what no booking can change."""
@@ -99,7 +102,7 @@ class DayProblem:
 
 def cheapest_temps(problem: DayProblem) -> Ints:
     """Exact where work is due on its day. Of equally cheap bookings, the smallest."""
-    most = math.floor(problem.prices.temp_fte) * problem.open_.astype(int)
+    most = (problem.prices.on_offer(problem.flexible)[1] * problem.open_).astype(int)
     same_day, low, high = replace(problem, due_days=0), 0 * most, most
     while (low < high).any():  # a day's cost is convex in the people booked
         middle = (low + high) // 2

@@ -16,6 +16,7 @@ from hubplan.planning.roster import Roster, roster_for
 from hubplan.settings import Settings
 from hubplan.settings.calendar import Weekday
 from hubplan.staffing import capacity
+from hubplan.staffing.by_month import each_month
 from hubplan.workload.by_day import SiteDays
 
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
@@ -31,6 +32,8 @@ class DayTeam:
     size: Ints
     away: Floats
     """Absence, or leave where that is more."""
+    flexible: Floats
+    """The most overtime, as a share, and temporary staff, shaped (days, 2)."""
     roster: Roster
     plans: list[PublishedPlan]
     """The published plans that stand."""
@@ -55,7 +58,9 @@ class DayTeam:
         size = roster.unchanged[(months.asi8 - first.ordinal).clip(0)]
         on_leave = [leave.get(day, 0) for day in dates.tolist()]
         away = np.maximum(size * capacity.absent_share(months, settings), on_leave)
-        return cls(dates, size, away, roster, plans)
+        limits = settings.staffing.overtime_share, settings.staffing.temp_fte
+        flexible = np.column_stack([each_month(limit, months) for limit in limits])
+        return cls(dates, size, away, flexible, roster, plans)
 
 
 def _estimate(site: SiteDays, settings: Settings) -> int:

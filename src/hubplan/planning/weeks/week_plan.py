@@ -1,7 +1,7 @@
 """One site's plan for the coming weeks, from its forecast of days and its team."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -107,15 +107,19 @@ def _problem(
     presence = np.append(week.presence[weekdays] * (past > 0), presence)
     before, there = len(presence) - len(team.dates), team.size - team.away
     due_days = 0 if history.weekly else settings.weeks.due_days or 0
+    overtime, temps = team.flexible.max(axis=0).tolist()  # in place of a table or its file
+    rules = settings.staffing.model_copy(update={"overtime_share": overtime, "temp_fte": temps})
+    prices = Prices.of(rules, week.shift_minutes)
     whole = DayProblem(
         np.vstack([np.tile(past[:, None], work.shape[1]), work]),
         np.append(np.full(before, np.median(there[:7])), there) * presence,
         np.append(past > 0, open_),
         week.shift_minutes,
-        Prices.of(settings.staffing, week.shift_minutes),
+        prices,
         due_days,
     )
-    return whole.after(before, settings.weeks.waiting_minutes if due_days else 0), presence[before:]
+    ahead = whole.after(before, settings.weeks.waiting_minutes if due_days else 0)
+    return replace(ahead, flexible=team.flexible), presence[before:]
 
 
 def _days(
