@@ -1,5 +1,7 @@
 """What holds for every forecaster, on its own output before any clipping or sorting."""
 
+from random import SystemRandom
+
 import numpy as np
 import pytest
 
@@ -49,7 +51,6 @@ class Broken(Untrained):
         return Forecast(*self.spoil(median, np.outer(median, np.linspace(0.8, 1.2, 9))))
 
 
-NOISE = np.random.default_rng(0)
 FAULTS = {
     "minus a million": ("no negative", lambda median, _: (median - 1e6, None)),
     "negative deciles": ("no negative", lambda median, deciles: (median, deciles - 1e6)),
@@ -59,7 +60,10 @@ FAULTS = {
     "median is not p50": ("be the median", lambda median, deciles: (1.1 * median, deciles)),
     "a step short": ("every step", lambda median, _: (median[1:], None)),
     "a decile short": ("every step", lambda median, deciles: (median, deciles[:, :-1])),
-    "unseeded range": ("same seed", lambda median, deciles: (median, deciles + NOISE.random())),
+    "unseeded range": (
+        "same seed",
+        lambda median, deciles: (median, deciles + SystemRandom().random()),
+    ),
     "range in fixed minutes": ("thousand", lambda median, deciles: (median, deciles + 100)),
     "raises": ("KeyError", lambda *_: {}["lag"]),
 }

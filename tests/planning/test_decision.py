@@ -163,7 +163,7 @@ def test_absence_is_shown_before_and_after():
 def test_a_release_comes_with_the_cost_of_keeping_people():
     decision = plan_certain([64_000] * 4, fte_month_cost=4000, currency="USD").decision
     assert (decision.releases, decision.cost_of_keeping) == (3, 3 * 4 * M)
-    assert "1,600 hours of pay (USD 48,000)" in decision.keeping
+    assert "USD 48,000" in decision.keeping
 
 
 def test_a_likely_shortage_is_explained():

@@ -26,7 +26,7 @@ def test_the_committed_month_is_priced_against_its_actual():
     row = review.tables["review_plans"].iloc[0]
     assert (row["fte"], row["unadjusted_fte"], row["error"]) == (12, 10, -4000)
     assert (row["realised_cost"], row["expected_cost"]) == (3 * 4000 + 6 * M, 6 * M)
-    assert "cost 1,000 hours of pay (EUR 30,000), where 800 hours" in review.sentences[0]
+    assert "cost EUR 30,000, where EUR 24,000" in review.sentences[0]
 
 
 @pytest.mark.parametrize(

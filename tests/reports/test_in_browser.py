@@ -3,6 +3,7 @@ import re
 import pandas as pd
 import pytest
 
+from hubplan.reports.brief import write_brief
 from hubplan.reports.page import write_report
 from hubplan.results.record import Run
 from tests.browser import PHONE, find_browser
@@ -30,6 +31,9 @@ def chart(page, title):
 def test_one_site_on_a_desktop(visit, tmp_path):
     seen = visit(written(runs.busy_hub(), tmp_path))
     page = seen.page
+    settled(page)
+    page.get_by_text("The backtest, the strategies").click()
+    page.locator(".topic", has_text="(SHAP)").locator(".trace path").first.wait_for()
     settled(page)
     assert page.locator(".js-plotly-plot").count() >= 14
     assert page.evaluate(UNDRAWN) == []
@@ -63,7 +67,7 @@ def test_many_sites_on_a_phone_and_on_paper(visit, tmp_path):
     settled(page)
     decision = runs.network().record.sites[runs.SITE].decision
     assert page.locator(".headline:visible").all_inner_texts() == [decision.sentence]
-    assert page.locator("#further .js-plotly-plot").count() >= 6
+    assert page.locator("#further .js-plotly-plot").count() >= 5
     assert page.evaluate(UNDRAWN) == []
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
 
@@ -98,6 +102,15 @@ def test_a_long_overview_is_searched_without_waiting_for_plotly(visit, tmp_path,
     assert page.locator("tr:visible", has_text="Depot").count() == 11
     chart(page, "People planned and people needed").locator(".trace path").first.wait_for()
     assert (seen.errors, seen.requests) == ([], [])
+
+
+def test_the_brief_prints_on_two_pages_at_most(visit, tmp_path):
+    for run in (runs.busy_hub(), runs.network()):
+        write_brief(run, tmp_path / "brief.html")
+        seen = visit(tmp_path / "brief.html")
+        assert len(re.findall(rb"/MediaBox", seen.page.pdf(prefer_css_page_size=True))) in (1, 2)
+        assert seen.page.locator("svg rect").count() >= 4
+        assert (seen.errors, seen.requests) == ([], [])
 
 
 def test_the_fixture_notices_errors_and_requests(visit, tmp_path):

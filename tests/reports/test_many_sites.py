@@ -60,13 +60,13 @@ def test_a_doubtful_last_month_stands_beside_the_decision(overview):
     decision = decisions()["Doubtful"]
     text = overview.follow("Doubtful").text
     assert -1 < text.find("so low that it may be incomplete") < text.find(decision.sentence)
-    assert re.search("incomplete[^.]*Doubtful", overview.section("The decisions", MOVING))
+    assert re.search("Doubtful[^.]*incomplete", overview.section("The decisions", MOVING))
 
 
 def test_a_short_history_names_its_fallback_and_claims_no_track_record(overview):
     young = overview.follow("Young")
     assert re.search("last-year[^.]*structural", young.section("The decision", "How much work"))
-    assert "no track record" in young.text
+    assert ("Track record" in young.text, "treat it with care" in young.text) == (False, True)
     assert "simpler model" in overview.rows(STEADY)["Young"]["Watch out"]
 
 

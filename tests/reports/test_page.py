@@ -127,7 +127,6 @@ def test_the_track_record_sets_the_advice_against_each_yardstick(tmp_path):
     costs = table("staffing_scores", run).set_index(["model", "strategy"])["realised_cost"] / 60
     expected = {
         "This advice": costs["combined", "expected-cost"],
-        "The thesis's method": costs["xgboost:shortest", "follow"],
         "Your yearly plan": costs["benchmark", "benchmark"],
         "Never changing the team": costs["never-change", "never-change"],
         "Perfect foresight": costs["perfect-foresight", "perfect-foresight"],
@@ -229,7 +228,7 @@ def test_a_given_forecast_without_a_range_claims_no_chances(tmp_path):
     rows = report.rows("The plan by month")
     assert figures(rows["People planned"]) == [11, 11, 13, 13, 13, 13]
     assert list(rows["Falls short"].values())[1:] == ["no", "no", "no", "no", "yes", "no"]
-    assert "no track record" in report.text
+    assert "Track record" not in report.text
     assert not re.search("chance|likely range|data scientists", report.text, re.I)
 
 

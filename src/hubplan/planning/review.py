@@ -145,11 +145,12 @@ def _about_decisions(plans: pd.DataFrame) -> Iterator[str]:
     # Paid absence is known in advance, so it is the same in both figures.
     cost, expected = sums[["realised_cost", "expected_cost"]] - sums["absence_cost"]
     rate = sums["realised_cost_money"] / sums["realised_cost"] if one_currency else None
+    money = Money(rate, due["currency"].iloc[0])
     yield (
         f"In {counted(len(due), 'committed month')}, the published plans cost "
-        f"{Money(rate, due['currency'].iloc[0]).cost(cost)}"
+        f"{money.cost(cost)}"
         f"{' besides paid absence' if sums['absence_cost'] else ''}, where "
-        f"{hours(expected)} had been expected."
+        f"{money.cost(expected)} had been expected."
     )
     yield (
         f"They left {hours(sums['missed_minutes'])} of work undone and "
