@@ -91,7 +91,12 @@ def table_row(spec):
 
 def tables_page() -> str:
     note = "All but `excluded.csv` start with a `site` column, which is part of the key.\n\n"
-    sections = {"`plan`, `backtest`, `staff`, `check` and `review`": (note, TABLES.values())}
+    sections = {
+        "`plan`, `weeks`, `budget`, `backtest`, `staff`, `check` and `review`": (
+            note,
+            TABLES.values(),
+        )
+    }
     sections |= {f"`parts {name}`": ("", own.values()) for name, own in PARTS_TABLES.items()}
     header = "| File | Holds | Columns |\n|---|---|---|\n"
     return TABLES_OPENING + "".join(

@@ -60,7 +60,9 @@ def test_a_doubtful_last_month_stands_beside_the_decision(overview):
     decision = decisions()["Doubtful"]
     text = overview.follow("Doubtful").text
     assert -1 < text.find("so low that it may be incomplete") < text.find(decision.sentence)
-    assert re.search("Doubtful[^.]*incomplete", overview.section("The decisions", MOVING))
+    assert re.search(
+        "doubt changes the decision at Doubtful", overview.section("The decisions", MOVING)
+    )
 
 
 def test_a_short_history_names_its_fallback_and_claims_no_track_record(overview):

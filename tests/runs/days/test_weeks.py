@@ -323,3 +323,16 @@ def test_it_reads_a_database_and_writes_nothing_to_it(hubplan):
         api.open_run("out").save("again")
         assert len(pd.read_csv("again/day_plan.csv")) == 91
         assert database.execute("select name from sqlite_master").fetchall() == [("work",)]
+
+
+def test_the_people_of_all_teams_are_one_pool():
+    data = export()
+    first, *rest = data["flow"].unique()
+    teams = {
+        "In": {"flows": [first], "current_fte": 4.5, "absence": 0.2},
+        "Out": {"flows": rest or ["other"], "current_fte": 8},
+    }
+    result = api.weeks(data, QUICK | {"teams": teams, "staffing": {"fte_step": 0.5}})
+    plan = result.tables["day_plan"]
+    assert set(plan["team"]) == {12.5}
+    assert not any("estimate" in warning for warning in result.warnings)

@@ -129,7 +129,7 @@ def assumptions(
         "estimated": "estimated from the recent work",
     }[roster.source]
     changes = "" if len(set(team.size)) == 1 else f", and {team.size[-1]:,} by the end"
-    yield f"The team is {people(int(team.size[0]))}{changes}, {source}."
+    yield f"The team is {people(team.size[0].item())}{changes}, {source}."
     yield f"One person does {week.shift_minutes:,.0f} minutes of work in a day."
     if (week.presence > 0).sum() > FULL_TIME:
         shares = zip(WEEKDAYS, week.presence, strict=True)

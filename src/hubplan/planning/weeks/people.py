@@ -1,6 +1,6 @@
 """Who is there on each day: the team, less absence or leave, spread over the site's week."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Self, get_args
@@ -12,7 +12,8 @@ from hubplan.core.arrays import Floats, Ints
 from hubplan.features.days.history import DayHistory
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.record import PublishedPlan, standing
-from hubplan.planning.roster import Roster, roster_for
+from hubplan.planning.roster import Roster, roster_for, together
+from hubplan.planning.team_records import part_of
 from hubplan.settings import Settings
 from hubplan.settings.calendar import Weekday
 from hubplan.staffing import capacity
@@ -54,13 +55,31 @@ class DayTeam:
             first = max(site.months.minutes.index[-1] + 1, first - 1)
         plans = standing(plan for plan in inputs.published if plan.record.origin < str(first))
         span = pd.period_range(first, max(first + 1, months[-1]))
-        roster = roster_for(span, settings.staffing, plans, None, _estimate(site, settings))
-        size = roster.unchanged[(months.asi8 - first.ordinal).clip(0)]
-        on_leave = [leave.get(day, 0) for day in dates.tolist()]
-        away = np.maximum(size * capacity.absent_share(months, settings), on_leave)
+        teams = list(_teams(site, span, settings, plans))
+        steps, roster = (months.asi8 - first.ordinal).clip(0), together([one for one, _ in teams])
+        size = roster.unchanged[steps]
+        absent = sum(
+            one.unchanged[steps] * capacity.absent_share(months, own) for one, own in teams
+        )
+        away = np.maximum(absent, [leave.get(day, 0) for day in dates.tolist()])
         limits = settings.staffing.overtime_share, settings.staffing.temp_fte
         flexible = np.column_stack([each_month(limit, months) for limit in limits])
         return cls(dates, size, away, flexible, roster, plans)
+
+
+def _teams(
+    site: SiteDays, span: pd.PeriodIndex, settings: Settings, plans: list[PublishedPlan]
+) -> Iterator[tuple[Roster, Settings]]:
+    """Each team's roster and settings. One whose size is not known gets an equal share."""
+    given, estimate = settings.teams.by_name, _estimate(site, settings)
+    if not given:
+        yield roster_for(span, settings.staffing, plans, None, estimate), settings
+    sizes = np.array([team.current_fte or estimate / len(given) or 1 for team in given.values()])
+    for number, (name, team) in enumerate(given.items()):
+        parts = [part_of(plan, number, list(given), sizes / sizes.sum()) for plan in plans]
+        rules = team.rules(settings.staffing)
+        roster = roster_for(span, rules, parts, None, round(sizes[number]), f"teams.{name}")
+        yield roster, settings.model_copy(update={"staffing": rules})
 
 
 def _estimate(site: SiteDays, settings: Settings) -> int:

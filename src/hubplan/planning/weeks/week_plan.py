@@ -185,7 +185,7 @@ def _months(
 def _warnings(team: DayTeam, settings: Settings) -> Iterator[str]:
     if team.roster.estimated:
         yield (
-            f"The team of {people(int(team.size[0]))} rests on an estimate, and so does every "
+            f"The team of {people(team.size[0].item())} rests on an estimate, and so does every "
             "figure of the plan. Set staffing.current_fte."
         )
     if team.roster.outdated:

@@ -130,6 +130,6 @@ def _trees(site: SiteView, month: str, step: int) -> Fold:
     start = "Before any feature", causes[TREES] - sum(pushes.values())
     moves = with_the_rest_as_one(by_size, MOST_FEATURES)
     figure = fig.waterfall(start, moves, TREES.capitalize(), "Minutes")
-    note = "The tree models' SHAP values, each times that model's weight in the forecast."
+    note = "What each feature adds to the tree models, times their weight in the forecast."
     chart = Chart(f"Inside the trees' correction for {month_name(month)}", figure, note)
     return Fold([chart], "Open the trees' correction (SHAP)")
