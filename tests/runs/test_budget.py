@@ -59,9 +59,10 @@ def budget(plan):
 
 def test_the_budget_is_a_plain_sum_of_cash(plan):
     """Booked orders far above the forecast, and set months, make the work certain."""
-    work = {"2025-05": 300_000, "2025-06": 172_000, "2025-07": 250_000, "2025-08": 251_000}
-    work |= dict.fromkeys(map(str, pd.period_range("2025-09", "2027-12", freq="M")), 150_000)
-    adjust = {"extra_growth": 0.2, "booked_minutes": work}
+    work = {"2025-05": 300_000, "2025-06": 172_000, "2025-07": 280_000, "2025-08": 291_000}
+    work |= dict.fromkeys(map(str, pd.period_range("2025-09", "2026-03", freq="M")), 280_000)
+    work |= dict.fromkeys(map(str, pd.period_range("2026-04", "2027-12", freq="M")), 205_000)
+    adjust = {"extra_growth": 0.51, "booked_minutes": work}
     rows = api.budget(plan, {"adjust": adjust}).tables["budget"].set_index("month")
     cash, before = 77_000 + 19.5 * 4000 + 81_000 + 82_000, 20
     for month in rows.index[4:]:

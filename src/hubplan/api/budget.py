@@ -10,7 +10,11 @@ from hubplan.runs.reuse import settings_for
 
 
 def budget(
-    data: Data | Result = None, settings: Changes = None, *, config: Location | None = None
+    data: Data | Result = None,
+    settings: Changes = None,
+    *,
+    config: Location | None = None,
+    progress: bool | None = None,
 ) -> Result:
     """Up to 24 months in FTE and money: the tables `budget` and `budget_years`.
 
@@ -19,8 +23,9 @@ def budget(
     """
     if isinstance(data, str | PathLike) and runs.is_run(Path(data)):
         data = workforce.open_run(data)
-    if isinstance(data, Result):
-        plan = data._run
-        return Result(runs.budget_from(plan, settings_for(plan, workforce._tree(settings, config))))
-    chosen = workforce.chosen_settings(settings, config)
-    return Result(runs.budget(workforce._sources(data, chosen), chosen))
+    with workforce._runner(progress) as runner:
+        if isinstance(data, Result):
+            chosen = settings_for(data._run, workforce._tree(settings, config))
+            return Result(runs.budget_from(data._run, chosen, runner))
+        chosen = workforce.chosen_settings(settings, config)
+        return Result(runs.budget(workforce._sources(data, chosen), chosen, runner))

@@ -23,9 +23,9 @@ def budget(
 ) -> None:
     """Give up to 24 months in FTE and money, against the approved budget."""
     from hubplan.cli.budget_output import finish
-    from hubplan.cli.output import showing_progress
     from hubplan.core.folders import ARCHIVE, check_destination
     from hubplan.runs import budget
+    from hubplan.runs.progress import showing_progress
     from hubplan.runs.reuse import reloaded_settings
     from hubplan.settings import load_settings
     from hubplan.store import run_folders

@@ -52,7 +52,9 @@ def read_approved(
 
 def _by_team(rows: pd.DataFrame, path: Path, teams: list[str]) -> pd.DataFrame:
     """For a site that is planned as one pool, the file's teams add up."""
-    rows = rows.reindex(columns=["team", "month", *FIGURES, "row"]).fillna({"team": WHOLE})
+    rows = rows.assign(team=rows.get("team", WHOLE)).reindex(
+        columns=["team", "month", *FIGURES, "row"]
+    )
     totals = rows["team"].map(lambda team: team == WHOLE or is_total(team))
     rows = rows.assign(team=WHOLE) if totals.all() else rows[~totals]
     known, seen = {name_key(team): team for team in teams}, dict[tuple[str, pd.Period], int]()

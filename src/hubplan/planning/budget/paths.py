@@ -12,7 +12,8 @@ from hubplan.core.arrays import Floats
 from hubplan.core.deciles import MEDIAN
 from hubplan.staffing.demand import Demand
 
-PATHS = 2000
+PATHS, PATHS_WITH_TEAMS = 2000, 200
+"""Lending between teams takes a linear program for each path."""
 USUAL_NOISE_SHARE, WORTH_IN_PAIRS = 0.4, 40
 """A backtest's steps overlap and are few, so its figure is shrunk towards a usual one."""
 LEAST_PERSISTENT = 0.2
@@ -48,10 +49,10 @@ def correlations(forecast: Demand, noise: float) -> Floats:
     return np.asarray(matrix)
 
 
-def sample_paths(load: Demand, correlation: Floats, seed: int) -> Floats:
+def sample_paths(load: Demand, correlation: Floats, seed: int, count: int = PATHS) -> Floats:
     """Minutes, shaped (paths, months), through a Gaussian copula."""
     normal = np.random.default_rng(seed).multivariate_normal(
-        np.zeros(len(load)), correlation, PATHS, method="eigh"
+        np.zeros(len(load)), correlation, count, method="eigh"
     )
     ranks = normal.argsort(axis=0).argsort(axis=0)
-    return np.take_along_axis(load.outcomes.T, ranks * load.outcomes.shape[1] // PATHS, axis=0)
+    return np.take_along_axis(load.outcomes.T, ranks * load.outcomes.shape[1] // count, axis=0)

@@ -17,7 +17,13 @@ from hubplan.planning.budget.months import (
     check_pay,
     completed,
 )
-from hubplan.planning.budget.paths import correlations, noise_share, sample_paths
+from hubplan.planning.budget.paths import (
+    PATHS,
+    PATHS_WITH_TEAMS,
+    correlations,
+    noise_share,
+    sample_paths,
+)
 from hubplan.planning.budget.tables import (
     BUDGET,
     BUDGET_NOTES,
@@ -96,7 +102,8 @@ def _years(forecast: SiteForecast, cash: Cash, rows: pd.DataFrame) -> Iterator[d
     context, staffed, model = cash.context, cash.staffed, cash.context.forecast.model
     steps, adjusted = len(staffed.months), context.adjusted(model)
     together = correlations(adjusted.own[:steps], noise_share(forecast.backtest, model))
-    paths = sample_paths(adjusted.load[:steps], together, context.settings.forecast.seed)
+    count = PATHS if len(staffed.teams) == 1 else PATHS_WITH_TEAMS
+    paths = sample_paths(adjusted.load[:steps], together, context.settings.forecast.seed, count)
 
     def outcomes(fte: Floats) -> tuple[Floats, Floats]:
         """The site's cash for work, and its undone minutes, shaped (months, paths)."""
