@@ -152,12 +152,12 @@ def test_after_a_faulty_change_nothing_is_shown_downloaded_or_published(one_site
 def test_a_decimal_comma_is_read_and_a_doubtful_number_is_not_taken(one_site):
     tab = Tab(one_site).open("what-if").types("Cost of an hour left undone", "1,5")
     assert one_site.draft.result().settings.staffing.under_cost == 1.5
-    tab.types("Cost of an hour left undone", "4,500").types("Smallest team", "2,5")
+    tab.types("Cost of an hour left undone", "4,500").types("Notice before a change", "2,5")
     assert tab.widget("text_input", "Cost of an hour left undone").value == "1.5"
     rules = one_site.draft.result().settings.staffing
-    assert (rules.under_cost, rules.min_fte) == (1.5, 0)
+    assert (rules.under_cost, rules.notice_days) == (1.5, None)
     assert "4,500 can be read in two ways" in tab.open("decision").text
-    assert "“Smallest team” was not changed. Type a whole number." in tab.text
+    assert "“Notice before a change (days)” was not changed. Type a whole number." in tab.text
     assert "was not changed" not in tab.click("Dismiss").text
 
 

@@ -168,7 +168,7 @@ def test_bad_input_is_named(teams, staffing, facts):
 def test_a_solver_that_runs_out_of_time_gives_a_plan_and_its_gap():
     teams = merge(DEPARTMENTS, {"Back": {"helps": {"Out": 0.9}}})
     rules = {"solver_seconds": 1e-9, "window_months": 12}
-    found = plan(forecast_of(120_000), teams=teams, staffing=rules, forecast={"horizon": 3})
+    found = plan(forecast_of(120_000), teams=teams, staffing=rules)
     assert found.decision.hires > 0
     assert found.decision.solver_gap > 0
     assert any("ran out of time" in warning for warning in found.warnings)
@@ -190,21 +190,21 @@ def test_the_teams_paths_keep_the_sites_range_and_the_horizon_changes_no_decisio
             forecast, PlannerInputs(date(2025, 1, 10)),
             settings_with(teams=DEPARTMENTS, forecast={"horizon": horizon}),
         )
-        for horizon in (3, 6)
+        for horizon in (6, 7)
     ]  # fmt: skip
     load = contexts[0].adjusted("structural").load
     demand = contexts[0].what_if(load).problem.work.demand
     assert np.sort(demand.sum(axis=0)) == pytest.approx(load.outcomes[2:6])
     assert 0 < np.corrcoef(demand[:, 0])[0, 1] < 0.9
     short, long = map(staffed_months, contexts)
-    assert short.fte.tolist() == long.fte[:, :3].tolist()
-    swamped = long.against(np.full((2, 6), 1e6)).missed
+    assert short.fte.tolist() == long.fte[:, :6].tolist()
+    swamped = long.against(np.full((2, 7), 1e6)).missed
     assert swamped.sum(axis=0)[:, 0] == pytest.approx(1e6 - M * long.fte.sum(axis=0))
 
 
 def test_a_release_that_waits_out_its_notice_shows_in_its_month():
     rules = {"current_fte": 12, "release_lead_months": 4, "ramp": [0.5]}
-    found = plan(forecast_of(80_000, spread=0), staffing=rules, forecast={"horizon": 5})
+    found = plan(forecast_of(80_000, spread=0), staffing=rules)
     assert monthly(found, "releases")[2:5] == [0, 2, 0]
     assert (found.decision.releases, found.decision.release_month) == (2, "2025-04")
 
@@ -227,9 +227,8 @@ def test_in_a_year_of_publishing_with_learners_and_transfers_nobody_is_hired_twi
     decisions, plans = [], ()
     for origin in pd.period_range(ORIGIN, periods=12):
         ahead = truth.loc[origin + 1 :].iloc[:12]
-        known = {"workload": SiteWorkload("hub", truth.loc[:origin]), "flows": ahead}
-        forecast = forecast_of(ahead.sum(axis=1), spread=0, origin=origin, **known)
-        found = plan(forecast, plans, teams=teams, staffing=rules, forecast={"horizon": 3})
+        forecast = forecast_of(ahead.sum(axis=1), spread=0, origin=origin, flows=ahead)
+        found = plan(forecast, plans, teams=teams, staffing=rules)
         assert not [alert for alert in found.alerts if "mismatch" in alert.kind]
         decided = found.decision
         publish(tmp_path, {"hub": SiteEntry(sentence="", record=decided.record)}, [], "", "")

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from hubplan.settings.monthly import plain_number
+
 AUTOMATIC = "Automatic"
 
 
@@ -23,15 +25,21 @@ class Field:
     bounds: tuple[float, float] | None = None
     """For a converted number, whose setting would explain a fault in another unit."""
     choices: Mapping[str, str] = field(default_factory=dict)
+    fte: bool = False
+    """People: decimals are allowed, and a whole number is kept as one."""
 
     @property
     def label(self) -> str:
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
     def shown(self, value: float) -> float:
+        if self.fte:
+            return plain_number(value)
         return int(value) if self.whole else round((value - self.zero) / self.scale, 7)
 
     def setting(self, typed: float) -> float:
+        if self.fte:
+            return plain_number(typed)
         return typed if self.whole else round(self.zero + self.scale * typed, 10)
 
 
@@ -121,7 +129,7 @@ FIELDS = {
         "later are added to it. Left empty, it comes from the last published plan, or else is "
         "estimated from the recent work.",
         "worked out for you",
-        whole=True,
+        fte=True,
     ),
     "staffing.current_fte_month": Field("Month of the team size"),
     "staffing.minutes_per_day": Field(
@@ -167,12 +175,12 @@ FIELDS = {
     "staffing.attrition_rate": _percent(
         "Staff turnover a year", "Besides the leavers whom you know of.", 200
     ),
-    "staffing.trainees": Field("Trainees", whole=True),
-    "staffing.leavers": Field("Leavers", whole=True),
-    "staffing.own_plan": Field("Your own plan", whole=True),
-    "staffing.min_fte": Field("Smallest team", help=""),
-    "staffing.max_fte": Field("Largest team", help="", empty="no limit"),
-    "staffing.max_hires": Field("Most hires a month", help="", empty="no limit"),
+    "staffing.trainees": Field("Trainees", fte=True),
+    "staffing.leavers": Field("Leavers", fte=True),
+    "staffing.own_plan": Field("Your own plan", fte=True),
+    "staffing.min_fte": Field("Smallest team", help="", fte=True),
+    "staffing.max_fte": Field("Largest team", help="", empty="no limit", fte=True),
+    "staffing.max_hires": Field("Most hires a month", help="", empty="no limit", fte=True),
     "staffing.allow_releases": Field("People may be released", help=""),
     "staffing.notice_days": Field("Notice before a change", "days", whole=True),
     "staffing.max_shortage_chance": _percent(

@@ -14,6 +14,7 @@ from hubplan.staffing.demand import Demand, held
 from hubplan.staffing.teams.paths import adding_up, ranks_by_month, split
 from hubplan.tables.names import name_key
 
+SAME = 1e-3  # minutes: paths that differ by less are one certain path
 P10_TO_P90 = 2.563  # standard deviations
 FEWEST_MONTHS, MOST_ERRORS = 3, 24
 PRIOR_ERRORS = 2
@@ -37,7 +38,8 @@ def team_paths(
         ranks = given.sum(axis=-1).argsort(axis=1, kind="stable").argsort(axis=1)
     totals = np.take_along_axis(load.outcomes, ranks, axis=1)
     if given is None or len(teams) == 1:
-        return shared_out(totals, forecast, load, flows, teams, settings)
+        work = shared_out(totals, forecast, load, flows, teams, settings)
+        return work[..., :1] if np.ptp(work, axis=-1).max() < SAME else work
     keys = list(map(name_key, forecast.flows.columns))
     own = [dict(zip(keys, step, strict=True)) for step in held(forecast.flows.to_numpy(), steps)]
     before, after = (by_team(one, [team.own for team in teams])[:, None] for one in (own, flows))

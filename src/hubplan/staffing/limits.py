@@ -32,7 +32,7 @@ class Limits:
             [rules.min_fte] * months,
             [UNLIMITED if rules.max_fte is None else rules.max_fte] * months,
             [UNLIMITED if rules.max_hires is None else rules.max_hires] * months,
-            [0] * without_releases + [UNLIMITED] * (months - without_releases),
+            [0 if month < without_releases else UNLIMITED for month in range(months)],
         )
 
     def allow(self, fte: Counts, moves: Counts) -> bool:

@@ -65,7 +65,7 @@ def add_recourse(
     supply: list[tuple[Floats | float, Ints]] = [(capacity, own), (1, missed)]
     if work.carry_over:
         carried = -work.carry_over * (np.arange(shape[1]) > 0)[:, None]
-        supply.append((carried, np.roll(missed, 1, axis=1)))
+        supply.append((carried.astype(float), np.roll(missed, 1, axis=1)))
     if work.overtime_share.any():
         overtime = program.variables(
             shape, weight * (prices.overtime + prices.over - TRIFLE * (prices.overtime > 0))

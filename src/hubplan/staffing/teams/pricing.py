@@ -51,14 +51,16 @@ class PricedTeams:
     @cached_property
     def site(self) -> PricedPlan:
         """All teams together. The site falls short if any team does."""
-        path = self.path
+        fte, hires, releases = (counts(part.sum(axis=0)) for part in self.path[:3])
         return PricedPlan(
-            *(counts(part.sum(axis=0)) for part in (path.fte, path.hires, path.releases)),
+            fte,
+            hires,
+            releases,
             available=self.available.sum(axis=0),
             minutes=Cover(*(part.sum(axis=0) for part in self.met.averaged())),
             shortage_chance=(self.met.missed > NEGLIGIBLE_MINUTES).any(axis=0).mean(axis=-1),
             costs={cause: cost.sum(axis=0) for cause, cost in self.costs.items()},
-        )  # type: ignore[misc]
+        )
 
 
 def price_teams(work: TeamsWork, path: TeamsPath, transfer_cost: float | None) -> PricedTeams:
