@@ -65,6 +65,6 @@ def about_other_teams(
     if unplaced:
         yield (
             f"Published plan {listing(unplaced)} was not made for these teams, so its hires and "
-            f"releases are counted in the largest, {names[int(shares.argmax())]}. If the hires join "
-            "another, list the trainees of both teams."
+            f"releases are counted in the largest, {names[int(shares.argmax())]}. If the hires "
+            "join another, list the trainees of both teams."
         )

@@ -134,7 +134,7 @@ def _together(work: TeamsWork, able: Floats) -> tuple[Floats, ...]:
         np.zeros(work.demand.shape) if one is None else minutes[one] for one in recourse
     )
     hours = (able * work.capacity)[..., None] - net_lent(work, lent)
-    idle = np.maximum(hours + overtime + temp + missed - work.arriving, 0).round(3)
+    idle = np.maximum(hours + overtime + temp + missed - work.arriving, 0).round(6)
     return idle, overtime, temp, missed, lent
 
 
