@@ -56,8 +56,9 @@ def by_team(site_plan, column="fte"):
         (WORK, {"absence": {"Feb": 0.2, "Mar": 0.2}}, [13, 14, 14, 13], 193_600),
         (WORK, {"ramp": [0.5, 0.8]}, [13] * 4, 116_000),
         (WORK, {"current_fte": 10.6, "fte_step": 0.5}, [12.6] * 4, 96_800),
-        (PEAK, {}, [12, 12, 12, 11], 110_000),
-        (PEAK, {"carry_over": 1}, [13, 13, 12, 11], 102_000),
+        # Releasing one for the last month would cost the same; a tie goes to fewer changes.
+        (PEAK, {}, [12, 12, 12, 12], 110_000),
+        (PEAK, {"carry_over": 1}, [13, 13, 12, 12], 102_000),
     ],
 )
 def test_reference_values_of_one_team(work, staffing, team, cost):
@@ -93,7 +94,7 @@ def test_cross_training_is_worth_the_difference_between_the_reference_plans():
 
 
 def test_a_cap_on_lending_holds():
-    found = two_teams({"A": {"helps": {"B": 0.8}, "max_lent_share": 0.05}})
+    found = two_teams({"A": {"helps": {"B": 0.8}, "max_lent_share": 0.05}}, max_hires=0)
     rows = found.tables["team_plan"].query("team == 'A'")
     assert 0 < (rows["lent_minutes"] / rows["capacity"]).max() <= 0.05 + 1e-9
 
@@ -129,10 +130,10 @@ def test_temporary_staff_and_pay_may_differ_by_month():
 
 def test_a_backlog_is_shown_and_priced_only_if_it_carries_over():
     work, limits = [96_000, 96_000, 72_000, 72_000], {"current_fte": 10, "lead_months": 3}
-    assert monthly(plan_certain(work, **limits), "backlog_left") == [0] * 4
+    assert monthly(plan_certain(work, **limits), "backlog_left")[:4] == [0] * 4
     carried = plan_certain(work, carry_over=1, max_hires=0, **limits)
-    assert monthly(carried, "backlog_left") == [16_000, 32_000, 24_000, 16_000]
-    assert carried.decision.expected_cost == pytest.approx(3 * 40_000)
+    assert monthly(carried, "backlog_left")[:4] == [16_000, 32_000, 24_000, 16_000]
+    assert carried.decision.expected_cost == pytest.approx(3 * (24_000 + 16_000 + 8000))
 
 
 def test_a_scenario_on_a_norm_scales_its_flow():
@@ -167,8 +168,9 @@ def test_bad_input_is_named(teams, staffing, facts):
 def test_a_solver_that_runs_out_of_time_gives_a_plan_and_its_gap():
     teams = merge(DEPARTMENTS, {"Back": {"helps": {"Out": 0.9}}})
     rules = {"solver_seconds": 1e-9, "window_months": 12}
-    found = plan(forecast_of(120_000), teams=teams, staffing=rules, forecast={"horizon": 3})
-    assert found.decision.hires and found.decision.solver_gap > 0
+    found = plan(forecast_of(120_000), teams=teams, staffing=rules)
+    assert found.decision.hires > 0
+    assert found.decision.solver_gap > 0
     assert any("ran out of time" in warning for warning in found.warnings)
     assert "proved" not in " ".join(found.decision.assumptions)
 
@@ -188,16 +190,23 @@ def test_the_teams_paths_keep_the_sites_range_and_the_horizon_changes_no_decisio
             forecast, PlannerInputs(date(2025, 1, 10)),
             settings_with(teams=DEPARTMENTS, forecast={"horizon": horizon}),
         )
-        for horizon in (3, 6)
+        for horizon in (6, 7)
     ]  # fmt: skip
     load = contexts[0].adjusted("structural").load
     demand = contexts[0].what_if(load).problem.work.demand
     assert np.sort(demand.sum(axis=0)) == pytest.approx(load.outcomes[2:6])
     assert 0 < np.corrcoef(demand[:, 0])[0, 1] < 0.9
     short, long = map(staffed_months, contexts)
-    assert short.fte.tolist() == long.fte[:, :3].tolist()
-    swamped = long.against(np.full((2, 6), 1e6)).missed
+    assert short.fte.tolist() == long.fte[:, :6].tolist()
+    swamped = long.against(np.full((2, 7), 1e6)).missed
     assert swamped.sum(axis=0)[:, 0] == pytest.approx(1e6 - M * long.fte.sum(axis=0))
+
+
+def test_a_release_that_waits_out_its_notice_shows_in_its_month():
+    rules = {"current_fte": 12, "release_lead_months": 4, "ramp": [0.5]}
+    found = plan(forecast_of(80_000, spread=0), staffing=rules)
+    assert monthly(found, "releases")[2:5] == [0, 2, 0]
+    assert (found.decision.releases, found.decision.release_month) == (2, "2025-04")
 
 
 def test_hires_that_were_published_before_the_teams_are_not_made_again():
@@ -218,9 +227,8 @@ def test_in_a_year_of_publishing_with_learners_and_transfers_nobody_is_hired_twi
     decisions, plans = [], ()
     for origin in pd.period_range(ORIGIN, periods=12):
         ahead = truth.loc[origin + 1 :].iloc[:12]
-        known = {"workload": SiteWorkload("hub", truth.loc[:origin]), "flows": ahead}
-        forecast = forecast_of(ahead.sum(axis=1), spread=0, origin=origin, **known)
-        found = plan(forecast, plans, teams=teams, staffing=rules, forecast={"horizon": 3})
+        forecast = forecast_of(ahead.sum(axis=1), spread=0, origin=origin, flows=ahead)
+        found = plan(forecast, plans, teams=teams, staffing=rules)
         assert not [alert for alert in found.alerts if "mismatch" in alert.kind]
         decided = found.decision
         publish(tmp_path, {"hub": SiteEntry(sentence="", record=decided.record)}, [], "", "")

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hubplan.core.arrays import Floats
-from hubplan.core.solver import OutOfTimeError, SolverLimits
+from hubplan.core.solver import OutOfTimeError, SolverLimits, gap_between
 from hubplan.staffing.costs import PricedPlan
 from hubplan.staffing.demand import held
 from hubplan.staffing.fte import Counts, counts
@@ -17,6 +17,11 @@ from hubplan.staffing.teams.position import TeamsPosition
 from hubplan.staffing.teams.pricing import PricedTeams, TeamsPath, joined, price_teams
 from hubplan.staffing.teams.problem import TeamsLimits, TeamsProblem, with_total
 from hubplan.staffing.teams.program import Found, search_program
+
+PROVISIONAL_GAPS = 4
+"""A provisional month binds nobody, and closing the gap takes most of a search's time."""
+USELESS = 1e-7
+"""Help that is never worth giving. Unlike none, it keeps the program's shape for a quick solve."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,17 @@ class ProgramPlan:
     @property
     def fte(self) -> Counts:
         return counts(self.path.fte.sum(axis=0))
+
+    @property
+    def gap(self) -> float:
+        """The share of the cost that a better plan could save.
+
+        With carry-over, the program meets each month's work knowing the later months of its path.
+        The price does not, and what that adds is part of the gap.
+        """
+        if not self.problem.work.carry_over or self.position.rules.strategy != "expected-cost":
+            return self.found.gap
+        return max(self.found.gap, round(gap_between(self.priced.total, self.found.bound), 4))
 
     @property
     def floor(self) -> Floats | None:
@@ -75,10 +91,10 @@ class ProgramPlan:
         return self.problem.price(path._replace(fte=np.maximum(path.fte, 0))).site.total
 
     def _best_under(self, limits: TeamsLimits) -> "ProgramPlan":
-        return searched(self.position, replace(self.problem, limits=limits))
+        return searched(self.position, replace(self.problem, limits=limits), near=self.found)
 
     def starting_with(self, fte: float) -> "ProgramPlan":
-        return searched(self.position, _with_total(self.problem, np.array([fte])))
+        return searched(self.position, _with_total(self.problem, np.array([fte])), near=self.found)
 
     def without_releases(self) -> "ProgramPlan":
         limits = self.problem.limits
@@ -95,9 +111,9 @@ class ProgramPlan:
 
     def without_help(self, lender: int, borrower: int) -> "ProgramPlan":
         helps = self.problem.work.helps.copy()
-        helps[lender, borrower] = 0
+        helps[lender, borrower] = USELESS
         work = replace(self.problem.work, helps=helps)
-        return searched(self.position, replace(self.problem, work=work))
+        return searched(self.position, replace(self.problem, work=work), near=self.found)
 
     def unchanged(self) -> "ProgramPlan":
         problem = self.position.frame(len(self.fte))
@@ -114,15 +130,16 @@ class ProgramPlan:
         if self.typed is not None and position.shown > len(self.fte):
             return _following(position, self.typed, position.shown).path
         in_turn = position.rules.strategy == "expected-cost" and self.typed is None
-        parts, plan = [], self
+        gap = PROVISIONAL_GAPS * position.rules.solver_gap
+        parts, plan, provisional = [], self, position.rules.model_copy(update={"solver_gap": gap})
         while True:
             left, window = plan.position.shown, len(plan.fte)
             kept = left if left <= window else window - position.rules.release_delay
             kept = 1 if in_turn and not position.positions[0].solved_once else kept
             parts.append(plan.path.first(kept))
             if kept == left:
-                return joined(parts)
-            plan = plan_teams(plan.position.after(plan.path, kept))
+                return _with_notices(joined(parts), position)
+            plan = plan_teams(replace(plan.position.after(plan.path, kept), rules=provisional))
 
     @cached_property
     def from_step_one(self) -> PricedTeams:
@@ -142,21 +159,35 @@ class ProgramPlan:
         return TeamPath(fte, moves, attrition, None)
 
 
+def _with_notices(path: TeamsPath, position: TeamsPosition) -> TeamsPath:
+    """A release that waits out its notice is, to the later searches, a leaver. Count it again."""
+    starts = np.array([[one.start] for one in position.positions])
+    settled = np.array([one.settled(path.fte.shape[1]) for one in position.positions])
+    arrived = settled - path.attrition + path.hires + path.moved_in - path.moved_out
+    return (
+        path._replace(releases=counts((arrived - np.diff(path.fte, prepend=starts)).clip(0)))
+        if position.rules.release_delay
+        else path
+    )
+
+
 def plan_teams(position: TeamsPosition) -> ProgramPlan:
     """Attrition is counted on the committed teams, and for a second search on the first's plan."""
     plan = searched(position, position.frame(position.window))
     if position.rules.attrition_rate:
         again = position.frame(position.window, plan.path.fte)
         if (again.attrition != plan.problem.attrition).any():
-            return searched(position, again)
+            return searched(position, again, near=plan.found)
     return plan
 
 
-def searched(position: TeamsPosition, problem: TeamsProblem, *, whole: bool = True) -> ProgramPlan:
+def searched(
+    position: TeamsPosition, problem: TeamsProblem, *, whole: bool = True, near: Found | None = None
+) -> ProgramPlan:
     """If time runs out, each team's plan on its own may be the best that is known."""
     limits = SolverLimits.of(position.rules)
     try:
-        found = search_program(_aimed(position, problem), limits, whole=whole)
+        found = search_program(_aimed(position, problem), limits, whole=whole, near=near)
     except OutOfTimeError:
         return ProgramPlan(position, problem, Found(_each_alone(position, problem), 1, True))
     plan = ProgramPlan(position, problem, found)
