@@ -8,6 +8,7 @@ from hubplan.settings.monthly import plain_number
 
 FTE = Format(lambda fte: f"{plain_number(fte):,}".replace("-", "−"), "General")
 """People, with decimals only where they have them."""
+FTE_CHANGE = Format(lambda fte: "+" * (fte > 0) + FTE.show(fte), "+General;-General;0")
 MODEL = TableColumn("model", "Model")
 FLOW = TableColumn("flow", "Flow")
 MONTH = TableColumn("month", "Month", formats.MONTH)

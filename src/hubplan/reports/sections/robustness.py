@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from hubplan.core.phrasing import month_name
 from hubplan.explain.jitter import MIX_MONTHS
 from hubplan.render.blocks import Block, Fold, Row, Table, TableColumn, Text, Topic
-from hubplan.render.formats import CHANGE, SHARE, SIGNED, WHOLE, share
+from hubplan.render.formats import CHANGE, SHARE, WHOLE, share
 from hubplan.reports import columns as col
-from hubplan.reports.columns import FTE
+from hubplan.reports.columns import FTE, FTE_CHANGE
 from hubplan.reports.site_view import SiteView, grouped, where
 from hubplan.staffing.fte import headcount
 
@@ -59,7 +59,7 @@ def mix_table(site: SiteView) -> Table:
         TableColumn("p50", "Forecast (minutes)", WHOLE),
         TableColumn("moved", "Change in forecast", SMALL_CHANGE),
         TableColumn("fte", "People", FTE),
-        TableColumn("fte_change", "Change in people", SIGNED),
+        TableColumn("fte_change", "Change in people", FTE_CHANGE),
     ]
     return Table("Mix test", columns, rows)
 
