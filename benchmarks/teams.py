@@ -47,7 +47,7 @@ def meets_target(teams: int) -> bool:
     start = time.process_time()
     trained = hubplan.plan(simulated_orders(teams), {"run": {"workers": 1}})
     middle = time.process_time()
-    trained.replan()
+    trained.replan({"staffing": {"current_fte": PEOPLE * teams}})
     pooled = time.process_time()
     decided = trained.replan(with_teams(teams))
     # The first run also planned the site as one pool, which is no part of training.

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from hubplan.core.errors import SettingsError
+from hubplan.inputs.planner_tables import read_planner_inputs
 from hubplan.planning.context import PlanningContext
 from hubplan.planning.forecast import PlanningForecast
 from hubplan.planning.inputs import PlannerInputs
@@ -15,6 +16,7 @@ from hubplan.planning.record import SiteEntry
 from hubplan.planning.review import review_site
 from hubplan.planning.site_plan import GivenForecast, plan_given
 from hubplan.planning.staffed import staffed_months
+from hubplan.runs.job import planning_fingerprint
 from hubplan.settings.schema import merge
 from hubplan.staffing.demand import Demand
 from hubplan.store.published import plans_by_site, publish, read_publications
@@ -207,6 +209,15 @@ def test_a_release_that_waits_out_its_notice_shows_in_its_month():
     found = plan(forecast_of(80_000, spread=0), staffing=rules)
     assert monthly(found, "releases")[2:5] == [0, 2, 0]
     assert (found.decision.releases, found.decision.release_month) == (2, "2025-04")
+
+
+def test_a_change_to_a_team_alone_is_planned_again(tmp_path):
+    def fingerprint(size):
+        teams = merge(TWO, {"A": {"current_fte": size}})
+        settings = settings_with(teams=teams, run={"workspace": tmp_path})
+        return planning_fingerprint(settings, read_planner_inputs(settings, ["hub"])["hub"])
+
+    assert fingerprint(8) == fingerprint(8) != fingerprint(9)
 
 
 def test_hires_that_were_published_before_the_teams_are_not_made_again():

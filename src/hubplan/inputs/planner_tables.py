@@ -56,7 +56,9 @@ def read_planner_inputs(
     inputs = {}
     for site, own in by_site.items():
         files, found = {}, list(warnings)
-        for variant in (own, *map(own.for_scenario, own.scenarios)):
+        variants = own, *map(own.for_scenario, own.scenarios)
+        teams = tuple(variant.teams.model_dump_json() for variant in variants)
+        for variant in variants:
             for key, path in table_files(variant):
                 table, about_file = rows(key, path)
                 found += about_file
@@ -84,7 +86,12 @@ def read_planner_inputs(
         ]
         plans = published.get(name_key(site), ())
         inputs[site] = PlannerInputs(
-            today or date.today(), files, plans, benchmarks.get(site), tuple(dict.fromkeys(found))
+            today or date.today(),
+            files,
+            plans,
+            benchmarks.get(site),
+            tuple(dict.fromkeys(found)),
+            teams,
         )
     return inputs
 

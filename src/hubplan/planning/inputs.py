@@ -34,6 +34,8 @@ class PlannerInputs:
     benchmark: pd.DataFrame | None = None
     """The company's own plan: `minutes`, `fte` or both, indexed by month."""
     warnings: tuple[str, ...] = ()
+    teams: tuple[str, ...] = ()
+    """The teams of the site and its scenarios, as JSON, so that a change counts as a new input."""
 
     def inline(self, settings: Settings) -> Settings:
         """The same settings with each table's file replaced by its content."""
