@@ -92,7 +92,7 @@ def test_a_run_from_older_data_cannot_undo_a_later_plan(tmp_path):
         (lambda text: text[:200], "is damaged"),
         (lambda text: "[]", "is damaged"),
         (lambda text: text.replace('"hires": 3', '"hires": 4'), "was changed after"),
-        (lambda text: json.dumps(json.loads(text) | {"format_version": 2}), "Upgrade hubplan"),
+        (lambda text: json.dumps(json.loads(text) | {"format_version": 3}), "Upgrade hubplan"),
     ],
 )
 def test_a_plan_that_cannot_be_trusted_is_named(tmp_path, damage, message):
