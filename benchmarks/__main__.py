@@ -14,6 +14,7 @@ BENCHMARKS = (
     "scaling",
     "forecasters",
     "day_models",
+    "weeks",
     "parts_demand",
     "parts_simulation",
     "stock_raf",

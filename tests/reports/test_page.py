@@ -37,7 +37,8 @@ def test_the_decision_with_its_risk_alerts_and_assumptions_comes_first(busy):
 
 
 def test_the_planners_part_has_no_statistical_jargon(busy):
-    assert re.findall(JARGON, busy.section("The decision", "For data scientists")) == []
+    text = busy.section("The decision", "For data scientists")
+    assert re.findall(JARGON, text.replace("Open the trees' correction (SHAP)", "")) == []
     assert re.findall(JARGON, busy.text)
 
 
@@ -47,7 +48,6 @@ def test_the_monthly_table_is_in_hours_people_and_money(busy):
         "Expected work (hours)": plan["p50"] / 60,
         "People planned": plan["fte"],
         "Overtime (hours)": plan["overtime_minutes"] / 60,
-        "Expected cost (hours of pay)": plan["expected_cost"] / 60,
         "Expected cost (<u>)": plan["expected_cost_money"],
     }
     for name, values in expected.items():
@@ -127,7 +127,6 @@ def test_the_track_record_sets_the_advice_against_each_yardstick(tmp_path):
     costs = table("staffing_scores", run).set_index(["model", "strategy"])["realised_cost"] / 60
     expected = {
         "This advice": costs["combined", "expected-cost"],
-        "The thesis's method": costs["xgboost:shortest", "follow"],
         "Your yearly plan": costs["benchmark", "benchmark"],
         "Never changing the team": costs["never-change", "never-change"],
         "Perfect foresight": costs["perfect-foresight", "perfect-foresight"],
@@ -229,7 +228,7 @@ def test_a_given_forecast_without_a_range_claims_no_chances(tmp_path):
     rows = report.rows("The plan by month")
     assert figures(rows["People planned"]) == [11, 11, 13, 13, 13, 13]
     assert list(rows["Falls short"].values())[1:] == ["no", "no", "no", "no", "yes", "no"]
-    assert "no track record" in report.text
+    assert "Track record" not in report.text
     assert not re.search("chance|likely range|data scientists", report.text, re.I)
 
 

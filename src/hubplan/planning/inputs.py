@@ -36,6 +36,8 @@ class PlannerInputs:
     warnings: tuple[str, ...] = ()
     teams: tuple[str, ...] = ()
     """The teams of the site and its scenarios, as JSON, so that a change counts as a new input."""
+    approved: pd.DataFrame | None = None
+    """The approved budget: `fte` and `amount` by team and month."""
 
     def inline(self, settings: Settings) -> Settings:
         """The same settings with each table's file replaced by its content."""

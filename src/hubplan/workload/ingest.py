@@ -28,10 +28,12 @@ from hubplan.workload.cleaning.findings import (
 )
 from hubplan.workload.cleaning.norms import has_norms
 from hubplan.workload.cleaning.rules import Cleaned, clean, refuse_large_loss
+from hubplan.workload.payroll import Payroll
 from hubplan.workload.reading.exports import UNNAMED
 from hubplan.workload.reading.ledger import Ledger, build_ledger
 from hubplan.workload.reading.sources import Sources, load_sheets
 from hubplan.workload.site import SiteWorkload
+from hubplan.workload.worked import learning
 
 INACTIVE_FROM = 3
 """Months that a site's data may lag the rest of the input before it is no longer staffed."""
@@ -82,11 +84,19 @@ class Workload:
         It has every day from the first row to the last before `run.as_of`, without a last day
         that looks cut off. An unknown day is a row of NaN, and a day without work is 0.
         """
-        return self.fine.days(site) if self.fine else None
+        return self._with_fixed_hours(site, self.fine.days(site), 1) if self.fine else None
 
     def weeks(self, site: str) -> pd.DataFrame | None:
         """Like `days`, by each week's first day; None unless the input has weekly totals."""
-        return self.fine.weeks(site) if self.fine else None
+        return self._with_fixed_hours(site, self.fine.weeks(site), 7) if self.fine else None
+
+    def _with_fixed_hours(
+        self, site: str, table: pd.DataFrame | None, days: int
+    ) -> pd.DataFrame | None:
+        if self.fine is None or site not in self.sites or not self.sites[site].payroll:
+            return table
+        calendar = self.fine.settings.for_site(site).calendar
+        return learning.with_fixed_hours(table, days, self.sites[site].payroll, calendar)
 
     @cached_property
     def checks(self) -> pd.DataFrame:
@@ -107,17 +117,28 @@ def read_exports(sources: Sources, settings: Settings) -> Ingested:
     return Ingested(ledger, files, notes)
 
 
-def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool = True) -> Workload:
-    ledger = ingested.ledger
+def clean_exports(
+    ingested: Ingested,
+    settings: Settings,
+    *,
+    need_minutes: bool = True,
+    learnt: Mapping[str, Payroll] | None = None,
+) -> Workload:
+    """`learnt` holds the norms of an earlier fit, by site, to count in those and fit nothing."""
+    ledger, as_of = ingested.ledger, settings.run.as_of or date.today()
     normed = any(has_norms(one.data) for one in (settings, *map(settings.for_site, settings.sites)))
     to_minutes = bool(need_minutes or normed or ledger.records.in_minutes.any())
-    as_of = settings.run.as_of or date.today()
+    payrolls = learning.Payrolls.fitted(ledger, settings, as_of, needed=to_minutes, learnt=learnt)
+    settings, to_minutes = payrolls.settings, to_minutes or payrolls.give_norms
     cleaned = clean(ledger, settings, as_of, to_minutes=to_minutes)
     reasons = ledger.row_reasons()
     refuse_large_loss(ledger, reasons, settings)
     sites = {name: one.workload for name, one in cleaned.sites.items() if one.workload}
     account = understanding.about_rows(reasons)
     _refuse_too_few_months(sites, cleaned, ledger.source, account)
+    flows = sorted({flow for site in sites.values() for flow in site.minutes.columns})
+    payrolls = payrolls.beside(sites) if to_minutes else payrolls
+    sites = {name: payrolls.added_to(site) for name, site in sites.items()}
 
     first = min(site.minutes.index[0] for site in sites.values())
     last = max(site.minutes.index[-1] for site in sites.values())
@@ -126,7 +147,6 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
         for name, site in sites.items()
         if (behind := last.ordinal - (end := site.minutes.index[-1]).ordinal) >= INACTIVE_FROM
     }
-    flows = sorted({flow for site in sites.values() for flow in site.minutes.columns})
     by_status = statuses.rows_by_status(ledger)
     findings = [
         *cleaned.findings,
@@ -137,6 +157,7 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
         *understanding.doubts(ledger, settings.data),
         *statuses.status_doubts(ledger, by_status, settings.data),
         *_findings_by_site(cleaned, settings, inactive, first, last),
+        *payrolls.findings(),
     ]
     unit = "minutes" if to_minutes else "units"
     understood = [
@@ -144,6 +165,7 @@ def clean_exports(ingested: Ingested, settings: Settings, *, need_minutes: bool 
         *ingested.notes,
         *statuses.about_statuses(by_status),
         *understanding.about_norms(ledger, settings.data, to_minutes),
+        *payrolls.understood(),
         f"Months: {first} to {last}, for {counted(len(sites), 'site')} ({listing(sites, 6)}) "
         f"and {counted(len(flows), 'flow')} ({listing(flows, 6)}).",
         *understanding.about_reversals(ledger),

@@ -13,14 +13,18 @@ from hubplan.core.table_spec import declared_in
 from hubplan.explain import jitter, shap_values
 from hubplan.features.sets import FEATURE_TABLES
 from hubplan.planning import (
+    as_worked,
     explanation,
+    for_signing,
     peak_days,
+    real_team,
     review,
     scenarios,
     table_specs,
     team_review,
     team_tables,
 )
+from hubplan.planning.budget import tables as budget_tables
 from hubplan.planning.weeks import tables as week_tables
 from hubplan.results.record import Kind, Run, RunRecord, SiteRecord
 from hubplan.runs.job import SiteOutcome
@@ -36,7 +40,9 @@ from hubplan.workload.reading import ledger
 
 TABLES = declared_in(
     ingest, ledger, findings, checks, optimise, table_specs, scenarios, peak_days, explanation,
+    for_signing,
     score_tables, simulation, tune, explain, shap_values, jitter, review, days, week_tables,
+    as_worked, real_team, budget_tables,
     team_tables, team_review,
 ) | {spec.name: spec for spec in FEATURE_TABLES.values()}  # fmt: skip
 """The tables about workload and staffing. Each is declared beside the code that makes it."""
