@@ -8,6 +8,7 @@ from hubplan.core.errors import InputError
 from hubplan.core.phrasing import listing
 from hubplan.render.blocks import Block, Bullets, Chart, Text
 from hubplan.render.html import blocks_html
+from hubplan.reports.budget.view import budget_views
 from hubplan.reports.sections import accuracy, alternatives, forecast, model_components, overview
 from hubplan.reports.sections.explanation import explanation_chart
 from hubplan.reports.sections.team import team_chart
@@ -86,6 +87,8 @@ def summary_html(run: Run) -> str:
         chart = forecast.forecast_chart(sites[0])
     elif sites:
         blocks, chart = [overview.sites_table(sites)], overview.totals_chart(sites)
+    elif run.record.kind == "budget":
+        blocks = [Bullets(one.name, one.sentences("summary")) for one in budget_views(run)]
     else:
         scores = run.tables["scores" if "scores" in run.tables else "day_scores"]
         return scores.to_html(index=False, max_rows=30, float_format="{:,.2f}".format)
