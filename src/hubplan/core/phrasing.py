@@ -42,6 +42,10 @@ def hours(minutes: float) -> str:
     return "1 hour" if whole == 1 else f"{whole:,} hours"
 
 
+def about_hours(minutes: float) -> str:
+    return f"about {hours(minutes)}" if round(minutes / 60) else hours(minutes)
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.4g}%"
 

@@ -9,6 +9,7 @@ import pandas as pd
 from hubplan.core.deciles import HIGH, LOW, MEDIAN
 from hubplan.core.periods import months_after
 from hubplan.core.phrasing import (
+    about_hours,
     chance,
     counted,
     higher_or_lower,
@@ -76,8 +77,8 @@ def _shortages(context: PlanningContext, priced: PricedPlan) -> Iterator[Alert]:
         if chances[step] > context.settings.alerts.shortage_chance and not over:
             message = (
                 f"The team of {plain_number(priced.fte[step]):,} is likely to fall short in "
-                f"{month_name(month)} (chance {chance(chances[step])}), by about "
-                f"{hours(priced.minutes.missed[step] / chances[step])}. It is too late to hire: "
+                f"{month_name(month)} (chance {chance(chances[step])}), by "
+                f"{about_hours(priced.minutes.missed[step] / chances[step])}. It is too late to hire: "
                 "look for extra hours or move work."
             )
             yield Alert(kind="shortage-in-lead-time", month=month, message=message)

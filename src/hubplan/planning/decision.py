@@ -7,6 +7,7 @@ from pydantic import Field
 
 from hubplan.core.periods import first_day
 from hubplan.core.phrasing import (
+    about_hours,
     chance,
     counted,
     day_name,
@@ -210,7 +211,7 @@ def _risk(
         text = f"If the forecast comes true exactly, this team {outcome} in {month}."
     else:
         text = f"The chance that this team falls short in {month} is {chance(likelihood)}"
-        text += f"; if it does, by about {hours(missed / likelihood)}." if likelihood else "."
+        text += f"; if it does, by {about_hours(missed / likelihood)}." if likelihood else "."
     text += f" Expect {hours(idle)} of idle time"
     text += f" and {hours(helped)} of overtime or temporary work." if helped else "."
     if limit_price is not None:

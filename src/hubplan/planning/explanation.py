@@ -36,17 +36,21 @@ def explained(
     causes: Mapping[str, Floats],
 ) -> tuple[Decision, dict[str, pd.DataFrame]]:
     """The decision with the causes in its record, and their tables. `causes` are the model's."""
-    record = decision.record
-    months = tuple(
-        one.model_copy(update={"causes": _of_month(step, one.month, adjusted, causes)})
-        for step, one in enumerate(record.months)
-    )
-    record = record.model_copy(update={"months": months}) if causes else record
+
+    def with_causes(record: PlanRecord) -> PlanRecord:
+        months = tuple(
+            one.model_copy(update={"causes": _of_month(step, one.month, adjusted, causes)})
+            for step, one in enumerate(record.months)
+        )
+        return record.model_copy(update={"months": months}) if causes else record
+
+    record, own = with_causes(decision.record), decision.own_plan
+    own = own and own.model_copy(update={"record": with_causes(own.record)})
     rows = ((one.month, *cause) for one in record.months for cause in one.causes.items())
     change = EXPLANATION_CHANGE.frame(_changes(context, record))
     changes = (*decision.changes, *_in_words(change, record))
     return (
-        decision.model_copy(update={"record": record, "changes": changes}),
+        decision.model_copy(update={"record": record, "changes": changes, "own_plan": own}),
         {EXPLANATION.name: EXPLANATION.frame(rows), EXPLANATION_CHANGE.name: change},
     )
 
