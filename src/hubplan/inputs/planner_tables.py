@@ -94,11 +94,8 @@ def read_planner_inputs(
             plans,
             benchmarks.get(site),
             tuple(dict.fromkeys(found)),
-<<<<<<< HEAD
             teams=teams,
-=======
-            approved.get(site),
->>>>>>> advice
+            approved=approved.get(site),
         )
     return inputs
 
