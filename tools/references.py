@@ -13,6 +13,7 @@ from hubplan.runs.stages.report import TABLES
 from hubplan.settings.base import types_in
 from hubplan.settings.declared import first_stage
 from hubplan.settings.schema import Settings, known_keys
+from hubplan.settings.teams import TeamSettings
 
 DOCS = Path(__file__).parents[1] / "docs"
 SETTINGS_OPENING = """\
@@ -58,7 +59,8 @@ def row(key, field):
         default = f"`{json.dumps(to_jsonable_python(value))}`"
     literals = [kind for kind in types_in(field.annotation) if get_origin(kind) is Literal]
     choices = ", ".join(f"`{json.dumps(choice)}`" for kind in literals for choice in get_args(kind))
-    meaning = " ".join(filter(None, [field.description, choices and f"Values: {choices}."]))
+    about = field.description or (key.startswith("teams.") and "As in `staffing`, for this team.")
+    meaning = " ".join(filter(None, [about, choices and f"Values: {choices}."]))
     stage = first_stage(".".join(key.split(".")[:2])).word.replace("none", "")
     return (
         "| "
@@ -69,7 +71,7 @@ def row(key, field):
 
 def settings_page() -> str:
     groups = {"Top level": []}
-    for key, field in known_keys(Settings).items():
+    for key, field in (known_keys(Settings) | known_keys(TeamSettings, "teams.NAME.")).items():
         if not (isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel)):
             group = key.split(".")[0] if "." in key else "Top level"
             groups.setdefault(group, []).append(row(key, field))

@@ -60,7 +60,6 @@ def read_planner_inputs(
     for site, own in by_site.items():
         files, found = {}, list(warnings)
         variants = own, *map(own.for_scenario, own.scenarios)
-        teams = tuple(variant.teams.model_dump_json() for variant in variants)
         for variant in variants:
             for key, path in table_files(variant):
                 table, about_file = rows(key, path)
@@ -94,7 +93,6 @@ def read_planner_inputs(
             plans,
             benchmarks.get(site),
             tuple(dict.fromkeys(found)),
-            teams,
             approved.get(site),
         )
     return inputs

@@ -78,8 +78,8 @@ def _shortages(context: PlanningContext, priced: PricedPlan) -> Iterator[Alert]:
             message = (
                 f"The team of {plain_number(priced.fte[step]):,} is likely to fall short in "
                 f"{month_name(month)} (chance {chance(chances[step])}), by "
-                f"{about_hours(priced.minutes.missed[step] / chances[step])}. It is too late to hire: "
-                "look for extra hours or move work."
+                f"{about_hours(priced.minutes.missed[step] / chances[step])}. It is too late to "
+                "hire: look for extra hours or move work."
             )
             yield Alert(kind="shortage-in-lead-time", month=month, message=message)
     month, short = context.months[context.fixed], chances[context.fixed]

@@ -39,7 +39,12 @@ class Doubt(Value):
         if self.other is None:
             return False
         one, other = self.taken.decision, self.other.decision
-        return one.releases != other.releases or abs(one.fte - other.fte) > CLOSE_ENOUGH * one.fte
+        teams = [(own, other.by_team.get(name, own)) for name, own in one.by_team.items()]
+        return any(
+            first.releases != second.releases
+            or abs(first.fte - second.fte) > CLOSE_ENOUGH * one.fte
+            for first, second in [(one, other), *teams]
+        )
 
     @property
     def answers(self) -> list[Answer]:

@@ -34,8 +34,6 @@ class PlannerInputs:
     benchmark: pd.DataFrame | None = None
     """The company's own plan: `minutes`, `fte` or both, indexed by month."""
     warnings: tuple[str, ...] = ()
-    teams: tuple[str, ...] = ()
-    """The teams of the site and its scenarios, as JSON, so that a change counts as a new input."""
     approved: pd.DataFrame | None = None
     """The approved budget: `fte` and `amount` by team and month."""
 

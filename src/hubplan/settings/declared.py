@@ -27,13 +27,18 @@ def _declared() -> dict[str, tuple[Any, ...]]:
     return marks
 
 
+def _marks(key: str) -> tuple[Any, ...]:
+    """A team is named by its planner, so it has its section's."""
+    return _declared().get("teams" if key.startswith("teams.") else key, ())
+
+
 def first_stage(key: str) -> Stage:
     """The first stage that a setting affects. For a section: that of most of its settings."""
-    return next((mark for mark in _declared().get(key, ()) if isinstance(mark, Stage)), Stage.NONE)
+    return next((mark for mark in _marks(key) if isinstance(mark, Stage)), Stage.NONE)
 
 
 def has_trait(key: str, trait: Trait) -> bool:
-    return trait in _declared().get(key, ())
+    return trait in _marks(key)
 
 
 def sentence_parts(sentence: str, verbatim: Iterable[str] = ()) -> list[str]:
