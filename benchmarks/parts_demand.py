@@ -1,6 +1,6 @@
-"""Parts forecasts beside statsforecast: accuracy on two public sets, speed and memory.
+"""Parts forecasts beside statsforecast: accuracy on two public sets, equality, speed and memory.
 
-python -m benchmarks.parts_demand [DATA] [--only accuracy|speed]
+python -m benchmarks.parts_demand [DATA] [--only accuracy|equality|speed]
 
 DATA is a folder with carparts.csv and raf.csv. A set that is not there is skipped.
 """
@@ -18,7 +18,7 @@ from scipy import stats
 import hubplan
 from benchmarks.environment import HERE, PARTS_DATA, measure, peer_python, verdict
 from hubplan.parts.simulated.assortment import CHARACTERS, simulate_demand
-from hubplan.parts.smoothing import sba, tsb
+from hubplan.parts.smoothing import croston, sba, ses, tsb
 from hubplan.tables import write_csv
 
 PEERS = ("SBA", "TSB", "ADIDA", "IMAPA")
@@ -86,6 +86,29 @@ def accuracy(data, scratch):
     return missed
 
 
+def equality(scratch):
+    """The classic methods, with constants of 0.1 and started as statsforecast starts them.
+
+    That is from the first month alone, and from the first demand if that month has none. By
+    default hubplan starts from the mean of a year, and takes a year without demand for one unit.
+    """
+    months = pd.period_range("2020-01", periods=MONTHS, freq="M")
+    kinds = [simulate_demand(one, 200, months).quantity for one in CHARACTERS.values()]
+    demand = np.vstack([*kinds, np.zeros(MONTHS), np.eye(MONTHS)[[0, -1]]])
+    methods = {"Croston": croston, "SBA": sba, "TSB": tsb}
+    ours = {name: method(demand, 0.1, 0.1, 1, "wait") for name, method in methods.items()}
+    usual = {name: method(demand, 0.1, 0.1) for name, method in methods.items()}
+    ours["SES"], usual["SES"] = ses(demand, 0.1, 1), ses(demand, 0.1)
+    print(f"\nClassic methods, {len(demand):,} simulated parts")
+    missed = []
+    for name, theirs in peers(demand, ours, scratch)[0].items():
+        apart = abs(usual[name][:, -1] - theirs[:, 0]).sum() / theirs[:, 0].sum()
+        print(f"{name}: {apart:.1%} apart with hubplan's own start")
+        unequal = ~np.isclose(ours[name][:, -1:], theirs, rtol=1e-6, atol=0).all(axis=1)
+        missed.append(verdict(f"{name}: parts that differ, started alike", unequal.sum(), most=0))
+    return missed
+
+
 def speed(scratch):
     months = pd.period_range("2020-01", periods=MONTHS, freq="M")
     demand = simulate_demand(CHARACTERS["changing"], MANY, months)
@@ -110,12 +133,14 @@ def speed(scratch):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, nargs="?", default=PARTS_DATA)
-    parser.add_argument("--only", choices=("accuracy", "speed"))
+    parser.add_argument("--only", choices=("accuracy", "equality", "speed"))
     options, missed = parser.parse_args(), []
     with tempfile.TemporaryDirectory() as scratch:
-        if options.only != "speed":
+        if options.only in (None, "accuracy"):
             missed += accuracy(options.data, Path(scratch))
-        if options.only != "accuracy":
+        if options.only in (None, "equality"):
+            missed += equality(Path(scratch))
+        if options.only in (None, "speed"):
             missed += speed(Path(scratch))
     sys.exit(int(any(missed)))
 

@@ -14,6 +14,8 @@ from statsforecast import StatsForecast, models
 
 HORIZON = 6
 MODELS = {
+    "SES": lambda: models.SimpleExponentialSmoothing(0.1),
+    "Croston": lambda: models.CrostonClassic(alias="Croston"),
     "SBA": lambda: models.CrostonSBA(alias="SBA"),
     "TSB": lambda: models.TSB(0.1, 0.1),
     "ADIDA": models.ADIDA,
