@@ -12,6 +12,8 @@ BENCHMARKS = (
     "database",
     "scaling",
     "forecasters",
+    "growth",
+    "new_sites",
     "day_models",
     "parts_demand",
     "parts_simulation",

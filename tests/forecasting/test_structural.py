@@ -6,8 +6,8 @@ import pytest
 from scipy import optimize, stats
 
 from hubplan.features.drivers import Drivers
-from hubplan.forecasting.flows import split_over_flows
-from hubplan.forecasting.structural import model, posterior, prior
+from hubplan.forecasting.flows import flow_shares
+from hubplan.forecasting.structural import growth, mixture, model, posterior, prior
 from hubplan.forecasting.structural.components import forecast_components
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.workload.workdays import working_days
@@ -55,9 +55,14 @@ def plain_deciles(history, steps):
         for start in past
     ]
     log_weights, means, scales = [], [], []
+    curve = growth.compounding(months, values, 0.5)
+    curve -= curve[:n].mean()
     for draw in zip(*astuple(prior.draws()), strict=True):
-        expected = values.mean() + draw[-2] * calendar[:, 0] + draw[-1] * (months - past.mean())
+        day_effect, rise, steady, steady_size = draw[-4:]
+        expected = values.mean() + day_effect * calendar[:, 0] + rise * (months - past.mean())
+        expected += steady * curve
         surprise, calm = values - expected[:n], plain_covariance(draw, months, calendar)
+        calm += steady_size**2 * np.outer(curve, curve)
         for odds, shape in shocks:
             full = calm + np.outer(shape, shape)
             inverse, across = np.linalg.inv(full[:n, :n]), full[n:, :n]
@@ -68,6 +73,9 @@ def plain_deciles(history, steps):
             means.append(expected[n:] + across @ inverse @ surprise)
             scales.append(np.sqrt(noise * np.diag(full[n:, n:] - across @ inverse @ across.T)))
     weights = np.exp(log_weights - np.max(log_weights))
+    usual, growing = np.split(weights, [128 * len(shocks)])
+    odds = min((4 * growth.growth_odds(history) * growing.sum() / usual.sum()) ** 2, 3)
+    weights = np.r_[usual / usual.sum(), odds * growing / growing.sum()]
 
     def quantile(mean, scale, level):
         def gap(value):
@@ -77,13 +85,15 @@ def plain_deciles(history, steps):
 
     by_step = zip(np.transpose(means), np.transpose(scales), strict=True)
     deciles = np.array([[quantile(*step, q / 10) for q in range(1, 10)] for step in by_step])
-    deciles = deciles[:, [4]] + model.WIDENING * (deciles - deciles[:, [4]])
+    widening = 1 + (model.WIDENING - 1) * weights[: len(usual)].sum() / weights.sum()
+    deciles = deciles[:, [4]] + widening * (deciles - deciles[:, [4]])
     return (np.exp(deciles) - 0.5) * level
 
 
 def test_it_equals_a_plain_gaussian_process(monkeypatch):
     monkeypatch.setattr(posterior, "LIGHTEST", 1e-5)
-    flows = seasonal_flows(16)
+    monkeypatch.setattr(mixture, "GRID", np.linspace(-4, 4, 81))
+    flows = seasonal_flows(16, growth=0.01)
     flows[[4, 15]] = np.nan
     flows[9] *= 1.15
     history = history_of(flows)
@@ -98,7 +108,7 @@ def test_sampling_the_light_hypotheses_barely_moves_it(monkeypatch):
 
 
 def test_the_draws_of_one_prior_say_nothing_of_another():
-    ranks = stats.rankdata(astuple(prior.draws()), axis=1)
+    ranks = stats.rankdata(np.array(astuple(prior.draws()))[:11, : prior.DRAWS], axis=1)
     assert abs(np.corrcoef(ranks) - np.eye(len(ranks))).max() < 0.2
 
 
@@ -191,6 +201,6 @@ def test_the_parts_add_up_and_find_the_trend_and_the_season():
 def test_flows_add_up_and_keep_their_own_direction():
     month = np.arange(24)[:, None]
     flows = 50_000 * np.array([1.02, 0.97]) ** month
-    split = split_over_flows(history_of(flows), np.full(6, 100_000.0))
+    split = 100_000 * flow_shares(history_of(flows), 6)
     assert split.sum(axis=1) == pytest.approx(100_000)
     assert (np.diff(split[:, 0]) > 0).all()

@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats, Mask
+from hubplan.features.borrowing import borrowed_at
 from hubplan.features.drivers import Drivers
 from hubplan.features.events import PlacedEvent, place, undone, with_new_flows
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.events import Event
 from hubplan.workload.cleaning.collapses import collapsed_months
-from hubplan.workload.site import SiteWorkload
+from hubplan.workload.site import BorrowedSeason, SiteWorkload
 from hubplan.workload.workdays import working_days
 
 MAX_STEPS = 36
@@ -32,6 +33,8 @@ class History:
     """Days and working days per month, shaped (months + MAX_STEPS, 2)."""
     drivers: dict[str, Floats]
     """Each as long as `days`."""
+    borrowed: Floats | None = None
+    """For a new site: the season of older sites, as logarithms of factors. As long as `days`."""
 
     def __len__(self) -> int:
         return len(self.flows)
@@ -75,6 +78,7 @@ class Timeline:
     days: Floats
     drivers: Drivers | None = None
     events: tuple[PlacedEvent, ...] = ()
+    borrowed: BorrowedSeason | None = None
 
     @classmethod
     def of(
@@ -94,7 +98,8 @@ class Timeline:
         for one in placed:
             one_offs |= (one.cover[: len(months)] > 0) & (one.event.action == "ignore")
         days = np.column_stack([span.days_in_month, working_days(span, calendar)])
-        return cls(months, names, undone(actual, placed), one_offs, days, drivers, placed)
+        flows = undone(actual, placed)
+        return cls(months, names, flows, one_offs, days, drivers, placed, workload.borrowed)
 
     @property
     def stopped(self) -> Mask:
@@ -123,12 +128,12 @@ class Timeline:
         flows[collapsed_months(flows.sum(axis=1))] = np.nan
         # A flow that starts later must not show as a column of zeros before it does.
         started = np.flatnonzero((flows > 0).any(axis=0))
-        drivers = {}
+        drivers, span = {}, pd.period_range(self.months[0], periods=length + MAX_STEPS)
         if self.drivers is not None:
-            span = pd.period_range(self.months[0], periods=length + MAX_STEPS)
             drivers = self.drivers.known_at(self.months[length - 1], span)
         days = self.days[: length + MAX_STEPS].copy()  # no model can spoil another's history
-        whole = History(self.months[0], self.flow_names, flows, days, drivers)
+        borrowed = borrowed_at(self.borrowed, length, span)
+        whole = History(self.months[0], self.flow_names, flows, days, drivers, borrowed)
         return whole.of_flows(started if len(started) else [0])
 
 

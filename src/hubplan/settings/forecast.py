@@ -57,6 +57,11 @@ class ForecastSettings(SettingsSection):
     drivers: Annotated[Path | None, Stage.FEATURES] = Field(
         None, description="A table of known drivers by month, such as machines installed."
     )
+    season_from: Annotated[str | None, Stage.CLEAN] = Field(
+        None,
+        description="The site whose season a site with under 17 months borrows, or `none`. "
+        "Unset: all older sites in the input.",
+    )
 
     @model_validator(mode="before")
     @classmethod

@@ -24,6 +24,17 @@ class DoubtfulRows:
 
 
 @dataclass(frozen=True)
+class BorrowedSeason:
+    """The season that older sites lend to a new one."""
+
+    lenders: tuple[str, ...]
+    """At the last origin."""
+    by_origin: dict[int, tuple[float, ...]]
+    """By the length of the new site's history, from what was known then: logarithms of factors
+    for January to December."""
+
+
+@dataclass(frozen=True)
 class SiteWorkload:
     site: str
     minutes: pd.DataFrame
@@ -34,6 +45,7 @@ class SiteWorkload:
     doubtful_rows: tuple[DoubtfulRows, ...] = ()
     days: pd.DataFrame | None = None
     """For a plan from an export that has days: see `Workload.days`."""
+    borrowed: BorrowedSeason | None = None
 
     @property
     def total(self) -> pd.Series:

@@ -6,7 +6,10 @@ from hubplan.core.arrays import Floats
 from hubplan.core.deciles import MEDIAN
 from hubplan.features.history import History
 from hubplan.forecasting.structural.model import (
-    CALENDAR_COLUMNS,
+    BORROWED,
+    CALENDAR,
+    DRIVERS,
+    GROWTH,
     OFFSET,
     ScaledHistory,
     structural_deciles,
@@ -46,17 +49,16 @@ def _effects(problem: ScaledHistory) -> dict[str, Floats]:
         name: np.einsum("dij,dj->i", covariance[:, :, :known], solved)
         for name, covariance in covariances(months).items()
     }
-    trend = smooth["trend"] + fit.weight @ prior.growth[fit.draw] * months
-    coefficients = fit.weight @ fit.coefficients
-    coefficients[0] += fit.weight @ prior.day_effect[fit.draw]
+    coefficients = fit.weight @ (fit.coefficients + problem.expected_coefficients()[fit.draw])
     regression = problem.regressors * coefficients
-    drivers = regression[:, CALENDAR_COLUMNS:].sum(axis=1)
+    trend = smooth["trend"] + fit.weight @ prior.growth[fit.draw] * months + regression[:, GROWTH]
+    drivers = regression[:, DRIVERS].sum(axis=1)
     shocks = fit.weight @ fit.shocks
-    season = smooth["season"]
+    season = smooth["season"] + regression[:, BORROWED]
     return {
         "trend": trend[known:] - trend[known - 1],
         "season": season[known:] - season[:known][-12:].mean(),
-        "calendar": regression[known:, :CALENDAR_COLUMNS].sum(axis=1),
+        "calendar": regression[known:, CALENDAR].sum(axis=1),
         "drivers": drivers[known:] - drivers[known - 1],
         "swings": (smooth["swings"] + shocks)[known:],
     }

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubplan.core.arrays import Floats
-from hubplan.forecasting.structural.prior import SHOCK_ODDS, Factors
+from hubplan.forecasting.structural.prior import DRAWS, SHOCK_ODDS, Factors
 
 TEMPERING = 0.8  # trust the likelihood a little less than the model would
 MOST_SHOCKS = 3
+MOST_GROWING = 0.75  # the weight of steady growth, which can always end with the history
 SURE = 0.95
 LIGHTEST = 1 / 200  # hypotheses of less weight are sampled
+LEAST_LOG_WEIGHT = -300  # keeps any odds and their square finite
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,15 @@ class Posterior:
     shocks: Floats
     """The fitted shocks, shaped (hypotheses, known + steps)."""
 
+    @property
+    def growing(self) -> float:
+        """The weight of steady growth."""
+        return float(self.weight[self.draw >= DRAWS].sum())
 
-def posterior(values: Floats, regressors: Floats, sizes: Floats, factors: Factors) -> Posterior:
+
+def posterior(
+    values: Floats, regressors: Floats, sizes: Floats, factors: Factors, growth_odds: float
+) -> Posterior:
     """Condition on `values`, shaped (draws, known).
 
     `regressors` is (known + steps, columns), and `sizes` is the prior standard deviation of their
@@ -45,7 +54,7 @@ def posterior(values: Floats, regressors: Floats, sizes: Floats, factors: Factor
         log_odds[:, fixed] = -np.inf
         columns = np.column_stack([regressors, factors.shocks[:, fixed]])
         all_sizes = np.column_stack([sizes, np.ones((len(sizes), len(fixed)))])
-        return _Fit(values, columns, all_sizes, factors, log_odds)
+        return _Fit(values, columns, all_sizes, factors, log_odds, growth_odds)
 
     fit, certainty = fit_with([]), dict[int, float]()
     while len(certainty) < MOST_SHOCKS:
@@ -67,9 +76,15 @@ class _Fit:
     """Generalised least squares for all draws, and what each candidate shock would add."""
 
     def __init__(
-        self, values: Floats, regressors: Floats, sizes: Floats, factors: Factors, log_odds: Floats
+        self,
+        values: Floats,
+        regressors: Floats,
+        sizes: Floats,
+        factors: Factors,
+        log_odds: Floats,
+        growth_odds: float,
     ) -> None:
-        draws, known = values.shape
+        count, known = values.shape
         self.values, self.regressors, self.factors = values, regressors, factors
         self.freedom = known - 1
         past, shocks = regressors[:known], factors.shocks[:known]
@@ -84,7 +99,7 @@ class _Fit:
             factors.log_determinant + np.linalg.slogdet(information)[1] + 2 * np.log(sizes).sum(1)
         )
 
-        overlap = (solved.reshape(-1, known) @ shocks).reshape(draws, past.shape[1], -1)
+        overlap = (solved.reshape(-1, known) @ shocks).reshape(count, past.shape[1], -1)
         self.borrowed = self.covariance @ overlap
         explained = np.einsum("dcs,dcs->ds", overlap, self.borrowed)
         self.shock_information = 1 + factors.shock_precision - explained
@@ -96,8 +111,7 @@ class _Fit:
         gained = np.log(self.shock_information) + self.freedom * np.log(self.share_left)
         shocked = plain[:, None] - TEMPERING / 2 * gained + np.where(evidence > 0, *log_odds)
         log_weights = np.column_stack([plain, shocked])
-        self.weights = np.exp(log_weights - log_weights.max())
-        self.weights /= self.weights.sum()
+        self.weights = _weights(log_weights, growth_odds)
 
     def posterior(self, given: int) -> Posterior:
         known = self.values.shape[1]
@@ -126,6 +140,18 @@ class _Fit:
             coefficients=coefficients[:, :given],
             shocks=accepted + shapes * size[:, None],
         )
+
+
+def _weights(log_weights: Floats, growth_odds: float) -> Floats:
+    """They add up to 1. The odds of steady growth after the data are squared.
+
+    It carries a forecast far, so a hint of it should count for little, and clear evidence in full.
+    """
+    weights = np.exp((log_weights - log_weights.max()).clip(LEAST_LOG_WEIGHT))
+    usual, growing = weights[:DRAWS], weights[DRAWS:]
+    odds = (growth_odds * growing.mean() / usual.mean()) ** 2
+    chance = min(odds / (1 + odds), MOST_GROWING)
+    return np.vstack([usual * ((1 - chance) / usual.sum()), growing * (chance / growing.sum())])
 
 
 def _thinned(weights: Floats) -> tuple[np.ndarray, np.ndarray, Floats]:

@@ -4,7 +4,7 @@ Sizes are in units of the monthly noise. Nothing here depends on a workload, so 
 computed once and serve every site, origin, flow and jitter repeat.
 """
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 from functools import cache, lru_cache
 from statistics import NormalDist
 
@@ -12,7 +12,11 @@ import numpy as np
 
 from hubplan.core.arrays import Floats
 
-DRAWS = 128
+DRAWS, GROWING_DRAWS = 128, 32
+STRIDES = {
+    DRAWS: (1, 47, 29, 19, 53, 13, 37, 59, 23, 43, 11),
+    GROWING_DRAWS: (1, 7, 11, 13, 15, 5, 9, 3, 23, 21, 19),
+}
 UNKNOWN_MEAN = 1e4
 SLOPE_DAMPING = 0.97  # a month
 SEASON_MEMORY = 0.985  # a year
@@ -45,15 +49,37 @@ class Draws:
     """The expected response to a month's length, before any data."""
     growth: Floats
     """The expected growth a month, before any data."""
+    steady_growth: Floats
+    """The same for growth that compounds and does not fade. The data refine it."""
+    steady_growth_size: Floats
+    """How far they may move it."""
 
 
 @cache
 def draws() -> Draws:
+    """The usual draws, and then those of a site that grows steadily."""
+    return Draws(*map(np.append, astuple(_usual(DRAWS)), astuple(_steadily_growing())))
+
+
+def _steadily_growing() -> Draws:
+    """The same growth each month, of about 10 to 45% a year, and little else to move the level."""
+    usual = _usual(GROWING_DRAWS)
+    return replace(
+        usual,
+        drift=0.12 * usual.drift,
+        slope=0.15 * usual.slope,
+        swing=0.4 * usual.swing,
+        growth=np.zeros(GROWING_DRAWS),
+        steady_growth=np.resize([0.006, 0.011, 0.016, 0.021, 0.0135], GROWING_DRAWS),
+        steady_growth_size=np.full(GROWING_DRAWS, 0.13),
+    )
+
+
+def _usual(count: int) -> Draws:
     # A rank-1 lattice spreads the draws as evenly as Sobol points, and spares the second that
     # importing scipy.stats would add to every run.
-    strides = np.array([1, 47, 29, 19, 53, 13, 37, 59, 23, 43, 11])
-    uniform = (np.outer(strides, np.arange(DRAWS)) + 5 * np.arange(11)[:, None] ** 2) % DRAWS
-    uniform = (uniform + 0.5) / DRAWS
+    uniform = (np.outer(STRIDES[count], np.arange(count)) + 5 * np.arange(11)[:, None] ** 2) % count
+    uniform = (uniform + 0.5) / count
     normal = np.vectorize(NormalDist().inv_cdf)(uniform)
     return Draws(
         drift=np.exp(-1.3 + 0.9 * normal[0]),
@@ -67,6 +93,8 @@ def draws() -> Draws:
         drivers=np.exp(3.0 + 1.3 * normal[8]),
         day_effect=np.where(uniform[9] < 2 / 3, 0.6, 0.0),
         growth=np.where(uniform[10] < 7 / 8, 0.002, 0.0),
+        steady_growth=np.zeros(count),
+        steady_growth_size=np.full(count, 1e-6),
     )
 
 

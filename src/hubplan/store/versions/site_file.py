@@ -40,6 +40,7 @@ class StoredHistory(BaseModel):
     flows: list[list[float | None]]
     days: list[list[float]]
     drivers: dict[str, list[float]]
+    borrowed: list[float] | None = None
 
     @classmethod
     def of(cls, history: History) -> Self:
@@ -49,6 +50,7 @@ class StoredHistory(BaseModel):
             flows=history.flows.tolist(),
             days=history.days.tolist(),
             drivers={name: values.tolist() for name, values in history.drivers.items()},
+            borrowed=None if history.borrowed is None else history.borrowed.tolist(),
         )
 
     def restored(self) -> History:
@@ -58,6 +60,7 @@ class StoredHistory(BaseModel):
             np.array(self.flows, float),
             np.array(self.days),
             {name: np.array(values) for name, values in self.drivers.items()},
+            None if self.borrowed is None else np.array(self.borrowed),
         )
 
 
