@@ -118,7 +118,7 @@ def _pinned_dates(run: Run) -> Tree:
         tree["sites"] = {
             site: {"data": {"last_month": str(one.workload.total.last_valid_index())}}
             for site, one in run.forecasts.items()
-            if not (one.workload.last_month_in_doubt or one.notes)
+            if not (one.workload.last_month_in_doubt or one.uses_month_so_far)
         }
     return tree
 

@@ -64,6 +64,7 @@ class SiteForecast:
     """From the first day of step 1: deciles of each day's share of its month, shaped (days, 9)."""
     notes: tuple[str, ...] = ()
     """What the forecast rests on, for the decision's assumptions."""
+    uses_month_so_far: bool = False
 
     @property
     def origin(self) -> pd.Period:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from pyarrow.parquet import ParquetFile
+from pydantic import TypeAdapter
 from pydantic_core import to_json
 
 from hubplan.backtesting.origins import Backtest
@@ -23,7 +24,7 @@ from hubplan.planning.forecast import ForecastDoubt, SiteForecast, Supposition
 from hubplan.results.record import Run, RunRecord
 from hubplan.settings.events import Event
 from hubplan.store.formats import with_defaults_of_then
-from hubplan.workload.site import DoubtfulRows, SiteWorkload
+from hubplan.workload.site import BorrowedSeason, DoubtfulRows, SiteWorkload
 
 
 def new_zip(file: Path | io.BytesIO) -> zipfile.ZipFile:
@@ -106,6 +107,8 @@ def _plain(forecast: SiteForecast) -> dict[str, Any]:
         else days.reindex(columns=workload.minutes.columns, fill_value=0.0).to_numpy(),
         "day_shares": forecast.day_shares,
         "notes": forecast.notes,
+        "uses_month_so_far": forecast.uses_month_so_far,
+        "borrowed": workload.borrowed,
         "events": forecast.events,
         "assumed": forecast.assumed,
         "doubts": forecast.doubts,
@@ -133,7 +136,8 @@ def _forecast(plain: dict[str, Any]) -> SiteForecast:
         days = pd.DataFrame(
             _floats(by_day), pd.date_range(plain["first_day"], periods=len(by_day)), names
         )
-    workload = SiteWorkload(plain["site"], minutes, plain["last_month_in_doubt"], rows, days)
+    lent = plain.get("borrowed") and TypeAdapter(BorrowedSeason).validate_python(plain["borrowed"])
+    workload = SiteWorkload(plain["site"], minutes, plain["last_month_in_doubt"], rows, days, lent)
     doubts = tuple(map(ForecastDoubt.model_validate, plain.get("doubts", ())))
     return SiteForecast(
         workload=workload,
@@ -155,6 +159,7 @@ def _forecast(plain: dict[str, Any]) -> SiteForecast:
         ),
         day_shares=None if shares is None else _floats(shares),
         notes=tuple(plain.get("notes", ())),
+        uses_month_so_far=plain.get("uses_month_so_far", False),
         events=tuple(map(Event.model_validate, plain.get("events", ()))),
         assumed=tuple(map(Event.model_validate, plain.get("assumed", ()))),
         doubts=doubts if plain["without_last_month"] is None else (_last_month(plain, workload),),

@@ -8,6 +8,7 @@ from hubplan.inputs.driver_table import read_drivers
 from hubplan.inputs.planner_tables import read_planner_inputs
 from hubplan.planning.events import check_events
 from hubplan.planning.site_plan import check_inputs
+from hubplan.runs.borrowing import with_borrowed_seasons
 from hubplan.runs.job import SiteJob
 from hubplan.settings import Settings
 from hubplan.workload.ingest import Ingested, Workload, clean_exports
@@ -45,7 +46,7 @@ def clean(
         if live:
             check_inputs(history, inputs[site], own)
         jobs.append(SiteJob(history, own, inputs[site], drivers.get(site), live, keep_models))
-    return CheckedInput(workload, jobs, inactive)
+    return CheckedInput(workload, with_borrowed_seasons(jobs, workload.sites, settings), inactive)
 
 
 def _with_days(workload: SiteWorkload, days: pd.DataFrame | None, so_far: bool) -> SiteWorkload:

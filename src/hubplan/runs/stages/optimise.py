@@ -19,6 +19,7 @@ from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.site_plan import GIVEN, GivenForecast, SitePlan, plan_given, plan_site
 from hubplan.results.record import SiteRecord
+from hubplan.runs.borrowing import about_borrowing
 from hubplan.runs.job import SiteOutcome, planning_fingerprint
 from hubplan.runs.runner import Each, in_turn
 from hubplan.runs.stages.explain import ExplainedSite
@@ -118,7 +119,8 @@ def _forecast(explained: ExplainedSite) -> SiteForecast:
         day_shares=day_shares(
             site.days_of(site.live_timeline), months[0], site.job.settings.forecast.seed
         ),
-        notes=tuple(_about_the_month_so_far(trained)),
+        uses_month_so_far=trained.months_so_far.get(site.live) is not None,
+        notes=(*_about_the_month_so_far(trained), *about_borrowing(site.job.workload)),
     )
 
 

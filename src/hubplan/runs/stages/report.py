@@ -56,7 +56,7 @@ def _without_months_so_far(findings: pd.DataFrame, outcomes: list[SiteOutcome]) 
     used = {
         (one.site, str(one.forecast.origin + 1))
         for one in outcomes
-        if one.forecast and one.forecast.notes
+        if one.forecast and one.forecast.uses_month_so_far
     }
     about = pd.Series(
         zip(findings["site"], findings["message"].str[:7], strict=True), findings.index, object
