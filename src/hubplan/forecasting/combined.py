@@ -7,6 +7,7 @@ import numpy as np
 from hubplan.core.arrays import Floats
 from hubplan.features.history import History
 from hubplan.forecasting.rolling import Track, errors_before
+from hubplan.forecasting.structural.model import chance_of_steady_growth
 
 COMBINED = "combined"
 PRIOR_WEIGHTS = {
@@ -16,6 +17,7 @@ PRIOR_WEIGHTS = {
     "random-forest": 0.06,
     "arima": 0.03,
 }
+DAMPING_GROWTH = ("xgboost", "random-forest", "arima")
 MONTHS_TO_COMBINE = 10  # at a site; at earlier origins the structural members stand in for the rest
 BOLDNESS = 3.0  # with ample evidence, half the error earns 2³ times the weight
 HALF_EVIDENCE = 60  # errors
@@ -30,6 +32,7 @@ def weights(
 
     They start from the prior and move with the members' errors at the same earlier origins. One
     of `plugins` joins only while it has missed those by less than the members' blend.
+    Those that damp all growth count for less where it is likely to be steady.
     """
     origin = len(history)
     members = [name for name in PRIOR_WEIGHTS if origin in tracks.get(name, {})]
@@ -40,6 +43,7 @@ def weights(
     missed = np.nansum(abs(errors), axis=(1, 2)) / history.level + 1e-6
     shares = np.array([PRIOR_WEIGHTS[name] for name in members])
     shares *= _reward(missed.min() / missed, np.isfinite(errors[0]).sum())
+    shares[np.isin(members, DAMPING_GROWTH)] *= 1 - chance_of_steady_growth(history)
     found = dict(zip(members, (shares / shares.sum()).tolist(), strict=True))
     blended = np.average(errors, axis=0, weights=shares)
     for name in (name for name in plugins if origin in tracks.get(name, {})):

@@ -11,6 +11,7 @@ from hubplan.planning.as_worked import as_worked
 from hubplan.planning.events import check_events
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.site_plan import check_inputs
+from hubplan.runs.borrowing import with_borrowed_seasons
 from hubplan.runs.job import SiteJob
 from hubplan.settings import Settings
 from hubplan.workload.ingest import Ingested, Workload, clean_exports
@@ -56,7 +57,7 @@ def clean(
         if live:
             check_site(history, inputs[site], own)
         jobs.append(SiteJob(history, own, inputs[site], drivers.get(site), live, keep_models))
-    return CheckedInput(workload, jobs, inactive)
+    return CheckedInput(workload, with_borrowed_seasons(jobs, workload.sites, settings), inactive)
 
 
 def check_site(workload: SiteWorkload, inputs: PlannerInputs, settings: Settings) -> None:
