@@ -109,7 +109,10 @@ def parts_stock(
     model: str = "base-stock",
     config: Location | None = None,
 ) -> PartsResult:
-    """Set a stock level for each of the `parts`, and test the method on later demand."""
+    """Set a stock level for each of the `parts`, and test the method on later demand.
+
+    The `model` to prefer for one warehouse is "fill-rate".
+    """
     chosen = chosen_settings(settings, config)
     return PartsResult(stock(_source(parts), _optional(demand), model, chosen))
 

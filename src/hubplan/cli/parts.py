@@ -21,7 +21,8 @@ Model = Annotated[
     str,
     typer.Option(
         metavar="NAME",
-        help="base-stock, lost-sales, emergency, backorders, network or reorder-point.",
+        help="fill-rate (recommended), base-stock, lost-sales, emergency, backorders, "
+        "network or reorder-point.",
     ),
 ]
 

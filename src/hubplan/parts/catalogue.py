@@ -7,8 +7,9 @@ from hubplan.parts.lifetime import run as lifetime
 from hubplan.parts.maintenance import order_tables, replay
 from hubplan.parts.returns import pareto, rates
 from hubplan.parts.shutdown import purchase_tables
-from hubplan.parts.stock import result
+from hubplan.parts.stock import orders, result
 from hubplan.parts.stock.base_stock import study as base_stock
+from hubplan.parts.stock.fill_rate import study as fill_rate
 from hubplan.parts.stock.network import service_tables
 from hubplan.parts.stock.reorder_point import study as reorder_point
 
@@ -17,7 +18,8 @@ TABLES: dict[str, dict[str, TableSpec]] = {
     "backtest": declared_in(backtest),
     "lifetime": declared_in(lifetime),
     "returns": declared_in(rates, pareto),
-    "stock": declared_in(result),
+    "stock": declared_in(result, orders),
+    "stock --model fill-rate": declared_in(fill_rate),
     "stock --model base-stock": declared_in(base_stock),
     "stock --model network": declared_in(service_tables),
     "stock --model reorder-point": declared_in(reorder_point),

@@ -60,6 +60,7 @@ def write_report(run: PartsRun, path: Path) -> None:
     first, *rest = record.summary
     result: list[Block] = [
         Text(first, "headline"),
+        *(stock_report.key_figures(run) if report is stock_report else []),
         Bullets("", rest),
         Bullets("Check these", record.warnings, "alert"),
     ]

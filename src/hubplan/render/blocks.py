@@ -6,6 +6,7 @@ A block with nothing in it is false, and is left out of the page and the workboo
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import Any, Literal
 
 from hubplan.render.formats import TEXT, Format, is_missing
@@ -83,6 +84,10 @@ class Table:
     searchable: bool = False
     cell_marks: Mapping[tuple[int, str], str] = field(default_factory=dict)
     """`recommended`, `above` or `below`, by row number and column key."""
+    more_rows: Sequence[Row] = ()
+    """On the page, only a search shows these."""
+    search_keys: Sequence[str] = ()
+    """With `more_rows`, the columns that a search looks in."""
 
     def __bool__(self) -> bool:
         return bool(self.rows)
@@ -92,7 +97,8 @@ class Table:
         """The columns, without the optional ones that are empty."""
 
         def has_content(key: str) -> bool:
-            return any(row.get(key) and not is_missing(row[key]) for row in self.rows)
+            rows = chain(self.rows, self.more_rows)
+            return any(row.get(key) and not is_missing(row[key]) for row in rows)
 
         return [one for one in self.columns if not one.optional or has_content(one.key)]
 

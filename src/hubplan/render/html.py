@@ -77,6 +77,7 @@ def _templates() -> Environment:
     )
     templates.filters["kind"] = lambda block: type(block).__name__
     templates.filters["grids"] = _grids
+    templates.filters["search_index"] = _search_index
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return templates
 
@@ -94,6 +95,18 @@ def _grids(table: Table) -> list[list[list[_Cell]]]:
 
     parts = (numbers[start : start + MOST_ACROSS] for start in numbers[::MOST_ACROSS])
     return [[line(column, part) for column in columns] for part in parts]
+
+
+def _search_index(table: Table) -> dict[str, Any]:
+    """The texts of all rows, and which of a row's texts a search looks in."""
+    columns = table.shown
+    rows = (*table.rows, *table.more_rows)
+    return {
+        "keys": [at for at, column in enumerate(columns) if column.key in table.search_keys],
+        "styles": list(map(_alignment, columns)),
+        "short": SHORT,
+        "rows": [[column.format.text(row.get(column.key)) for column in columns] for row in rows],
+    }
 
 
 def _alignment(column: TableColumn) -> str:

@@ -53,6 +53,19 @@ class _TargetSettings(ReplaySettings):
     )
 
 
+class _FillRateSettings(SettingsSection):
+    budget: float | None = Field(
+        None,
+        ge=0,
+        le=1e15,
+        description="For `fill-rate`, the most that all levels together may be worth. Stock is "
+        "added until the target or this is reached.",
+    )
+    fill_by: Literal["units", "value", "lines"] = Field(
+        "units", description="For `fill-rate`, how `target_fill_rate` counts the demand."
+    )
+
+
 class _BaseStockSettings(SettingsSection):
     base_stock_method: BaseStockMethod = Field(
         "empirical", description="How `base-stock` estimates the demand in a lead time."
@@ -61,7 +74,7 @@ class _BaseStockSettings(SettingsSection):
         0,
         ge=0,
         le=3650,
-        description="For `base-stock`, days of waiting for the next review, "
+        description="For `fill-rate` and `base-stock`, days of waiting for the next review, "
         "which are added to every lead time.",
     )
     tail_share: float = Field(
@@ -145,5 +158,5 @@ class _RobustSettings(SettingsSection):
         return steps
 
 
-class StockSettings(_RobustSettings, _BaseStockSettings, _TargetSettings):
+class StockSettings(_RobustSettings, _BaseStockSettings, _FillRateSettings, _TargetSettings):
     pass

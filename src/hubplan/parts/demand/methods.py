@@ -1,10 +1,11 @@
 """Every method's forecast of an assortment, from its last month or an earlier one."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self, cast
 
 import numpy as np
 
+from hubplan.core.arrays import Floats
 from hubplan.parts.demand.assortment import Assortment, MethodForecast
 from hubplan.parts.demand.classic import SMOOTHERS, Enriched, Smoothed
 from hubplan.parts.demand.from_fleet import FromFleet
@@ -29,6 +30,11 @@ class Methods:
 
     def until(self, length: int) -> Self:
         return type(self)(self.assortment.until(length), self.rules, self._made)
+
+    def with_demand(self, quantity: Floats) -> Self:
+        """The same parts and months, with other figures."""
+        demand = replace(self.assortment.demand, quantity=quantity)
+        return type(self)(replace(self.assortment, demand=demand), self.rules)
 
     def sample(self, most: int) -> Self:
         count = len(self.assortment.demand.parts)

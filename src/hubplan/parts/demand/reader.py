@@ -14,7 +14,7 @@ from hubplan.parts.history import PartsDemand, in_order
 from hubplan.parts.inputs.base_file import read_base
 from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import Source, name_of, one_spelling
-from hubplan.parts.inputs.demand_file import read_demand
+from hubplan.parts.inputs.demand_file import DemandFile, read_demand
 from hubplan.parts.inputs.parts_table import read_part_facts
 from hubplan.parts.lifetime.reader import fleet_of, read_changes, read_units
 from hubplan.parts.lifetime.units import Fleet, base_of, changes_from_base
@@ -45,7 +45,14 @@ def read_inputs(
     sources: ForecastFiles, settings: Settings, *, ahead: bool = True
 ) -> ForecastInputs:
     """`ahead` is false for a backtest, which has no use for a plan."""
-    rules, found = settings.parts, read_demand(sources.demand, settings)
+    return with_fleet(read_demand(sources.demand, settings), sources, settings, ahead=ahead)
+
+
+def with_fleet(
+    found: DemandFile, sources: ForecastFiles, settings: Settings, *, ahead: bool = True
+) -> ForecastInputs:
+    """Demand that has been read, with the other tables."""
+    rules = settings.parts
     demand, notes = found.demand, Notes(found.understood, found.warnings)
     installed = rules.installed if sources.installed is None else sources.installed
     planned = rules.planned_changes if sources.planned_changes is None else sources.planned_changes

@@ -14,7 +14,7 @@ from hubplan.parts.stock.run import stock
 from hubplan.settings import Settings
 
 PARTS, DEMAND = "stock_parts.csv", "stock_demand.csv"
-MODELS = ("base-stock", "lost-sales", "emergency", "backorders")
+MODELS = ("fill-rate", "base-stock", "lost-sales", "emergency", "backorders")
 NETWORK_FILES = {
     "warehouses": "network_warehouses.csv",
     "lanes": "network_lanes.csv",
@@ -29,14 +29,17 @@ def simulate(seed: int, count: int = 120) -> dict[str, pd.DataFrame]:
     rng = np.random.default_rng([seed, 1])
     lead = rng.choice([1, 2, 3, 6], count, p=[0.3, 0.35, 0.25, 0.1])
     current = np.ceil(2 * lead * demand.quantity[:, :36].mean(axis=1)).astype(int)
+    price = rng.lognormal(6.5, 1.6, count).round(2)
     parts = {
         "part": demand.parts,
-        "unit_price": rng.lognormal(6.5, 1.6, count).round(2),
+        "unit_price": price,
         "lead_time_months": lead,
         "current_level": current,
         "on_hand": rng.binomial(current, 0.7),
         "emergency_cost": 250,
         "emergency_days": 2,
+        "supplier": rng.choice(["Supplier A", "Supplier B", "Supplier C"], count),
+        "pack_size": np.where(price < 100, 5, 1),
     }
     wide = demand.wide().astype(dict.fromkeys(months.astype(str), int))
     return {PARTS: pd.DataFrame(parts), DEMAND: wide}

@@ -29,6 +29,7 @@ from hubplan.parts.inputs.columns import (
     name_of,
     refuse,
 )
+from hubplan.parts.inputs.not_a_forecast import refuse_forecast_columns, refuse_forecast_figures
 from hubplan.settings import Settings
 from hubplan.tables import Column
 from hubplan.tables.date_spellings import any_date
@@ -50,10 +51,15 @@ class DemandFile:
     warnings: list[str]
 
 
-def read_demand(source: Source, settings: Settings) -> DemandFile:
-    """Demand per part and month, from `data.start` to `data.last_month` where those are set."""
+def read_demand(source: Source, settings: Settings, *, to_replay: bool = False) -> DemandFile:
+    """Demand per part and month, from `data.start` to `data.last_month` where those are set.
+
+    What is read `to_replay` must have happened: a forecast is refused.
+    """
     optional = [replace(one, required=False) for one in (QUANTITY, MONTH, DATE)]
     sheet = open_sheet(source, [PART, *optional], settings.data)
+    if to_replay:
+        refuse_forecast_columns(sheet)
     notes, lines = Notes(), None
     dated = next((one for one in (DATE, MONTH) if one.find(sheet) is not None), None)
     headed = [n for n, header in enumerate(sheet.headers) if any_date(header)]
@@ -61,9 +67,8 @@ def read_demand(source: Source, settings: Settings) -> DemandFile:
         demand = _read_wide(source, sheet, headed, settings, notes)
     elif dated:
         columns = [PART, dated, replace(QUANTITY, blank_ok=True), LOCATION, DEMAND_TYPE]
-        demand, lines = _from_lines(
-            source, table_of(sheet, columns, settings.data), settings, notes
-        )
+        table = table_of(sheet, columns, settings.data, warn=notes.understood.append)
+        demand, lines = _from_lines(source, table, settings, notes)
     else:
         raise InputError(
             f"{sheet.source} has no months: its headers are {sheet.header_list()}. Give the "
@@ -72,6 +77,8 @@ def read_demand(source: Source, settings: Settings) -> DemandFile:
         )
     if np.isnan(demand.quantity).all():
         raise InputError(f"{sheet.source} holds no quantity in these months. Fill in the demand.")
+    if to_replay:
+        refuse_forecast_figures(sheet.source, demand, settings)
     months = demand.months
     span = f"{counted(len(demand.parts), 'part')}, {months[0]} to {months[-1]}"
     if unknown := int(np.isnan(demand.quantity).sum()):

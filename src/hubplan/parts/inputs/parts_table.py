@@ -25,7 +25,8 @@ from hubplan.parts.inputs.columns import (
 )
 from hubplan.settings import Settings
 from hubplan.tables import Column
-from hubplan.tables.names import header_key, quoted
+from hubplan.tables.columns import ignored_warning
+from hubplan.tables.names import header_key, quoted, squeezed
 from hubplan.tables.sheet import Sheet
 from hubplan.tables.small import open_sheet, table_of
 
@@ -44,10 +45,23 @@ ON_HAND = optional("on_hand", "number", "stock_on_hand", "in_stock")
 STOCK = (ON_HAND, optional("on_order", "number"), optional("backorders", "number", "backordered"))
 MIN_LEVEL = optional("min_level", "number", "min_stock")
 MIN_ORDER = optional("min_order_quantity", "number", "minimum_order_quantity", "moq")
+ORDERING = (
+    *STOCK,
+    optional("supplier", "text", "vendor", "supplier_name"),
+    replace(MIN_ORDER, aliases=("min_order", "minimum_order", *MIN_ORDER.aliases)),
+    optional("pack_size", "number", "pack_quantity", "order_multiple"),
+)
+"""What turns a level into an order."""
 MAX_DEMAND = optional("max_demand_lt", "number")
 TARGET_VALUE = optional("target_value", "number")
 EXPECTED_TO_COUNT = (CURRENT_LEVEL, ON_HAND, MIN_LEVEL, MIN_ORDER, MAX_DEMAND, TARGET_VALUE)
 """Whoever fills in one of these must be told if the model has no use for it."""
+OF_OTHER_MODELS = (
+    "emergency_cost emergency_days backorder_cost min_demand_lt min_demand_2lt max_demand_2lt "
+    "ifr_per_machine_year target_type repair_lead_days failed_return_fraction "
+    "failed_scrap_fraction failure_rate on_order backorders"
+)
+"""One table serves several commands, so it is no surprise that these go unused."""
 DESCRIPTION = optional("description", "text", "part_name", "name")
 LARGEST = 1e12
 LONGEST_LEAD_DAYS = 36_500
@@ -129,6 +143,11 @@ def _note_unread(sheet: Sheet, columns: Sequence[Column], notes: Notes) -> None:
         notes.warnings.append(
             f"This model takes no account of {listing(ignored)} in {sheet.source}."
         )
+    known = set(map(squeezed, OF_OTHER_MODELS.split()))
+    strange = [
+        at for at in unread if at not in expected and squeezed(sheet.headers[at]) not in known
+    ]
+    notes.warnings += ignored_warning(sheet, strange)
     if unread:
         others = listing(unread.values())
         notes.understood.append(f"Columns of the parts table that were not used: {others}.")

@@ -65,7 +65,7 @@ def read_units(
     sheet = open_sheet(source, UNIT_COLUMNS, settings.data) if sheet is None else sheet
     covariates = [_covariate(sheet, name) for name in settings.parts.lifetime_covariates]
     own = [one for one in covariates if one.name not in GROUPS]
-    table = table_of(sheet, [*UNIT_COLUMNS, *own], settings.data)
+    table = table_of(sheet, [*UNIT_COLUMNS, *own], settings.data, warn=notes.understood.append)
     if "removal_date" not in table:
         notes.warnings.append(
             f"{sheet.source} has no removal_date, so every unit counts as in use."
@@ -94,7 +94,7 @@ def read_changes(
     """The plan from `cut_off` on: part, date, `count` (negative for a discard) and any labels."""
     dated = replace(DATE, aliases=("month",))
     columns = [PART, dated, COUNT, Column("change", "text"), *LABELS]
-    table = read_table(source, columns, settings.data, empty_ok=True)
+    table = read_table(source, columns, settings.data, empty_ok=True, warn=notes.warnings.append)
     _refuse_odd_counts(source, table)
     sign = table["change"].map(squeezed).map(SIGNS).astype(float)
     refuse(

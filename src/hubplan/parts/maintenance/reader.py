@@ -69,9 +69,9 @@ class ShopInputs:
 
 def read_shop(files: MaintenanceFiles, settings: Settings, notes: Notes) -> ShopInputs:
     parts = _parts(files.parts, settings, notes)
-    tasks = _counts(files.tasks, [COMPONENT, WHEN, DONE], settings)
-    usage = _counts(files.usage, [COMPONENT, PART, WHEN, QUANTITY], settings)
-    plan = _counts(files.plan, [COMPONENT, WHEN, PLANNED], settings)
+    tasks = _counts(files.tasks, [COMPONENT, WHEN, DONE], settings, notes)
+    usage = _counts(files.usage, [COMPONENT, PART, WHEN, QUANTITY], settings, notes)
+    plan = _counts(files.plan, [COMPONENT, WHEN, PLANNED], settings, notes)
     _spell_alike(tasks, usage, plan)
     parts.require(usage["part"], name_of(files.usage))
     refuse_unknown(files.usage, usage, "component", tasks["component"].unique(), files.tasks)
@@ -121,9 +121,12 @@ def _parts(source: Source, settings: Settings, notes: Notes) -> PartsTable:
     return replace(parts, table=table.astype({"on_hand": int, "arriving_now": int}))
 
 
-def _counts(source: Source, columns: list[Column], settings: Settings) -> pd.DataFrame:
+def _counts(
+    source: Source, columns: list[Column], settings: Settings, notes: Notes
+) -> pd.DataFrame:
     """A table whose last column counts something."""
-    table, count = read_table(source, columns, settings.data), columns[-1].name
+    table = read_table(source, columns, settings.data, warn=notes.warnings.append)
+    count = columns[-1].name
     refuse_negative(source, table, count)
     refuse_fractions(source, table, count)
     refuse_above(source, table, MOST_TASKS, "Correct the cell", count)

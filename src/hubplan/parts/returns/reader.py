@@ -71,7 +71,8 @@ def read_issues(
     source: Source, settings: Settings, prices: pd.DataFrame | None = None
 ) -> IssuesFile:
     """`prices` (part, unit_price, perhaps critical) decide what is scrapped, if no line says."""
-    table, notes = read_table(source, COLUMNS, settings.data), Notes()
+    notes = Notes()
+    table = read_table(source, COLUMNS, settings.data, warn=notes.understood.append)
     table = _checked(source, table.rename(columns={"issue_date": "date"}))
     table, months = months_of_lines(source, table, settings, notes)
     unknown = unknown_months(table, months, settings, notes)

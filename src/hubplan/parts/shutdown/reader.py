@@ -74,7 +74,7 @@ def read_project(
         emergency_price=table["emergency_price"].to_numpy(),
         emergency_days=table["emergency_days"].to_numpy(),
     )
-    deadline, overtime_cost = _terms(files.project, settings)
+    deadline, overtime_cost = _terms(files.project, settings, notes)
     if deadline is None:
         deadline = schedule.planned_length
         notes.warnings.append(
@@ -85,12 +85,14 @@ def read_project(
 
 
 def _schedule(files: ShutdownFiles, settings: Settings, notes: Notes) -> Schedule:
-    table = read_table(files.activities, ACTIVITIES, settings.data)
+    table = read_table(files.activities, ACTIVITIES, settings.data, warn=notes.warnings.append)
     _refuse_size(files.activities, len(table), MOST_ACTIVITIES, "activities")
     refuse_negative(files.activities, table, "duration_days")
     refuse_above(files.activities, table, LONGEST_LEAD_DAYS, "Give it in days", "duration_days")
     refuse_repeats(files.activities, table, "activity")
-    links = read_table(files.precedences, PRECEDENCES, settings.data, empty_ok=True)
+    links = read_table(
+        files.precedences, PRECEDENCES, settings.data, empty_ok=True, warn=notes.warnings.append
+    )
     _refuse_other_links(files.precedences, links)
     for column in ("predecessor", "activity"):
         refuse_unknown(files.precedences, links, column, table["activity"], files.activities)
@@ -181,11 +183,11 @@ def _parts(
     return replace(parts, table=table.set_axis(parts.table.index))
 
 
-def _terms(source: Source | None, settings: Settings) -> tuple[float | None, float]:
+def _terms(source: Source | None, settings: Settings, notes: Notes) -> tuple[float | None, float]:
     """The deadline and the cost of a day late. A setting wins from the table."""
     deadline, cost = settings.parts.shutdown_deadline_days, settings.parts.shutdown_overtime_cost
     if source is not None:
-        table = read_table(source, PROJECT, settings.data)
+        table = read_table(source, PROJECT, settings.data, warn=notes.warnings.append)
         refuse_negative(source, table, "deadline_days", "overtime_cost")
         refuse_above(source, table, LARGEST, "Correct the cell", "overtime_cost")
         refuse_above(

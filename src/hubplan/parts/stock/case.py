@@ -1,6 +1,7 @@
 """What a one-warehouse model plans from."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.parts.phrases import naming
 from hubplan.parts.stock.evidence import training_months
+from hubplan.parts.stock.orders import Lots
 from hubplan.parts.stock.timeline import DemandTimeline
 from hubplan.settings.parts_stock import ReplaySettings
 
@@ -22,6 +24,12 @@ class StockHistory:
     @property
     def finest(self) -> DemandTimeline:
         return self.monthly if self.daily is None else self.daily
+
+    @property
+    def month_of_period(self) -> Ints:
+        """For each period of the finest timeline, its month, counted from 0."""
+        periods = 1 if self.daily is None else self.months.days_in_month.to_numpy()
+        return np.repeat(np.arange(len(self.months)), periods)
 
     def until(self, months: int) -> Self:
         kept = self.months[:months]
@@ -55,6 +63,10 @@ class StockCase:
 
     def until(self, months: int) -> Self:
         return replace(self, history=self.past.until(months))
+
+    @cached_property
+    def lots(self) -> Lots:
+        return Lots.of(self.parts)
 
     @property
     def current_levels(self) -> Ints | None:

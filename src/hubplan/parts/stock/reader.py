@@ -35,7 +35,7 @@ def read_case(
 ) -> StockCase:
     if demand is None:
         return StockCase(parts.table, None)
-    read = read_demand(demand, settings)
+    read = read_demand(demand, settings, to_replay=True)
     notes.understood.extend(read.understood)
     notes.warnings.extend(read.warnings)
     parts.require(read.demand.parts, name_of(demand))

@@ -1,22 +1,43 @@
-"""The report of `parts stock`: money against achieved service, and the list of levels."""
+"""The report of `parts stock`: what the replay achieved, what to order, and what to hold."""
 
+import re
 from collections.abc import Callable
 
 import pandas as pd
 
-from hubplan.parts.report_rows import first_rows, rows_with_blanks
+from hubplan.core.phrasing import counted
+from hubplan.parts.phrases import money
+from hubplan.parts.report_rows import rows_with_blanks
 from hubplan.parts.result import PartsRun
+from hubplan.parts.stock import lists
+from hubplan.parts.stock.fill_rate import report as fill_rate_report
 from hubplan.parts.stock.network import report as network_report
+from hubplan.parts.stock.outcome import replayed
 from hubplan.parts.stock.reorder_point import report as reorder_point_report
+from hubplan.parts.stock.replay import SHARES
 from hubplan.parts.stock.result import CURVE, Service
 from hubplan.parts.stock.robust import report as robust_report
 from hubplan.render import figures
-from hubplan.render.blocks import Chart, Fold, Section, Table, TableColumn
+from hubplan.render.blocks import Block, Chart, Fold, Section, Table, TableColumn, Tile, Tiles
 from hubplan.render.figures import Axis, Trace
-from hubplan.render.formats import HUNDREDTHS, SIGNED, WHOLE, Format, number, share
+from hubplan.render.formats import WHOLE, Format, number, share
 
 TITLE = "Spare parts: stock levels"
+METHOD_NAMES = {
+    "fill-rate": "Cheapest service first",
+    "fill-rate within the budget": "Within the budget",
+    "empirical": "Past lead times",
+    "extreme-value": "Extreme values",
+    "sba": "SBA",
+    "usage-only": "Usage only",
+    "with-returns": "With returns",
+    "net": "Net demand",
+    "kelle-silver-1": "Kelle-Silver 1",
+    "kelle-silver-2": "Kelle-Silver 2",
+    "field-time": "Time in the field",
+}
 OWN_SECTIONS: dict[str, Callable[[PartsRun], list[Section]]] = {
+    "fill-rate": fill_rate_report.sections,
     "base-stock": lambda _: [],
     "lost-sales": robust_report.sections,
     "emergency": robust_report.sections,
@@ -29,12 +50,29 @@ OWN_SECTIONS: dict[str, Callable[[PartsRun], list[Section]]] = {
 def sections(run: PartsRun) -> list[Section]:
     every_plan = Fold([curve_table(run)], "Every plan tried")
     return [
+        Section("Check", "Look at these first", [lists.checks_table(run)]),
+        Section("Orders", "What to order", [lists.orders_table(run)]),
+        Section("Levels", "What to hold", [lists.levels_table(run)]),
         Section(
             "Evidence", "What the money bought", [curve_chart(run), promise_table(run), every_plan]
         ),
         *OWN_SECTIONS[run.record.facts["model"]](run),
-        Section("Levels", "What to hold", [levels_table(run)]),
     ]
+
+
+def key_figures(run: PartsRun) -> list[Block]:
+    """What the replay served, counted in each way, and today's orders."""
+    chosen, tiles = replayed(run.tables.get("stock_curve")), []
+    for by, name in SHARES.items():
+        if chosen is not None and pd.notna(served := chosen.get(name)):
+            tiles.append(
+                Tile(f"{by.capitalize()} served", f"{served:.1%}", "at once, in the replay")
+            )
+    if (orders := run.tables.get("orders")) is not None:
+        value = money(orders["value"].sum(), run.record.facts["currency"])
+        worth = f"worth {value}" if orders["value"].notna().all() else ""
+        tiles.append(Tile("To order today", counted(len(orders), "line"), worth))
+    return [Tiles(tiles)] if tiles else []
 
 
 def service_of(run: PartsRun) -> Service:
@@ -61,7 +99,7 @@ def curve_chart(run: PartsRun) -> Chart:
         ends = figures.numbers([curve["stock_value"].min(), curve["stock_value"].max()])
         goal = figures.line("Target", ends, [target] * 2, figures.INK, dash="dot", width=1)
         traces.append(goal | {"mode": "lines", "hoverinfo": "skip"})
-    x = figures.amount_axis(_value_name(run))
+    x = figures.amount_axis(_value_name(run), tickformat="~s")
     better = "down" if service.unit else "up"
     return Chart(
         f"Stock value against the {service.name} achieved",
@@ -80,31 +118,15 @@ def curve_table(run: PartsRun) -> Table:
     return _plans("", _curve(run), run)
 
 
-def levels_table(run: PartsRun) -> Table:
-    levels = run.tables["stock_levels"]
-    moved = levels["value_change"].abs().fillna(levels["stock_value"]).fillna(levels["level"])
-    columns = [
-        TableColumn("part", "Part"),
-        TableColumn("description", "Description", optional=True),
-        TableColumn("warehouse", "Warehouse", optional=True),
-        TableColumn("current_level", "Current", WHOLE),
-        TableColumn("level", "Proposed", WHOLE),
-        TableColumn("order_now", "Order now", WHOLE, optional=True),
-        TableColumn("unit_price", "Price", HUNDREDTHS, optional=True),
-        TableColumn("stock_value", "Money tied up", WHOLE, optional=True),
-        TableColumn("value_change", "Change", SIGNED, optional=True),
-        TableColumn("reason", "Reason"),
-    ]
-    if levels["current_level"].isna().all():
-        columns = [column for column in columns if column.key != "current_level"]
-    ordered = levels.loc[moved.sort_values(ascending=False, kind="stable").index]
-    known = levels["value_change"].notna().any()
-    title = "The largest change first" if known else "The most money first"
-    return first_rows(title, ordered, columns, "stock_levels")
-
-
 def _curve(run: PartsRun) -> pd.DataFrame:
-    return run.tables.get("stock_curve", CURVE.frame().assign(recommended=False))
+    curve = run.tables.get("stock_curve", CURVE.frame().assign(recommended=False))
+    return curve.assign(method=curve["method"].map(_method_name))
+
+
+def _method_name(method: str) -> str:
+    """In a buyer's words. The tables keep the name that a setting takes."""
+    plain = re.sub(r" with parts\.growth_high = (.+)", r", \1 times the peak", method)
+    return METHOD_NAMES.get(method, plain[:1].upper() + plain[1:])
 
 
 def _value_name(run: PartsRun) -> str:
@@ -121,11 +143,14 @@ def _plans(title: str, plans: pd.DataFrame, run: PartsRun) -> Table:
     columns = [
         TableColumn("method", "Method"),
         TableColumn("target", f"Target{unit}", shown, optional=True),
-        TableColumn("promised", f"Promised{unit}", shown, optional=True),
         TableColumn("achieved", f"Achieved{unit}", shown),
         TableColumn("miss", "Against target", service_format(service, signed=True), optional=True),
         TableColumn("stock_value", _value_name(run), WHOLE),
+        TableColumn("promised", f"Promised{unit}", shown, optional=True),
         TableColumn("fill_rate", "Units served at once", share(1), optional=True),
+        TableColumn("value_fill_rate", "Value served", share(1), optional=True),
+        TableColumn("line_fill_rate", "Lines served", share(1), optional=True),
+        TableColumn("shelf_value", "Value on the shelf", WHOLE, optional=True),
         TableColumn("yearly_cost", "Cost a year", WHOLE, optional=True),
     ]
     if service.name == "fill rate":

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hubplan.core.arrays import Floats
 from hubplan.core.table_spec import TableSpec
 from hubplan.parts.result import Tables
+from hubplan.parts.stock.case import StockCase
 
 ZERO_LEAD_TIME = "A lead time of zero needs no stock, and is left out of the service"
 ZERO_LEAD_TIME_REASON = "Its lead time is zero, so it is ordered when needed."
@@ -19,14 +21,16 @@ LEVELS = TableSpec(
     "part warehouse",
     "part level:units warehouse current_level,change,order_now:units "
     "unit_price,stock_value,value_change:money reason",
-    "the model's own columns, and the part's description and lead_time_days if given",
+    "the model's own columns, the part's description and lead_time_days if given, and for one "
+    "warehouse `check`, which says why a part needs a look",
 )
 CURVE = TableSpec(
     "stock_curve",
     "The service promised and achieved in the replay, in the target's unit.",
     "method target",
     "method target stock_value:money promised achieved",
-    "the model's own figures, and `recommended`, which marks the proposed method",
+    "the model's own figures, and `recommended`, which marks the proposed method; except for a "
+    "network, the shares served by units, value and lines, and the value on the shelf",
 )
 
 
@@ -73,6 +77,10 @@ class StockResult:
     facts: dict[str, Any] = field(default_factory=dict)
     files: list[Path] = field(default_factory=list)
     """Those read besides the parts and the demand."""
+    case: StockCase | None = None
+    """Of a one-warehouse model, in the order of `levels`."""
+    shelf: Floats | None = None
+    """Each part's mean units on the shelf, had the proposed levels met the past demand."""
 
 
 def with_money(levels: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:

@@ -30,6 +30,12 @@ class DemandTimeline:
         whole = np.maximum(np.ceil(days / self.period_days - _NEAR), days > 0)
         return whole.astype(np.int64)
 
+    def length(self, days: Floats) -> Floats:
+        """Durations in periods and pieces of one. Nearly whole ones are whole."""
+        periods = days / self.period_days
+        near = (abs(periods - periods.round()) <= _NEAR) & (periods > 0.5)
+        return np.where(near, periods.round(), periods)
+
     @property
     def yearly(self) -> Floats:
         """Each part's mean demand in a year; NaN if nothing is known."""

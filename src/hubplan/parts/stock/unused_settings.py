@@ -11,9 +11,13 @@ _ROBUST = (
     "growth_low", "growth_mean", "growth_high", "base_size",
 )  # fmt: skip
 _ALWAYS = {
+    "fill-rate": (
+        "target_fill_rate", "budget", "fill_by", "review_days", "holding_rate", "base_size",
+        "method",
+    ),
     "base-stock": (
         "target_cycle_service", "target_wait_days", "base_stock_method", "review_days",
-        "tail_share", "tail_size",
+        "tail_share", "tail_size", "holding_rate",
     ),
     "lost-sales": (*_ROBUST, "target_fill_rate"),
     "emergency": (

@@ -5,6 +5,8 @@
   const PAPER_SCALE = 0.8;
   const NEAR = 3000; // pixels
   const drawnAt = new WeakMap();
+  const MOST_FOUND = 200;
+  const indexes = new WeakMap();
   let timer;
 
   // Plotly is large, so it is compiled only when the text is up and a chart is near.
@@ -98,6 +100,30 @@
     drawSoon();
   }
 
+  // A long table shows its first rows, and holds the texts of all for a search.
+  function searchAll(figure, wanted) {
+    const [body, note] = [figure.querySelector("tbody"), figure.querySelector(".note")];
+    if (!indexes.has(figure)) {
+      const index = JSON.parse(figure.querySelector(".all-rows").textContent);
+      indexes.set(figure, { ...index, top: [...body.rows], about: note?.textContent });
+    }
+    const { keys, styles, short, rows, top, about } = indexes.get(figure);
+    const found = rows.filter((row) => keys.some((at) => row[at].toLowerCase().includes(wanted)));
+    const exact = (row) => row[0].toLowerCase() === wanted;
+    const first = found.sort((one, other) => exact(other) - exact(one)).slice(0, MOST_FOUND);
+    body.replaceChildren(...(wanted ? [] : top));
+    for (const texts of wanted ? first : []) {
+      const row = body.insertRow();
+      texts.forEach((text, at) => {
+        const className = styles[at] + (styles[at] === "words" && text.length < short ? " short" : "");
+        Object.assign(row.insertCell(), { textContent: text, className });
+      });
+    }
+    const cut = found.length > first.length ? `; these are the first ${first.length}` : "";
+    const count = `Found: ${found.length.toLocaleString("en")} of ${rows.length.toLocaleString("en")}`;
+    if (note) note.textContent = wanted ? `${count}${cut}.` : about;
+  }
+
   document.addEventListener("input", ({ target }) => {
     if (target.matches(".choice select")) {
       const options = target.closest(".choice").querySelectorAll(":scope > div");
@@ -107,6 +133,10 @@
       const wanted = target.value.trim().toLowerCase();
       for (const box of target.closest("main").querySelectorAll("input[type=search]")) {
         if (box !== target) box.value = target.value;
+        if (box.closest("figure").querySelector(".all-rows")) {
+          searchAll(box.closest("figure"), wanted);
+          continue;
+        }
         for (const row of box.closest("figure").querySelectorAll("tbody tr")) {
           row.hidden = !row.cells[0].textContent.toLowerCase().includes(wanted);
         }

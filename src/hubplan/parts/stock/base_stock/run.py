@@ -8,7 +8,7 @@ from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import Source, optional
 from hubplan.parts.inputs.parts_table import (
     CURRENT_LEVEL,
-    STOCK,
+    ORDERING,
     TARGET_VALUE,
     PartsTable,
     read_parts,
@@ -22,7 +22,7 @@ from hubplan.settings import Settings
 from hubplan.settings.parts import PartsSettings
 from hubplan.tables.names import name_key
 
-COLUMNS = (CURRENT_LEVEL, *STOCK, optional("target_type", "text"), TARGET_VALUE)
+COLUMNS = (CURRENT_LEVEL, *ORDERING, optional("target_type", "text"), TARGET_VALUE)
 
 
 def plan(
@@ -78,7 +78,7 @@ def _targets(parts: PartsTable, case: StockCase, settings: PartsSettings, notes:
     if borrowed and "target_fill_rate" in settings.model_fields_set:
         notes.warnings.append(
             "base-stock takes parts.target_fill_rate as a cycle service level, which can serve far "
-            "fewer units. For a fill rate, use the model backorders."
+            "fewer units. For a fill rate, use the model fill-rate."
         )
     value = case.column("target_value", share if wait is None else wait / DAYS_PER_MONTH)
     return Targets(value, np.where(kind.eq(""), wait is not None, kind.eq("ewt")))

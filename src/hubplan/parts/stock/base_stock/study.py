@@ -44,6 +44,8 @@ class _Setup:
     demand: Floats
     lead: Ints
     """Months that the stock must cover, the wait for the next review included."""
+    length: Floats
+    """The same, where a review adds only a piece of the last month."""
     own: Targets
     service: Service
     target: float
@@ -59,10 +61,25 @@ class _Setup:
         fitted = {}
         for name in METHODS:
             targets = [self.own, *grid * (whole_grid or name == self.settings.base_stock_method)]
-            fitted[name] = fit_levels(
-                name, self.demand[:, :months], self.lead, targets, keys, self.settings
-            )
+            demand, piece = self.demand[:, :months], self.length % 1
+            fitted[name] = fit_levels(name, demand, self.lead, targets, keys, self.settings)
+            if piece.any():
+                shorter = fit_levels(
+                    name, demand, self.lead - (piece > 0), targets, keys, self.settings
+                )
+                fitted[name] = _between(shorter, fitted[name], np.where(piece > 0, piece, 1))
         return fitted
+
+
+def _between(shorter: FittedLevels, longer: FittedLevels, piece: Floats) -> FittedLevels:
+    """A piece of a month costs that piece of the stock that the whole month would add."""
+
+    def mixed(low: Floats | Ints, high: Floats | Ints) -> Floats:
+        return np.where(piece < 1, low + piece * (high - low), high)
+
+    levels = np.ceil(mixed(shorter.levels, longer.levels) - 1e-9).astype(np.int64)
+    covered, wait = mixed(shorter.covered, longer.covered), mixed(shorter.wait, longer.wait)
+    return FittedLevels(levels, covered, wait, longer.details)
 
 
 def study(case: StockCase, targets: Targets, settings: PartsSettings) -> StockResult:
@@ -74,15 +91,18 @@ def study(case: StockCase, targets: Targets, settings: PartsSettings) -> StockRe
     typical = target if alike else float(np.median(given)) if service is WAIT else 0.95
     grid = curve_targets(typical, wait=service is WAIT)
     lead = monthly.periods(days)
-    setup = _Setup(case, settings, monthly.quantity, lead, targets, service, target, grid)
+    supplier = np.maximum(monthly.periods(case.column("lead_time_days")), lead > 0)
+    length = np.maximum(supplier, monthly.length(days))
+    setup = _Setup(case, settings, monthly.quantity, lead, length, targets, service, target, grid)
 
     fitted = setup.fit(len(monthly), whole_grid=False)
     flags = _flags(setup, fitted)
     cut, evidence = case.training_months(settings)
     curve = None if cut is None else _curve(setup, cut)
+    levels = fitted[settings.base_stock_method].levels[0]
     return StockResult(
         _levels(setup, fitted, flags),
-        _summary(setup, curve),
+        [f"The method is {settings.base_stock_method}, and each part is planned on its own."],
         service,
         target,
         curve,
@@ -91,9 +111,11 @@ def study(case: StockCase, targets: Targets, settings: PartsSettings) -> StockRe
         _understood(setup, cut),
         [
             *(line for what, which in _warned(setup, flags) for line in case.naming(which, what)),
-            *rounding_warning(case, days, "That overstates the stock needed"),
+            *rounding_warning(case, days * (length == lead), "That overstates the stock needed"),
         ],
         facts={"method": settings.base_stock_method},
+        case=case,
+        shelf=replay(monthly.quantity, levels, length, "waits", lots=case.lots).shelf(levels),
     )
 
 
@@ -113,6 +135,7 @@ def _flags(setup: _Setup, fitted: dict[str, FittedLevels]) -> dict[str, Mask]:
         return flags
     tail, empirical = fitted["extreme-value"], fitted["empirical"].levels[0]
     level, raw = tail.levels[0], tail.details["tail_raw_level"].fillna(np.inf).to_numpy()
+    raw = np.where(setup.length == lead, raw, level)  # it is that of whole months
     return flags | {
         "no tail fitted": active & tail.details["tail_size"].eq(0).to_numpy(),
         "raised to empirical": level > raw,
@@ -143,7 +166,7 @@ def _levels(setup: _Setup, fitted: dict[str, FittedLevels], flags: dict[str, Mas
             "level": chosen.levels[0],
             "cycle_service": chosen.covered[0],
             "wait_days": chosen.wait[0] * DAYS_PER_MONTH,
-            "months_covered": setup.lead,
+            "months_covered": setup.length.round(2) if (setup.length % 1).any() else setup.lead,
             "monthly_demand": known_mean(setup.demand),
             "months_with_demand": (setup.demand > 0).sum(axis=1),
             **{f"level_{name.replace('-', '_')}": one.levels[0] for name, one in fitted.items()},
@@ -160,7 +183,8 @@ def _reason(part: dict[str, float], is_wait: bool) -> str:
         return ZERO_LEAD_TIME_REASON
     if not part["months_with_demand"]:
         return "No demand on record."
-    span, used = counted(int(part["months_covered"]), "month"), int(part["months_with_demand"])
+    months, used = part["months_covered"], int(part["months_with_demand"])
+    span = f"{months:g} months" if months % 1 else counted(int(months), "month")
     effect = f"Estimated to cover {part['cycle_service']:.1%} of lead times of {span}"
     if is_wait:
         effect = f"An estimated wait of {WAIT.text(part['wait_days'])} at a lead time of {span}"
@@ -186,19 +210,21 @@ def _curve(setup: _Setup, cut: int) -> pd.DataFrame | None:
         for aim, levels, promise in plans[0 if np.isnan(setup.target) else 1 :]:
             own = aim == setup.target or np.isnan(aim)
             chosen = bool(own and name == setup.settings.base_stock_method)
-            row = _replayed(setup, cut, levels, promise)
-            rows.append({"method": name, "target": aim, **row, "recommended": chosen})
+            row = _replayed(setup, cut, levels, promise, chosen=chosen)
+            rows.append({"method": name, "target": aim, **row})
     if (current := setup.case.current_levels) is not None:
-        row = _replayed(setup, cut, current, np.full(len(current), np.nan))
-        rows.append({"method": CURRENT, "target": np.nan, **row, "recommended": False})
+        row = _replayed(setup, cut, current, np.full(len(current), np.nan), chosen=False)
+        rows.append({"method": CURRENT, "target": np.nan, **row})
     return pd.DataFrame(rows)
 
 
-def _replayed(setup: _Setup, cut: int, levels: Ints, promise: Floats) -> dict[str, float]:
+def _replayed(
+    setup: _Setup, cut: int, levels: Ints, promise: Floats, *, chosen: bool
+) -> dict[str, float]:
     """Service is the mean over the parts, in lead times that lie wholly in the months kept back."""
-    demand, lead = setup.demand, setup.lead
-    whole = replay(demand, levels, lead, "waits", cut + lead - 1)
-    later = replay(demand, levels, lead, "waits", cut)
+    demand, lots = setup.demand, setup.case.lots
+    whole = replay(demand, levels, setup.length, "waits", cut + setup.lead - 1, lots)
+    later = replay(demand, levels, setup.length, "waits", cut, lots)
     achieved = ratio(whole.covered, whole.periods)
     if setup.service is WAIT:
         monthly = ratio(later.demanded, later.periods, 0)
@@ -209,20 +235,8 @@ def _replayed(setup: _Setup, cut: int, levels: Ints, promise: Floats) -> dict[st
         "achieved": float(known_mean(achieved)),
         "fill_rate": later.fill_rate,
         "units": int(levels.sum()),
-    }
-
-
-def _summary(setup: _Setup, curve: pd.DataFrame | None) -> list[str]:
-    method = (
-        f"The method is {setup.settings.base_stock_method}, and each part is planned on its own."
-    )
-    if curve is None or np.isnan(served := curve.loc[curve["recommended"], "fill_rate"].iloc[0]):
-        return [method]
-    return [
-        f"Counted in units, the replay served {served:.1%} of the demand at once. For a target on "
-        "that share, use the model backorders.",
-        method,
-    ]
+        "recommended": chosen,
+    } | later.scores(levels, setup.case.column("unit_price"))
 
 
 def _understood(setup: _Setup, cut: int | None) -> list[str]:

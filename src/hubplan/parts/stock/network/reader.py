@@ -77,7 +77,7 @@ def read_network(settings: Settings, notes: Notes) -> NetworkInputs:
             "The model network needs the warehouses. Set parts.warehouses to a table of warehouse, "
             "replenishment_days, emergency_hours, emergency_cost and target_wait_hours."
         )
-    table = _warehouses(path, settings)
+    table = _warehouses(path, settings, notes)
     asks = _lanes(path, table, settings, notes)
     network = Network(
         tuple(
@@ -103,9 +103,9 @@ def read_network(settings: Settings, notes: Notes) -> NetworkInputs:
     return NetworkInputs(path, network, table)
 
 
-def _warehouses(path: Path, settings: Settings) -> pd.DataFrame:
+def _warehouses(path: Path, settings: Settings, notes: Notes) -> pd.DataFrame:
     """`main_warehouse` is filled in: a main, or a warehouse that stands alone, names itself."""
-    table = read_table(path, WAREHOUSES, settings.data)
+    table = read_table(path, WAREHOUSES, settings.data, warn=notes.warnings.append)
     amounts = [column.name for column in AMOUNTS]
     table = table.assign(**{name: np.nan for name in amounts if name not in table})
     refuse_negative(path, table, *amounts)
@@ -172,7 +172,8 @@ def _lanes(
 def _lane_rows(
     path: Path, warehouses: Path, table: pd.DataFrame, settings: Settings, notes: Notes
 ) -> pd.DataFrame:
-    lanes, names = read_table(path, LANES, settings.data, empty_ok=True), table["warehouse"]
+    lanes = read_table(path, LANES, settings.data, empty_ok=True, warn=notes.warnings.append)
+    names = table["warehouse"]
     refuse_negative(path, lanes, "lateral_hours", "lateral_cost")
     refuse_above(path, lanes, LARGEST, "Correct the cell", "lateral_hours", "lateral_cost")
     for end in ("from_warehouse", "to_warehouse"):

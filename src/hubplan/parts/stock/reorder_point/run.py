@@ -5,10 +5,11 @@ from dataclasses import replace
 from hubplan.core.arrays import Ints
 from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import Source, optional, refuse, refuse_above, refuse_fractions
-from hubplan.parts.inputs.parts_table import CURRENT_LEVEL, LONGEST_LEAD_DAYS, STOCK, PartsTable
+from hubplan.parts.inputs.parts_table import CURRENT_LEVEL, LONGEST_LEAD_DAYS, ORDERING, PartsTable
 from hubplan.parts.phrases import naming
 from hubplan.parts.stock.greedy import UnreachableTargetError
 from hubplan.parts.stock.network.reader import read_levels
+from hubplan.parts.stock.orders import Lots
 from hubplan.parts.stock.reader import read_parts_and_issues
 from hubplan.parts.stock.reorder_point.pipeline import Supply
 from hubplan.parts.stock.reorder_point.study import Central, study
@@ -19,7 +20,7 @@ SHARES = ("failed_return_fraction", "failed_scrap_fraction")
 COLUMNS = (
     *(optional(name, "number") for name in ("repair_lead_days", *SHARES)),
     optional(CURRENT_LEVEL.name, "number", "reorder_point"),
-    *STOCK,
+    *ORDERING,
 )
 
 
@@ -38,7 +39,7 @@ def plan(
             "planned on every unit that did not come back."
         )
     price, supply = parts.table["unit_price"].to_numpy(), _supply(parts, settings, notes)
-    central = Central(parts.table.index, price, supply, settings.parts)
+    central = Central(parts.table.index, price, supply, settings.parts, Lots.of(parts.table))
     result = study(central, issues, _current(parts, settings, notes), parts.currency)
     return parts, replace(result, files=[*filter(None, [settings.parts.current_levels])])
 

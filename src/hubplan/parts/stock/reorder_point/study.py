@@ -12,6 +12,7 @@ from hubplan.parts.history import DAYS_PER_YEAR, ratio
 from hubplan.parts.phrases import money, naming
 from hubplan.parts.returns.rates import Issues, central_rates, streams
 from hubplan.parts.stock.evidence import CURRENT, before, curve_targets, issue_days, replay_start
+from hubplan.parts.stock.orders import Lots
 from hubplan.parts.stock.reorder_point.pipeline import USAGE_ONLY, WITH_RETURNS, Pipeline, Supply
 from hubplan.parts.stock.replay import replay
 from hubplan.parts.stock.result import FILL_RATE, ZERO_LEAD_TIME, ZERO_LEAD_TIME_REASON, StockResult
@@ -37,6 +38,7 @@ class Central:
     price: Floats
     supply: Supply
     settings: PartsSettings
+    lots: Lots | None = None
 
     @property
     def method(self) -> str:
@@ -131,15 +133,17 @@ def _curve(central: Central, issues: Issues, start: pd.Period) -> pd.DataFrame:
     for method, pipeline in central.pipelines(before(issues, start)).items():
         for target in curve_targets(settings.target_fill_rate, wait=False):
             points = pipeline.reorder_points(target, settings.reorder_minimum)
+            outcome = replay(daily, points, lead, "waits", scored_from, central.lots)
             rows.append(
                 {
                     "method": method,
                     "target": target,
                     "stock_value": points @ central.price,
                     "promised": pipeline.fill_rate(points),
-                    "achieved": replay(daily, points, lead, "waits", scored_from).fill_rate,
+                    "achieved": outcome.fill_rate,
                     "recommended": method == central.method and target == settings.target_fill_rate,
                 }
+                | outcome.scores(points, central.price)
             )
     return pd.DataFrame(rows)
 

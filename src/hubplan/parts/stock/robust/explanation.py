@@ -26,8 +26,13 @@ _ORIGINS = {
 
 
 def reasons(model: RobustModel, levels: pd.DataFrame) -> list[str]:
-    more = {"days": model.case.column("lead_time_days"), "free": model.holding == 0}
-    parts = levels.assign(floor=model.floor, cheap=model.cheap, **more).to_dict("records")
+    more = {
+        "days": model.case.column("lead_time_days"),
+        "free": model.holding == 0,
+        "pooled": model.pooled,
+    }
+    cheap = model.holding == 0 if model.pooled else model.cheap
+    parts = levels.assign(floor=model.floor, cheap=cheap, **more).to_dict("records")
     poisson = model.settings.robust_method in POISSON
     return [_reason(part, poisson, model.name == BACKORDERS) for part in parts]
 
@@ -50,6 +55,8 @@ def _reason(part: dict[str, Any], poisson: bool, backorders: bool) -> str:
     peak = f"Up to {most:,} in a lead time, {_ORIGINS[part['bounds_from']]}."
     if level >= most:
         why = "the target leaves no room for a shortage"
+        if part["pooled"]:
+            why = "with less, the plan would cost more or miss the target"
         if part["cheap"]:
             why = "it costs nothing" if part["free"] else "holding costs less than running short"
         return f"{peak} All is covered: {why}."
@@ -92,10 +99,13 @@ def summary(
         groups = f" in {settings.robust_groups} groups" * (settings.robust_groups > 1)
         sentences.append(f"Solving by {settings.robust_method}{groups} may miss a cheaper plan.")
     sentences.append(_other_plan(model, levels, curve, currency))
-    cost = f"Holding this stock costs {money(facts['holding_cost'], currency)} a year"
+    if model.case.history is None:
+        cost = money(facts["holding_cost"], currency)
+        sentences.append(f"Holding this stock costs {cost} a year, if all of it is on the shelf.")
     if worst := facts["charged_shortage_cost"]:
-        cost += f"; shortages would add {money(worst, currency)} if the set's worst case recurred"
-    return [*sentences, f"{cost}."]
+        cost = money(worst, currency)
+        sentences.append(f"Shortages would cost {cost} a year if the set's worst case recurred.")
+    return sentences
 
 
 def _other_plan(

@@ -71,6 +71,13 @@ class RobustModel:
         """Holding a unit costs no more than lacking it in every lead time."""
         return self.holding <= self.penalty
 
+    @property
+    def pooled(self) -> bool:
+        """Shortages cost what one joint worst demand brings, so a cheap part may run short too."""
+        if self.name == EMERGENCY:
+            return self.settings.emergency_worst_case == "pooled"
+        return self.name == BACKORDERS and self.settings.demand_set == "budget"
+
     @cached_property
     def wait(self) -> Floats | None:
         if self.name != EMERGENCY:
@@ -98,15 +105,14 @@ class RobustModel:
 
     def problem(self, target: float) -> RobustProblem:
         settings, weight, rate = self.settings, self.rate, self.rate
-        pooled = self.name == BACKORDERS and settings.demand_set == "budget"
         if self.wait is not None:
-            wait, pooled = self.wait, settings.emergency_worst_case == "pooled"
+            wait = self.wait
             if settings.demand_set == "budget":  # only equal waits keep its shortcut safe
                 wait = np.where(self.cheap, wait, wait[~self.cheap].max(initial=0))
             weight = rate * wait
             rate = rate * ~(self.cheap & settings.emergency_strict)
         return RobustProblem(
-            self.holding, self.penalty, weight, rate, self.flip(target), self.floor, pooled
+            self.holding, self.penalty, weight, rate, self.flip(target), self.floor, self.pooled
         )
 
     @cached_property
@@ -118,7 +124,7 @@ class RobustModel:
             return box(bounds.low, bounds.high)
         if kind == "two-lead-time":
             return two_lead_times(bounds.low, bounds.high, bounds.low_two, bounds.high_two)
-        if self.name == EMERGENCY:
+        if self.name == EMERGENCY and kind == "budget":  # that set is a box for cheap parts
             bounds = bounds.as_box(self.cheap)
         if kind in ("extended", "scenarios") or self.name == EMERGENCY:
             distinct = np.unique(np.vstack([bounds.busiest, bounds.quietest]), axis=1)

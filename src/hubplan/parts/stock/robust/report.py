@@ -58,7 +58,7 @@ def _both_plans(run: PartsRun) -> Table:
         TableColumn("min_demand_lt", "Lower bound", WHOLE),
         TableColumn("max_demand_lt", "Upper bound", WHOLE),
         TableColumn("level_robust", "Robust", WHOLE),
-        TableColumn("level_poisson", "poisson", WHOLE),
+        TableColumn("level_poisson", "Poisson", WHOLE),
     ]
     ordered = levels.loc[apart.sort_values(ascending=False, kind="stable").index]
     note = "The largest difference in money comes first."

@@ -13,7 +13,7 @@ from hubplan.parts.inputs.parts_table import (
     CURRENT_LEVEL,
     MAX_DEMAND,
     MIN_LEVEL,
-    STOCK,
+    ORDERING,
     PartsTable,
     read_parts,
 )
@@ -27,7 +27,7 @@ from hubplan.parts.stock.robust.exact import LevelPlan
 from hubplan.parts.stock.robust.methods import POISSON, check_choices, robust_plan
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES, RobustModel
 from hubplan.parts.stock.robust.problem import certify, worst_shortages
-from hubplan.parts.stock.robust.trial import trial
+from hubplan.parts.stock.robust.trial import replayed, trial
 from hubplan.settings import Settings
 
 SHARED = (
@@ -35,7 +35,7 @@ SHARED = (
     MAX_DEMAND,
     MIN_LEVEL,
     CURRENT_LEVEL,
-    *STOCK,
+    *ORDERING,
     replace(optional("ifr_per_machine_year", "number", "ifr"), under_thousand=True),
 )
 COLUMNS = {
@@ -152,6 +152,8 @@ def study(model: RobustModel, currency: str) -> StockResult:
         understood=explanation.understood(model),
         warnings=explanation.warnings(model, plan, levels),
         facts=facts,
+        case=case,
+        shelf=replayed(model, plan.levels).shelf(plan.levels) if case.history else None,
     )
 
 

@@ -52,7 +52,8 @@ def trial(model: RobustModel, cut: int) -> ReplayTrial:
         chosen = method == proposed and target == model.target
         value = float(model.case.column("unit_price") @ levels)
         row = {"method": method, "target": target, "stock_value": value, "promised": promised}
-        rows.append(row | _scores(model, earlier, levels, outcome) | {"recommended": chosen})
+        row |= _scores(model, earlier, levels, outcome) | {"recommended": chosen}
+        rows.append(row | outcome.scores(levels, model.case.column("unit_price")))
         if chosen:
             parts = _by_part(model, earlier, levels, outcome)
     return ReplayTrial(pd.DataFrame(rows), pd.DataFrame(parts))
@@ -109,12 +110,16 @@ def _poisson_plans(model: RobustModel, targets: list[float]) -> list[Tried]:
 
 
 def _replay(model: RobustModel, earlier: RobustModel, levels: Ints) -> Replay:
-    """Backorders start with the orders then open, other shelves full."""
-    timeline, cut = model.case.past.finest, len(earlier.case.past.finest)
+    return replayed(model, levels, len(earlier.case.past.finest))
+
+
+def replayed(model: RobustModel, levels: Ints, cut: int = 0) -> Replay:
+    """From period `cut` on. Backorders start with the orders then open, other shelves full."""
+    timeline, lots = model.case.past.finest, model.case.lots
     lead = timeline.periods(model.case.column("lead_time_days"))
     if model.name == BACKORDERS:
-        return replay(timeline.quantity, levels, lead, "waits", cut)
-    return replay(timeline.quantity[:, cut:], levels, lead, "lost")
+        return replay(timeline.quantity, levels, lead, "waits", cut, lots)
+    return replay(timeline.quantity[:, cut:], levels, lead, "lost", lots=lots)
 
 
 def _scores(
@@ -123,7 +128,8 @@ def _scores(
     days = model.case.past.finest.period_days
     years = (len(model.case.past.months) - len(earlier.case.past.months)) / 12
     charged = outcome.waited * days / DAYS_PER_YEAR if model.per_year_waited else outcome.short
-    holding, shortage = float(model.holding @ levels), float(model.shortage_cost @ charged) / years
+    holding = float(model.holding @ outcome.shelf(levels))
+    shortage = float(model.shortage_cost @ charged) / years
     scores = {"achieved": outcome.fill_rate, "fill_rate": outcome.fill_rate}
     if model.wait is not None:
         scores["achieved"] = float(ratio(model.wait @ outcome.short, outcome.demanded.sum()))
