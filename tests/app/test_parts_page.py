@@ -35,17 +35,19 @@ def test_from_two_uploads_to_the_curve_and_the_list(visit, tmp_path, monkeypatch
         upload("used.csv", demand)
         (script,) = held_back
         script.continue_()
-        expect(planner.field("Lead times without a shortage")).to_have_value("95")
+        expect(planner.field("Units served at once")).to_have_value("95")
         planner.sees(f"short.csv has no row for 1 part of used.csv: '{MARKUP}'")
         planner.page.get_by_role("button", name="Remove").first.click()
         upload("prices.csv", parts)
-        planner.sees("for a target cycle service level of 95.0%")
-        planner.types("Lead times without a shortage", "80")
-        planner.sees("for a target cycle service level of 80.0%")
-        planner.page.locator(".js-plotly-plot .legendtext", has_text="bootstrap").wait_for()
+        planner.sees("for a target fill rate of 95.0%")
+        planner.types("Units served at once", "80")
+        planner.sees("for a target fill rate of 80.0%")
+        planner.page.locator(".js-plotly-plot .legendtext", has_text="Cheapest service").wait_for()
         planner.downloads("Download the list")
-    expected = levels_of(run(parts, demand, target_fill_rate=0.8))
-    assert pd.read_csv("stock_levels.csv")["level"].tolist() == expected
+        planner.downloads("Download the orders")
+    expected = run(parts, demand, "fill-rate", target_fill_rate=0.8)
+    assert pd.read_csv("stock_levels.csv")["level"].tolist() == levels_of(expected)
+    assert pd.read_csv("orders.csv")["quantity"].equals(expected.tables["orders"]["quantity"])
     assert not planner.seen.requests
 
 
@@ -67,3 +69,5 @@ def test_the_example_is_labelled_and_never_mixes_with_a_real_file(tmp_path):
         draft.result()
     draft.percent = 95
     assert draft.result().record.simulated
+    draft.model, draft.budget = "fill-rate", 5000
+    assert 4900 < sum(levels_of(draft.result(), "stock_value")) <= 5000

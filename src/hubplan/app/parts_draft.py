@@ -22,7 +22,7 @@ class PartsDraft:
     files: dict[str, Uploads] = field(default_factory=dict)
     uploads_taken: int = 0
     simulated: bool = False
-    model: str = "base-stock"
+    model: str = "fill-rate"
 
     def __post_init__(self) -> None:
         given = self.settings.parts
@@ -30,6 +30,7 @@ class PartsDraft:
         self.percent = 100 * given.target_fill_rate
         self.wait_days = given.target_wait_days or USUAL_WAIT_DAYS
         self.growth = given.growth_high
+        self.budget = given.budget
         self._last: tuple[object, PartsRun | HubplanError] | None = None
 
     def upload(self, kind: str, name: str, content: bytes) -> None:
@@ -82,6 +83,8 @@ class PartsDraft:
         own: dict[str, object] = {"growth_high": self.growth}
         if self.model == "base-stock":
             own = {"base_stock_method": self.method}
+        if self.model == "fill-rate":
+            own = {"budget": self.budget}
         if self.model == "emergency":
             if self.wait_days < 0:
                 raise SettingsError("A wait cannot be negative. Give it in days, such as 0.1.")

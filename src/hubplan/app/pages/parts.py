@@ -9,18 +9,24 @@ from hubplan.app import downloads, show
 from hubplan.app.inputs import bound, number_field
 from hubplan.app.parts_draft import DEMAND, PARTS, PartsDraft
 from hubplan.app.session import Session
+from hubplan.parts.report_rows import MOST_ROWS
 from hubplan.parts.result import PartsRun
 from hubplan.parts.saving import write_report, write_workbook
-from hubplan.parts.stock import report
+from hubplan.parts.stock import lists, report
 from hubplan.parts.stock.base_stock.methods import METHODS
-from hubplan.render.blocks import Bullets, Fold, Text
+from hubplan.render.blocks import Bullets, Fold, Table, Text
 from hubplan.tables import csv_text
 
 FILES = {
-    PARTS: ("Your parts", "A row per part: part, unit_price and lead_time_days (or months)."),
+    PARTS: (
+        "Your parts",
+        "A row per part: part, unit_price and lead_time_days (or months). With on_hand, "
+        "you also get an order list.",
+    ),
     DEMAND: ("Their demand", "Rows of part, date and quantity, or a column per month."),
 }
 MODELS = {
+    "fill-rate": "The most service for the money (recommended)",
     "base-stock": "Each part gets the same protection",
     "lost-sales": "One target; a shortage is supplied elsewhere",
     "emergency": "One target; a shortage is flown in",
@@ -43,7 +49,7 @@ def draw(session: Session) -> None:
         st.button("Try simulated parts", on_click=draft.try_example)
         return
     _choices(draft)
-    if DEMAND not in draft.files and draft.model == "base-stock":
+    if DEMAND not in draft.files and draft.model in ("fill-rate", "base-stock"):
         show.blocks(Text("Now add their demand.", "lead"))
         return
     with st.spinner("Setting levels, and testing them on the last months…"):
@@ -82,6 +88,10 @@ def _choices(draft: PartsDraft) -> None:
         number(label, "wait_days" if waits else "percent")
     if draft.model == "base-stock":
         method.selectbox("Method", METHODS, **kept("method"))
+    elif draft.model == "fill-rate":
+        with method:
+            write = partial(setattr, draft, "budget")
+            number_field("Most stock value (optional)", "parts-budget", draft.budget, write)
     else:
         with method:
             number("Times the past peak (`parts.growth_high`)", "growth")
@@ -89,10 +99,12 @@ def _choices(draft: PartsDraft) -> None:
 
 def _result(run: PartsRun) -> None:
     first, *rest = run.record.summary
-    show.blocks(Text(first, "headline"), Bullets("", rest))
+    show.blocks(Text(first, "headline"), *report.key_figures(run), Bullets("", rest))
     with st.container(horizontal=True):
         for label, name, content in (
-            ("Download the list", "stock_levels.csv", partial(_list, run)),
+            ("Download the list", "stock_levels.csv", partial(_csv, run, "stock_levels")),
+            *[("Download the orders", "orders.csv", partial(_csv, run, "orders"))]
+            * ("orders" in run.tables),
             (
                 "Workbook",
                 "parts.xlsx",
@@ -106,10 +118,18 @@ def _result(run: PartsRun) -> None:
         Bullets("Check these", run.record.warnings, "alert"),
         report.curve_chart(run),
         report.promise_table(run),
-        Fold([report.levels_table(run)], "The levels"),
+        Fold([_top(lists.orders_table(run), "orders")], "The orders"),
+        Fold([_top(lists.levels_table(run), "levels")], "The levels"),
         Fold([Bullets("", run.record.understood)], "How the files were read"),
     )
 
 
-def _list(run: PartsRun) -> bytes:
-    return csv_text(run.tables["stock_levels"]).encode()
+def _top(table: Table, name: str) -> Table:
+    """Without the search, whose script only the report has."""
+    rows = [*table.rows, *table.more_rows]
+    note = f"The download has all {len(rows):,} {name}." * (len(rows) > MOST_ROWS)
+    return Table(table.title, table.columns, rows[:MOST_ROWS], note)
+
+
+def _csv(run: PartsRun, stem: str) -> bytes:
+    return csv_text(run.tables[stem]).encode()

@@ -118,3 +118,16 @@ def replay(
         figures += [busy, busy & whole, (opening + closing) / 2]
         totals += np.array(figures) * (known & (period >= scored_from))
     return Replay(*totals)
+
+
+def mean_shelf(
+    quantity: Floats,
+    levels: Ints,
+    lead: Ints | Floats,
+    shortage: Shortage,
+    lots: Lots,
+    lump: Floats | None = None,
+) -> Floats:
+    """Each part's mean units on the shelf over a history, once the first orders have come in."""
+    settled = np.minimum(lead, quantity.shape[1] - 1).astype(np.int64)
+    return replay(quantity, levels, lead, shortage, settled, lots, lump).shelf(levels)

@@ -15,7 +15,7 @@ from hubplan.parts.stock.base_stock.extreme_value import HEAVY
 from hubplan.parts.stock.base_stock.methods import METHODS, FittedLevels, fit_levels
 from hubplan.parts.stock.case import StockCase, rounding_warning
 from hubplan.parts.stock.evidence import CURRENT, curve_targets
-from hubplan.parts.stock.replay import replay
+from hubplan.parts.stock.replay import mean_shelf, replay
 from hubplan.parts.stock.result import (
     CYCLE_SERVICE,
     WAIT,
@@ -115,7 +115,7 @@ def study(case: StockCase, targets: Targets, settings: PartsSettings) -> StockRe
         ],
         facts={"method": settings.base_stock_method},
         case=case,
-        shelf=replay(monthly.quantity, levels, length, "waits", lots=case.lots).shelf(levels),
+        shelf=mean_shelf(monthly.quantity, levels, length, "waits", case.lots),
     )
 
 

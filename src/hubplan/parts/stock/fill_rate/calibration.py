@@ -40,7 +40,7 @@ class Calibration:
                 for aim, share, own in zip(AIMS, promised, served, strict=True)
             ],
             columns=["months", "aim", "promised", "achieved"],
-        )
+        ).astype({"months": int})
         if not found:
             return cls(_odds(AIMS), 0 * AIMS, np.full(len(AIMS), np.nan), table)
         promises, served, asked = (np.array([one[at] for one in found]) for at in (1, 2, 3))

@@ -10,7 +10,7 @@ from hubplan.parts.stock.fill_rate import explanation
 from hubplan.parts.stock.fill_rate.allocation import Allocation
 from hubplan.parts.stock.fill_rate.calibration import Calibration
 from hubplan.parts.stock.fill_rate.model import FillRateModel, FittedStock
-from hubplan.parts.stock.replay import SHARES
+from hubplan.parts.stock.replay import SHARES, mean_shelf
 from hubplan.parts.stock.result import FILL_RATE, Service, StockResult
 
 METHOD, WITHIN_BUDGET = "fill-rate", "fill-rate within the budget"
@@ -54,6 +54,7 @@ def study(model: FillRateModel, currency: str) -> StockResult:
     }
     cuts = calibration.cuts.assign(last_month=lambda one: months.astype(str)[one["months"] - 1])
     choices = _choices(model, fitted, calibration)
+    past, lump = model.case.past.finest.quantity, fitted.demand.lump(model.lead % 1)
     return StockResult(
         levels if replayed is None else levels.join(replayed),
         explanation.summary(model, facts, choices, currency),
@@ -66,9 +67,7 @@ def study(model: FillRateModel, currency: str) -> StockResult:
         explanation.warnings(model, levels, facts),
         facts,
         case=model.case,
-        shelf=model.replay(fitted, plan.levels, model.case.past.finest.quantity, 0).shelf(
-            plan.levels
-        ),
+        shelf=mean_shelf(past, plan.levels, model.lead, "waits", model.case.lots, lump),
     )
 
 

@@ -27,7 +27,7 @@ from hubplan.parts.stock.robust.exact import LevelPlan
 from hubplan.parts.stock.robust.methods import POISSON, check_choices, robust_plan
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES, RobustModel
 from hubplan.parts.stock.robust.problem import certify, worst_shortages
-from hubplan.parts.stock.robust.trial import replayed, trial
+from hubplan.parts.stock.robust.trial import shelf, trial
 from hubplan.settings import Settings
 
 SHARED = (
@@ -153,7 +153,7 @@ def study(model: RobustModel, currency: str) -> StockResult:
         warnings=explanation.warnings(model, plan, levels),
         facts=facts,
         case=case,
-        shelf=replayed(model, plan.levels).shelf(plan.levels) if case.history else None,
+        shelf=shelf(model, plan.levels) if case.history else None,
     )
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hubplan.core.arrays import Ints
+from hubplan.core.arrays import Floats, Ints
 from hubplan.parts.history import DAYS_PER_YEAR, ratio
 from hubplan.parts.solver import SolverLimits
 from hubplan.parts.stock.evidence import CURRENT, curve_targets
 from hubplan.parts.stock.greedy import UnreachableTargetError
-from hubplan.parts.stock.replay import Replay, replay
+from hubplan.parts.stock.replay import Replay, Shortage, mean_shelf, replay
 from hubplan.parts.stock.robust.methods import POISSON, robust_plan
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, RobustModel
 from hubplan.parts.stock.robust.problem import certify
@@ -110,16 +110,19 @@ def _poisson_plans(model: RobustModel, targets: list[float]) -> list[Tried]:
 
 
 def _replay(model: RobustModel, earlier: RobustModel, levels: Ints) -> Replay:
-    return replayed(model, levels, len(earlier.case.past.finest))
-
-
-def replayed(model: RobustModel, levels: Ints, cut: int = 0) -> Replay:
-    """From period `cut` on. Backorders start with the orders then open, other shelves full."""
-    timeline, lots = model.case.past.finest, model.case.lots
+    """Backorders start with the orders then open, other shelves full."""
+    timeline, cut, lots = model.case.past.finest, len(earlier.case.past.finest), model.case.lots
     lead = timeline.periods(model.case.column("lead_time_days"))
     if model.name == BACKORDERS:
         return replay(timeline.quantity, levels, lead, "waits", cut, lots)
     return replay(timeline.quantity[:, cut:], levels, lead, "lost", lots=lots)
+
+
+def shelf(model: RobustModel, levels: Ints) -> Floats:
+    timeline = model.case.past.finest
+    lead = timeline.periods(model.case.column("lead_time_days"))
+    shortage: Shortage = "waits" if model.name == BACKORDERS else "lost"
+    return mean_shelf(timeline.quantity, levels, lead, shortage, model.case.lots)
 
 
 def _scores(
