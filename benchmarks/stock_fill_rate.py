@@ -59,7 +59,7 @@ def promise(found: dict[tuple[str, int], pd.DataFrame]) -> list[bool]:
     served = pd.DataFrame({key: curve["achieved"][list(TARGETS)] for key, curve in found.items()}).T
     rows = ([*key, *(f"{share:.1%}" for share in row)] for key, row in served.iterrows())
     print_table("Units served", ["Parts", "Cut after", *(f"{aim:.0%}" for aim in TARGETS)], *rows)
-    misses = 100 * (served - TARGETS).to_numpy()
+    misses = 100 * (served.to_numpy() - TARGETS)
     return [
         verdict("Mean miss either way, in points", abs(misses).mean(), most=1.5),
         verdict("Largest shortfall, in points", max(-misses.min(), 0), most=3),

@@ -9,6 +9,7 @@ from hubplan.parts.stock.replay import SHARES
 from hubplan.parts.stock.result import Service, StockResult
 
 RECOMMENDED = "fill-rate"
+FAR_BELOW = 0.2
 POINTER = (
     "To serve a given share of the demand, use --model fill-rate: it allows for larger demands "
     "than a part has seen, and calibrates its promise."
@@ -73,6 +74,8 @@ def served(model: str, result: StockResult) -> list[str]:
     falls_short = not result.service.meets(chosen["achieved"], result.target)
     falls_short |= not result.service.unit and chosen["fill_rate"] < result.target - 1e-9
     points = falls_short and model != RECOMMENDED and result.case is not None
+    if model == RECOMMENDED and chosen["value_fill_rate"] < chosen["achieved"] - FAR_BELOW:
+        sentence += " Expensive parts wait most: parts.fill_by or a weight changes that."
     return [sentence, *[POINTER] * bool(points)]
 
 
