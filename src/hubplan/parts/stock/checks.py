@@ -37,14 +37,14 @@ def checks(case: StockCase, levels: Ints, *, cuts_freaks: bool) -> tuple[list[st
 def _freaks(history: StockHistory, levels: Ints, cuts_freaks: bool) -> dict[int, str]:
     demand = history.monthly.quantity
     freaks, found = Freaks.of(demand), {}
-    cut = freaks.dominant(demand).any(axis=1) & cuts_freaks
+    cut = np.asarray(freaks.dominant(demand).any(axis=1) & cuts_freaks)
     for row in np.flatnonzero(freaks.months.any(axis=1) & (levels > freaks.ordinary) | cut):
         months = " and ".join(
             f"{demand[row, at]:,.0f} units in {history.months[at]}"
             for at in np.flatnonzero(freaks.months[row])
         )
         effect = "Planned as an ordinary month" if cut[row] else "It raises the level"
-        found[int(row)] = f"{months}, against {freaks.ordinary[row]:,.10g} otherwise. {effect}."
+        found[int(row)] = f"{months}, else at most {freaks.ordinary[row]:,.10g}. {effect}."
     return found
 
 

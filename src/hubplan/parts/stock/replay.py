@@ -83,7 +83,7 @@ def replay(
     parts, periods = quantity.shape
     reach = np.ceil(lead).astype(np.int64)
     first = 0 if shortage == "lost" else max(int((scored_from - reach).min(initial=periods)), 0)
-    each, has_lead, piece = np.arange(parts), lead > 0, lead % 1
+    each, has_lead, piece = np.arange(parts), lead > 0, np.asarray(lead % 1, float)
     lump = piece if lump is None else lump
     turns = np.where(has_lead & (lead < 1), ratio(np.ones(parts), lump), 1)  # of the shelf
     late_chance, rng = ratio(piece, lump, 0) * (lead > 1), np.random.default_rng(0)

@@ -62,7 +62,7 @@ class Allocator:
 
     def allocate(self, aim: float, budget: float | None = None) -> Allocation:
         """The floors must fit the budget. An aim beyond reach gets every worthwhile step."""
-        top = self._points(-np.finfo(np.float32).max, self.start, self._last)
+        top = self._points(float(np.finfo(np.float32).min), self.start, self._last)
         points = self._cross(lambda at: self._promised(at) >= aim - 1e-7, self.start, top)[1]
         out_of_money = budget is not None and self._value(points) > budget
         if budget is not None and out_of_money:
@@ -74,7 +74,8 @@ class Allocator:
         """Where a step is too dear, the money that is left goes to the steps after it."""
         points = self.start
         for _ in range(MOST_TOP_UPS):
-            affordable = ratio(budget - self._value(points), self.price * self.curves.step, np.inf)
+            left = np.array(budget - self._value(points))
+            affordable = ratio(left, self.price * self.curves.step, np.inf)
             top = np.minimum(top, points + np.floor(affordable + 1e-9)).astype(np.int64)
             points, beyond = self._cross(lambda at: self._value(at) > budget, points, top)
             if (points == beyond).all():
