@@ -142,7 +142,9 @@ def _forecast(plain: dict[str, Any]) -> SiteForecast:
     lent = plain.get("borrowed") and TypeAdapter(BorrowedSeason).validate_python(plain["borrowed"])
     payroll = Payroll.model_validate(plain["payroll"]) if plain.get("payroll") else None
     in_doubt = plain["last_month_in_doubt"]
-    workload = SiteWorkload(plain["site"], minutes, in_doubt, rows, days, payroll=payroll, borrowed=lent)
+    workload = SiteWorkload(
+        plain["site"], minutes, in_doubt, rows, days, payroll=payroll, borrowed=lent
+    )
     doubts = tuple(map(ForecastDoubt.model_validate, plain.get("doubts", ())))
     return SiteForecast(
         workload=workload,
