@@ -65,7 +65,7 @@ def replay_outcome(model: str, result: StockResult, currency: str) -> list[str]:
 def served(model: str, result: StockResult) -> list[str]:
     """The replay's service in all three ways, and where to turn if it fell short."""
     chosen = replayed(result.curve)
-    if chosen is None or chosen.reindex(SHARES.values()).isna().all():
+    if chosen is None or pd.isna(chosen.get(SHARES["lines"])):  # a network counts only units
         return []
     shares = [
         f"{chosen[name]:.1%} of the {by}" for by, name in SHARES.items() if pd.notna(chosen[name])

@@ -47,7 +47,8 @@ def stock(parts: Source, demand: Source | None, model: str, settings: Settings) 
     notes = Notes(warnings=unused_settings(model, settings.parts))
     table, result = MODELS[model](parts, demand, settings, notes)
     levels = with_money(result.levels, table.table)
-    currency, doubts, ordering = table.currency, [], []
+    currency, ordering = table.currency, []
+    doubts: list[str] = []
     if result.case is not None:
         cuts = model == outcome.RECOMMENDED
         levels["check"], doubts = checks(result.case, levels["level"].to_numpy(), cuts_freaks=cuts)

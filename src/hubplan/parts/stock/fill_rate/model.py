@@ -52,7 +52,9 @@ class FillRateModel:
         """The periods that the stock covers, the wait for a review included."""
         days = self.case.column("lead_time_days") + self.settings.review_days
         timeline = self.case.past.finest
-        return timeline.periods(days) * 1.0 if self.case.past.daily else timeline.length(days)
+        if self.case.past.daily:
+            return timeline.periods(days).astype(np.float64)
+        return timeline.length(days)
 
     def fit(self, months: int) -> FittedStock:
         history = self.case.past.until(months)
