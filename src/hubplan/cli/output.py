@@ -2,12 +2,14 @@
 
 import sys
 import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import typer
 
 from hubplan.cli.common import warn
-from hubplan.core.folders import BRIEF, REPORT, WORKBOOK
+from hubplan.core.folders import BRIEF, RECORD, REPORT, WORKBOOK
 from hubplan.core.phrasing import counted, listing
 from hubplan.planning.decision import Decision
 from hubplan.planning.doubts import Doubt
@@ -19,21 +21,17 @@ MOST_SITES, MOST_DOUBTS = 10, 3
 SOME_SITES_FAILED = 3
 
 
-def finish(run: Run, folder: Path) -> None:
-    """Show the result and where it is, and exit 3 if some sites failed."""
+@contextmanager
+def ending(run: Run, folder: Path) -> Iterator[None]:
+    """Warnings come before any run's result, and its folder after. Exit 3 if sites failed."""
     record = run.record
     for warning in record.warnings[:MOST_WARNINGS]:
         warn(warning)
     if (more := len(record.warnings) - MOST_WARNINGS) > 0:
-        warn(f"{more} more are in {folder / 'run.json'}.")
+        warn(f"{more} more are in {folder / RECORD}.")
     if record.simulated:
         print("This hub is simulated: its orders, plan and costs are made up.\n")
-    if record.kind == "backtest":
-        _show_scores(run)
-    else:
-        _show_decisions(run)
-        print(f"\nBrief:    {folder / BRIEF}")
-        print(f"Report:   {folder / REPORT}\nWorkbook: {folder / WORKBOOK}")
+    yield
     print(f"Tables:   {folder}")
     if record.model_version:
         print(f"Models:   version {record.model_version}")
@@ -41,6 +39,16 @@ def finish(run: Run, folder: Path) -> None:
         for name, site in failed.items():
             print(f"Error: site {name} failed. {site.reason}", file=sys.stderr)
         raise typer.Exit(SOME_SITES_FAILED)
+
+
+def finish(run: Run, folder: Path) -> None:
+    with ending(run, folder):
+        if run.record.kind == "backtest":
+            _show_scores(run)
+        else:
+            _show_decisions(run)
+            print(f"\nBrief:    {folder / BRIEF}")
+            print(f"Report:   {folder / REPORT}\nWorkbook: {folder / WORKBOOK}")
 
 
 def _show_decisions(run: Run) -> None:

@@ -1,16 +1,13 @@
 """What the terminal shows after `weeks` and `backtest --by day`."""
 
-import sys
 import textwrap
 from datetime import timedelta
 from pathlib import Path
 
 import pandas as pd
-import typer
 
-from hubplan.cli.common import warn
-from hubplan.cli.output import MOST_SITES, MOST_WARNINGS, SOME_SITES_FAILED
-from hubplan.core.folders import RECORD, REPORT
+from hubplan.cli.output import MOST_SITES, ending
+from hubplan.core.folders import REPORT
 from hubplan.core.phrasing import counted
 from hubplan.render.blocks import Table
 from hubplan.reports.weeks import plan
@@ -23,21 +20,12 @@ COLUMNS = 6  # of a plan's table: those that fit a terminal
 
 
 def finish_by_day(run: Run, folder: Path) -> None:
-    """Show the result and where it is, and exit 3 if some sites failed."""
-    warnings, failed = run.record.warnings, run.record.with_status("failed")
-    more = [f"{len(warnings) - MOST_WARNINGS} more are in {folder / RECORD}."]
-    for warning in warnings[:MOST_WARNINGS] + more * (len(warnings) > MOST_WARNINGS):
-        warn(warning)
-    if run.record.kind == "weeks":
-        _show_plan(run)
-        print(f"\nReport:   {folder / REPORT}\nWorkbook: {folder / WEEKS_WORKBOOK}")
-    else:
-        _show_scores(run.tables["day_scores"])
-    print(f"Tables:   {folder}")
-    for name, site in failed.items():
-        print(f"Error: site {name} failed. {site.reason}", file=sys.stderr)
-    if failed:
-        raise typer.Exit(SOME_SITES_FAILED)
+    with ending(run, folder):
+        if run.record.kind == "weeks":
+            _show_plan(run)
+            print(f"\nReport:   {folder / REPORT}\nWorkbook: {folder / WEEKS_WORKBOOK}")
+        else:
+            _show_scores(run.tables["day_scores"])
 
 
 def _show_plan(run: Run) -> None:
