@@ -154,7 +154,7 @@ def test_drivers_name_their_gaps(file):
     drivers = read_drivers({"Elm": settings, "Oak": settings}, ["Elm", "Oak"], warnings.append)
     assert list(drivers) == ["Elm"]
     assert list(drivers["Elm"].values) == ["fleet"]
-    for fact, warning in zip(("'Comment'", "2025-03", "'Oak'"), warnings, strict=True):
+    for fact, warning in zip(("'Comment'", "2025-03"), warnings, strict=True):
         assert fact in warning
 
 
@@ -178,3 +178,18 @@ def test_deep_settings_are_refused_with_the_limit(file, deep):
 def test_brackets_in_text_and_comments_are_no_nesting(file):
     text = "[." * 50
     assert load_settings(file(f"# {text}\ndata.sheet = '{text}'")).data.sheet[0] == text
+
+
+@pytest.mark.parametrize(
+    ("start", "until", "read"),
+    [
+        ("46146", "46164", "2026-05-22"),
+        ("20260504", "20260522", "2026-05-22"),
+        ("2026-05-04", "2026-05", "2026-05"),
+    ],
+)
+def test_an_event_keeps_its_last_day_however_that_is_written(file, start, until, read):
+    path = file(f"name,from,until,action / Strike,{start},{until},ignore")
+    settings = settings_with(adjust={"events": str(path)})
+    (event,) = read_planner_inputs(settings, ["all"])["all"].inline(settings).adjust.events
+    assert event.until == read

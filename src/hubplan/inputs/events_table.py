@@ -30,9 +30,13 @@ def read_events(read: Read) -> pd.DataFrame:
     # 1.125 is a factor beside `scale`, but may be 1125 minutes beside `add`.
     marked = typed["action"][typed["value"].astype(str).str.contains("[.,]")]
     table = read(columns("date", "number", marked.str.lower().eq("scale").all()))
-    return table.assign(
-        names_a_day=[len(re.findall(r"[^\W_]+", one)) > 2 for one in typed["until"]]
-    )
+    return table.assign(names_a_day=[_names_a_day(one) for one in typed["until"]])
+
+
+def _names_a_day(typed: str) -> bool:
+    """In three parts, as a spreadsheet's serial number, or as YYYYMMDD."""
+    one_number = re.fullmatch(r"\s*(\d{5}|\d{8})([.,]\d*)?\s*", typed)
+    return bool(one_number) or len(re.findall(r"[^\W_]+", typed)) > 2
 
 
 def as_events(key: str, path: Path, table: pd.DataFrame, warn: Warn) -> FileTable:
