@@ -26,7 +26,8 @@ def read_events(read: Read) -> pd.DataFrame:
             Column("value", value, required=False, blank_ok=True, under_thousand=factors),
         ]
 
-    typed = read(columns("text", "text")).reindex(columns=["until", "action", "value"]).fillna("")
+    typed = read(columns("text", "text")).reindex(columns=["until", "action", "value"])
+    typed = typed.astype(object).fillna("")
     # 1.125 is a factor beside `scale`, but may be 1125 minutes beside `add`.
     marked = typed["action"][typed["value"].astype(str).str.contains("[.,]")]
     table = read(columns("date", "number", marked.str.lower().eq("scale").all()))
