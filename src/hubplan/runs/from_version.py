@@ -123,7 +123,7 @@ def _site_forecast(
         try:
             method = forecaster(name, head.settings)
         except SettingsError:
-            warnings.append(f"{name} in {path} is left out: no such model is installed.")
+            warnings.append(f"{name} in {path} is left out: this hubplan has no such model.")
             continue
         # A later release may tune more, or less.
         params = {
