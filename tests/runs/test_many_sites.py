@@ -76,7 +76,7 @@ def trained(monkeypatch):
             raise KeyboardInterrupt
         return features(job, each)
 
-    monkeypatch.setattr(order, "features", counting)
+    monkeypatch.setattr(order, "MONTHS", replace(order.MONTHS, features=counting))
     monkeypatch.setattr(batches, "SITES_PER_WORKER", 2)
     return sites
 
