@@ -60,12 +60,12 @@ def app(orders: Path, config: Path) -> tuple[float, float]:
     folder = orders.parent
     session = Session(load_settings(config, [f"run.workspace='{folder}'"]), folder)
     session.upload([(orders.name, orders.read_bytes())])
-    desk = session.desk
+    draft = session.draft
 
     def train() -> None:
-        desk.train()
-        desk.training.finished.wait()
-        desk.collect()
+        draft.train()
+        draft.training.finished.wait()
+        draft.collect()
 
     full, changes = seconds(train), []
     page = AppTest.from_function(_what_if_page, default_timeout=60)
@@ -74,7 +74,7 @@ def app(orders: Path, config: Path) -> tuple[float, float]:
     for cost in COSTS:
         field = next(one for one in page.text_input if "under_cost" in str(one.key))
         changes.append(seconds(field.set_value(str(cost)).run))
-        if not page.get("plotly_chart") or desk.result().settings.staffing.under_cost != cost:
+        if not page.get("plotly_chart") or draft.result().settings.staffing.under_cost != cost:
             raise SystemExit("The page did not show the plan for the new cost.")
     return full, statistics.median(changes)
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from hubplan.app.session import Session
 from hubplan.settings import load_settings
+from hubplan.store.publishing import preview
 from tests.forecasting.series import seasonal_flows
 
 FAST = [
@@ -14,7 +15,7 @@ FAST = [
 ]  # fmt: skip
 THIS_MONTH = pd.Period(date.today(), "M")
 DECIDED = str(THIS_MONTH + 2)
-PATIENCE_SECONDS = 180
+PATIENCE_SECONDS = 45
 
 
 def write_export(
@@ -39,7 +40,8 @@ def new_session(folder, *assignments):
 
 
 def finish(draft):
-    assert draft.training.finished.wait(PATIENCE_SECONDS)
+    training = draft.training
+    assert training is None or training.finished.wait(PATIENCE_SECONDS)
     draft.collect()
 
 
@@ -49,6 +51,12 @@ def planned(session, export, name="orders.csv"):
     finish(session.draft)
     assert session.draft.training_fault is None, session.draft.training_fault
     return session
+
+
+def publish(session, author="Planning", sites=(), *, own_plan=False):
+    session.keep()
+    draft, run = session.draft, session.draft.result()
+    draft.publish(run, author, preview(run, draft.workspace, sites, own_plan=own_plan))
 
 
 def decision(session, site="North"):

@@ -10,13 +10,13 @@ from tests.app.hubs import FAST, PATIENCE_SECONDS
 
 
 @contextmanager
-def serving(folder, *options):
+def serving(folder, *options, port=0):
     """Yields the process and its address. Its temporary files go to `folder`/tmp."""
-    (folder / "tmp").mkdir()
+    (folder / "tmp").mkdir(exist_ok=True)
     fast = [part for assignment in FAST for part in ("--set", assignment)]
     with (folder / "log").open("w") as log:
         process = subprocess.Popen(
-            [sys.executable, "-m", "hubplan", "app", "--port", "0", *fast, *options],
+            [sys.executable, "-m", "hubplan", "app", "--port", str(port), *fast, *options],
             cwd=folder,
             env=os.environ | {"TMPDIR": str(folder / "tmp")},
             stdin=subprocess.DEVNULL,

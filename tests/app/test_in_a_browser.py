@@ -1,144 +1,136 @@
-"""A planner's month, in a real browser against a real server."""
+"""Planners at work, in a real browser against a real server that they all share."""
 
 import json
 import re
+from contextlib import ExitStack
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.app.hubs import PATIENCE_SECONDS, write_export
+from hubplan.parts.demo import stock_examples
+from hubplan.planning.record import standing
+from hubplan.store.published import plans_by_site, read_publications
+from hubplan.tables.names import name_key
+from tests.app.hubs import DECIDED, THIS_MONTH, new_session, planned, publish, write_export
+from tests.app.planner import FILE, FLOW, MARKUP, SITE, Planner, patience  # noqa: F401
+from tests.app.proxy import behind_nginx, proxied_browser
 from tests.app.serving import serving
+from tests.browser import DESKTOP, PHONE, Visit
+from tests.parts.stock.cases import levels_of, run
 
-MARKUP = "**x** <i>y</i> ![z](/z.png)"
-SITE, FLOW, FILE = f"Köln {MARKUP}", f"Returns {MARKUP}", "my **orders** <i>.csv"
-
-
-class Planner:
-    def __init__(self, seen):
-        self.seen, self.page = seen, seen.page
-        self.page.set_default_timeout(1000 * PATIENCE_SECONDS)
-
-    def settled(self):
-        expect(self.page.get_by_test_id("stApp")).to_have_attribute(
-            "data-test-script-state", "notRunning"
-        )
-        expect(self.page.locator("[data-stale=true]")).to_have_count(0)
-
-    def sees(self, text):
-        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
-        self.settled()
-        # Had the markup been obeyed, it would have made one of these.
-        assert not self.page.locator("img[src*='z.png'], .stMain i").count()
-        assert not self.page.locator("strong", has_text=re.compile("^(x|orders)$")).count()
-
-    def opens(self, title):
-        self.page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
-        expect(self.page.get_by_role("heading", level=1)).to_have_text(title)
-        self.settled()
-
-    def uploads(self, name, content):
-        file = {"name": name, "mimeType": "text/csv", "buffer": content}
-        self.page.locator("input[type=file]").set_input_files(file)
-
-    def field(self, label):
-        return self.page.get_by_label(label).and_(self.page.locator("input, textarea")).last
-
-    def types(self, label, text):
-        self.field(label).clear()
-        self.field(label).press_sequentially(text)
-        self.field(label).blur()
-
-    def clicks(self, name, role="button"):
-        self.page.get_by_role(role, name=name, exact=True).click()
-
-    def downloads(self, label):
-        button = self.page.get_by_test_id("stDownloadButton").filter(has_text=label)
-        with self.page.expect_download() as download:
-            button.first.get_by_role("button").click()
-        download.value.save_as(download.value.suggested_filename)
-
-    @property
-    def headline(self):
-        return self.page.locator(".headline")
+UNDONE = "Cost of an hour left undone"
+BROKEN = b"Date;Qty\n2024-01-01;3\n2024-02-01;**x**\n2024-03-01;4\n"
 
 
-@pytest.fixture(autouse=True)
-def patience():
-    expect.set_options(timeout=1000 * PATIENCE_SECONDS)
-    yield
-    expect.set_options(timeout=None)
+class Server:
+    """Each test has sites of its own, so that none meets another's plans."""
+
+    def __init__(self, folder):
+        self.folder, self.workspace = folder, folder / "workspace"
+        self.running, self.port = ExitStack(), 0
+
+    def start(self):
+        options = ["--set", "run.workspace=workspace"]
+        started = serving(self.folder, *options, port=self.port)
+        self.process, self.address = self.running.enter_context(started)
+        self.port = int(re.search(r":(\d+)", self.address)[1])
+
+    def stop(self):
+        self.running.close()
+        assert self.process.returncode == 0
+        assert (self.folder / "log").read_text() == ""
+        assert list((self.folder / "tmp").iterdir()) == []
+
+    def plans_of(self, site):
+        return standing(plans_by_site(read_publications(self.workspace))[name_key(site)])
+
+    def planned(self, export, *assignments):
+        return planned(new_session(self.folder, *assignments), export)
 
 
-def test_from_a_broken_upload_to_a_published_plan(visit, hubplan, tmp_path_factory):
-    server = tmp_path_factory.mktemp("server")
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    shared = Server(tmp_path_factory.mktemp("server"))
+    with shared.running:
+        shared.start()
+        yield shared
+        shared.stop()
+
+
+@pytest.fixture(scope="module")
+def window(browser):
+    """Its tabs share a cache, which `visit` turns off to watch every request."""
+    with browser.new_context(viewport=DESKTOP, reduced_motion="reduce") as context:
+        yield context
+
+
+@pytest.fixture
+def new_tab(window, server):
+    def opened():
+        planner = Planner(Visit(window.new_page()))
+        planner.page.goto(server.address)
+        return planner
+
+    yield opened
+    for page in window.pages:
+        page.close()
+
+
+def with_the_latest_plan(new_tab):
+    planner = new_tab()
+    planner.clicks("Open this plan")
+    planner.sees("Download or publish this plan")
+    return planner
+
+
+def test_from_a_broken_upload_to_a_published_plan(visit, hubplan, server):
     export = write_export([SITE], ["Outbound", FLOW], unit="Qty")
-    with serving(server) as (process, address):
-        planner, other = Planner(visit(address)), Planner(visit(address))
-        planner.uploads(FILE, b"Date;Qty\n2024-01-01;3\n2024-02-01;**x**\n2024-03-01;4\n")
-        planner.sees(f"{FILE}, row 3")
-        planner.types("Team size", "11")
-        planner.uploads(FILE, export)
-        planner.sees(f"{FILE}: monthly totals, in UTF-8 text separated by semicolons.")
-        expect(planner.field("Team size")).to_have_value("11")
-        planner.types("Minutes per unit", "1,25")
-        planner.sees(FLOW)
-        planner.clicks("Make the plan")
-        planner.sees("Plan for a team of")
-        first = planner.headline.inner_text()
+    planner = Planner(visit(server.address))
+    planner.uploads(FILE, BROKEN)
+    planner.sees(f"{FILE}, row 3")
+    planner.enters("Team size", "11")
+    planner.uploads(FILE, export)
+    planner.sees(f"{FILE}: monthly totals, in UTF-8 text separated by semicolons.")
+    expect(planner.field("Team size")).to_have_value("11")
+    planner.enters("Minutes per unit", "1,25")
+    planner.types("Monthly cost of one", "4,500")
+    planner.clicks("Make the plan")
+    planner.sees("Correct or clear “Monthly cost of one person” first.")
+    expect(planner.page.locator(".refusal")).to_contain_text("two ways")
+    planner.enters("Monthly cost of one", "4600")
+    planner.plans()
+    first = planner.headline.inner_text()
 
-        other.opens("Decision")
-        other.sees("There is no plan yet.")
-        other.opens("Start")
-        other.clicks("Open this plan")
-        expect(other.headline).to_have_text(first)
+    planner.opens("What if")
+    planner.enters(UNDONE, "40")
+    expect(planner.headline).not_to_have_text(first)
+    planner.clicks("Overrides", "tab")
+    planner.enters("Amount", "50")
+    planner.types("Reason", MARKUP)
+    planner.clicks("Add the override")
+    planner.sees("Your adjustments, in the order applied")
+    final = planner.headline.inner_text()
 
-        planner.opens("What if")
-        planner.types("Cost of an hour left undone", "40")
-        planner.sees("Before your changes")
-        expect(planner.headline).not_to_have_text(first)
-        planner.clicks("Overrides", "tab")
-        planner.types("Amount", "50")
-        planner.types("Reason", MARKUP)
-        planner.clicks("Add the override")
-        planner.sees(f"50% more ({MARKUP})")
-        planner.sees("Your adjustments, in the order applied")
-        final = planner.headline.inner_text()
+    planner.opens("Download and publish")
+    expect(planner.headline).to_have_text(final)
+    for label in ("Settings", "Workbook", "Report", "Brief"):
+        planner.downloads(label)
+    planner.enters("Note", MARKUP)
+    planner.publishes("Planning")
+    planner.opens("Review")
+    expect(planner.page.get_by_role("cell").filter(has_text=MARKUP)).to_have_count(2)
+    assert (planner.seen.requests, planner.seen.errors) == ([], [])
 
-        other.opens("What if")
-        expect(other.headline).to_have_text(first)
-        expect(other.field("Cost of an hour left undone")).to_have_value("")
-
-        planner.opens("Download and publish")
-        planner.sees("To read, print or send on.")
-        expect(planner.headline).to_have_text(final)
-        for label in ("Settings", "Workbook", "Report"):
-            planner.downloads(label)
-        planner.types("Your name", "Planning")
-        planner.types("Note", MARKUP)
-        planner.clicks("Publish")
-        planner.sees("Published as plan 1.")
-        planner.opens("Review")
-        planner.sees(MARKUP)
-        planner.opens("What if")
-        expect(planner.field("Cost of an hour left undone")).to_have_value("40")
-
-        assert [path.name for path in (server / "tmp").rglob("*.upload")] == ["0.upload"]
-        for tab in (planner, other):
-            assert tab.seen.requests == []
-            assert tab.seen.errors == []
-    assert process.returncode == 0
-    assert (server / "log").read_text() == ""
-    assert list((server / "tmp").iterdir()) == []
-
-    assert str(server) not in Path("hubplan.toml").read_text()
+    assert str(server.folder) not in Path("hubplan.toml").read_text()
     assert final in Path("report.html").read_text()
+    assert final in Path("brief.html").read_text()
     Path("orders.csv").write_bytes(export)
     again = hubplan("plan", "orders.csv", "--out", "again")
     assert again.code == 0, again.err
     assert f"{SITE}: {final}" in again.out
-    published = server / "plans" / "0001"
+    published = server.workspace / "plans" / f"{server.plans_of(SITE)[0].version:04d}"
     assert json.loads((published / "plan.json").read_text())["note"] == MARKUP
     for name in ("staffing.csv", "monthly_plan.csv", "adjustments.csv"):
         assert (published / name).read_text() == Path("again", name).read_text()
@@ -148,3 +140,204 @@ def test_from_a_broken_upload_to_a_published_plan(visit, hubplan, tmp_path_facto
     )
     differing = [name for name in ours if not ours[name].equals(theirs[name])]
     assert differing == ["Understood"]  # it names the file
+
+
+def test_two_people_change_and_publish_different_sites(new_tab, server):
+    session = server.planned(write_export(["A", "B", "C"]), "sites.C.staffing.current_fte=1")
+    assert session.site == "C"
+    one, other = (with_the_latest_plan(new_tab) for _ in range(2))
+    one.opens("What if")
+    one.enters(UNDONE, "9")
+    one.sees("Changes for C")
+    one.sees(f"Last change: C: {UNDONE}")
+    expect(one.page.get_by_role("combobox", name="Site")).to_have_value("C")
+    one.chooses("Site", "A")
+    one.sees("Changes for A")
+    one.clicks("Limits", "tab")
+    one.enters("Smallest team", "30")
+    one.opens("Download and publish")
+    one.publishes("First")
+    one.opens("Review")
+    expect(one.page.get_by_role("combobox", name="Site")).to_have_value("A")
+    expect(one.page.get_by_role("cell", name="30", exact=True)).to_be_visible()
+
+    other.opens("What if")
+    expect(other.field(UNDONE)).to_have_value("")
+    other.chooses("Site", "B")
+    other.sees("Changes for B")
+    other.enters(UNDONE, "20")
+    other.opens("Download and publish")
+    other.sees("Nothing changes for 2 sites: A and C.")
+    other.sees("published by First")
+    other.publishes("Second")
+    (a,), (b,), (c,) = map(server.plans_of, "ABC")
+    assert (a.author, b.author, c.author) == ("First", "Second", "First")
+    assert (a.record.commitment.fte, b.record.rules["under_cost"]) == (30, 20)
+
+
+def test_sizes_stay_with_their_sites_whatever_is_uploaded(new_tab, server):
+    planner, three = new_tab(), write_export(["D", "E", "F"])
+    planner.uploads("one.csv", write_export(["G"]))
+    planner.sees("one.csv: monthly totals")
+    planner.enters("Team size", "11")
+    planner.page.get_by_text("Upload another export").click()
+    planner.uploads("three.csv", three)
+    planner.sees("the entries for G are set aside")
+    for number in range(3):
+        expect(planner.fields("Team size").nth(number)).to_have_value("")
+        planner.enters("Team size", str(5 + number), number)
+    planner.uploads("broken.csv", BROKEN)
+    planner.sees("broken.csv, row 3")
+    planner.uploads("right.csv", three)
+    planner.sees("right.csv: monthly totals")
+    for number in range(3):
+        expect(planner.fields("Team size").nth(number)).to_have_value(str(5 + number))
+
+
+def test_an_own_plan_is_published_and_next_month_starts_from_it(new_tab, server):
+    planner = new_tab()
+    planner.uploads("first.csv", write_export(["H"], last=THIS_MONTH - 10))
+    planner.sees("first.csv: monthly totals")
+    planner.enters("Team size", "19")
+    planner.plans()
+    planner.opens("What if")
+    planner.clicks("Own plan", "tab")
+    planner.page.get_by_placeholder("advised").first.fill("23")
+    planner.page.keyboard.press("Enter")
+    planner.sees("Your own plan adds")
+    planner.opens("Download and publish")
+    planner.page.get_by_text("My own plan").click()
+    planner.sees("Your own plan. Plan for a team of 23")
+    planner.enters("Note", "as agreed")
+    planner.publishes("Planning")
+    expect(planner.headline).to_contain_text("team of 23")
+    planner.downloads("Report")
+    archived = server.workspace / "plans" / f"{server.plans_of('H')[0].version:04d}"
+    for path in (Path("report.html"), archived / "report.html", archived / "brief.html"):
+        assert re.search(r'class="headline">[^<]*team of 23', path.read_text())
+    planner.opens("Decision")
+    expect(planner.headline).to_contain_text("team of 23")
+
+    planner.opens("Your data")
+    planner.page.get_by_text("Upload another export").click()
+    planner.uploads("next.csv", write_export(["H"], last=THIS_MONTH - 7))
+    planner.sees("last month's entries were retired")
+    expect(planner.field("Team size")).to_have_value("")
+    planner.plans()
+    planner.opens("Download and publish")
+    expect(planner.field("Note")).to_have_value("")
+    planner.publishes("Planning")
+    assert server.plans_of("H")[-1].record.current_fte == 23
+
+
+def test_filling_in_takes_this_hub_s_published_plan_and_wipes_nothing(new_tab, server):
+    costs = "staffing.under_cost=7", "staffing.over_cost=0.5"
+    publish(server.planned(write_export(["I"]), *costs), "Ours")
+    server.planned(write_export(["I"]), "staffing.under_cost=8")
+    publish(server.planned(write_export(["J"]), "staffing.under_cost=9"), "Theirs")
+    planner = new_tab()
+    planner.uploads("i.csv", write_export(["I"]))
+    planner.sees(re.compile(r"Filled in from plan \d+ by Ours"))
+    planner.enters(UNDONE, "")
+    planner.enters("Cost of an idle hour", "0.8")
+    planner.clicks("Fill in from the published plan")
+    expect(planner.field(UNDONE)).to_have_value("7")
+    expect(planner.field("Cost of an idle hour")).to_have_value("0.8")
+
+
+def test_from_two_uploads_to_the_curve_and_the_list(visit, server):
+    parts, demand = (
+        table.replace("P00001", MARKUP) for table in stock_examples.simulate(0, 6).values()
+    )
+    planner = Planner(visit(server.address))
+    planner.opens("Stock levels")
+    held_back = []  # as on a slow line: the target's field is drawn only after a second run
+    planner.page.route("**/TextInput*.js", lambda route: held_back.append(route))
+
+    def upload(name, table):
+        content = table.to_csv(index=False).encode()
+        planner.page.locator("input[type=file]").first.set_input_files(
+            {"name": name, "mimeType": "text/csv", "buffer": content}
+        )
+        planner.sees(f": {name}")
+
+    upload("short.csv", parts[1:])
+    upload("used.csv", demand)
+    (script,) = held_back
+    script.continue_()
+    expect(planner.field("Lead times without a shortage")).to_have_value("95")
+    planner.sees(f"short.csv has no row for 1 part of used.csv: '{MARKUP}'")
+    planner.page.get_by_role("button", name="Remove").first.click()
+    upload("prices.csv", parts)
+    planner.sees("for a target cycle service level of 95.0%")
+    planner.types("Lead times without a shortage", "80")
+    planner.sees("for a target cycle service level of 80.0%")
+    planner.page.locator(".js-plotly-plot .legendtext", has_text="bootstrap").wait_for()
+    planner.downloads("Download the list")
+    expected = levels_of(run(parts, demand, target_fill_rate=0.8))
+    assert pd.read_csv("stock_levels.csv")["level"].tolist() == expected
+    assert not planner.seen.requests
+
+
+def test_scenarios_survive_a_slip_a_reload_and_a_restart(new_tab, server):
+    fair = f"{{month='{DECIDED}', action='add', value=600, reason='fair'}}"
+    server.planned(write_export(["K"]), f"adjust.overrides=[{fair}]")
+    planner = with_the_latest_plan(new_tab)
+    for name, label, text in (("Dear", UNDONE, "30"), ("Cheap", "Cost of a hire", "0.1")):
+        planner.opens("What if")
+        planner.enters(label, text)
+        planner.opens("Scenarios")
+        planner.types("Name of the scenario", name)
+        planner.clicks("Save the scenario")
+        planner.sees(f"Saved the scenario {name}")
+    planner.page.reload()
+    planner.sees("Saved the scenario Cheap")
+    cheap = planner.page.get_by_role("row").filter(has_text="Cheap").get_by_role("cell").last
+    figure = cheap.inner_text()
+    planner.clicks("Make it the plan")
+    planner.sees("If Dear becomes the plan")
+    planner.sees("more (fair)")
+    planner.clicks("Yes, make it the plan")
+    planner.sees("Made Dear the plan")
+    planner.sees(f"{UNDONE} (× an hour's pay): 3")
+    expect(planner.page.get_by_role("row").filter(has_text="Cheap")).to_contain_text(figure)
+
+    planner.opens("What if")
+    planner.enters(UNDONE, "-1")
+    expect(planner.page.locator(".refusal")).to_contain_text(f"“{UNDONE}” is -1")
+    planner.page.get_by_role("button", name="Undo").first.click()
+    expect(planner.field(UNDONE)).to_have_value("30")
+    planner.clicks("Overrides", "tab")
+    planner.enters("Reason", "half typed")
+    final = planner.headline.inner_text()
+    server.stop()
+    server.start()
+    planner.page.set_viewport_size(PHONE)
+    planner.page.reload()
+    expect(planner.headline).to_have_text(final)
+    expect(planner.field("Reason")).to_have_value("half typed")
+    planner.field(UNDONE).scroll_into_view_if_needed()
+    expect(planner.page.locator(".in-view")).to_be_in_viewport()
+    planner.page.goto(planner.page.url.replace("what-if", "scenarios"))
+    planner.sees("Cheap")
+
+
+def test_a_slow_download_behind_the_manual_s_proxy_outlasts_a_training(browser, server, tmp_path):
+    server.planned(write_export(["L"]))
+    with behind_nginx(tmp_path, server.port) as address, proxied_browser(browser) as context:
+        one, other = (Planner(Visit(context.new_page())) for _ in range(2))
+        one.page.goto(address)
+        one.clicks("Open this plan")
+        one.sees("Download or publish this plan")
+        one.opens("Download and publish")
+        link = one.page.get_by_role("link", name="Report", exact=True).get_attribute("href")
+        other.page.goto(address)
+        other.uploads("m.csv", write_export(["M", "N", "O"]))
+        other.sees("m.csv: monthly totals")
+        other.clicks("Make the plan")
+        one.downloads("Report")
+        other.sees("Download or publish this plan")
+        late = context.request.get(f"{address}/{link}")
+        assert late.ok
+        for text in (Path("report.html").read_text(), late.text()):
+            assert one.headline.inner_text() in text

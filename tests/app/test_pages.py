@@ -19,9 +19,9 @@ from tests.app.hubs import (
     PATIENCE_SECONDS,
     THIS_MONTH,
     decision,
-    finish,
     new_session,
     planned,
+    publish,
     write_export,
 )
 from tests.workload.exports import LINES, lines, write
@@ -93,10 +93,15 @@ def test_users_text_reaches_no_element_that_reads_markup(session):
     draft.entries.move_to_scenario(MARK, ["staffing.under_cost"], draft.baseline, site)
     override = {"month": DECIDED, "flow": f"C {MARK}", "action": "add", "value": 1, "reason": MARK}
     draft.entries.put("adjust.overrides", [override], site)
-    draft.entries.put("staffing.own_plan", {DECIDED: 12}, site)
     draft.entries.put("staffing.currency", MARK)
     draft.entries.put("staffing.fte_month_cost", 4000)
-    draft.publish(draft.result(), MARK, MARK, own_plan=False)
+    draft.entries.put(
+        "adjust.events", [{"name": MARK, "from": DECIDED, "action": "add", "value": 1}], site
+    )
+    draft.entries.put("teams", {MARK: {"flows": [f"C {MARK}"]}, "Rest": {"flows": ["D"]}}, site)
+    draft.entries.put("budget.months", 4)
+    draft.set(note=MARK)
+    publish(session, MARK)
     tab = Tab(session)
     for page in (name for name in PAGES if name not in ("start", "parts")):
         assert MARK in tab.open(page).text
@@ -116,6 +121,7 @@ def test_a_file_that_reads_two_ways_is_settled_on_the_page(session):
     rows = "".join(f"{day};{day.replace('2024', '2025')};60\n" for day in days)
     session.upload([("two ways.csv", f"Picked;Billed;Minutes\n{rows}".encode())])
     tab = Tab(session).open("data")
+    assert "data.columns" not in tab.text
     assert "two ways.csv: the columns 'Picked' and 'Billed' could each be the date" in tab.text
     assert "“Date column”" in tab.text
     assert "“Order of day and month”" in tab.set("selectbox", "Date column", "Picked").text
@@ -139,9 +145,9 @@ def test_after_a_faulty_change_nothing_is_shown_downloaded_or_published(one_site
     tab.types("Absence (%)", "7").types("Productive time", "130")
     tab.types("Smallest team", "30").types("Largest team", "3")
     for page in ("decision", "scenarios", "publish", "what-if"):
-        assert "min_fte (30) is above max_fte (3)" in tab.open(page).text
+        assert "“Smallest team” (30) is above “Largest team” (3)" in tab.open(page).text
         assert "Plan for a team" not in tab.text
-        assert not tab.app.get("download_button")
+        assert "Workbook" not in tab.text
         assert "Publish" not in [button.label for button in tab.app.button]
     assert tab.widget("text_input", "Absence (%)").value == "7"
     assert "Plan for a team of 30" in tab.types("Largest team", "").text
@@ -153,12 +159,12 @@ def test_a_decimal_comma_is_read_and_a_doubtful_number_is_not_taken(one_site):
     tab = Tab(one_site).open("what-if").types("Cost of an hour left undone", "1,5")
     assert one_site.draft.result().settings.staffing.under_cost == 1.5
     tab.types("Cost of an hour left undone", "4,500").types("Smallest team", "2,5")
-    assert tab.widget("text_input", "Cost of an hour left undone").value == "1.5"
+    assert tab.widget("text_input", "Cost of an hour left undone").value == "4,500"
     rules = one_site.draft.result().settings.staffing
     assert (rules.under_cost, rules.min_fte) == (1.5, 0)
     assert "4,500 can be read in two ways" in tab.open("decision").text
-    assert "“Smallest team” was not changed. Type a whole number." in tab.text
-    assert "was not changed" not in tab.click("Dismiss").text
+    assert "“Smallest team” is 2,5. Type a whole number." in tab.text
+    assert "Not taken yet" not in tab.click("Clear what was not").text
 
 
 def test_a_status_is_added_to_those_that_are_not_work(session, tmp_path):
@@ -168,30 +174,47 @@ def test_a_status_is_added_to_those_that_are_not_work(session, tmp_path):
     session.upload([(path.name, path.read_bytes())])
     tab = Tab(session).open("data")
     assert "add it to “Statuses that are not work”" in tab.text
+    assert "all count as work" not in tab.click("Yes, these statuses").text
     listed = tab.widget("text_input", "Statuses").value
     assert "by 'Status': 'Shipped' (650 rows)." in tab.types("Statuses", f"{listed}, CANC").text
 
 
-def test_an_entry_that_stops_the_next_training_can_be_dropped(one_site):
-    one_site.draft.entries.put("staffing.own_plan", {"2020-01": 3})
-    one_site.upload([("next.csv", write_export())])
-    one_site.draft.train()
-    finish(one_site.draft)
-    tab = Tab(one_site)
-    assert "2020-01 is not a month of this forecast" in tab.open("decision").text
-    tab.open("data").click("Leave these out")
-    one_site.draft.train()
-    finish(one_site.draft)
-    assert "Plan for a team" in tab.open("decision").text
+def test_an_entry_without_a_field_on_your_data_can_be_left_out(session):
+    session.upload([("orders.csv", write_export())])
+    session.draft.entries.put("staffing.own_plan", {"2020-01": 3})
+    tab = Tab(session).open("data")
+    assert "set earlier: Your own plan" in tab.text
+    tab.click("Leave these out")
+    assert session.draft.entries.get("staffing.own_plan") is None
 
 
-def test_one_site_s_team_is_not_silently_given_to_the_sites_of_the_next_file(session):
-    session.upload([("one.csv", write_export())])
-    tab = Tab(session).open("data").types("Team size", "11")
-    assert "what you set earlier" not in tab.text
-    session.upload([("two.csv", write_export(["North", "South"]))])
-    assert "what you set earlier: Team size" in tab.drawn().text
-    assert tab.click("Leave these out").widget("text_input", "Team size").value == ""
+def test_absence_is_entered_for_any_month_and_the_last_change_has_its_own_price(one_site):
+    tab = Tab(one_site).open("what-if").types("Smallest team", "30")
+    tab.set("selectbox", "For which month", "Every Jul").types("Every Jul", "20")
+    assert one_site.draft.result().settings.staffing.absence == {"Jul": 0.2}
+    assert "Before your last change: a team of 30" in tab.text
+    assert "Before all your changes: a team of 30" not in tab.text
+    assert "Before all your changes" in tab.text
+
+
+def test_events_teams_and_the_budget_are_entered_on_their_pages(one_site):
+    before, tab = decision(one_site).fte, Tab(one_site).open("events")
+    tab.types("What happens", "customer").types("From", "soon").types("Amount", "80")
+    assert "Under “From”" in tab.click("Add the event").text
+    assert "80% more" in tab.types("From", DECIDED).click("Add the event").text
+    assert decision(one_site).fte > before
+
+    tab.open("teams")
+    for field, name in zip(list(tab.app.text_input), ("Out. 1", "Back"), strict=True):
+        field.set_value(name)
+    assert "The plan by team" in tab.drawn().click("Set the teams").text
+    tab.types("People in this team", "7").types("Work done in an hour", "80")
+    assert one_site.draft.result().settings.teams.by_name["Out. 1"].helps == {"Back": 0.8}
+    assert decision(one_site).record.teams["Out. 1"].current_fte == 7
+
+    assert "Fill in the monthly cost" in tab.open("budget").types("Months to budget", "4").text
+    assert "What the team will cost" in tab.types("Monthly cost", "4000").text
+    assert one_site.draft.budget().tables["budget"]["month"].nunique() == 4
 
 
 def test_changes_and_scenarios_are_for_the_chosen_site(two_sites):
@@ -204,7 +227,10 @@ def test_changes_and_scenarios_are_for_the_chosen_site(two_sites):
     tab.types("Name", "Large").click("Save the scenario")
     assert "Smallest team: 30" in tab.text
     assert decision(two_sites, "St. Gallen").fte < 30
-    assert "St. Gallen: Smallest team: 30" in tab.click("Make it the plan").open("publish").text
+    assert (
+        "St. Gallen: Smallest team: 30"
+        in tab.click("Make it the plan").click("Yes").open("publish").text
+    )
     assert (decision(two_sites), decision(two_sites, "St. Gallen").fte) == (north, 30)
 
 
@@ -231,14 +257,17 @@ def test_an_own_plan_is_priced_published_by_choice_and_reviewed(session, tmp_pat
 
     later = new_session(tmp_path)
     later.upload([("later.csv", write_export())])
-    assert "In 1 committed month, the published plans cost" in Tab(later).open("review").text
+    text = Tab(later).open("review").text
+    assert "In 1 committed month, the published plans cost" in text
+    assert "(own plan)" in text
 
 
 def test_a_damaged_earlier_run_gives_a_message(one_site):
     (folder,) = list_runs(one_site.workspace)
     (folder / "run.zip").write_bytes(b"cut off")
+    draft = one_site.draft
     assert "is damaged" in Tab(one_site).open("start").click("Open").text
-    assert one_site.draft is one_site.own
+    assert one_site.draft is draft
 
 
 def test_a_bug_shows_no_traceback_and_is_logged(session, monkeypatch, caplog):

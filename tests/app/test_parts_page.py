@@ -1,52 +1,11 @@
-"""The spare-parts page, in a real browser against a real server."""
+"""What the spare-parts page keeps."""
 
-import pandas as pd
 import pytest
-from playwright.sync_api import expect
 
 from hubplan.app.parts_draft import DEMAND, PARTS, PartsDraft
 from hubplan.core.errors import SettingsError
-from hubplan.parts.demo import stock_examples
 from hubplan.settings import Settings
-from tests.app.serving import serving
-from tests.app.test_in_a_browser import MARKUP, Planner, patience  # noqa: F401
-from tests.parts.stock.cases import levels_of, run
-
-
-def test_from_two_uploads_to_the_curve_and_the_list(visit, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    parts, demand = (
-        table.replace("P00001", MARKUP) for table in stock_examples.simulate(0, 6).values()
-    )
-    with serving(tmp_path) as (_, address):
-        planner = Planner(visit(address))
-        planner.opens("Stock levels")
-        held_back = []  # as on a slow line: the target's field is drawn only after a second run
-        planner.page.route("**/TextInput*.js", lambda route: held_back.append(route))
-
-        def upload(name, table):
-            content = table.to_csv(index=False).encode()
-            planner.page.locator("input[type=file]").first.set_input_files(
-                {"name": name, "mimeType": "text/csv", "buffer": content}
-            )
-            planner.sees(f": {name}")
-
-        upload("short.csv", parts[1:])
-        upload("used.csv", demand)
-        (script,) = held_back
-        script.continue_()
-        expect(planner.field("Lead times without a shortage")).to_have_value("95")
-        planner.sees(f"short.csv has no row for 1 part of used.csv: '{MARKUP}'")
-        planner.page.get_by_role("button", name="Remove").first.click()
-        upload("prices.csv", parts)
-        planner.sees("for a target cycle service level of 95.0%")
-        planner.types("Lead times without a shortage", "80")
-        planner.sees("for a target cycle service level of 80.0%")
-        planner.page.locator(".js-plotly-plot .legendtext", has_text="bootstrap").wait_for()
-        planner.downloads("Download the list")
-    expected = levels_of(run(parts, demand, target_fill_rate=0.8))
-    assert pd.read_csv("stock_levels.csv")["level"].tolist() == expected
-    assert not planner.seen.requests
+from tests.parts.stock.cases import levels_of
 
 
 def test_the_example_is_labelled_and_never_mixes_with_a_real_file(tmp_path):

@@ -1,6 +1,5 @@
 """What the app keeps for a tab, and what it hands out."""
 
-import gc
 import io
 import threading
 import tomllib
@@ -29,6 +28,7 @@ from tests.app.hubs import (
     finish,
     new_session,
     planned,
+    publish,
     write_export,
 )
 
@@ -55,24 +55,13 @@ def test_an_upload_s_name_is_shown_and_never_a_path(session):
     name = "../../my orders.csv"
     planned(session, write_export().replace(b"Returns;", b"Returns;-", 1), name)
     (stored,) = (path for path in session.scratch.parent.rglob("*") if "upload" in path.suffix)
-    assert stored.parent.parent == session.scratch
+    assert stored.parent.parent == session.draft.folder / "exports"
     assert not list(session.scratch.parent.rglob("my orders*"))
     (folder,) = list_runs(session.workspace)
     assert list(open_run(folder).record.inputs) == [name]
     assert name in (folder / "excluded.csv").read_text()
     for file in ("run.json", "report.html", "excluded.csv", "findings.csv"):
         assert str(stored.parent) not in (folder / file).read_text()
-
-
-def test_uploads_go_when_they_are_replaced_and_when_the_tab_does(tmp_path):
-    session = new_session(tmp_path)
-    session.upload([("a.csv", b"1"), ("a.csv", b"2")])
-    assert len(set(session.draft.uploads.names.values())) == 2
-    session.upload([("b.csv", b"3")])
-    assert [path.read_bytes() for path in tmp_path.rglob("*.upload")] == [b"3"]
-    del session
-    gc.collect()
-    assert not list((tmp_path / "scratch").iterdir())
 
 
 def test_a_faulty_entry_is_kept_and_leaves_no_plan(one_site):
@@ -91,6 +80,7 @@ def test_another_reading_or_upload_asks_for_training(one_site):
     assert not draft.needs_training()
     draft.entries.put("data.start", str(THIS_MONTH - 20))
     assert draft.needs_training()
+    draft.record()
     draft.undo()
     assert not draft.needs_training()
     one_site.upload([("next.csv", write_export())])
@@ -119,7 +109,7 @@ def test_a_change_for_one_site_plans_only_that_one_again(two_sites, monkeypatch)
         if len(table) or len(quick.tables[stem]):
             pd.testing.assert_frame_equal(quick.tables[stem], table, check_like=True)
 
-    draft.publish(quick, "Planning", "", own_plan=False)
+    publish(two_sites)
     planned_again.clear()
     draft.entries.put("staffing.under_cost", 5, two_sites.scope)
     draft.result()
@@ -150,7 +140,7 @@ def test_the_download_repeats_a_plan_with_files_sites_and_scenarios(hubplan, tmp
 def test_the_download_brings_the_published_plans_along(hubplan, tmp_path, monkeypatch):
     earlier = new_session(tmp_path, f"run.as_of={THIS_MONTH - 1}-05", "staffing.current_fte=5")
     planned(earlier, write_export(last=THIS_MONTH - 2))
-    earlier.draft.publish(earlier.draft.result(), "Planning", "", own_plan=False)
+    publish(earlier)
     session = planned(new_session(tmp_path), write_export())
     assert decision(session).record.builds_on == (1,)
     assert_repeats(hubplan, session, write_export(), monkeypatch, tmp_path)
@@ -184,7 +174,7 @@ def test_an_earlier_run_is_shown_as_it_was_until_it_is_refreshed(one_site):
     made = {"created": run.record.created - timedelta(days=3)}
     old = replace(run, record=run.record.model_copy(update=made))
     draft = PlanDraft(one_site.workspace, {})
-    draft.adopt(old)
+    draft.adopt(old, "old")
     assert draft.result() is old
     draft.refresh()
     assert draft.result().record.created > run.record.created
@@ -198,20 +188,9 @@ def test_the_demo_publishes_apart_from_real_plans(tmp_path):
     assert run.record.simulated
     assert run.record.understood[0].startswith("simulated_orders.csv: ")
     assert session.draft.demo_export.is_file()
-    session.draft.publish(run, "Planning", "", own_plan=False)
+    publish(session)
     assert len(read_publications(session.draft.workspace)) == 1
     assert not session.workspace.exists()
-
-
-def test_the_next_upload_can_start_from_the_last_plan_s_settings(one_site, tmp_path):
-    draft = one_site.draft
-    entered = {"staffing.under_cost": 7, "staffing.current_fte": 9, "adjust.overrides": [RECALL]}
-    for key, value in entered.items():
-        draft.entries.put(key, value)
-    draft.save(draft.result())
-    later = new_session(tmp_path)
-    later.copy_settings(list_runs(later.workspace)[0])
-    assert [later.draft.entries.get(key) for key in entered] == [7, None, None]
 
 
 def test_trainings_take_turns_and_can_be_stopped(caplog):

@@ -12,6 +12,9 @@ from hubplan.settings.schema import Tree, known_keys, merge
 from hubplan.tables.names import quoted
 
 PLANNING_KEYS = keys_with(Trait.PLANNER_INPUT)
+OVERRIDES, EVENTS, TEAMS = "adjust.overrides", "adjust.events", "teams"
+SAME_ITEM = {OVERRIDES: ("month", "flow"), EVENTS: ("name",)}
+"""For each list, what makes two of its items versions of one."""
 
 
 class Entries:
@@ -87,11 +90,54 @@ class Entries:
         owner = site if name in (self.own("scenarios", site) or {}) else None
         self.tree = _with(self.tree, [*_path("scenarios", owner), name], None)
 
-    def adopt_scenario(self, name: str, site: str | None) -> None:
-        changes = self.scenarios(site)[name]
-        self.tree = merge(self.tree, changes if site is None else {"sites": {site: changes}})
+    def adopt_scenario(self, name: str, site: str | None) -> list[str]:
+        """Make it the plan. The plan keeps its other overrides, and other scenarios their inputs.
+
+        Returns the scenarios that cannot keep theirs, since they cannot unset a value.
+        """
+        before, changes = Entries(self.tree), Entries(self.scenarios(site)[name])
+        for key, same in SAME_ITEM.items():
+            ours, theirs = before.get(key, site), changes.get(key)
+            if isinstance(ours, list) and isinstance(theirs, list):
+                taken = [[one.get(part) for part in same] for one in theirs]
+                kept = [one for one in ours if [one.get(part) for part in same] not in taken]
+                changes.put(key, [*kept, *theirs])
+        self.lay_over(changes.tree, site)
         if name in (self.own("scenarios", site) or {}):
             self.remove_scenario(name, site)
+        shifting = []
+        for other, own in self.scenarios(site).items():
+            for key in self.changed_since(before, site):
+                if other != name and Entries(own).get(key) is None:
+                    try:
+                        value = _as_change(key, self.get(key, site), before.get(key, site))
+                    except SettingsError:
+                        shifting.append(other)
+                    else:
+                        path = [*_path("scenarios", site), other, *_path(key, None)]
+                        self.tree = _with(self.tree, path, value)
+        return list(dict.fromkeys(shifting))
+
+    def lay_over(self, changes: Tree, site: str | None) -> None:
+        self.tree = merge(self.tree, changes if site is None else {"sites": {site: changes}})
+
+    def set_keys(self, site: str | None) -> list[str]:
+        """Those that this site, or the whole run, sets itself."""
+        tree = self.tree if site is None else self.tree.get("sites", {}).get(site, {})
+        keys = [name for name in (TEAMS, "scenarios") if name in tree]
+        for section, own in tree.items():
+            if section not in (TEAMS, "scenarios", "sites") and isinstance(own, dict):
+                keys += [f"{section}.{name}" for name in own]
+        return keys
+
+    def differences(self, earlier: "Entries") -> list[tuple[str | None, str]]:
+        """Each site and key whose own value differs."""
+        return [
+            (site, key)
+            for site in dict.fromkeys([*self.scopes, *earlier.scopes])
+            for key in dict.fromkeys([*self.set_keys(site), *earlier.set_keys(site)])
+            if self.own(key, site) != earlier.own(key, site)
+        ]
 
 
 def _path(key: str, site: str | None) -> list[str]:
@@ -112,7 +158,8 @@ def _table(value: Any, rest: str | None) -> Tree:
 
 def _as_change(key: str, before: Any, after: Any) -> Any:
     """A scenario is laid over the plan, so it can change a value but not take one away."""
-    after = known_keys()[key].default if after is None else after
+    if after is None:
+        after = [] if key in SAME_ITEM else known_keys()[key].get_default(call_default_factory=True)
     tables = isinstance(before, dict) and isinstance(after, dict)
     if after is None or (tables and before.keys() - after.keys()):
         raise SettingsError(

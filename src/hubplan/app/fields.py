@@ -190,4 +190,13 @@ FIELDS = {
         "Backlog", "hours", "Work that is overdue today.", scale=60, bounds=(0, 1e9)
     ),
     "adjust.overrides": Field("Overrides"),
+    "adjust.events": Field("Events"),
+    "teams": Field("Teams"),
+    "data.worked": Field("Hours worked"),
+    "budget.months": Field("Months to budget", empty="to the end of next year", whole=True),
+    "budget.year_starts": Field("First month of the budget year", "1 to 12", whole=True),
+    "budget.approved": Field("Approved budget"),
+    "weeks.horizon": Field("Weeks to plan", whole=True),
+    "weeks.due_days": Field("Days that work may wait", empty="0 (assumed)", whole=True),
+    "weeks.leave": Field("People on leave"),
 }

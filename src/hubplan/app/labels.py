@@ -1,20 +1,40 @@
 """Settings and their values, said as the app's fields say them."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import PurePath
 from typing import Any
 
 from hubplan.app.entries import Entries
-from hubplan.app.fields import FIELDS
-from hubplan.core.errors import Setting, SettingsError
-from hubplan.core.phrasing import hours, month_name
+from hubplan.app.fields import FIELDS, TEAM_MONTH
+from hubplan.core.errors import File, HubplanError, Setting, SettingsError
+from hubplan.core.phrasing import hours, listing, month_name
 from hubplan.settings.monthly import OTHER_MONTHS
 
 ALL_WORK = "All the work"
 
 
 def name_of(key: str) -> str:
-    return FIELDS[key].name if key in FIELDS else key
+    return FIELDS[key].name if key in FIELDS else {"scenarios": "Scenarios"}.get(key, key)
+
+
+def fault_words(error: HubplanError) -> str:
+    """The message with the fields' names for settings, and without the server's folders."""
+    parts = (
+        PurePath(part).name if isinstance(part, File) and PurePath(part).is_absolute() else part
+        for part in error.parts
+    )
+    text = re.sub(r"^Your entries(?:, under sites\.(.+?))?: ", r"\1: ", in_app_words(parts))
+    return re.sub(r"(?m)(^|: )staffing: ", r"\1", text).removeprefix(": ")
+
+
+def step_words(entries: Entries, earlier: Entries) -> str:
+    """What one step changed, short enough to stand beside Undo."""
+    changed = [one for one in entries.differences(earlier) if one[1] != TEAM_MONTH]
+    if len(changed) == 1 and not isinstance(entries.own(*changed[0][::-1]), dict | list):
+        ((site, key),) = changed
+        return f"{site}: " * bool(site) + change_words(key, entries.own(key, site))
+    return listing(dict.fromkeys(f"{site}: " * bool(site) + name_of(key) for site, key in changed))
 
 
 def in_app_words(parts: Iterable[str]) -> str:
@@ -43,6 +63,8 @@ def change_words(key: str, value: Any) -> str:
             return "yes" if one else "no"
         if isinstance(one, int | float):
             return f"{field.shown(one) if field else one:,.10g}"
+        if isinstance(one, Mapping) and "from" in one:
+            return event_words(one)
         if isinstance(one, Mapping):
             by_name = (f"{words(part)} in {_when(name)}" for name, part in one.items())
             return override_words(one) if "reason" in one else ", ".join(by_name)
@@ -68,6 +90,19 @@ def override_words(override: Mapping[str, Any]) -> str:
     return f"{month}, {flow}, {change} ({override['reason']})"
 
 
+def event_words(event: Mapping[str, Any]) -> str:
+    value = event.get("value") or 0
+    change = {
+        "scale": f"{100 * abs(value - 1):.4g}% {'more' if value >= 1 else 'less'}",
+        "add": f"{hours(abs(value))} a month {'more' if value >= 0 else 'less'}",
+        "stop": "stops",
+        "ignore": "was not usual",
+    }[event["action"]]
+    until = f" until {event['until']}" if event.get("until") else ""
+    flow = event.get("flow") or ALL_WORK.lower()
+    return f"{event['name']}: {flow}, {change}, from {event['from']}{until}"
+
+
 def refuse_out_of_bounds(entries: Entries) -> None:
     """A setting's own message would tell someone who types percentages to write 0.2 for 20%."""
     bounded = {key: field.bounds for key, field in FIELDS.items() if field.bounds}
@@ -77,6 +112,8 @@ def refuse_out_of_bounds(entries: Entries) -> None:
             for value in given.values() if isinstance(given, dict) else [given]:
                 if isinstance(value, int | float) and not least <= field.shown(value) <= most:
                     raise SettingsError(
-                        f"{f'{site}: ' if site else ''}“{field.label}” is {field.shown(value):g}, "
-                        f"but it must lie between {least:,.0f} and {most:,.0f}."
+                        f"{site}: " if site else "",
+                        Setting(key),
+                        f" is {field.shown(value):g}, "
+                        f"but it must lie between {least:,.0f} and {most:,.0f}.",
                     )

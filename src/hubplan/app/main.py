@@ -9,21 +9,27 @@ from typing import NamedTuple
 import streamlit as st
 
 from hubplan.app import show
-from hubplan.app.inputs import bound, refusals
+from hubplan.app.inputs import select
 from hubplan.app.pages import (
+    budget,
     data,
     decision,
+    events,
+    hours_worked,
     models,
     parts,
     publish,
     review,
     scenarios,
     start,
+    teams,
+    weeks,
     what_if,
 )
 from hubplan.app.session import Session
 from hubplan.app.training import INTERNAL_FAULT
 from hubplan.core.errors import HubplanError
+from hubplan.render.blocks import Bullets
 from hubplan.settings import Settings
 
 
@@ -36,14 +42,20 @@ class AppPage(NamedTuple):
     """Whether the page is about one site at a time."""
 
 
+MONTH, WEEK, YEAR = "Every month", "Every week", "Every year"
 PAGES = {
-    "start": AppPage("Prepare", "Start", "home", start.draw, by_site=False),
-    "data": AppPage("Prepare", "Your data", "table_view", data.draw),
-    "decision": AppPage("Decide", "Decision", "groups", decision.draw),
-    "what-if": AppPage("Decide", "What if", "tune", what_if.draw),
-    "scenarios": AppPage("Decide", "Scenarios", "compare_arrows", scenarios.draw),
-    "publish": AppPage("Decide", "Download and publish", "task_alt", publish.draw, by_site=False),
-    "review": AppPage("Look back", "Review", "history", review.draw),
+    "start": AppPage(MONTH, "Start", "home", start.draw, by_site=False),
+    "data": AppPage(MONTH, "Your data", "table_view", data.draw),
+    "decision": AppPage(MONTH, "Decision", "groups", decision.draw),
+    "events": AppPage(MONTH, "Events and doubts", "flag", events.draw),
+    "what-if": AppPage(MONTH, "What if", "tune", what_if.draw),
+    "scenarios": AppPage(MONTH, "Scenarios", "compare_arrows", scenarios.draw),
+    "publish": AppPage(MONTH, "Download and publish", "task_alt", publish.draw, by_site=False),
+    "review": AppPage(MONTH, "Review", "history", review.draw),
+    "weeks": AppPage(WEEK, "The coming weeks", "calendar_month", weeks.draw),
+    "budget": AppPage(YEAR, "Budget", "payments", budget.draw),
+    "teams": AppPage(YEAR, "Teams", "diversity_3", teams.draw),
+    "hours": AppPage(YEAR, "Hours worked", "schedule", hours_worked.draw),
     "parts": AppPage("Spare parts", "Stock levels", "inventory_2", parts.draw, by_site=False),
     "models": AppPage("For data scientists", "Models", "science", models.draw),
 }
@@ -55,6 +67,7 @@ def draw(settings: Settings, scratch: Path) -> None:
     state = st.session_state
     if "session" not in state:
         state["session"] = Session(settings, scratch)
+        _resume(state["session"])
     menu: dict[str, list[st.Page]] = {}
     state["pages"] = {}
     for path, page in PAGES.items():
@@ -69,24 +82,83 @@ def draw(settings: Settings, scratch: Path) -> None:
     st.navigation(menu, expanded=True).run()
 
 
+def _resume(session: Session) -> None:
+    """A new tab, a reload or a restarted server: the address says where the planner was."""
+    if name := st.query_params.get("draft"):
+        try:
+            session.resume(name)
+            session.chosen_site = st.query_params.get("site")
+        except HubplanError as error:
+            st.session_state["fault"] = str(error)
+
+
 def draw_page(page: AppPage, session: Session) -> None:
     show.styles()
     title, chooser = st.columns([2, 1], vertical_alignment="center")
     with title:
         show.heading(page.title, 1)
-        if refused := refusals():  # the click that ended the entry may have left its page
-            show.fault(" ".join(refused.values()))
-            st.button("Dismiss", on_click=refused.clear)
-    try:
-        session.draft.collect()
+    about_draft, faults = st.container(), st.container()
+    with faults:
+        if lost := st.session_state.pop("fault", None):
+            show.fault(lost)
         with chooser, st.spinner("Reading your file…"):
-            sites = session.sites
-        if len(sites) > 1 and page.by_site:
-            choose = bound("site", session.site, partial(setattr, session, "chosen_site"))
-            chooser.selectbox("Site", sites, **choose)
+            fault = _keep(session)
+        if fault:
+            show.fault(fault, "Your last change is not saved")
+    try:
+        sites, site = session.sites, session.site
+        if site and len(sites) > 1 and page.by_site:
+            with chooser:
+                select("Site", "site", sites, site, partial(setattr, session, "chosen_site"))
+        _put_in_address(session)
+        if page.group != "Spare parts":
+            with about_draft:
+                _draft_bar(session)
         page.draw(session)
     except HubplanError as error:
-        show.fault(session.own.named_in(error))
+        show.fault(session.draft.named_in(error))
     except Exception:
         logging.getLogger(__name__).exception("The page %s failed", page.title)
         show.fault(INTERNAL_FAULT)
+
+
+def _keep(session: Session) -> HubplanError | str | None:
+    try:
+        session.keep()
+    except HubplanError as error:
+        return error
+    except Exception:
+        logging.getLogger(__name__).exception("Saving a draft failed")
+        return INTERNAL_FAULT
+    return None
+
+
+def _put_in_address(session: Session) -> None:
+    draft = session.draft
+    wanted = {"draft": draft.name} if draft.stored.steps or draft.training else {}
+    wanted |= {"site": session.chosen_site} if session.chosen_site else {}
+    if st.query_params.to_dict() != wanted:
+        st.query_params.from_dict(wanted)
+
+
+def _draft_bar(session: Session) -> None:
+    draft = session.draft
+    if not draft.stored.steps:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        last = draft.last_change
+        if last is not None and not draft.training:
+            st.button("Undo", icon=":material/undo:", on_click=_act, args=(draft.undo,))
+        kept = "The demo is not kept" if draft.demo_export else f"Draft for {draft.hub}, saved"
+        show.context(f"{kept}. Last change: {last}" if last else f"{kept}.", [])
+    refused = [f"“{one.label}” is {one.text}. {one.why}" for one in draft.state.refused.values()]
+    if refused:  # the click that ended the entry may have left its page
+        show.as_typed(Bullets("Not taken yet", refused, "alert"))
+        st.button("Clear what was not taken", on_click=lambda: draft.set(refused={}))
+
+
+def _act(change: Callable[[], None]) -> None:
+    try:
+        change()
+    except HubplanError as error:
+        st.session_state["fault"] = str(error)

@@ -1,109 +1,110 @@
-"""One plan in the making: its exports, the planner's entries, and the result of the two."""
+"""One plan in the making: a draft, its forecast, and the plan for its entries."""
 
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from copy import deepcopy
-from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from hubplan.app.entries import Entries
-from hubplan.app.labels import refuse_out_of_bounds
+from hubplan.app.entries import TEAMS, Entries
+from hubplan.app.reading import checked
 from hubplan.app.training import Training
-from hubplan.app.uploads import Uploads
-from hubplan.core.errors import HubplanError, InputError, SettingsError
+from hubplan.app.uploaded_draft import UploadedDraft
+from hubplan.core.errors import HubplanError, InputError, StorageError, detached
+from hubplan.core.phrasing import listing
 from hubplan.inputs.portable import inline_tree
 from hubplan.reports.site_view import SiteView, site_views
-from hubplan.results.record import Run
+from hubplan.results.record import Kind, Run
 from hubplan.runs import order
-from hubplan.runs.reuse import refuse_retraining, without_planning
+from hubplan.runs.budget import budget_from
+from hubplan.runs.reuse import refuse_retraining
 from hubplan.runs.runner import Runner
 from hubplan.runs.saved import train_and_save
 from hubplan.settings import Settings
-from hubplan.settings.data import ANY_OTHER
-from hubplan.settings.load import checked_settings
 from hubplan.settings.schema import Tree, merge
 from hubplan.store import run_folders
-from hubplan.store.publishing import Published, publish_run
-from hubplan.tables.names import name_key
-from hubplan.workload.ingest import Workload, read_workload
-from hubplan.workload.survey import Survey, survey
+from hubplan.store.drafts import DraftStep, StoredDraft
+from hubplan.store.publishing import Published, SitePreview, preview, publish_run
+
+_PUBLISHING = threading.Lock()
+Planned = tuple[Tree, Run]
 
 
-@dataclass(frozen=True)
-class Reading:
-    """What the uploads hold, or the fault that stops them being read."""
+class PlanDraft(UploadedDraft):
+    """Only the draft is stored. The plans for its entries are worked out again when needed."""
 
-    survey: Survey
-    workload: Workload | None = None
-    fault: HubplanError | None = None
-
-
-class PlanDraft:
-    """A tab's uploads and entries, and the plan made from them."""
-
-    def __init__(self, workspace: Path, tree: Tree) -> None:
-        self.workspace = workspace
-        self.entries = Entries(tree)
-        self.uploads: Uploads | None = None
-        self.needed_correcting = False
-        self.demo_export: Path | None = None
+    def __init__(self, workspace: Path, tree: Tree, stored: StoredDraft | None = None) -> None:
+        self.trained: Run | None = None
         self.training: Training | None = None
         self.training_fault: HubplanError | None = None
-        self.trained: Run | None = None
-        self.baseline = Entries(tree)
-        """The entries that `trained` was made with."""
+        self.weeks: tuple[object, Training] | None = None
+        self.demo_export: Path | None = None
         self.published: tuple[Run, Published] | None = None
-        self.saved: Run | None = None
-        self._latest: tuple[Tree, Run] | None = None
-        self._reading: tuple[Settings, Reading] | None = None
+        self._trained_in: str | None = None
+        self._made_in: dict[object, str] = {}
+        self._latest: Planned | None = None
+        self._earlier: Planned | None = None
+        self._budget: tuple[Run, Run] | None = None
+        self._fault: tuple[Tree, HubplanError | None] | None = None
+        super().__init__(workspace, tree, stored)
 
-    def settings(self) -> Settings:
+    def settings(self, entries: Entries | None = None) -> Settings:
         here = {"run": {"workspace": str(self.workspace)}}
-        return _checked(Entries(merge(self.entries.tree, here)))
+        return checked(Entries(merge((entries or self.entries).tree, here)))
 
-    def take_uploads(self, uploads: Uploads) -> None:
+    def entry_fault(self) -> HubplanError | None:
+        if self._fault is None or self._fault[0] != self.entries.tree:
+            tree, fault = deepcopy(self.entries.tree), None
+            try:
+                self.settings()
+            except HubplanError as error:
+                fault = detached(error)
+            self._fault = tree, fault
+        return self._fault[1]
+
+    def wait_for_refused(self) -> None:
+        if refused := [f"“{one.label}”" for one in self.state.refused.values()]:
+            raise InputError(f"Correct or clear {listing(refused)} first.")
+
+    def upload(self, files: list[tuple[str, bytes]]) -> None:
         self.cancel()
-        self.uploads, self.trained, self._latest, self._reading = uploads, None, None, None
-        self.training_fault, self.needed_correcting = None, False
-
-    def reading(self) -> Reading:
-        """How the uploads read with the entries so far. Until every flow has a norm, in units."""
         try:
-            settings = self._reading_settings()
-        except HubplanError as error:
-            return Reading(self._reading[1].survey if self._reading else Survey(), fault=error)
-        if self._reading is None or self._reading[0] != settings:
-            self._reading = settings, self._read(settings)
-        return self._reading[1]
-
-    def flows_without_norm(self, found: Survey) -> list[str]:
-        def has_norm(name: str) -> bool:
-            return self.entries.cell("data.norm_minutes", name, ANY_OTHER) is not None
-
-        sites = self.entries.tree.get("sites", {})
-        elsewhere = any(self.entries.own("data.norm_minutes", site) for site in sites)
-        if elsewhere or has_norm(ANY_OTHER) or self.entries.get("data.norm_changes"):
-            return []
-        return [flow for flow in found.counted_flows if not has_norm(self.norm_name(flow))]
-
-    def norm_name(self, flow: str) -> str:
-        """The flow as the table of norms spells it, which may be in other letter case."""
-        norms = self.entries.get("data.norm_minutes")
-        given = norms if isinstance(norms, dict) else {}
-        return next((name for name in given if name_key(name) == name_key(flow)), flow)
+            super().upload(files)
+        finally:
+            self._open_forecast()
 
     def train(self) -> None:
+        self.begin(self._work("plan"))
+
+    def plan_weeks(self) -> None:
+        work = self._work("weeks")
+        if self.weeks:
+            self.weeks[1].cancel()
+        self.weeks = self.inputs, Training(work)
+
+    @property
+    def inputs(self) -> object:
+        """Equal for as long as a result holds."""
+        return deepcopy(self.entries.tree), self.state.exports, self.state.refused
+
+    def _work(self, kind: Kind) -> Callable[[Runner], Run]:
         if (uploads := self.uploads) is None:
             raise InputError("There is nothing to plan from yet. Upload an export first.")
+        self.wait_for_refused()
         settings = self.settings()
 
         def work(runner: Runner) -> Run:
-            return train_and_save("plan", uploads.paths, settings, None, runner, uploads.named)[0]
+            run, folder = train_and_save(kind, uploads.paths, settings, None, runner, uploads.named)
+            self._made_in[run.record.created] = folder.name
+            return run
 
-        self.start(Training(work))
+        return work
 
-    def start(self, training: Training) -> None:
-        self.cancel()
-        self.training, self.training_fault = training, None
+    def begin(self, work: Callable[[Runner], Run]) -> None:
+        with self.lock:
+            self.cancel()
+            self.training, self.training_fault = Training(work, self.collect), None
 
     def cancel(self) -> None:
         if self.training:
@@ -112,23 +113,45 @@ class PlanDraft:
 
     def collect(self) -> None:
         """Take the outcome of a training that has ended."""
-        if (training := self.training) and training.finished.is_set():
-            self.training, self.training_fault = (
-                None,
-                training.fault and self.named_in(training.fault),
-            )
-            self.trained = self._latest = None
-            if training.run:
-                self.adopt(training.run)
+        with self.lock:
+            if (training := self.training) and training.finished.is_set():
+                self.training_fault = training.fault and self.named_in(training.fault)
+                if run := training.run:
+                    with suppress(StorageError):  # the next page tries again, and says why not
+                        self.adopt(run, self._made_in.get(run.record.created, "demo"))
+                self.training = None
 
-    def adopt(self, run: Run) -> None:
+    def adopt(self, run: Run, folder: str) -> None:
         """Show this run as it was made, until an entry changes."""
         try:
             tree = inline_tree(run)
         except HubplanError:  # a file is gone: the run can be read, and a change will say why not
             tree = run.settings.given()
-        self.entries, self.baseline = Entries(tree), Entries(tree)
-        self.trained, self.saved, self._latest = run, run, (deepcopy(tree), run)
+        self.entries, self.trained, self._trained_in = Entries(tree), run, folder
+        self._latest, self._earlier = (deepcopy(tree), run), None
+        origin = max(str(forecast.origin) for forecast in run.forecasts.values())
+        sites = self.state.sites or tuple(run.record.sites)
+        self.set(run=folder, baseline=tree, sites=sites, notices=())
+        self.set(last_month=self.state.last_month or origin)
+        self.record()
+        if self.uploads:
+            self.save(runs=(*self.stored.runs, folder))
+
+    def _go_to(self, step: DraftStep) -> None:
+        super()._go_to(step)
+        self._open_forecast()
+
+    def _open_forecast(self) -> None:
+        if self.state.run == self._trained_in:
+            return
+        self.trained = self._latest = self._earlier = self.training_fault = None
+        self._trained_in = self.state.run
+        if self.state.run:
+            try:
+                self.trained = run_folders.open_run(self.workspace / "reports" / self.state.run)
+                self._latest = deepcopy(self.state.baseline), self.trained
+            except StorageError as error:
+                self.training_fault = detached(error)
 
     def needs_training(self) -> bool:
         """Whether the entries ask for another forecast than the one that was trained."""
@@ -137,73 +160,70 @@ class PlanDraft:
         if self._latest and self._latest[0] == self.entries.tree:
             return False
         try:
-            settings = self._reading_settings()
-            refuse_retraining(self.trained, settings)
+            refuse_retraining(self.trained, self.reading_settings())
         except HubplanError:
             return True
         return False
 
     def result(self) -> Run:
         """The plan for the entries as they are now. If there is none, raises why."""
+        tree = deepcopy(self.entries.tree)
+        if (latest := self._latest) is None or latest[0] != tree:
+            self._earlier, latest = latest, (tree, self.plan_for(Entries(tree)))
+            self._latest = latest
+        return latest[1]
+
+    def plan_for(self, entries: Entries) -> Run:
         if self.trained is None:
             raise InputError("There is no plan yet.")
-        if self._latest is None or self._latest[0] != self.entries.tree:
-            settings, earlier = self.settings(), self._latest[1] if self._latest else self.trained
-            self._latest = deepcopy(self.entries.tree), order.replan(earlier, settings)
-        return self._latest[1]
+        earlier = self._latest[1] if self._latest else self.trained
+        return order.replan(earlier, self.settings(entries))
+
+    def before_last_change(self) -> Run | None:
+        steps, earlier = self.stored.steps[-2:-1], self._earlier
+        return earlier[1] if steps and earlier and earlier[0] == steps[0].entries else None
+
+    def budget(self) -> Run:
+        plan = self.result()
+        if self._budget is None or self._budget[0] is not plan:
+            self._budget = plan, budget_from(plan, self.settings())
+        return self._budget[1]
 
     def last_view(self, site: str | None) -> SiteView:
         """The site in the last plan that worked: for its months and flows, not for its figures."""
         run = self._latest[1] if self._latest else self.trained
         return next(view for view in (site_views(run) if run else ()) if view.name == site)
 
-    def undo(self) -> None:
-        self.entries.tree = deepcopy(self.baseline.tree)
-
     def refresh(self) -> None:
         """Plan again as of today, with the plans that have been published by now."""
         self._latest = None
 
-    def save(self, run: Run) -> None:
-        if run is not self.saved and run is not self.trained:
-            run_folders.save_run(run)
-        self.saved = run
+    def means_to_publish(self, one: SitePreview) -> bool:
+        """A plan from another draft is only replaced unasked where this one changed that site."""
+        first = Entries(self.stored.steps[0].entries) if self.stored.steps else self.baseline
+        since = self.baseline if self.uploads else first
+        changed = self.entries.changed_since(since, one.site)
+        teams = self.entries.get(TEAMS, one.site) != since.get(TEAMS, one.site)
+        ours = all(plan.version in self.stored.published for plan in one.replaces)
+        return not one.repeats and (ours or bool(changed) or teams)
 
-    def publish(self, run: Run, author: str, note: str, *, own_plan: bool) -> None:
-        self.save(run)
+    def publish(self, run: Run, author: str, seen: Sequence[SitePreview]) -> None:
+        """Publish what the preview showed, unless that has changed since."""
+        self.wait_for_refused()
+        sites, own_plan = [one.site for one in seen], any(one.entry.own_plan for one in seen)
         settings = Settings.from_tree({"run": {"workspace": self.workspace}})
         # From memory: the run's own folder may have been replaced since it was opened.
-        with TemporaryDirectory() as temporary:
+        with TemporaryDirectory() as temporary, _PUBLISHING:
+            if preview(run, self.workspace, sites, own_plan=own_plan) != list(seen):
+                raise InputError(
+                    "This plan or a published one changed while you were looking. Check the "
+                    "preview, and publish again."
+                )
             source = run_folders.save_run(run, Path(temporary) / "run")
-            self.published = run, publish_run(source, settings, author, note, own_plan=own_plan)
-
-    def named(self, text: str) -> str:
-        return self.uploads.named(text) if self.uploads else text
-
-    def named_in(self, error: HubplanError) -> HubplanError:
-        return self.uploads.named_in(error) if self.uploads else error
-
-    def _reading_settings(self) -> Settings:
-        return _checked(Entries(without_planning(self.entries.tree)))
-
-    def _read(self, settings: Settings) -> Reading:
-        paths = self.uploads.paths if self.uploads else []
-        found = survey(paths, settings)
-        if found.fault:
-            return Reading(found, fault=self.named_in(found.fault))
-        if self.flows_without_norm(found):
-            tree = Entries(settings.given())
-            tree.put("data.norm_minutes", None)
-            settings = Settings.from_tree(tree.tree)
-        try:
-            return Reading(found, read_workload(paths, settings, need_minutes=False))
-        except HubplanError as error:
-            return Reading(found, fault=self.named_in(error))
-
-
-def _checked(entries: Entries) -> Settings:
-    try:
-        return checked_settings(entries.tree, "Your entries")
-    except SettingsError:
-        refuse_out_of_bounds(entries)
-        raise
+            note = self.state.note.strip()
+            done = publish_run(source, settings, author, note, own_plan=own_plan, sites=sites)
+        self.published = run, done
+        with self.lock:
+            folder = str(self.state.run) if run is self.trained else run_folders.save_run(run).name
+            versions = self.stored.published | {done.publication.version: folder}
+            self.save(published=versions, runs=(*self.stored.runs, folder))

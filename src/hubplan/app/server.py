@@ -16,7 +16,7 @@ import uvicorn
 from streamlit import net_util
 from streamlit.web import bootstrap
 
-from hubplan.app import main
+from hubplan.app import downloads, main
 from hubplan.app.training import stop_training
 from hubplan.app.uploads import MOST_MEGABYTES
 from hubplan.core.errors import ServiceError
@@ -32,7 +32,7 @@ OPTIONS = {
     "global.developmentMode": False,
     "global.disableWidgetStateDuplicationWarning": True,
     "logger.level": "warning",
-    "runner.fastReruns": False,  # one thread for each tab, so that its entries need no lock
+    "runner.fastReruns": False,  # one thread for each tab, so that its changes come in order
     "runner.postScriptGC": False,  # a full collection takes longer than a what-if
     "server.disconnectedSessionTTL": 3600,
     "server.fileWatcherType": "none",
@@ -89,7 +89,9 @@ def serve(
             main.draw(settings, Path(scratch))
 
         config = uvicorn.Config(
-            st.App(draw), log_level="warning", timeout_graceful_shutdown=PATIENCE_SECONDS
+            st.App(draw, routes=[downloads.ROUTE]),
+            log_level="warning",
+            timeout_graceful_shutdown=PATIENCE_SECONDS,
         )
         server = uvicorn.Server(config)
         # Uvicorn raises the signal again once it has stopped, which would skip the cleaning up.

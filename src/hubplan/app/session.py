@@ -1,35 +1,26 @@
-"""What one browser tab holds. Tabs share only the workspace."""
+"""What one browser tab holds: which draft it has open, and which site."""
 
-from collections.abc import Collection
+import threading
 from pathlib import Path
+from weakref import WeakValueDictionary
 
-from hubplan.app.entries import PLANNING_KEYS, Entries
+from hubplan.app.entries import Entries
 from hubplan.app.plan_draft import PlanDraft
-from hubplan.app.training import Training
-from hubplan.app.uploads import Uploads, private_folder
+from hubplan.app.uploads import private_folder
 from hubplan.core.errors import InputError
 from hubplan.inputs.portable import with_file_names
 from hubplan.results.record import Run
 from hubplan.runs.demo import INPUT_FOLDER, demo
 from hubplan.runs.runner import Runner
 from hubplan.settings import Settings
-from hubplan.settings.base import Trait
-from hubplan.settings.declared import keys_with
-from hubplan.settings.schema import Tree, merge
+from hubplan.settings.schema import merge
+from hubplan.store.drafts import delete_draft, list_drafts, read_draft
 from hubplan.store.run_folders import open_run
 from hubplan.workload.simulated import ORDERS_FILE
 
-Entry = tuple[str | None, str]
-"""A site, or None for all, and a key."""
-ADJUSTMENTS = [key for key in PLANNING_KEYS if key.startswith("adjust.") and key != "adjust.events"]
-FOR_ONE_MONTH = (
-    *keys_with(Trait.ONE_SITE),
-    *ADJUSTMENTS,
-    "staffing.current_fte_month",
-    "scenarios",
-    "data.last_month",
-    "run.as_of",
-)
+_OPEN: WeakValueDictionary[str, PlanDraft] = WeakValueDictionary()
+"""By name, so that a reloaded tab finds its draft's training still running."""
+_OPENING = threading.Lock()
 
 
 class Session:
@@ -37,19 +28,33 @@ class Session:
         """`settings` are the server's, which an upload starts from. `scratch` is temporary."""
         self.settings, self.scratch = settings, scratch
         self.workspace = settings.run.workspace.absolute()
-        self.own = PlanDraft(self.workspace, settings.given())
-        """The uploads and their entries, kept while the demo or an earlier run is open."""
-        self.draft = self.own
         self.chosen_site: str | None = None
         self.uploads_taken = 0
+        self.draft = self._new_draft()
 
-    def upload(self, files: list[tuple[str, bytes]]) -> None:
-        self.own.take_uploads(Uploads(files, self.scratch))
-        self.use(self.own)
+    def upload(self, files: list[tuple[str, bytes]], *, afresh: bool = False) -> None:
+        """`afresh` starts a new draft, unless the open one has yet to be planned."""
+        if self.draft.demo_export or (afresh and (self.draft.trained or self.draft.training)):
+            self._use(self._new_draft())
+        self.draft.upload(files)
+
+    def resume(self, name: str) -> None:
+        with _OPENING:
+            if (draft := _OPEN.get(name)) is None:
+                stored = read_draft(self.workspace, name)
+                draft = _OPEN[name] = PlanDraft(self.workspace, self.settings.given(), stored)
+        self._use(draft)
+
+    def delete(self, name: str) -> None:
+        if draft := _OPEN.pop(name, None):
+            draft.cancel()
+        delete_draft(self.workspace, name)
+        if self.draft.name == name:
+            self._use(self._new_draft())
 
     def try_demo(self) -> None:
         """The demo gets a workspace of its own, so that it cannot publish among real plans."""
-        draft = PlanDraft(self.workspace, {})
+        draft = self._new_draft()
         draft.workspace = private_folder(draft, self.scratch)
         draft.demo_export = export = draft.workspace / "reports" / INPUT_FOLDER / ORDERS_FILE
         given = Entries(self.settings.given())
@@ -62,51 +67,43 @@ class Session:
             run = demo(changes, None, runner)
             return with_file_names(run, lambda text: text.replace(str(export), export.name))
 
-        self.use(draft)
-        draft.start(Training(work))
+        self._use(draft)
+        draft.begin(work)
 
     def open(self, folder: Path) -> None:
+        """In a draft of its own, so that two people who open one plan do not meet."""
         run = open_run(folder)
         if not run.forecasts:
             raise InputError(f"{folder.name} holds no forecast. Choose a run of `hubplan plan`.")
-        draft = PlanDraft(self.workspace, {})
-        draft.adopt(run)
-        self.use(draft)
+        draft = self._new_draft()
+        makers = (one for one in list_drafts(self.workspace) if folder.name in one.runs)
+        draft.set(hub=next((one.steps[-1].hub for one in makers), ""))
+        draft.adopt(run, folder.name)
+        self._use(draft)
 
-    def use(self, draft: PlanDraft) -> None:
-        if self.draft is not self.own and self.draft is not draft:
-            self.draft.cancel()
-        self.draft = draft
+    def keep(self) -> None:
+        """Save whatever has changed as one step. An empty tab leaves nothing behind."""
+        self.draft.collect()
+        if self.draft.uploads or self.draft.state.run:
+            self.draft.record()
 
-    def copy_settings(self, folder: Path) -> None:
-        """Start from an earlier run's settings, without what held for its month alone."""
-        entries = Entries(open_run(folder).record.given_settings)
-        for site in dict.fromkeys([*entries.scopes, *self.own.entries.scopes]):
-            for key in FOR_ONE_MONTH:
-                entries.put(key, self.own.entries.own(key, site), site)
-        entries.put("run", self.own.entries.get("run"))
-        self.own.entries = entries
+    def _new_draft(self) -> PlanDraft:
+        draft = PlanDraft(self.workspace, self.settings.given())
+        _OPEN[draft.name] = draft
+        return draft
 
-    def carried_over(self, shown: Collection[Entry]) -> list[Entry]:
-        """The upload's staffing entries besides those `shown`, whose fields need a plan."""
-        entries, start = self.own.entries, Entries(self.settings.given())
-        return [
-            (site, key)
-            for site in dict.fromkeys([*entries.scopes, *start.scopes])
-            for key in (*PLANNING_KEYS, "scenarios")
-            if (site, key) not in shown and entries.own(key, site) != start.own(key, site)
-        ]
-
-    def drop(self, carried: list[Entry]) -> None:
-        for site, key in carried:
-            self.own.entries.restore(Entries(self.settings.given()), [key], site)
+    def _use(self, draft: PlanDraft) -> None:
+        if self.draft is not draft:
+            if self.draft.demo_export:
+                self.draft.cancel()
+            self.draft, self.chosen_site = draft, None
 
     @property
     def sites(self) -> list[str]:
         draft = self.draft
         if draft.trained and not draft.needs_training():
             return list(draft.trained.forecasts)
-        return list(draft.reading().survey.sites) if draft.uploads else []
+        return list(draft.reading().survey.sites)
 
     @property
     def site(self) -> str | None:
@@ -119,16 +116,14 @@ class Session:
         return max(sites, key=lambda name: urgency.get(name, 0), default=None)
 
     @property
+    def flows(self) -> list[str]:
+        """Those of the site on screen."""
+        run = self.draft.trained
+        return list(run.forecasts[self.site or ""].flows.columns) if run else []
+
+    @property
     def scope(self) -> str | None:
         """The site that a change is entered for. With only one, that is the whole run."""
         draft = self.draft
         several = len(self.sites) > 1 or (draft.trained and len(draft.trained.record.sites) > 1)
         return self.site if several or self.site in draft.entries.tree.get("sites", {}) else None
-
-    def forget_absent_sites(self) -> None:
-        """Entries for a site that the export lacks could be neither used nor reached."""
-        entries, present = self.own.entries, self.own.reading().survey.sites
-        sites: Tree = entries.get("sites") or {}
-        kept = {*present, *self.settings.sites}
-        if present and sites.keys() - kept:
-            entries.put("sites", {name: one for name, one in sites.items() if name in kept} or None)

@@ -4,7 +4,8 @@ Streamlit reads Markdown in nearly every string, so users' text reaches the scre
 here, where it is escaped, or as an option of a select box, which is shown as it is.
 """
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from html import escape
 from importlib import resources
@@ -13,13 +14,15 @@ from itertools import groupby
 import streamlit as st
 
 from hubplan.app.fields import FIELDS
-from hubplan.app.inputs import bound
-from hubplan.app.labels import in_app_words, typed_texts
+from hubplan.app.inputs import select
+from hubplan.app.labels import fault_words, in_app_words, typed_texts
 from hubplan.core.errors import HubplanError
+from hubplan.core.phrasing import listing
 from hubplan.render.blocks import Beside, Block, Chart, Choice, Fold, Group, Section, Text, Topic
 from hubplan.render.html import blocks_html, style_sheet
 from hubplan.settings.declared import sentence_parts
 
+ACROSS = 4
 PLOTLY = {"displayModeBar": False, "scrollZoom": False}
 
 
@@ -38,6 +41,25 @@ def blocks(*parts: Block, place: str = "") -> None:
         else:
             html = blocks_html(part for _, part in alike)
             _html(in_app_words(sentence_parts(html, _own_words())))
+
+
+def as_typed(*parts: Block) -> None:
+    """Text and tables that hold people's own words, and so are not reworded."""
+    if shown := [part for part in parts if part]:
+        _html(blocks_html(shown))
+
+
+def in_view(text: str) -> None:
+    """A line that a phone keeps on screen."""
+    st.html(f'<p class="in-view" aria-hidden="true">{escape(text)}</p>')
+
+
+def grid(names: Sequence[str], widget: Callable[[str], None], across: int = ACROSS) -> None:
+    for first in range(0, len(names), across):
+        columns = st.columns(across, vertical_alignment="bottom")
+        for column, name in zip(columns, names[first : first + across], strict=False):
+            with column:
+                widget(name)
 
 
 def _own_words() -> list[str]:
@@ -71,11 +93,12 @@ def done(text: str) -> None:
 
 
 def fault(error: HubplanError | str, title: str = "") -> None:
-    """The command line's message, and which of the app's fields it means."""
-    named = error.settings if isinstance(error, HubplanError) else []
-    fields = "; ".join(f"{key} is “{FIELDS[key].name}”" for key in FIELDS if key in named)
-    lines = [f"<h3>{escape(title)}</h3>"] * bool(title) + [f"<p>{escape(str(error))}</p>"]
-    lines += [f'<p class="note">In this app, {escape(fields)}.</p>'] * bool(fields)
+    """The command line's message, in the words of the app's fields."""
+    words, named = (error, []) if isinstance(error, str) else (fault_words(error), error.settings)
+    lines = [f"<h3>{escape(title)}</h3>"] * bool(title) + [f"<p>{escape(words)}</p>"]
+    if lacking := [key for key in named if key not in FIELDS]:
+        where = f"The app has no field for {listing(lacking)}: ask whoever looks after it."
+        lines.append(f'<p class="note">{escape(where)}</p>')
     _html(f'<div class="fault" role="alert">{"".join(lines)}</div>')
 
 
@@ -108,7 +131,7 @@ def _live(block: Block, place: str) -> None:
         case Choice():
             blocks(block.options[_chosen(block, place)], place=place)
         case Fold():
-            with st.expander(block.title):  # Markdown: a fold's title is never the user's text
+            with st.expander(re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", block.title)):  # not Markdown
                 blocks(*block.blocks, place=place)
         case Beside():
             parts = list(filter(None, block.blocks))
@@ -124,8 +147,10 @@ def _live(block: Block, place: str) -> None:
 def _chosen(choice: Choice, place: str) -> str:
     remembered: dict[str, str] = st.session_state.setdefault("choices", {})
     name = _first_of([remembered.get(choice.label), choice.first, *choice.options], choice)
-    remember = bound(place, name, lambda new: remembered.update({choice.label: new}))
-    st.selectbox(choice.label, list(choice.options), width=320, **remember)
+    select(
+        choice.label, place, list(choice.options), name,
+        lambda new: remembered.update({choice.label: new}), width=320,
+    )  # fmt: skip
     return name
 
 

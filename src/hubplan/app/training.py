@@ -26,18 +26,19 @@ class _CancelledError(BaseException):
 class Training:
     """One training run in a background thread, with its progress and outcome."""
 
-    def __init__(self, work: Callable[[Runner], Run]) -> None:
+    def __init__(self, work: Callable[[Runner], Run], then: Callable[[], object] = tuple) -> None:
+        """`then` is called once it has ended, whether or not a tab is still open."""
         self.stage, self.done, self.total = "Waiting for another plan to finish", 0, 1
         self.run: Run | None = None
         self.fault: HubplanError | None = None
-        self.finished, self._cancelled = threading.Event(), threading.Event()
-        threading.Thread(target=self._train, args=(work,), daemon=True).start()
+        self.finished, self.cancelled = threading.Event(), threading.Event()
+        threading.Thread(target=self._train, args=(work, then), daemon=True).start()
 
     def cancel(self) -> None:
         """It stops after the model or site that it is on."""
-        self._cancelled.set()
+        self.cancelled.set()
 
-    def _train(self, work: Callable[[Runner], Run]) -> None:
+    def _train(self, work: Callable[[Runner], Run], then: Callable[[], object]) -> None:
         try:
             with _TURN:
                 self.run = work(Runner(self._progress))
@@ -50,9 +51,10 @@ class Training:
             self.fault = HubplanError(INTERNAL_FAULT)
         finally:
             self.finished.set()
+        then()
 
     def _progress(self, stage: str, done: int, total: int) -> None:
-        if self._cancelled.is_set() or _STOPPING.is_set():
+        if self.cancelled.is_set() or _STOPPING.is_set():
             raise _CancelledError
         self.stage, self.done, self.total = stage, done, total
 

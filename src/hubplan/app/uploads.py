@@ -1,10 +1,11 @@
-"""Uploaded exports, on disk under names of our own for as long as their tab needs them."""
+"""Uploaded exports, on disk under names of our own."""
 
 import shutil
 import tempfile
 import weakref
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Self
 
 from hubplan.core.errors import File, HubplanError, StorageError
 from hubplan.tables.names import tidy
@@ -22,10 +23,14 @@ def private_folder(owner: object, parent: Path) -> Path:
 class Uploads:
     """Uploaded files in a private folder, with the names that the user gave them."""
 
-    def __init__(self, files: Iterable[tuple[str, bytes]], parent: Path) -> None:
+    def __init__(
+        self, files: Iterable[tuple[str, bytes]], parent: Path, *, lasting: bool = False
+    ) -> None:
+        """Unless `lasting`, the files go when this object does."""
         self.names: dict[Path, str] = {}
         try:
-            folder = private_folder(self, parent)
+            parent.mkdir(parents=True, exist_ok=True)
+            folder = Path(tempfile.mkdtemp(dir=parent)) if lasting else private_folder(self, parent)
             for number, (name, content) in enumerate(files):
                 path = folder / f"{number}.upload"  # the reader goes by content, not by suffix
                 path.write_bytes(content)
@@ -34,6 +39,12 @@ class Uploads:
             raise StorageError(
                 f"The upload cannot be stored: {error.strerror}. Free some space on the server."
             ) from None
+
+    @classmethod
+    def stored(cls, names: dict[Path, str]) -> Self:
+        uploads = cls.__new__(cls)
+        uploads.names = names
+        return uploads
 
     @property
     def paths(self) -> list[Path]:

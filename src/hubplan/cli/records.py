@@ -23,6 +23,13 @@ def publish(
         bool,
         typer.Option("--own-plan", help="Commit to staffing.own_plan, not the recommendation."),
     ] = False,
+    sites: Annotated[
+        list[str] | None,
+        typer.Option("--site", help="Publish only this site; repeat it for more [default: all]."),
+    ] = None,
+    only_preview: Annotated[
+        bool, typer.Option("--preview", help="Show what would be published, and publish nothing.")
+    ] = False,
     config: Config = None,
     assignments: Assignments = None,
 ) -> None:
@@ -30,12 +37,21 @@ def publish(
     from hubplan.core.phrasing import listing
     from hubplan.runs import dashboards
     from hubplan.settings import load_settings
-    from hubplan.store.publishing import publish_run
+    from hubplan.store.publishing import preview, publish_run, run_to_publish
 
     settings = load_settings(config, assignments or ())
+    if only_preview or _on_a_terminal():
+        run_folder, run, workspace = run_to_publish(run_folder, settings)
+        for one in preview(run, workspace, sites or (), own_plan=own_plan):
+            doubts = [f"Not settled yet: {doubt}" for doubt in one.doubts if only_preview]
+            _show({one.site: [one.entry.sentence, one.replacing or "Replaces no plan.", *doubts]})
+    if only_preview:
+        return
     dashboards.check(settings.database)
     author, confirm = author or _login_name(), _confirm if _on_a_terminal() else None
-    done = publish_run(run_folder, settings, author, note, own_plan=own_plan, confirm=confirm)
+    done = publish_run(
+        run_folder, settings, author, note, own_plan=own_plan, sites=sites or (), confirm=confirm
+    )
     for warning in done.warnings:
         warn(warning)
     print(f"Published {done.source} as plan {done.publication.version}, in {done.folder}.")

@@ -1,32 +1,34 @@
 """How the export was read, and what only the planner can fill in."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import product
 
 import pandas as pd
 import streamlit as st
 
-from hubplan.app import current, show
+from hubplan.app import carry_over, current, downloads, show
+from hubplan.app.entries import PLANNING_KEYS, TEAMS
 from hubplan.app.fields import FIELDS, TEAM, TEAM_MONTH
-from hubplan.app.inputs import EntryWidgets
+from hubplan.app.inputs import EntryWidgets, bound
 from hubplan.app.labels import name_of
 from hubplan.app.pages.start import uploader
-from hubplan.app.plan_draft import PlanDraft, Reading
+from hubplan.app.plan_draft import PlanDraft
+from hubplan.app.reading import Reading, flows_without_norm, norm_name
 from hubplan.app.session import Session
 from hubplan.core.errors import InputError, detached
 from hubplan.core.phrasing import listing
 from hubplan.render.blocks import Bullets, Table, TableColumn, Text
 from hubplan.reports.sections import reading as report
 from hubplan.settings.data import ANY_OTHER
-from hubplan.store.run_folders import list_runs
+from hubplan.settings.schema import known_keys
+from hubplan.store.run_labels import hub_of
 from hubplan.tables import csv_text
 from hubplan.tables.names import quoted
 from hubplan.workload.summary import finding_lines
 from hubplan.workload.survey import Survey
 
 MOST_NORMS, MOST_FINDINGS, MOST_COLUMNS = 40, 30, 30
-ACROSS = 4
+MOST_TEAM_SIZES = 12
+STATUSES = "data.non_production"
 COSTS = [
     "staffing.minutes_per_fte", "staffing.minutes_per_day", "staffing.fte_month_cost",
     "staffing.under_cost", "staffing.over_cost", "staffing.train_cost", "staffing.release_cost",
@@ -39,13 +41,14 @@ def draw(session: Session) -> None:
     if draft.training or draft.uploads is None:
         _as_it_was_read(session)
         return
-    session.forget_absent_sites()
-    reading, inputs = draft.reading(), EntryWidgets(draft.entries, None)
+    reading, inputs = draft.reading(), EntryWidgets(draft, None)
     # Containers keep the fields in place while the messages above them come and go.
     with st.container():
+        show.as_typed(Bullets("Done for you", draft.state.notices))
         _how_it_reads(draft, reading)
+        _confirm_statuses(draft, reading)
     with st.expander("Upload another export", expanded=not reading.survey.headers):
-        if uploader(session, "It replaces this one. Your entries stay."):
+        if uploader(session, "It replaces this one. Undo brings this one back."):
             st.rerun()
     draft.needed_correcting |= bool(reading.fault and reading.survey.headers)
     with st.expander(
@@ -53,7 +56,7 @@ def draw(session: Session) -> None:
     ):
         _corrections(inputs, reading)
     with st.container():
-        _copy_settings(session)
+        _fill_in(draft)
     with st.container():
         _norms(draft, inputs, reading.survey)
     _team_and_costs(session, inputs)
@@ -94,12 +97,20 @@ def _how_it_reads(draft: PlanDraft, reading: Reading) -> None:
 
 def _offer_excluded(excluded: pd.DataFrame) -> None:
     if len(excluded):
-        st.download_button(
-            "Download the rows left out",
-            lambda: csv_text(excluded),
-            "excluded.csv",
-            "text/csv",
-            on_click="ignore",
+        downloads.offer(
+            "Download the rows left out", "excluded.csv", lambda: csv_text(excluded).encode()
+        )
+
+
+def _confirm_statuses(draft: PlanDraft, reading: Reading) -> None:
+    """Listing the statuses that are not work, even the usual ones, ends the question."""
+    asked = reading.workload and any(
+        "all count as work" in one for one in finding_lines(reading.workload)
+    )
+    if asked and draft.entries.get(STATUSES) is None:
+        usual = list(known_keys()[STATUSES].default)
+        st.button(
+            "Yes, these statuses are all work", on_click=draft.entries.put, args=(STATUSES, usual)
         )
 
 
@@ -110,17 +121,17 @@ def _corrections(inputs: EntryWidgets, reading: Reading) -> None:
     columns = [key for key in FIELDS if key.startswith("data.columns.")]
     months = sorted(set(map(str, reading.workload.table["month"]))) if reading.workload else []
     show.blocks(_first_rows(found))
-    _grid(columns[:6], lambda key: inputs.choice(key, choices))
-    _grid(["data.date_order", "data.decimal", "data.shape", "data.unit"], inputs.choice)
-    _grid(["data.start", "data.last_month"], inputs.text)
+    show.grid(columns[:6], lambda key: inputs.choice(key, choices))
+    show.grid(["data.date_order", "data.decimal", "data.shape", "data.unit"], inputs.choice)
+    show.grid(["data.start", "data.last_month"], inputs.text)
     inputs.several("data.one_off_months", months)
     inputs.words("data.non_production")
     with st.expander("Rarely needed"):
-        _grid(columns[6:], lambda key: inputs.choice(key, choices))
+        show.grid(columns[6:], lambda key: inputs.choice(key, choices))
         rare = ["period", "week_date", "separator", "overlap", "duplicates", "missing_months"]
-        _grid([f"data.{name}" for name in (*rare, "norm_per")], inputs.choice)
-        _grid(["data.sheet", "data.encoding"], inputs.text)
-        _grid(["data.header_row", "data.max_excluded_share"], inputs.number)
+        show.grid([f"data.{name}" for name in (*rare, "norm_per")], inputs.choice)
+        show.grid(["data.sheet", "data.encoding"], inputs.text)
+        show.grid(["data.header_row", "data.max_excluded_share"], inputs.number)
         inputs.several("data.flow_columns", headers)
 
 
@@ -130,13 +141,15 @@ def _first_rows(found: Survey) -> Table:
     return Table("The first rows of your file", columns, rows)
 
 
-def _copy_settings(session: Session) -> None:
-    runs = list_runs(session.workspace)
-    explanation = "Its columns, norms, costs and limits, but not its team size or overrides."
-    if runs and st.button("Fill in from the latest plan", help=explanation):
-        with show.explaining("The latest plan cannot be opened"):
-            session.copy_settings(runs[0])
-            st.rerun()
+def _fill_in(draft: PlanDraft) -> None:
+    with show.explaining("The published plan cannot be read"):
+        if published := draft.published_plans():
+            with st.container(horizontal=True, vertical_alignment="center"):
+                pressed = st.button("Fill in from the published plan")
+                show.context(f"Empty fields only, from {carry_over.plans_named(published)}.", [])
+            if pressed:
+                draft.fill_in()
+                st.rerun()
 
 
 def _norms(draft: PlanDraft, inputs: EntryWidgets, found: Survey) -> None:
@@ -146,7 +159,7 @@ def _norms(draft: PlanDraft, inputs: EntryWidgets, found: Survey) -> None:
     show.heading("Norms")
     show.note(f"Your file counts {found.unit}s. How many minutes of work is one {found.unit}?")
     if len(flows) == 1 and not isinstance(draft.entries.get(key), dict):
-        with st.columns(ACROSS)[0]:
+        with st.columns(show.ACROSS)[0]:
             inputs.cell(key, ANY_OTHER, f"Minutes per {found.unit}", rest=ANY_OTHER)
         return
     other = draft.entries.cell(key, ANY_OTHER, ANY_OTHER)
@@ -154,30 +167,35 @@ def _norms(draft: PlanDraft, inputs: EntryWidgets, found: Survey) -> None:
     def norm(flow: str) -> None:
         show.heading("Every other flow" if flow == ANY_OTHER else flow, 3)
         hint = f"{other:g}" if other else ""
-        inputs.cell(key, draft.norm_name(flow), f"Minutes per {found.unit}", hint, ANY_OTHER)
+        inputs.cell(
+            key, norm_name(draft.entries, flow), f"Minutes per {found.unit}", hint, ANY_OTHER
+        )
 
-    _grid([*flows[:MOST_NORMS], ANY_OTHER], norm)
+    show.grid([*flows[:MOST_NORMS], ANY_OTHER], norm)
 
 
 def _team_and_costs(session: Session, inputs: EntryWidgets) -> None:
-    own = EntryWidgets(session.draft.entries, session.scope)
+    draft, sites = session.draft, session.sites
+    own = EntryWidgets(draft, session.scope)
     show.heading("Team and costs")
     show.note("Grey figures are what hubplan assumes. You can try other costs after planning too.")
-    if len(session.sites) > 1:
-        with st.container(border=True):
-            show.heading(f"Only for {session.site}", 3)
-            show.note("Choose another site at the top of this page.")
-            team, start, last = st.columns(3, vertical_alignment="bottom")
-            with team:
-                own.number(TEAM)
-            for column, key in ((start, "data.start"), (last, "data.last_month")):
-                with column:
-                    own.text(key)
+
+    def size(site: str) -> None:
+        show.heading(site, 3)
+        EntryWidgets(draft, site).number(TEAM)
+
+    if len(sites) > 1:
+        show.grid(sites if len(sites) <= MOST_TEAM_SIZES else [str(session.site)], size)
+        with st.expander("The months to use for one site"):
+            show.note(f"For {session.site}. Choose another site at the top of this page.")
+            show.grid(["data.start", "data.last_month"], EntryWidgets(draft, session.scope).text)
         show.heading("For every site", 3)
-        _grid(COSTS, inputs.number)
+        show.grid(COSTS, inputs.number)
     else:
-        _grid([TEAM, *COSTS], own.number)
-    _grid(["staffing.currency", "calendar.country"], inputs.text)
+        show.grid([TEAM, *COSTS], own.number)
+    show.grid(["staffing.currency", "calendar.country"], inputs.text)
+    name = bound("hub", draft.state.hub, lambda text: draft.set(hub=text.strip()))
+    st.text_input("Name of this hub", max_chars=60, placeholder=hub_of(sites), width=320, **name)
     if own.entries.get(TEAM, own.site) is not None and (
         month := own.entries.get(TEAM_MONTH, own.site)
     ):
@@ -186,31 +204,31 @@ def _team_and_costs(session: Session, inputs: EntryWidgets) -> None:
 
 def _carried_over(session: Session) -> None:
     """Without this, an entry that stops the training could not be reached."""
-    several = len(session.sites) > 1
-    shown = {(None if several else session.scope, key) for key in COSTS}
-    shown |= set(product(session.sites if several else [session.scope], (TEAM, TEAM_MONTH)))
-    if carried := session.carried_over({*shown, (None, "staffing.currency")}):
-        names = dict.fromkeys(
-            "Scenarios" if key == "scenarios" else name_of(TEAM if key == TEAM_MONTH else key)
-            for _, key in carried
-        )
-        show.blocks(Text(f"The plan also takes what you set earlier: {listing(names, 20)}."))
-        st.button("Leave these out", on_click=session.drop, args=(carried,))
+    entries, start = session.draft.entries, session.draft.start
+    shown = {*COSTS, TEAM, TEAM_MONTH, "staffing.currency"}
+    unseen = {*PLANNING_KEYS, TEAMS, "scenarios"} - shown
+    by_site = set(COSTS) if len(session.sites) > 1 else set()
+    carried = [
+        (site, key)
+        for site, key in entries.differences(start)
+        if key in unseen or (site and key in by_site)
+    ]
+
+    def drop() -> None:
+        for site, key in carried:
+            entries.restore(start, [key], site)
+
+    if carried:
+        names = dict.fromkeys(f"{site}: " * bool(site) + name_of(key) for site, key in carried)
+        show.blocks(Text(f"The plan also takes what was set earlier: {listing(names, 20)}."))
+        st.button("Leave these out", on_click=drop)
 
 
 def _train(draft: PlanDraft, reading: Reading) -> None:
     if reading.fault:
         raise detached(reading.fault)
-    if lacking := draft.flows_without_norm(reading.survey):
+    if lacking := flows_without_norm(draft.entries, reading.survey):
         several = len(reading.survey.counted_flows) > 1
         flows = f" for {listing(map(quoted, lacking))}" if several else ""
         raise InputError(f"Fill in the minutes of work{flows}, under Norms.")
     draft.train()
-
-
-def _grid(names: Sequence[str], widget: Callable[[str], None]) -> None:
-    for first in range(0, len(names), ACROSS):
-        columns = st.columns(ACROSS, vertical_alignment="bottom")
-        for column, name in zip(columns, names[first : first + ACROSS], strict=False):
-            with column:
-                widget(name)

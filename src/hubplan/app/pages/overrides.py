@@ -1,11 +1,14 @@
 """The part of What if in which a planner overrides the forecast for a month."""
 
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from hubplan.app import show
+from hubplan.app.entries import OVERRIDES
+from hubplan.app.inputs import FormWidgets
 from hubplan.app.labels import ALL_WORK, override_words
 from hubplan.app.session import Session
 from hubplan.core.errors import SettingsError
@@ -14,55 +17,51 @@ from hubplan.render.blocks import Text
 from hubplan.settings.events import LARGEST_SCALE
 from hubplan.tables.numbers import typed_number
 
-KEY = "adjust.overrides"
 PERCENT, ADD, SET = "Change by a percentage", "Add or take off hours", "Set to a number of hours"
-KEPT: dict[str, Any] = {"persist_state": "session"}
+
+
+def listed_items(
+    session: Session, key: str, words: Callable[[Mapping[str, Any]], str]
+) -> list[dict[str, Any]]:
+    """Show a list of the site on screen, each item with a button that removes it."""
+    entries, scope = session.draft.entries, session.scope
+    given = entries.get(key, scope)
+    listed = given if isinstance(given, list) else []
+    with st.container():
+        for number, item in enumerate(listed):
+            text, button = st.columns([3, 1], vertical_alignment="center")
+            with text:
+                show.as_typed(Text(words(item)))
+            # An empty list, since a site without one would take the list of the whole run.
+            others = [*listed[:number], *listed[number + 1 :]]
+            others_or_none = others or ([] if scope and entries.own(key, None) else None)
+            remove = partial(entries.put, key, others_or_none, scope)
+            button.button("Remove", key=f"remove {key} {number}", on_click=remove)
+    return listed
 
 
 def draw(session: Session, months: list[str], decided: str) -> None:
-    entries, scope = session.draft.entries, session.scope
-    given = entries.get(KEY, scope)
-    listed = given if isinstance(given, list) else []
-    with st.container():
-        for number, override in enumerate(listed):
-            words, button = st.columns([3, 1], vertical_alignment="center")
-            with words:
-                show.blocks(Text(override_words(override)))
-            # An empty list, since a site without one would take the list of the whole run.
-            others = [*listed[:number], *listed[number + 1 :]]
-            others_or_none = others or ([] if session.draft.baseline.get(KEY, scope) else None)
-            remove = partial(entries.put, KEY, others_or_none, scope)
-            button.button("Remove", key=f"remove override {number}", on_click=remove)
+    listed = listed_items(session, OVERRIDES, override_words)
     show.heading("Override a month", 3)
-    run = session.draft.trained
-    flows = list(run.forecasts[session.site or ""].flows.columns) if run else []
-    added = st.session_state.get("overrides added", 0)  # new keys empty the fields
-    left, right = st.columns(2)
-    month = left.selectbox(
-        "Month", months, months.index(decided), format_func=month_name, key="override month", **KEPT
-    )
-    options = [ALL_WORK, *flows] if len(flows) > 1 else [ALL_WORK]
-    flow = right.selectbox("Flow", options, key="override flow", **KEPT)
-    how = left.selectbox("How", [PERCENT, ADD, SET], key="override how", **KEPT)
-    unit = "% more, or -% less" if how == PERCENT else "hours"
-    amount = right.text_input("Amount", placeholder=unit, key=f"amount {added}", **KEPT)
-    reason = st.text_input(
-        "Reason",
-        max_chars=200,
-        placeholder="such as: product recall",
-        key=f"reason {added}",
-        **KEPT,
-    )
+    form, flows = FormWidgets(session.draft, session.scope, "override"), session.flows
+    by_name, (left, right) = {month_name(month): month for month in months}, st.columns(2)
+    with left:
+        month = by_name[form.choice("Month", list(by_name), month_name(decided))]
+        how = form.choice("How", [PERCENT, ADD, SET])
+    with right:
+        flow = form.choice("Flow", [ALL_WORK, *flows] if len(flows) > 1 else [ALL_WORK])
+        amount = form.text("Amount", "% more, or -% less" if how == PERCENT else "hours")
+    reason = form.text("Reason", "such as: product recall")
     if st.button("Add the override", type="primary"):
         with show.explaining("The override was not added"):
-            new = {"month": month, **_change(how, typed_number(amount)), "reason": reason.strip()}
-            if not new["reason"]:
+            new = {"month": month, **_change(how, typed_number(amount)), "reason": reason}
+            if not reason:
                 raise SettingsError("Give a reason. It is shown with the plan and in its review.")
             new |= {} if flow == ALL_WORK else {"flow": flow}
             if new in listed:
                 raise SettingsError("That override is already in the plan.")
-            entries.put(KEY, [*listed, new], scope)
-            st.session_state["overrides added"] = added + 1
+            session.draft.entries.put(OVERRIDES, [*listed, new], session.scope)
+            form.clear()
             st.rerun()
 
 

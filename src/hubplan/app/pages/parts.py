@@ -1,12 +1,12 @@
 """Spare parts: from two files and a target to the curve and the list of levels."""
 
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
 from hubplan.app import downloads, show
-from hubplan.app.inputs import bound, number_field
+from hubplan.app.history import DraftHistory
+from hubplan.app.inputs import number_field, select
 from hubplan.app.parts_draft import DEMAND, PARTS, PartsDraft
 from hubplan.app.session import Session
 from hubplan.parts.result import PartsRun
@@ -65,43 +65,44 @@ def _file(draft: PartsDraft, kind: str) -> None:
 
 
 def _choices(draft: PartsDraft) -> None:
-    def kept(name: str) -> dict[str, Any]:
-        return bound(f"parts-{name}", getattr(draft, name), partial(setattr, draft, name))
+    # It is never saved: it keeps this page's refused entries from holding up a staffing plan.
+    holder = st.session_state.setdefault("parts entries", DraftHistory(draft.scratch, {}))
+
+    def choose(label: str, name: str, options: dict[str, str]) -> None:
+        by_words = {words: value for value, words in options.items()}
+        select(
+            label, f"parts-{name}", list(by_words), options[getattr(draft, name)],
+            lambda words: setattr(draft, name, by_words[words]),
+        )  # fmt: skip
 
     def number(label: str, name: str) -> None:
         def write(typed: float | None) -> None:
             if typed is not None:
                 setattr(draft, name, typed)
 
-        number_field(label, f"parts-{name}", getattr(draft, name), write)
+        number_field(label, f"parts-{name}", getattr(draft, name), write, holder=holder)
 
     model, target, method = st.columns([3, 2, 2])
-    model.selectbox("Situation", list(MODELS), format_func=MODELS.__getitem__, **kept("model"))
+    with model:
+        choose("Situation", "model", MODELS)
     label, waits = TARGETS.get(draft.model, "Units served at once (%)"), draft.model == "emergency"
     with target:
         number(label, "wait_days" if waits else "percent")
     if draft.model == "base-stock":
-        method.selectbox("Method", METHODS, **kept("method"))
+        with method:
+            choose("Method", "method", {name: name for name in METHODS})
     else:
         with method:
-            number("Times the past peak (`parts.growth_high`)", "growth")
+            number("Times the past peak", "growth")
 
 
 def _result(run: PartsRun) -> None:
     first, *rest = run.record.summary
     show.blocks(Text(first, "headline"), Bullets("", rest))
     with st.container(horizontal=True):
-        for label, name, content in (
-            ("Download the list", "stock_levels.csv", partial(_list, run)),
-            (
-                "Workbook",
-                "parts.xlsx",
-                partial(downloads.written, write_workbook, run, "parts.xlsx"),
-            ),
-            ("Report", "report.html", partial(downloads.written, write_report, run, "report.html")),
-        ):
-            kind: Any = "primary" if name.endswith(".csv") else "secondary"
-            st.download_button(label, content, name, on_click="ignore", type=kind)
+        downloads.offer("Download the list", "stock_levels.csv", partial(_list, run))
+        downloads.offer_written("Workbook", "parts.xlsx", write_workbook, run)
+        downloads.offer_written("Report", "report.html", write_report, run)
     show.blocks(
         Bullets("Check these", run.record.warnings, "alert"),
         report.curve_chart(run),

@@ -1,77 +1,78 @@
-"""Download the plan on screen, and make it the plan of record."""
+"""Download the plan on screen, and make it the plan of record, site by site."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
 
 from hubplan.app import current, downloads, show
+from hubplan.app.inputs import bound
 from hubplan.app.labels import change_words
 from hubplan.app.plan_draft import PlanDraft
 from hubplan.app.session import Session
 from hubplan.core.errors import HubplanError, InputError
-from hubplan.core.folders import PLANS, REPORT, WORKBOOK
-from hubplan.core.phrasing import listing
+from hubplan.core.folders import BRIEF, PLANS, REPORT, WORKBOOK
+from hubplan.core.phrasing import counted, listing
 from hubplan.inputs.portable import Recipe, recipe
-from hubplan.render.blocks import Bullets, Fold, Text
+from hubplan.render.blocks import Bullets, Fold, Table, TableColumn, Text
+from hubplan.reports.brief import write_brief
+from hubplan.reports.page import write_report
 from hubplan.reports.sections import overview
-from hubplan.store.publishing import Published, open_doubts_of
+from hubplan.reports.workbook import write_workbook
+from hubplan.results.record import Run
+from hubplan.store.publishing import Published, SitePreview, preview
+from hubplan.tables.names import WHOLE
 
 RECOMMENDED, OWN = "The recommendation", "My own plan"
 MOST_LISTED = 50
 
 
 def draw(session: Session) -> None:
-    if not (plan := current.plan(session, whole=True)):
+    if not (plan := current.plan(session, whole=True, as_published=True)):
         return
     with st.container():
         if len(plan.sites) == 1:
-            show.blocks(Text(plan.site.decision.sentence, "headline"))
+            decision = plan.site.decision
+            show.blocks(Text(decision.sentence, "headline"), Text(decision.advised, "lead"))
         else:
             show.blocks(Text(overview.headline(plan.sites), "headline"))
-            show.note(f"Downloading and publishing cover all {len(plan.sites):,} sites.")
             show.blocks(Fold([overview.sites_table(plan.sites)], "The decision of each site"))
-        show.blocks(Bullets("This plan includes your changes", _changes(session), "alert"))
-    left, right = st.columns(2, border=True)
-    with right:
-        _publish(session.draft, plan)
+        show.as_typed(Bullets("This plan includes your changes", _changes(session), "alert"))
+    left, right = st.columns([3, 2], border=True)
     with left:
-        _downloads(session.draft, plan)
+        _publish(session.draft, session.draft.result())
+    with right:
+        _downloads(session.draft, plan.run)
 
 
 def _changes(session: Session) -> list[str]:
     """So that nobody publishes an experiment that they had forgotten."""
-    entries, several = session.draft.entries, len(session.sites) > 1
+    entries, baseline = session.draft.entries, session.draft.baseline
     return [
-        f"{site}: " * several + change_words(key, entries.get(key, site))
+        f"{site}: " * (len(session.sites) > 1) + change_words(key, entries.get(key, site))
         for site in session.sites
-        for key in entries.changed_since(session.draft.baseline, site)
+        for key in entries.changed_since(baseline, site)
         if key != "staffing.own_plan"
     ]
 
 
-def _downloads(draft: PlanDraft, plan: current.CurrentPlan) -> None:
-    run = plan.run
+def _downloads(draft: PlanDraft, run: Run) -> None:
     show.heading("Download")
-    _offer("Report", "To read, print or send on.", partial(downloads.report, run), REPORT)
-    _offer("Workbook", "The figures, for Excel.", partial(downloads.workbook, run), WORKBOOK)
+    for label, name, write, purpose in (
+        ("Brief", BRIEF, write_brief, "The decision in short, for the person who signs."),
+        ("Report", REPORT, write_report, "To read, print or send on."),
+        ("Workbook", WORKBOOK, write_workbook, "The figures, for Excel."),
+    ):
+        downloads.offer_written(label, name, write, run)
+        show.note(purpose)
     with show.explaining("The settings cannot be downloaded"):
-        found = recipe(run, draft.workspace)
-        purpose = "With these and the export, the command line repeats this plan."
-        _offer("Settings", purpose, found.settings.encode, "hubplan.toml")
+        found = recipe(draft.result(), draft.workspace)
+        downloads.offer("Settings", "hubplan.toml", found.settings.encode)
+        show.note("With these and the export, the command line repeats this plan.")
         if found.companions:
-            purpose = f"For another computer: the settings, with {_companions(found)}."
             bundle = partial(downloads.bundle, found, draft.demo_export)
-            _offer("Settings and files", purpose, bundle, "hubplan-settings.zip")
-    if run.record.simulated:
-        return
-    show.heading("Keep for later")
-    if run is draft.saved or run is draft.trained:
-        show.note("This plan is saved. You can open it again from the Start page.")
-    elif st.button("Save without publishing", help="Unsaved changes go when this tab closes."):
-        with show.explaining("The plan was not saved"):
-            draft.save(run)
-            st.rerun()
+            downloads.offer("Settings and files", "hubplan-settings.zip", bundle)
+            show.note(f"For another computer: the settings, with {_companions(found)}.")
 
 
 def _companions(found: Recipe) -> str:
@@ -79,71 +80,104 @@ def _companions(found: Recipe) -> str:
     return listing([*files, *["the plans published before"] * (len(files) < len(found.companions))])
 
 
-def _offer(label: str, purpose: str, content: Callable[[], bytes], name: str) -> None:
-    button, words = st.columns([2, 3], vertical_alignment="center")
-    button.download_button(
-        label, content, name, on_click="ignore", icon=":material/download:", width="stretch"
-    )
-    with words:
-        show.note(purpose)
-
-
-def _publish(draft: PlanDraft, plan: current.CurrentPlan) -> None:
+def _publish(draft: PlanDraft, run: Run) -> None:
     show.heading("Publish")
-    if draft.published and draft.published[0] is plan.run:
+    if draft.published and draft.published[0] is run:
         _receipt(draft.published[1])
-        st.button("Publish a correction", on_click=setattr, args=(draft, "published", None))
+        st.button("Publish again", on_click=setattr, args=(draft, "published", None))
         return
     show.note(
         "Publishing makes this the plan of record: later plans count on its hires and releases. "
         "It cannot be deleted, but publishing again corrects it."
     )
-    if plan.run.record.simulated:
+    if run.record.simulated:
         show.note("In the demo this is practice. It stays apart from real plans, and is not kept.")
-    doubts = open_doubts_of(plan.run)
+    sites = _chosen_sites(draft, run)
+    own_plan = _chooses_own_plan(run, sites)
+    now = preview(run, draft.workspace, sites, own_plan=bool(own_plan)) if sites else []
+    # A click redraws the page before it is acted on. What counts is the preview that was read.
+    seen, st.session_state["preview"] = st.session_state.get("preview", now), now
+    if own_plan is not None:
+        show.as_typed(_preview_table(now, len(run.record.sites) > 1))
+    doubts = [f"{one.site}: " * (len(now) > 1) + doubt for one in now for doubt in one.doubts]
     show.blocks(Bullets("Not settled yet", doubts[:MOST_LISTED], "alert"))
     agreed = not doubts or st.checkbox("Yes, publish although this is not settled")
-    own_plan = _chooses_own_plan(plan)
     author = st.text_input("Your name", max_chars=100, key="author", persist_state="session")
-    note = st.text_area(
-        "Note", max_chars=2000, key="note", persist_state="session",
-        placeholder="Why this plan, for whoever reads it later",
+    st.text_area(
+        "Note", max_chars=2000, placeholder="Why this plan, for whoever reads it later",
+        **bound("note", draft.state.note, lambda note: draft.set(note=note)),
     )  # fmt: skip
-    if st.button("Publish", type="primary"):
-        try:
-            if not author.strip():
-                raise InputError("Fill in your name, so that others know whom to ask.")
-            if not agreed:
-                raise InputError("Settle the doubt above and plan again, or say yes to it.")
-            if own_plan is None:
-                raise InputError("Choose between the recommendation and your own plan.")
-            with st.spinner("Publishing…"):
-                draft.publish(plan.run, author.strip(), note.strip(), own_plan=own_plan)
-        except HubplanError as error:
-            show.fault(error, "Not published")
-            if author.strip() and agreed and own_plan is not None:
-                st.button("Plan again with what is published now", on_click=draft.refresh)
-        else:
-            st.rerun()
+    if not st.button("Publish", type="primary"):
+        return
+    ready = {
+        "Choose the sites to publish.": bool(sites and seen),
+        "Fill in your name, so that others know whom to ask.": bool(author.strip()),
+        "Settle the doubt under Events and doubts, or say yes to it.": agreed,
+        "Choose between the recommendation and your own plan.": own_plan is not None,
+        "The preview has changed. Check it, and publish again.": seen == now,
+    }
+    try:
+        if lacking := next((words for words, done in ready.items() if not done), None):
+            raise InputError(lacking)
+        with st.spinner("Publishing…"):
+            draft.publish(run, author.strip(), seen)
+    except HubplanError as error:
+        show.fault(error, "Not published")
+        if all(ready.values()):
+            st.button("Plan again with what is published now", on_click=draft.refresh)
+    else:
+        st.rerun()
 
 
-def _chooses_own_plan(plan: current.CurrentPlan) -> bool | None:
+def _chosen_sites(draft: PlanDraft, run: Run) -> list[str]:
+    every = preview(run, draft.workspace)
+    if len(every) == 1:
+        return [every[0].site]
+    meant = [one.site for one in every if draft.means_to_publish(one)]
+    sites = st.multiselect(
+        "Sites to publish", [one.site for one in every], meant, key=f"sites {draft.name} {meant}"
+    )
+    if left := [one.site for one in every if one.site not in sites]:
+        show.note(f"Nothing changes for {counted(len(left), 'site')}: {listing(left)}.")
+    return sites
+
+
+def _chooses_own_plan(run: Run, sites: Sequence[str]) -> bool | None:
     """None until the planner has chosen, where there is a choice."""
-    typed = {site.name: own for site in plan.sites if (own := site.decision.own_plan)}
+    decisions = (run.record.sites[name].decision for name in sites)
+    typed = {one.site: one.own_plan for one in decisions if one and one.own_plan}
     if not typed:
         return False
-    several = len(plan.sites) > 1
+    several = len(run.record.sites) > 1
     sentences = [f"{name}: " * several + own.sentence for name, own in typed.items()]
     show.blocks(Bullets("You also typed a plan of your own", sentences))
     choice = st.radio("Which do you commit to?", [RECOMMENDED, OWN], None, horizontal=True)
     return None if choice is None else choice == OWN
 
 
+def _preview_table(sites: Sequence[SitePreview], several: bool) -> Table:
+    columns = [
+        TableColumn("site", "Site", optional=True),
+        TableColumn("commits", "Commits to"),
+        TableColumn("replaces", "Published before"),
+    ]
+    rows = [
+        {
+            "site": one.site * several,
+            "commits": "Your own plan. " * one.entry.own_plan + one.entry.sentence,
+            "replaces": one.replacing or "Nothing for this month.",
+        }
+        for one in sites
+    ]
+    return Table("What you will publish", columns, rows)
+
+
 def _receipt(done: Published) -> None:
     corrects = f" It corrects plan {listing(done.corrects)}." if done.corrects else ""
     show.done(f"Published as plan {done.publication.version}.{corrects}")
-    sites = done.publication.sites
-    sentences = [f"{name}: " * (len(sites) > 1) + one.sentence for name, one in sites.items()]
+    sentences = [
+        f"{name}: " * (name != WHOLE) + one.sentence for name, one in done.publication.sites.items()
+    ]
     # The choice of plan was made on this page, and the demo has a workspace of its own.
     notes = [one for one in done.warnings if "--own-plan" not in one and "workspace" not in one]
     show.blocks(Bullets("Committed", sentences[:MOST_LISTED]), Bullets("Mind", notes, "alert"))

@@ -13,7 +13,7 @@ from hubplan.render.blocks import Row, Table, TableColumn, Text
 from hubplan.render.formats import DAY, HOURS, MONTH, SIGNED_HOURS, WHOLE, YES_NO, is_missing
 from hubplan.reports.columns import FTE
 from hubplan.runs.review import review_against
-from hubplan.store.published import plans_by_site, read_publications
+from hubplan.store.published import Publication, plans_by_site, read_publications
 from hubplan.tables.names import name_key
 from hubplan.workload.site import SiteWorkload
 
@@ -67,7 +67,7 @@ def draw(session: Session) -> None:
         )
         plans = {name_key(site): plans[name_key(site)]}
     spelled = {name_key(name): name for one in publications for name in one.sites}
-    show.blocks(_register({spelled[key]: own for key, own in plans.items()}))
+    show.as_typed(_register({spelled[key]: own for key, own in plans.items()}, publications))
 
 
 def _actuals(draft: PlanDraft) -> Mapping[str, SiteWorkload]:
@@ -85,7 +85,15 @@ def _counts(row: Row) -> bool:
     return bool(row["standing"]) and not is_missing(row["actual"])
 
 
-def _register(by_site: Mapping[str, Sequence[PublishedPlan]]) -> Table:
+def _register(
+    by_site: Mapping[str, Sequence[PublishedPlan]], publications: Sequence[Publication]
+) -> Table:
+    own = {
+        (one.version, name_key(site))
+        for one in publications
+        for site, entry in one.sites.items()
+        if entry.own_plan
+    }
     rows: list[Row] = []
     for site, plans in by_site.items():
         stands = {plan.version for plan in standing(plans)}
@@ -95,7 +103,9 @@ def _register(by_site: Mapping[str, Sequence[PublishedPlan]]) -> Table:
                 "version": plan.version,
                 "site": site if len(by_site) > 1 else "",
                 "day": plan.published_at.astimezone().date(),
-                "action": action(plan.record.commitment),
+                "action": action(plan.record.commitment)
+                + " (own plan)" * ((plan.version, name_key(site)) in own),
+                "adjustments": " ".join(plan.record.adjustments),
                 "status": "stands" if plan.version in stands else "corrected later",
                 "author": plan.author,
                 "note": plan.note,
@@ -112,5 +122,6 @@ def _register(by_site: Mapping[str, Sequence[PublishedPlan]]) -> Table:
         TableColumn("status", "Status"),
         TableColumn("author", "By"),
         TableColumn("note", "Note"),
+        TableColumn("adjustments", "Overrides, and why", optional=True),
     ]
     return Table("Published plans", columns, sorted(rows, key=lambda row: -row["version"]))

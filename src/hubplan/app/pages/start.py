@@ -8,7 +8,7 @@ from hubplan.app.uploads import MOST_MEGABYTES
 from hubplan.core.errors import HubplanError
 from hubplan.render.blocks import Text
 from hubplan.store.run_folders import list_runs
-from hubplan.store.run_labels import run_labels
+from hubplan.store.run_labels import draft_labels, run_labels
 
 MOST_RUNS = 100
 INTRODUCTION = (
@@ -25,11 +25,10 @@ def draw(session: Session) -> None:
             "Order lines, or totals by day, week or month, as CSV, Excel or Parquet. Two years of "
             f"history is best. Several files may go at once, up to {MOST_MEGABYTES} MB each."
         )
-        if uploader(session):
+        if uploader(session, afresh=True):
             current.go_to("data")
-        if session.own.uploads and st.button("Carry on with my upload"):
-            session.use(session.own)
-            current.go_to("data")
+    with st.container():
+        _drafts(session)
     earlier, demo = st.columns([3, 2], border=True)
     with earlier:
         _earlier(session)
@@ -41,13 +40,13 @@ def draw(session: Session) -> None:
             current.go_to("decision")
 
 
-def uploader(session: Session, label: str = "Your export") -> bool:
+def uploader(session: Session, label: str = "Your export", *, afresh: bool = False) -> bool:
     """Whether new files came. They replace the earlier ones, and the widget starts empty again."""
     files = st.file_uploader(label, accept_multiple_files=True, key=f"up{session.uploads_taken}")
     if not files:
         return False
     try:
-        session.upload([(file.name, file.getvalue()) for file in files])
+        session.upload([(file.name, file.getvalue()) for file in files], afresh=afresh)
     except HubplanError as error:
         show.fault(error)
         return False
@@ -55,9 +54,26 @@ def uploader(session: Session, label: str = "Your export") -> bool:
     return True
 
 
+def _drafts(session: Session) -> None:
+    if not (labels := draft_labels(session.workspace)):
+        return
+    with st.container(border=True):
+        show.heading("Carry on with a draft")
+        draft = labels[st.selectbox("Last changed first", list(labels)[:MOST_RUNS])]
+        with st.container(horizontal=True):
+            if st.button("Carry on"):
+                session.resume(draft.name)
+                current.go_to("decision" if session.draft.trained else "data")
+            with st.popover("Delete"):
+                show.note("Its entries, scenarios and uploads go for good. Its plans stay.")
+                if st.button("Delete this draft"):
+                    session.delete(draft.name)
+                    st.rerun()
+
+
 def _earlier(session: Session) -> None:
     show.heading("Open an earlier plan")
-    labels = run_labels(list_runs(session.workspace)[:MOST_RUNS])
+    labels = run_labels(session.workspace, list_runs(session.workspace)[:MOST_RUNS])
     if not labels:
         show.note(
             "There are none yet. Plans made here, in a terminal or on a schedule appear here."

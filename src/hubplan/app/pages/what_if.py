@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 
+import pandas as pd
 import streamlit as st
 
 from hubplan.app import current, show
-from hubplan.app.inputs import EntryWidgets
+from hubplan.app.inputs import EntryWidgets, select
 from hubplan.app.labels import change_words
 from hubplan.app.pages import overrides
 from hubplan.app.session import Session
-from hubplan.core.phrasing import listing, month_name
+from hubplan.core.phrasing import MONTH_NAMES, listing, month_name
 from hubplan.planning.money import Money
 from hubplan.render.blocks import Bullets, Text
 from hubplan.render.formats import short_month
@@ -17,9 +18,11 @@ from hubplan.reports.sections import alternatives, team
 from hubplan.reports.sections.decision import cautions, decision_tiles, doubt_blocks
 from hubplan.reports.sections.forecast import adjustments_table
 from hubplan.reports.site_view import SiteView
+from hubplan.results.record import Run
 from hubplan.settings.monthly import OTHER_MONTHS
 
 OWN_PLAN, ABSENCE = "staffing.own_plan", "staffing.absence"
+MONTHS_AHEAD = 24
 
 
 def draw(session: Session) -> None:
@@ -29,6 +32,7 @@ def draw(session: Session) -> None:
     with outcome, st.container(key="outcome"):
         if plan := current.worked_out(session):
             _outcome(session, plan.site)
+        show.in_view(plan.site.decision.sentence if plan else "There is no plan for these entries.")
     # A faulty entry leaves no plan, and yet its field must stay, for the months last shown.
     site = plan.site if plan else session.draft.last_view(session.site)
     with controls:
@@ -45,15 +49,12 @@ def _outcome(session: Session, site: SiteView) -> None:
         Text(alternatives.own_plan_price(site), "alert"),
     )
     if changed := draft.entries.changed_since(draft.baseline, session.scope):
-        first = draft.trained.record.sites[site.name].decision if draft.trained else None
-        before = [change_words(key, draft.entries.get(key, session.scope)) for key in changed]
-        if first:
-            cost = Money(first.money_per_minute, first.currency).cost(first.changeable_cost)
-            before.append(
-                f"Before your changes: a team of {first.fte:,} in {month_name(first.month)}, at an "
-                f"expected cost of {cost}."
-            )
-        show.blocks(Bullets("Your changes", before))
+        entered = [change_words(key, draft.entries.get(key, session.scope)) for key in changed]
+        prices = [
+            _price("your last change", draft.before_last_change(), site),
+            _price("all your changes", draft.trained, site),
+        ]
+        show.as_typed(Bullets("Your changes", [*entered, *filter(None, prices)]))
         with st.container(horizontal=True, vertical_alignment="center"):
             undo = (draft.baseline, changed, session.scope)
             st.button("Undo these changes", on_click=draft.entries.restore, args=undo)
@@ -67,8 +68,22 @@ def _outcome(session: Session, site: SiteView) -> None:
     )
 
 
+def _price(what: str, earlier: Run | None, site: SiteView) -> str | None:
+    if not (then := earlier and earlier.record.sites[site.name].decision):
+        return None
+    now, money = site.decision, Money(then.money_per_minute, then.currency)
+    words = (
+        f"Before {what}: a team of {then.fte:,} in {month_name(then.month)}, at an expected cost "
+        f"of {money.cost(then.changeable_cost)}."
+    )
+    if (then.money_per_minute, then.window_months) != (now.money_per_minute, now.window_months):
+        return words
+    extra = now.changeable_cost - then.changeable_cost
+    return f"{words} It is now {money.cost(abs(extra))} {'less' if extra < 0 else 'more'}."
+
+
 def _controls(session: Session, site: SiteView) -> None:
-    inputs = EntryWidgets(session.draft.entries, session.scope)
+    inputs = EntryWidgets(session.draft, session.scope)
     if len(session.sites) > 1:
         show.heading(f"Changes for {site.name}", 3)
     show.note("Type a figure and press Enter. The plan follows at once.")
@@ -94,11 +109,7 @@ def _controls(session: Session, site: SiteView) -> None:
 
 
 def _pairs(inputs: EntryWidgets, *names: str) -> None:
-    for first in range(0, len(names), 2):
-        columns = st.columns(2, vertical_alignment="bottom")
-        for column, name in zip(columns, names[first : first + 2], strict=False):
-            with column:
-                inputs.number(f"staffing.{name}")
+    show.grid([f"staffing.{name}" for name in names], inputs.number, 2)
 
 
 def _by_month(
@@ -106,11 +117,13 @@ def _by_month(
 ) -> None:
     if isinstance(inputs.entries.get(key, inputs.site), str):
         show.note("This comes from a file in the settings. An entry here replaces that file.")
-    months = list(hints)
-    for first in range(0, len(months), 3):
-        for column, month in zip(st.columns(3), months[first : first + 3], strict=False):
-            with column:
-                inputs.cell(key, month, short_month(month), hints[month], rest)
+    show.grid(
+        list(hints), lambda month: inputs.cell(key, month, _label(month), hints[month], rest), 3
+    )
+
+
+def _label(month: str) -> str:
+    return short_month(month) if month[0].isdigit() else f"Every {month}"
 
 
 def _team(inputs: EntryWidgets, months: Sequence[str]) -> None:
@@ -124,12 +137,25 @@ def _team(inputs: EntryWidgets, months: Sequence[str]) -> None:
         inputs.number("staffing.attrition_rate")
 
     def usual(month: str) -> str:
-        names = (short_month(month)[:3], OTHER_MONTHS)
+        names = (short_month(month)[:3] if month[0].isdigit() else month, OTHER_MONTHS)
         shares = (inputs.entries.cell(ABSENCE, name, OTHER_MONTHS, inputs.site) for name in names)
         return f"{100 * next((share for share in shares if share is not None), 0):g}"
 
     with st.expander("Absence in single months (%)"):
-        _by_month(inputs, ABSENCE, {month: usual(month) for month in months}, OTHER_MONTHS)
+        ahead = map(str, pd.period_range(months[0], periods=MONTHS_AHEAD, freq="M"))
+        every = {_label(one): one for one in (*ahead, *(name[:3] for name in MONTH_NAMES))}
+        given, state = inputs.entries.get(ABSENCE, inputs.site), st.session_state
+        chosen = state.get("absent in") if state.get("absent in") in every else next(iter(every))
+        select(
+            "For which month",
+            "absence",
+            list(every),
+            str(chosen),
+            lambda new: state.update({"absent in": new}),
+        )
+        filled = [one for one in given if one != OTHER_MONTHS] if isinstance(given, dict) else []
+        shown = sorted({every[str(chosen)], *filled})
+        _by_month(inputs, ABSENCE, {month: usual(month) for month in shown}, OTHER_MONTHS)
     for key, title in (
         ("staffing.trainees", "Trainees, by the month that they start work"),
         ("staffing.leavers", "Leavers, by their first month away"),

@@ -52,9 +52,9 @@ def write_budget_report(run: Run, path: Path) -> None:
         "Warnings", "Worth a look", [Bullets("Warnings", run.record.warnings, "alert")]
     )
     if len(sites) == 1:
-        write_html(path, titled(run, sites, [*_sections(sites[0]), warnings]))
+        write_html(path, titled(run, sites, [*site_sections(sites[0]), warnings]))
     else:
-        pages = (titled(run, [site], _sections(site)) for site in sites)
+        pages = (titled(run, [site], site_sections(site)) for site in sites)
         write_html(path, titled(run, sites, [_overview(sites), warnings]), pages)
 
 
@@ -98,7 +98,7 @@ def _overview(sites: Sequence[BudgetView]) -> Section:
     return Section("Budget", "The budget of all sites", blocks)
 
 
-def _sections(site: BudgetView) -> list[Section]:
+def site_sections(site: BudgetView) -> list[Section]:
     first, *later = site.sentences("summary")
     summary: list[Block] = [
         Bullets("Settle this first", [str(doubt) for doubt in site.record.doubts], "alert"),

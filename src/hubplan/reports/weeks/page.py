@@ -19,7 +19,7 @@ def write_weeks_report(run: Run, path: Path) -> None:
     sites = weeks_views(run)
     closing = [overview.unplanned_section(run), _reading(run)]
     if len(sites) == 1:
-        write_html(path, _page(run, sites, [*_sections(sites[0], _cautions(run)), *closing]))
+        write_html(path, _page(run, sites, [*site_sections(sites[0], _cautions(run)), *closing]))
         return
     blocks: list[Block] = [
         Text(headline(sites), "headline"),
@@ -27,7 +27,7 @@ def write_weeks_report(run: Run, path: Path) -> None:
         plan.sites_table(sites, MOST_SITE_PAGES),
     ]
     first = _page(run, sites, [Section("Next week", "Next week", blocks), *closing])
-    further = (_page(run, [site], _sections(site, [])) for site in sites[:MOST_SITE_PAGES])
+    further = (_page(run, [site], site_sections(site, [])) for site in sites[:MOST_SITE_PAGES])
     write_html(path, first, further)
 
 
@@ -56,7 +56,7 @@ def _page(run: Run, sites: list[WeeksView], sections: list[Section]) -> Page:
     return Page(title, subtitle, sections, labels)
 
 
-def _sections(site: WeeksView, cautions: list[str]) -> list[Section]:
+def site_sections(site: WeeksView, cautions: list[str]) -> list[Section]:
     advice = site.advice
     monday, sunday, last = (str(advice.week + timedelta(days)) for days in (0, -1, 6))
     before = replace(plan.days_table(site, "", sunday, "The rest of the week under way"), note="")
