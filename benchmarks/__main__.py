@@ -13,6 +13,8 @@ BENCHMARKS = (
     "database",
     "scaling",
     "forecasters",
+    "growth",
+    "new_sites",
     "day_models",
     "weeks",
     "parts_demand",

@@ -158,12 +158,12 @@ def test_after_a_faulty_change_nothing_is_shown_downloaded_or_published(one_site
 def test_a_decimal_comma_is_read_and_a_doubtful_number_is_not_taken(one_site):
     tab = Tab(one_site).open("what-if").types("Cost of an hour left undone", "1,5")
     assert one_site.draft.result().settings.staffing.under_cost == 1.5
-    tab.types("Cost of an hour left undone", "4,500").types("Smallest team", "2,5")
+    tab.types("Cost of an hour left undone", "4,500").types("Notice before a change", "2,5")
     assert tab.widget("text_input", "Cost of an hour left undone").value == "4,500"
     rules = one_site.draft.result().settings.staffing
-    assert (rules.under_cost, rules.min_fte) == (1.5, 0)
+    assert (rules.under_cost, rules.notice_days) == (1.5, None)
     assert "4,500 can be read in two ways" in tab.open("decision").text
-    assert "“Smallest team” is 2,5. Type a whole number." in tab.text
+    assert "“Notice before a change (days)” is 2,5. Type a whole number." in tab.text
     assert "Not taken yet" not in tab.click("Clear what was not").text
 
 
@@ -207,7 +207,7 @@ def test_events_teams_and_the_budget_are_entered_on_their_pages(one_site):
     tab.open("teams")
     for field, name in zip(list(tab.app.text_input), ("Out. 1", "Back"), strict=True):
         field.set_value(name)
-    assert "The plan by team" in tab.drawn().click("Set the teams").text
+    assert "The plan by team" in tab.drawn().click("Set the teams").text, tab.text[:900]
     tab.types("People in this team", "7").types("Work done in an hour", "80")
     assert one_site.draft.result().settings.teams.by_name["Out. 1"].helps == {"Back": 0.8}
     assert decision(one_site).record.teams["Out. 1"].current_fte == 7

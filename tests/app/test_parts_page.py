@@ -26,3 +26,5 @@ def test_the_example_is_labelled_and_never_mixes_with_a_real_file(tmp_path):
         draft.result()
     draft.percent = 95
     assert draft.result().record.simulated
+    draft.model, draft.budget = "fill-rate", 5000
+    assert 4900 < sum(levels_of(draft.result(), "stock_value")) <= 5000

@@ -17,6 +17,7 @@ from hubplan.parts.stock.run import MODELS as STOCK_MODELS
 from hubplan.pipelines import flows
 from hubplan.settings.base import types_in
 from hubplan.settings.schema import known_keys
+from hubplan.settings.teams import TeamSettings
 
 FOLDERS = ("check", "reports/current", "backtest", "staff", "review", "webhook", "parts/*")
 NOT_A_COMMAND = ("simulated-input", "staffing")
@@ -54,7 +55,7 @@ def commands(command=None, name="hubplan"):
 
 
 def settings():
-    for key, field in known_keys().items():
+    for key, field in (known_keys() | known_keys(TeamSettings, "teams.NAME.")).items():
         default = None if field.is_required() else field.get_default(call_default_factory=True)
         if not isinstance(default, BaseModel):
             yield f"setting {key} = {json.dumps(to_jsonable_python(default))}"

@@ -65,8 +65,8 @@ class UploadedDraft(DraftHistory):
             return Reading(
                 self._reading[1].survey if self._reading and same_file else Survey(), fault=error
             )
-        if self._reading is None or self._reading[0] != (settings, uploads.paths):
-            self._reading = (settings, uploads.paths), read(uploads, settings)
+        if self._reading is None or self._reading[0] != (settings.given(), uploads.paths):
+            self._reading = (settings.given(), uploads.paths), read(uploads, settings)
         return self._reading[1]
 
     def reading_settings(self, entries: Entries | None = None) -> Settings:

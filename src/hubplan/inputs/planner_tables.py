@@ -59,7 +59,8 @@ def read_planner_inputs(
     inputs = {}
     for site, own in by_site.items():
         files, found = {}, list(warnings)
-        for variant in (own, *map(own.for_scenario, own.scenarios)):
+        variants = own, *map(own.for_scenario, own.scenarios)
+        for variant in variants:
             for key, path in table_files(variant):
                 table, about_file = rows(key, path)
                 found += about_file

@@ -66,6 +66,7 @@ class SiteForecast:
     """What the forecast rests on, for the decision's assumptions."""
     causes: dict[str, dict[str, Floats]] = field(default_factory=dict)
     """By model and cause: minutes by step, which add up to its median. A run of 1.0.0 has none."""
+    uses_month_so_far: bool = False
 
     @property
     def origin(self) -> pd.Period:

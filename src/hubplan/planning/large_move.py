@@ -46,7 +46,8 @@ def why_so_many(context: PlanningContext, adjusted: Adjusted, decided: Commitmen
         f"{settled} by then": today - before,
     }
     rest = move - sum(causes.values())
-    causes["your prices and limits ask for it, given the forecast's range"] = rest
+    carried = "the work that is carried over, " if context.rules.carry_over else ""
+    causes[f"{carried}your prices and limits ask for it, given the forecast's range"] = rest
     ranked = sorted(causes, key=lambda cause: -causes[cause] * move)
     named = [one for one in ranked[:2] if causes[one] / causes[ranked[0]] >= WORTH_NAMING]
     verb = "Hiring" if move > 0 else "Releasing"

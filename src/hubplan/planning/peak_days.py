@@ -36,14 +36,14 @@ def peak_days(
     if day_shares is None:
         return PEAK_DAYS.frame(rows)
     days = pd.date_range(context.months[0], periods=len(day_shares))
-    steps, prices = days.to_period("M").asi8 - days[0].to_period("M").ordinal, plan.problem.prices
+    steps = days.to_period("M").asi8 - days[0].to_period("M").ordinal
     for step, planned in enumerate(context.by_month(load, plan).fte.tolist()[: steps[-1] + 1]):
         shares, weekday = day_shares[steps == step], days.day_of_week.to_numpy()[steps == step]
         is_open = shares[:, MEDIAN] > OPEN / len(shares)
         if not is_open.any():
             continue
         shares, weekday = shares[is_open], weekday[is_open]
-        outcomes = load.outcomes[step]
+        outcomes, prices = load.outcomes[step], plan.problem.prices.in_month(context.flexible, step)
         work = outcomes_from_deciles(shares)[:, 2::5, None] * outcomes[2::5]
         capacity = context.capacity[step] * _time_by_day(shares[:, MEDIAN], weekday)
         others = DIFFERENCES if step == context.fixed else [0]

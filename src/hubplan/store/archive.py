@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from pyarrow.parquet import ParquetFile
+from pydantic import TypeAdapter
 from pydantic_core import to_json
 
 from hubplan.backtesting.origins import Backtest
@@ -24,7 +25,7 @@ from hubplan.results.record import Run, RunRecord
 from hubplan.settings.events import Event
 from hubplan.store.formats import with_defaults_of_then
 from hubplan.workload.payroll import Payroll
-from hubplan.workload.site import DoubtfulRows, SiteWorkload
+from hubplan.workload.site import BorrowedSeason, DoubtfulRows, SiteWorkload
 
 
 def new_zip(file: Path | io.BytesIO) -> zipfile.ZipFile:
@@ -109,6 +110,8 @@ def _plain(forecast: SiteForecast) -> dict[str, Any]:
         "day_shares": forecast.day_shares,
         "notes": forecast.notes,
         "causes": forecast.causes,
+        "uses_month_so_far": forecast.uses_month_so_far,
+        "borrowed": workload.borrowed,
         "events": forecast.events,
         "assumed": forecast.assumed,
         "doubts": forecast.doubts,
@@ -136,9 +139,12 @@ def _forecast(plain: dict[str, Any]) -> SiteForecast:
         days = pd.DataFrame(
             _floats(by_day), pd.date_range(plain["first_day"], periods=len(by_day)), names
         )
+    lent = plain.get("borrowed") and TypeAdapter(BorrowedSeason).validate_python(plain["borrowed"])
     payroll = Payroll.model_validate(plain["payroll"]) if plain.get("payroll") else None
     in_doubt = plain["last_month_in_doubt"]
-    workload = SiteWorkload(plain["site"], minutes, in_doubt, rows, days, payroll=payroll)
+    workload = SiteWorkload(
+        plain["site"], minutes, in_doubt, rows, days, payroll=payroll, borrowed=lent
+    )
     doubts = tuple(map(ForecastDoubt.model_validate, plain.get("doubts", ())))
     return SiteForecast(
         workload=workload,
@@ -164,6 +170,7 @@ def _forecast(plain: dict[str, Any]) -> SiteForecast:
             model: {cause: _floats(minutes) for cause, minutes in own.items()}
             for model, own in plain.get("causes", {}).items()
         },
+        uses_month_so_far=plain.get("uses_month_so_far", False),
         events=tuple(map(Event.model_validate, plain.get("events", ()))),
         assumed=tuple(map(Event.model_validate, plain.get("assumed", ()))),
         doubts=doubts if plain["without_last_month"] is None else (_last_month(plain, workload),),
