@@ -119,7 +119,9 @@ def test_publishing_by_site_in_the_app_and_on_the_command_line(two_sites, hubpla
     assert [label.startswith("Published as plan 1 · Alps") for label in labels] == [True, False]
     assert all("orders.csv" in label for label in [*labels, *draft_labels(workspace)])
 
-    assert "plan 1 (a team of 30), published by First" in hubplan("publish", folder, "--preview").out
+    assert (
+        "plan 1 (a team of 30), published by First" in hubplan("publish", folder, "--preview").out
+    )
     assert "'Zurich'" in hubplan("publish", folder, "--site", "Zurich").err
     assert hubplan("publish", folder, "--site", "st. gallen").code == 0
     assert [list(one.sites) for one in read_publications(workspace)] == [["North"], ["St. Gallen"]]

@@ -99,7 +99,8 @@ def test_users_text_reaches_no_element_that_reads_markup(session):
         "adjust.events", [{"name": MARK, "from": DECIDED, "action": "add", "value": 1}], site
     )
     draft.entries.put("teams", {MARK: {"flows": [f"C {MARK}"]}, "Rest": {"flows": ["D"]}}, site)
-    draft.entries.put("budget.months", 4)
+    draft.entries.put("budget.months", 3)
+    draft.entries.put("staffing.window_months", 2)
     draft.set(note=MARK)
     publish(session, MARK)
     tab = Tab(session)
@@ -198,6 +199,7 @@ def test_absence_is_entered_for_any_month_and_the_last_change_has_its_own_price(
 
 
 def test_events_teams_and_the_budget_are_entered_on_their_pages(one_site):
+    one_site.draft.entries.put("staffing.window_months", 2)
     before, tab = decision(one_site).fte, Tab(one_site).open("events")
     tab.types("What happens", "customer").types("From", "soon").types("Amount", "80")
     assert "Under “From”" in tab.click("Add the event").text
@@ -207,7 +209,7 @@ def test_events_teams_and_the_budget_are_entered_on_their_pages(one_site):
     tab.open("teams")
     for field, name in zip(list(tab.app.text_input), ("Out. 1", "Back"), strict=True):
         field.set_value(name)
-    assert "The plan by team" in tab.drawn().click("Set the teams").text, tab.text[:900]
+    assert "The plan by team" in tab.drawn().click("Set the teams").text
     tab.types("People in this team", "7").types("Work done in an hour", "80")
     assert one_site.draft.result().settings.teams.by_name["Out. 1"].helps == {"Back": 0.8}
     assert decision(one_site).record.teams["Out. 1"].current_fte == 7

@@ -200,8 +200,7 @@ class PlanDraft(UploadedDraft):
 
     def means_to_publish(self, one: SitePreview) -> bool:
         """A plan from another draft is only replaced unasked where this one changed that site."""
-        first = Entries(self.stored.steps[0].entries) if self.stored.steps else self.baseline
-        since = self.baseline if self.uploads else first
+        since = self.baseline
         changed = self.entries.changed_since(since, one.site)
         teams = self.entries.get(TEAMS, one.site) != since.get(TEAMS, one.site)
         ours = all(plan.version in self.stored.published for plan in one.replaces)
@@ -219,11 +218,11 @@ class PlanDraft(UploadedDraft):
                     "This plan or a published one changed while you were looking. Check the "
                     "preview, and publish again."
                 )
+            folder = str(self.state.run) if run is self.trained else run_folders.save_run(run).name
             source = run_folders.save_run(run, Path(temporary) / "run")
             note = self.state.note.strip()
             done = publish_run(source, settings, author, note, own_plan=own_plan, sites=sites)
         self.published = run, done
-        with self.lock:
-            folder = str(self.state.run) if run is self.trained else run_folders.save_run(run).name
+        with self.lock, suppress(StorageError):  # the plan is published, whatever the draft says
             versions = self.stored.published | {done.publication.version: folder}
             self.save(published=versions, runs=(*self.stored.runs, folder))

@@ -43,6 +43,11 @@ def blocks(*parts: Block, place: str = "") -> None:
             _html(in_app_words(sentence_parts(html, _own_words())))
 
 
+def for_the_app(parts: Iterable[Block]) -> list[Block]:
+    """Without the lines to paste in the settings file: here a page settles the doubts."""
+    return [one for one in parts if not (isinstance(one, Fold) and "hubplan.toml" in one.title)]
+
+
 def as_typed(*parts: Block) -> None:
     """Text and tables that hold people's own words, and so are not reworded."""
     if shown := [part for part in parts if part]:

@@ -34,7 +34,8 @@ def draw(session: Session) -> None:
             show.as_typed(
                 Text(f"{same} {plan_words(published)}.", "note" if one.stands else "alert")
             )
-    show.section(decision_section(plan.site, overview.failures(plan.run)), titled=False)
+    section = decision_section(plan.site, overview.failures(plan.run))
+    show.blocks(*show.for_the_app(section.blocks), place=section.name)
     show.blocks(Fold([unplanned_table(plan.run)], "Sites without a plan"), place="unplanned")
     with st.container(horizontal=True):
         if plan.site.record.doubts:
@@ -42,7 +43,7 @@ def draw(session: Session) -> None:
         current.link("what-if", "Try a change")
         current.link("publish", "Download or publish this plan")
     tabs = st.tabs(list(EVIDENCE), key="evidence", on_change="rerun")
-    for tab, section in zip(tabs, EVIDENCE.values(), strict=True):
+    for tab, evidence in zip(tabs, EVIDENCE.values(), strict=True):
         if tab.open:
             with tab:
-                show.section(section(plan.site), titled=False)
+                show.section(evidence(plan.site), titled=False)

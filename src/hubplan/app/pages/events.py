@@ -54,13 +54,13 @@ def _doubt(session: Session, doubt: Doubt, number: int) -> None:
     for answer, column in zip(doubt.answers, st.columns(2), strict=False):
         with column:
             show.blocks(Text(str(answer)))
-            show.note("The plan takes this as likelier." * (answer is doubt.taken))
             changes = _changes(answer)
             if changes and doubt.kind not in ("counted-twice", "event-not-come-true"):
                 take = partial(_settle, session.draft.entries, changes, session.scope)
                 st.button("This is so", f"doubt {number} {answer is doubt.taken}", on_click=take)
             else:
                 show.as_typed(Text(answer.line, "code"))
+            show.note("The plan takes this as likelier." * (answer is doubt.taken))
 
 
 def _changes(answer: Answer) -> dict[str, Any]:

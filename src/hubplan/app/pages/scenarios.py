@@ -6,7 +6,7 @@ from itertools import starmap
 import streamlit as st
 
 from hubplan.app import current, show
-from hubplan.app.entries import OVERRIDES, Entries
+from hubplan.app.entries import EVENTS, OVERRIDES, Entries
 from hubplan.app.inputs import FormWidgets
 from hubplan.app.labels import change_words, name_of, override_words
 from hubplan.app.session import Session
@@ -54,7 +54,11 @@ def _save(session: Session) -> None:
         return
     show.note("The ticked changes move out of the plan and into the scenario. The rest stay.")
     with st.container(horizontal=True):
-        keys = [key for key in changed if st.checkbox(name_of(key), True, key=f"scenario {key}")]
+        keys = [
+            key
+            for key in changed
+            if st.checkbox(name_of(key), key != EVENTS, key=f"scenario {key}")
+        ]
     form = FormWidgets(draft, scope, "scenario")
     name = form.text("Name of the scenario")
     if st.button("Save the scenario", type="primary"):

@@ -42,7 +42,9 @@ def draw(session: Session) -> None:
 def _outcome(session: Session, site: SiteView) -> None:
     draft = session.draft
     headline = Text(site.decision.sentence, "headline")
-    show.blocks(*doubt_blocks(site), headline, decision_tiles(site), place="doubts")
+    show.blocks(
+        *show.for_the_app(doubt_blocks(site)), headline, decision_tiles(site), place="doubts"
+    )
     cost = f"{site.cost(site.decision.changeable_cost)} over {site.decision.window_months} months"
     show.blocks(
         Text(f"Beyond the work itself, this plan is expected to cost {cost}."),
@@ -79,6 +81,8 @@ def _price(what: str, earlier: Run | None, site: SiteView) -> str | None:
     if (then.money_per_minute, then.window_months) != (now.money_per_minute, now.window_months):
         return words
     extra = now.changeable_cost - then.changeable_cost
+    if abs(extra) < 1:
+        return f"{words} It costs the same now."
     return f"{words} It is now {money.cost(abs(extra))} {'less' if extra < 0 else 'more'}."
 
 
