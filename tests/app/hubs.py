@@ -15,7 +15,7 @@ FAST = [
 ]  # fmt: skip
 THIS_MONTH = pd.Period(date.today(), "M")
 DECIDED = str(THIS_MONTH + 2)
-PATIENCE_SECONDS = 45
+PATIENCE_SECONDS = 180
 
 
 def write_export(

@@ -239,7 +239,9 @@ def test_changes_and_scenarios_are_for_the_chosen_site(two_sites):
 def test_an_override_needs_a_reason_and_can_be_removed(one_site):
     tab = Tab(one_site).open("what-if").set("selectbox", "How", "Add or take off hours")
     assert "Give a reason" in tab.types("Amount", "100").click("Add the over").text
-    tab.types("Reason", "trade fair").click("Add the override")
+    reason = "trade fair, see staffing.min_fte"
+    tab.types("Reason", reason).click("Add the override")
+    assert tab.text.count("trade fair") == tab.text.count(reason) > 1
     (row,) = one_site.draft.result().tables["adjustments"].itertuples()
     assert (row.month, row.minutes_after - row.minutes_before) == (DECIDED, pytest.approx(6000))
     tab.click("Remove")
