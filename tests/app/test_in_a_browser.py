@@ -50,6 +50,11 @@ class Server:
         return planned(new_session(self.folder, *assignments), export)
 
 
+@pytest.fixture(autouse=True)
+def downloads_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     shared = Server(tmp_path_factory.mktemp("server"))
