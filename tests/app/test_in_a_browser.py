@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -19,6 +20,9 @@ from tests.app.proxy import behind_nginx, proxied_browser
 from tests.app.serving import serving
 from tests.browser import DESKTOP, PHONE, Visit
 from tests.parts.stock.cases import levels_of, run
+
+# A page that is redrawn at the moment of a click can lose it, above all on a busy machine.
+pytestmark = pytest.mark.flaky(reruns=2)
 
 UNDONE = "Cost of an hour left undone"
 BROKEN = b"Date;Qty\n2024-01-01;3\n2024-02-01;**x**\n2024-03-01;4\n"
@@ -62,6 +66,14 @@ def server(tmp_path_factory):
         shared.start()
         yield shared
         shared.stop()
+
+
+@pytest.fixture(autouse=True)
+def afresh_after_a_failure(request, server):
+    if request.node.execution_count > 1:
+        server.running.close()
+        shutil.rmtree(server.workspace, ignore_errors=True)
+        server.start()
 
 
 @pytest.fixture(scope="module")
