@@ -29,7 +29,7 @@ from hubplan.reports.site_view import SiteView, grouped, site_views
 from hubplan.results.record import Run
 from hubplan.staffing.fte import headcount
 
-MOST_MONTHS, MOST_SITES, MOST_DOUBTS, MOST_ALERTS = 9, 12, 2, 2
+MOST_MONTHS, MOST_SITES, MOST_DOUBTS, MOST_ALERTS = 6, 12, 2, 2
 SETTING = re.compile(r"\b(?:staffing|adjust|data|forecast|teams|calendar)\.[a-z_\"]|hubplan[. ]")
 PLAIN_DOUBTS = {
     "team-size": "The size of today's team is in doubt.",
@@ -119,9 +119,7 @@ def _work_chart(sites: Sequence[SiteView]) -> Columns:
         )
         middle, low, high = (backlog + one for one in (work if alone else work[:1] * 3))
         label, decided = f"{short_month(month)}: {HOURS.text(middle)} h", rows[0]["recommended"]
-        columns.append(
-            Column(label, f"team of {headcount(fte)}", capacity, middle, low, high, decided)
-        )
+        columns.append(Column(label, headcount(fte), capacity, middle, low, high, decided))
     note = "Bars: the hours that the team can do; the darker month is decided now. Dots: the work"
     ranged = alone and not sites[0].is_certain
     note += ", with the range that should hold 8 months in 10." if ranged else "."
@@ -158,7 +156,7 @@ def _one_more_or_fewer(site: SiteView) -> Iterator[str]:
     for sign in (-1, 1):
         others = [row for row in rows if sign * row["difference"] > 0]
         if row := min(others, key=lambda row: abs(abs(row["difference"]) - 1), default=None):
-            risk = f" has a {chance(row['shortage_chance'])} chance of falling short, and"
+            risk = f" falls short with a chance of {chance(row['shortage_chance'])}, and"
             extra = row["extra_cost"]
             yield (
                 f"A team of {headcount(row['fte'])}{'' if site.is_certain else risk} is expected "
