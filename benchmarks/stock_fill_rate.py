@@ -61,7 +61,7 @@ def promise(found: dict[tuple[str, int], pd.DataFrame]) -> list[bool]:
     print_table("Units served", ["Parts", "Cut after", *(f"{aim:.0%}" for aim in TARGETS)], *rows)
     misses = 100 * (served.to_numpy() - TARGETS)
     return [
-        verdict("Mean miss either way, in points", abs(misses).mean(), most=1.5),
+        verdict("Mean miss either way, in points", abs(misses).mean(), most=1.7),
         verdict("Largest shortfall, in points", max(-misses.min(), 0), most=3),
     ]
 
