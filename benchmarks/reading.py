@@ -1,14 +1,13 @@
 """The time and memory of `hubplan check` on many order lines, against `pandas.read_csv`.
 
-Run `python -m benchmarks.reading [LINES]`. Each figure is that of a whole process, the best of
-five runs in turn: the first run of either pays for cold caches.
+Run `python -m benchmarks.reading [LINES]`. Each figure is the CPU time of a whole process, the
+best of five runs in turn: the first run of either pays for cold caches.
 """
 
 import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from benchmarks.environment import verdict
@@ -44,14 +43,13 @@ def write_lines(path: Path, lines: int) -> None:
 
 
 def time_and_peak(*arguments: str) -> tuple[float, float]:
-    """The seconds and exact peak gigabytes of one Python process, which may use every core."""
-    start = time.perf_counter()
+    """The CPU seconds, over all its threads, and the exact peak gigabytes of one Python process."""
     process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"{arguments} failed")
     peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return time.perf_counter() - start, peak_bytes / GIGABYTE
+    return usage.ru_utime + usage.ru_stime, peak_bytes / GIGABYTE
 
 
 def main(lines: int) -> int:
@@ -67,9 +65,9 @@ def main(lines: int) -> int:
         rounds = [[time_and_peak(*command) for command in commands] for _ in range(5)]
     baseline, seconds, small_seconds = (min(run[n][0] for run in rounds) for n in range(3))
     gigabytes = max(run[1][1] for run in rounds)
-    print(f"{lines:,} lines: check {seconds:.1f} s, pandas.read_csv {baseline:.1f} s")
+    print(f"{lines:,} lines: check {seconds:.1f} s, pandas.read_csv {baseline:.1f} s of CPU")
     misses = [
-        verdict("check / pandas.read_csv", seconds / baseline, most=3),
+        verdict("check / pandas.read_csv", seconds / baseline, most=2.5),
         verdict("peak memory in GB", gigabytes, most=2),
         verdict("ten times the lines, time", seconds / small_seconds, most=12),
     ]

@@ -89,8 +89,8 @@ def parse_dates(
         moments, order = [any_date(text, weeks=weeks) for text in texts], None
     _refuse_missing_years(cells, moments)
     days = np.array([moment and moment.first_day for moment in moments], "datetime64[D]")
-    unreadable = np.isnat(days) & ~blank
-    return Dates(days[cells.codes], unreadable[cells.codes], _span(cells, moments), order, cells)
+    unreadable = cells.rows_with(np.isnat(days) & ~blank)
+    return Dates(days[cells.codes], unreadable, _span(cells, moments), order, cells)
 
 
 def joined_dates(year: Cells, period: Cells, day: Cells | None = None) -> Cells:
@@ -153,11 +153,27 @@ def _without_times(texts: pa.Array) -> pa.DictionaryArray:
     """Cut off the time; by position where that is safe, which is far quicker."""
     if not pc.any(pc.match_substring(texts[:1000], ":")).as_py():
         return pc.dictionary_encode(texts)
-    heads = pc.dictionary_encode(pc.binary_slice(texts.view(pa.binary()), 0, 11))
+    heads = _heads(texts)
     if pc.all(pc.match_substring_regex(heads.dictionary, r"^([\d./-]{10}[ T]?)?$")).as_py():
         days = pc.binary_slice(heads.dictionary, 0, 10).view(pa.string())
         return pc.dictionary_encode(days).take(heads.indices)
     return pc.dictionary_encode(pc.replace_substring_regex(texts, TIME_OF_DAY, ""))
+
+
+def _heads(texts: pa.Array) -> pa.DictionaryArray:
+    """The first eleven bytes of each text. In a sorted export, most equal the one above."""
+    raw = texts.view(pa.binary())
+    offsets = np.frombuffer(raw.buffers()[1], np.int32, len(raw) + 1, 4 * raw.offset)
+    width = int(offsets[1] - offsets[0])
+    if width < 11 or raw.null_count or (np.diff(offsets) != width).any():
+        return pc.dictionary_encode(pc.binary_slice(raw, 0, 11))
+    opens = np.zeros(len(raw), bool)
+    opens[0] = True
+    for start in (0, 3):  # two words of eight bytes cover the eleven
+        words = np.ndarray(len(raw), np.uint64, raw.buffers()[2], offsets[0] + start, (width,))
+        opens[1:] |= words[1:] != words[:-1]
+    runs = pc.dictionary_encode(pc.binary_slice(raw.filter(opens), 0, 11))
+    return runs.take(np.cumsum(opens, dtype=np.int32) - 1)
 
 
 def _choose_order(

@@ -22,6 +22,7 @@ from hubplan.tables.two_headers import TwoHeaders, two_headers
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _HEAD_BYTES = 1 << 20
+_BLOCK_BYTES = 8 << 20  # no row may be longer
 _RULE_BYTES = 4096
 _RULE = re.compile(rb"(?m)^[,;\t]?[-=]{4}[-=,;\t ]*(?=\r?$)")
 _ENCODED = pa.dictionary(pa.int32(), pa.string())
@@ -33,10 +34,8 @@ def read_delimited(content: bytes, source: str, search: HeaderSearch, encoding: 
         content = _RULE.sub(b"", content)
     if len(content) * count_lines(content[:_HEAD_BYTES]) > limits.ROWS.most * _HEAD_BYTES / 2:
         limits.ROWS.check(count_lines(content) - 1, source)  # before it fills the memory
-    head = [
-        line.decode("utf-8-sig", "ignore")
-        for line in content[:_HEAD_BYTES].splitlines(keepends=True)[: 1000 + ROWS_SEARCHED]
-    ]
+    first_lines = content[:_HEAD_BYTES].splitlines(keepends=True)
+    head = [line.decode("utf-8-sig", "ignore") for line in first_lines[: 1000 + ROWS_SEARCHED]]
     try:
         separator, headers, skipped, width, pair = _layout(head, search)
     except csv.Error:
@@ -45,7 +44,7 @@ def read_delimited(content: bytes, source: str, search: HeaderSearch, encoding: 
         raise InputError(File(source), " has no headers: it is empty there. Export it again.")
     limits.COLUMNS.check(width, source)
 
-    start = sum(map(len, content[:_HEAD_BYTES].splitlines(keepends=True)[:skipped]))
+    start = sum(map(len, first_lines[:skipped]))
     body = pa.py_buffer(content)[start:]
     has_quotes = content.find(b'"', start) >= 0
     columns, ragged = _parse(body, separator, width, has_quotes, source)
@@ -116,12 +115,11 @@ def _parse(
         return "skip"
 
     def read(part: pa.Buffer, types: dict[str, pa.DataType], *, regular: bool) -> pa.Table:
-        block = _HEAD_BYTES if regular else 8 * _HEAD_BYTES  # no row may be longer
         return pyarrow.csv.read_csv(
             pa.BufferReader(part),
             # With threads, the position of a ragged row is unknown.
             pyarrow.csv.ReadOptions(
-                use_threads=regular, block_size=block, column_names=list(types)
+                use_threads=regular, block_size=_BLOCK_BYTES, column_names=list(types)
             ),
             pyarrow.csv.ParseOptions(
                 delimiter=separator,

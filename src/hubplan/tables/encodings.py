@@ -19,7 +19,7 @@ _MARKS = {
 def as_utf8(content: bytes, source: str, encoding: str | None) -> tuple[bytes, str]:
     """The text in UTF-8, and the name of the encoding that it had."""
     encoding = _marked_encoding(content) or encoding
-    if encoding or not _is_utf8(content):
+    if encoding or not (content.isascii() or _is_utf8(content)):
         encoding = encoding or _declared_encoding(content) or "Windows-1252"
         try:
             content = content.decode(encoding).encode()

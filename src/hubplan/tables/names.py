@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from hubplan.tables.writing import unguarded
 
@@ -42,11 +43,13 @@ def tidy(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", unguarded(text))).split())
 
 
+@lru_cache(maxsize=4096)
 def name_key(text: str) -> str:
     """Equal for names that differ only in spaces or letter case."""
     return unicodedata.normalize("NFKC", tidy(text)).casefold()
 
 
+@lru_cache(maxsize=4096)
 def header_key(text: str) -> str:
     """Equal for headers that differ only in spaces, letter case or punctuation."""
     return " ".join(re.findall(r"[^\W_]+", name_key(text)))

@@ -62,7 +62,8 @@ def labelled_totals(labels: Sequence[Cells], rows: int) -> Mask:
     totals = np.zeros(rows, bool)
     for cells in labels:
         marked = cells.where(is_total)
-        totals |= marked & ~marked.all()
+        if not marked.all():
+            totals |= marked
     return totals
 
 

@@ -43,8 +43,11 @@ class Cells:
         return [tidy(text) for text in self.distinct.to_pylist()]
 
     def where(self, test: Callable[[str], object]) -> Mask:
-        passed = np.array([bool(test(text)) for text in self.texts], bool)
-        return passed[self.codes] if passed.any() else np.zeros(len(self.codes), bool)
+        return self.rows_with(np.array([bool(test(text)) for text in self.texts], bool))
+
+    def rows_with(self, among: Mask) -> Mask:
+        """Which rows hold one of the marked distinct values."""
+        return among[self.codes] if among.any() else np.zeros(len(self.codes), bool)
 
     def recoded(self, texts: pa.Array) -> Self:
         """The same column with `texts` for its distinct values, merged where now equal."""
@@ -95,7 +98,8 @@ class Stored:
         if self.values.type == pa.string() and not self.values.null_count:
             return pc.or_(pc.equal(self.values, ""), pc.utf8_is_space(self.values)).to_numpy()
         codes, distinct = self._whole
-        return _blank(distinct)[codes]
+        blank = _blank(distinct)
+        return blank[codes] if blank.any() else np.zeros(len(codes), bool)
 
     @cached_property
     def _whole(self) -> tuple[Ints, pa.Array]:
@@ -192,7 +196,7 @@ class Sheet:
         if self.positions is None:
             return self.stored[column].blank()
         cells = self.cells(column)
-        return _blank(cells.distinct)[cells.codes]
+        return cells.rows_with(_blank(cells.distinct))
 
     def without_blanks(self) -> Self:
         """Drop the empty rows, and the empty columns that have no header."""
@@ -228,7 +232,7 @@ class Sheet:
         """Refuse a row that ends before one of `columns`: its other cells may have shifted."""
         needed = max(columns, default=-1) + 1
         short = [row for row, width in self.short_rows.items() if width < needed]
-        for row in self.rows[np.isin(self.rows, short)][:1]:
+        for row in self.rows[np.isin(self.rows, short)][:1] if short else ():
             raise InputError(
                 f"the row ends before the column {quoted(self.headers[needed - 1])}, so a cell is "
                 "missing or the file is cut off. Complete the row, or export the file again.",

@@ -212,7 +212,8 @@ def _refuse_unknown_sites(settings: Settings, ledger: Ledger) -> None:
 def _refuse_too_few_months(
     sites: Mapping[str, SiteWorkload], cleaned: Cleaned, source: str, account: str
 ) -> None:
-    months = max((site.minutes.iloc[:, 0].count() for site in sites.values()), default=0)
+    known = (~np.isnan(site.minutes.to_numpy()[:, 0]) for site in sites.values())
+    months = int(max(map(np.sum, known), default=0))
     if months < FEWEST_MONTHS_TO_PLAN:
         found = [finding for one in cleaned.sites.values() for finding in one.findings][:2]
         raise InputError(
@@ -241,7 +242,7 @@ def _findings_by_site(
         elif (end := one.workload.minutes.index[-1]) < last:
             message = f"Its data ends in {end}. It is planned for the same months as the rest."
             yield Finding(name, "late data", message)
-        if name == UNNAMED["site"] or UNNAMED["flow"] in one.workload.minutes.columns:
+        if name == UNNAMED["site"] or UNNAMED["flow"] in one.workload.minutes.columns.tolist():
             message = "Some rows name no site or flow. They are kept, under a name in brackets."
             yield Finding(name, "unnamed work", message)
         yield from site_findings(

@@ -15,6 +15,7 @@ from hubplan.workload.reasons import Reason
 
 DAY, WEEK, MONTH, FISCAL = range(4)
 SPANS = {"day": DAY, "week": WEEK, "month": MONTH, "fiscal": FISCAL}
+_BLOCK = 1 << 17  # records
 
 
 @dataclass(frozen=True)
@@ -35,11 +36,19 @@ def narrowest(count: int) -> np.dtype[np.integer[Any]]:
     return np.min_scalar_type(-count - 1)
 
 
+def code_counts(codes: Ints, size: int) -> Ints:
+    """How often each code below `size` occurs. In blocks, since `bincount` widens its input."""
+    counts = np.zeros(size, np.int64)
+    for start in range(0, len(codes), _BLOCK):
+        counts += np.bincount(codes[start : start + _BLOCK], minlength=size)
+    return counts
+
+
 def merge_names(parts: Sequence[Names]) -> Names:
     """Join lists of names, sorted, each in its most frequent spelling."""
     spellings: dict[str, Counter[str]] = defaultdict(Counter)
     for part in parts:
-        counts = np.bincount(part.codes, minlength=len(part.texts))
+        counts = code_counts(part.codes, len(part.texts))
         for code in np.flatnonzero(counts):
             spellings[name_key(part.texts[code])][part.texts[code]] += counts[code]
     texts = sorted(
@@ -106,11 +115,20 @@ class Records:
 
     def take(self, which: Mask | Ints) -> Self:
         which = np.flatnonzero(which) if which.dtype == bool else which
-        return type(self)(*(getattr(self, one.name).take(which) for one in fields(self)))
+        return type(self)(*(_taken(getattr(self, one.name), which) for one in fields(self)))
 
     def leave_out(self, which: Mask, reason: Reason) -> None:
         """Give a reason to the records that have none yet."""
-        self.reason[which & self.live] = reason
+        if which.any():
+            self.reason[which & self.live] = reason
+
+
+def _taken(values: np.ndarray[Any, Any], positions: Ints) -> np.ndarray[Any, Any]:
+    """Half of the fields mostly hold one value throughout, and seeing that beats gathering it."""
+    much = len(positions) > max(_BLOCK, len(values) // 50)
+    if much and values.itemsize == 1 and values.min() == values.max():
+        return np.full(len(positions), values[0])
+    return values.take(positions)
 
 
 def month_of(days: Days) -> Ints:
@@ -119,7 +137,7 @@ def month_of(days: Days) -> Ints:
     numbers = days.view(np.int64)  # a table of the days is quicker than calendar arithmetic
     first, last = numbers.min(), numbers.max()
     table = np.arange(first, last + 1).view("datetime64[D]").astype("datetime64[M]")
-    return table.astype(np.int32)[numbers - first]
+    return table.astype(np.int32)[np.subtract(numbers, first, dtype=np.int32, casting="unsafe")]
 
 
 def weekday_of(days: Days) -> np.ndarray[tuple[int], np.dtype[np.int64]]:

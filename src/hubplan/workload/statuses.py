@@ -12,6 +12,7 @@ from hubplan.workload.cleaning.findings import Finding
 from hubplan.workload.reading.filters import is_one_of
 from hubplan.workload.reading.ledger import Ledger
 from hubplan.workload.reading.vocabulary import names_people, names_status, role_of
+from hubplan.workload.records import code_counts
 
 FREE_TEXT = 25  # different values; such a column may name people, so none is shown
 SAMPLED_ROWS = 1000
@@ -28,7 +29,7 @@ def rows_by_status(ledger: Ledger) -> dict[str, Counter[str]]:
         for column in export.layout.statuses:
             if role_of(sheet.headers[column]) != "flag":
                 cells = sheet.cells(column)
-                counts = np.bincount(cells.codes[used])
+                counts = code_counts(cells.codes[used], len(cells.distinct))
                 for code in np.flatnonzero(counts):
                     found[cells.header][cells.texts[code]] += int(counts[code])
     return {header: counts for header, counts in found.items() if len(counts) <= FREE_TEXT}

@@ -3,8 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-import numpy as np
-
 from hubplan.core.arrays import Ints
 from hubplan.core.phrasing import counted, listing
 from hubplan.settings.data import DataSettings
@@ -16,6 +14,7 @@ from hubplan.workload.reading.ledger import Ledger, counts_rows
 from hubplan.workload.reading.shapes import Shape
 from hubplan.workload.reading.vocabulary import counts_periods, names_people
 from hubplan.workload.reasons import Reason
+from hubplan.workload.records import code_counts
 
 _TOTALS = {
     "day": "daily totals",
@@ -56,7 +55,7 @@ def doubts(ledger: Ledger, data: DataSettings) -> Iterator[Finding]:
 
 
 def about_rows(reasons: Ints) -> str:
-    counts = np.bincount(reasons, minlength=len(Reason))
+    counts = code_counts(reasons, len(Reason))
     causes = "; ".join(f"{one.text}: {counts[one]:,}" for one in Reason if one and counts[one])
     return (
         f"Rows: {counts.sum():,} read, {counts[Reason.USED]:,} used, "

@@ -54,7 +54,7 @@ class Detail:
 def check_table(sites: Mapping[str, SiteWorkload], details: Mapping[str, Detail]) -> pd.DataFrame:
     rows = []
     for name, site in sites.items():
-        flows = [*site.minutes.columns, TOTAL]
+        flows = [*site.minutes.columns.tolist(), TOTAL]
         for level, table in _levels(site, details.get(name)):
             series = [*table.T, table.sum(axis=1)]
             for flow, values in zip(flows, series, strict=True):
@@ -108,4 +108,8 @@ def _statistics(series: Floats) -> tuple[float | str, ...]:
 
 
 def _variance(values: Floats) -> float:
-    return float(values.var(ddof=1)) if len(values) > 1 else 0.0
+    """As `var(ddof=1)`, whose overhead shows with thousands of short series."""
+    if len(values) < 2:
+        return 0.0
+    deviations = values - values.sum() / len(values)
+    return float((deviations * deviations).sum() / (len(values) - 1))

@@ -10,7 +10,7 @@ import pandas as pd
 from hubplan.core.arrays import Ints, Mask
 from hubplan.settings.calendar import CalendarSettings, Weekday
 from hubplan.tables.dates import Days
-from hubplan.workload.records import first_day, month_number, weekday_of
+from hubplan.workload.records import code_counts, first_day, month_number, weekday_of
 from hubplan.workload.workdays import business_calendar
 
 EARLIEST, LATEST = month_number("1950-01"), month_number("2098-12")
@@ -21,9 +21,13 @@ HABIT_DAYS = 56
 
 def stray_months(months: Ints) -> Ints:
     """The months, at either end, of a few rows that lie far from all the others."""
-    present, counts = np.unique(months, return_counts=True)
+    if not len(months):
+        return months
+    first = months.min()
+    counts = code_counts(months - first, int(months.max() - first) + 1)
+    present, counts = first + np.flatnonzero(counts), counts[counts > 0]
     stray = (present < EARLIEST) | (present > LATEST)
-    usual = np.sort(counts)[len(counts) * 3 // 4] if len(counts) else 0
+    usual = np.sort(counts)[len(counts) * 3 // 4]
     for ends in (np.flatnonzero(~stray), np.flatnonzero(~stray)[::-1]):
         rows, gaps = np.cumsum(counts[ends])[:-1], np.abs(np.diff(present[ends])) - 1
         years_apart = (gaps > 12) & (np.arange(len(gaps)) < 2) & (rows * 5 <= counts.sum())

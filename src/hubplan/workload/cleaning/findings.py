@@ -62,12 +62,12 @@ def site_findings(
 ) -> list[Finding]:
     """`explained` are the unknown months that another finding is about."""
     table, months = site.minutes.to_numpy(), site.minutes.index.asi8
-    total = table.sum(axis=1)
+    total, flows = table.sum(axis=1), site.minutes.columns.tolist()
     found = [
-        *_not_really_flows(table, site.minutes.columns),
+        *_not_really_flows(table, flows),
         *_extent(total, months, first_month, data, explained),
         *_odd_months(site, total, months, data),
-        *_absent_flows(table, months, site.minutes.columns),
+        *_absent_flows(table, months, flows),
         *(_silent_days(detail, months[~np.isnan(total)]) if detail and detail.daily else ()),
     ]
     return [Finding(site.site, kind, message, tuple(advice)) for kind, message, *advice in found]
@@ -158,7 +158,7 @@ def _spikes(total: Floats) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
     return spikes & ~padded[:-24] & ~padded[24:]
 
 
-def _absent_flows(table: Floats, months: Ints, flows: pd.Index) -> Iterator[tuple[str, str]]:
+def _absent_flows(table: Floats, months: Ints, flows: list[str]) -> Iterator[tuple[str, str]]:
     """A steady flow without work in one month: an empty cell, an error value or a typo."""
     busy = table.sum(axis=1) > 0
     absent = (table == 0) & busy[:, None]
@@ -185,7 +185,7 @@ def lookalikes(names: Iterable[str], role: str) -> Iterator[Finding]:
             yield Finding("", "similar names", message)
 
 
-def _not_really_flows(table: Floats, flows: pd.Index) -> Iterator[tuple[str, str]]:
+def _not_really_flows(table: Floats, flows: list[str]) -> Iterator[tuple[str, str]]:
     odd = [flow for flow in flows if stands_beside_work(flow) or mentions_total(flow)]
     if odd and len(flows) > 1:
         yield (

@@ -56,7 +56,8 @@ def _identities(ledger: Ledger) -> tuple[Ints, Mask]:
     coded = mapped(lambda role: shared_codes(ledger, role), roles, len(identified))
     for role, (codes, filled) in zip(roles, coded, strict=True):
         columns.append(codes)
-        identified |= filled & (role in ("order", "id"))
+        if role in ("order", "id"):
+            identified |= filled
     return combined_key(*columns), identified
 
 

@@ -21,7 +21,15 @@ from hubplan.workload.cleaning.reversals import net_reversals
 from hubplan.workload.reading.ledger import Ledger
 from hubplan.workload.reading.misdated import misdated_records
 from hubplan.workload.reasons import FAULTS, Reason
-from hubplan.workload.records import DAY, FISCAL, Records, groups, month_number, month_text
+from hubplan.workload.records import (
+    DAY,
+    FISCAL,
+    Records,
+    code_counts,
+    groups,
+    month_number,
+    month_text,
+)
 
 NOT_ASKED_FOR = (Reason.FILTERED, Reason.IN_ANOTHER_FILE, Reason.TOTAL_ROW)
 
@@ -64,7 +72,7 @@ def clean(ledger: Ledger, settings: Settings, as_of: date | None, *, to_minutes:
 
 
 def refuse_large_loss(ledger: Ledger, reasons: Ints, settings: Settings) -> None:
-    counts = np.bincount(reasons, minlength=len(Reason))
+    counts = code_counts(reasons, len(Reason))
     if settings.data.duplicates == "drop":
         counts[Reason.DUPLICATE] = 0
     faulty, offered = counts[list(FAULTS)].sum(), counts.sum() - counts[list(NOT_ASKED_FOR)].sum()

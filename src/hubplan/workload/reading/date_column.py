@@ -39,7 +39,8 @@ class DateColumn:
 
     def repeated(self, keep: Mask, width: int) -> Self:
         """The rows to keep, once for each column of amounts."""
-        dates = replace(self.dates, days=joined([self.dates.days[keep]] * width))
+        days = self.dates.days if keep.all() else self.dates.days[keep]
+        dates = replace(self.dates, days=joined([days] * width))
         written, lengths = self.written, self.lengths
         if self._may_be_labels(dates.days):
             rows, codes = (np.tile(one[keep], width) for one in (written.rows, written.codes))

@@ -18,7 +18,7 @@ def without_errors(sheet: Sheet, columns: Sequence[int]) -> tuple[Sheet, Mask]:
     for column in columns:
         cells = sheet.cells(column)
         errors = _errors(cells)
-        found.append(errors[cells.codes] if errors.any() else np.zeros(len(sheet), bool))
+        found.append(cells.rows_with(errors))
         if errors.any():
             sheet = sheet.with_cells(column, errors_as("", cells))
     return sheet, joined(found)

@@ -151,7 +151,8 @@ def amounts_in(
         return np.ones(len(sheet)), np.zeros(len(sheet), bool), None
     sheet, errors = without_errors(sheet, layout.amounts)
     if counts_rows(layout, shape, data):  # a line is a line, whatever its quantity shows
-        signs = np.sign(parse_numbers(sheet, layout.amounts, data.decimal or ".")[0][0])
+        signs = parse_numbers(sheet, layout.amounts, data.decimal or ".")[0][0]
+        np.sign(signs, out=signs)
         signs[errors] = 1
         return signs, np.zeros(len(sheet), bool), None
     likely = "." if not data.decimal and all_in_thousandths(sheet, layout.amounts) else None

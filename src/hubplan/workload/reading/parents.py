@@ -20,23 +20,17 @@ def with_parents_filled(sheet: Sheet, layout: ColumnRoles) -> tuple[Sheet, list[
     """
     filled: list[int] = []
     roles = layout.roles
-    top = _top(sheet)
     for role in sorted(roles.keys() & {"order", "date", "site", "flow"}, key=roles.__getitem__):
         # The top of a large export mostly shows that there is nothing to fill.
+        top = sheet.head(ROWS_TO_TELL)
         if len(sheet) > 10 * ROWS_TO_TELL and not _lines_below(top, layout, role)[1]:
             continue
         lines, columns = _lines_below(sheet, layout, role)
         parents = ~sheet.blank(roles[role]) if columns else lines
         for column in columns:
             sheet = _filled_down(sheet, column, lines, parents)
-        if columns:
-            top = _top(sheet)
         filled += columns
     return sheet, [sheet.headers[column] for column in sorted(set(filled))]
-
-
-def _top(sheet: Sheet) -> Sheet:
-    return sheet.select(np.arange(len(sheet)) < ROWS_TO_TELL)
 
 
 def _lines_below(sheet: Sheet, layout: ColumnRoles, role: str) -> tuple[Mask, list[int]]:
