@@ -9,8 +9,9 @@ from hubplan.inputs.columns import FLOW, Read, checked
 from hubplan.planning.inputs import FileTable
 from hubplan.settings.events import Event
 from hubplan.tables import Column
+from hubplan.tables.columns import Kind
 from hubplan.tables.names import is_whole
-from hubplan.tables.small import Kind, Warn
+from hubplan.tables.small import Warn
 
 
 def read_events(read: Read) -> pd.DataFrame:

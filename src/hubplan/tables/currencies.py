@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from hubplan.tables.sheet import Cells
+from hubplan.tables.cells import Cells
 
 _CODES = (
     "eur|euros?|usd|gbp|chf|jpy|cny|rmb|inr|cad|aud|nzd|sgd|hkd|sek|nok|dkk|pln|czk|huf|ron|try"

@@ -179,8 +179,8 @@ def _with_month_name(
     month: int, numbers: list[str], name_first: bool, order: DateOrder
 ) -> Moment | None:
     if len(numbers) == 1:  # 24-Jan is a day without its year, unless the year comes first
-        is_year = name_first or len(numbers[0]) == 4 or order == "year-first"
-        return _moment(numbers[0], month) if is_year else None
+        has_year = name_first or len(numbers[0]) == 4 or order == "year-first"
+        return _moment(numbers[0], month) if has_year else None
     if len(numbers) != 2:
         return None
     first, second = numbers
@@ -195,3 +195,7 @@ def _moment(year: str, month: str | int, day: str | None = None) -> Moment | Non
     century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
     first_day = date(century + int(year), int(month), 1 if day is None else int(day))
     return Moment(first_day, "month" if day is None else "day")
+
+
+def is_year(text: str) -> bool:
+    return re.fullmatch(r"(?:19|20)\d\d", text) is not None

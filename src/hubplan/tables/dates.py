@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from hubplan.core.arrays import Mask
 from hubplan.core.errors import InputError, Setting
 from hubplan.settings.data import DateOrder
+from hubplan.tables.cells import Cells
 from hubplan.tables.date_spellings import (
     TIME_OF_DAY,
     Moment,
@@ -24,7 +25,7 @@ from hubplan.tables.date_spellings import (
     read_date,
 )
 from hubplan.tables.names import NO_VALUE, header_key, is_error
-from hubplan.tables.sheet import Cells, Epoch, Sheet
+from hubplan.tables.sheet import Epoch, Sheet
 
 Days = NDArray[np.datetime64]
 Reading = list[Moment | None]
@@ -224,6 +225,7 @@ def _refuse_mixed_orders(cells: Cells, fits: dict[DateOrder, Mask]) -> DateOrder
 
 
 def _scatter(reading: Reading) -> float:
+    """The mean distance of the dates from their median, in days."""
     days = [moment.first_day.toordinal() for moment in reading if moment]
     return float(np.abs(np.array(days) - np.median(days)).mean())
 

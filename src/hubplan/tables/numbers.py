@@ -10,9 +10,10 @@ import pyarrow.compute as pc
 
 from hubplan.core.arrays import Floats, Mask
 from hubplan.core.errors import InputError, Setting
+from hubplan.tables.cells import STORED_NUMBER, Cells, as_mask
 from hubplan.tables.currencies import without_currency
 from hubplan.tables.names import NO_VALUE, is_error
-from hubplan.tables.sheet import STORED_NUMBER, Cells, Sheet, as_mask
+from hubplan.tables.sheet import Sheet
 
 _LARGEST = 1e15
 _SPACES = " '’\u00a0\u202f\u2009"

@@ -10,15 +10,16 @@ from pathlib import Path
 
 from hubplan.core.errors import File, InputError
 from hubplan.core.phrasing import listing
-from hubplan.tables import archives, columnar, limits, unreadable, web_pages, xls, xlsx, xml_books
-from hubplan.tables.delimited import read_delimited
-from hubplan.tables.encodings import as_utf8
-from hubplan.tables.grid import Book, grid_sheet
-from hubplan.tables.headers import HeaderSearch
-from hubplan.tables.pages import plain_table
-from hubplan.tables.printed_lists import printed_grid
+from hubplan.tables import limits
+from hubplan.tables.formats import archives, columnar, unreadable, web_pages, xls, xlsx, xml_books
+from hubplan.tables.formats.delimited import read_delimited
+from hubplan.tables.formats.encodings import as_utf8
+from hubplan.tables.formats.printed_lists import printed_grid
+from hubplan.tables.formats.workbooks import read_workbook
+from hubplan.tables.layout.grid import OpenWorkbook, grid_sheet
+from hubplan.tables.layout.headers import HeaderSearch
+from hubplan.tables.layout.pages import plain_table
 from hubplan.tables.sheet import Sheet
-from hubplan.tables.workbooks import read_workbook
 
 _MARKUP_BYTES = 1 << 16
 
@@ -57,7 +58,7 @@ def _sheets(
     return _text_sheets(content, source, search)
 
 
-def _workbook_format(content: bytes, source: str) -> Callable[[bytes, str], Book] | None:
+def _workbook_format(content: bytes, source: str) -> Callable[[bytes, str], OpenWorkbook] | None:
     if content.startswith(xls.SIGNATURES):
         return xls.open_book
     if not content.startswith(archives.ZIP):
@@ -84,7 +85,7 @@ def _text_sheets(content: bytes, source: str, search: HeaderSearch) -> list[Shee
     return [plain_table(read_delimited(content, source, search, encoding))]
 
 
-def _markup_format(start: bytes, source: str) -> Callable[[bytes, str], Book] | None:
+def _markup_format(start: bytes, source: str) -> Callable[[bytes, str], OpenWorkbook] | None:
     if re.search(rb"<(\w+:)?Workbook[\s>]", start):
         return xml_books.open_spreadsheet_xml
     if b"opendocument.spreadsheet" in start:

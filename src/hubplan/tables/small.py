@@ -11,7 +11,6 @@ from hubplan.core.arrays import Mask
 from hubplan.core.errors import File, InputError
 from hubplan.core.phrasing import listing
 from hubplan.settings.data import DataSettings
-from hubplan.tables.columnar import frame_sheet
 from hubplan.tables.columns import (
     Column,
     Kind,
@@ -22,14 +21,13 @@ from hubplan.tables.columns import (
     refuse_misnamed,
 )
 from hubplan.tables.dates import Dates, date_cells, joined_dates, parse_dates, share_of_dates
-from hubplan.tables.headers import HeaderSearch
+from hubplan.tables.formats.columnar import frame_sheet
+from hubplan.tables.layout.headers import HeaderSearch
+from hubplan.tables.layout.not_data import labelled_totals, not_data
 from hubplan.tables.names import is_error, is_total, quoted, says_all
-from hubplan.tables.not_data import labelled_totals, not_data
 from hubplan.tables.numbers import parse_numbers
 from hubplan.tables.reading import read_sheets
 from hubplan.tables.sheet import Sheet
-
-__all__ = ["Kind", "Warn", "open_sheet", "read_table", "table_of"]
 
 Warn = Callable[[str], object]
 """Takes a sentence for the warnings of a run."""
@@ -63,7 +61,7 @@ def read_table(
 
 
 def open_sheet(path: Path | pd.DataFrame, columns: Sequence[Column], data: DataSettings) -> Sheet:
-    """The first half of `read_table`, for a caller whose columns depend on the headers."""
+    """Find the table in its file. For a caller whose columns depend on the headers."""
     search = HeaderSearch(
         knows=lambda header: any(one.answers_to(header) for one in columns),
         fits=lambda sheet: all(one.find(sheet) is not None for one in columns if one.required),
@@ -87,7 +85,7 @@ def table_of(
     empty_ok: bool = False,
     warn: Warn | None = None,
 ) -> pd.DataFrame:
-    """The second half of `read_table`."""
+    """`read_table` for a sheet that `open_sheet` gave."""
     found = locate(sheet, columns)
     year = _year_column(sheet, found)
     if other:

@@ -12,7 +12,9 @@ WORTH_THREADS = 200_000  # rows
 MOST_THREADS = 4
 
 
-def mapped(work: Callable[[Item], Result], items: Iterable[Item], rows: int) -> list[Result]:
+def map_in_threads(
+    work: Callable[[Item], Result], items: Iterable[Item], rows: int
+) -> list[Result]:
     """The results in order, or the first item's error. `rows` is the size of all the work."""
     if rows < WORTH_THREADS:
         return [work(item) for item in items]

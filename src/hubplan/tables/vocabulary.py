@@ -6,7 +6,7 @@ from functools import lru_cache
 from hubplan.tables.names import header_key, squeezed
 
 NUMBER = "(?:no|nr|num|number|nummer|id|ref|code)"
-NAME = "(?:name|naam|code|id|no|nr)?"
+_NAME = "(?:name|naam|code|id|no|nr)?"
 OF_WORK = (
     "(?:total|sum|of|in|work|worked|working|workload|labou?r|man|pick|picking|handling|actual"
     "|plan|planned|budget|forecast|standard|std|norm|duration|time|line|order|ordered|ship"
@@ -19,8 +19,8 @@ ROLES = {
     "month": f"(?:year|calendar)?(?:month|maand|monat|mois|mes)(?:year|name|{NUMBER})?|yyyymm",
     "year": "(?:calendar|iso)?year|yr|jaar|jahr|année",
     "site": "(?:site|warehouse|whs|wh|hub|plant|depot|dc|facility|branch|location|locatie"
-    f"|magazijn|vestiging|standort|lager|werk){NAME}",
-    "flow": f"(?:product|order|work)?(?:flow|stream|stroom|process|proces|prozess|activity){NAME}",
+    f"|magazijn|vestiging|standort|lager|werk){_NAME}",
+    "flow": f"(?:product|order|work)?(?:flow|stream|stroom|process|proces|prozess|activity){_NAME}",
     "minutes": f"{OF_WORK}(?:{MINUTES}){OF_WORK}",
     "hours": f"{OF_WORK}(?:{HOURS}|(?<=.)h$){OF_WORK}",
     "fte": f"{OF_WORK}(?:ftes?|headcount|staff){OF_WORK}",

@@ -138,7 +138,7 @@ def _fte(sheets: list[Sheet], settings: Settings, sites: Collection[str]) -> dic
     records = ledger.records
     ones = replace(records, amount=np.ones(len(records)), reason=records.reason.copy())
     sums = _by_site(ledger, settings)
-    ones.reason[:] = records.reason
+    ones.reason[:] = records.reason  # so that the count leaves out what the sums did
     periods = _by_site(replace(ledger, records=ones), settings)
     teams = {}
     for site, table in sums.items():

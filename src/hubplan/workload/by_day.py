@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.errors import File, InputError
-from hubplan.core.phrasing import counted, listing
 from hubplan.settings import Settings
 from hubplan.workload import statuses, understanding
-from hubplan.workload.cleaning.days import FineRecords
+from hubplan.workload.cleaning.days import CleanRecords
 from hubplan.workload.cleaning.findings import findings_table, lookalikes
 from hubplan.workload.cleaning.rules import clean, refuse_large_loss
-from hubplan.workload.ingest import Ingested, settings_without_effect
+from hubplan.workload.ingest import Ingested
 from hubplan.workload.reasons import Reason
+from hubplan.workload.setting_checks import settings_without_effect
 from hubplan.workload.site import SiteWorkload
 from hubplan.workload.worked.learning import Payrolls, with_fixed_hours
 
@@ -55,18 +55,19 @@ class DailyWorkload:
 def clean_by_day(ingested: Ingested, settings: Settings) -> DailyWorkload:
     ledger, as_of = ingested.ledger, settings.run.as_of or date.today()
     payrolls = Payrolls.fitted(ledger, settings, as_of)
-    cleaned = clean(ledger, settings := payrolls.settings, as_of, to_minutes=True)
+    settings = payrolls.settings
+    cleaned = clean(ledger, settings, as_of, to_minutes=True)
     payrolls = payrolls.beside(
         {n: one.workload for n, one in cleaned.sites.items() if one.workload}
     )
     reasons = ledger.row_reasons()
     refuse_large_loss(ledger, reasons, settings)
     reasons[np.isin(reasons, _ONLY_FOR_MONTHS)] = Reason.USED
-    fine = FineRecords(ledger.records, ledger.sites, ledger.flows, settings, as_of, True)
+    records = CleanRecords(ledger.records, ledger.sites, ledger.flows, settings, as_of, True)
     months = {
         n: one.workload and payrolls.added_to(one.workload) for n, one in cleaned.sites.items()
     }
-    found = (_site_days(fine, name, own) for name, own in months.items())
+    found = (_site_days(records, name, own) for name, own in months.items())
     sites = {one.site: one for one in found if one}
     if not sites:
         raise InputError(
@@ -95,8 +96,7 @@ def clean_by_day(ingested: Ingested, settings: Settings) -> DailyWorkload:
         *statuses.about_statuses(by_status),
         *understanding.about_norms(ledger, settings.data, True),
         *payrolls.understood(),
-        f"Days: {first} to {last}, for {counted(len(sites), 'site')} ({listing(sites, 6)}) "
-        f"and {counted(len(flows), 'flow')} ({listing(flows, 6)}).",
+        f"Days: {first} to {last}, for {understanding.about_scope(sites, flows)}.",
         *understanding.about_reversals(ledger),
         understanding.about_rows(reasons),
     ]
@@ -110,11 +110,11 @@ def clean_by_day(ingested: Ingested, settings: Settings) -> DailyWorkload:
     )
 
 
-def _site_days(fine: FineRecords, site: str, months: SiteWorkload | None) -> SiteDays | None:
-    payroll, calendar = months.payroll if months else None, fine.settings.for_site(site).calendar
-    if (days := with_fixed_hours(fine.days(site), 1, payroll, calendar)) is not None:
+def _site_days(records: CleanRecords, site: str, months: SiteWorkload | None) -> SiteDays | None:
+    payroll, calendar = months.payroll if months else None, records.settings.for_site(site).calendar
+    if (days := with_fixed_hours(records.days(site), 1, payroll, calendar)) is not None:
         return SiteDays(site, days, False, months)
-    if (weeks := with_fixed_hours(fine.weeks(site), 7, payroll, calendar)) is None:
+    if (weeks := with_fixed_hours(records.weeks(site), 7, payroll, calendar)) is None:
         return None
     # A week that starts on another day counts as the Monday to Sunday that holds most of it.
     middle = weeks.index + pd.Timedelta(days=3)

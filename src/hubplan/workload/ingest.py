@@ -8,17 +8,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from hubplan.core.errors import File, InputError, Setting, SettingsError
-from hubplan.core.phrasing import counted, listing
+from hubplan.core.errors import File, InputError
+from hubplan.core.phrasing import counted
 from hubplan.core.table_spec import TableSpec
 from hubplan.settings import Settings
-from hubplan.settings.base import Trait
-from hubplan.settings.data import ANY_OTHER
-from hubplan.settings.declared import has_trait, sentence_parts
-from hubplan.tables.names import name_key, nearest, quoted
+from hubplan.settings.declared import sentence_parts
 from hubplan.workload import statuses, understanding
-from hubplan.workload.cleaning.checks import Detail, check_table
-from hubplan.workload.cleaning.days import FineRecords
+from hubplan.workload.cleaning.checks import DaysOrWeeks, check_table
+from hubplan.workload.cleaning.days import CleanRecords
 from hubplan.workload.cleaning.findings import (
     FEWEST_MONTHS_TO_PLAN,
     Finding,
@@ -32,6 +29,12 @@ from hubplan.workload.payroll import Payroll
 from hubplan.workload.reading.exports import UNNAMED
 from hubplan.workload.reading.ledger import Ledger, build_ledger
 from hubplan.workload.reading.sources import Sources, load_sheets
+from hubplan.workload.setting_checks import (
+    one_offs_outside_history,
+    refuse_reading_settings_by_site,
+    refuse_unknown_sites,
+    settings_without_effect,
+)
 from hubplan.workload.site import SiteWorkload
 from hubplan.workload.worked import learning
 
@@ -75,8 +78,8 @@ class Workload:
     understood: list[str]
     files: dict[str, str]
     """The SHA-256 of each file."""
-    details: dict[str, Detail] = field(default_factory=dict, repr=False)
-    fine: FineRecords | None = field(default=None, repr=False, compare=False)
+    details: dict[str, DaysOrWeeks] = field(default_factory=dict, repr=False)
+    records: CleanRecords | None = field(default=None, repr=False, compare=False)
 
     def days(self, site: str) -> pd.DataFrame | None:
         """Minutes by day and flow, also in unfinished months; None unless the input has days.
@@ -84,18 +87,18 @@ class Workload:
         It has every day from the first row to the last before `run.as_of`, without a last day
         that looks cut off. An unknown day is a row of NaN, and a day without work is 0.
         """
-        return self._with_fixed_hours(site, self.fine.days(site), 1) if self.fine else None
+        return self._with_fixed_hours(site, self.records.days(site), 1) if self.records else None
 
     def weeks(self, site: str) -> pd.DataFrame | None:
         """Like `days`, by each week's first day; None unless the input has weekly totals."""
-        return self._with_fixed_hours(site, self.fine.weeks(site), 7) if self.fine else None
+        return self._with_fixed_hours(site, self.records.weeks(site), 7) if self.records else None
 
     def _with_fixed_hours(
         self, site: str, table: pd.DataFrame | None, days: int
     ) -> pd.DataFrame | None:
-        if self.fine is None or site not in self.sites or not self.sites[site].payroll:
+        if self.records is None or site not in self.sites or not self.sites[site].payroll:
             return table
-        calendar = self.fine.settings.for_site(site).calendar
+        calendar = self.records.settings.for_site(site).calendar
         return learning.with_fixed_hours(table, days, self.sites[site].payroll, calendar)
 
     @cached_property
@@ -105,15 +108,15 @@ class Workload:
 
 
 def read_workload(sources: Sources, settings: Settings, *, need_minutes: bool = True) -> Workload:
-    """The first two stages. Without `need_minutes`, an input without norms stays in units."""
+    """Ingest and clean. Without `need_minutes`, an input without norms stays in units."""
     return clean_exports(read_exports(sources, settings), settings, need_minutes=need_minutes)
 
 
 def read_exports(sources: Sources, settings: Settings) -> Ingested:
-    _refuse_reading_settings_by_site(settings)
+    refuse_reading_settings_by_site(settings)
     sheets, files, notes = load_sheets(sources, settings.data)
     ledger = build_ledger(sheets, settings)
-    _refuse_unknown_sites(settings, ledger)
+    refuse_unknown_sites(settings, ledger)
     return Ingested(ledger, files, notes)
 
 
@@ -153,7 +156,7 @@ def clean_exports(
         *lookalikes(sites, "site"),
         *lookalikes(flows, "flow"),
         *settings_without_effect(ledger, settings, last),
-        *_one_offs_elsewhere(sites, settings),
+        *one_offs_outside_history(sites, settings),
         *understanding.doubts(ledger, settings.data),
         *statuses.status_doubts(ledger, by_status, settings.data),
         *_findings_by_site(cleaned, settings, inactive, first, last),
@@ -166,8 +169,7 @@ def clean_exports(
         *statuses.about_statuses(by_status),
         *understanding.about_norms(ledger, settings.data, to_minutes),
         *payrolls.understood(),
-        f"Months: {first} to {last}, for {counted(len(sites), 'site')} ({listing(sites, 6)}) "
-        f"and {counted(len(flows), 'flow')} ({listing(flows, 6)}).",
+        f"Months: {first} to {last}, for {understanding.about_scope(sites, flows)}.",
         *understanding.about_reversals(ledger),
         *understanding.about_losses((one.left_out for one in cleaned.sites.values()), unit),
         account,
@@ -184,29 +186,10 @@ def clean_exports(
         understood=understood,
         files=ingested.files,
         details={name: one.detail for name, one in cleaned.sites.items() if one.detail},
-        fine=FineRecords(ledger.records, ledger.sites, ledger.flows, settings, as_of, to_minutes),
+        records=CleanRecords(
+            ledger.records, ledger.sites, ledger.flows, settings, as_of, to_minutes
+        ),
     )
-
-
-def _refuse_reading_settings_by_site(settings: Settings) -> None:
-    for site, changes in settings.sites.items():
-        given = changes.get("data", {})
-        if misplaced := [name for name in given if has_trait(f"data.{name}", Trait.WHOLE_INPUT)]:
-            raise SettingsError(
-                f"sites.{site}.",
-                Setting(f"data.{min(misplaced)}"),
-                " is about whole files, so it cannot differ by site. Move it to [data].",
-            )
-
-
-def _refuse_unknown_sites(settings: Settings, ledger: Ledger) -> None:
-    in_files = {text for export in ledger.exports for text in export.filtered_sites}
-    for site in settings.sites:
-        if site not in ledger.sites and site not in in_files and ledger.sites:
-            raise SettingsError(
-                f"sites.{site}: ", File(ledger.source), f" has no site {quoted(site)}. Did you "
-                f"mean {quoted(nearest(site, ledger.sites))}?",
-            )  # fmt: skip
 
 
 def _refuse_too_few_months(
@@ -248,43 +231,6 @@ def _findings_by_site(
         yield from site_findings(
             one.workload, one.detail, settings.for_site(name).data, first.ordinal, one.with_errors
         )
-
-
-def settings_without_effect(
-    ledger: Ledger, settings: Settings, last: pd.Period
-) -> Iterator[Finding]:
-    """A misspelt value would otherwise do nothing, silently."""
-    data = settings.data
-    flows = {ANY_OTHER, *map(name_key, [*ledger.flows, *data.flow_map.values()])}
-    values = set().union(*(export.filter_values_seen for export in ledger.exports))
-    norms = data.norm_minutes if isinstance(data.norm_minutes, dict) else {}
-    for setting, given, known in (
-        ("only", [value for listed in data.only.values() for value in listed], values),
-        ("exclude", [value for listed in data.exclude.values() for value in listed], values),
-        ("flow_map", data.flow_map, flows),
-        ("norm_minutes", norms, flows),
-        ("norm_changes", [change.flow for change in data.norm_changes if change.flow], flows),
-    ):
-        if unknown := [quoted(name) for name in given if name_key(name) not in known]:
-            message = (
-                f"data.{setting} names {listing(unknown)}, which no row has. Check the spelling."
-            )
-            yield Finding("", "unused setting", message)
-    if data.last_month and data.last_month > str(last):
-        message = f"data.last_month is {data.last_month}, but the complete data ends in {last}."
-        yield Finding("", "unused setting", message)
-
-
-def _one_offs_elsewhere(sites: Mapping[str, SiteWorkload], settings: Settings) -> Iterator[Finding]:
-    """A mistyped year would leave the odd month in the fit."""
-    listed, found = set[str](), set[str]()
-    for name, site in sites.items():
-        if own := settings.for_site(name).data.one_off_months:
-            listed.update(own)
-            found.update(site.minutes.index.astype(str).intersection(own))
-    if outside := sorted(listed - found):
-        message = f"data.one_off_months names {listing(outside)}, which the history does not have."
-        yield Finding("", "unused setting", message)
 
 
 def _long_table(sites: Mapping[str, SiteWorkload]) -> pd.DataFrame:

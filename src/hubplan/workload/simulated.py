@@ -45,9 +45,9 @@ FLOWS = (
 def write_demo(
     folder: Path, seed: int = 0, last_month: pd.Period | str | None = None, teams: bool = False
 ) -> tuple[Path, Path]:
-    """Write the hub's order lines, yearly plan, payroll, budget and settings; return the first
-    and the last.
+    """Write the hub's order lines, yearly plan, payroll, budget and settings.
 
+    Returns the paths of the order lines and of the settings.
     The history ends with `last_month`. By default it ends yesterday, so with a month so far.
     With `teams` its people work in two teams, and otherwise in one pool.
     """

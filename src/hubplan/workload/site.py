@@ -57,11 +57,7 @@ class SiteWorkload:
     @property
     def seen_until(self) -> date:
         """The last day of the last month, or of the month so far if `days` reach into that."""
-        last = self.minutes.index[-1]
-        if (
-            self.days is not None
-            and len(self.days)
-            and self.days.index[-1].to_period("M") == last + 1
-        ):
-            return self.days.index[-1].date()
+        last, days = self.minutes.index[-1], self.days
+        if days is not None and len(days) and days.index[-1].to_period("M") == last + 1:
+            return days.index[-1].date()
         return last.end_time.date()

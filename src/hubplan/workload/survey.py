@@ -9,7 +9,6 @@ import numpy as np
 from hubplan.core.errors import HubplanError, detached
 from hubplan.settings import Settings
 from hubplan.settings.data import DataSettings
-from hubplan.tables.sheet import Sheet
 from hubplan.workload.cleaning.norms import mapped_flows
 from hubplan.workload.reading.ledger import Ledger, build_ledger
 from hubplan.workload.reading.sources import load_sheets
@@ -36,7 +35,7 @@ def survey(sources: Sequence[Path], settings: Settings) -> Survey:
     found = Survey()
     try:
         sheets = load_sheets(sources, settings.data)[0]
-        found = Survey(sheets[0].headers, _first_rows(sheets[0]))
+        found = Survey(sheets[0].headers, sheets[0].head(FIRST_ROWS).text_rows())
         ledger = build_ledger(sheets, settings)
     except HubplanError as error:
         return replace(found, fault=detached(error))
@@ -54,9 +53,3 @@ def norm_unit(ledger: Ledger, data: DataSettings) -> str:
     if data.norm_per == "piece":
         return "piece"
     return "line" if ledger.records.is_line.any() else "unit"
-
-
-def _first_rows(sheet: Sheet) -> list[tuple[str, ...]]:
-    top = sheet.select(np.arange(len(sheet)) < FIRST_ROWS)
-    columns = map(top.cells, range(len(top.headers)))
-    return list(zip(*([one.texts[code] for code in one.codes] for one in columns), strict=True))

@@ -1,7 +1,7 @@
 """How the input was read, in plain sentences."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from hubplan.core.arrays import Ints
 from hubplan.core.phrasing import counted, listing
@@ -9,8 +9,9 @@ from hubplan.settings.data import DataSettings
 from hubplan.tables.names import quoted
 from hubplan.tables.numbers import all_in_thousandths
 from hubplan.workload.cleaning.findings import Finding
+from hubplan.workload.reading.amounts import counts_rows
 from hubplan.workload.reading.exports import Export
-from hubplan.workload.reading.ledger import Ledger, counts_rows
+from hubplan.workload.reading.ledger import Ledger
 from hubplan.workload.reading.shapes import Shape
 from hubplan.workload.reading.vocabulary import counts_periods, names_people
 from hubplan.workload.reasons import Reason
@@ -157,3 +158,10 @@ def _about_export(
         where = "The numbers" if layout.across else f"The numbers under {amounts}"
         mark = f", with a decimal {_MARKS[decimal]}" if decimal else ""
         yield f"{where} are {layout.unit}{mark}."
+
+
+def about_scope(sites: Collection[str], flows: Collection[str]) -> str:
+    return (
+        f"{counted(len(sites), 'site')} ({listing(sites, 6)}) "
+        f"and {counted(len(flows), 'flow')} ({listing(flows, 6)})"
+    )

@@ -12,8 +12,8 @@ import pandas as pd
 from hubplan.core.errors import InputError
 from hubplan.core.phrasing import listing
 from hubplan.tables import Column
+from hubplan.tables.columns import Kind
 from hubplan.tables.names import NO_VALUE, name_key, nearest, quoted
-from hubplan.tables.small import Kind
 
 Source: TypeAlias = Path | pd.DataFrame
 

@@ -32,10 +32,11 @@ from hubplan.parts.inputs.columns import (
 from hubplan.parts.inputs.not_a_forecast import refuse_forecast_columns, refuse_forecast_figures
 from hubplan.settings import Settings
 from hubplan.tables import Column
+from hubplan.tables.cells import Cells
 from hubplan.tables.date_spellings import any_date
 from hubplan.tables.dates import parse_dates
 from hubplan.tables.names import mentions_total, quoted
-from hubplan.tables.sheet import Cells, Sheet
+from hubplan.tables.sheet import Sheet
 from hubplan.tables.small import open_sheet, table_of
 
 NEGATIVE = "but demand cannot be negative. Take a return off the month in which it was issued."

@@ -17,7 +17,7 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from hubplan.tables.sheet import STORED_NUMBER
+from hubplan.tables.cells import STORED_NUMBER
 
 _NATIVE = (set[type](), {str}, {int}, {float}, {int, float}, {bool}, {date}, {datetime})
 _NULL = np.iinfo(np.int64).min

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pyarrow as pa
 
 from hubplan.core.errors import InputError
@@ -11,8 +10,9 @@ from hubplan.settings.database import QUERY
 from hubplan.tables import limits
 from hubplan.tables.database.columns import batch_column, rows_digest, time_zone, whole_column
 from hubplan.tables.database.connection import described, product, transaction
-from hubplan.tables.names import quoted, tidy
-from hubplan.tables.sheet import Sheet, Stored
+from hubplan.tables.formats.columnar import typed_sheet
+from hubplan.tables.names import quoted
+from hubplan.tables.sheet import Sheet
 
 BATCH_ROWS = 20_000
 
@@ -35,13 +35,7 @@ def read_query(url: str, query: str) -> QueryRows:
             "tables are filled.",
         )  # fmt: skip
     columns = [whole_column(column) for column in batches]
-    sheet = Sheet(
-        str(QUERY),
-        [tidy(name) for name in names],
-        [Stored(column) for column in columns],
-        np.arange(1, len(columns[0]) + 1, dtype=np.int32),
-        form=f"rows from {product(url)}",
-    )
+    sheet = typed_sheet(str(QUERY), names, columns, len(columns[0]), f"rows from {product(url)}")
     notes = [f"The rows are those that {QUERY} returned from {described(url)}."]
     zones = {name: time_zone(column) for name, column in zip(names, columns, strict=True)}
     if zoned := [f"{quoted(name)} in {zone}" for name, zone in zones.items() if zone]:

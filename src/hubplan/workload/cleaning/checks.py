@@ -27,7 +27,7 @@ CHECKS = TableSpec(
 
 
 @dataclass(frozen=True)
-class Detail:
+class DaysOrWeeks:
     """A site's minutes per flow and day, or per flow and week by the week's first day."""
 
     days: Days
@@ -51,7 +51,9 @@ class Detail:
         return cls(first + present // width, present % width, sums, bool(span == DAY), calendar)
 
 
-def check_table(sites: Mapping[str, SiteWorkload], details: Mapping[str, Detail]) -> pd.DataFrame:
+def check_table(
+    sites: Mapping[str, SiteWorkload], details: Mapping[str, DaysOrWeeks]
+) -> pd.DataFrame:
     rows = []
     for name, site in sites.items():
         flows = [*site.minutes.columns.tolist(), TOTAL]
@@ -63,7 +65,7 @@ def check_table(sites: Mapping[str, SiteWorkload], details: Mapping[str, Detail]
     return pd.DataFrame(rows, columns=["site", *CHECKS.columns])
 
 
-def _levels(site: SiteWorkload, detail: Detail | None) -> Iterator[tuple[str, Floats]]:
+def _levels(site: SiteWorkload, detail: DaysOrWeeks | None) -> Iterator[tuple[str, Floats]]:
     """Periods by flows, NaN where unknown. Days off count only if there was work on them."""
     if detail is not None:
         months = site.minutes.index.asi8
@@ -94,17 +96,8 @@ def _statistics(series: Floats) -> tuple[float | str, ...]:
     )
     spread = np.sqrt(_variance(values))
     zero_share = 1 - len(sizes) / len(values)
-    measures = (
-        values.mean(),
-        spread,
-        values.min(),
-        values.max(),
-        zero_share,
-        lagged,
-        interval,
-        cv2,
-    )
-    return (len(values), *measures, demand_class(interval, cv2))
+    levels = values.mean(), spread, values.min(), values.max()
+    return len(values), *levels, zero_share, lagged, interval, cv2, demand_class(interval, cv2)
 
 
 def _variance(values: Floats) -> float:

@@ -17,6 +17,7 @@ EARLIEST, LATEST = month_number("1950-01"), month_number("2098-12")
 BUSY = 100
 """Rows a month from which even a short empty stretch cannot be chance."""
 HABIT_DAYS = 56
+"""The days from which a site's usual working days are judged."""
 
 
 def stray_months(months: Ints) -> Ints:

@@ -29,7 +29,7 @@ _NO_SIGN_OF_LIFE = (
 
 
 @dataclass(frozen=True)
-class FineRecords:
+class CleanRecords:
     """The cleaned records of all sites, and what it takes to total them."""
 
     records: Records
@@ -41,7 +41,7 @@ class FineRecords:
 
     def days(self, site: str) -> pd.DataFrame | None:
         settings = self.settings.for_site(site)
-        records = self._of(site, DAY, settings)
+        records = self._finished(site, DAY, settings)
         if records is None:
             return None
         days = np.arange(records.day.min(), records.day.max() + 1)
@@ -55,7 +55,7 @@ class FineRecords:
 
     def weeks(self, site: str) -> pd.DataFrame | None:
         settings = self.settings.for_site(site)
-        records = self._of(site, WEEK, settings)
+        records = self._finished(site, WEEK, settings)
         if records is None:
             return None
         # The two parts of a week that is split at New Year are one week again.
@@ -71,7 +71,7 @@ class FineRecords:
         end = len(starts) - _looks_cut_off(table.sum(axis=1), step=1)
         return _frame(table[:end], starts[:end], "week", flows)
 
-    def _of(self, site: str, span: int, settings: Settings) -> Records | None:
+    def _finished(self, site: str, span: int, settings: Settings) -> Records | None:
         """The site's finished records of this span, if its latest records are of that kind."""
         own = self.records.take(self.records.site == self.sites.index(site))
         keep = ~np.isin(own.reason, _NO_SIGN_OF_LIFE) & (own.month >= coverage.EARLIEST)

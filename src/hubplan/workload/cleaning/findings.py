@@ -13,7 +13,7 @@ from hubplan.core.phrasing import counted, listing
 from hubplan.core.table_spec import TableSpec
 from hubplan.settings.data import DataSettings
 from hubplan.tables.names import mentions_total, quoted, squeezed
-from hubplan.workload.cleaning.checks import Detail
+from hubplan.workload.cleaning.checks import DaysOrWeeks
 from hubplan.workload.cleaning.collapses import collapsed_months, zeros_at_the_end
 from hubplan.workload.reading.vocabulary import stands_beside_work
 from hubplan.workload.records import month_of, month_text
@@ -58,7 +58,11 @@ def month_ranges(months: Ints) -> str:
 
 
 def site_findings(
-    site: SiteWorkload, detail: Detail | None, data: DataSettings, first_month: int, explained: Ints
+    site: SiteWorkload,
+    detail: DaysOrWeeks | None,
+    data: DataSettings,
+    first_month: int,
+    explained: Ints,
 ) -> list[Finding]:
     """`explained` are the unknown months that another finding is about."""
     table, months = site.minutes.to_numpy(), site.minutes.index.asi8
@@ -205,7 +209,7 @@ def _not_really_flows(table: Floats, flows: list[str]) -> Iterator[tuple[str, st
             )
 
 
-def _silent_days(detail: Detail, known_months: Ints) -> Iterator[tuple[str, str]]:
+def _silent_days(detail: DaysOrWeeks, known_months: Ints) -> Iterator[tuple[str, str]]:
     """Working weeks without a row, at a site that has rows on nearly every working day."""
     days = np.unique(detail.days)
     silent = np.busday_count(days[:-1] + 1, days[1:], busdaycal=business_calendar(detail.calendar))

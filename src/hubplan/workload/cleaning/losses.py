@@ -136,6 +136,7 @@ class SiteLosses:
         return name_cells(self.ledger, errors[wanted])
 
     def _not_asked_for(self) -> Iterator[Reason]:
+        """The reasons for dropping rows that the planner has not confirmed in a setting."""
         data = self.settings.data
         yield from _FIXES
         if data.max_line_minutes is None:
@@ -165,10 +166,11 @@ class SiteLosses:
         )
         otherwise = recent.reindex(columns=change.columns, fill_value=0.0) + change
         return DoubtfulRows(
-            "dropped-rows", noticed, otherwise[differs].clip(lower=0), *self._settlers(reason)
+            "dropped-rows", noticed, otherwise[differs].clip(lower=0), *self._settling_lines(reason)
         )
 
-    def _settlers(self, reason: Reason) -> tuple[str, str]:
+    def _settling_lines(self, reason: Reason) -> tuple[str, str]:
+        """The lines for hubplan.toml if dropping the rows was right, and if it was wrong."""
         if reason == Reason.DUPLICATE:
             return 'data.duplicates = "drop"', 'data.duplicates = "keep"'
         if reason != Reason.UNREALISTIC:

@@ -14,7 +14,7 @@ from hubplan.tables import limits
 from hubplan.tables.dates import Days
 from hubplan.tables.names import quoted
 from hubplan.workload.cleaning import coverage
-from hubplan.workload.cleaning.checks import Detail
+from hubplan.workload.cleaning.checks import DaysOrWeeks
 from hubplan.workload.cleaning.collapses import may_be_month_to_date
 from hubplan.workload.cleaning.error_cells import months_with_errors
 from hubplan.workload.cleaning.findings import Finding
@@ -31,7 +31,7 @@ MUCH_OF_A_MONTH = 1 / 3
 
 
 @dataclass(frozen=True)
-class Context:
+class WholeInput:
     """What a site's cleaning needs to know of the input as a whole."""
 
     source: str
@@ -50,7 +50,7 @@ class SiteMonths:
 
     workload: SiteWorkload | None
     """None when no complete month is left."""
-    detail: Detail | None
+    detail: DaysOrWeeks | None
     findings: list[Finding]
     with_errors: Ints = field(default_factory=lambda: np.zeros(0, int))
     """The months that are unknown for their error cells."""
@@ -58,7 +58,7 @@ class SiteMonths:
     """The work in the rows that are left out."""
 
 
-def site_months(site: str, records: Records, settings: Settings, context: Context) -> SiteMonths:
+def site_months(site: str, records: Records, settings: Settings, context: WholeInput) -> SiteMonths:
     """Sum a site's live records by month, and give a reason to each that this leaves out."""
     if not records.live.any():
         return SiteMonths(None, None, [])
@@ -104,7 +104,7 @@ def site_months(site: str, records: Records, settings: Settings, context: Contex
         and (own.span[own.month == last] == MONTH).any()
         and may_be_month_to_date(table.to_numpy().sum(axis=1))
     )
-    detail = Detail.of(own, flows, minutes, settings.calendar)
+    detail = DaysOrWeeks.of(own, flows, minutes, settings.calendar)
     return SiteMonths(SiteWorkload(site, table, bool(in_doubt)), detail, findings, unknown)
 
 
@@ -138,7 +138,7 @@ class _MonthReasons:
 
 
 def _incomplete_months(
-    records: Records, crossing: Records, reached: Ints, settings: Settings, context: Context
+    records: Records, crossing: Records, reached: Ints, settings: Settings, context: WholeInput
 ) -> Iterator[tuple[int, tuple[str, ...]]]:
     """Each month that the records cover only in part, with the cause in a planner's words."""
     data, live = settings.data, records.live
@@ -164,7 +164,7 @@ def _incomplete_months(
 
 
 def _part_edges(
-    records: Records, first: int, last: int, settings: Settings, context: Context
+    records: Records, first: int, last: int, settings: Settings, context: WholeInput
 ) -> Iterator[tuple[int, tuple[str, ...]]]:
     dated = records.dated | ((records.reason == Reason.ERROR_CELL.value) & (records.month <= last))
     days = records.day[(records.span == DAY) & dated & (records.month >= coverage.EARLIEST)]

@@ -11,7 +11,7 @@ from hubplan.core.arrays import Ints, Mask
 from hubplan.core.errors import InputError, Setting
 from hubplan.core.phrasing import counted
 from hubplan.settings.data import DataSettings
-from hubplan.tables.threads import mapped
+from hubplan.tables.threads import map_in_threads
 from hubplan.workload.cleaning.findings import Finding
 from hubplan.workload.reading.layout import ID_ROLES
 from hubplan.workload.reading.ledger import Ledger
@@ -53,7 +53,7 @@ def _identities(ledger: Ledger) -> tuple[Ints, Mask]:
         return columns[0], identified  # nothing would be matched by them
     present = {role for export in ledger.exports for role in export.layout.roles}
     roles = [role for role in (*ID_ROLES, "item") if role in present]
-    coded = mapped(lambda role: shared_codes(ledger, role), roles, len(identified))
+    coded = map_in_threads(lambda role: shared_codes(ledger, role), roles, len(identified))
     for role, (codes, filled) in zip(roles, coded, strict=True):
         columns.append(codes)
         if role in ("order", "id"):

@@ -6,7 +6,8 @@ import pandas as pd
 from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.settings.data import DataSettings
 from hubplan.workload.cleaning.repeats import shared_codes
-from hubplan.workload.reading.ledger import Ledger, counts_rows, quantities
+from hubplan.workload.reading.amounts import counts_rows, quantities
+from hubplan.workload.reading.ledger import Ledger
 from hubplan.workload.reasons import Reason
 from hubplan.workload.records import Records, combined_key, joined
 

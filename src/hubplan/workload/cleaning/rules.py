@@ -11,11 +11,11 @@ from hubplan.core.errors import InputError, Setting
 from hubplan.core.phrasing import counted, listing
 from hubplan.settings import Settings
 from hubplan.tables.dates import Days
-from hubplan.tables.threads import mapped
+from hubplan.tables.threads import map_in_threads
 from hubplan.workload.cleaning import coverage
 from hubplan.workload.cleaning.findings import Finding
 from hubplan.workload.cleaning.losses import SiteLosses
-from hubplan.workload.cleaning.months import Context, SiteMonths, site_months
+from hubplan.workload.cleaning.months import SiteMonths, WholeInput, site_months
 from hubplan.workload.cleaning.repeats import leave_out_repeats
 from hubplan.workload.cleaning.reversals import net_reversals
 from hubplan.workload.reading.ledger import Ledger
@@ -31,7 +31,8 @@ from hubplan.workload.records import (
     month_text,
 )
 
-NOT_ASKED_FOR = (Reason.FILTERED, Reason.IN_ANOTHER_FILE, Reason.TOTAL_ROW)
+NOT_OFFERED = (Reason.FILTERED, Reason.IN_ANOTHER_FILE, Reason.TOTAL_ROW)
+"""Rows that were never meant as work, and so do not count in the share that is left out."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def clean(ledger: Ledger, settings: Settings, as_of: date | None, *, to_minutes:
     net_reversals(ledger, settings.data)
     misdated = misdated_records(ledger, settings)
     current = month_number(as_of) if as_of else coverage.LATEST + 1
-    context = Context(ledger.source, ledger.flows, to_minutes, current, *_edge_days(records))
+    context = WholeInput(ledger.source, ledger.flows, to_minutes, current, *_edge_days(records))
 
     def clean_site(code: int) -> tuple[str, SiteMonths]:
         site, own = ledger.sites[code], records.take(by_site[code])
@@ -67,7 +68,7 @@ def clean(ledger: Ledger, settings: Settings, as_of: date | None, *, to_minutes:
         losses = SiteLosses(ledger, site, own, own_misdated, own_settings, to_minutes)
         return site, _with_losses(months, losses, current)
 
-    sites = dict(mapped(clean_site, by_site, len(records)))
+    sites = dict(map_in_threads(clean_site, by_site, len(records)))
     return Cleaned(sites, findings + _faulty_cells(ledger))
 
 
@@ -75,7 +76,7 @@ def refuse_large_loss(ledger: Ledger, reasons: Ints, settings: Settings) -> None
     counts = code_counts(reasons, len(Reason))
     if settings.data.duplicates == "drop":
         counts[Reason.DUPLICATE] = 0
-    faulty, offered = counts[list(FAULTS)].sum(), counts.sum() - counts[list(NOT_ASKED_FOR)].sum()
+    faulty, offered = counts[list(FAULTS)].sum(), counts.sum() - counts[list(NOT_OFFERED)].sum()
     if faulty > settings.data.max_excluded_share * offered:
         worst = max(FAULTS, key=lambda reason: counts[reason])
         first = ledger.excluded(reasons * (reasons == worst)).iloc[0]
@@ -132,7 +133,7 @@ def _edge_days(records: Records) -> tuple[Days, Days]:
         return records.day[:0], records.day[:0]
     margin = coverage.HABIT_DAYS
     opening, closing = days[days < days.min() + margin], days[days > days.max() - margin]
-    # A sample shows the same habits, and every site consults them.
+    # Every site reads these, and a sample shows the same working days.
     return _thinned(opening), _thinned(closing)
 
 

@@ -10,12 +10,13 @@ import pyarrow as pa
 
 from hubplan.core.arrays import Ints, Mask
 from hubplan.settings.data import DataSettings
+from hubplan.tables.cells import Cells
 from hubplan.tables.date_spellings import PeriodLabel, any_date, period_label
 from hubplan.tables.dates import Dates, Days, date_cells, in_1900_system, joined_dates, names_weeks
-from hubplan.tables.sheet import Cells, Sheet
+from hubplan.tables.sheet import Sheet
 from hubplan.workload.reading import pivots, time_zones, vocabulary
 from hubplan.workload.reading.fiscal_years import place_months
-from hubplan.workload.reading.labels import Labels, Placed
+from hubplan.workload.reading.labels import Labels, PlacedLabels
 from hubplan.workload.reading.layout import ColumnRoles
 from hubplan.workload.reading.week_numbers import place_weeks
 from hubplan.workload.reading.week_years import in_their_own_year
@@ -69,7 +70,7 @@ class DateColumn:
         labels = Labels(year, number, series(), self.written)
         if (odd := year == 0).any():
             raise labels.fault(odd, "but other rows hold fiscal periods. Write all in one way.")
-        found: Placed | None
+        found: PlacedLabels | None
         if kind and kind.part == "week":
             found = place_weeks(labels, kind.fiscal, data)
         else:

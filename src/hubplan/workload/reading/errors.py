@@ -7,8 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hubplan.core.arrays import Mask
+from hubplan.tables.cells import Cells, as_mask
 from hubplan.tables.names import is_error
-from hubplan.tables.sheet import Cells, Sheet, as_mask
+from hubplan.tables.sheet import Sheet
 from hubplan.workload.records import joined
 
 

@@ -10,10 +10,11 @@ from hubplan.core.errors import File, InputError
 from hubplan.settings import Settings
 from hubplan.settings.data import DateOrder
 from hubplan.tables import limits
+from hubplan.tables.cells import Cells
 from hubplan.tables.dates import Dates, parse_dates
+from hubplan.tables.layout.not_data import labelled_totals, not_data
 from hubplan.tables.names import WHOLE, is_error, quoted
-from hubplan.tables.not_data import labelled_totals, not_data
-from hubplan.tables.sheet import Cells, Sheet
+from hubplan.tables.sheet import Sheet
 from hubplan.workload.reading import pivots
 from hubplan.workload.reading.date_column import DateColumn, along_the_headers, down_the_rows
 from hubplan.workload.reading.filters import filtered_out
@@ -56,7 +57,7 @@ class Export:
 
     @property
     def amounts_per_row(self) -> int:
-        return max(len(self.layout.amounts), 1)
+        return self.layout.amounts_per_row
 
     @cached_property
     def repeats(self) -> Mask:
@@ -111,7 +112,7 @@ def read_export(
     removed, seen = filtered_out(sheet, layout, settings)
     reasons[(reasons == 0) & removed] = Reason.FILTERED
 
-    width = max(len(layout.amounts), 1)
+    width = layout.amounts_per_row
     limits.ROWS.check(len(sheet) * width, sheet.source)
     if layout.across == "date":
         column = along_the_headers(sheet.select(reasons == 0), layout, data, read_dates, insist)
@@ -125,20 +126,10 @@ def read_export(
     sheet = sheet.select(reasons == 0)
     site, flow = (names_in(sheet, layout, role) for role in UNNAMED)
     column = column.placed(partial(_series, site, flow), data)
-    filtered_sites = names_in(whole.select(reasons == Reason.FILTERED), layout, "site").texts
+    filtered = names_in(whole.select(reasons == Reason.FILTERED), layout, "site").texts
     undated = whole.select(reasons == Reason.NO_DATE)
     return Export(
-        whole.rows,
-        reasons,
-        sheet,
-        layout,
-        column,
-        site,
-        flow,
-        seen,
-        filtered_sites,
-        undated,
-        filled,
+        whole.rows, reasons, sheet, layout, column, site, flow, seen, filtered, undated, filled
     )
 
 
@@ -168,7 +159,7 @@ def _label_cells(sheet: Sheet, layout: ColumnRoles, role: str) -> Cells:
 
 
 def names_in(sheet: Sheet, layout: ColumnRoles, role: str) -> Names:
-    width = max(len(layout.amounts), 1)
+    width = layout.amounts_per_row
     if layout.across == role:
         texts = [split_unit(sheet.headers[column])[0] for column in layout.amounts]
         return Names(np.repeat(np.arange(width), len(sheet)), texts)

@@ -1,6 +1,5 @@
-"""Hands out the columns of a sheet, each to at most one role."""
+"""Gives each column of an export at most one role, such as date, site or flow."""
 
-import re
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -9,7 +8,7 @@ import numpy as np
 from hubplan.core.errors import File, InputError, Setting
 from hubplan.core.phrasing import listing
 from hubplan.settings.data import DataSettings
-from hubplan.tables.date_spellings import is_fiscal_year, month_named, names_period
+from hubplan.tables.date_spellings import is_fiscal_year, is_year, month_named, names_period
 from hubplan.tables.dates import date_cells, parse_dates, share_of_dates
 from hubplan.tables.names import nearest, quoted, squeezed
 from hubplan.tables.numbers import longest_duration, share_of_numbers
@@ -78,7 +77,7 @@ class ColumnFinder:
         if "status" in self.given:
             return [self.roles["status"]] if self.given["status"] else []
         columns = self.free("status", "flag")
-        return [n for n in columns if not self._holds_states(n)]
+        return [n for n in columns if not not_flows.is_part_of_address(self.sheet, n)]
 
     def numeric(self, columns: Sequence[int]) -> list[int]:
         """The columns that hold mostly numbers. A typo then gets an error, not a lost column."""
@@ -110,8 +109,7 @@ class ColumnFinder:
         years = [
             n
             for n in self.free(None)
-            if re.fullmatch(r"(19|20)\d\d", self.sheet.headers[n])
-            or is_fiscal_year(self.sheet.headers[n])
+            if is_year(self.sheet.headers[n]) or is_fiscal_year(self.sheet.headers[n])
         ]
         for column in range(min(years, default=0)):
             names = self.sample.cells(column).where(month_named)
@@ -169,10 +167,6 @@ class ColumnFinder:
                     "bin. Set ", Setting("data.columns.site"), ' to that column, or to "" for one '
                     "site.",
                 )  # fmt: skip
-
-    def _holds_states(self, column: int) -> bool:
-        named_state = squeezed(self.sheet.headers[column]) == "state"
-        return named_state and not_flows.is_part_of_address(self.sheet, column)
 
     def _claim_bounds(self) -> None:
         """Take a first and a last day as the row's period, if rows with one start share its end."""

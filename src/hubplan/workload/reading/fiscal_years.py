@@ -6,7 +6,7 @@ from hubplan.core.errors import Setting
 from hubplan.core.phrasing import MONTH_NAMES
 from hubplan.settings.data import DataSettings
 from hubplan.tables.date_spellings import PeriodLabel
-from hubplan.workload.reading.labels import Labels, Placed
+from hubplan.workload.reading.labels import Labels, PlacedLabels
 
 _START, _NAMED_BY = Setting("data.fiscal_start"), Setting("data.fiscal_named_by")
 _HOW_NAMED = (
@@ -15,7 +15,9 @@ _HOW_NAMED = (
 USE_DATES = "Export the first day of each, in a column named Period start."
 
 
-def place_months(labels: Labels, kind: PeriodLabel | None, data: DataSettings) -> Placed | None:
+def place_months(
+    labels: Labels, kind: PeriodLabel | None, data: DataSettings
+) -> PlacedLabels | None:
     """`kind` is one of the labels, if they are marked as fiscal. None: these are plain months."""
     firsts, every = labels.firsts(), np.ones(len(labels.year), bool)
     if (extra := (labels.number > 12) | (labels.number < 1)).any():
@@ -57,7 +59,7 @@ def place_months(labels: Labels, kind: PeriodLabel | None, data: DataSettings) -
     months = ((year - 1970) * 12 + start - 1 + place).astype("M8[M]")
     example = labels.cells.texts[labels.cells.codes[0]]
     note = f"The fiscal year starts in {MONTH_NAMES[start - 1]}, and {example} is {months[0]}."
-    return Placed(months.astype("M8[D]"), notes=(note,))
+    return PlacedLabels(months.astype("M8[D]"), notes=(note,))
 
 
 def _evident_start(

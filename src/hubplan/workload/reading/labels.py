@@ -12,9 +12,9 @@ import pandas as pd
 
 from hubplan.core.arrays import Ints, Mask
 from hubplan.core.errors import InputError
+from hubplan.tables.cells import Cells
 from hubplan.tables.dates import Days
 from hubplan.tables.names import quoted
-from hubplan.tables.sheet import Cells
 from hubplan.workload.records import combined_key, seen_before
 
 
@@ -56,8 +56,8 @@ class Labels:
 
 
 @dataclass(frozen=True)
-class Placed:
-    """Labels as days."""
+class PlacedLabels:
+    """The days that the labels stand for."""
 
     first_days: Days
     lengths: Ints | None = None

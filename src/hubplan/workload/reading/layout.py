@@ -39,6 +39,14 @@ class ColumnRoles:
     """No header says that the one column of numbers is work."""
 
     @property
+    def amounts_per_row(self) -> int:
+        return max(len(self.amounts), 1)
+
+    def adds_amounts(self, data: DataSettings) -> bool:
+        """Whether an order line's work is its amount. Otherwise each line counts as one."""
+        return self.unit != "units" or self.counts_lines or data.norm_per == "piece"
+
+    @property
     def has_ids(self) -> bool:
         return "order" in self.roles or "id" in self.roles
 

@@ -10,16 +10,12 @@ from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.core.errors import File, InputError, Setting
 from hubplan.core.table_spec import TableSpec
 from hubplan.settings import Settings
-from hubplan.settings.data import DataSettings
 from hubplan.tables import limits
 from hubplan.tables.dates import AmbiguousDatesError
-from hubplan.tables.names import quoted
-from hubplan.tables.numbers import all_in_thousandths, parse_numbers
 from hubplan.tables.sheet import Sheet
-from hubplan.workload.reading.errors import without_errors
+from hubplan.workload.reading.amounts import amounts_in
 from hubplan.workload.reading.exports import Export, read_export
 from hubplan.workload.reading.filters import non_production
-from hubplan.workload.reading.layout import ColumnRoles
 from hubplan.workload.reading.periods import refuse_overlaps, spans
 from hubplan.workload.reading.shapes import Shape, shapes_of
 from hubplan.workload.reading.sheet_names import role_of_sheet_names, with_name_as
@@ -106,12 +102,6 @@ def build_ledger(sheets: Sequence[Sheet], settings: Settings, *, insist: bool = 
     return Ledger(exports, shapes, decimals, records, sites.texts, flows.texts)
 
 
-def counts_rows(layout: ColumnRoles, shape: Shape, data: DataSettings) -> bool:
-    """Whether each row is one unit of work, whatever its quantity."""
-    by_amount = layout.unit != "units" or layout.counts_lines or data.norm_per == "piece"
-    return shape.lines and not by_amount
-
-
 def _read_exports(sheets: Sequence[Sheet], settings: Settings, insist: bool) -> list[Export]:
     """A file whose dates read both ways takes the order that all the other files prove."""
     exports: dict[int, Export] = {}
@@ -136,39 +126,6 @@ def _require_sites_in_all_or_none(exports: Sequence[Export]) -> None:
             " has one. Add the column, or set ", Setting("data.columns.site"),
             ' to "" to treat everything as one site.',
         )  # fmt: skip
-
-
-def amounts_in(
-    sheet: Sheet, layout: ColumnRoles, shape: Shape, data: DataSettings, *, insist: bool
-) -> tuple[Floats, Mask, str | None]:
-    """The amounts, column after column; which of them show an error; and the decimal mark."""
-    if not layout.amounts:
-        if data.norm_per == "piece":
-            raise InputError(
-                File(sheet.source), " has no quantity column, which ", Setting("data.norm_per"),
-                f" = {quoted('piece')} needs. Name it in ", Setting("data.columns.quantity"), ".",
-            )  # fmt: skip
-        return np.ones(len(sheet)), np.zeros(len(sheet), bool), None
-    sheet, errors = without_errors(sheet, layout.amounts)
-    if counts_rows(layout, shape, data):  # a line is a line, whatever its quantity shows
-        signs = parse_numbers(sheet, layout.amounts, data.decimal or ".")[0][0]
-        np.sign(signs, out=signs)
-        signs[errors] = 1
-        return signs, np.zeros(len(sheet), bool), None
-    likely = "." if not data.decimal and all_in_thousandths(sheet, layout.amounts) else None
-    hours = layout.amounts if layout.unit == "hours" else ()
-    columns, decimal = parse_numbers(
-        sheet, layout.amounts, data.decimal or likely, insist=insist, hours=hours
-    )
-    return joined(columns) * 60 if hours else joined(columns), errors, decimal
-
-
-def quantities(sheet: Sheet, layout: ColumnRoles, data: DataSettings) -> Floats:
-    """The quantities of lines that each count as one. No more than their equality matters."""
-    if not layout.amounts:
-        return np.ones(len(sheet))
-    sheet = without_errors(sheet, layout.amounts)[0]
-    return parse_numbers(sheet, layout.amounts, data.decimal or ".")[0][0]
 
 
 def _records(

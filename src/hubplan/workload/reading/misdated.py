@@ -8,9 +8,10 @@ from hubplan.core.arrays import Floats, Ints
 from hubplan.core.errors import InputError
 from hubplan.settings import Settings
 from hubplan.tables.names import name_key
+from hubplan.workload.reading.amounts import amounts_in
 from hubplan.workload.reading.exports import Export, names_in
 from hubplan.workload.reading.filters import non_production
-from hubplan.workload.reading.ledger import Ledger, amounts_in
+from hubplan.workload.reading.ledger import Ledger
 from hubplan.workload.reading.shapes import Shape
 from hubplan.workload.reasons import Reason
 from hubplan.workload.records import Names, Records

@@ -1,18 +1,20 @@
-"""Columns whose values show that they are not the flow, site or status that they might be."""
+"""Columns that only look like a flow, site or status: row numbers, shares, bins, addresses."""
 
 import re
 from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 
 from hubplan.core.arrays import Floats
 from hubplan.core.errors import InputError
 from hubplan.settings.data import DateOrder
+from hubplan.tables.cells import Cells
 from hubplan.tables.date_spellings import read_date
 from hubplan.tables.names import header_key, squeezed
 from hubplan.tables.numbers import parse_numbers
-from hubplan.tables.sheet import Cells, Sheet
+from hubplan.tables.sheet import Sheet
 from hubplan.workload.reading.errors import without_errors
 
 DATES_TO_TELL = 10
@@ -62,9 +64,8 @@ def one_amount_twice(sample: Sheet, columns: Sequence[int]) -> tuple[int, int] |
         small, large = sorted((numbers[one][both], numbers[other][both]), key=np.sum)
         factor = large.sum() / small.sum()
         rounding = min(0.51, 0.02 * small.mean())
-        in_step = (np.abs(large / factor - small) <= rounding).all() and np.ptp(
-            small
-        ) > 8 * rounding
+        varies = np.ptp(small) > 8 * rounding
+        in_step = varies and (np.abs(large / factor - small) <= rounding).all()
         in_units = any(_MEASURES.search(keys[n]) or _PACKS.search(keys[n]) for n in (one, other))
         if in_step and (in_units or np.isclose(factor, _CONVERSIONS, rtol=1e-3).any()):
             return one, other
@@ -110,21 +111,10 @@ def _numbers(sample: Sheet, columns: Sequence[int]) -> dict[int, Floats]:
 def _calendar_parts(cells: Cells, order: DateOrder) -> Floats:
     """For each row: the weekday, day, month, quarter, year, week and day of the year."""
     days = [(moment := read_date(text, order)) and moment.first_day for text in cells.texts]
-    parts = [
-        (
-            d.weekday(),
-            d.day,
-            d.month,
-            (d.month + 2) // 3,
-            d.year,
-            d.isocalendar()[1],
-            int(f"{d:%j}"),
-        )
-        if d
-        else (np.nan,) * 7
-        for d in days
-    ]
-    return np.array(parts, float)[cells.codes]
+    at = pd.DatetimeIndex(np.array(days, "datetime64[D]"))
+    week = at.isocalendar()["week"].to_numpy(float, na_value=np.nan)
+    parts = [at.day_of_week, at.day, at.month, at.quarter, at.year, week, at.day_of_year]
+    return np.array(parts, float).T[cells.codes]
 
 
 def _restates(values: Floats, parts: Floats) -> bool:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubplan.core.arrays import Mask
-from hubplan.tables.not_data import not_data
+from hubplan.tables.layout.not_data import not_data
 from hubplan.tables.sheet import Sheet
 from hubplan.workload.reading.layout import ColumnRoles
 from hubplan.workload.records import combined_key

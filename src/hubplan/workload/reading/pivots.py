@@ -8,10 +8,11 @@ import pyarrow as pa
 
 from hubplan.core.arrays import Mask
 from hubplan.core.errors import InputError
+from hubplan.tables.cells import Cells
 from hubplan.tables.date_spellings import is_dated
 from hubplan.tables.names import is_error, is_total, mentions_total, quoted
 from hubplan.tables.numbers import parse_numbers, share_of_numbers
-from hubplan.tables.sheet import Cells, Sheet
+from hubplan.tables.sheet import Sheet
 from hubplan.workload.reading.errors import without_errors
 from hubplan.workload.reading.layout import ColumnRoles
 from hubplan.workload.reading.vocabulary import may_be_work

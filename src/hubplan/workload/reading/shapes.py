@@ -41,7 +41,9 @@ def shapes_of(exports: Sequence[Export], data: DataSettings) -> list[Shape]:
         families[_family(export)].append(export)
     shapes = {}
     for family in families.values():
-        days = [np.sort(pd.unique(export.dates.days.view(int))).view("M8[D]") for export in family]
+        days = [
+            np.sort(pd.unique(export.dates.days.view(np.int64))).view("M8[D]") for export in family
+        ]
         pooled = np.unique(np.concatenate(days))
         lines = _are_lines(family, span_from_dates(family[0], pooled, data), data)
         for export, own in zip(family, days, strict=True):
@@ -112,8 +114,12 @@ def _evidently_lines(export: Export, span: Period, repeated_share: float) -> boo
 def _refuse_totals_by_label(export: Export, data: DataSettings) -> None:
     """Dates may repeat only because the flow or site stands under a header that is not known."""
     layout, sheet = export.layout, export.sheet
-    by_quantity = layout.unit != "units" or layout.counts_lines or data.norm_per == "piece"
-    if layout.has_ids or not layout.amounts or by_quantity or len(sheet) < ROWS_TO_TELL:
+    if (
+        layout.has_ids
+        or not layout.amounts
+        or layout.adds_amounts(data)
+        or len(sheet) < ROWS_TO_TELL
+    ):
         return
     if _has_references(export):
         return

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import combinations
 
 import pyarrow as pa
@@ -12,7 +11,7 @@ from hubplan.core.errors import File, InputError, Setting
 from hubplan.settings.data import DataSettings
 from hubplan.tables.date_spellings import names_period
 from hubplan.tables.names import header_key, mentions_total, quoted
-from hubplan.tables.sheet import Sheet, Stored
+from hubplan.tables.sheet import Sheet
 from hubplan.workload.reading.exports import Export
 
 _NO_SITE = re.compile(
@@ -67,14 +66,8 @@ def with_name_as(role: str, sheet: Sheet) -> Sheet:
     """The sheet with a first column that holds its name."""
     if not sheet.name:
         return sheet
-    names = Stored(pa.repeat(sheet.name, len(sheet.stored[0].values)))
-    return replace(
-        sheet,
-        headers=[role, *sheet.headers],
-        stored=[names, *sheet.stored],
-        short_rows={row: width + 1 for row, width in sheet.short_rows.items()},
-        notes=(*sheet.notes, f"Each sheet is a {role}, by its name (data.sheets_are)."),
-    )
+    named = sheet.with_first_columns({role: sheet.to_store(pa.array([sheet.name]), 0)})
+    return named.noting(f"Each sheet is a {role}, by its name (data.sheets_are).")
 
 
 def _side_by_side(one: Export, other: Export) -> bool:

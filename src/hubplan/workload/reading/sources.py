@@ -11,8 +11,8 @@ from hubplan.core.errors import File, InputError, SettingsError
 from hubplan.settings.data import DataSettings
 from hubplan.settings.database import QUERY, URL, DatabaseSettings
 from hubplan.tables import limits
-from hubplan.tables.columnar import frame_sheet
-from hubplan.tables.headers import HeaderSearch
+from hubplan.tables.formats.columnar import frame_sheet
+from hubplan.tables.layout.headers import HeaderSearch
 from hubplan.tables.names import squeezed
 from hubplan.tables.reading import files_in, read_sheets
 from hubplan.tables.sheet import Sheet

@@ -8,8 +8,8 @@ import pyarrow.compute as pc
 from hubplan.core.arrays import Floats
 from hubplan.core.errors import Setting
 from hubplan.settings.data import DataSettings
+from hubplan.tables.cells import Cells
 from hubplan.tables.dates import Days
-from hubplan.tables.sheet import Cells
 from hubplan.workload.records import weekday_of
 
 _TIME = (

@@ -1,4 +1,4 @@
-"""The headers that hubplan recognises, whatever their spaces, punctuation and letter case."""
+"""The headers that hubplan recognises in an export, beyond those that every table may have."""
 
 import re
 from collections.abc import Iterable
@@ -6,41 +6,33 @@ from functools import lru_cache
 
 from hubplan.tables.date_spellings import is_fiscal_year
 from hubplan.tables.names import header_key, squeezed
+from hubplan.tables.vocabulary import HOURS, MINUTES, NUMBER, OF_WORK, ROLES
 
-_NUMBER = "(?:no|nr|num|number|nummer|id|ref|code)"
-_NAME = "(?:name|naam|code|id|no|nr)?"
-_OF_WORK = (
-    "(?:total|sum|of|in|work|worked|working|workload|labou?r|man|pick|picking|handling|actual"
-    "|plan|planned|budget|forecast|standard|std|norm|duration|time|line|order|ordered|ship"
-    "|shipped|picked|delivered|number|no|nr|aantal|anzahl){0,3}"
-)
-_MINUTES, _HOURS = "minutes|mins?|minuten", "hours|hrs?|uren|stunden"
 _PIECES = "quantity|qty|pieces|pcs|units|aantal|anzahl|menge|stuks"
 _FISCAL_YEAR = "fy|boekjaar|geschäftsjahr|wirtschaftsjahr|exercice|ejercicio"
 _FISCAL = "(?:fiscal|fisc|financial|fin|accounting|posting)"
 
 _ROLES = {
-    "date": f"date|datum|day|dag|tag|fecha|{_FISCAL}?periode?{_NUMBER}?|datetime|timestamp",
+    "date": f"date|datum|day|dag|tag|fecha|{_FISCAL}?periode?{NUMBER}?|datetime|timestamp",
     "month": f"(?:year|calendar|{_FISCAL})?(?:month|maand|monat|mois|mes)"
-    f"(?:year|name|{_NUMBER})?|yyyymm",
-    "week": f"(?:iso|year|calendar|kalender|{_FISCAL})?(?:week|wk|woche|kw|cw){_NUMBER}?",
+    f"(?:year|name|{NUMBER})?|yyyymm",
+    "week": f"(?:iso|year|calendar|kalender|{_FISCAL})?(?:week|wk|woche|kw|cw){NUMBER}?",
     "year": f"(?:calendar|iso|{_FISCAL})?(?:year|yr)|jaar|jahr|année|{_FISCAL_YEAR}",
-    "site": "(?:site|warehouse|whs|wh|hub|plant|depot|dc|facility|branch|location|locatie"
-    f"|magazijn|vestiging|standort|lager|werk){_NAME}",
-    "flow": f"(?:product|order|work)?(?:flow|stream|stroom|process|proces|prozess|activity){_NAME}",
+    "site": ROLES["site"],
+    "flow": ROLES["flow"],
     "line": "(?:order)?(?:line|lineitem|position|pos|regel)(?:no|nr|num|number|nummer)?",
     "id": "id|(?:order)?line(?:id|key)|(?:row|record|transaction|task|pick|event)id",
-    "order": f"(?:sales|work|service|transfer)?(?:order|auftrag){_NUMBER}?"
+    "order": f"(?:sales|work|service|transfer)?(?:order|auftrag){NUMBER}?"
     "|(?:delivery|shipment|incident|ticket|job|case|document|picklist|call|request|issue"
-    f"|invoice|booking|visit|claim|repair|rma|consignment|parcel|tracking|interaction){_NUMBER}",
-    "item": f"(?:part|item|sku|material|article|artikel){_NUMBER}?",
+    f"|invoice|booking|visit|claim|repair|rma|consignment|parcel|tracking|interaction){NUMBER}",
+    "item": f"(?:part|item|sku|material|article|artikel){NUMBER}?",
     "status": "(?:order|line)?(?:status|state|type|typ|soort)",
     "flag": "(?:is)?(?:cancell?ed|test|deleted|void)(?:order|flag)?",
-    "minutes": f"{_OF_WORK}(?:{_MINUTES}){_OF_WORK}",
-    "hours": f"{_OF_WORK}(?:{_HOURS}|(?<=.)h$){_OF_WORK}",
-    "lines": f"{_OF_WORK}(?:lines|regels|linecount|picks){_OF_WORK}",
-    "quantity": f"{_OF_WORK}(?:{_PIECES}){_OF_WORK}|count|volume|orders|demand|workload",
-    "fte": f"{_OF_WORK}(?:ftes?|headcount|staff){_OF_WORK}",
+    "minutes": ROLES["minutes"],
+    "hours": ROLES["hours"],
+    "lines": f"{OF_WORK}(?:lines|regels|linecount|picks){OF_WORK}",
+    "quantity": f"{OF_WORK}(?:{_PIECES}){OF_WORK}|count|volume|orders|demand|workload",
+    "fte": ROLES["fte"],
 }
 _NOT_WORK = re.compile(
     r"%|[€$£]|\b(?:days|price|cost|costs|revenue|eur|usd|gbp|share|average|avg|mean|ytd|index"
@@ -103,7 +95,7 @@ def unit_in_titles(titles: Iterable[str]) -> str | None:
     lead = r"(?:[(\[]|\bin |\bunits?: ?|^|\b(?:work|worked|workload|labou?r|man|actual)[ ,:-]+)"
     found = {
         unit
-        for unit, words in (("minutes", "minutes|minuten"), ("hours", _HOURS))
+        for unit, words in (("minutes", "minutes|minuten"), ("hours", HOURS))
         if re.search(
             rf"{lead}(?:{words})\b(?!:| *\d\d?[:.-]| per (?:line|unit|order|piece))", text, re.M
         )
@@ -132,7 +124,7 @@ def may_be_work(header: str) -> bool:
     """Whether a column of numbers under this header could be an amount of work."""
     return not (
         _NOT_WORK.search(header.lower().replace("_", " "))
-        or re.fullmatch(f"(?:{_PEOPLE})s?{_NUMBER}?", squeezed(header))
+        or re.fullmatch(f"(?:{_PEOPLE})s?{NUMBER}?", squeezed(header))
         or stands_beside_work(header)
     )
 
@@ -143,7 +135,7 @@ def stands_beside_work(name: str) -> bool:
 
 
 def names_reference(header: str) -> bool:
-    pattern = f"(?:ref|reference|referentie|referenz|document|doc|beleg|transfer){_NUMBER}?"
+    pattern = f"(?:ref|reference|referentie|referenz|document|doc|beleg|transfer){NUMBER}?"
     return re.fullmatch(pattern, squeezed(header)) is not None
 
 
@@ -157,7 +149,7 @@ def names_people(header: str) -> bool:
 
 def split_unit(header: str) -> tuple[str, str | None]:
     """`Returns (hours)` as the name and the unit."""
-    for unit, pattern in (("minutes", _MINUTES), ("hours", f"{_HOURS}|h"), ("units", "lines|pcs")):
+    for unit, pattern in (("minutes", MINUTES), ("hours", f"{HOURS}|h"), ("units", "lines|pcs")):
         if found := re.fullmatch(rf"(.+?)[\s_(\[-]+(?:in )?(?:{pattern})[)\]]?", header, re.I):
             return found[1], unit
     return header, None

@@ -8,7 +8,7 @@ from hubplan.core.arrays import Ints, Mask
 from hubplan.core.errors import Setting
 from hubplan.settings.data import DataSettings, WeekNumbering
 from hubplan.tables.dates import Days
-from hubplan.workload.reading.labels import Labels, Placed
+from hubplan.workload.reading.labels import Labels, PlacedLabels
 from hubplan.workload.records import combined_key, weekday_of
 
 NUMBERS = 55
@@ -23,7 +23,7 @@ _NOTES = {
 }
 
 
-def place_weeks(labels: Labels, fiscal: bool, data: DataSettings) -> Placed:
+def place_weeks(labels: Labels, fiscal: bool, data: DataSettings) -> PlacedLabels:
     every = np.ones(len(labels.year), bool)
     if fiscal and data.fiscal_start != 1:
         raise labels.fault(
@@ -57,7 +57,7 @@ def place_weeks(labels: Labels, fiscal: bool, data: DataSettings) -> Placed:
     notes = [_NOTES[numbering]]
     if numbering == "iso" and by_calendar_year:
         notes.append("The year beside a week is the calendar year, also around New Year.")
-    return Placed(opens, (closes - opens).astype(int), tuple(notes))
+    return PlacedLabels(opens, (closes - opens).astype(int), tuple(notes))
 
 
 def _new_year(year: Ints) -> Days:

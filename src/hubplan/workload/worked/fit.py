@@ -35,7 +35,7 @@ class CannotTellError(Exception):
 
 
 @dataclass(frozen=True)
-class _Part:
+class _TeamFit:
     """The fit of the whole site, or of one team."""
 
     team: str
@@ -70,7 +70,7 @@ def fit_norms(
         pd.PeriodIndex(settings.data.one_off_months, freq="M"), errors="ignore"
     )
     parts = _by_team(payroll, work, given, settings) or [
-        _part("", payroll.total("hours"), work, given, settings)
+        _team_fit("", payroll.total("hours"), work, given, settings)
     ]
     norms, cautions = list[FittedNorm](), list[str]()
     for part in parts:
@@ -109,7 +109,7 @@ def _flows_of(team: str, work: pd.DataFrame, settings: Settings) -> list[str]:
 
 def _by_team(
     payroll: Payroll, work: pd.DataFrame, given: Mapping[str, float] | None, settings: Settings
-) -> list[_Part]:
+) -> list[_TeamFit]:
     """Each team's own hours tell its flows from the others'. Empty unless they all can."""
     hours = payroll.by_team("hours")
     flows = {team: _flows_of(team, work, settings) for team in settings.teams.by_name}
@@ -117,18 +117,20 @@ def _by_team(
     if set(hours) != set(flows) or owned != sorted(work):
         return []
     try:
-        return [_part(team, hours[team], work[own], given, settings) for team, own in flows.items()]
+        return [
+            _team_fit(team, hours[team], work[own], given, settings) for team, own in flows.items()
+        ]
     except CannotTellError:
         return []
 
 
-def _part(
+def _team_fit(
     team: str,
     hours: pd.Series,
     work: pd.DataFrame,
     given: Mapping[str, float] | None,
     settings: Settings,
-) -> _Part:
+) -> _TeamFit:
     months = work.index[work.sum(axis=1) > 0].intersection(hours.index[hours > 0]).sort_values()
     if len(months) < FEWEST_MONTHS:
         raise CannotTellError(
@@ -152,11 +154,11 @@ def _part(
             f"do not follow the work in the {len(own)} months that have both, so hubplan cannot "
             "tell the norms from them"
         )
-    return _Part(team, own, found, months[odd])
+    return _TeamFit(team, own, found, months[odd])
 
 
 def _flow_norms(
-    part: _Part, given: Mapping[str, float] | None
+    part: _TeamFit, given: Mapping[str, float] | None
 ) -> tuple[list[FittedNorm], list[list[str]]]:
     """The norms, and the groups of flows that move together."""
     draws, sizes, flows = part.found.weights, part.work.mean().to_numpy(), part.work.columns
@@ -185,7 +187,7 @@ def _flow_norms(
 
 
 def _fixed_norms(
-    part: _Part, norms: list[FittedNorm], given: Mapping[str, float] | None, settings: Settings
+    part: _TeamFit, norms: list[FittedNorm], given: Mapping[str, float] | None, settings: Settings
 ) -> Iterator[FittedNorm]:
     """Teams without hours of their own share the site's fixed hours as they share its work."""
     shares = {part.team: 1.0}
@@ -214,7 +216,7 @@ def _fixed_norms(
 
 
 def _cautions(
-    part: _Part, norms: list[FittedNorm], groups: list[list[str]], given: bool
+    part: _TeamFit, norms: list[FittedNorm], groups: list[list[str]], given: bool
 ) -> Iterator[str]:
     for group in groups:
         kept = "keep the proportions of your norms" if given else "share one norm"
@@ -236,7 +238,7 @@ def _cautions(
         )
 
 
-def _against_given(payroll: Payroll, work: pd.DataFrame, parts: list[_Part]) -> Iterator[str]:
+def _against_given(payroll: Payroll, work: pd.DataFrame, parts: list[_TeamFit]) -> Iterator[str]:
     hours = payroll.total("hours")
     months = parts[0].work.index.intersection(hours.index)[-RECENT_MONTHS:]
     if len(months):
@@ -247,7 +249,7 @@ def _against_given(payroll: Payroll, work: pd.DataFrame, parts: list[_Part]) -> 
         )
 
 
-def _drift(parts: list[_Part]) -> Iterator[str]:
+def _drift(parts: list[_TeamFit]) -> Iterator[str]:
     drifting = False
     for part in parts:
         low, middle, high = np.quantile(part.found.drift, [RANGE[0], 0.5, RANGE[1]])

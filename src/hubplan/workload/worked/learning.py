@@ -81,9 +81,8 @@ class Payrolls:
         sites, records, notes = _sites_to_fit(ledger, settings), ledger.records, list[str]()
         found = {site: one for site, one in (learnt or {}).items() if site in sites}
         if len(found) < len(sites):
-            copy = replace(
-                ledger, records=records.take(np.arange(len(records)))
-            )  # cleaning marks it
+            # Cleaning writes to the records, so this first pass gets a copy.
+            copy = replace(ledger, records=records.take(np.arange(len(records))))
             in_units = _with_norms(settings, dict.fromkeys(sites, 1.0))
             counted = clean(copy, in_units, as_of, to_minutes=True).sites.items()
             units = {site: one.workload for site, one in counted if one.workload and site in sites}
@@ -106,7 +105,7 @@ class Payrolls:
         return any(one.used for one in self.by_site.values())
 
     def beside(self, sites: Mapping[str, SiteWorkload]) -> Self:
-        """With the payrolls of those whose work is in minutes already. Their fit is only shown."""
+        """Add the payrolls of the sites that have norms already. Their fit is only reported."""
         if not _has_payroll(self.settings):
             return self
         rest = {name: site for name, site in sites.items() if name not in self.by_site}

@@ -23,13 +23,8 @@ FTE = Column("fte", "number", False, blank_ok=True, roles=("fte",))
 AMOUNT = Column("cost", "number", False, ("amount", "pay", "wages", "bedrag"), blank_ok=True)
 """Named `cost` so that its cells may carry a currency."""
 FIGURES = ["hours", "fte", "amount"]
-_OTHERS = (
-    Column("site", "text", False, roles=("site",)),
-    TEAM,
-    Column("hours", "number", aliases=("worked",), blank_ok=True, roles=("hours",)),
-    FTE,
-    AMOUNT,
-)
+_HOURS = Column("hours", "number", aliases=("worked",), blank_ok=True, roles=("hours",))
+_OTHERS = (Column("site", "text", False, roles=("site",)), TEAM, _HOURS, FTE, AMOUNT)
 MOST_HOURS_PER_FTE = 24 * 31
 LATE_MONTHS = 2
 """A team whose rows end at most this long before the others' is late, and not disbanded."""
@@ -39,12 +34,14 @@ def read_payroll(path: Path, data: DataSettings, warn: Warn) -> pd.DataFrame:
     """The rows as written. Each covers `days` from its `start`, or its month if `days` is 0."""
     names = ("week", "date", "period")
     month = Column("month", "month", aliases=names, roles=("month", "date"))
-    weeks = open_sheet(path, [Column("month", "date", aliases=names), *_OTHERS[2:3]], data)
-    by_week = [header for header in weeks.headers if role_of(header) == "week" or _dated(header)]
-    index = weeks.find(by_week[0]) if by_week else month.find(weeks)
-    if index is not None and share_of_dates(weeks.sample().cells(index)) >= 0.5:
-        month = Column(weeks.headers[index], "date")
-    table = table_of(weeks, [month, *_OTHERS], data, warn=warn)
+    sheet = open_sheet(path, [Column("month", "date", aliases=names), _HOURS], data)
+    by_week = [
+        header for header in sheet.headers if role_of(header) == "week" or _names_week_edge(header)
+    ]
+    index = sheet.find(by_week[0]) if by_week else month.find(sheet)
+    if index is not None and share_of_dates(sheet.sample().cells(index)) >= 0.5:
+        month = Column(sheet.headers[index], "date")
+    table = table_of(sheet, [month, *_OTHERS], data, warn=warn)
     table = table.rename(columns={month.name: "start", AMOUNT.name: "amount"})
     table = table.reindex(columns=table.columns.union(FIGURES, sort=False))
     if "team" in table and not (totals := table["team"].map(is_total)).all():
@@ -65,8 +62,8 @@ def read_payroll(path: Path, data: DataSettings, warn: Warn) -> pd.DataFrame:
     )
 
 
-def _dated(header: str) -> bool:
-    """As `Week ending` is."""
+def _names_week_edge(header: str) -> bool:
+    """Such as `Week ending` or `Week start`."""
     return "week" in header.lower() and edge_named(header) is not None
 
 

@@ -14,12 +14,13 @@ import pyarrow as pa
 from hubplan.core.arrays import Floats, Ints, Mask
 from hubplan.core.errors import InputError
 from hubplan.core.phrasing import counted, listing
-from hubplan.tables.date_spellings import any_date, month_named
-from hubplan.tables.headers import NUMBER
+from hubplan.tables.cells import Cells
+from hubplan.tables.date_spellings import any_date, is_year, month_named
+from hubplan.tables.layout.headers import NUMBER
+from hubplan.tables.layout.two_headers import label_header
 from hubplan.tables.names import mentions_total, name_key, quoted
 from hubplan.tables.numbers import parse_numbers, share_of_numbers
-from hubplan.tables.sheet import Cells, Sheet, Stored
-from hubplan.tables.two_headers import label_header
+from hubplan.tables.sheet import Sheet
 from hubplan.tables.vocabulary import role_of
 
 _ROWS_SEEN = 200
@@ -59,7 +60,7 @@ def ungrouped(sheet: Sheet) -> Sheet:
 
 
 def _holds_amounts(cells: Cells) -> bool:
-    return not share_of_numbers(cells) < 0.5
+    return not share_of_numbers(cells) < 0.5  # an empty column gives NaN, and may hold amounts
 
 
 def label_in(text: str) -> GroupLabel:
@@ -71,7 +72,7 @@ def label_in(text: str) -> GroupLabel:
 
 
 def _kind(text: str) -> str:
-    if re.fullmatch(r"(19|20)\d\d", text):
+    if is_year(text):
         return "year"
     if moment := any_date(text):
         return moment.span
@@ -146,11 +147,11 @@ def _unlike_the_rest(cells: Cells) -> Mask:
 
 
 def _amounts(sheet: Sheet, columns: list[int]) -> Floats:
-    """The numbers by column, to compare sums. A column that cannot be read is left empty."""
+    """The numbers by column, to compare sums. An unreadable column gets ones that never add up."""
     amounts = np.full((len(columns), len(sheet)), np.nan)
+    mark = "," if sheet.separator == ";" else "."
     for n, column in enumerate(columns):
         try:
-            mark = "," if sheet.separator == ";" else "."
             amounts[n] = parse_numbers(sheet, [column], mark, hours=[column])[0][0]
         except InputError:
             amounts[n] = np.where(sheet.blank(column), np.nan, -np.arange(len(sheet)) - 1.0)
@@ -180,11 +181,7 @@ def _levels(sheet: Sheet, places: Ints, labels: list[GroupLabel], sizes: Ints) -
 
 
 def with_labels(
-    sheet: Sheet,
-    is_label: Mask,
-    labels: list[GroupLabel],
-    levels: list[int],
-    header: str,
+    sheet: Sheet, is_label: Mask, labels: list[GroupLabel], levels: list[int], header: str
 ) -> Sheet:
     """Put each level's labels in a column. The first label may stand above the sheet."""
     current: Ints = np.cumsum(is_label) - (len(labels) == is_label.sum())
@@ -194,7 +191,7 @@ def with_labels(
         details.cells(n).where(lambda text: not text.isdecimal() and any_date(text)).mean() > 0.5
         for n in range(len(sheet.headers))
     )
-    headers, stored = [], []
+    columns: dict[str, pa.Array] = {}
     for level in range(max(levels) + 1):
         own = [n for n, one in enumerate(levels) if one == level]
         names = [labels[n].name for n in own]
@@ -203,24 +200,11 @@ def with_labels(
         repeats = name != header and name_key(name) in map(name_key, sheet.headers)
         if repeats or (has_dates and guess in ("Year", "Month", "Week", "Date")):
             continue  # the rows say it themselves
-        name = name if name not in headers else f"{name} {level + 1}"
-        codes = np.zeros(len(sheet.stored[0].values), np.int64)
-        codes[slice(None) if sheet.positions is None else sheet.positions] = (
-            np.searchsorted(own, current, "right") - 1
-        )
-        headers.append(name)
+        name = name if name not in columns else f"{name} {level + 1}"
+        codes = (np.searchsorted(own, current, "right") - 1).clip(0)
+        columns[name] = sheet.to_store(pa.array(names, pa.string()), codes)
         taken.add(role_of(name))
-        stored.append(Stored(pa.array(names, pa.string()).take(codes.clip(0))))
-    what = (
-        f"their labels are read as {listing(map(quoted, headers))}"
-        if headers
-        else "they are left out"
-    )
+    named = listing(map(quoted, columns))
+    what = f"their labels are read as {named}" if columns else "they are left out"
     note = f"{sheet.source} has {counted(len(labels), 'group row')}: {what}."
-    return replace(
-        sheet.select(~is_label),
-        headers=[*headers, *sheet.headers],
-        stored=[*stored, *sheet.stored],
-        short_rows={row: width + len(headers) for row, width in sheet.short_rows.items()},
-        notes=(*sheet.notes, note),
-    )
+    return sheet.select(~is_label).with_first_columns(columns).noting(note)

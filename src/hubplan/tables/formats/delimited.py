@@ -14,11 +14,18 @@ import pyarrow.csv
 from hubplan.core.arrays import Ints
 from hubplan.core.errors import File, InputError
 from hubplan.tables import limits
-from hubplan.tables.encodings import count_lines
-from hubplan.tables.headers import ROWS_SEARCHED, HeaderSearch, find_header, headers_of, titles_of
+from hubplan.tables.cells import StoredColumn
+from hubplan.tables.formats.encodings import count_lines
+from hubplan.tables.layout.headers import (
+    ROWS_SEARCHED,
+    HeaderSearch,
+    find_header,
+    headers_of,
+    titles_of,
+)
+from hubplan.tables.layout.two_headers import TwoHeaders, two_headers
 from hubplan.tables.names import tidy
-from hubplan.tables.sheet import Sheet, Stored
-from hubplan.tables.two_headers import TwoHeaders, two_headers
+from hubplan.tables.sheet import Sheet
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _HEAD_BYTES = 1 << 20
@@ -60,12 +67,15 @@ def read_delimited(content: bytes, source: str, search: HeaderSearch, encoding: 
         _refuse_surplus(cells, width, separator, source, rows[position])
     form = f"{encoding} text separated by {SEPARATORS[separator]}"
     headers += [""] * (width - len(headers))
-    stored = [Stored(column) for column in (_spliced(columns, ragged) if ragged else columns)]
+    stored = [StoredColumn(column) for column in (_spliced(columns, ragged) if ragged else columns)]
     above = (
         line.replace(separator, " ").replace('"', "") for line in head[: skipped - 1 - bool(pair)]
     )
     titles = titles_of([[line] for line in above if not line.lower().startswith("sep=")])
-    sheet = Sheet(source, headers, stored, rows, None, separator, short, form, skipped, "", titles)
+    sheet = Sheet(
+        source, headers, stored, rows, separator=separator, short_rows=short, form=form,
+        header_row=skipped, titles=titles,
+    )  # fmt: skip
     return pair.applied(sheet) if pair else sheet
 
 

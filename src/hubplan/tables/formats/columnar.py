@@ -6,8 +6,9 @@ import pyarrow as pa
 
 from hubplan.core.errors import File, InputError
 from hubplan.tables import limits
+from hubplan.tables.cells import STORED_NUMBER, StoredColumn
 from hubplan.tables.names import tidy
-from hubplan.tables.sheet import STORED_NUMBER, Sheet, Stored
+from hubplan.tables.sheet import Sheet
 
 SIGNATURE = b"PAR1"
 
@@ -24,7 +25,7 @@ def read_parquet(content: bytes, source: str) -> Sheet:
             return frame_sheet(table.to_pandas(), source, "a Parquet file")
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError):
         raise InputError(File(source), " is a damaged Parquet file. Export it again.") from None
-    return _sheet(source, table.column_names, table.columns, len(table), "a Parquet file")
+    return typed_sheet(source, table.column_names, table.columns, len(table), "a Parquet file")
 
 
 def frame_sheet(frame: pd.DataFrame, source: str = "the table", form: str = "a DataFrame") -> Sheet:
@@ -33,11 +34,14 @@ def frame_sheet(frame: pd.DataFrame, source: str = "the table", form: str = "a D
     if any(frame.index.names) or isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
         frame = frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
     columns = [_arrow(column) for _, column in frame.items()]
-    return _sheet(source, [str(name) for name in frame.columns], columns, len(frame), form)
+    return typed_sheet(source, [str(name) for name in frame.columns], columns, len(frame), form)
 
 
-def _sheet(source: str, names: list[str], columns: list[pa.Array], rows: int, form: str) -> Sheet:
-    stored = [Stored(column) for column in columns]
+def typed_sheet(
+    source: str, names: list[str], columns: list[pa.Array], rows: int, form: str
+) -> Sheet:
+    """Arrow columns as a sheet whose rows count from 1."""
+    stored = [StoredColumn(column) for column in columns]
     numbers = np.arange(1, rows + 1, dtype=np.int32)
     return Sheet(source, [tidy(name) for name in names], stored, numbers, form=form)
 

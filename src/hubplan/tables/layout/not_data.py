@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hubplan.core.arrays import Mask
+from hubplan.tables.cells import Cells
 from hubplan.tables.names import header_key, mentions_total, name_key, says_all, without_total
-from hubplan.tables.sheet import Cells, Sheet
+from hubplan.tables.sheet import Sheet
 
 _WORDS = re.compile(r"[^\W\d]{2,}|[*=-]{3}")
 _OF_ALL_WORK = re.compile(

@@ -9,8 +9,9 @@ from datetime import timedelta
 from functools import lru_cache
 from xml.etree.ElementTree import Element, iterparse
 
-from hubplan.tables import limits, unreadable
-from hubplan.tables.grid import Book, Grid, Merge, cell_text
+from hubplan.tables import limits
+from hubplan.tables.formats import unreadable
+from hubplan.tables.layout.grid import Grid, Merge, OpenWorkbook, cell_text
 from hubplan.tables.sheet import Epoch
 
 _DURATION = re.compile(r"(-?)PT(\d+)H(\d+)M([\d.]+)S")
@@ -27,7 +28,7 @@ class _Table:
     count: int = 0
 
 
-def open_ods(content: bytes, source: str) -> Book:
+def open_ods(content: bytes, source: str) -> OpenWorkbook:
     """A packed ods, or a flat one."""
     if content.startswith(b"PK"):
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -53,7 +54,7 @@ def open_ods(content: bytes, source: str) -> Book:
     return _book(tables, visible, epoch, source, "a workbook")
 
 
-def open_spreadsheet_xml(content: bytes, source: str) -> Book:
+def open_spreadsheet_xml(content: bytes, source: str) -> OpenWorkbook:
     if b"<![CDATA[" not in content:  # exporters that paste text into a template leave & as it is
         content = _BARE_AMPERSAND.sub(b"&amp;", content)
     tables: dict[str, _Table] = {}
@@ -75,11 +76,11 @@ def open_spreadsheet_xml(content: bytes, source: str) -> Book:
 
 def _book(
     tables: dict[str, _Table], visible: dict[str, bool], epoch: Epoch, source: str, form: str
-) -> Book:
+) -> OpenWorkbook:
     def grid(name: str) -> Grid:
         return Grid.of(tables[name].filled, source, tables[name].merges)
 
-    return Book(visible, grid, epoch, form)
+    return OpenWorkbook(visible, grid, epoch, form)
 
 
 def _elements(content: bytes, source: str) -> Iterator[tuple[str, Element]]:

@@ -13,15 +13,16 @@ from types import ModuleType
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from hubplan.tables import limits, xlsb_parts, xlsx_parts
-from hubplan.tables.grid import Book, Grid, cell_text
+from hubplan.tables import limits
+from hubplan.tables.formats import xlsb_parts, xlsx_parts
+from hubplan.tables.layout.grid import Grid, OpenWorkbook, cell_text
 
 MAIN_PART = re.compile(r"(?i)xl[/\\]workbook\.(?:xml|bin)")
 _SHEET_PART = re.compile(r"(?i)xl[/\\](?:worksheets[/\\][^/]+|sheet\d*)\.(?:xml|bin)")
 _SMALL_AREA = 100_000  # cells
 
 
-def open_book(content: bytes, source: str) -> Book:
+def open_book(content: bytes, source: str) -> OpenWorkbook:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = archive.infolist()
         limits.UNPACKED_SIZE.check(sum(one.file_size for one in members) / limits.MEGABYTE, source)
@@ -46,7 +47,7 @@ def open_book(content: bytes, source: str) -> Book:
         for one in book.sheets_metadata
         if one.typ == SheetTypeEnum.WorkSheet
     }
-    return Book(visible, grid, "1904" if from_1904 else "1900")
+    return OpenWorkbook(visible, grid, "1904" if from_1904 else "1900")
 
 
 def _prepared(

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from hubplan.tables.date_spellings import any_date, month_named, names_period
+from hubplan.tables.date_spellings import any_date, is_year, month_named, names_period
 from hubplan.tables.names import header_key, tidy
 from hubplan.tables.sheet import Sheet
 
@@ -33,7 +33,7 @@ class HeaderSearch:
 
 
 def find_header(rows: Sequence[Sequence[str]], search: HeaderSearch) -> tuple[int, float]:
-    """The index of the header among a table's first rows, and how sure a header it is."""
+    """The index of the header among a table's first rows, and a score for comparing readings."""
     filled = [(n, [cell for cell in map(tidy, row) if cell]) for n, row in enumerate(rows)]
     filled = [(n, cells) for n, cells in filled if cells]
     if not filled:
@@ -62,7 +62,7 @@ def headers_of(rows: Sequence[Sequence[str]], index: int) -> list[str]:
     """
     headers = [tidy(cell) for cell in rows[index]]
     above = [tidy(cell) for cell in rows[index - 1]] if index else []
-    years = {n: int(cell) for n, cell in enumerate(above) if re.fullmatch(r"(19|20)\d\d", cell)}
+    years = {n: int(cell) for n, cell in enumerate(above) if is_year(cell)}
     dated, ordinals = list(headers), []
     for column, header in enumerate(headers):
         if month := month_named(header):

@@ -7,14 +7,14 @@ from typing import Any
 
 import xlrd
 
-from hubplan.tables import unreadable
-from hubplan.tables.grid import Book, Grid, cell_text
+from hubplan.tables.formats import unreadable
+from hubplan.tables.layout.grid import Grid, OpenWorkbook, cell_text
 
 SIGNATURES = (b"\xd0\xcf\x11\xe0", b"\x09\0\x04\0", b"\x09\x02\x06\0", b"\x09\x04\x06\0")
 _DAYS_TO_YEAR_9999 = 2_950_000
 
 
-def open_book(content: bytes, source: str) -> Book:
+def open_book(content: bytes, source: str) -> OpenWorkbook:
     try:
         book = xlrd.open_workbook(
             file_contents=content,
@@ -40,7 +40,7 @@ def open_book(content: bytes, source: str) -> Book:
         return Grid.of(filled, source, merges)
 
     visible = {sheet.name: not sheet.visibility for sheet in book.sheets()}
-    return Book(visible, grid, "1904" if book.datemode else "1900")
+    return OpenWorkbook(visible, grid, "1904" if book.datemode else "1900")
 
 
 def _text(cell: Any, book: Any) -> str:

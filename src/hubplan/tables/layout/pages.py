@@ -5,8 +5,7 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from hubplan.core.arrays import Mask
-from hubplan.tables.group_rows import label_in, ungrouped, with_labels
+from hubplan.tables.layout.group_rows import label_in, ungrouped, with_labels
 from hubplan.tables.names import tidy
 from hubplan.tables.sheet import Sheet
 from hubplan.tables.vocabulary import role_of
@@ -38,7 +37,8 @@ def _without_pages(sheet: Sheet) -> Sheet:
     above = echoes
     for distance in range(len(titles)):
         above = np.append(above[1:], False) & ~echoes
-        for place, cells in zip(np.flatnonzero(above), _filled_cells(sheet, above), strict=True):
+        for place, row in zip(np.flatnonzero(above), sheet.select(above).text_rows(), strict=True):
+            cells = list(filter(None, row))
             label = label_in(line := _unnumbered(" ".join(cells)))
             if keyed and label.key == first.key:
                 found[place] = label
@@ -58,13 +58,6 @@ def _without_pages(sheet: Sheet) -> Sheet:
     return with_labels(
         sheet.select(keep), is_label[keep], labels, [0] * len(labels), ""
     ).without_blanks()
-
-
-def _filled_cells(sheet: Sheet, rows: Mask) -> list[list[str]]:
-    chosen = sheet.select(rows)
-    columns = [chosen.cells(n) for n in range(len(sheet.headers))]
-    lines = ((cells.texts[cells.codes[n]] for cells in columns) for n in range(len(chosen)))
-    return [list(filter(None, line)) for line in lines]
 
 
 def _unnumbered(title: str) -> str:

@@ -6,14 +6,17 @@ from dataclasses import replace
 
 from hubplan.core.errors import File, HubplanError, InputError, Setting
 from hubplan.core.phrasing import listing
-from hubplan.tables.grid import Book, grid_sheet
-from hubplan.tables.headers import HeaderSearch
+from hubplan.tables.layout.grid import OpenWorkbook, grid_sheet
+from hubplan.tables.layout.headers import HeaderSearch
 from hubplan.tables.names import name_key, quoted
 from hubplan.tables.sheet import Sheet
 
 
 def read_workbook(
-    open_book: Callable[[bytes, str], Book], content: bytes, source: str, search: HeaderSearch
+    open_book: Callable[[bytes, str], OpenWorkbook],
+    content: bytes,
+    source: str,
+    search: HeaderSearch,
 ) -> list[Sheet]:
     """The sheets that the search names, or else the one visible sheet that fits it."""
     with _refusing_damage(source):
@@ -60,7 +63,7 @@ def _refusing_damage(source: str) -> Iterator[None]:
         ) from None
 
 
-def _wanted_names(book: Book, source: str, search: HeaderSearch) -> list[str]:
+def _wanted_names(book: OpenWorkbook, source: str, search: HeaderSearch) -> list[str]:
     if not search.sheets:
         return [name for name, visible in book.visible.items() if visible]
     names = {name_key(name): name for name in book.visible}

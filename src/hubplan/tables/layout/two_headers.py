@@ -14,10 +14,11 @@ import pyarrow as pa
 
 from hubplan.core.phrasing import listing
 from hubplan.tables import limits
-from hubplan.tables.date_spellings import any_date, month_named, names_period
-from hubplan.tables.headers import NUMBER, HeaderSearch
+from hubplan.tables.cells import StoredColumn
+from hubplan.tables.date_spellings import any_date, is_year, month_named, names_period
+from hubplan.tables.layout.headers import NUMBER, HeaderSearch
 from hubplan.tables.names import NO_VALUE, is_error, mentions_total, name_key, quoted, tidy
-from hubplan.tables.sheet import Sheet, Stored
+from hubplan.tables.sheet import Sheet
 from hubplan.tables.vocabulary import names_flow, names_unit, role_of
 
 Rows = Sequence[Sequence[str]]
@@ -42,7 +43,7 @@ class TwoHeaders:
         if self.labels is None:
             unused = listing(map(quoted, self.unused))
             note = f"{sheet.source}: the upper headers {unused} are not used."
-            return replace(sheet, notes=(*sheet.notes, note)) if self.unused else sheet
+            return sheet.noting(note) if self.unused else sheet
         place = {(label, name_key(self.headers[n])): n for n, label in self.labels.items()}
         labels = [one for one in dict.fromkeys(self.labels.values()) if not mentions_total(one)]
         inner = {
@@ -54,32 +55,31 @@ class TwoHeaders:
         limits.ROWS.check(size * copies, sheet.source)
         order = np.arange(size * copies).reshape(copies, size).T.ravel()
 
-        def stacked(columns: Sequence[int | None]) -> Stored:
+        def stacked(columns: Sequence[int | None]) -> StoredColumn:
             parts = [
                 pa.chunked_array([pa.repeat("", size)]) if n is None else sheet.stored[n].values
                 for n in columns
             ]
             chunks = [chunk.cast(pa.string()) for part in parts for chunk in part.chunks]
-            return Stored(pa.chunked_array(chunks, pa.string()).take(order))
+            return StoredColumn(pa.chunked_array(chunks, pa.string()).take(order))
 
         shared = [n for n in range(len(sheet.headers)) if n not in self.labels]
         before = [n for n in shared if n < min(self.labels)]
         after = [n for n in shared[len(before) :] if not mentions_total(sheet.headers[n])]
         headers = [sheet.headers[n] for n in (*before, *after)]
         stored = [stacked([n] * copies) for n in (*before, *after)]
-        stored.append(Stored(pa.array(labels * size, pa.string())))
+        stored.append(StoredColumn(pa.array(labels * size, pa.string())))
         stored += [stacked([place.get((label, key)) for label in labels]) for key in inner]
         note = (
             f"{sheet.source} has two rows of headers: {listing(map(quoted, labels))} are read as "
             f"a column {quoted(self.label_header)}."
         )
         return replace(
-            sheet,
+            sheet.noting(note),
             headers=[*headers, self.label_header, *inner.values()],
             stored=stored,
             rows=np.repeat(sheet.rows, copies),
             short_rows=dict.fromkeys(sheet.short_rows, 0),
-            notes=(*sheet.notes, note),
         )
 
 
@@ -108,7 +108,7 @@ def two_headers(rows: Rows, index: int, search: HeaderSearch) -> TwoHeaders | No
 def _is_period(text: str) -> bool:
     """Bare digits count only as a year: other numbers would make a row of data a header."""
     if text.isdecimal():
-        return re.fullmatch(r"(19|20)\d\d", text) is not None
+        return is_year(text)
     return names_period(text) and not re.fullmatch(r"\d+[.,]\d+", text)
 
 
@@ -176,7 +176,7 @@ def _blocks(
 def label_header(labels: list[str], taken: set[str | None]) -> str:
     """The header for a column of these labels beside the `taken` roles. Empty if none is clear."""
     labels = [one for one in labels if not mentions_total(one)]
-    if all(re.fullmatch(r"(19|20)\d\d", one) for one in labels):
+    if all(map(is_year, labels)):
         return "Year"
     if all(map(_is_period, labels)):
         spans = {moment.span for moment in map(any_date, labels) if moment}

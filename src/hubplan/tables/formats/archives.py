@@ -10,7 +10,8 @@ from pathlib import PurePosixPath
 
 from hubplan.core.errors import File, InputError
 from hubplan.core.phrasing import listing
-from hubplan.tables import limits, unreadable
+from hubplan.tables import limits
+from hubplan.tables.formats import unreadable
 from hubplan.tables.names import quoted
 
 GZIP, ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")

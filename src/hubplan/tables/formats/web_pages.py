@@ -5,15 +5,16 @@ import re
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
 
-from hubplan.tables import limits, unreadable
-from hubplan.tables.grid import Book, Grid, Merge, cell_text
+from hubplan.tables import limits
+from hubplan.tables.formats import unreadable
+from hubplan.tables.layout.grid import Grid, Merge, OpenWorkbook, cell_text
 
 _UNSEEN = {"script", "style", "title", "xml"}
 _BREAKS = {"br", "p", "div", "caption", "li", "h1", "h2", "h3", "h4", "h5", "h6"}
 _LONGEST_SPAN = 1000
 
 
-def open_page(content: bytes, source: str) -> Book:
+def open_page(content: bytes, source: str) -> OpenWorkbook:
     """All of a page as one sheet, as a spreadsheet opens it: its tables and the lines between."""
     page = _Page(source)
     page.feed(content.decode("utf-8-sig"))
@@ -21,7 +22,7 @@ def open_page(content: bytes, source: str) -> Book:
     if not page.has_cells:
         raise unreadable.refusal(source, "a web page without a table")
     grid = Grid.of(page.filled, source, page.merges)
-    return Book({"": True}, lambda _: grid, form="an HTML table")
+    return OpenWorkbook({"": True}, lambda _: grid, form="an HTML table")
 
 
 def pages_in_mime(content: bytes) -> bytes:

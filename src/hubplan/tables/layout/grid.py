@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import timedelta
 from typing import Self
 
@@ -13,10 +13,17 @@ import pyarrow as pa
 from hubplan.core.errors import File, InputError, Setting
 from hubplan.core.phrasing import listing
 from hubplan.tables import limits
-from hubplan.tables.headers import ROWS_SEARCHED, HeaderSearch, find_header, headers_of, titles_of
-from hubplan.tables.pages import plain_table
-from hubplan.tables.sheet import STORED_NUMBER, Epoch, Sheet, Stored
-from hubplan.tables.two_headers import two_headers
+from hubplan.tables.cells import STORED_NUMBER, StoredColumn
+from hubplan.tables.layout.headers import (
+    ROWS_SEARCHED,
+    HeaderSearch,
+    find_header,
+    headers_of,
+    titles_of,
+)
+from hubplan.tables.layout.pages import plain_table
+from hubplan.tables.layout.two_headers import two_headers
+from hubplan.tables.sheet import Epoch, Sheet
 
 Merge = tuple[int, int, int]
 """Cells merged down a column: the top row, the bottom row and the column."""
@@ -45,8 +52,8 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Book:
-    """An open workbook."""
+class OpenWorkbook:
+    """A workbook of any format, whose sheets are read when asked for."""
 
     visible: dict[str, bool]
     """Every sheet by name, and whether it is shown."""
@@ -87,16 +94,12 @@ def grid_sheet(grid: Grid, source: str, search: HeaderSearch) -> Sheet:
     pair = None if search.header_row else two_headers(cells, index, search)
     index = pair.lower_row if pair else index
     headers, body = pair.headers if pair else headers_of(cells, index), cells[index + 1 :]
-    stored = [Stored(pa.array([row[n] for row in body], "string")) for n in range(len(headers))]
+    stored = [
+        StoredColumn(pa.array([row[n] for row in body], "string")) for n in range(len(headers))
+    ]
     below = np.array(rows[index + 1 :], np.int32)
-    sheet = Sheet(
-        source,
-        headers,
-        stored,
-        below,
-        header_row=rows[index],
-        titles=titles_of(cells[: index - bool(pair)]),
-    )
+    titles = titles_of(cells[: index - bool(pair)])
+    sheet = Sheet(source, headers, stored, below, header_row=rows[index], titles=titles)
     sheet = _without_strays(sheet, grid.columns)
     return plain_table(pair.applied(sheet) if pair else sheet)
 
@@ -105,10 +108,7 @@ def _repeat_merged_labels(grid: Grid) -> None:
     """A label merged over several rows holds for each."""
     for top, bottom, column in grid.merges:
         first, left = bisect_left(grid.rows, top), bisect_left(grid.columns, column)
-        if list(grid.rows[first : first + 1]) + list(grid.columns[left : left + 1]) == [
-            top,
-            column,
-        ]:
+        if top in grid.rows[first : first + 1] and column in grid.columns[left : left + 1]:
             label = grid.cells[first][left]
             # Amounts are not repeated, or they would count twice; codes and years are.
             if column < 2 or not re.fullmatch(r"[\d.,]+\s*", label):
@@ -129,4 +129,4 @@ def _without_strays(sheet: Sheet, columns: Sequence[int]) -> Sheet:
             strays += [f"{column_letters(column)}{row}" for row in rows]
             sheet = sheet.with_values(n, pa.repeat("", len(sheet)))
     note = f"{sheet.source}: left out what stands outside the table, in {listing(strays)}."
-    return replace(sheet, notes=(*sheet.notes, note)) if strays else sheet
+    return sheet.noting(note) if strays else sheet

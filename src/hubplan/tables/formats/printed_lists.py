@@ -8,8 +8,8 @@ import numpy as np
 
 from hubplan.core.errors import InputError
 from hubplan.tables import limits
-from hubplan.tables.grid import Grid
-from hubplan.tables.headers import ROWS_SEARCHED, HeaderSearch, find_header
+from hubplan.tables.layout.grid import Grid
+from hubplan.tables.layout.headers import ROWS_SEARCHED, HeaderSearch, find_header
 from hubplan.tables.vocabulary import role_of
 
 _HEAD_BYTES = 1 << 16

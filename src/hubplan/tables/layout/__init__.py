@@ -1,0 +1,1 @@
+"""Finding the plain table among titles, double headers, groups, pages and totals."""
