@@ -59,9 +59,14 @@ def load_sheets(
     sheets: list[Sheet] = []
     digests: dict[str, str] = {}
     notes = []
+    others = (
+        {data.benchmark.resolve(): "the yearly plan (data.benchmark)"} if data.benchmark else {}
+    )
+    if data.worked and len(paths) > 1:  # a lone file may hold both the work and the hours
+        others[data.worked.resolve()] = "the payroll (data.worked)"
     for path in paths:
-        if path not in sources and data.benchmark and path.resolve() == data.benchmark.resolve():
-            notes.append(f"{path} is the yearly plan (data.benchmark), so it is not workload.")
+        if path not in sources and (other := others.get(path.resolve())):
+            notes.append(f"{path} is {other}, so it is not workload.")
             continue
         found, digests[str(path)] = read_sheets(path, search_for(data))
         sheets += found
