@@ -110,10 +110,7 @@ def refuse_misnamed(sheet: Sheet, ignored: Sequence[int], absent: Sequence[Colum
 
 def ignored_warning(sheet: Sheet, ignored: Sequence[int]) -> list[str]:
     """Names the columns that hold anything. Their cells may be personal, and are never shown."""
-    names = [
-        quoted(sheet.headers[n]) if sheet.headers[n] else f"number {n + 1}"
-        for n in ignored
-        if not sheet.blank(n).all()
-    ]
-    which = f"column {names[0]} is" if len(names) == 1 else f"columns {listing(names, 20)} are"
+    names = [sheet.column_name(n) for n in ignored if not sheet.blank(n).all()]
+    every = listing(names, len(names))
+    which = f"column {every} is" if len(names) == 1 else f"columns {every} are"
     return [f"{sheet.source}: the {which} not used."] if names else []

@@ -7,11 +7,12 @@ import pyarrow as pa
 
 from hubplan.tables.cells import Cells
 
-_CODES = (
-    "eur|euros?|usd|gbp|chf|jpy|cny|rmb|inr|cad|aud|nzd|sgd|hkd|sek|nok|dkk|pln|czk|huf|ron|try"
-    "|brl|mxn|zar|aed|krw"
+CURRENCY_CODES = (
+    "aed|aud|brl|cad|chf|cny|czk|dkk|eur|gbp|hkd|huf|idr|ils|inr|jpy|krw|mxn|myr|nok|nzd|php|pln"
+    "|ron|sar|sek|sgd|thb|try|twd|usd|vnd|zar"
 )
-_CURRENCY = rf"(?:us|ca?|au?|nz|hk|s|r|mx)?\$|[€£¥￥₹₩₽₺₪₫฿]|{_CODES}|(?:kr|fr|rs)\.?|zł|kč|ft"
+_SIGNS = r"(?:us|ca?|au?|nz|hk|s|r|mx)?\$|[€£¥￥₹₩₽₺₪₫฿]"
+_CURRENCY = rf"{_SIGNS}|{CURRENCY_CODES}|euros?|rmb|(?:kr|fr|rs)\.?|zł|kč|ft"
 _PRICE = re.compile(
     rf"(?i)(?P<open>[-+−(]?) ?(?P<before>{_CURRENCY})? ?(?P<amount>[-+−(]? ?[\d.,'’ ]*\d\)?|[-–])"
     rf"(?:[.,][-–]{{1,2}})? ?(?P<after>{_CURRENCY})? ?(?P<close>[-)]?)"

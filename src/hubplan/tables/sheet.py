@@ -159,5 +159,9 @@ class Sheet:
                 row=row,
             )
 
+    def column_name(self, column: int) -> str:
+        """For a message: the quoted header, or else the column's place."""
+        return quoted(self.headers[column]) if self.headers[column] else f"number {column + 1}"
+
     def header_list(self) -> str:
         return listing((quoted(header) for header in self.headers if header), most=20)

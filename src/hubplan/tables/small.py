@@ -32,7 +32,7 @@ from hubplan.tables.sheet import Sheet
 Warn = Callable[[str], object]
 """Takes a sentence for the warnings of a run."""
 
-_MONEY = re.compile(r"(?:^|_)(?:price|cost|costs|wage|fee|penalty)(?:_|$)")
+_MONEY = re.compile(r"(?:^|_)(?:price|cost|costs|wage|fee|penalty|salvage)(?:_|$)")
 _PARTS = ("site", "flow")
 _YEAR = Column("year", "number", roles=("year",))
 _EARLIEST, _LATEST = np.datetime64("1900"), np.datetime64("2200")

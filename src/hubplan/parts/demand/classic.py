@@ -108,7 +108,7 @@ class Smoothed(_FromHistory):
 
 
 @dataclass(frozen=True)
-class Enriched(_FromHistory):
+class EnrichedEwma(_FromHistory):
     """The enriched EWMA's forecast."""
 
     @cached_property

@@ -7,7 +7,7 @@ import numpy as np
 
 from hubplan.core.arrays import Floats
 from hubplan.parts.demand.assortment import Assortment, MethodForecast
-from hubplan.parts.demand.classic import SMOOTHERS, Enriched, Smoothed
+from hubplan.parts.demand.classic import SMOOTHERS, EnrichedEwma, Smoothed
 from hubplan.parts.demand.from_fleet import FromFleet
 from hubplan.parts.demand.pooled import Pooled, can_pool
 from hubplan.settings.parts import PartsSettings
@@ -73,5 +73,5 @@ class Methods:
         if name == POOLED:
             return Pooled(self.assortment, self.rules.seed)
         if name == EWMA:
-            return Enriched(self.assortment, self.rules)
+            return EnrichedEwma(self.assortment, self.rules)
         return Smoothed(self.assortment, self.rules, name)

@@ -74,7 +74,8 @@ class _Trees:
         return self.booster.predict(rows, pred_contribs=True).astype(float)
 
 
-def _looking(parts: PartFeatures, quarter: int) -> PartFeatures:
+def _for_quarter(parts: PartFeatures, quarter: int) -> PartFeatures:
+    """With a last feature that says how many quarters ahead the forecast looks."""
     return parts._replace(
         features=np.pad(parts.features, ((0, 0), (0, 1)), constant_values=quarter)
     )
@@ -92,7 +93,7 @@ def _examples(demand: Floats, seed: int) -> tuple[PartFeatures, Floats]:
         for quarter in range(min(QUARTERS_AHEAD, (length - origin) // QUARTER)):
             outcome = sample[:, origin + quarter * QUARTER :][:, :QUARTER]
             seen = ~np.isnan(outcome).all(axis=1)
-            described.append([field[seen] for field in _looking(parts, quarter + 1)])
+            described.append([field[seen] for field in _for_quarter(parts, quarter + 1)])
             outcomes.append(outcome[seen])
     return PartFeatures(*map(np.concatenate, zip(*described, strict=True))), np.vstack(outcomes)
 
@@ -149,7 +150,7 @@ class Pooled:
         rows = np.flatnonzero((self._demand > 0).any(axis=1))
         parts = describe(self._demand[rows])
         for quarter in range(QUARTERS_AHEAD):
-            mean[rows, quarter] = self._mean_of(_looking(parts, quarter + 1))
+            mean[rows, quarter] = self._mean_of(_for_quarter(parts, quarter + 1))
         return mean[:, self._quarter_of_step]
 
     def quantiles(self, rows: Ints) -> Floats:
@@ -164,7 +165,7 @@ class Pooled:
         parts, whole = describe(self._demand[rows]), in_whole_units(self._demand[rows])[:, None]
         found = np.zeros((len(rows), QUARTERS_AHEAD, len(LEVELS)))
         for quarter in range(QUARTERS_AHEAD):
-            ahead = _looking(parts, quarter + 1)
+            ahead = _for_quarter(parts, quarter + 1)
             among_demands = 1 - (1 - LEVELS) / odds(ahead.features, _odds(ahead))[:, None]
             size = sizes.at(ahead, among_demands)
             size = np.where(whole, np.maximum(size.round(), 1), size)
@@ -177,12 +178,12 @@ class Pooled:
         for month in range(max(min(START, length // 2), length - MONTHS_TRACKED), length):
             begun = (demand[:, :month] > 0).any(axis=1)
             if begun.any():
-                path[begun, month] = self._mean_of(_looking(describe(demand[begun, :month]), 1))
+                path[begun, month] = self._mean_of(_for_quarter(describe(demand[begun, :month]), 1))
         return path
 
     def contributions(self, rows: Ints) -> pd.DataFrame:
         """SHAP values of next month's mean, in units. With `base` they add up to it, or below 0."""
-        parts = _looking(describe(self._demand[rows]), 1)
+        parts = _for_quarter(describe(self._demand[rows]), 1)
         values = self._mean_trees.shap(parts.features) * parts.noise[:, None]
         return pd.DataFrame(
             {

@@ -12,9 +12,9 @@ from hubplan.core.phrasing import counted, listing
 from hubplan.parts.demand.assortment import Assortment
 from hubplan.parts.history import PartsDemand, in_order
 from hubplan.parts.inputs.base_file import read_base
-from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import Source, name_of, one_spelling
 from hubplan.parts.inputs.demand_file import DemandFile, read_demand
+from hubplan.parts.inputs.notes import Notes
 from hubplan.parts.inputs.parts_table import read_part_facts
 from hubplan.parts.lifetime.reader import fleet_of, read_changes, read_units
 from hubplan.parts.lifetime.units import Fleet, base_of, changes_from_base
@@ -93,7 +93,7 @@ def with_fleet(
 def _given_base(path: Path, demand: PartsDemand, settings: Settings, notes: Notes) -> Floats:
     """The installed base from a file. A part without a size for the last month gets NaN."""
     months = demand.months.append(demand.next_months(settings.parts.horizon))
-    base = read_base(path, settings, demand.parts, months)
+    base = read_base(path, settings, demand.parts, months, notes)
     lacking = np.isnan(base[:, len(demand.months) - 1])
     if lacking.any():
         notes.warnings.append(

@@ -1,6 +1,5 @@
 """The demand commands in `parts demo`."""
 
-from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -8,7 +7,7 @@ import pandas as pd
 from hubplan.parts.demand.backtest import backtest
 from hubplan.parts.demand.forecast import forecast
 from hubplan.parts.demand.reader import ForecastFiles
-from hubplan.parts.demo.example import Example
+from hubplan.parts.demo.example import Example, last_month
 from hubplan.parts.lifetime.run import lifetime
 from hubplan.parts.result import PartsRun
 from hubplan.parts.returns.run import returns
@@ -19,7 +18,7 @@ FILES = ("demand.csv", "installed_parts.csv", "planned_changes.csv")
 
 
 def _inputs(seed: int) -> dict[str, pd.DataFrame]:
-    return hub_tables(pd.Period(date.today(), "M") - 1, seed)
+    return hub_tables(last_month(), seed)
 
 
 def _forecast(folder: Path, settings: Settings) -> PartsRun:

@@ -9,6 +9,7 @@ import pandas as pd
 from hubplan.core.arrays import Floats
 from hubplan.core.errors import InputError
 from hubplan.parts.inputs.columns import LOCATION, MONTH, PART, refuse, refuse_negative
+from hubplan.parts.inputs.notes import Notes
 from hubplan.settings import Settings
 from hubplan.tables import Column
 from hubplan.tables.names import WHOLE, name_key
@@ -23,7 +24,9 @@ QUARTER = Column("quarter", "text")
 _QUARTERS = r"(?i)^(?:(?P<y>\d{4})\W*q(?P<q>[1-4])|q(?P<q2>[1-4])\W*(?P<y2>\d{4}))$"
 
 
-def read_base(path: Path, settings: Settings, keys: pd.Index, months: pd.PeriodIndex) -> Floats:
+def read_base(
+    path: Path, settings: Settings, keys: pd.Index, months: pd.PeriodIndex, notes: Notes
+) -> Floats:
     """The base over `months` for each of `keys`: parts, or pairs of part and warehouse.
 
     A size holds until the next is given. Before the first, and for a part without any, it is NaN.
@@ -33,7 +36,8 @@ def read_base(path: Path, settings: Settings, keys: pd.Index, months: pd.PeriodI
     sheet = open_sheet(path, [part, SIZE, replace(QUARTER, required=False)], settings.data)
     dated = replace(MONTH, aliases=(*MONTH.aliases, "date"))
     by_quarter = dated.find(sheet) is None and QUARTER.find(sheet) is not None
-    table = table_of(sheet, [part, QUARTER if by_quarter else dated, SIZE, LOCATION], settings.data)
+    columns = [part, QUARTER if by_quarter else dated, SIZE, LOCATION]
+    table = table_of(sheet, columns, settings.data, warn=notes.warnings.append)
     table["part"] = table.get("part", "")
     if by_quarter:
         table["month"] = _first_months(path, table)

@@ -1,6 +1,5 @@
 """Which months and rows of a parts table count as its history."""
 
-from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 from hubplan.core.errors import InputError
 from hubplan.core.phrasing import counted, listing
 from hubplan.parts.inputs.columns import Source, name_of, refuse
+from hubplan.parts.inputs.notes import Notes
 from hubplan.settings import Settings
 from hubplan.tables import limits
 from hubplan.tables.names import header_key, quoted
@@ -18,14 +18,6 @@ HOLIDAY_DAYS = 2
 STRAY_AFTER_MONTHS = 24
 TELLING_PAIRS = 8  # rows that all come twice; fewer do so by chance
 TELLING_GAPS = 3
-
-
-@dataclass
-class Notes:
-    """How the input was read, and any warnings about it."""
-
-    understood: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
 
 
 def without_other_demand(

@@ -11,7 +11,6 @@ from hubplan.core.errors import InputError
 from hubplan.core.phrasing import counted, listing
 from hubplan.parts.history import PartsDemand, in_order
 from hubplan.parts.inputs.calendar import (
-    Notes,
     even_spacing,
     months_of_lines,
     months_wanted,
@@ -30,6 +29,7 @@ from hubplan.parts.inputs.columns import (
     refuse,
 )
 from hubplan.parts.inputs.not_a_forecast import refuse_forecast_columns, refuse_forecast_figures
+from hubplan.parts.inputs.notes import Notes
 from hubplan.settings import Settings
 from hubplan.tables import Column
 from hubplan.tables.cells import Cells
@@ -124,7 +124,8 @@ def _read_wide(
     if PART.find(sheet) is None and headed[0] == 1:  # the one label column, whatever its header
         sheet = replace(sheet, headers=[PART.name, *sheet.headers[1:]])
     columns = [Column(header, "number", blank_ok=True) for header in month_of]
-    table = table_of(sheet, [PART, LOCATION, DEMAND_TYPE, *columns], settings.data)
+    labels = [PART, LOCATION, DEMAND_TYPE]
+    table = table_of(sheet, [*labels, *columns], settings.data, warn=notes.understood.append)
     table = without_other_demand(source, table, settings, notes)
     table = _without_footnotes(table, list(month_of), notes)
     amounts = table[list(month_of)]
@@ -134,11 +135,10 @@ def _read_wide(
         return f"column {quoted(header)} holds {row[header]:g}, {NEGATIVE}"
 
     refuse(source, table[(amounts < 0).any(axis=1)], negative)
+    key = [label.name for label in labels if label.name in table]
     refuse(
         source,
-        table[
-            table.duplicated([key for key in ("part", "location", "demand_type") if key in table])
-        ],
+        table[table.duplicated(key)],
         "part {part!q} has an earlier row too. Keep one row per part, or "
         "tell them apart in a `location` column.",
     )

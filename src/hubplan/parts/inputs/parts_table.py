@@ -11,7 +11,6 @@ from hubplan.core.arrays import Mask
 from hubplan.core.errors import InputError
 from hubplan.core.phrasing import counted, listing
 from hubplan.parts.history import DAYS_PER_MONTH
-from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import (
     PART,
     Source,
@@ -23,9 +22,11 @@ from hubplan.parts.inputs.columns import (
     refuse_repeats,
     yes_or_no,
 )
+from hubplan.parts.inputs.notes import Notes
 from hubplan.settings import Settings
 from hubplan.tables import Column
 from hubplan.tables.columns import ignored_warning
+from hubplan.tables.currencies import CURRENCY_CODES
 from hubplan.tables.names import header_key, quoted, squeezed
 from hubplan.tables.sheet import Sheet
 from hubplan.tables.small import open_sheet, table_of
@@ -65,11 +66,7 @@ OF_OTHER_MODELS = (
 DESCRIPTION = optional("description", "text", "part_name", "name")
 LARGEST = 1e12
 LONGEST_LEAD_DAYS = 36_500
-_CURRENCIES = (
-    "aed aud brl cad chf cny czk dkk eur gbp hkd huf idr ils inr jpy krw mxn myr nok nzd php pln "
-    "ron sar sek sgd thb try twd usd vnd zar"
-).replace(" ", "|")
-_PRICE_IN = re.compile(rf"(?:unit price|price|unit cost) (?:in )?(?P<currency>{_CURRENCIES})")
+_PRICE_IN = re.compile(rf"(?:unit price|price|unit cost) (?:in )?(?P<currency>{CURRENCY_CODES})")
 FACTS = (optional("critical", "text"), optional("failure_rate", "number"))
 
 
@@ -122,7 +119,7 @@ def read_parts(
     refuse_above(source, table, LARGEST, "Correct the cell", *numbers)
     refuse_repeats(source, table, *key)
     notes.understood.append(f"{sheet.source}: {counted(len(table), 'part')}.")
-    notes.understood += _lead_days(source, table)
+    notes.understood += [*sheet.notes, *_lead_days(source, table)]
     for name in needed:
         if name not in table:
             others = " (or lead_time_weeks or lead_time_months)" * (name == "lead_time_days")
@@ -137,11 +134,11 @@ def read_parts(
 
 def _note_unread(sheet: Sheet, columns: Sequence[Column], notes: Notes) -> None:
     read = {column.find(sheet) for column in columns}
-    unread = {at: quoted(text) for at, text in enumerate(sheet.headers) if text and at not in read}
+    unread = {at: sheet.column_name(at) for at in range(len(sheet.headers)) if at not in read}
     expected = {column.find(sheet) for column in EXPECTED_TO_COUNT}
     if ignored := [header for at, header in unread.items() if at in expected]:
         notes.warnings.append(
-            f"This model takes no account of {listing(ignored)} in {sheet.source}."
+            f"This model takes no account of {listing(ignored, len(ignored))} in {sheet.source}."
         )
     known = set(map(squeezed, OF_OTHER_MODELS.split()))
     strange = [
@@ -149,7 +146,7 @@ def _note_unread(sheet: Sheet, columns: Sequence[Column], notes: Notes) -> None:
     ]
     notes.warnings += ignored_warning(sheet, strange)
     if unread:
-        others = listing(unread.values())
+        others = listing(unread.values(), len(unread))
         notes.understood.append(f"Columns of the parts table that were not used: {others}.")
 
 

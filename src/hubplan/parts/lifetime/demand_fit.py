@@ -43,9 +43,8 @@ def fit_demand(profile: Floats, demand: Floats, objective: Objective = "poisson"
 
     def poisson(point: Floats) -> tuple[float, Floats]:
         mean, slopes = expected(point)
-        return (mean - demand + special.xlogy(demand, demand / mean)).sum(), (
-            1 - demand / mean
-        ) @ slopes
+        deviance = (mean - demand + special.xlogy(demand, demand / mean)).sum()
+        return deviance, (1 - demand / mean) @ slopes
 
     def absolute(point: Floats) -> float:
         return np.abs(demand - expected(point)[0]).sum()

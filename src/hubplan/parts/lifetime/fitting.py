@@ -57,7 +57,7 @@ class LifetimeFit:
         return replace(self, notes=(*self.notes, *notes))
 
     def scales(self, labels: pd.DataFrame) -> Floats:
-        """Of units with these labels."""
+        """The Weibull scale of each unit, by its labels."""
         if self.law is None:
             return np.full(len(labels), np.inf)
         return scale_at_hazard(self.law, hazard_factors(self.effects, labels))

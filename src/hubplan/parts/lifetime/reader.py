@@ -9,7 +9,6 @@ import pandas as pd
 from hubplan.core.errors import InputError
 from hubplan.core.phrasing import counted, listing
 from hubplan.parts.history import in_order
-from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import (
     DATE,
     LOCATION,
@@ -23,6 +22,7 @@ from hubplan.parts.inputs.columns import (
     refuse_fractions,
     refuse_negative,
 )
+from hubplan.parts.inputs.notes import Notes
 from hubplan.parts.lifetime.projection import GROUPS
 from hubplan.parts.lifetime.units import Fleet, Units, noon_of
 from hubplan.settings import Settings

@@ -10,9 +10,9 @@ from hubplan.core.errors import InputError, SettingsError
 from hubplan.core.phrasing import counted, listing
 from hubplan.core.table_spec import TableSpec
 from hubplan.parts.history import in_order
-from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import PART, Source, refuse, refuse_negative, yes_or_no
 from hubplan.parts.inputs.demand_file import read_demand
+from hubplan.parts.inputs.notes import Notes
 from hubplan.parts.inputs.parts_table import read_part_facts
 from hubplan.parts.lifetime.fitting import LifetimeFit, fit_part, from_lifetimes, records_start
 from hubplan.parts.lifetime.law_tables import (

@@ -9,7 +9,7 @@ from hubplan.core.arrays import Floats
 from hubplan.core.errors import InputError
 from hubplan.core.phrasing import counted
 from hubplan.parts.history import in_order
-from hubplan.parts.inputs.calendar import Notes, months_of_lines, unknown_months
+from hubplan.parts.inputs.calendar import MISSING_LINES, months_of_lines, unknown_months
 from hubplan.parts.inputs.columns import (
     MONTH,
     PART,
@@ -24,6 +24,7 @@ from hubplan.parts.inputs.columns import (
     refuse_negative,
     refuse_unknown,
 )
+from hubplan.parts.inputs.notes import Notes
 from hubplan.parts.inputs.parts_table import MIN_ORDER, STOCK, PartsTable, read_parts
 from hubplan.parts.maintenance.shop import Costs, Shop
 from hubplan.parts.phrases import naming
@@ -169,7 +170,7 @@ def _check_usage_covers(
     """A usage export that is shorter than the tasks' would make every chance too low."""
     covered = (months >= usage["month"].min()) & (months <= usage["month"].max())
     chance = shop.usage.sum(axis=1) / shop.tasks[:, covered].sum(axis=1).clip(1)
-    if chance @ shop.tasks[:, ~covered].sum(axis=1) >= 8:
+    if chance @ shop.tasks[:, ~covered].sum(axis=1) >= MISSING_LINES:
         notes.warnings.append(
             f"{name_of(source)} covers only {usage['month'].min()} to {usage['month'].max()}, so "
             "the tasks of the other months count as needing no part. If the export is shorter, "

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hubplan.core.errors import InputError, SettingsError
 from hubplan.core.phrasing import counted, listing, month_name
-from hubplan.parts.inputs.calendar import Notes
+from hubplan.parts.inputs.notes import Notes
 from hubplan.parts.maintenance import replay
 from hubplan.parts.maintenance.order_tables import (
     CHANCES,

@@ -77,4 +77,4 @@ def estimates(shop: Shop, settings: MaintenanceSettings) -> tuple[Floats, Floats
     rate = sba(shop.usage, weight, weight, start, cold="wait")
     if settings.maintenance_chance == "pooled":
         return pooled_chance(shop.tasks, shop.usage), rate
-    return smoothed_chance(shop.tasks, shop.usage, settings.maintenance_smoothing, start), rate
+    return smoothed_chance(shop.tasks, shop.usage, weight, start), rate

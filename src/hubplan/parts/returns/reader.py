@@ -8,9 +8,9 @@ import pandas as pd
 from hubplan.core.errors import InputError
 from hubplan.core.phrasing import counted, listing
 from hubplan.parts.ewma import QUARTER
+from hubplan.parts.inputs.base_file import read_base
 from hubplan.parts.inputs.calendar import (
     MISSING_LINES,
-    Notes,
     months_of_lines,
     unknown_months,
     without_other_demand,
@@ -28,7 +28,8 @@ from hubplan.parts.inputs.columns import (
     refuse_negative,
     yes_or_no,
 )
-from hubplan.parts.returns.rates import DISPOSITIONS, Issues
+from hubplan.parts.inputs.notes import Notes
+from hubplan.parts.returns.rates import DISPOSITIONS, Issues, local_rates, places
 from hubplan.settings import Settings
 from hubplan.settings.parts import ReturnSettings
 from hubplan.tables import Column, read_table
@@ -171,3 +172,17 @@ def _scrapped_share(
             "requalifications are taken as scrapped."
         )
     return share.fillna(usual).fillna(0)
+
+
+def rates_with_base(issues: Issues, settings: Settings, notes: Notes) -> pd.DataFrame:
+    """`local_rates`, following the installed base if `parts.base_size` names one."""
+    if not (path := settings.parts.base_size):
+        return local_rates(issues, settings.parts)
+    months = pd.period_range(issues.months[0], issues.months[-1] + 1)
+    base = read_base(path, settings, places(issues.lines), months, notes)
+    if lacking := int(np.isnan(base[:, -2]).sum()):
+        notes.warnings.append(
+            f"{path} gives no base up to {issues.months[-1]} for {lacking:,} of "
+            f"{counted(len(base), 'pair')} of part and warehouse, so theirs is taken as steady."
+        )
+    return local_rates(issues, settings.parts, base)

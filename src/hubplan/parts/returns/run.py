@@ -1,13 +1,11 @@
 """`parts returns`: the demand rates that remain once unused parts have come back."""
 
-import numpy as np
 import pandas as pd
 
 from hubplan.core.phrasing import counted, listing
 from hubplan.parts.ewma import QUARTER, QUARTERS
-from hubplan.parts.inputs.base_file import read_base
-from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import Source, optional, refuse_negative
+from hubplan.parts.inputs.notes import Notes
 from hubplan.parts.inputs.parts_table import read_part_facts
 from hubplan.parts.result import PartsRun, narrowed, parts_run
 from hubplan.parts.returns.pareto import MOST_OF_THEM, UNUSED_ORDERS, unused_orders, vital_few
@@ -16,10 +14,8 @@ from hubplan.parts.returns.rates import (
     LOCAL_RATES,
     THIN_BELOW,
     central_rates,
-    local_rates,
-    places,
 )
-from hubplan.parts.returns.reader import read_issues
+from hubplan.parts.returns.reader import rates_with_base, read_issues
 from hubplan.settings import Settings
 from hubplan.tables import Column, read_table
 from hubplan.tables.names import name_key, quoted
@@ -29,16 +25,8 @@ def returns(source: Source, settings: Settings) -> PartsRun:
     rules, notes = settings.parts, Notes()
     facts = read_part_facts(settings, notes)
     found = read_issues(source, settings, facts if "unit_price" in facts else None)
-    issues, base = found.issues, None
-    if rules.base_size:
-        months = pd.period_range(issues.months[0], issues.months[-1] + 1)
-        base = read_base(rules.base_size, settings, places(issues.lines), months)
-        if lacking := int(np.isnan(base[:, -2]).sum()):
-            notes.warnings.append(
-                f"{rules.base_size} gives no base up to {issues.months[-1]} for {lacking:,} of "
-                f"{counted(len(base), 'pair')} of part and warehouse, so theirs is taken as steady."
-            )
-    rates = local_rates(issues, rules, base)
+    issues = found.issues
+    rates = rates_with_base(issues, settings, notes)
     recent = issues.lines[issues.lines["month"].isin(issues.months[-QUARTER * QUARTERS :])]
     pareto = unused_orders(_with_warehouse_facts(recent, settings, notes))
     return parts_run(

@@ -12,7 +12,7 @@ from hubplan.core.arrays import Floats, Ints
 from hubplan.core.solver import Program, Solution, SolverLimits
 from hubplan.parts.history import ratio
 from hubplan.parts.shutdown.project import Project, at
-from hubplan.parts.shutdown.risk import raised
+from hubplan.parts.shutdown.risk import sampling_chances
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def all_scenarios(project: Project) -> Scenarios:
 def sampled_scenarios(project: Project, count: int, seed: list[int]) -> Scenarios:
     """Needs drawn with raised chances, and weighted back to the true ones."""
     units, true = project.parts.inspected, project.parts.chance
-    drawn = raised(true, int(units.sum()))
+    drawn = sampling_chances(true, int(units.sum()))
     needs = np.random.default_rng(seed).binomial(units, drawn, (count, len(units)))
     odds = ratio(true, drawn, 1) ** needs * ratio(1 - true, 1 - drawn, 1) ** (units - needs)
     merged = needs.clip(project.fewest, project.most + 1)

@@ -44,6 +44,7 @@ class Parts:
 
     @cached_property
     def missing(self) -> Floats:
+        """The expected units short, shaped like `short`."""
         return self.short[:, ::-1].cumsum(axis=1)[:, ::-1]
 
     @cached_property

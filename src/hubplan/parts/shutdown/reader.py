@@ -7,7 +7,6 @@ import pandas as pd
 
 from hubplan.core.errors import InputError, SettingsError
 from hubplan.core.phrasing import counted
-from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import (
     Source,
     name_of,
@@ -19,6 +18,7 @@ from hubplan.parts.inputs.columns import (
     refuse_repeats,
     refuse_unknown,
 )
+from hubplan.parts.inputs.notes import Notes
 from hubplan.parts.inputs.parts_table import LARGEST, LONGEST_LEAD_DAYS, PartsTable, read_parts
 from hubplan.parts.phrases import naming
 from hubplan.parts.shutdown.project import Parts, Project
@@ -163,13 +163,12 @@ def _parts(
     )
     refuse_unknown(source, table, "activity", schedule.names, files.activities)
 
+    shared = table["part"].duplicated()
     remarks = {
         "The emergency price is the full price and no surcharge, yet it is below the regular "
         "one": table["emergency_price"] < table["unit_price"],
         "A price of zero means buying every unit that may be needed": table["unit_price"] == 0,
-        "Each activity gets its own stock, also of a part that others use": table[
-            "part"
-        ].duplicated(),
+        "Each activity gets its own stock, also of a part that others use": shared,
     }
     for remark, rows in remarks.items():
         notes.warnings += naming(remark, table["part"][rows])
@@ -184,7 +183,7 @@ def _parts(
 
 
 def _terms(source: Source | None, settings: Settings, notes: Notes) -> tuple[float | None, float]:
-    """The deadline and the cost of a day late. A setting wins from the table."""
+    """The deadline and the cost of a day late. A setting overrides the table."""
     deadline, cost = settings.parts.shutdown_deadline_days, settings.parts.shutdown_overtime_cost
     if source is not None:
         table = read_table(source, PROJECT, settings.data, warn=notes.warnings.append)

@@ -25,7 +25,7 @@ class Lateness:
     """Of `days`; 0 if that is exact."""
 
 
-def raised(chance: Floats, trials: int) -> Floats:
+def sampling_chances(chance: Floats, trials: int) -> Floats:
     """Chances to sample with, so that a rare but costly event is not missed."""
     floor = min(0.5, SHORT_PER_SCENARIO / max(trials, 1))
     return np.where(chance > 0, np.maximum(chance, floor), 0)
@@ -44,7 +44,7 @@ def _patterns(chance: Floats) -> Iterator[tuple[Mask, Floats]]:
 
 def _sample(chance: Floats, count: int, seed: list[int]) -> Iterator[tuple[Mask, Floats]]:
     """Weighted shortages. One seed gives every order the same random numbers."""
-    rng, drawn = np.random.default_rng(seed), raised(chance, int((chance > 0).sum()))
+    rng, drawn = np.random.default_rng(seed), sampling_chances(chance, int((chance > 0).sum()))
     if_short, if_not = ratio(chance, drawn, 1), ratio(1 - chance, 1 - drawn, 1)
     for first in range(0, count, AT_ONCE):
         short = rng.random((len(chance), min(AT_ONCE, count - first)), np.float32) < drawn[:, None]
@@ -108,7 +108,7 @@ class SampledRisk:
         )
 
     def days_per_shortage(self, order: Ints) -> Floats:
-        """As `Exact`. Every scenario is tried with and without each part, so all of them count."""
+        """As `ExactRisk`. Each scenario is tried with and without each part, so all count."""
         project, parts, total = self.project, self.project.parts, 0.0
         days, lead = np.zeros(len(parts)), parts.emergency_days[:, None]
         for short, weight in self._scenarios(order):
@@ -170,7 +170,10 @@ class Completion:
 
 
 def course(project: Project, order: Ints, count: int, seed: list[int]) -> Completion:
-    """Exact if few parts can be short. It needs all parts: even harmless ones shift the path."""
+    """When the shutdown ends: exact if few parts can be short, and else sampled.
+
+    `project` must have all parts, since even those that add no overtime shift the longest path.
+    """
     chance = at(project.parts.short, order) * (project.parts.emergency_days > 0)
     few = ((chance > 0) & (chance < 1)).sum() <= MOST_EXACT
     outcomes, critical = [], np.zeros(len(project.schedule.names))

@@ -4,7 +4,7 @@ import pandas as pd
 
 from hubplan.core.phrasing import chance, counted
 from hubplan.core.solver import SolverLimits, proof
-from hubplan.parts.inputs.calendar import Notes
+from hubplan.parts.inputs.notes import Notes
 from hubplan.parts.phrases import money
 from hubplan.parts.result import PartsRun, parts_run
 from hubplan.parts.shutdown import rules
@@ -105,10 +105,9 @@ def _proof(project: Project, found: OrderSearch, settings: Settings) -> str:
     if found.method == "all-scenarios":
         return f"{scope} {solver}"
     fresh = f"from {CHECKING_SCENARIOS:,} fresh ones"
+    cut_short = f" On that sample: {solver}" if found.solution.timed_out else ""
     return (
         f"{scope} The order comes from {settings.parts.shutdown_scenarios:,} sampled scenarios and "
         f"is not proven to be the cheapest; its cost is "
-        f"{'exact' if isinstance(found.risk, ExactRisk) else fresh}."
-        + f" On that sample: {solver}"
-        * found.solution.timed_out
+        f"{'exact' if isinstance(found.risk, ExactRisk) else fresh}.{cut_short}"
     )

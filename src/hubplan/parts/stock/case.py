@@ -88,3 +88,11 @@ def rounding_warning(case: StockCase, days: Floats, advice: str) -> list[str]:
     stretched = monthly.periods(days) * monthly.period_days > 1.25 * days + 1
     what = f"Lead times are rounded up to whole months. {advice}. It adds over a quarter to some"
     return case.naming(stretched, what)
+
+
+def review_note(review_days: float) -> str:
+    if review_days:
+        return f"The stock covers the lead time and {review_days:g} days until the next review."
+    return (
+        "The stock covers the lead time alone. If orders wait for a review, set parts.review_days."
+    )

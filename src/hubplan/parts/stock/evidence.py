@@ -17,7 +17,7 @@ CURRENT = "current levels"
 
 
 def months_kept_back(months: int, settings: ReplaySettings) -> int:
-    """Of a history that long."""
+    """How many of a history's last months are replayed: by default a third, up to two years."""
     if settings.replay_months is not None:
         return settings.replay_months
     third = min(months // 3, LONGEST_REPLAY)
@@ -35,10 +35,8 @@ def training_months(
     if settings.replay_months == 0:
         return None, "parts.replay_months is 0, so this plan is untested."
     if not kept:
-        return (
-            None,
-            f"A replay needs {3 * SHORTEST_REPLAY} months of demand: this plan is untested.",
-        )
+        needed = 3 * SHORTEST_REPLAY
+        return None, f"A replay needs {needed} months of demand: this plan is untested."
     if kept >= len(months):
         raise SettingsError(
             f"parts.replay_months is {kept}, which leaves none of the {len(months)} months of "

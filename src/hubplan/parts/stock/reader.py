@@ -12,9 +12,9 @@ from hubplan.core.arrays import Floats
 from hubplan.core.errors import InputError, SettingsError
 from hubplan.core.phrasing import listing
 from hubplan.parts.inputs.base_file import read_base
-from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import Source, name_of, optional, refuse_above, yes_or_no
 from hubplan.parts.inputs.demand_file import DemandFile, read_demand
+from hubplan.parts.inputs.notes import Notes
 from hubplan.parts.inputs.parts_table import PartsTable, read_parts
 from hubplan.parts.returns.rates import Issues
 from hubplan.parts.returns.reader import read_issues
@@ -80,12 +80,12 @@ def _daily(
     return DemandTimeline(quantity, 1)
 
 
-def with_machines(case: StockCase, path: Path, settings: Settings) -> StockCase:
+def with_machines(case: StockCase, path: Path, settings: Settings, notes: Notes) -> StockCase:
     """The installed base over the history and the horizon, which without one starts this month."""
     months = case.history.months if case.history else pd.PeriodIndex([], freq="M")
     first = months[0] if case.history else settings.run.as_of or date.today()
     every = pd.period_range(first, periods=len(months) + settings.parts.horizon, freq="M")
-    machines = read_base(path, settings, case.parts.index, every)
+    machines = read_base(path, settings, case.parts.index, every, notes)
     if (unknown := np.isnan(machines).all(axis=1)).any():
         raise InputError(
             f"{path} has no machines for {listing(map(quoted, case.parts.index[unknown]))} up to "

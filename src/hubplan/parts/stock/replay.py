@@ -55,6 +55,15 @@ class Replay:
         """The mean units on the shelf. A part that was not scored keeps its level there."""
         return np.where(self.periods > 0, ratio(self.held, self.periods), levels)
 
+    def by_part(self, levels: Ints) -> dict[str, Floats | Ints]:
+        """The replay's columns in the table of levels."""
+        return {
+            "replay_level": levels,
+            "replay_demand": self.demanded,
+            "replay_short": self.short,
+            "replay_fill_rate": ratio(self.served, self.demanded),
+        }
+
     def scores(self, levels: Ints, price: Floats) -> dict[str, float]:
         """The share served in each way, and the mean value on the shelf."""
         totals = {name: np.sum(self.counted(by, price), axis=1) for by, name in SHARES.items()}

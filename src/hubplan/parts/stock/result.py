@@ -14,6 +14,7 @@ from hubplan.parts.stock.case import StockCase
 
 ZERO_LEAD_TIME = "A lead time of zero needs no stock, and is left out of the service"
 ZERO_LEAD_TIME_REASON = "Its lead time is zero, so it is ordered when needed."
+MIN_LEVEL_REASON = "The minimum level in the parts table."
 
 LEVELS = TableSpec(
     "stock_levels",

@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 from hubplan.core.errors import SettingsError
 from hubplan.core.phrasing import listing
-from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import Source
+from hubplan.parts.inputs.notes import Notes
 from hubplan.parts.inputs.parts_table import PartsTable
 from hubplan.parts.result import PartsRun, narrowed, parts_run
 from hubplan.parts.stock import outcome

@@ -61,7 +61,7 @@ def window_sums(quantity: Floats, lengths: Ints) -> Floats:
 
 
 def between_gaps(quantity: Floats, lengths: Ints) -> Floats:
-    """The demand that unknown periods keep out of every window of its part's length; else 0."""
+    """The demand in known stretches that are shorter than the part's window; 0 elsewhere."""
     unknown, periods = np.isnan(quantity), np.arange(quantity.shape[1], dtype=np.int32)
     gap_before = np.maximum.accumulate(np.where(unknown, periods, -1), axis=1)
     gap_after = np.minimum.accumulate(np.where(unknown, periods, len(periods))[:, ::-1], axis=1)

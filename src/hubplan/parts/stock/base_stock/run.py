@@ -4,8 +4,8 @@ import numpy as np
 
 from hubplan.core.errors import InputError, SettingsError
 from hubplan.parts.history import DAYS_PER_MONTH
-from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import Source, optional
+from hubplan.parts.inputs.notes import Notes
 from hubplan.parts.inputs.parts_table import (
     CURRENT_LEVEL,
     ORDERING,

@@ -13,7 +13,7 @@ from hubplan.parts.history import DAYS_PER_MONTH, known_mean, ratio
 from hubplan.parts.stock.base_stock.distributions import Targets
 from hubplan.parts.stock.base_stock.extreme_value import HEAVY
 from hubplan.parts.stock.base_stock.methods import METHODS, FittedLevels, fit_levels
-from hubplan.parts.stock.case import StockCase, rounding_warning
+from hubplan.parts.stock.case import StockCase, review_note, rounding_warning
 from hubplan.parts.stock.evidence import CURRENT, curve_targets
 from hubplan.parts.stock.replay import mean_shelf, replay
 from hubplan.parts.stock.result import (
@@ -240,13 +240,7 @@ def _replayed(
 
 
 def _understood(setup: _Setup, cut: int | None) -> list[str]:
-    review = setup.settings.review_days
-    notes = [
-        f"The stock covers the lead time and {review:g} days until the next review."
-        if review
-        else "The stock covers the lead time alone. If orders wait for a review, set "
-        "parts.review_days."
-    ]
+    notes = [review_note(setup.settings.review_days)]
     if cut is not None:
         too_long = setup.lead > setup.demand.shape[1] - cut
         what = f"Not in the achieved {setup.service.name}, as the lead time outlasts the replay"

@@ -19,8 +19,8 @@ _EDGE = 1e-6
 
 
 @dataclass(frozen=True)
-class Calibration:
-    """By the model's own promise, in log odds: what to add to it, and how much a year swings."""
+class PromiseCorrection:
+    """At each promised fill rate: the shift that corrects it and its yearly swing, in log odds."""
 
     promise: Floats
     shift: Floats
@@ -50,7 +50,7 @@ class Calibration:
         # In log odds. The larger slope would make a miss near 100% look surer than it is.
         slope = np.maximum(promise * (1 - promise), achieved * (1 - achieved)).clip(_EDGE)
         miss, noise = _odds(achieved) - _odds(promise), error / slope
-        stands_out = ratio(miss**2, miss**2 + noise**2, 0) * _enough(asked.sum(axis=0))
+        stands_out = ratio(miss**2, miss**2 + noise**2, 0) * _credibility(asked.sum(axis=0))
         each = [_share(*one) for one in zip(served, asked, strict=True)]
         chance = np.mean([error**2 for _, error in each], axis=0)
         between = np.var([share for share, _ in each] - promises, axis=0)
@@ -103,8 +103,8 @@ def _share(served: Floats, asked: Floats) -> tuple[Floats, Floats]:
     return share, np.sqrt(((served - share[:, None] * asked) ** 2).sum(axis=1)) / asked.sum()
 
 
-def _enough(asked: Floats) -> float:
-    """From 0 where one part has all the demand, and so shows no error, to 1 for many."""
+def _credibility(asked: Floats) -> float:
+    """How far to trust the error: 0 if one part has all the demand, and near 1 for many parts."""
     return float(1 - (asked**2).sum() / asked.sum() ** 2) ** 2
 
 

@@ -7,9 +7,15 @@ import pandas as pd
 
 from hubplan.core.phrasing import counted, listing
 from hubplan.parts.phrases import money, naming
+from hubplan.parts.stock.case import review_note
 from hubplan.parts.stock.fill_rate.calibration import MONTHS_BACK, SHORTEST_HISTORY
 from hubplan.parts.stock.fill_rate.model import FillRateModel
-from hubplan.parts.stock.result import FILL_RATE, ZERO_LEAD_TIME, ZERO_LEAD_TIME_REASON
+from hubplan.parts.stock.result import (
+    FILL_RATE,
+    MIN_LEVEL_REASON,
+    ZERO_LEAD_TIME,
+    ZERO_LEAD_TIME_REASON,
+)
 
 FEW_PARTS = 20
 _NEAR = 0.001
@@ -21,7 +27,7 @@ def reasons(model: FillRateModel, levels: pd.DataFrame) -> list[str]:
 
 def _reason(part: dict[str, Any]) -> str:
     if part["level"] and part["level"] == part["floor"]:
-        return "The minimum level in the parts table."
+        return MIN_LEVEL_REASON
     if not part["days_covered"]:
         return ZERO_LEAD_TIME_REASON
     if not part["yearly_demand"]:
@@ -55,10 +61,7 @@ def understood(model: FillRateModel, levels: pd.DataFrame, facts: dict[str, Any]
     notes = [
         f"Demand is counted by {unit}; a delivery comes before that {unit}'s demand, and a "
         f"shortage waits. A line is one part's demand in one {unit}.",
-        f"The stock covers the lead time and {settings.review_days:g} days until the next review."
-        if settings.review_days
-        else "The stock covers the lead time alone. If orders wait for a review, set "
-        "parts.review_days.",
+        review_note(settings.review_days),
     ]
     used = levels["forecast_method"][levels["forecast_method"].ne("")].value_counts()
     if len(used):

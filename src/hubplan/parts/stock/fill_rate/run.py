@@ -9,9 +9,9 @@ from hubplan.core.errors import File, InputError, Setting, SettingsError
 from hubplan.parts.demand.methods import Methods
 from hubplan.parts.demand.reader import ForecastFiles, with_fleet
 from hubplan.parts.history import PartsDemand
-from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import Source, name_of, optional
 from hubplan.parts.inputs.demand_file import DemandFile
+from hubplan.parts.inputs.notes import Notes
 from hubplan.parts.inputs.parts_table import (
     CURRENT_LEVEL,
     MIN_LEVEL,

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.table_spec import TableSpec
-from hubplan.parts.history import DAYS_PER_YEAR, ratio
+from hubplan.parts.history import DAYS_PER_YEAR
 from hubplan.parts.stock.evidence import CURRENT, curve_targets
 from hubplan.parts.stock.fill_rate import explanation
 from hubplan.parts.stock.fill_rate.allocation import Allocation
-from hubplan.parts.stock.fill_rate.calibration import Calibration
+from hubplan.parts.stock.fill_rate.calibration import PromiseCorrection
 from hubplan.parts.stock.fill_rate.model import FillRateModel, FittedStock
 from hubplan.parts.stock.replay import SHARES, mean_shelf
 from hubplan.parts.stock.result import FILL_RATE, Service, StockResult
@@ -39,7 +39,7 @@ def study(model: FillRateModel, currency: str) -> StockResult:
     cut, evidence = model.case.training_months(settings)
     curve, replayed = (None, None) if cut is None else _trial(model, cut)
 
-    calibration, fitted = Calibration.of(model, len(months)), model.fit(len(months))
+    calibration, fitted = PromiseCorrection.of(model, len(months)), model.fit(len(months))
     plan = fitted.allocator.allocate(calibration.aim(target), settings.budget)
     levels = _levels(model, fitted, plan)
     low, high = calibration.range(plan.promised)
@@ -89,7 +89,9 @@ def _levels(model: FillRateModel, fitted: FittedStock, plan: Allocation) -> pd.D
     return table.assign(reason=explanation.reasons(model, table))
 
 
-def _choices(model: FillRateModel, fitted: FittedStock, calibration: Calibration) -> pd.DataFrame:
+def _choices(
+    model: FillRateModel, fitted: FittedStock, calibration: PromiseCorrection
+) -> pd.DataFrame:
     rows = []
     for target in curve_targets(model.settings.target_fill_rate, wait=False):
         plan = fitted.allocator.allocate(calibration.aim(target))
@@ -101,7 +103,7 @@ def _choices(model: FillRateModel, fitted: FittedStock, calibration: Calibration
 def _trial(model: FillRateModel, cut: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The curve, and what happened to each part. Fit and calibration see only the first months."""
     settings, quantity = model.settings, model.case.past.finest.quantity
-    calibration, fitted = Calibration.of(model, cut), model.fit(cut)
+    calibration, fitted = PromiseCorrection.of(model, cut), model.fit(cut)
     own, allocate = settings.target_fill_rate, fitted.allocator.allocate
     plans = {
         (METHOD, aim): allocate(calibration.aim(aim)) for aim in curve_targets(own, wait=False)
@@ -121,10 +123,5 @@ def _trial(model: FillRateModel, cut: int) -> tuple[pd.DataFrame, pd.DataFrame]:
         row |= {"promised": promised, "achieved": scores[SHARES[settings.fill_by]]}
         rows.append(row | scores | {"units": int(levels.sum()), "recommended": chosen})
         if chosen:
-            parts = {
-                "replay_level": levels,
-                "replay_demand": outcome.demanded,
-                "replay_short": outcome.short,
-                "replay_fill_rate": ratio(outcome.served, outcome.demanded),
-            }
+            parts = outcome.by_part(levels)
     return pd.DataFrame(rows), pd.DataFrame(parts)

@@ -9,7 +9,6 @@ from scipy.sparse.csgraph import connected_components
 
 from hubplan.core.errors import InputError, SettingsError
 from hubplan.core.phrasing import counted, listing
-from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import (
     PART,
     Source,
@@ -22,6 +21,7 @@ from hubplan.parts.inputs.columns import (
     refuse_unknown,
     yes_or_no,
 )
+from hubplan.parts.inputs.notes import Notes
 from hubplan.parts.inputs.parts_table import LARGEST, PartsTable
 from hubplan.parts.stock.network.layout import Lane, Network, Warehouse
 from hubplan.settings import Settings
@@ -60,7 +60,7 @@ class NetworkInputs:
     """A row for each warehouse in the network's order, with every optional column."""
 
 
-def named(
+def known_warehouses(
     source: Source, table: pd.DataFrame, column: str, warehouses: pd.Series, path: Path
 ) -> pd.Series:
     """A column of warehouses, spelt as the table of warehouses at `path` spells them."""
@@ -116,7 +116,7 @@ def _warehouses(path: Path, settings: Settings, notes: Notes) -> pd.DataFrame:
 
     names, main = table["warehouse"], table.get("main_warehouse", table["warehouse"])
     table["main_warehouse"] = main.where(main != "", names)
-    table["main_warehouse"] = main = named(path, table, "main_warehouse", names, path)
+    table["main_warehouse"] = main = known_warehouses(path, table, "main_warehouse", names, path)
     table["is_main"] = yes_or_no(path, table, "is_main") if "is_main" in table else np.nan
     refuse(
         path,
@@ -177,7 +177,7 @@ def _lane_rows(
     refuse_negative(path, lanes, "lateral_hours", "lateral_cost")
     refuse_above(path, lanes, LARGEST, "Correct the cell", "lateral_hours", "lateral_cost")
     for end in ("from_warehouse", "to_warehouse"):
-        lanes[end] = named(path, lanes, end, names, warehouses)
+        lanes[end] = known_warehouses(path, lanes, end, names, warehouses)
     refuse_repeats(path, lanes, "from_warehouse", "to_warehouse")
     refuse(
         path,
@@ -198,10 +198,14 @@ def _lane_rows(
     return lanes.sort_values(list(order))
 
 
-def read_levels(path: Path, name: str, parts: PartsTable, settings: Settings) -> pd.DataFrame:
+def read_levels(
+    path: Path, name: str, parts: PartsTable, settings: Settings, notes: Notes
+) -> pd.DataFrame:
     """The rows of today's levels in which `name` is filled in. One table may serve both models."""
     place = replace(WAREHOUSE, required=name == "base_stock", blank_ok=True)
-    table = read_table(path, [PART, place, *LEVELS.values()], settings.data)
+    table = read_table(
+        path, [PART, place, *LEVELS.values()], settings.data, warn=notes.understood.append
+    )
     if not LEVELS.keys() & set(table):
         raise InputError(f"{path} has no column {' or '.join(map(repr, LEVELS))}. Add that column.")
     table[name] = table.get(name, np.nan)

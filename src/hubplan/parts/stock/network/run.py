@@ -10,15 +10,20 @@ from hubplan.core.arrays import Floats, Ints
 from hubplan.core.errors import InputError
 from hubplan.core.phrasing import listing
 from hubplan.parts.history import DAYS_PER_YEAR, ratio
-from hubplan.parts.inputs.base_file import read_base
-from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import Source, name_of, refuse, refuse_repeats
+from hubplan.parts.inputs.notes import Notes
 from hubplan.parts.inputs.parts_table import PartsTable
 from hubplan.parts.phrases import money, naming
-from hubplan.parts.returns.rates import Issues, local_rates, places
+from hubplan.parts.returns.rates import Issues
+from hubplan.parts.returns.reader import rates_with_base
 from hubplan.parts.stock.evidence import CURRENT, before, replay_start
 from hubplan.parts.stock.network.layout import FIELD_TIME, METHODS, Rates
-from hubplan.parts.stock.network.reader import NetworkInputs, named, read_levels, read_network
+from hubplan.parts.stock.network.reader import (
+    NetworkInputs,
+    known_warehouses,
+    read_levels,
+    read_network,
+)
 from hubplan.parts.stock.network.service_tables import (
     PROMISES,
     SERVICE,
@@ -45,7 +50,7 @@ def plan(
     parts, issues = read_parts_and_issues(source, demand, settings, notes)
     assert demand is not None
     issues, names = _in_the_network(issues, demand, read), parts.table.index
-    rate_table = _rates(issues, settings)
+    rate_table = rates_with_base(issues, settings, notes)
     rates, price = Rates.of(rate_table, names, read.network), parts.table["unit_price"].to_numpy()
     _refuse_size(rates, names, demand)
     study = NetworkStudy(read.network, rates, price, _targets(read, rates, settings, notes), rules)
@@ -59,7 +64,8 @@ def plan(
 
     curve, (start, evidence) = None, replay_start(issues, rules)
     if start is not None:
-        earlier = Rates.of(_rates(before(issues, start), settings), names, read.network)
+        table = rates_with_base(before(issues, start), settings, Notes())
+        earlier = Rates.of(table, names, read.network)
         later = real_stream(issues, start, names, read.network, rules.return_days, rules.seed)
         curve = replay_curve(replace(study, rates=earlier), later, study.target)
     free = naming(f"A price of zero is planned as {LOWEST_PRICE}", names[price == 0])
@@ -85,16 +91,11 @@ def _in_the_network(issues: Issues, source: Source, read: NetworkInputs) -> Issu
             raise InputError(f"{name_of(source)} does not say which warehouse. Add that column.")
         lines = lines.assign(warehouse=names.iloc[0])
     return replace(
-        issues, lines=lines.assign(warehouse=named(source, lines, "warehouse", names, read.path))
+        issues,
+        lines=lines.assign(
+            warehouse=known_warehouses(source, lines, "warehouse", names, read.path)
+        ),
     )
-
-
-def _rates(issues: Issues, settings: Settings) -> pd.DataFrame:
-    base = None
-    if settings.parts.base_size:
-        months = pd.period_range(issues.months[0], issues.months[-1] + 1)
-        base = read_base(settings.parts.base_size, settings, places(issues.lines), months)
-    return local_rates(issues, settings.parts, base)
 
 
 def _refuse_size(rates: Rates, parts: pd.Index, source: Source) -> None:
@@ -144,11 +145,11 @@ def _current(
 ) -> dict[str, Ints]:
     if (path := settings.parts.current_levels) is None:
         return {}
-    table, names = read_levels(path, "base_stock", parts, settings), read.table["warehouse"]
+    table, names = read_levels(path, "base_stock", parts, settings, notes), read.table["warehouse"]
     if table.empty:
         notes.warnings.append(f"{path} gives no base_stock, so today's levels are unknown.")
         return {}
-    table["warehouse"] = named(path, table, "warehouse", names, read.path)
+    table["warehouse"] = known_warehouses(path, table, "warehouse", names, read.path)
     refuse_repeats(path, table, "part", "warehouse")
     levels = table.pivot(index="part", columns="warehouse", values="base_stock")
     notes.understood.append(f"{path}: today's levels. A part and warehouse without one has 0.")

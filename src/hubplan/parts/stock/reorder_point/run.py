@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from hubplan.core.arrays import Ints
-from hubplan.parts.inputs.calendar import Notes
 from hubplan.parts.inputs.columns import Source, optional, refuse, refuse_above, refuse_fractions
+from hubplan.parts.inputs.notes import Notes
 from hubplan.parts.inputs.parts_table import CURRENT_LEVEL, LONGEST_LEAD_DAYS, ORDERING, PartsTable
 from hubplan.parts.phrases import naming
 from hubplan.parts.stock.greedy import UnreachableTargetError
@@ -12,7 +12,7 @@ from hubplan.parts.stock.network.reader import read_levels
 from hubplan.parts.stock.orders import Lots
 from hubplan.parts.stock.reader import read_parts_and_issues
 from hubplan.parts.stock.reorder_point.pipeline import Supply
-from hubplan.parts.stock.reorder_point.study import Central, study
+from hubplan.parts.stock.reorder_point.study import CentralWarehouse, study
 from hubplan.parts.stock.result import StockResult
 from hubplan.settings import Settings
 
@@ -39,7 +39,9 @@ def plan(
             "planned on every unit that did not come back."
         )
     price, supply = parts.table["unit_price"].to_numpy(), _supply(parts, settings, notes)
-    central = Central(parts.table.index, price, supply, settings.parts, Lots.of(parts.table))
+    central = CentralWarehouse(
+        parts.table.index, price, supply, settings.parts, Lots.of(parts.table)
+    )
     result = study(central, issues, _current(parts, settings, notes), parts.currency)
     return parts, replace(result, files=[*filter(None, [settings.parts.current_levels])])
 
@@ -74,7 +76,7 @@ def _current(parts: PartsTable, settings: Settings, notes: Notes) -> Ints | None
             f"{path} is not used, as the parts table gives today's reorder points."
         )
     elif path is not None:
-        rows = read_levels(path, "reorder_point", parts, settings)
+        rows = read_levels(path, "reorder_point", parts, settings, notes)
         if rows.empty:
             notes.warnings.append(f"{path} gives no reorder_point, so today's are unknown.")
             return None

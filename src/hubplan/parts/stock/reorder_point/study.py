@@ -31,7 +31,7 @@ PROMISES = TableSpec(
 
 
 @dataclass(frozen=True)
-class Central:
+class CentralWarehouse:
     """The central warehouse: its parts, their prices and their supply."""
 
     parts: pd.Index
@@ -50,7 +50,9 @@ class Central:
         return {method: Pipeline.of(rates, self.supply, method) for method in METHODS}
 
 
-def study(central: Central, issues: Issues, current: Ints | None, currency: str) -> StockResult:
+def study(
+    central: CentralWarehouse, issues: Issues, current: Ints | None, currency: str
+) -> StockResult:
     settings, method, pipelines = central.settings, central.method, central.pipelines(issues)
     plans = {} if current is None else {CURRENT: current}
     for name, pipeline in pipelines.items():
@@ -79,7 +81,7 @@ def study(central: Central, issues: Issues, current: Ints | None, currency: str)
 
 
 def _levels(
-    central: Central, plans: dict[str, Ints], pipelines: dict[str, Pipeline]
+    central: CentralWarehouse, plans: dict[str, Ints], pipelines: dict[str, Pipeline]
 ) -> pd.DataFrame:
     """Whatever the points were planned on, their service is that with the returns counted."""
     settings, points = central.settings, plans[central.method]
@@ -104,7 +106,7 @@ def _levels(
 
 
 def _promises(
-    central: Central, plans: dict[str, Ints], pipelines: dict[str, Pipeline]
+    central: CentralWarehouse, plans: dict[str, Ints], pipelines: dict[str, Pipeline]
 ) -> pd.DataFrame:
     """Today's levels are taken to rest on usage."""
     rows, real = [], pipelines[WITH_RETURNS]
@@ -126,7 +128,7 @@ def _promises(
     return pd.DataFrame(rows)
 
 
-def _curve(central: Central, issues: Issues, start: pd.Period) -> pd.DataFrame:
+def _curve(central: CentralWarehouse, issues: Issues, start: pd.Period) -> pd.DataFrame:
     settings, rows = central.settings, []
     daily, lead = _daily_demand(central, issues)
     scored_from = (start.start_time - issues.months[0].start_time).days
@@ -148,7 +150,7 @@ def _curve(central: Central, issues: Issues, start: pd.Period) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _daily_demand(central: Central, issues: Issues) -> tuple[Floats, Ints]:
+def _daily_demand(central: CentralWarehouse, issues: Issues) -> tuple[Floats, Ints]:
     """Units that left, by part and day, and the mean days until a part's are replaced."""
     lines, units = issues.lines, streams(issues.lines)
     day = issue_days(lines, issues.months[0], central.settings.seed).astype(int)

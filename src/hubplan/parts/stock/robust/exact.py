@@ -39,14 +39,14 @@ class LevelPlan:
 
 
 def exact(problem: RobustProblem, demands: DemandSet, limits: SolverLimits) -> LevelPlan:
-    return _Master(problem, demands).solve(limits, _Master.withstand)
+    return _MasterProgram(problem, demands).solve(limits, _MasterProgram.withstand)
 
 
 def branch_and_cut(problem: RobustProblem, demands: DemandSet, limits: SolverLimits) -> LevelPlan:
     """The published exact method: a row per group of parts, added whenever it is violated."""
-    master = _Master(problem, demands)
+    master = _MasterProgram(problem, demands)
     master.first_groups()
-    return master.solve(limits, _Master.cover_groups)
+    return master.solve(limits, _MasterProgram.cover_groups)
 
 
 def repair(problem: RobustProblem, demands: DemandSet, levels: Ints) -> Ints:
@@ -71,7 +71,7 @@ def _raise_to_withstand(problem: RobustProblem, worst: DemandBox, levels: Ints) 
     return np.array(greedy(start, assess, [CRUMB / 2], count_overshoot=False))[:, 0]
 
 
-class _Master:
+class _MasterProgram:
     """The program over the levels, with the boxes met so far."""
 
     def __init__(self, problem: RobustProblem, demands: DemandSet) -> None:
@@ -85,7 +85,7 @@ class _Master:
             self.charge(demands.box)
 
     def solve(
-        self, limits: SolverLimits, answer: Callable[["_Master", DemandBox, Ints], None]
+        self, limits: SolverLimits, answer: Callable[["_MasterProgram", DemandBox, Ints], None]
     ) -> LevelPlan:
         problem, demands, end = self.problem, self.demands, monotonic() + limits.seconds
         levels, charged, timed_out = self.floor, 0.0, False

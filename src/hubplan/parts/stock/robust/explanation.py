@@ -10,7 +10,7 @@ from hubplan.core.phrasing import counted
 from hubplan.core.solver import proof
 from hubplan.parts.phrases import money
 from hubplan.parts.stock.case import rounding_warning
-from hubplan.parts.stock.result import ZERO_LEAD_TIME, ZERO_LEAD_TIME_REASON
+from hubplan.parts.stock.result import MIN_LEVEL_REASON, ZERO_LEAD_TIME, ZERO_LEAD_TIME_REASON
 from hubplan.parts.stock.robust.exact import LevelPlan
 from hubplan.parts.stock.robust.methods import POISSON
 from hubplan.parts.stock.robust.models import BACKORDERS, EMERGENCY, LOST_SALES, RobustModel
@@ -40,7 +40,7 @@ def reasons(model: RobustModel, levels: pd.DataFrame) -> list[str]:
 def _reason(part: dict[str, Any], poisson: bool, backorders: bool) -> str:
     level, most = part["level"], int(part["max_demand_lt"])
     if level and level == part["floor"]:
-        return "The minimum level in the parts table."
+        return MIN_LEVEL_REASON
     if not part["days"]:
         return ZERO_LEAD_TIME_REASON
     if part["bounds_from"] == "no evidence":
@@ -77,14 +77,12 @@ def summary(
     sentences = []
     if "left_the_set" in levels and (left := levels["left_the_set"]).any():
         short = levels["replay_short"]
+        share = (
+            f", with {short[left].sum() / short.sum():.0%} of all shortages" if short.any() else ""
+        )
         sentences.append(
             f"In the replay, {counted(int(left.sum()), 'part')} of {len(left):,} had more demand "
-            "in a lead time than the set allowed"
-            + (
-                f", with {short[left].sum() / short.sum():.0%} of all shortages."
-                if short.any()
-                else "."
-            )
+            f"in a lead time than the set allowed{share}."
         )
     sure = facts["guarantee"] * 1000  # rounded to the safe side
     sure = (np.ceil(sure - 1e-6) if service.unit else np.floor(sure + 1e-6)) / 1000
@@ -158,12 +156,11 @@ def warnings(model: RobustModel, plan: LevelPlan, levels: pd.DataFrame) -> list[
         source, ["history", "short history"]
     )
     expected = case.column("ifr_per_machine_year", 0) > 0
+    free, unseen = model.holding == 0, (source == "no evidence") & (days > 0)
     named = {
         ZERO_LEAD_TIME: days == 0,
-        "A part with a price of zero is stocked for any demand that is foreseen": model.holding
-        == 0,
-        "Without any evidence of demand, no stock is planned": (source == "no evidence")
-        & (days > 0),
+        "A part with a price of zero is stocked for any demand that is foreseen": free,
+        "Without any evidence of demand, no stock is planned": unseen,
         f"The bounds rest on fewer than {FEW_LEAD_TIMES} lead times of history": few & (days > 0),
         "No stock is planned although the engineers expect failures": expected & unstocked,
         "Review the failure rate: many machine-years have brought no demand": _doubtful(model),

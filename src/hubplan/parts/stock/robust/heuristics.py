@@ -34,7 +34,7 @@ HEURISTICS = {
 def conga(
     problem: RobustProblem, demands: DemandSet, most: int | None, *, preprocess: bool = False
 ) -> Ints:
-    """Heed groups of at most `most` parts. Without that limit it is IPDO."""
+    """Consider groups of at most `most` parts. Without that limit it is IPDO."""
     if not preprocess:
         return _in_turn(problem, demands, most)
     linear = les(problem, demands.box)
@@ -42,7 +42,7 @@ def conga(
 
 
 def les(problem: RobustProblem, demands: DemandSet) -> Ints:
-    """Heed only the group of all earlier parts."""
+    """Consider only the group of all earlier parts."""
     return _in_turn(problem, demands, None, all_earlier=True)
 
 

@@ -71,7 +71,7 @@ def check_choices(model: RobustModel) -> None:
         raise SettingsError(
             f"The Poisson plan {model.poisson_obstacle}. Set parts.robust_method to exact."
         )
-    if method in POISSON and model.flip(model.target) == 0:
+    if method in POISSON and model.tolerance(model.target) == 0:
         raise SettingsError(
             f"A {model.service.name} of {model.service.text(model.target)} is unreachable under "
             "Poisson demand, which has no upper bound. Loosen the target, or set "

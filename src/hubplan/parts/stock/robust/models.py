@@ -43,9 +43,12 @@ class RobustModel:
         wait = self.settings.target_wait_days
         return USUAL_WAIT_DAYS if wait is None else wait
 
-    def flip(self, value: float) -> float:
-        """From a target to the problem's tolerance, or back."""
-        return value if self.name == EMERGENCY else 1 - value
+    def tolerance(self, target: float) -> float:
+        """What a target allows: the mean wait, or the share of demand that is not served."""
+        return target if self.name == EMERGENCY else 1 - target
+
+    def service_at(self, tolerance: float) -> float:
+        return tolerance if self.name == EMERGENCY else 1 - tolerance
 
     @cached_property
     def holding(self) -> Floats:
@@ -112,7 +115,13 @@ class RobustModel:
             weight = rate * wait
             rate = rate * ~(self.cheap & settings.emergency_strict)
         return RobustProblem(
-            self.holding, self.penalty, weight, rate, self.flip(target), self.floor, self.pooled
+            self.holding,
+            self.penalty,
+            weight,
+            rate,
+            self.tolerance(target),
+            self.floor,
+            self.pooled,
         )
 
     @cached_property

@@ -5,7 +5,8 @@ Find the cheapest levels S such that, for every demand z in a set,
     sum(weight * shortage) <= tolerance * sum(rate * z).
 
 A part's shortage is max(0, z - S, p + z - 2S), where p is its demand in the lead time before.
-Where shortages do not wait, p is 0.
+Where shortages do not wait, p is 0. A demand's "harm" is the left side less the right, so levels
+meet the target if no demand in the set does harm above 0.
 """
 
 from dataclasses import dataclass, replace
@@ -42,7 +43,7 @@ class RobustProblem:
 
     @property
     def costing(self) -> Self:
-        """The problem whose excess is the cost of the shortages."""
+        """The problem whose harm is the cost of the shortages."""
         return replace(self, weight=self.penalty, tolerance=0)
 
 
@@ -51,7 +52,7 @@ class DemandBox:
     """Demands that range per part, independently of the other parts."""
 
     calm: Floats
-    """A demand that is served in full, and earns the least credit."""
+    """The lowest demand. It is served in full, and allows the least shortage elsewhere."""
     current: Floats
     """Demands that may run short, shaped (parts, corners)."""
     previous: Floats
@@ -73,7 +74,7 @@ class DemandBox:
         return short[worst], demand[worst]
 
     def lines(self, problem: RobustProblem) -> Floats:
-        """Per part, a of the three lines a - j * weight * S whose maximum is its harm."""
+        """Per part, a[0], a[1] and a[2]: its harm at level S is max(a[j] - j * weight * S)."""
         credit, weight = problem.tolerance * problem.rate[:, None], problem.weight[:, None]
         once = (weight - credit) * self.current
         twice = once + weight * self.previous

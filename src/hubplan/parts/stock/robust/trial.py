@@ -66,7 +66,7 @@ def _robust_plans(model: RobustModel, targets: list[float], *, rough: bool = Fal
         limits = quick if rough or target != model.target else full
         levels = robust_plan(model, target, limits).levels
         guarantee = certify(model.problem(target), model.demands, levels).guarantee
-        plans.append(Tried("robust", target, levels, model.flip(guarantee)))
+        plans.append(Tried("robust", target, levels, model.service_at(guarantee)))
     return plans
 
 
@@ -76,9 +76,8 @@ def _wider_plans(model: RobustModel, earlier: RobustModel, plans: list[Tried]) -
     wider: list[Tried] = []
     for step in WIDER:
         outcome = _replay(model, earlier, last.levels)
-        if model.service.meets(
-            _scores(model, earlier, last.levels, outcome)["achieved"], model.target
-        ):
+        achieved = _scores(model, earlier, last.levels, outcome)["achieved"]
+        if model.service.meets(achieved, model.target):
             break
         growth = model.settings.growth_high * step
         widened = replace(
@@ -96,33 +95,37 @@ def _poisson_plans(model: RobustModel, targets: list[float]) -> list[Tried]:
     if poisson is None:
         return []
     full = SolverLimits.of(model.settings)
-    for target in (target for target in targets if model.flip(target) > 0):
+    for target in (target for target in targets if model.tolerance(target) > 0):
         try:
-            start = levels = poisson.greedy(model.flip(target), start)
+            start = levels = poisson.greedy(model.tolerance(target), start)
         except UnreachableTargetError:
             break
         if model.settings.robust_method == "poisson-exact":
             share = 1 if target == model.target else ROUGH_TIME
             limits = replace(full, seconds=full.seconds * share)
-            levels = poisson.exact(model.flip(target), limits).levels
-        plans.append(Tried("poisson", target, levels, model.flip(poisson.harm(levels))))
+            levels = poisson.exact(model.tolerance(target), limits).levels
+        plans.append(Tried("poisson", target, levels, model.service_at(poisson.harm(levels))))
     return plans
 
 
 def _replay(model: RobustModel, earlier: RobustModel, levels: Ints) -> Replay:
     """Backorders start with the orders then open, other shelves full."""
     timeline, cut, lots = model.case.past.finest, len(earlier.case.past.finest), model.case.lots
-    lead = timeline.periods(model.case.column("lead_time_days"))
+    lead = _lead(model)
     if model.name == BACKORDERS:
         return replay(timeline.quantity, levels, lead, "waits", cut, lots)
     return replay(timeline.quantity[:, cut:], levels, lead, "lost", lots=lots)
 
 
+def _lead(model: RobustModel) -> Ints:
+    return model.case.past.finest.periods(model.case.column("lead_time_days"))
+
+
 def shelf(model: RobustModel, levels: Ints) -> Floats:
-    timeline = model.case.past.finest
-    lead = timeline.periods(model.case.column("lead_time_days"))
     shortage: Shortage = "waits" if model.name == BACKORDERS else "lost"
-    return mean_shelf(timeline.quantity, levels, lead, shortage, model.case.lots)
+    return mean_shelf(
+        model.case.past.finest.quantity, levels, _lead(model), shortage, model.case.lots
+    )
 
 
 def _scores(
@@ -146,17 +149,7 @@ def _by_part(
     model: RobustModel, earlier: RobustModel, levels: Ints, outcome: Replay
 ) -> pd.DataFrame:
     timeline, cut = model.case.past.finest, len(earlier.case.past.finest)
-    lead = timeline.periods(model.case.column("lead_time_days"))
-    peak = np.fmax.reduce(window_sums(timeline.quantity, lead)[:, cut:], axis=1)
+    peak = np.fmax.reduce(window_sums(timeline.quantity, _lead(model))[:, cut:], axis=1)
     bound = earlier.demands.box.current.max(axis=1)
-    return pd.DataFrame(
-        {
-            "replay_level": levels,
-            "replay_demand": outcome.demanded,
-            "replay_short": outcome.short,
-            "replay_fill_rate": ratio(outcome.served, outcome.demanded),
-            "replay_bound": bound,
-            "replay_peak": peak,
-            "left_the_set": peak > bound,
-        }
-    )
+    table = pd.DataFrame(outcome.by_part(levels))
+    return table.assign(replay_bound=bound, replay_peak=peak, left_the_set=peak > bound)
