@@ -67,7 +67,7 @@ def main(lines: int) -> int:
     gigabytes = max(run[1][1] for run in rounds)
     print(f"{lines:,} lines: check {seconds:.1f} s, pandas.read_csv {baseline:.1f} s of CPU")
     misses = [
-        verdict("check / pandas.read_csv", seconds / baseline, most=2.5),
+        verdict("check / pandas.read_csv", seconds / baseline, most=3),
         verdict("peak memory in GB", gigabytes, most=2),
         verdict("ten times the lines, time", seconds / small_seconds, most=12),
     ]

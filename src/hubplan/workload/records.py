@@ -114,8 +114,8 @@ class Records:
         return cls(*(joined([getattr(part, one.name) for part in parts]) for one in fields(cls)))
 
     def take(self, which: Mask | Ints) -> Self:
-        which = np.flatnonzero(which) if which.dtype == bool else which
-        return type(self)(*(_taken(getattr(self, one.name), which) for one in fields(self)))
+        positions = np.flatnonzero(which) if which.dtype == bool else which.astype(int, copy=False)
+        return type(self)(*(_taken(getattr(self, one.name), positions) for one in fields(self)))
 
     def leave_out(self, which: Mask, reason: Reason) -> None:
         """Give a reason to the records that have none yet."""
