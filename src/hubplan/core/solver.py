@@ -4,10 +4,11 @@ highspy's own modelling layer makes a Python object for every variable and row. 
 took 0.11 s against 0.001 s with arrays, and added over a fifth to the time of the solve.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol, Self, TypeAlias
 
 import numpy as np
+import scipy
 from highspy import (
     Highs,
     HighsBasis,
@@ -19,7 +20,6 @@ from highspy import (
     SolutionStatus,
 )
 from numpy.typing import ArrayLike
-from scipy.sparse import coo_array
 
 from hubplan.core.arrays import Floats, Ints
 from hubplan.core.errors import InputError, SettingsError
@@ -69,6 +69,8 @@ class Solution:
     timed_out: bool
     basis: HighsBasis | None = None
     """Of a relaxed solve. A similar program of the same size is solved far faster from it."""
+    slopes: Floats = field(default_factory=lambda: np.empty(0))
+    """Of a relaxed solve: how the cost changes with each fixed variable."""
 
     @property
     def gap(self) -> float:
@@ -106,6 +108,11 @@ class Program:
         self._width = self._height = 0
         # As a fixed variable, the constant counts in the solver's own gap.
         self.require((1, self.variables(1, cost=constant, low=1, high=1)), low=1)
+
+    @property
+    def costs(self) -> Floats:
+        """Of one unit of each variable."""
+        return np.concatenate([column[0] for column in self._columns])
 
     def variables(
         self,
@@ -152,7 +159,7 @@ class Program:
         if fixed:
             low[fixed[0]] = high[fixed[0]] = fixed[1]
         values, at, of = map(np.concatenate, zip(*self._entries, strict=True))
-        matrix = coo_array((values, (at, of)), shape=(self._height, self._width)).tocsc()
+        matrix = scipy.sparse.coo_array((values, (at, of)), (self._height, self._width)).tocsc()
         least, most = np.hstack(self._ranges)
         highs = Highs()  # type: ignore[no-untyped-call]
         highs.setOptionValue("output_flag", False)
@@ -188,8 +195,9 @@ class Program:
             )
         found = info.objective_function_value
         bound = info.mip_dual_bound if integer.any() else -np.inf if timed_out else found
-        basis = highs.getBasis() if relaxed else None
-        return Solution(np.array(highs.getSolution().col_value), found, bound, timed_out, basis)
+        basis, best = highs.getBasis() if relaxed else None, highs.getSolution()
+        slopes = np.array(best.col_dual if relaxed else ())
+        return Solution(np.array(best.col_value), found, bound, timed_out, basis, slopes)
 
 
 def _start_from(highs: Highs, start: Solution, *, relaxed: bool) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from hubplan.core.arrays import Floats, Ints
 from hubplan.core.solver import SMALL, OutOfTimeError, Program, Solution, SolverLimits, gap_between
 from hubplan.staffing.limits import NOISE, UNLIMITED
+from hubplan.staffing.teams.cuts import CLOSED, NO_LIMIT, search_by_cuts
 from hubplan.staffing.teams.lending import SCALE, TRIFLE, add_recourse, breach_price, work_program
 from hubplan.staffing.teams.problem import TeamsProblem, with_total
 
@@ -42,12 +43,17 @@ def search_program(
         raise OutOfTimeError("The solver found no plan in time.")
     best, bound, steps = relaxed, relaxed.cost, relaxed.values[moves]
     if whole and not np.allclose(steps, steps.round(), rtol=0, atol=1e-6):
-        nearest, unlimited = (
-            _nearest(problem, relaxed.values[fte], steps, limits),
-            SolverLimits(np.inf),
-        )
-        best = program.solve(unlimited, relaxed=True, fixed=(moves, nearest), start=relaxed)
-        if gap_between(best.cost, bound) > (limits.gap if moves.size > SMALL else 0):
+        gap = limits.gap if moves.size > SMALL else 0
+
+        def priced(whole_steps: Floats) -> Solution:
+            return program.solve(NO_LIMIT, relaxed=True, fixed=(moves, whole_steps), start=relaxed)
+
+        best = priced(_nearest(problem, relaxed.values[fte], steps, limits))
+        if gap_between(best.cost, bound) > gap and not problem.work.carry_over:
+            left = SolverLimits((deadline - time.monotonic()) / 2, gap)
+            found, proven = _by_cuts(problem, best.values[moves], left)
+            best, bound = priced(found), max(bound, proven)
+        if gap_between(best.cost, bound) > max(gap, CLOSED):
             try:
                 left = replace(limits, seconds=deadline - time.monotonic())
                 best = program.solve(left, start=best)
@@ -57,6 +63,13 @@ def search_program(
     chosen = problem.step * best.values[moves].round(0 if whole else 4)
     gap, least = gap_between(best.cost, bound), bound / SCALE * problem.prices.minutes_per_fte
     return Found(_as_transfers(problem, chosen), gap, best.timed_out, least, relaxed)
+
+
+def _by_cuts(problem: TeamsProblem, first: Floats, limits: SolverLimits) -> tuple[Floats, float]:
+    master = work_program(problem.work)
+    moves, _, able = _add_teams(master, problem, priced=True)
+    best, bound = search_by_cuts(master, able, problem, (moves, first), limits)
+    return best.values[moves].round(), bound
 
 
 def _nearest(problem: TeamsProblem, sizes: Floats, steps: Floats, limits: SolverLimits) -> Floats:
