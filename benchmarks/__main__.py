@@ -5,6 +5,7 @@ import sys
 import time
 
 BENCHMARKS = (
+    "release",
     "search",
     "teams",
     "main_job",

@@ -1,15 +1,13 @@
-"""A what-if against a full run, on the simulated hub at default settings.
+"""A what-if in the app against a full run, on the simulated hub at default settings.
 
-Run `python -m benchmarks.what_if`. Times are on the clock, since a full run uses every core.
+Run `python -m benchmarks.what_if`. Times are on the clock.
 """
 
 import logging
 import statistics
-import subprocess
 import sys
 import time
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -20,7 +18,7 @@ from hubplan.app.session import Session
 from hubplan.settings import load_settings
 from hubplan.workload.simulated import write_demo
 
-COMMAND_TARGET, APP_TARGET = 1 / 10, 1 / 20
+TARGET = 1 / 20
 COSTS = (4.0, 5.0, 6.0, 7.0, 8.0)
 
 
@@ -28,22 +26,6 @@ def seconds(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
-
-
-def commands(orders: Path) -> tuple[float, float]:
-    """Each from the start of its process to its last file."""
-
-    def command(*arguments: str) -> float:
-        words = [sys.executable, "-m", "hubplan", *arguments]
-        return seconds(
-            partial(subprocess.run, words, cwd=orders.parent, check=True, capture_output=True)
-        )
-
-    full = command("plan", orders.name, "--out", "full")
-    changes = (f"staffing.under_cost={cost}" for cost in COSTS)
-    return full, statistics.median(
-        command("replan", "full", "--set", change, "--out", "changed") for change in changes
-    )
 
 
 def _what_if_page() -> None:
@@ -82,16 +64,9 @@ def app(orders: Path, config: Path) -> tuple[float, float]:
 def main() -> int:
     logging.disable(logging.WARNING)  # Streamlit's, that it runs without a server
     with TemporaryDirectory() as folder:
-        orders, config = write_demo(Path(folder))
-        results = {
-            "replan / plan": (*commands(orders), COMMAND_TARGET),
-            "the app's what-if / its full run": (*app(orders, config), APP_TARGET),
-        }
-    misses = [
-        verdict(f"{name} ({change:.2f} s / {full:.1f} s)", change / full, most=target)
-        for name, (full, change, target) in results.items()
-    ]
-    return int(any(misses))
+        full, change = app(*write_demo(Path(folder)))
+    name = f"the app's what-if / its full run ({change:.2f} s / {full:.1f} s)"
+    return int(verdict(name, change / full, most=TARGET))
 
 
 if __name__ == "__main__":

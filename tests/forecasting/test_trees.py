@@ -3,7 +3,8 @@ import pytest
 
 from hubplan.features.sets import FEATURE_SETS
 from hubplan.features.trend import steady_line
-from hubplan.forecasting.trees.learners import TREES, Boosted, Forest
+from hubplan.forecasting.trees.forest_growing import TREES
+from hubplan.forecasting.trees.learners import Boosted, Forest
 from tests.forecasting.series import forecast, history_of, seasonal_flows
 
 

@@ -1,7 +1,6 @@
 """Whether one model's lead over another is more than luck."""
 
 import numpy as np
-from scipy.special import stdtrit
 
 from hubplan.core.arrays import Floats
 
@@ -24,11 +23,21 @@ def difference(by_month: Floats) -> dict[str, float | str]:
         correlation = float(centred[1:] @ centred[:-1] / (centred @ centred or 1))
         correlation = max(correlation, LEAST_CORRELATION)
         independent = max(len(values) * (1 - correlation) / (1 + correlation), 2)
-        reach = stdtrit(independent - 1, (1 + CONFIDENCE) / 2)
+        reach = t_reach(independent - 1)
         margin = reach * values.std(ddof=1) / np.sqrt(independent)
     low, high = mean - margin, mean + margin
     verdict = "worse" if low > 0 else "better" if high < 0 else "no clear difference"
     return {"months": len(values), "difference": mean, "low": low, "high": high, "verdict": verdict}
+
+
+def t_reach(freedom: float) -> float:
+    """Student's t lies within this of zero with `CONFIDENCE`, to four digits.
+
+    Loading SciPy for this one number would add a tenth to the time of `replan`.
+    """
+    edges = np.linspace(0, np.pi / 2, 4001)  # t is √freedom times the tangent of this angle
+    mass = np.append(0, (np.cos((edges[1:] + edges[:-1]) / 2) ** (freedom - 1)).cumsum())
+    return float(np.sqrt(freedom) * np.tan(np.interp(CONFIDENCE * mass[-1], mass, edges)))
 
 
 def by_target_month(losses: Floats) -> Floats:

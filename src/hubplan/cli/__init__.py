@@ -5,6 +5,7 @@ Commands import what they need when they run, so that `--help` loads no large li
 
 import gc
 import io
+import os
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -58,7 +59,9 @@ def _options(
 def start() -> None:
     """The program's entry point."""
     # Loading the libraries makes many objects and little garbage; so does leaving.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
+    # Every fit uses one thread, and the others would only spin while they wait.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         main()
     finally:

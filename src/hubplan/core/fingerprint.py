@@ -18,7 +18,7 @@ from pydantic import BaseModel
 
 LIBRARIES = (
     "hubplan", "numpy", "pandas", "scipy", "scikit-learn", "xgboost", "xgboost-cpu",
-    "statsmodels", "optuna", "shap", "skops", "holidays",
+    "optuna", "shap", "skops", "holidays",
 )  # fmt: skip
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -41,10 +41,8 @@ def cover_of(event: Event, months: pd.PeriodIndex, calendar: CalendarSettings) -
     """The share of each month's working days that lie in the event; of its days, if it has none."""
     starts = months.asi8.astype("datetime64[M]")
     edges = np.array([starts, starts + 1]).astype("datetime64[D]")
-    span = np.array([event.first_day, min(event.last_day, LAST_DAY)], "datetime64[D]") + np.arange(
-        2
-    )
-    inside = np.clip(span[:, None], *edges)
+    span = event.first_day, min(event.last_day, LAST_DAY) + timedelta(1)
+    inside = np.clip(np.array(span, "datetime64[D]")[:, None], *edges)
     covered, whole = (
         np.busday_count(days[0], days[1], busdaycal=business_calendar(calendar))
         for days in (inside, edges)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -21,9 +21,12 @@ from hubplan.workload.workdays import working_days
 MAX_STEPS = 36
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class History:
-    """A site's months up to an origin, and what is known ahead about the months after it."""
+    """A site's months up to an origin, and what is known ahead about the months after it.
+
+    Two with the same content are equal, so that models can share what they compute from one.
+    """
 
     first_month: pd.Period
     flow_names: tuple[str, ...]
@@ -38,6 +41,19 @@ class History:
 
     def __len__(self) -> int:
         return len(self.flows)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, History) and self._content == other._content
+
+    def __hash__(self) -> int:
+        return hash(self._content)
+
+    @cached_property
+    def _content(self) -> tuple[object, ...]:
+        arrays = [self.flows, self.days, *self.drivers.values()]
+        arrays += [] if self.borrowed is None else [self.borrowed]
+        names = self.first_month.ordinal, tuple(self.flow_names), tuple(self.drivers)
+        return *names, *(np.asarray(one, float).tobytes() for one in arrays)
 
     @cached_property
     def total(self) -> Floats:
@@ -128,13 +144,18 @@ class Timeline:
         flows[collapsed_months(flows.sum(axis=1))] = np.nan
         # A flow that starts later must not show as a column of zeros before it does.
         started = np.flatnonzero((flows > 0).any(axis=0))
-        drivers, span = {}, pd.period_range(self.months[0], periods=length + MAX_STEPS)
+        drivers, span = {}, _months_from(self.months[0], length + MAX_STEPS)
         if self.drivers is not None:
             drivers = self.drivers.known_at(self.months[length - 1], span)
         days = self.days[: length + MAX_STEPS].copy()  # no model can spoil another's history
         borrowed = borrowed_at(self.borrowed, length, span)
         whole = History(self.months[0], self.flow_names, flows, days, drivers, borrowed)
         return whole.of_flows(started if len(started) else [0])
+
+
+@lru_cache(maxsize=256)
+def _months_from(first: pd.Period, count: int) -> pd.PeriodIndex:
+    return pd.period_range(first, periods=count)
 
 
 class TooLittleHistoryError(Exception):

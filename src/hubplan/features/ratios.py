@@ -4,6 +4,7 @@ The trees learn the log ratio of a month to a baseline of level, season and tren
 """
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,28 +23,39 @@ DRIVER_STEPS = 6
 DRIVER_EFFECT = 0.5  # the prior's standard deviation; 1 is in proportion
 LARGEST_MISS = 1.5  # times a series' median miss
 FIRST_YEAR_WEIGHT = 0.2  # its misses are mostly the season, which later rows know
+SHARED = 96  # histories whose rows are kept for the next learner or trial; a stage has fewer
 
 
 class Relative:
     pooled = True
 
     def training(self, history: History, horizon: int) -> Rows:
-        recent = history.flows[history.known[-12:]].sum(axis=0)
-        largest = np.argsort(-recent, kind="stable")[:MOST_FLOWS]
-        series = [-1, *(flow for flow in largest if 0 < recent[flow] < recent.sum())]
-        return _tamed(_with_drivers(_known_rows(history, series, horizon), history))
+        return _training(history, horizon)
 
     def live(self, history: History, steps: int) -> Rows:
-        origin = history.known[-1]
-        step = len(history) - origin + np.arange(steps)
-        rows = _rows(history, np.full(steps, -1), np.full(steps, origin), step)
-        return _with_drivers(rows, history)
+        return _live(history, steps)
 
     def minutes(self, rows: Rows, output: Floats) -> Floats:
         return rows.baseline * ((1 + FLOOR) * np.exp(output) - FLOOR)
 
     def unit(self, rows: Rows) -> Unit:
         return Unit("log ratio to the baseline", factor=1, offset=0)
+
+
+@lru_cache(maxsize=SHARED)
+def _training(history: History, horizon: int) -> Rows:
+    recent = history.flows[history.known[-12:]].sum(axis=0)
+    largest = np.argsort(-recent, kind="stable")[:MOST_FLOWS]
+    series = [-1, *(flow for flow in largest if 0 < recent[flow] < recent.sum())]
+    return _tamed(_with_drivers(_known_rows(history, series, horizon), history))
+
+
+@lru_cache(maxsize=SHARED)
+def _live(history: History, steps: int) -> Rows:
+    origin = history.known[-1]
+    step = len(history) - origin + np.arange(steps)
+    rows = _rows(history, np.full(steps, -1), np.full(steps, origin), step)
+    return _with_drivers(rows, history)
 
 
 def _known_rows(history: History, series: list[int], horizon: int) -> Rows:

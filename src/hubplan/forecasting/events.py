@@ -50,10 +50,8 @@ class EventEffect:
     def on_total(self, deciles: Floats) -> Floats:
         steps = slice(len(deciles))
         # Rounded, so that shares alone leave the deciles exactly as they are.
-        total = deciles * self.weights[steps].sum(axis=1).round(12)[:, None] + self.added[
-            steps
-        ].sum(axis=1)
-        return total.clip(0)
+        factor = self.weights[steps].sum(axis=1).round(12)
+        return (deciles * factor[:, None] + self.added[steps].sum(axis=1)).clip(0)
 
     def by_flow(self, median: Floats) -> Floats:
         """From the models' median to that of each flow, shaped (steps, flows)."""

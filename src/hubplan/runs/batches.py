@@ -99,7 +99,8 @@ def batches(
     done = {outcome.site for outcome in outcomes}
     waiting = [job for job in jobs if job.workload.site not in done]
     workers = runner.step("Connecting to Dask", runner.cluster) if runner.cluster else None
-    workers = workers or LocalWorkers(processes)
+    quick = len(jobs) == 1 and any(job.is_quick for job in monthly.values())
+    workers = workers or LocalWorkers(processes or (1 if quick else None))
     size = workers.size * max(SITES_PER_WORKER, math.ceil(len(jobs) / workers.size / MOST_BATCHES))
 
     def one_by_one() -> Iterator[Batch]:

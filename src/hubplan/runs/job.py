@@ -13,12 +13,15 @@ from hubplan.features.drivers import Drivers
 from hubplan.forecasting.plugins import Plugin
 from hubplan.forecasting.protocol import Forecaster, Params
 from hubplan.forecasting.registry import forecaster, models_to_train
+from hubplan.forecasting.tuning import MONTHS_BACK
 from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.results.record import SiteRecord
 from hubplan.settings import Settings
 from hubplan.settings.declared import up_to
 from hubplan.workload.site import SiteWorkload
+
+QUICK_FITS = 1000  # the defaults make about 600
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,14 @@ class SiteJob:
 
     def forecaster(self, name: str) -> Forecaster:
         return forecaster(name, self.settings.forecast, self.plugins)
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether its fits take less time than workers would need to load the libraries."""
+        own = self.settings
+        disturbed = len(own.explain.jitter) * own.explain.jitter_repeats if self.live else 0
+        each = own.backtest.origins * (1 + disturbed) + len(MONTHS_BACK) * own.forecast.trials
+        return not self.plugins and each * len(self.forecasters) <= QUICK_FITS
 
     def fingerprint(self) -> str:
         """Covers everything that the site's outcome depends on, but for the day."""

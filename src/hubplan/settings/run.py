@@ -13,7 +13,12 @@ from hubplan.settings.base import SettingsSection, Trait
 class RunSettings(SettingsSection):
     declares = Stage.NONE, Trait.WHOLE_RUN
 
-    workers: int | None = Field(None, ge=1, description="Processes to use. Unset: all cores.")
+    workers: int | None = Field(
+        None,
+        ge=1,
+        description="Processes to use. Unset: all cores, or one for a single site that is quicker "
+        "without more.",
+    )
     as_of: Annotated[date | None, Stage.CLEAN, Trait.BY_VALUE] = Field(
         None,
         description="The day of the decision. Unset: today, or the day after the data ends "

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats
-from hubplan.features.events import PlacedEvent, place, undone
+from hubplan.features.events import PlacedEvent, on_days, place, undone
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.events import Event
-from hubplan.workload.workdays import business_calendar, working_days
+from hubplan.workload.workdays import business_calendar
 
 TRACE = 0.01  # of a day's work
 
@@ -26,23 +26,18 @@ def place_by_day(
 
     With weekly totals, all days of a week have the same cover.
     """
-    months = pd.DatetimeIndex(dates).to_period("M")
+    days = pd.DatetimeIndex(dates)
+    placed = on_days(place(events, days[:1].to_period("M"), flows, calendar), days, calendar)
+    if not weekly:
+        return placed
+    week = np.arange(len(dates)) // 7
     working = np.is_busday(dates, busdaycal=business_calendar(calendar))
-    share = working / working_days(months, calendar).clip(1)
 
-    def cover(event: Event) -> Floats:
-        inside = (dates >= np.datetime64(event.first_day)) & (
-            dates <= np.datetime64(event.last_day)
-        )
-        by_day = inside * share if event.action == "add" else inside.astype(float)
-        if not weekly:
-            return by_day
-        week = np.arange(len(dates)) // 7
-        counts = np.ones(len(dates)) if event.action == "add" else working + 1e-9
-        return (np.bincount(week, by_day * counts) / np.bincount(week, counts)).round(6)[week]
+    def weekly_mean(one: PlacedEvent) -> Floats:
+        counts = np.ones(len(dates)) if one.event.action == "add" else working + 1e-9
+        return (np.bincount(week, one.cover * counts) / np.bincount(week, counts)).round(6)[week]
 
-    placed = place(events, months[:1], flows, calendar)
-    return tuple(replace(one, cover=cover(one.event)) for one in placed)
+    return tuple(replace(one, cover=weekly_mean(one)) for one in placed)
 
 
 def undone_by_day(flows: Floats, events: Sequence[PlacedEvent]) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaln
+import scipy
 
 from hubplan.core.arrays import Floats, Mask
 from hubplan.features.days.history import DayHistory
@@ -71,8 +71,8 @@ def _habit(worked: Mask, by_default: bool) -> float:
     busy = np.cumsum(worked[::-1][:WEEKS_SEEN])
     weeks = np.arange(1, len(busy) + 1)
     idle, prior = weeks - busy, ALL_OR_NOTHING
-    since = betaln(prior + busy, prior + idle)
-    before = betaln(prior + busy[-1] - busy, prior + idle[-1] - idle)
+    since = scipy.special.betaln(prior + busy, prior + idle)
+    before = scipy.special.betaln(prior + busy[-1] - busy, prior + idle[-1] - idle)
     weight = np.exp(since + before) * NEW_HABIT * (weeks >= SHORTEST_HABIT)
     weight[-1] = np.exp(since[-1] + before[-1])
     chance = float(weight @ (busy / weeks) / weight.sum())

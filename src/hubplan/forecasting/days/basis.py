@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy
 
 from hubplan.core.arrays import Floats, Ints, Mask
 
@@ -56,7 +56,7 @@ class Basis:
         column = dummies.column * self.width + self.column
         return Basis(column, dummies.value * self.value, dummies.width * self.width)
 
-    def matrix(self) -> csr_array:
+    def matrix(self) -> "scipy.sparse.csr_array":
         filled = self.value.T != 0
         starts = np.append(0, filled.sum(axis=1).cumsum())
         entries = (
@@ -64,4 +64,4 @@ class Basis:
             self.column.T[filled].astype(np.int32),
             starts.astype(np.int32),
         )
-        return csr_array(entries, shape=(len(filled), self.width))
+        return scipy.sparse.csr_array(entries, shape=(len(filled), self.width))

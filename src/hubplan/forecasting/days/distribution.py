@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from hubplan.core.arrays import Floats
 from hubplan.core.deciles import LEVELS
@@ -34,7 +34,7 @@ class DayDistribution:
     def sample(self, seed: int) -> DayForecast:
         """The deciles are exact. The paths come in mirrored pairs, which steadies their sums."""
         given_work = 1 - (1 - LEVELS) / np.maximum(self.chance, 1e-9)[:, None]
-        scores = ndtri(given_work.clip(1e-9))
+        scores = scipy.special.ndtri(given_work.clip(1e-9))
         deciles = from_log(self.mean[:, None] + self.deviation[:, None] * scores, self.level)
         random = np.random.default_rng(seed)
         draws = self.root @ random.standard_normal((self.root.shape[1], PATHS // 2))

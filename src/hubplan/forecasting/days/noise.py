@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy
 
 from hubplan.core.arrays import Floats, Ints
 
@@ -21,7 +21,7 @@ class DayNoise:
     memory: float = MEMORY
     """The correlation of one day with the next."""
 
-    def precision(self, days: Ints) -> csr_array:
+    def precision(self, days: Ints) -> "scipy.sparse.csr_array":
         """The inverse of the covariance on `days`, which has three diagonals."""
         carried = self.memory ** np.diff(days).clip(max=40)
         link, scale = carried / (1 - carried**2), 1 / self.spread[days]
@@ -32,7 +32,9 @@ class DayNoise:
             (np.arange(len(days))[:, None] + [-1, 0, 1]).clip(0, len(days) - 1).astype(np.int32)
         )
         starts = 3 * np.arange(len(days) + 1, dtype=np.int32)
-        return csr_array((bands.ravel(), column.ravel(), starts), shape=(len(days), len(days)))
+        return scipy.sparse.csr_array(
+            (bands.ravel(), column.ravel(), starts), shape=(len(days), len(days))
+        )
 
     def after(self, last: int, days: Ints) -> tuple[Floats, Floats]:
         """The share of day `last`'s noise that each of `days` keeps, and the rest's covariance."""

@@ -10,8 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import blas, lapack
-from scipy.sparse import csr_array
+import scipy
 
 from hubplan.core.arrays import Floats, Ints
 from hubplan.forecasting.days.basis import Basis
@@ -40,7 +39,7 @@ class Term:
 
 @dataclass(frozen=True)
 class DayPosterior:
-    columns: csr_array
+    columns: "scipy.sparse.csr_array"
     days: Ints
     values: Floats
     """At `days`."""
@@ -60,7 +59,7 @@ class DayPosterior:
         kept, fresh = self.noise.after(self.days[-1], days)
         rows = self.columns[np.append(self.days[-1], days)].toarray()
         rows = rows[1:] - np.outer(kept, rows[0])
-        loadings = blas.dtrsm(1.0, self.factor, rows.T, lower=True)
+        loadings = scipy.linalg.blas.dtrsm(1.0, self.factor, rows.T, lower=True)
         root = _cholesky(loadings.T @ loadings + fresh)
         return rows @ self.weights + kept * self.values[-1], self.sigma * root
 
@@ -85,15 +84,15 @@ def fit_posterior(
         for place, inverse in zip(places, inverses, strict=True):
             precision[place, place] += (inverse if inverse.ndim == 2 else np.diag(inverse)).T
         factor, weighed = _cholesky(precision), weighing @ values
-        halfway = blas.dtrsv(factor, across @ weighed, lower=True)
-        weights = blas.dtrsv(factor, halfway, lower=True, trans=True)
+        halfway = scipy.linalg.blas.dtrsv(factor, across @ weighed, lower=True)
+        weights = scipy.linalg.blas.dtrsv(factor, halfway, lower=True, trans=True)
         least = UNSURE / len(days) if len(days) < FEW else QUIETEST
         sigma = max(weighed @ (values - rows @ weights) / free, least) ** 0.5
         fit = DayPosterior(columns, days, values, variances, noise, sigma, weights, factor)
         return fit, inverses
 
     first, inverses = solve(terms, priors, noise)
-    root = lapack.dtrtri(first.factor, lower=True)[0]
+    root = scipy.linalg.lapack.dtrtri(first.factor, lower=True)[0]
     variances, used, refitted = {}, 0.0, []
     for term, place, inverse in zip(terms, places, inverses, strict=True):
         weights = first.weights[place] / first.sigma
@@ -128,7 +127,7 @@ def _step_kernel(sizes: Floats, freedoms: Floats, latest: int) -> Floats | None:
 
 
 def _cholesky(matrix: Floats) -> Floats:
-    factor, failed = lapack.dpotrf(matrix, lower=True, overwrite_a=True)
+    factor, failed = scipy.linalg.lapack.dpotrf(matrix, lower=True, overwrite_a=True)
     if failed:
         raise np.linalg.LinAlgError("a covariance is not positive definite")
     return factor
@@ -138,7 +137,7 @@ def _prior_precision(term: Term, variances: Mapping[str, float]) -> Floats:
     covariance = np.asarray(sum(variances[name] * one for name, one in term.kernels.items()))
     if covariance.ndim == 1:
         return 1 / covariance
-    root = lapack.dtrtri(_cholesky(covariance.T), lower=True, overwrite_c=True)[0]
+    root = scipy.linalg.lapack.dtrtri(_cholesky(covariance.T), lower=True, overwrite_c=True)[0]
     return root.T @ root
 
 

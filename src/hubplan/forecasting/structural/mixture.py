@@ -1,9 +1,10 @@
 """Deciles of a weighted mixture of Student t distributions."""
 
 from functools import cache
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri, stdtr
+import scipy
 
 from hubplan.core.arrays import Floats
 from hubplan.core.deciles import LEVELS
@@ -12,7 +13,7 @@ REACH = 40.0
 TABLE_SIZE = 16_001
 # By Cantelli's inequality, p10 and p90 lie within three standard deviations.
 GRID = np.array([-4, -2.4, -1.6, -1.2, -0.8, -0.4, 0, 0.4, 0.8, 1.2, 1.6, 2.4, 4])
-NORMAL_DECILES = ndtri(LEVELS)
+NORMAL_DECILES = np.array([NormalDist().inv_cdf(level) for level in LEVELS])
 
 
 def mixture_deciles(weight: Floats, mean: Floats, scale: Floats, freedom: int) -> Floats:
@@ -24,10 +25,10 @@ def mixture_deciles(weight: Floats, mean: Floats, scale: Floats, freedom: int) -
     position = (grid[:, :, None] - mean.T[:, None]) * per_unit[:, None] + TABLE_SIZE / 2
     below = _cdf_table(freedom).take(position.astype(np.intp), mode="clip") @ weight
     # On the normal scale a distribution function is nearly straight, so few points suffice.
-    scores = ndtri(below.clip(1e-9, 1 - 1e-9))
+    scores = scipy.special.ndtri(below.clip(1e-9, 1 - 1e-9))
     return np.array([np.interp(NORMAL_DECILES, *step) for step in zip(scores, grid, strict=True)])
 
 
 @cache
 def _cdf_table(freedom: int) -> Floats:
-    return stdtr(freedom, np.linspace(-REACH, REACH, TABLE_SIZE))
+    return scipy.special.stdtr(freedom, np.linspace(-REACH, REACH, TABLE_SIZE))

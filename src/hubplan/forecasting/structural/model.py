@@ -1,6 +1,7 @@
 """The structural forecast of one series."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -88,6 +89,11 @@ def _driver_scale(driver: Floats, known: int) -> Floats:
 
 def structural_deciles(history: History, steps: int) -> Floats:
     """Minutes, shaped (steps, 9)."""
+    return _deciles(history, steps).copy()
+
+
+@lru_cache(maxsize=512)  # both forecasters need the total, and the mix test moves one flow only
+def _deciles(history: History, steps: int) -> Floats:
     recent = history.total[history.known[-MAX_MONTHS:]]
     if np.ptp(recent) == 0:
         return np.full((steps, 9), recent[0])

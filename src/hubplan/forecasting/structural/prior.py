@@ -9,6 +9,7 @@ from functools import cache, lru_cache
 from statistics import NormalDist
 
 import numpy as np
+import scipy
 
 from hubplan.core.arrays import Floats
 
@@ -167,9 +168,7 @@ def factors(length: int, missing: tuple[int, ...], steps: int) -> Factors:
 
 @lru_cache(maxsize=4)
 def _cholesky(size: int, missing: tuple[int, ...]) -> tuple[Floats, Floats]:
-    from scipy.linalg.lapack import dtrtri
-
     months = np.delete(np.arange(size), missing)
     root = np.linalg.cholesky(np.eye(len(months)) + sum(covariances(months).values()))
-    inverse = np.array([dtrtri(one.T)[0].T for one in root])
+    inverse = np.array([scipy.linalg.lapack.dtrtri(one.T)[0].T for one in root])
     return root.astype(float, copy=False), inverse

@@ -10,8 +10,7 @@ from hubplan.core.arrays import Floats
 from hubplan.forecasting.protocol import Params, Tunable
 from hubplan.forecasting.quiet import no_progress_bar_warning
 from hubplan.forecasting.trees.forest_file import load_forest
-
-TREES = 30  # in a forest
+from hubplan.forecasting.trees.forest_growing import grow_forest
 
 
 class Trees(Protocol):
@@ -77,8 +76,11 @@ class Boosted:
         rows = xgboost.DMatrix(features, target, weight=weight, nthread=1)
         # The bare loop: xgboost.train spends longer on its callbacks than on these small trees.
         booster = xgboost.Booster(options, [rows])
+        # Each round would also compare the features' names, of which there are none.
+        vars(booster)["_assign_dmatrix_features"] = id
         for number in range(int(params["rounds"])):
             booster.update(rows, number)
+        del vars(booster)["_assign_dmatrix_features"]
         return cls(booster)
 
     def output(self, features: Floats) -> Floats:
@@ -128,29 +130,10 @@ class Forest:
     def learn(
         cls, features: Floats, target: Floats, weight: Floats, params: Params, seed: int
     ) -> Trees:
-        import sklearn
-        from sklearn.ensemble import RandomForestRegressor
-        from sklearn.tree import DecisionTreeRegressor
-
         options = dict(params)
         # A forest has no learning rate, so it learns only a share of the correction instead.
         target = target * options.pop("shrinkage", 1)
-        rows = np.asfortranarray(features, np.float32)
-        # The bare loop again: RandomForestRegressor.fit spends most of its time on cloning and
-        # checking, and what it does with weights differs between releases.
-        forest = RandomForestRegressor(n_estimators=TREES, random_state=seed, **options)
-        forest.estimators_, forest.n_features_in_, forest.n_outputs_ = [], rows.shape[1], 1
-        random = np.random.RandomState(seed)
-        with sklearn.config_context(skip_parameter_validation=True):
-            for tree_seed in random.randint(np.iinfo(np.int32).max, size=TREES).tolist():
-                random.seed(tree_seed)
-                drawn = random.choice(len(rows), len(rows), p=weight / weight.sum())
-                random.seed(tree_seed)
-                tree = DecisionTreeRegressor(random_state=random, **options)
-                tree.fit(rows, target, np.bincount(drawn, minlength=len(rows)), check_input=False)
-                tree.random_state = tree_seed  # a number can be stored
-                forest.estimators_.append(tree)
-        return cls(forest)
+        return cls(grow_forest(features, target, weight, options, seed))
 
     def output(self, features: Floats) -> Floats:
         rows, learnt = np.ascontiguousarray(features, np.float32), self.forest.n_features_in_

@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from hubplan.core.arrays import Floats
 from hubplan.core.phrasing import counted, listing, month_name
@@ -163,7 +163,9 @@ def _flow_norms(
     weights, (low, high) = draws.mean(axis=0), np.quantile(draws, RANGE, axis=0)
     unclear = high - low > WIDEST_CLEAR_RANGE * weights
     alike = part.work.corr().to_numpy() > TOGETHER
-    _, labels = connected_components(alike & (unclear | unclear[:, None]), directed=False)
+    _, labels = scipy.sparse.csgraph.connected_components(
+        alike & (unclear | unclear[:, None]), directed=False
+    )
     grouped = np.bincount(labels)[labels] > 1
     weights = (np.bincount(labels, weights * sizes) / np.bincount(labels, sizes))[labels]
     weights = np.maximum(weights, LEAST_SHARE_OF_COMMON * (weights @ sizes) / sizes.sum())

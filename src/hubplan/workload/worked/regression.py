@@ -11,9 +11,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.linalg import solve_triangular
-from scipy.optimize import nnls
-from scipy.special import logsumexp
+import scipy
 
 from hubplan.core.arrays import Floats, Ints, Mask
 
@@ -70,9 +68,9 @@ class _Model:
         basis, upper = np.linalg.qr(stacked)
         centre = upper @ self.mean + basis[: len(self.residual)].T @ self.residual / noise
         targets = centre + rng.standard_normal((count, len(centre)))
-        draws = solve_triangular(upper, targets.T).T
+        draws = scipy.linalg.solve_triangular(upper, targets.T).T
         for row in np.flatnonzero((draws < 0).any(axis=1)):
-            draws[row] = nnls(upper, targets[row], maxiter=50 * len(centre))[0]
+            draws[row] = scipy.optimize.nnls(upper, targets[row], maxiter=50 * len(centre))[0]
         return np.asarray(draws)
 
 
@@ -83,7 +81,10 @@ def odd_months(work: Floats, minutes: Floats, calendars: Floats) -> Mask:
         design = np.column_stack([work.sum(axis=1) / work.sum(axis=1).mean(), calendars])
     target, weights = minutes / np.median(minutes), np.ones(len(minutes))
     for _ in range(15):
-        fitted = design @ nnls(design * weights[:, None], target * weights, maxiter=5000)[0]
+        fitted = (
+            design
+            @ scipy.optimize.nnls(design * weights[:, None], target * weights, maxiter=5000)[0]
+        )
         weights = np.maximum(np.abs(target - fitted), 0.01) ** -0.5
     errors = np.abs(np.log(target / np.maximum(fitted, 1e-9)))
     return np.asarray(errors > max(ODD_DEVIATIONS * 1.48 * np.median(errors), ODD_SHARE))
@@ -104,7 +105,7 @@ def regress(
     own = GIVEN_SPREAD * shares if given else COMMON_SPREAD * np.sqrt(shares / len(shares))
     covariance = np.diag(own**2) + LEVEL_SPREAD**2 * np.outer(shares, shares)
     rough = np.column_stack([flows, calendars])
-    size = np.maximum(rough @ nnls(rough, target, maxiter=5000)[0], 0.1)
+    size = np.maximum(rough @ scipy.optimize.nnls(rough, target, maxiter=5000)[0], 0.1)
     years = (months - months[-RECENT_MONTHS:].mean()) / 12
 
     def model(calendar: int, persistence: float, drifts: bool, follows: bool) -> _Model:
@@ -126,7 +127,7 @@ def regress(
     models = [model(*case, True) for case in cases]
     evidence = favoured + [one.evidence() for one in models]
     without = favoured + [model(*case, False).evidence() for case in cases]
-    chances = np.exp(evidence - logsumexp(evidence))
+    chances = np.exp(evidence - scipy.special.logsumexp(evidence))
 
     rng = np.random.default_rng(0)
     counts = rng.multinomial(DRAWS, chances.ravel() / chances.sum()).reshape(chances.shape)
@@ -141,5 +142,5 @@ def regress(
         fixed=draws[:, -2] * scale,
         drift=draws[:, -1] - 1,
         fixed_by=int(by_calendar.argmax()),
-        log_odds=float(logsumexp(evidence) - logsumexp(without)),
+        log_odds=float(scipy.special.logsumexp(evidence) - scipy.special.logsumexp(without)),
     )
