@@ -5,6 +5,7 @@ Commands import what they need when they run, so that `--help` loads no large li
 
 import gc
 import io
+import signal
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -59,10 +60,17 @@ def start() -> None:
     """The program's entry point."""
     # Loading the libraries makes many objects and little garbage; so does leaving.
     gc.set_threshold(100_000)
+    signal.signal(signal.SIGTERM, _stop)
     try:
         main()
     finally:
         gc.freeze()
+
+
+def _stop(number: int, frame: object) -> None:
+    """End as after Ctrl-C, so that workers and half-written folders are cleared away."""
+    signal.signal(number, signal.SIG_DFL)  # a second signal ends it at once
+    sys.exit(128 + number)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

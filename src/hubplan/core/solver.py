@@ -4,6 +4,8 @@ highspy's own modelling layer makes a Python object for every variable and row. 
 took 0.11 s against 0.001 s with arrays, and added over a fifth to the time of the solve.
 """
 
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Protocol, Self, TypeAlias
 
@@ -31,6 +33,9 @@ INFINITE_COST = 1e20
 """To HiGHS. It also refuses a coefficient from 1e15 on, and drops one of 1e-9 or less."""
 SMALL = 60
 """With no more integer variables than this, no gap is accepted: closing it takes no time."""
+QUICK = 5000
+"""A linear program with fewer coefficients is solved before Ctrl-C would be missed."""
+POLL_SECONDS = 0.1
 
 
 class InfeasibleError(ArithmeticError):
@@ -171,9 +176,10 @@ class Program:
             )
         if start:
             _start_from(highs, start, relaxed=relaxed)
-        if highs.run() == HighsStatus.kError:  # an earlier user of HiGHS chose more threads
+        run = Highs.run if not integer.any() and matrix.nnz < QUICK else _run_interruptibly
+        if run(highs) == HighsStatus.kError:  # an earlier user of HiGHS chose more threads
             highs.setOptionValue("threads", 0)
-            highs.run()
+            run(highs)
 
         status, info = highs.getModelStatus(), highs.getInfo()
         timed_out = status == HighsModelStatus.kTimeLimit
@@ -190,6 +196,33 @@ class Program:
         bound = info.mip_dual_bound if integer.any() else -np.inf if timed_out else found
         basis = highs.getBasis() if relaxed else None
         return Solution(np.array(highs.getSolution().col_value), found, bound, timed_out, basis)
+
+
+def _run_interruptibly(highs: Highs) -> HighsStatus:
+    """Solve in a thread, because Python acts on Ctrl-C only while its main thread is free.
+
+    highspy's own HandleKeyboardInterrupt would print, swallow the interrupt and carry on.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        return highs.run()
+    highs.HandleUserInterrupt = True
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            solving = thread.submit(_run_in_this_thread, highs)
+            while not wait([solving], POLL_SECONDS).done:  # on Windows, a wait hides Ctrl-C
+                pass
+        except BaseException:
+            highs.cancelSolve()  # type: ignore[no-untyped-call]
+            raise
+    highs.HandleUserInterrupt = False  # its callbacks would keep the model in memory
+    return solving.result()
+
+
+def _run_in_this_thread(highs: Highs) -> HighsStatus:
+    try:
+        return highs.run()
+    finally:
+        Highs.resetThreadScheduler(False)  # or else the thread's end can hang on Windows
 
 
 def _start_from(highs: Highs, start: Solution, *, relaxed: bool) -> None:
