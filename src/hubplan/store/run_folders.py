@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 from pydantic_core import from_json
 
@@ -76,8 +77,10 @@ def open_run(folder: Path) -> Run:
 
 def _open(folder: Path) -> Run:
     try:
-        read_versioned(folder / RECORD, FORMAT_VERSION)
-        return _where_it_lies(read_archive(folder / ARCHIVE), folder.resolve())
+        record = read_versioned(folder / RECORD, FORMAT_VERSION)
+        run = read_archive(folder / ARCHIVE)
+        _check_same_run(record, run, folder)
+        return _where_it_lies(run, folder.resolve())
     except (FileNotFoundError, NotADirectoryError) as error:
         raise StorageError(
             f"{folder} holds no run: {Path(error.filename).name} is missing. Name a folder that "
@@ -87,6 +90,17 @@ def _open(folder: Path) -> Run:
         raise StorageError(
             f"The run in {folder} is damaged ({error}). Restore it, or run `hubplan plan` again."
         ) from None
+
+
+def _check_same_run(record: dict[str, Any], archived: Run, folder: Path) -> None:
+    """A run is known by the microsecond at which it was made."""
+    made = archived.record.created
+    if "created" not in record or datetime.fromisoformat(record["created"]) != made:
+        raise StorageError(
+            f"{folder / ARCHIVE} is from another run than the {RECORD} beside it: it holds a run "
+            f"of `hubplan {archived.record.kind}` made on {made.astimezone():%Y-%m-%d at %H:%M}. "
+            "Restore the folder's own file, or run the command again."
+        )
 
 
 def _where_it_lies(run: Run, folder: Path) -> Run:
