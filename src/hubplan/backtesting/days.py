@@ -38,7 +38,7 @@ DAY_SCORES = TableSpec(
 def day_origins(timeline: DayTimeline, settings: WeeksSettings) -> list[int]:
     """Sundays four weeks apart, each with enough days before it and some after it."""
     dates, days = timeline.dates, len(timeline)
-    sundays = np.flatnonzero(timeline.calendar.weekday[:days] == 6) + 1
+    sundays = np.flatnonzero(timeline.calendar.since_monday[:days] == 6) + 1
     usable = sundays[(sundays >= MIN_DAYS - 2) & (sundays < days)]
     gap = ORIGIN_GAP // 7
     if settings.history_months:

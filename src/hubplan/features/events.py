@@ -11,7 +11,7 @@ from hubplan.core.arrays import Floats, Mask
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.events import Event
 from hubplan.tables.names import name_key
-from hubplan.workload.workdays import business_calendar, working_days
+from hubplan.workload.workdays import is_working_day, working_days, working_days_between
 
 LAST_DAY = date(2200, 1, 1)
 
@@ -45,10 +45,7 @@ def cover_of(event: Event, months: pd.PeriodIndex, calendar: CalendarSettings) -
         2
     )
     inside = np.clip(span[:, None], *edges)
-    covered, whole = (
-        np.busday_count(days[0], days[1], busdaycal=business_calendar(calendar))
-        for days in (inside, edges)
-    )
+    covered, whole = (working_days_between(days[0], days[1], calendar) for days in (inside, edges))
     by_days = np.diff(inside, axis=0)[0] / np.diff(edges, axis=0)[0]
     return np.divide(covered, whole, out=by_days, where=whole > 0)
 
@@ -85,7 +82,7 @@ def on_days(
 ) -> tuple[PlacedEvent, ...]:
     """The same events by day. An `add` is shared equally over its month's working days."""
     dates = days.to_numpy("datetime64[D]")
-    working = np.is_busday(dates, busdaycal=business_calendar(calendar))
+    working = is_working_day(dates, calendar)
     share = working / working_days(days.to_period("M"), calendar).clip(1)
     placed = []
     for one in events:

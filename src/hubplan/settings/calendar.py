@@ -35,7 +35,9 @@ class CalendarSettings(SettingsSection):
         None, description="State or province, where holidays differ within the country."
     )
     working_week: tuple[Annotated[Weekday, BeforeValidator(short_weekday)], ...] = Field(
-        ("Mon", "Tue", "Wed", "Thu", "Fri"), min_length=1, description="The days worked."
+        ("Mon", "Tue", "Wed", "Thu", "Fri"),
+        min_length=1,
+        description="The days worked. Unset: the country's five, such as Sun to Thu in `IL`.",
     )
     closed_days: tuple[date, ...] = Field((), description="Other days on which the site is shut.")
 

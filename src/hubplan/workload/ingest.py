@@ -1,6 +1,6 @@
 """From exports to each site's workload, with an account of every row."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -28,6 +28,7 @@ from hubplan.workload.cleaning.findings import (
 )
 from hubplan.workload.cleaning.norms import has_norms
 from hubplan.workload.cleaning.rules import Cleaned, clean, refuse_large_loss
+from hubplan.workload.holidays import holiday_gaps
 from hubplan.workload.payroll import Payroll
 from hubplan.workload.reading.exports import UNNAMED
 from hubplan.workload.reading.ledger import Ledger, build_ledger
@@ -35,6 +36,7 @@ from hubplan.workload.reading.sources import Sources, load_sheets
 from hubplan.workload.site import SiteWorkload
 from hubplan.workload.worked import learning
 
+LONGEST_PLAN_MONTHS = 24
 INACTIVE_FROM = 3
 """Months that a site's data may lag the rest of the input before it is no longer staffed."""
 WORKLOAD = TableSpec(
@@ -158,6 +160,7 @@ def clean_exports(
         *statuses.status_doubts(ledger, by_status, settings.data),
         *_findings_by_site(cleaned, settings, inactive, first, last),
         *payrolls.findings(),
+        *_holiday_findings(sites, settings, last),
     ]
     unit = "minutes" if to_minutes else "units"
     understood = [
@@ -222,6 +225,13 @@ def _refuse_too_few_months(
             *sentence_parts(account),
             *(part for one in found for part in (" ", one.message, *one.advice)),
         )
+
+
+def _holiday_findings(sites: Iterable[str], settings: Settings, last: pd.Period) -> list[Finding]:
+    calendars = dict.fromkeys(settings.for_site(site).calendar for site in sites)
+    last_year = (last + LONGEST_PLAN_MONTHS).year
+    gaps = dict.fromkeys(gap for one in calendars for gap in holiday_gaps(one, last_year))
+    return [Finding("", "holidays", gap) for gap in gaps]
 
 
 def _findings_by_site(

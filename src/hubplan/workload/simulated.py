@@ -11,7 +11,7 @@ from hubplan.core.arrays import Floats
 from hubplan.core.errors import StorageError
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.tables import write_csv
-from hubplan.workload.workdays import business_calendar
+from hubplan.workload.workdays import is_working_day
 
 SITE = "Simulated hub"
 COUNTRY = "NL"
@@ -75,8 +75,8 @@ def write_demo(
 
 def _working_days(first: pd.Period, last: pd.Period) -> pd.DatetimeIndex:
     days = pd.date_range(first.start_time, last.end_time.normalize())
-    calendar = business_calendar(CalendarSettings(country=COUNTRY))
-    return days[np.is_busday(days.to_numpy("datetime64[D]"), busdaycal=calendar)]
+    calendar = CalendarSettings(country=COUNTRY)
+    return days[is_working_day(days.to_numpy("datetime64[D]"), calendar)]
 
 
 def _trend(flow: Flow, years: Floats) -> Floats:

@@ -1,29 +1,21 @@
 """What the calendar knows about each day, in the past and ahead."""
 
 from dataclasses import dataclass, fields, replace
-from functools import cache
-from typing import Self, get_args
+from datetime import date
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Ints, Mask
-from hubplan.settings.calendar import CalendarSettings, Weekday
+from hubplan.settings.calendar import CalendarSettings
+from hubplan.workload.holidays import YEARS, country_year, regional_holidays
+from hubplan.workload.workdays import in_working_week, is_worked_weekend_day
 
-FEASTS = (
-    -48,
-    -47,
-    -3,
-    -2,
-    -1,
-    0,
-    1,
-    39,
-    49,
-    50,
-    60,
-)  # days after Easter: Carnival to Corpus Christi
+# Days after Easter, from Carnival to Corpus Christi.
+FEASTS = (-48, -47, -3, -2, -1, 0, 1, 39, 49, 50, 60)
 EASTER = pd.offsets.Easter()
+WEDNESDAY = 2
 YEAR_END_DAYS = 14  # 21 December to 3 January
 
 
@@ -33,7 +25,7 @@ class DayCalendar:
 
     dates: np.ndarray
     weekday: Ints
-    """Monday is 0."""
+    """Monday is 0. A weekend day that is worked by decree counts as a Wednesday."""
     day_of_month: Ints
     """From 1 to 20; later days count back from the month's last, which is -1."""
     day_of_year: Ints
@@ -44,7 +36,8 @@ class DayCalendar:
     """The public holiday's name, or an empty text."""
     occasion: np.ndarray
     """The name of a day on which some sites shut every year, or an empty text: a public or
-    regional holiday, a feast that moves with Easter, or a date at the year's end."""
+    regional holiday, a worked weekend day, a feast that moves with Easter, or a date at the
+    year's end."""
     in_working_week: Mask
     closed: Mask
     """Shut by the settings: a closed day, or outside a working week that the user has set."""
@@ -55,7 +48,7 @@ class DayCalendar:
         months, years = dates.astype("datetime64[M]"), dates.astype("datetime64[Y]")
         year = years.astype(int) + 1970
         span = range(int(year[0]), int(year[-1]) + 1)
-        weekday = (dates.astype(int) + 3) % 7
+        decreed = is_worked_weekend_day(dates, settings)
         day = (dates - months).astype(int)
         in_leap_year = np.datetime64("2000-01") + months.astype(int) % 12
         day_of_year = (in_leap_year - np.datetime64("2000-01-01")).astype(int) + day
@@ -64,19 +57,21 @@ class DayCalendar:
         )
         after_easter = (dates - easters[year - span[0]]).astype(int)
         public, regional = (
-            np.array([names.get(date, "") for date in dates.tolist()])
-            for names in _holidays(settings.country, settings.subdivision, span)
+            np.array([names.get(one, "") for one in dates.tolist()])
+            for names in _holidays(settings, span)
         )
-        occasion = np.select(
-            [public != "", np.isin(after_easter, FEASTS), _year_end(day_of_year) >= 0],
-            [public, "Easter " + after_easter.astype(str), "day " + day_of_year.astype(str)],
-            regional,
+        occasions = (
+            (public != "", public),
+            (decreed, "worked weekend"),
+            (np.isin(after_easter, FEASTS), "Easter " + after_easter.astype(str)),
+            (_year_end(day_of_year) >= 0, "day " + day_of_year.astype(str)),
         )
-        worked = np.array([name in settings.working_week for name in get_args(Weekday)])[weekday]
+        occasion = np.select([on for on, _ in occasions], [name for _, name in occasions], regional)
+        worked = in_working_week(dates, settings)
         closed = np.isin(dates, np.array(settings.closed_days, "datetime64[D]"))
         return cls(
             dates=dates,
-            weekday=weekday,
+            weekday=np.where(decreed, WEDNESDAY, _days_since_monday(dates)),
             day_of_month=np.where(day < 20, day + 1, (dates - (months + 1)).astype(int)),
             day_of_year=day_of_year,
             after_easter=after_easter,
@@ -94,6 +89,11 @@ class DayCalendar:
         return replace(self, **{f.name: getattr(self, f.name)[days].copy() for f in fields(self)})
 
     @property
+    def since_monday(self) -> Ints:
+        """The day's place in its week, whichever weekday it counts as."""
+        return _days_since_monday(self.dates)
+
+    @property
     def year_end(self) -> Ints:
         """Days since 21 December up to 3 January, and -1 in the rest of the year."""
         return _year_end(self.day_of_year)
@@ -109,31 +109,20 @@ def shifted(values: np.ndarray, days: int) -> np.ndarray:
     return moved
 
 
+def _days_since_monday(dates: np.ndarray) -> Ints:
+    return (dates.astype(int) + 3) % 7
+
+
 def _year_end(day_of_year: Ints) -> Ints:
     since = (day_of_year - 355) % 366
     return np.where(since < YEAR_END_DAYS, since, -1)
 
 
-@cache
-def _holidays(
-    country: str | None, subdivision: str | None, years: range
-) -> tuple[dict[object, str], dict[object, str]]:
+def _holidays(settings: CalendarSettings, years: range) -> tuple[dict[date, str], dict[date, str]]:
     """Names by date: the public holidays and, where no region is set, those of any region."""
-    if not country:
-        return {}, {}
-    import holidays
-
-    def named(region: str | None, observed: bool) -> dict[object, str]:
-        found = holidays.country_holidays(country, region, years, observed=observed)
-        return {day: found.get_list(day)[0] for day in found}
-
-    actual = named(subdivision, False)
-    # A day in lieu is named as "Christmas Day (observed)", and acts as that holiday does.
-    public = {
-        day: max((one for one in actual.values() if one in name), key=len, default=name)
-        for day, name in named(subdivision, True).items()
-    }
-    regional: dict[object, str] = {}
-    for region in () if subdivision else holidays.country_holidays(country).subdivisions:
-        regional = named(region, False) | regional
+    public, regional = dict[date, str](), dict[date, str]()
+    if country := settings.country:
+        for year in (year for year in years if year in YEARS):
+            public |= country_year(country, settings.subdivision, year).holidays
+            regional |= {} if settings.subdivision else regional_holidays(country, year)
     return public, regional

@@ -10,7 +10,7 @@ from hubplan.core.arrays import Floats
 from hubplan.features.events import PlacedEvent, place, undone
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.events import Event
-from hubplan.workload.workdays import business_calendar, working_days
+from hubplan.workload.workdays import is_working_day, working_days
 
 TRACE = 0.01  # of a day's work
 
@@ -27,7 +27,7 @@ def place_by_day(
     With weekly totals, all days of a week have the same cover.
     """
     months = pd.DatetimeIndex(dates).to_period("M")
-    working = np.is_busday(dates, busdaycal=business_calendar(calendar))
+    working = is_working_day(dates, calendar)
     share = working / working_days(months, calendar).clip(1)
 
     def cover(event: Event) -> Floats:

@@ -83,7 +83,7 @@ class DayHistory:
         """
         tomorrow = self.calendar.dates[len(self)]
         month_end = int((tomorrow.astype("datetime64[M]") + months - tomorrow).astype(int))
-        return max(-int(self.calendar.weekday[len(self)]) % 7 + 7 * weeks, month_end)
+        return max(-int(self.calendar.since_monday[len(self)]) % 7 + 7 * weeks, month_end)
 
     def without_last(self, days: int) -> Self:
         """An earlier part of this history, for a model that tests itself inside it."""

@@ -37,7 +37,7 @@ class Opening:
         by_weekday = np.array(
             [
                 _habit(worked[ordinary & (weekday == day)], calendar.in_working_week[first])
-                for day, first in enumerate(np.argsort(weekday[:7]))
+                for day, first in enumerate(np.argsort(calendar.since_monday[:7]))
             ]
         )
         chance = by_weekday[weekday]

@@ -88,7 +88,8 @@ def smooth_terms(calendar: DayCalendar, origin: int, profile: Floats, open_: Mas
     )
 
     knots, at = Basis.knots(day, FORTNIGHT_GAP)
-    odd_week = (day - weekday) // 7 % 2 * 2.0 - 1  # not by week number, which week 53 would upset
+    # Not by week number, which week 53 would upset.
+    odd_week = (day - calendar.since_monday) // 7 % 2 * 2.0 - 1
     fortnight = Term(
         knots.times(odd_week * (weekday < SATURDAY)), {"fortnight": _fading(at, FORTNIGHT_DAYS)}
     )
@@ -129,7 +130,7 @@ def holiday_effects(
     off = holiday | (lost > 0)
     eve, after = shifted(off, -1) & ~off, shifted(off, 1) & ~off
     bridge = (eve & (weekday == MONDAY)) | (after & (weekday == FRIDAY))
-    opened, week = np.flatnonzero(open_), (np.arange(len(calendar)) + weekday[0]) // 7
+    opened, week = np.flatnonzero(open_), (np.arange(len(calendar)) + calendar.since_monday[0]) // 7
     waiting = np.zeros((2, len(calendar)))
     between = np.sqrt(np.diff(lost.cumsum()[opened]).clip(0, 2))
     waiting[0, opened[1:]] = waiting[1, opened[:-1]] = between

@@ -20,7 +20,8 @@ def weekly_distribution(history: DayHistory, steps: int) -> DayDistribution:
     calendar, weeks = history.calendar[start:end], (end - start) // 7
     totals = history.total[start::7]
     usual = calendar.in_working_week
-    share_open = 1 - (calendar.closed & usual).reshape(-1, 7).sum(axis=1) / usual[:7].sum()
+    usual_days = np.median(usual.reshape(-1, 7).sum(axis=1))
+    share_open = (usual & ~calendar.closed).reshape(-1, 7).sum(axis=1) / usual_days
     seen = np.flatnonzero(~np.isnan(totals) & ((share_open[: len(totals)] > 0) | (totals > 0)))
     expected = np.log((np.where(share_open > 0, share_open, 1) + OFFSET) / (1 + OFFSET))
     values = to_log(totals[seen].clip(0), history.level) - expected[seen]

@@ -19,6 +19,7 @@ from hubplan.settings.calendar import Weekday
 from hubplan.staffing import capacity
 from hubplan.staffing.by_month import each_month
 from hubplan.workload.by_day import SiteDays
+from hubplan.workload.workdays import working_week
 
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 FULL_TIME = 5  # days a week
@@ -127,7 +128,7 @@ def spread(weights: Floats) -> Floats:
 
 def _weights(history: DayHistory, settings: Settings) -> Floats:
     calendar = settings.calendar
-    stated = np.array([name in calendar.working_week for name in WEEKDAYS], float)
+    stated = working_week(calendar).astype(float)
     is_stated = "working_week" in calendar.model_fields_set
     if pattern := settings.weeks.pattern:
         return np.array([pattern.get(name, 0) for name in WEEKDAYS]) * (

@@ -14,7 +14,7 @@ from hubplan.settings.calendar import CalendarSettings
 from hubplan.tables.dates import Days
 from hubplan.workload.records import DAY, WEEK, Names, Records, month_of, weekday_of
 from hubplan.workload.site import SiteWorkload
-from hubplan.workload.workdays import business_calendar
+from hubplan.workload.workdays import is_working_day
 
 TOTAL = "(total)"
 CHECKS = TableSpec(
@@ -75,7 +75,7 @@ def _levels(site: SiteWorkload, detail: Detail | None) -> Iterator[tuple[str, Fl
         table[(detail.days - start).astype(int), detail.flows] = detail.minutes
         table[~np.isin(month_of(days), months[site.total.notna()])] = np.nan
         if detail.daily:
-            worked = np.is_busday(days, busdaycal=business_calendar(detail.calendar))
+            worked = is_working_day(days, detail.calendar)
             yield "day", table[worked | (table.sum(axis=1) > 0)]
         yield "week", table.reshape(weeks, 7, -1).sum(axis=1)
     yield "month", site.minutes.to_numpy()

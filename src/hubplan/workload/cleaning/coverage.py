@@ -2,16 +2,15 @@
 
 from datetime import date, timedelta
 from functools import cache
-from typing import get_args
 
 import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Ints, Mask
-from hubplan.settings.calendar import CalendarSettings, Weekday
+from hubplan.settings.calendar import CalendarSettings
 from hubplan.tables.dates import Days
 from hubplan.workload.records import first_day, month_number, weekday_of
-from hubplan.workload.workdays import business_calendar
+from hubplan.workload.workdays import is_public_holiday, working_week
 
 EARLIEST, LATEST = month_number("1950-01"), month_number("2098-12")
 BUSY = 100
@@ -68,7 +67,7 @@ def evidently_missing(
 
 def _weekdays_worked(observed: Days, days: Days, calendar: CalendarSettings) -> Mask:
     """By the settings where they say, and otherwise by the days that have work."""
-    stated = np.array([day in calendar.working_week for day in get_args(Weekday)])
+    stated = working_week(calendar)
     if "working_week" in calendar.model_fields_set or len(days) < 5:
         return stated
     chances = np.bincount(weekday_of(observed), minlength=7)
@@ -80,7 +79,7 @@ def may_be_holiday(days: Days, calendar: CalendarSettings) -> Mask:
     """The site's days off or, without a country, the days that most countries take off."""
     off = np.isin(days, np.array(calendar.closed_days, "datetime64[D]"))
     if calendar.country:
-        return off | np.isin(days, business_calendar(calendar).holidays)
+        return off | is_public_holiday(days, calendar)
     for year in np.unique(days.astype("datetime64[Y]")).astype(int) + 1970:
         off |= np.isin(days, _widespread_holidays(int(year)))
     return off

@@ -18,7 +18,7 @@ from hubplan.workload.cleaning.collapses import collapsed_months, zeros_at_the_e
 from hubplan.workload.reading.vocabulary import stands_beside_work
 from hubplan.workload.records import month_of, month_text
 from hubplan.workload.site import SiteWorkload
-from hubplan.workload.workdays import business_calendar
+from hubplan.workload.workdays import working_days_between
 
 FEWEST_MONTHS_TO_PLAN = 3
 SPIKE = 2.0
@@ -208,7 +208,7 @@ def _not_really_flows(table: Floats, flows: pd.Index) -> Iterator[tuple[str, str
 def _silent_days(detail: Detail, known_months: Ints) -> Iterator[tuple[str, str]]:
     """Working weeks without a row, at a site that has rows on nearly every working day."""
     days = np.unique(detail.days)
-    silent = np.busday_count(days[:-1] + 1, days[1:], busdaycal=business_calendar(detail.calendar))
+    silent = working_days_between(days[:-1] + 1, days[1:], detail.calendar)
     known = np.isin(month_of(days[:-1] + 1), known_months) | np.isin(
         month_of(days[1:] - 1), known_months
     )

@@ -9,7 +9,7 @@ from hubplan.settings.calendar import CalendarSettings
 from hubplan.tables.dates import Days
 from hubplan.workload.cleaning.coverage import may_be_holiday
 from hubplan.workload.records import Records, first_day, month_of
-from hubplan.workload.workdays import business_calendar
+from hubplan.workload.workdays import is_working_day, working_days_between
 
 
 class Shares(NamedTuple):
@@ -40,9 +40,8 @@ def month_shares(records: Records, calendar: CalendarSettings) -> Shares:
     starts, ends = records.day[record], ends[record]
     opens = np.maximum(starts, month.astype("M8[M]").astype("M8[D]"))
     closes = np.minimum(ends, (month + 1).astype("M8[M]").astype("M8[D]"))
-    workdays = business_calendar(calendar)
-    part = np.busday_count(opens, closes, busdaycal=workdays)
-    whole = np.busday_count(starts, ends, busdaycal=workdays)
+    part = working_days_between(opens, closes, calendar)
+    whole = working_days_between(starts, ends, calendar)
     share = np.where(whole > 0, part / np.maximum(whole, 1), (closes - opens) / (ends - starts))
     return Shares(record, month, share).within(share > 0)
 
@@ -55,7 +54,7 @@ def covered_days(records: Records) -> Days:
 
 
 def uncovered_workdays(days: Days, covered: Days, calendar: CalendarSettings) -> Mask:
-    lacking = np.is_busday(days, busdaycal=business_calendar(calendar)) & ~np.isin(days, covered)
+    lacking = is_working_day(days, calendar) & ~np.isin(days, covered)
     return lacking & ~may_be_holiday(days, calendar)
 
 

@@ -21,7 +21,7 @@ from hubplan.workload.cleaning.rules import clean
 from hubplan.workload.payroll import Payroll
 from hubplan.workload.reading.ledger import Ledger
 from hubplan.workload.site import SiteWorkload
-from hubplan.workload.workdays import business_calendar
+from hubplan.workload.workdays import is_working_day
 from hubplan.workload.worked.fit import CannotTellError, days_counted, fit_norms
 from hubplan.workload.worked.reader import payroll_months, read_payroll, rows_by_site
 
@@ -199,7 +199,7 @@ def with_fixed_hours(
     last = table.index[-1] + pd.Timedelta(days=days - 1)
     months = pd.period_range(table.index[0], last, freq="M")
     dates = pd.date_range(months[0].start_time, months[-1].end_time.normalize())
-    works = np.is_busday(dates.to_numpy("M8[D]"), busdaycal=business_calendar(calendar))
+    works = is_working_day(dates.to_numpy("M8[D]"), calendar)
     month = dates.to_period("M")
     shares = (works / pd.Series(works).groupby(month).transform("sum").clip(lower=1)).to_numpy()
     daily = fixed_by_month(payroll, months, calendar).loc[month].mul(shares, axis=0).set_axis(dates)

@@ -16,7 +16,7 @@ from hubplan.tables.names import WHOLE, is_total, name_key, quoted
 from hubplan.tables.small import Warn, open_sheet, table_of
 from hubplan.workload.payroll import PayrollMonth
 from hubplan.workload.reading.vocabulary import edge_named, role_of
-from hubplan.workload.workdays import business_calendar
+from hubplan.workload.workdays import is_working_day
 
 TEAM = Column("team", "text", False, ("department", "dept", "afdeling", "abteilung"))
 FTE = Column("fte", "number", False, blank_ok=True, roles=("fte",))
@@ -141,9 +141,8 @@ def _in_months(periods: pd.DataFrame, days: int, settings: Settings) -> pd.DataF
     """Weeks are shared by working days. A month with a working day that none covers is unknown."""
     if not days:
         return periods.set_axis(periods.index.to_period("M"))
-    calendar = business_calendar(settings.calendar)
     dates = periods.index.to_numpy("M8[D]")[:, None] + np.arange(days)
-    works = np.is_busday(dates, busdaycal=calendar)
+    works = is_working_day(dates, settings.calendar)
     weights = np.where(works.any(axis=1, keepdims=True), works, 1.0)
     daily = periods.iloc[np.arange(len(periods)).repeat(days)].set_axis(dates.ravel())
     shares = (weights / weights.sum(axis=1, keepdims=True)).ravel()
@@ -153,7 +152,7 @@ def _in_months(periods: pd.DataFrame, days: int, settings: Settings) -> pd.DataF
     every = np.arange(
         np.datetime64(str(months.min())), np.datetime64(str(months.max() + 1)), dtype="M8[D]"
     )
-    lacking = every[np.is_busday(every, busdaycal=calendar) & ~np.isin(every, dates)]
+    lacking = every[is_working_day(every, settings.calendar) & ~np.isin(every, dates)]
     return table[~table.index.isin(pd.DatetimeIndex(lacking).to_period("M"))]
 
 
