@@ -56,10 +56,10 @@ def test_a_port_in_use_is_explained(tmp_path, monkeypatch):
 
 def test_a_schedule_that_only_prefect_refuses_is_explained():
     from hubplan.core.errors import SettingsError
-    from hubplan.pipelines.serving import schedule_of
+    from hubplan.pipelines.cron import schedules_of
 
     with pytest.raises(SettingsError, match="Prefect cannot schedule"):
-        schedule_of(load_settings(None, ["pipeline.cron=0 6 LW * *"]).pipeline)
+        schedules_of(load_settings(None, ["pipeline.cron=0 6 LW * *"]).pipeline)
 
 
 def test_the_example_deployment_fits_the_flow():

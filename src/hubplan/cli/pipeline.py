@@ -66,11 +66,14 @@ def retrain(
     It uses Prefect only if PREFECT_API_URL or pipeline.dask_address is set.
     """
     from hubplan.cli.output import SOME_SITES_FAILED, finish
-    from hubplan.pipelines.webhook import announced
+    from hubplan.pipelines.webhook.announce import announced
+    from hubplan.pipelines.webhook.messages import about_retraining
     from hubplan.settings import load_settings
 
     settings = cache(lambda: load_settings(config, assignments or []))
-    result = announced(lambda: _retrain(files or [], settings(), out, accept), settings, warn)
+    result = announced(
+        lambda: _retrain(files or [], settings(), out, accept), about_retraining, settings, warn
+    )
     if result.run:
         finish(result.run, result.folder)
     else:

@@ -34,8 +34,7 @@ def leave_results(run: Run, folder: Path) -> None:
 def describe(run: Run, folder: Path) -> dict[str, tuple[str, str]]:
     """A title and Markdown by artifact."""
     record = run.record
-    decisions = [site.decision for site in record.sites.values() if site.decision]
-    decisions.sort(key=lambda decision: -decision.urgency)
+    decisions = record.decisions_by_urgency()
     doubts = [
         (f"{name} (settle this first)", str(one))
         for name, site in record.sites.items()

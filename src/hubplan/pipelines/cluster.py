@@ -2,15 +2,15 @@
 
 import asyncio
 import logging
-import queue
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping
-from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from distributed import KilledWorker
+from distributed.comm import CommClosedError
 from prefect_dask.task_runners import DaskTaskRunner
 
 from hubplan.core.errors import ServiceError
@@ -85,33 +85,35 @@ class DaskWorkers:
         self, client: Any, calls: Mapping[int, Parcel[Any]]
     ) -> Iterator[tuple[int, Parcel[Any] | None]]:
         """The result is None where Dask gave up on a call because workers kept dying."""
-        ready: queue.SimpleQueue[Any] = queue.SimpleQueue()
         pending = {}
         for position, call in calls.items():
             future = client.submit(call_on_worker, code_digest(), call, pure=False)
-            pending[future.key] = position
-            future.add_done_callback(ready.put)
-        while pending:
-            try:
-                future = ready.get(timeout=POLL_SECONDS)
-                result = future.result(timeout=POLL_SECONDS)
-            except queue.Empty:
-                self._count_workers(client)
-                continue
-            except TimeoutError:  # its worker died with the result, which is being made again
-                future.add_done_callback(ready.put)
-                continue
-            except KilledWorker:
-                result = None
-            except CancelledError:
-                raise self._fault("stopped answering") from None
-            except Exception as error:
-                raise self._fault(f"could not run a site ({error!r})") from None
-            future.release()
-            yield pending.pop(future.key), result
+            fetch = asyncio.run_coroutine_threadsafe(_fetch(future), client.loop.asyncio_loop)
+            pending[fetch] = position
+        try:
+            while pending:
+                # A fetch may take any time, and goes on while the cluster is checked.
+                if not (done := wait(pending, POLL_SECONDS, FIRST_COMPLETED).done):
+                    self._count_workers(client)
+                for fetch in done:
+                    yield pending.pop(fetch), self._result(fetch)
+        finally:
+            for fetch in pending:
+                with suppress(RuntimeError):  # the client's loop has closed
+                    fetch.cancel()
+
+    def _result(self, fetch: Future[Parcel[Any]]) -> Parcel[Any] | None:
+        try:
+            return fetch.result()
+        except KilledWorker:
+            return None
+        except (CancelledError, CommClosedError):
+            raise self._fault("stopped answering") from None
+        except Exception as error:
+            raise self._fault(f"could not run a site ({error!r})") from None
 
     def _count_workers(self, client: Any) -> int:
-        """Once there is one. Dask by itself would wait for ever."""
+        """Wait up to `wait_seconds` for a first worker. Dask by itself would wait for ever."""
         deadline = time.monotonic() + self.wait_seconds
         while time.monotonic() < deadline:
             try:
@@ -127,6 +129,14 @@ class DaskWorkers:
             f"The Dask scheduler at {self.address} {what}. Check that it and its workers run, with "
             "hubplan and its dask extra installed, or remove pipeline.dask_address."
         )
+
+
+async def _fetch(future: Any) -> Parcel[Any]:
+    """If a worker dies with the result, Dask makes it again, and this waits for that too."""
+    try:
+        return await future.client.gather(future, asynchronous=True)
+    finally:
+        future.release()
 
 
 def _is_no_lost_connection(record: logging.LogRecord) -> bool:

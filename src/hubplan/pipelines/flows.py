@@ -23,14 +23,14 @@ from hubplan.pipelines.tasks import (
     log_explained_faults_plainly,
     send_queued_records,
 )
-from hubplan.pipelines.webhook import announced, announced_weeks
+from hubplan.pipelines.webhook.announce import Warn, announced
+from hubplan.pipelines.webhook.messages import about_retraining, about_weeks
 from hubplan.results.record import Kind, Run
 from hubplan.runs.runner import QUIET, Runner
 from hubplan.runs.saved import train_and_save, weeks_on_schedule
 from hubplan.settings import Settings
 from hubplan.settings.load import anchor_paths, config_file, settings_from
 
-Warn = Callable[[str], None]
 PROGRESS_LINES = 10
 
 
@@ -59,7 +59,7 @@ def scheduled_retrain(
         return _retrain(files, read_settings, folder, accept, QUIET, log.warning)
 
     try:
-        return _retrain_ending(announced(work, read_settings, log.warning))
+        return _retrain_ending(announced(work, about_retraining, read_settings, log.warning))
     except HubplanError as error:
         return Failed(message=str(error))
 
@@ -88,7 +88,7 @@ def scheduled_weeks(
         return weeks_on_schedule(files, chosen, Path(out) if out else None, runner)
 
     try:
-        run, folder = announced_weeks(work, read_settings, log.warning)
+        run, folder = announced(work, about_weeks, read_settings, log.warning)
     except HubplanError as error:
         with _as_an_extra(log.warning):
             leave_note("weeks-alerts", "The run failed", str(error))

@@ -5,6 +5,7 @@ flows are imported only inside `prefect_server`.
 """
 
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
+from urllib.parse import quote
 
 from filelock import FileLock
 
@@ -22,6 +24,7 @@ from hubplan.core.errors import ServiceError
 
 LOOPBACK = "127.0.0.1"
 START_SECONDS, STOP_SECONDS = 300, 20
+DATABASE_VARIABLES = "PREFECT_(API|SERVER)_DATABASE_(CONNECTION_URL|DRIVER)"
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
@@ -120,6 +123,15 @@ def _free_port(wanted: int | None) -> int:
         ) from None
 
 
+def _database_in(home: Path) -> dict[str, str]:
+    """Prefect puts the path into an address unescaped, where `%20` and `?` mean something else."""
+    chosen = any(re.fullmatch(DATABASE_VARIABLES, name) for name in os.environ)
+    if chosen or not re.search("[%?]", str(home)):
+        return {}
+    path = quote((home / "prefect.db").as_posix(), safe="/:")
+    return {"PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{path}"}
+
+
 def _start(home: Path, port: int, lasting: bool) -> OwnServer:
     log = home / "server.log"
     settings = {
@@ -129,6 +141,7 @@ def _start(home: Path, port: int, lasting: bool) -> OwnServer:
         # Pages from elsewhere, open in a browser on this machine, get no access to it.
         "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": f"http://{LOOPBACK}:{port},http://localhost:{port}",
     }
+    settings |= _database_in(home)
     kind = "lasting" if lasting else "temporary"
     with log.open("wb") as output:
         process = subprocess.Popen(

@@ -8,14 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from prefect import serve
-from prefect.schedules import Cron, Schedule
 from prefect.types.entrypoint import EntrypointType
 
-from hubplan.core.errors import Setting, SettingsError
+from hubplan.pipelines.cron import schedules_of
 from hubplan.pipelines.flows import require_dask, require_server, scheduled_retrain, scheduled_weeks
 from hubplan.pipelines.tasks import send_queued_records
 from hubplan.settings import Settings
-from hubplan.settings.pipeline import OFF, WEBHOOK_VARIABLE, PipelineSettings
+from hubplan.settings.pipeline import OFF, WEBHOOK_VARIABLE
 from hubplan.settings.schema import merge
 
 
@@ -24,18 +23,6 @@ def deployment_name(settings: Settings) -> str:
     workspace = settings.run.workspace.resolve()
     mark = hashlib.sha256(os.fsencode(workspace)).hexdigest()[:6]
     return settings.pipeline.name or f"{re.sub(r'[^A-Za-z0-9]+', '-', workspace.name)}-{mark}"
-
-
-def schedule_of(rules: PipelineSettings, name: str = "cron") -> Schedule:
-    cron = getattr(rules, name)
-    try:
-        return Cron(cron, timezone=rules.timezone)
-    except ValueError:  # the settings are checked without Prefect, whose cron knows less
-        raise SettingsError(
-            Setting(f"pipeline.{name}"),
-            f" is {cron!r}, which Prefect cannot schedule. Use plain days, as "
-            "in 0 6 * * *: a run with nothing new trains nothing.",
-        ) from None
 
 
 def serve_schedule(
@@ -55,20 +42,20 @@ def serve_schedule(
         "settings": merge(source.model_dump(mode="json")["assigned"], workspace),
     }
     flows: dict[str, Any] = {"cron": scheduled_retrain, "weeks_cron": scheduled_weeks}
-    schedules = {key: schedule_of(rules, key) for key in flows if getattr(rules, key) != OFF}
+    schedules = {key: schedules_of(rules, key) for key in flows if getattr(rules, key) != OFF}
     deployments, name = list[Any](), deployment_name(settings)
-    for key, schedule in schedules.items():
+    for key, own in schedules.items():
         folder = str(out.absolute()) if out and not deployments else None
         deployments.append(
             flows[key].to_deployment(
                 name,
-                schedule=schedule,
+                schedules=own,
                 parameters=parameters | {"out": folder},
                 entrypoint_type=EntrypointType.MODULE_PATH,
             )
         )
         say(
-            f"Serving {flows[key].name}/{name} on the schedule {schedule.cron} "
+            f"Serving {flows[key].name}/{name} on the schedule {getattr(rules, key)} "
             f"({rules.timezone}). Stop it with Ctrl-C."
         )
     try:

@@ -74,6 +74,10 @@ class RunRecord(BaseModel):
     def with_status(self, status: str) -> dict[str, SiteRecord]:
         return {name: site for name, site in self.sites.items() if site.status == status}
 
+    def decisions_by_urgency(self) -> list[Decision]:
+        decisions = (site.decision for site in self.sites.values() if site.decision)
+        return sorted(decisions, key=lambda decision: -decision.urgency)
+
 
 @dataclass(frozen=True)
 class Run:

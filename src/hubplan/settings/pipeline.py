@@ -2,7 +2,7 @@
 
 import re
 from functools import cache
-from typing import Self
+from typing import Literal, Self
 from zoneinfo import available_timezones
 
 from pydantic import Field, SecretStr, field_validator, model_validator
@@ -11,6 +11,7 @@ from hubplan.core.stages import Stage
 from hubplan.settings.base import SettingsSection, Trait
 
 WEBHOOK_VARIABLE, OFF = "HUBPLAN_WEBHOOK", "off"
+WebhookFormat = Literal["auto", "json", "teams", "google-chat", "slack"]
 _time_zones = cache(available_timezones)  # it walks the disk, and each site is validated anew
 
 
@@ -55,6 +56,11 @@ class PipelineSettings(SettingsSection):
         exclude=True,
         description=f"An address that is told of new reports, alerts and failures; the variable "
         f"{WEBHOOK_VARIABLE} takes its place. It is never stored or shown.",
+    )
+    webhook_format: WebhookFormat = Field(
+        "auto",
+        description="The form of its messages. `auto` knows the addresses of Teams, Google Chat "
+        "and Slack, and sends `json` to any other.",
     )
     dask_address: str | None = Field(
         None,

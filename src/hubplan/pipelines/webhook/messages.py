@@ -1,148 +1,86 @@
-"""Tell a webhook how a scheduled run ended. Its address is a secret, so no message repeats it."""
+"""What the webhook is told of a new report, a plan for the weeks or a failure."""
 
-import html
-import json
-import os
-import urllib.error
-import urllib.request
-from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from hubplan.core.folders import REPORT
 from hubplan.core.phrasing import counted
 from hubplan.pipelines.retrain import RefusedExportError, Retrained
 from hubplan.reports.weeks.view import weeks_views
-from hubplan.results.record import Run
+from hubplan.results.record import Run, RunRecord
 from hubplan.runs.job import reason_for
-from hubplan.settings import Settings
-from hubplan.settings.pipeline import WEBHOOK_VARIABLE, is_web_address
 
-Result = TypeVar("Result")
-FORMAT_VERSION = 1
-SECONDS, TRIES = 10, 2
 MOST_LINES = 5
+RECOMMENDATION = {
+    "site", "month", "fte", "hires", "releases", "release_month", "deadline", "sentence"
+}  # fmt: skip
 
 
-def announced(
-    work: Callable[[], Retrained], settings: Callable[[], Settings], warn: Callable[[str], None]
-) -> Retrained:
-    """Do the run and report its end, unless it had nothing to do."""
-    return _announced(work, _about_report, settings, warn)
+@dataclass(frozen=True)
+class Message:
+    event: str
+    headline: str
+    """In hubplan's own words: it holds no user's text."""
+    details: list[str]
+    fields: dict[str, Any]
+    """For programs."""
+
+    @property
+    def text(self) -> str:
+        separator = " " if "reason" in self.fields else "\n"
+        return separator.join([self.headline, *self.details])
 
 
-def announced_weeks(
-    work: Callable[[], tuple[Run, Path]],
-    settings: Callable[[], Settings],
-    warn: Callable[[str], None],
-) -> tuple[Run, Path]:
-    return _announced(work, lambda result: _about_weeks(*result), settings, warn)
-
-
-def _announced(
-    work: Callable[[], Result],
-    about: Callable[[Result], dict[str, Any] | None],
-    settings: Callable[[], Settings],
-    warn: Callable[[str], None],
-) -> Result:
-    """`settings` is called here so that settings which cannot be read are reported too."""
-    address = os.environ.get(WEBHOOK_VARIABLE)
-    try:
-        webhook = settings().pipeline.webhook
-        address = address or (webhook.get_secret_value() if webhook else None)
-        result = work()
-    except Exception as error:
-        _send(address, _about_failure(error), warn)
-        raise
-    if message := about(result):
-        _send(address, message, warn)
-    return result
-
-
-def _about_failure(error: Exception) -> dict[str, Any]:
+def about_failure(error: Exception) -> Message:
     reason = reason_for(error)
     event = "refused" if isinstance(error, RefusedExportError) else "failed"
-    return {
-        "event": event,
-        "text": f"hubplan: the scheduled run failed. {reason}",
-        "reason": reason,
-    }
+    return Message(event, "hubplan: the scheduled run failed.", [reason], {"reason": reason})
 
 
-def _about_weeks(run: Run, folder: Path) -> dict[str, Any]:
-    sites, failed = weeks_views(run), run.record.with_status("failed")
-    warnings = counted(len(run.record.warnings), "warning")
-    lines = [
-        f"hubplan: there is a new plan for the weeks, with {warnings} and "
-        f"{counted(len(failed), 'failed site')}.",
-        *(f"{site.name}: {site.advice.sentence}" for site in sites[:MOST_LINES]),
-    ]
-    return {
-        "event": "weeks",
-        "text": "\n".join(lines),
+def about_weeks(saved: tuple[Run, Path]) -> Message:
+    run, folder = saved
+    warnings, failed = run.record.warnings, _failed_sites(run.record)
+    headline = (
+        f"hubplan: there is a new plan for the weeks, with {counted(len(warnings), 'warning')} and "
+        f"{counted(len(failed), 'failed site')}."
+    )
+    details = [f"{site.name}: {site.advice.sentence}" for site in weeks_views(run)[:MOST_LINES]]
+    fields = {
         "report": str((folder / REPORT).absolute()),
-        "warnings": run.record.warnings,
-        "failed_sites": {name: site.reason for name, site in failed.items()},
+        "warnings": warnings,
+        "failed_sites": failed,
     }
+    return Message("weeks", headline, details, fields)
 
 
-def _about_report(result: Retrained) -> dict[str, Any] | None:
+def about_retraining(result: Retrained) -> Message | None:
+    """None if the run had nothing to do."""
     if not result.run:
         return None
     record = result.run.record
-    decisions = [site.decision for site in record.sites.values() if site.decision]
-    decisions.sort(key=lambda decision: -decision.urgency)
-    failed = {name: site.reason for name, site in record.with_status("failed").items()}
+    decisions, failed = record.decisions_by_urgency(), _failed_sites(record)
     doubts = [(name, doubt) for name, site in record.sites.items() for doubt in site.doubts]
-    lines = [
+    headline = (
         f"hubplan: model version {result.version} has a new report, with "
-        f"{counted(len(record.alerts), 'alert')} and {counted(len(failed), 'failed site')}.",
+        f"{counted(len(record.alerts), 'alert')} and {counted(len(failed), 'failed site')}."
+    )
+    details = [
         *(f"Settle this first at {name}: {doubt}" for name, doubt in doubts[:MOST_LINES]),
         *(f"{one.site}: {one.sentence}" for one in decisions[:MOST_LINES]),
         *(f"Alert for {one['site']}: {one['message']}" for one in record.alerts[:MOST_LINES]),
     ]
-    fields = {"site", "month", "fte", "hires", "releases", "release_month", "deadline", "sentence"}
-    return {
-        "event": "report",
-        "text": "\n".join(lines),
+    recommendations = [one.model_dump(mode="json", include=RECOMMENDATION) for one in decisions]
+    fields = {
         "model_version": result.version,
         "report": str((result.folder / REPORT).absolute()),
-        "recommendations": [one.model_dump(mode="json", include=fields) for one in decisions],
+        "recommendations": recommendations,
         "alerts": record.alerts,
         "failed_sites": failed,
         "doubts": [{"site": name, **doubt.model_dump(mode="json")} for name, doubt in doubts],
     }
+    return Message("report", headline, details, fields)
 
 
-class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    """A redirect would turn the POST into a GET, and seem to succeed."""
-
-    def redirect_request(self, *arguments: Any, **options: Any) -> None:
-        return None
-
-
-def _send(address: str | None, message: dict[str, Any], warn: Callable[[str], None]) -> None:
-    if not address:
-        return
-    # Chat tools show `text`, and would read <...> in a site's name as a link or a mention.
-    text = html.escape(message["text"], quote=False)
-    message = {"format_version": FORMAT_VERSION, **message, "text": text}
-    for _ in range(TRIES):
-        if (fault := _post(address, json.dumps(message).encode())) is None:
-            return
-    warn(f"The webhook was not told: {fault}. The run itself is not affected.")
-
-
-def _post(address: str, body: bytes) -> str | None:
-    if not is_web_address(address):
-        return f"{WEBHOOK_VARIABLE} should start with https:// or http://"
-    try:
-        request = urllib.request.Request(address, body, {"Content-Type": "application/json"})
-        urllib.request.build_opener(_NoRedirects).open(request, timeout=SECONDS).close()
-    except urllib.error.HTTPError as error:
-        error.close()
-        return f"it answered with status {error.code}"
-    except Exception as error:  # only the kind of fault is safe to show
-        cause = getattr(error, "reason", error)
-        return f"it could not be reached ({type(cause).__name__})"
-    return None
+def _failed_sites(record: RunRecord) -> dict[str, str | None]:
+    return {name: site.reason for name, site in record.with_status("failed").items()}
