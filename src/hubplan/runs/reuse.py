@@ -7,6 +7,7 @@ from typing import Any
 
 from hubplan.core.deciles import MEDIAN
 from hubplan.core.errors import Setting, SettingsError
+from hubplan.core.fingerprint import file_hashes
 from hubplan.core.phrasing import listing
 from hubplan.core.stages import Stage
 from hubplan.planning.forecast import SiteForecast
@@ -66,7 +67,8 @@ def refuse_retraining(run: Run, settings: Settings) -> None:
         )
     for site in run.forecasts:
         before, after = (one.for_site(site).model_dump(mode="json") for one in (earlier, settings))
-        if changed := [key for key in _differing(before, after) if needs_training(key)]:
+        differing = _differing(before, after, run.record.inputs)
+        if changed := [key for key in differing if needs_training(key)]:
             raise SettingsError(
                 "Changing ",
                 Setting(changed[0]),
@@ -103,9 +105,18 @@ def forecasts_for(run: Run, settings: Settings) -> dict[str, SiteForecast]:
     return forecasts
 
 
-def _differing(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:
+def _differing(
+    before: Mapping[str, Any], after: Mapping[str, Any], hashes: Mapping[str, str]
+) -> Iterator[str]:
+    """A file that has only moved, as with its workspace, is no change."""
     for section, values in before.items():
         if isinstance(values, Mapping):
             for name, value in values.items():
-                if after[section].get(name) != value:
+                if (now := after[section].get(name)) != value and not _moved(value, now, hashes):
                     yield f"{section}.{name}"
+
+
+def _moved(then: Any, now: Any, hashes: Mapping[str, str]) -> bool:
+    if not (isinstance(then, str) and then in hashes and isinstance(now, str)):
+        return False
+    return hashes[then] in file_hashes([Path(now)]).values()
