@@ -96,7 +96,8 @@ def test_a_model_version_counts_newer_work_in_its_own_norms(hubplan, unattended)
 
 
 def test_the_gate_does_not_take_a_new_fit_for_a_rewritten_past(unattended, tmp_path):
-    from hubplan.pipelines.retrain import RefusedExportError, retrain
+    from hubplan.pipelines.acceptance import RefusedExportError
+    from hubplan.pipelines.retrain import retrain
     from hubplan.runs.runner import QUIET
     from hubplan.settings import load_settings
 

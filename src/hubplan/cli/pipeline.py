@@ -133,7 +133,7 @@ def _as_a_flow(
     from hubplan.runs.progress import showing_progress
 
     with _server_for_one_run(settings), showing_progress() as runner:
-        from hubplan.pipelines.flows import run_plan
+        from hubplan.pipelines.local_flows import run_plan
 
         result = run_plan(files, settings, out, runner, warn, kind)
     (finish if kind == "plan" else finish_by_day)(*result)
@@ -150,7 +150,7 @@ def _retrain(
         with showing_progress() as runner:
             return retrain(files, settings, runner, out, accept)
     with _server_for_one_run(settings), showing_progress() as runner:
-        from hubplan.pipelines.flows import run_retrain
+        from hubplan.pipelines.local_flows import run_retrain
 
         return run_retrain(files, settings, out, accept, runner, warn)
 
@@ -183,7 +183,8 @@ def _server_for_one_run(settings: "Settings") -> Iterator[None]:
     with prefect_server(settings.run.workspace) as server:
         if server:
             print("Starting a temporary Prefect server...", file=sys.stderr)
-        from hubplan.pipelines.flows import require_dask  # loads while the server starts
+        import hubplan.pipelines.local_flows  # noqa: F401 (it loads while the server starts)
+        from hubplan.pipelines.requirements import require_dask
 
         require_dask(settings)
         if server:

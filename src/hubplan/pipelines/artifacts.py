@@ -1,7 +1,8 @@
 """What a flow run leaves in Prefect: its recommendation, scores and alerts."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -21,14 +22,28 @@ def as_text(value: object) -> str:
     return _MARKUP.sub(r"\\\g<0>", " ".join(str(value).split()))
 
 
-def leave_note(key: str, title: str, message: str) -> None:
-    paragraphs = map(as_text, message.splitlines())
-    create_markdown_artifact("\n\n".join([f"# {title}", *paragraphs]), f"hubplan-{key}", title)
+def leave_note(key: str, title: str, message: str, warn: Callable[[str], None]) -> None:
+    with _only_warning(warn):
+        _leave({key: (title, "\n\n".join(map(as_text, message.splitlines())))})
 
 
-def leave_results(run: Run, folder: Path) -> None:
-    for key, (title, body) in describe(run, folder).items():
+def leave_results(run: Run, folder: Path, warn: Callable[[str], None]) -> None:
+    with _only_warning(warn):
+        _leave(describe(run, folder))
+
+
+def _leave(artifacts: dict[str, tuple[str, str]]) -> None:
+    for key, (title, body) in artifacts.items():
         create_markdown_artifact(f"# {title}\n\n{body}", f"hubplan-{key}", title)
+
+
+@contextmanager
+def _only_warning(warn: Callable[[str], None]) -> Iterator[None]:
+    """A run does not fail for want of its artifacts."""
+    try:
+        yield
+    except Exception as error:
+        warn(f"Prefect did not take the run's artifacts ({type(error).__name__}).")
 
 
 def describe(run: Run, folder: Path) -> dict[str, tuple[str, str]]:

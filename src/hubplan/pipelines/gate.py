@@ -1,4 +1,4 @@
-"""Is a new export fit to replace the one behind the current report?"""
+"""The gate: reasons why a new export should not replace the one behind the current report."""
 
 from collections.abc import Iterator, Set
 from dataclasses import dataclass
@@ -44,7 +44,7 @@ def objections(
     today: date,
     settings: Settings,
 ) -> list[str]:
-    """Each reason to refuse `new`, in a sentence. `month_arrived` is of the accepted last month."""
+    """Each reason to refuse `new`. `month_arrived` is when `accepted`'s last month first came."""
     gained = _months_between(accepted.last_month, new.last_month)
     if gained < 0:
         return [
@@ -104,7 +104,7 @@ def _rewrites(accepted: MonthlyExport, new: MonthlyExport, settings: Settings) -
 
 
 def _thin_last_month(accepted: MonthlyExport, new: MonthlyExport, allowed: float) -> Iterator[str]:
-    """A file that is cut off inside its newest month changes no past one."""
+    """Find a file that is cut off inside its newest month, which the other checks would miss."""
     recent = sorted(accepted.table["month"].unique())[-USUAL_MONTHS:]
     usual = _by_flow(accepted.table[accepted.table["month"].isin(recent)])
     usual, regular = usual.sum(), usual.min().gt(0) & usual.count().eq(len(recent))

@@ -11,7 +11,8 @@ from prefect import serve
 from prefect.types.entrypoint import EntrypointType
 
 from hubplan.pipelines.cron import schedules_of
-from hubplan.pipelines.flows import require_dask, require_server, scheduled_retrain, scheduled_weeks
+from hubplan.pipelines.flows import scheduled_retrain, scheduled_weeks
+from hubplan.pipelines.requirements import require_dask, require_server
 from hubplan.pipelines.tasks import send_queued_records
 from hubplan.settings import Settings
 from hubplan.settings.pipeline import OFF, WEBHOOK_VARIABLE
@@ -19,7 +20,7 @@ from hubplan.settings.schema import merge
 
 
 def deployment_name(settings: Settings) -> str:
-    """Two workspaces on one server must not take each other's runs."""
+    """It holds a mark of the path: two workspaces on one server must not take each other's runs."""
     workspace = settings.run.workspace.resolve()
     mark = hashlib.sha256(os.fsencode(workspace)).hexdigest()[:6]
     return settings.pipeline.name or f"{re.sub(r'[^A-Za-z0-9]+', '-', workspace.name)}-{mark}"
@@ -28,7 +29,7 @@ def deployment_name(settings: Settings) -> str:
 def serve_schedule(
     files: Sequence[Path], settings: Settings, out: Path | None, say: Callable[[str], None]
 ) -> None:
-    """Returns when the process is told to stop. `out` is the retraining's, if that is served."""
+    """Serve until stopped. `out` is the retraining's folder, or the weeks' if only they are on."""
     require_server()
     require_dask(settings)
     rules, source = settings.pipeline, settings.source

@@ -1,10 +1,12 @@
 """Run the stages as Prefect tasks."""
 
 import logging
+import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from prefect import Task
+from prefect import Task, get_run_logger
 from prefect.cache_policies import NO_CACHE
 from prefect.events.worker import EventsWorker
 from prefect.exceptions import FailedRun
@@ -12,7 +14,29 @@ from prefect.logging.handlers import APILogWorker
 
 from hubplan.core.errors import HubplanError, ServiceError, StorageError
 from hubplan.core.staging import disk_fault
-from hubplan.runs.runner import Parcel
+from hubplan.pipelines.requirements import require_dask
+from hubplan.runs.runner import Parcel, Runner
+from hubplan.settings import Settings
+
+PROGRESS_LINES = 10
+
+
+def task_runner(settings: Settings, local: Runner, retries: int) -> Runner:
+    """A runner that makes a task of each stage, and writes its progress to that task's log."""
+    rules, cluster = settings.pipeline, None
+
+    def progress(what: str, done: int, total: int) -> None:
+        local.progress(what, done, total)
+        if done % math.ceil(total / PROGRESS_LINES) == 0:
+            get_run_logger().info(f"{what}: {done} of {total}" if total > 1 else what)
+
+    if rules.dask_address:
+        require_dask(settings)
+        from hubplan.pipelines.cluster import DaskWorkers
+
+        cluster = partial(DaskWorkers, rules.dask_address, rules.dask_wait_seconds)
+    task = partial(as_task, retries=retries, retry_seconds=rules.retry_seconds)
+    return Runner(progress, task, cluster)
 
 
 def as_task(name: str, work: Callable[[], Any], retries: int = 0, retry_seconds: float = 0) -> Any:

@@ -44,7 +44,10 @@ class _SiteFiles:
 def warm_started(
     checked: CheckedInput, current: Version | None, state: ScheduleState, settings: Settings
 ) -> CheckedInput:
-    """Parameters come from the pinned version or else the current one, as do the forecasts."""
+    """Tuned parameters come from the pinned version, or else the current one.
+
+    Cached forecasts always come from the current one.
+    """
     workspace = settings.run.workspace
     latest = _SiteFiles(workspace, current) if current else None
     try:
@@ -99,7 +102,7 @@ def _start(
 
 
 def _search(settings: ForecastSettings) -> tuple[object, ...]:
-    """A user who changes one of these asks for another search."""
+    """The settings whose change makes tuning start afresh."""
     return settings.trials, settings.tune_for, settings.horizon, settings.seed
 
 

@@ -25,7 +25,7 @@ from hubplan.settings.database import DatabaseSettings
 from hubplan.settings.declared import only
 from hubplan.settings.load import checked_settings
 from hubplan.settings.schema import merge
-from hubplan.store.formats import DAMAGE, with_defaults_of_then
+from hubplan.store.formats import DAMAGE, with_stored_defaults
 from hubplan.store.versions.folder import Version, read_version, version_folder
 from hubplan.store.versions.site_file import SiteFile
 from hubplan.tables.names import name_key, quoted
@@ -81,7 +81,7 @@ def _histories(
     warnings: list[str],
 ) -> dict[str, SiteFeatures]:
     folder = version_folder(workspace, version.number)
-    stored = with_defaults_of_then(version.given_settings, version.settings, folder)
+    stored = with_stored_defaults(version.given_settings, version.settings, folder)
     # Staffing inputs play no part in a forecast, and the version's may be long gone.
     settings = checked_settings(
         only(merge(stored, changes), lambda key: needs_training(key) or key == "adjust.events")

@@ -15,7 +15,8 @@ from hubplan.planning.events import came_true, told_events
 from hubplan.planning.real_team import REVIEW_REAL_TEAM, review_real_team
 from hubplan.planning.review import review_site
 from hubplan.settings import Settings
-from hubplan.store.published import Publication, plans_by_site, read_publications
+from hubplan.store.plan_file import Publication
+from hubplan.store.published import plans_by_site, read_publications
 from hubplan.tables import write_csv
 from hubplan.tables.names import name_key, quoted
 from hubplan.workload.ingest import read_workload

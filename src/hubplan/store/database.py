@@ -20,7 +20,8 @@ from hubplan.planning.record import standing
 from hubplan.results.record import Run
 from hubplan.store import database_tables as tables
 from hubplan.store.formats import DAMAGE
-from hubplan.store.published import Publication, plans_by_site, read_publications, version_folder
+from hubplan.store.plan_file import Publication
+from hubplan.store.published import plans_by_site, read_publications, version_folder
 from hubplan.tables.database.connection import described, is_new_file, transaction
 from hubplan.tables.names import name_key
 
@@ -28,7 +29,7 @@ Row = dict[str, Any]
 
 
 def check_tables(url: str) -> None:
-    """Before the work, find what would refuse its results. It changes nothing."""
+    """Raise now if the database would refuse the results later. It changes nothing."""
     if not is_new_file(url):
         with _writing(url) as connection:
             _prepare(connection, url)
@@ -167,7 +168,7 @@ def _run_id(created: datetime) -> str:
 
 
 def _plan_id(publication: Publication) -> str:
-    """Workspaces that share a database each have a plan 1, and a workspace may be moved."""
+    """From its content: workspaces that share a database each have a plan 1, and can move."""
     content = {
         site: [entry.sentence, *(month.p50 for month in entry.record.months)]
         for site, entry in publication.sites.items()

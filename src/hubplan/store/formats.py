@@ -9,13 +9,16 @@ import zipfile
 import zlib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
 
 from hubplan.core.errors import SettingsError, StorageError
 from hubplan.settings import Settings
 from hubplan.settings.base import SettingsSection
 from hubplan.settings.schema import Tree, merge
 
+Stored = TypeVar("Stored", bound=BaseModel)
 DAMAGE = (
     OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error
 )  # fmt: skip
@@ -33,8 +36,15 @@ def read_versioned(path: Path, newest: int) -> dict[str, Any]:
     return content
 
 
-def with_defaults_of_then(given: Tree, every: Tree, source: Path) -> Tree:
-    """What the user set, and each default that has changed since `every` setting was stored."""
+def read_stored(path: Path, kind: type[Stored], newest: int, remedy: str) -> Stored:
+    try:
+        return kind.model_validate(read_versioned(path, newest))
+    except DAMAGE:
+        raise StorageError(f"{path} is missing or damaged. {remedy}") from None
+
+
+def with_stored_defaults(given: Tree, every: Tree, source: Path) -> Tree:
+    """The `given` settings, plus the value in `every` of each default that has changed since."""
     try:
         today = Settings.from_tree(given, f"The settings in {source} cannot be used")
     except SettingsError as error:

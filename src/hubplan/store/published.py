@@ -3,17 +3,13 @@
 A version appears whole or not at all, and hubplan never changes or removes one.
 """
 
-import hashlib
-import json
 import re
 import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
-from pydantic import ValidationError
 
 from hubplan.core.errors import InputError, StorageError
 from hubplan.core.folders import PLAN_FILE, PLANS
@@ -24,23 +20,12 @@ from hubplan.planning.record import (
     PlanRecord,
     PublishedPlan,
     SiteEntry,
-    Value,
     standing,
 )
-from hubplan.store.formats import DAMAGE, read_versioned
+from hubplan.store.plan_file import Publication, encode_plan, read_plan
 from hubplan.tables.names import name_key, quoted
 
-FORMAT_VERSION = 2
-"""A plan that release 1.0.0 reads rightly is still written as version 1."""
 LOCK_SECONDS = 120
-
-
-class Publication(Value):
-    version: int
-    published_at: datetime
-    author: str
-    note: str
-    sites: dict[str, SiteEntry]
 
 
 def version_folder(workspace: Path, version: int) -> Path:
@@ -57,7 +42,7 @@ def read_publications(workspace: Path) -> list[Publication]:
             f"{folder} cannot be read: {error.strerror}. Check its rights."
         ) from None
     versions = sorted((name for name in names if re.fullmatch(r"[0-9]{4,}", name)), key=int)
-    return [_read(folder / name) for name in versions]
+    return [read_plan(folder / name) for name in versions]
 
 
 def plans_by_site(publications: Iterable[Publication]) -> dict[str, tuple[PublishedPlan, ...]]:
@@ -93,7 +78,7 @@ def publish(
                 note=note,
                 sites=dict(sites),
             )
-            (staged / PLAN_FILE).write_bytes(_encode(publication))
+            (staged / PLAN_FILE).write_bytes(encode_plan(publication))
             flush(staged)
             staged.rename(version_folder(workspace, publication.version))
             flush_names(folder)
@@ -108,7 +93,11 @@ def publish(
 
 
 def _replaces(site: str, record: PlanRecord, plans: Sequence[PublishedPlan]) -> list[int]:
-    """The versions that `record` corrects. It must have known of all others that still matter."""
+    """The versions that `record` corrects.
+
+    It is refused if its data is older than a standing plan's, or if it was planned with other
+    hires and releases than the standing plans commit to.
+    """
     replaced, month = [], record.commitment.month
     current = standing(plans)
     for plan in current:
@@ -139,55 +128,6 @@ def _replaces(site: str, record: PlanRecord, plans: Sequence[PublishedPlan]) -> 
 
 
 def _moves_of(decided: Commitment) -> str:
+    """Its hires, releases and transfers, without the team sizes that they lead to."""
     sizes = {"fte": True, "by_team": {"__all__": {"fte"}}}
     return decided.model_dump_json(exclude=sizes)  # type: ignore[arg-type]
-
-
-def _needs_version_2(record: PlanRecord) -> bool:
-    """Teams, a ramp, carry-over, pay by month, or people with decimals."""
-    people = [record.current_fte]
-    for one in (record.commitment, record.unadjusted):
-        people += [one.fte, one.hires, one.releases]
-    for month in record.months:
-        people += [month.fte, month.joiners, month.known_leavers, month.expected_leavers]
-    pay_by_month = isinstance(record.rules.get("fte_month_cost"), dict)
-    return not record.is_plain or pay_by_month or any(count % 1 for count in people)
-
-
-def _checksum(content: Any) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
-
-
-def _encode(publication: Publication) -> bytes:
-    newer = any(_needs_version_2(entry.record) for entry in publication.sites.values())
-    content = {
-        "format_version": FORMAT_VERSION if newer else 1,
-        **publication.model_dump(mode="json"),
-    }
-    return json.dumps(content | {"sha256": _checksum(content)}, indent=1).encode() + b"\n"
-
-
-def _read(folder: Path) -> Publication:
-    path = folder / PLAN_FILE
-
-    def damaged(cause: str) -> StorageError:
-        return StorageError(
-            f"The published plan {path} {cause}. Restore it from a backup, or move its folder out "
-            f"of {folder.parent} to plan without the hires and releases that it committed."
-        )
-
-    try:
-        content = read_versioned(path, FORMAT_VERSION)
-    except OSError as error:
-        raise damaged(f"cannot be read ({error.strerror})") from None
-    except DAMAGE:
-        raise damaged("is damaged") from None
-    if content.pop("sha256", None) != _checksum(content):
-        raise damaged("was changed after it was published")
-    try:
-        publication = Publication.model_validate(content)
-    except ValidationError:
-        raise damaged("is incomplete") from None
-    if publication.version != int(folder.name):
-        raise damaged(f"is version {publication.version} in another version's folder")
-    return publication

@@ -12,13 +12,8 @@ from hubplan.core.phrasing import day_name, listing
 from hubplan.planning.record import PublishedPlan, SiteEntry, standing
 from hubplan.results.record import Run
 from hubplan.settings import Settings
-from hubplan.store.published import (
-    Publication,
-    plans_by_site,
-    publish,
-    read_publications,
-    version_folder,
-)
+from hubplan.store.plan_file import Publication
+from hubplan.store.published import plans_by_site, publish, read_publications, version_folder
 from hubplan.store.run_folders import latest_run, open_run
 from hubplan.tables.names import WHOLE, name_key, quoted
 
@@ -55,6 +50,7 @@ class SitePreview:
 
     @property
     def repeats(self) -> bool:
+        """Whether exactly this plan is published already."""
         return [plan.record for plan in self.replaces] == [self.entry.record]
 
     @property

@@ -80,7 +80,7 @@ def _open(folder: Path) -> Run:
         record = read_versioned(folder / RECORD, FORMAT_VERSION)
         run = read_archive(folder / ARCHIVE)
         _check_same_run(record, run, folder)
-        return _where_it_lies(run, folder.resolve())
+        return _in_its_present_workspace(run, folder.resolve())
     except (FileNotFoundError, NotADirectoryError) as error:
         raise StorageError(
             f"{folder} holds no run: {Path(error.filename).name} is missing. Name a folder that "
@@ -103,7 +103,7 @@ def _check_same_run(record: dict[str, Any], archived: Run, folder: Path) -> None
         )
 
 
-def _where_it_lies(run: Run, folder: Path) -> Run:
+def _in_its_present_workspace(run: Run, folder: Path) -> Run:
     """A run in a workspace that was moved or copied must not publish to where it was made."""
     workspace, record = folder.parent.parent, run.record
     placed_by_hubplan = folder.match(f"reports/{DATED_PLAN}") or (
@@ -123,7 +123,7 @@ def _where_it_lies(run: Run, folder: Path) -> Run:
 def list_runs(workspace: Path) -> list[Path]:
     """The plans under `reports/`, newest first. The demo's is not one of them."""
     records = (workspace / "reports").glob(f"{DATED_PLAN}/{RECORD}")
-    by_age = sorted(records, key=lambda record: (_made_latest(record), record), reverse=True)
+    by_age = sorted(records, key=lambda record: (_latest_since(record), record), reverse=True)
     return [record.parent for record in by_age]
 
 
@@ -136,8 +136,8 @@ def latest_run(workspace: Path) -> Path:
     return runs[0]
 
 
-def _made_latest(record: Path) -> datetime:
-    """By the run's own account: a copy or a restored backup has other file times."""
+def _latest_since(record: Path) -> datetime:
+    """When the run was made or restored, from its record: copying changes a file's own time."""
     try:
         with record.open("rb") as file:
             head = from_json(file.read(HEAD_BYTES), allow_partial=True)

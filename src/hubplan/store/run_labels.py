@@ -39,7 +39,7 @@ def run_labels(workspace: Path, folders: Iterable[Path]) -> dict[str, Path]:
 
 
 def draft_labels(workspace: Path) -> dict[str, StoredDraft]:
-    """Without the plans that were only opened and read."""
+    """Hub, time and file of each draft. One that only opened a plan to read it is left out."""
     labels: dict[str, StoredDraft] = {}
     for draft in list_drafts(workspace):
         step = draft.steps[-1]

@@ -13,7 +13,8 @@ from hubplan.render.blocks import Row, Table, TableColumn, Text
 from hubplan.render.formats import DAY, HOURS, MONTH, SIGNED_HOURS, WHOLE, YES_NO, is_missing
 from hubplan.reports.columns import FTE
 from hubplan.runs.review import review_against
-from hubplan.store.published import Publication, plans_by_site, read_publications
+from hubplan.store.plan_file import Publication
+from hubplan.store.published import plans_by_site, read_publications
 from hubplan.tables.names import name_key
 from hubplan.workload.site import SiteWorkload
 

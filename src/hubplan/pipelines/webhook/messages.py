@@ -6,7 +6,8 @@ from typing import Any
 
 from hubplan.core.folders import REPORT
 from hubplan.core.phrasing import counted
-from hubplan.pipelines.retrain import RefusedExportError, Retrained
+from hubplan.pipelines.acceptance import RefusedExportError
+from hubplan.pipelines.retrain import Retrained
 from hubplan.reports.weeks.view import weeks_views
 from hubplan.results.record import Run, RunRecord
 from hubplan.runs.job import reason_for

@@ -5,7 +5,7 @@ import shutil
 import uuid
 from datetime import datetime
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 import pandas as pd
 from filelock import FileLock
@@ -17,7 +17,7 @@ from hubplan.core.phrasing import listing
 from hubplan.core.staging import STAGED, explaining_faults, flush, flush_names, staging
 from hubplan.results.record import Run
 from hubplan.settings.monthly import Fte
-from hubplan.store.formats import DAMAGE, read_versioned
+from hubplan.store.formats import DAMAGE, read_stored
 from hubplan.tables import csv_text, safe_name
 from hubplan.workload.payroll import Payroll
 
@@ -25,7 +25,6 @@ FORMAT_VERSION = 1
 FOLDER, MANIFEST = "models", "version.json"
 TABLES = ("workload", "scores", "forecast")
 MadeBy = Literal["plan", "schedule"]
-Stored = TypeVar("Stored", bound=BaseModel)
 
 
 class VersionSite(BaseModel):
@@ -58,7 +57,7 @@ class Version(BaseModel):
     libraries: dict[str, str]
     sites: dict[str, VersionSite]
     fitted_norms: dict[str, Payroll] = {}
-    """For the sites whose work was counted in those. The payroll's own figures are not kept."""
+    """By site, the norms fitted to hours worked, where they were used. The hours are not kept."""
 
     def site_path(self, workspace: Path, site: str) -> Path:
         return version_folder(workspace, self.number) / "sites" / self.sites[site].file
@@ -82,7 +81,7 @@ def save_version(
 ) -> Version:
     """Store the run's models under the next number. `current` and `pinned` are the schedule's.
 
-    Their numbers are not given out again even if their folders are gone.
+    Those two numbers are not given out again, even if their folders are gone.
     """
     workspace = run.settings.run.workspace
     models = workspace / FOLDER
@@ -121,7 +120,7 @@ def save_version(
 
 
 def discard_version(workspace: Path, number: int) -> None:
-    """For a version whose run could not be written. It goes in one step, as it came."""
+    """Remove a version whose run could not be written. One rename hides all of it first."""
     folder = version_folder(workspace, number)
     hidden = folder.rename(folder.with_name(f"{STAGED}{folder.name}-{uuid.uuid4().hex}"))
     shutil.rmtree(hidden, ignore_errors=True)
@@ -150,13 +149,6 @@ def read_version_table(workspace: Path, number: int, stem: str) -> pd.DataFrame:
         raise StorageError(
             f"{path} is missing or damaged. Restore it, or use another version."
         ) from None
-
-
-def read_stored(path: Path, kind: type[Stored], newest: int, remedy: str) -> Stored:
-    try:
-        return kind.model_validate(read_versioned(path, newest))
-    except DAMAGE:
-        raise StorageError(f"{path} is missing or damaged. {remedy}") from None
 
 
 def _write_sites(run: Run, staged: Path) -> dict[str, VersionSite]:

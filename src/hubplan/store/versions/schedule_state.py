@@ -10,8 +10,9 @@ from pydantic import BaseModel
 
 from hubplan.core.errors import StorageError
 from hubplan.core.staging import explaining_faults, write_whole
+from hubplan.store.formats import read_stored
 from hubplan.store.run_folders import CURRENT
-from hubplan.store.versions.folder import FOLDER, read_stored
+from hubplan.store.versions.folder import FOLDER
 
 FORMAT_VERSION = 1
 FILE = "schedule.json"
@@ -23,13 +24,13 @@ class ScheduleState(BaseModel):
     """The version behind the current report: the gate's baseline, and where a retrain starts."""
     pinned: int | None = None
     seen: str | None = None
-    """The digest of every input of the last scheduled run that left nothing to try again."""
+    """The last scheduled run's inputs, as a digest. None makes the next run train in any case."""
     failed: list[str] = []
     """The sites that failed in that run."""
     month_arrived: date | None = None
     """When the current version's last month was first accepted."""
     report_folder: Path = CURRENT
-    """Where the current report is: from the workspace if it lies inside, so that both can move."""
+    """The current report's folder. Inside the workspace it is relative, so that both can move."""
 
 
 def report_folder(workspace: Path, out: Path | None) -> Path:
