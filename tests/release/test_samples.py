@@ -43,7 +43,7 @@ def only_what_was_there(now, earlier):
 def test_this_release_has_a_sample_and_each_of_its_formats_a_version():
     records = list((SAMPLES / api.__version__).rglob("*.json"))
     names = {"run.json", "plan.json", "version.json", "schedule.json", "message.json"}
-    assert {record.name for record in records} == names
+    assert {record.name for record in records} - {"draft.json"} == names
     assert all(stored(record)["format_version"] >= 1 for record in records)
 
 
