@@ -6,6 +6,7 @@ Commands import what they need when they run, so that `--help` loads no large li
 import gc
 import io
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -62,10 +63,17 @@ def start() -> None:
     gc.set_threshold(1_000_000)
     # Every fit uses one thread, and the others would only spin while they wait.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, _stop)
     try:
         main()
     finally:
         gc.freeze()
+
+
+def _stop(number: int, frame: object) -> None:
+    """End as after Ctrl-C, so that workers and half-written folders are cleared away."""
+    signal.signal(number, signal.SIG_DFL)  # a second signal ends it at once
+    sys.exit(128 + number)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -11,7 +11,7 @@ from hubplan.core.arrays import Floats, Mask
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.events import Event
 from hubplan.tables.names import name_key
-from hubplan.workload.workdays import business_calendar, working_days
+from hubplan.workload.workdays import is_working_day, working_days, working_days_between
 
 LAST_DAY = date(2200, 1, 1)
 
@@ -43,10 +43,7 @@ def cover_of(event: Event, months: pd.PeriodIndex, calendar: CalendarSettings) -
     edges = np.array([starts, starts + 1]).astype("datetime64[D]")
     span = event.first_day, min(event.last_day, LAST_DAY) + timedelta(1)
     inside = np.clip(np.array(span, "datetime64[D]")[:, None], *edges)
-    covered, whole = (
-        np.busday_count(days[0], days[1], busdaycal=business_calendar(calendar))
-        for days in (inside, edges)
-    )
+    covered, whole = (working_days_between(days[0], days[1], calendar) for days in (inside, edges))
     by_days = np.diff(inside, axis=0)[0] / np.diff(edges, axis=0)[0]
     return np.divide(covered, whole, out=by_days, where=whole > 0)
 
@@ -83,7 +80,7 @@ def on_days(
 ) -> tuple[PlacedEvent, ...]:
     """The same events by day. An `add` is shared equally over its month's working days."""
     dates = days.to_numpy("datetime64[D]")
-    working = np.is_busday(dates, busdaycal=business_calendar(calendar))
+    working = is_working_day(dates, calendar)
     share = working / working_days(days.to_period("M"), calendar).clip(1)
     placed = []
     for one in events:

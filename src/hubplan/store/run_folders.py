@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 from pydantic_core import from_json
 
@@ -76,8 +77,10 @@ def open_run(folder: Path) -> Run:
 
 def _open(folder: Path) -> Run:
     try:
-        read_versioned(folder / RECORD, FORMAT_VERSION)
-        return _where_it_lies(read_archive(folder / ARCHIVE), folder.resolve())
+        record = read_versioned(folder / RECORD, FORMAT_VERSION)
+        run = read_archive(folder / ARCHIVE)
+        _check_same_run(record, run, folder)
+        return _in_its_present_workspace(run, folder.resolve())
     except (FileNotFoundError, NotADirectoryError) as error:
         raise StorageError(
             f"{folder} holds no run: {Path(error.filename).name} is missing. Name a folder that "
@@ -89,7 +92,18 @@ def _open(folder: Path) -> Run:
         ) from None
 
 
-def _where_it_lies(run: Run, folder: Path) -> Run:
+def _check_same_run(record: dict[str, Any], archived: Run, folder: Path) -> None:
+    """A run is known by the microsecond at which it was made."""
+    made = archived.record.created
+    if "created" not in record or datetime.fromisoformat(record["created"]) != made:
+        raise StorageError(
+            f"{folder / ARCHIVE} is from another run than the {RECORD} beside it: it holds a run "
+            f"of `hubplan {archived.record.kind}` made on {made.astimezone():%Y-%m-%d at %H:%M}. "
+            "Restore the folder's own file, or run the command again."
+        )
+
+
+def _in_its_present_workspace(run: Run, folder: Path) -> Run:
     """A run in a workspace that was moved or copied must not publish to where it was made."""
     workspace, record = folder.parent.parent, run.record
     placed_by_hubplan = folder.match(f"reports/{DATED_PLAN}") or (
@@ -109,7 +123,7 @@ def _where_it_lies(run: Run, folder: Path) -> Run:
 def list_runs(workspace: Path) -> list[Path]:
     """The plans under `reports/`, newest first. The demo's is not one of them."""
     records = (workspace / "reports").glob(f"{DATED_PLAN}/{RECORD}")
-    by_age = sorted(records, key=lambda record: (_made_latest(record), record), reverse=True)
+    by_age = sorted(records, key=lambda record: (_latest_since(record), record), reverse=True)
     return [record.parent for record in by_age]
 
 
@@ -122,8 +136,8 @@ def latest_run(workspace: Path) -> Path:
     return runs[0]
 
 
-def _made_latest(record: Path) -> datetime:
-    """By the run's own account: a copy or a restored backup has other file times."""
+def _latest_since(record: Path) -> datetime:
+    """When the run was made or restored, from its record: copying changes a file's own time."""
     try:
         with record.open("rb") as file:
             head = from_json(file.read(HEAD_BYTES), allow_partial=True)

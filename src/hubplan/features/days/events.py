@@ -10,7 +10,7 @@ from hubplan.core.arrays import Floats
 from hubplan.features.events import PlacedEvent, on_days, place, undone
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.events import Event
-from hubplan.workload.workdays import business_calendar
+from hubplan.workload.workdays import is_working_day
 
 TRACE = 0.01  # of a day's work
 
@@ -31,7 +31,7 @@ def place_by_day(
     if not weekly:
         return placed
     week = np.arange(len(dates)) // 7
-    working = np.is_busday(dates, busdaycal=business_calendar(calendar))
+    working = is_working_day(dates, calendar)
 
     def weekly_mean(one: PlacedEvent) -> Floats:
         counts = np.ones(len(dates)) if one.event.action == "add" else working + 1e-9
