@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo app test lint benchmarks
+.PHONY: demo app test lint benchmarks constraints
 
 demo: .venv/installed
 	$(BIN)/hubplan demo
@@ -22,18 +22,12 @@ lint: .venv/installed-dev
 benchmarks: .venv/installed-dev
 	$(BIN)/python -m benchmarks
 
-$(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "hubplan needs Python 3.11 or later: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+constraints: .venv/installed-dev
+	$(BIN)/python -m tools.constraints
 
-.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
-	touch $@
+# With uv where it is present, and pip otherwise.
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m tools.install
 
-.venv/installed-app: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[app]'
-	touch $@ .venv/installed
-
-.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev]'
-	touch $@ .venv/installed .venv/installed-app
+.venv/installed-%: pyproject.toml constraints.txt
+	$(PYTHON) -m tools.install $*

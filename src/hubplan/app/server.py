@@ -6,6 +6,8 @@ import os
 import signal
 import socket
 import sys
+import threading
+import webbrowser
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -64,6 +66,16 @@ def is_private(address: str) -> bool:
     return ipaddress.ip_address(address).is_loopback
 
 
+def url_of(address: str, port: int) -> str:
+    return f"http://[{address}]:{port}" if ":" in address else f"http://{address}:{port}"
+
+
+def open_browser(address: str, port: int) -> None:
+    """From a thread, since the call may last as long as the browser does."""
+    own = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)  # Windows cannot visit those
+    threading.Thread(target=webbrowser.open, args=[url_of(own, port)], daemon=True).start()
+
+
 def configure(address: str, port: int, names: Sequence[str]) -> None:
     """`names` are those that browsers may use besides the address, such as a proxy's."""
     # Another site can point a name of its own at this machine, so unknown names are refused.
@@ -77,10 +89,17 @@ def configure(address: str, port: int, names: Sequence[str]) -> None:
         setattr(net_util, lookup, lambda: None)
 
 
+def stop_signals() -> list[int]:
+    """Ctrl-C, SIGTERM, and what closing the window sends, unless `nohup` ignores that."""
+    closing = (getattr(signal, name) for name in ("SIGHUP", "SIGBREAK") if hasattr(signal, name))
+    heeded = (number for number in closing if signal.getsignal(number) != signal.SIG_IGN)
+    return [signal.SIGINT, signal.SIGTERM, *heeded]
+
+
 def serve(
     settings: Settings, listener: socket.socket, names: Sequence[str], ready: Callable[[], None]
 ) -> None:
-    """Until Ctrl-C or SIGTERM. `ready` is called once either would stop it cleanly."""
+    """Until one of the `stop_signals`. `ready` is called once they would stop it cleanly."""
     address, port = listener.getsockname()[:2]
     configure(address, port, names)
     with TemporaryDirectory(prefix="hubplan-app-", ignore_cleanup_errors=True) as scratch:
@@ -95,7 +114,7 @@ def serve(
         )
         server = uvicorn.Server(config)
         # Uvicorn raises the signal again once it has stopped, which would skip the cleaning up.
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in stop_signals():
             signal.signal(number, server.handle_exit)
         ready()
         server.run([listener])

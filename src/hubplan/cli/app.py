@@ -1,6 +1,7 @@
 """`app`: hubplan in a browser."""
 
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -20,6 +21,11 @@ def app(
             "--allow-host", metavar="NAME", help="A name by which browsers or a proxy reach it."
         ),
     ] = None,
+    browse: Annotated[bool, typer.Option("--open", help="Open it in the browser too.")] = False,
+    shortcut: Annotated[
+        bool,
+        typer.Option("--shortcut", help="Only write a file here that opens it on a double click."),
+    ] = False,
     config: Config = None,
     assignments: Assignments = None,
 ) -> None:
@@ -30,8 +36,16 @@ def app(
     if find_spec("streamlit") is None:
         raise ServiceError(
             "The app needs Streamlit. In hubplan's own folder, run `make app` or "
-            '`pip install -c constraints.txt -e ".[app]"`.'
+            "`python start.py`. Or install hubplan again with the extra `app`."
         )
+    if shortcut:
+        from hubplan.app.shortcut import write_shortcut
+
+        options = [f"--host={host}", f"--port={port}", *([f"--config={config}"] if config else [])]
+        options += [f"--allow-host={name}" for name in names or ()]
+        options += [f"--set={assignment}" for assignment in assignments or ()]
+        typer.echo(f"Double-click {write_shortcut(Path.cwd(), options)} to open the app.")
+        return
 
     from hubplan.app import server
 
@@ -39,8 +53,12 @@ def app(
         address, port = listener.getsockname()[:2]
         if not server.is_private(address):
             warn("The app has no login: whoever can reach this address can read and publish plans.")
-        url = f"http://[{address}]:{port}" if ":" in address else f"http://{address}:{port}"
-        message = f"Open {url} in your browser. Ctrl-C stops the app."
-        server.serve(
-            settings, listener, [host, *names] if names else [], lambda: typer.echo(message)
-        )
+
+        def ready() -> None:
+            typer.echo(
+                f"Open {server.url_of(address, port)} in your browser. Ctrl-C stops the app."
+            )
+            if browse:
+                server.open_browser(address, port)
+
+        server.serve(settings, listener, [host, *names] if names else [], ready)
