@@ -18,6 +18,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from hubplan.core.child_processes import deaf_to_ctrl_c
 from hubplan.core.errors import ServiceError
 
 LOOPBACK = "127.0.0.1"
@@ -137,6 +138,6 @@ def _start(home: Path, port: int, lasting: bool) -> OwnServer:
             stdout=output,
             stderr=output,
             env=os.environ | settings,
-            start_new_session=True,  # Ctrl-C must leave it time to record how the flow ended
+            **deaf_to_ctrl_c(),  # Ctrl-C must leave it time to record how the flow ended
         )
     return OwnServer(process, port, log)

@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 
+from hubplan.core.child_processes import take_standard_input
 from hubplan.pipelines.server import LOOPBACK, STOP_SECONDS
 
 
@@ -20,8 +21,10 @@ def main(port: int, lasting: bool) -> None:
         uvicorn.Config(app, LOOPBACK, port, log_level="warning", timeout_graceful_shutdown=2)
     )
 
+    from_parent = take_standard_input()
+
     def stop_with_parent() -> None:
-        while os.read(sys.stdin.fileno(), 1):
+        while os.read(from_parent, 1):
             pass
         server.should_exit = True
         time.sleep(STOP_SECONDS)

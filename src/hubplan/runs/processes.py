@@ -4,12 +4,12 @@ import gc
 import os
 import signal
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Generator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any, TypeVar
 
+from hubplan.core.child_processes import wait_for_parent_to_end
 from hubplan.core.errors import ServiceError
 from hubplan.runs.runner import Calls, single_threaded
 
@@ -98,8 +98,7 @@ def end_with_parent(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end even if it is killed outright, or already has been."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
+        wait_for_parent_to_end(parent)
         os._exit(1)
 
     gc.set_threshold(100_000)  # loading the libraries makes many objects and little garbage
