@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Callable, Mapping
 
 from hubplan.core.errors import SettingsError
+from hubplan.core.xgboost_library import xgboost_fault
 from hubplan.features.sets import FEATURE_SETS
 from hubplan.forecasting.arima import Arima
 from hubplan.forecasting.baselines import LastMonth, LastYear
@@ -59,6 +60,11 @@ def is_built_in(name: str) -> bool:
 
 def is_tree(name: str) -> bool:
     return name.partition(":")[0] in LEARNERS
+
+
+def library_fault(name: str) -> str:
+    """Why this computer cannot run a model of months or of days, if it cannot."""
+    return xgboost_fault() if name.partition(":")[0] == "xgboost" else ""
 
 
 def models_to_train(settings: ForecastSettings) -> list[str]:

@@ -11,10 +11,11 @@ import pandas as pd
 from hubplan.core.deciles import COLUMNS
 from hubplan.core.errors import InputError, SettingsError, StorageError
 from hubplan.features.history import History, TooLittleHistoryError
+from hubplan.forecasting.combined import COMBINED
 from hubplan.forecasting.events import EventEffect
 from hubplan.forecasting.plugins import Plugin
 from hubplan.forecasting.protocol import BadForecastError, Fitted, Forecast, Loading, default_params
-from hubplan.forecasting.registry import forecaster
+from hubplan.forecasting.registry import forecaster, library_fault
 from hubplan.forecasting.rolling import ConfiguredModel, checked_forecast
 from hubplan.runs.reuse import needs_training
 from hubplan.runs.runner import single_threaded
@@ -119,6 +120,11 @@ def _site_forecast(
     forecasts: dict[str, Forecast] = {}
     for name, stored in head.models.items():
         if stored.median is None:
+            continue
+        if fault := library_fault(name):
+            if name == head.recommended or (head.recommended == COMBINED and name in head.weights):
+                raise InputError(f"Site {quoted(site)} needs {name}. {fault}")
+            warnings += [] if fault in warnings else [fault]
             continue
         try:
             method = forecaster(name, head.settings)

@@ -49,7 +49,9 @@ def backtest(sources: ForecastFiles, settings: Settings) -> PartsRun:
         notes.warnings.append(
             f"The history leaves room for {counted(len(origins), 'origin')} only."
         )
-    scores, forecasts = score_methods(Methods(inputs.assortment, rules), origins)
+    methods = Methods(inputs.assortment, rules)
+    notes.warnings += methods.faults
+    scores, forecasts = score_methods(methods, origins)
     if scores.empty:
         raise InputError(
             f"no part has demand before {months[origins[-1]]} and a "

@@ -20,6 +20,7 @@ TRIAL_MONTHS, TRIALS, MOST_ON_TRIAL = 6, 2, 5_000
 CLEAR_GAIN, CLEAR_STANDARD_ERRORS, FEWEST_IN_CLASS = 0.05, 3, 20
 NEVER_USED = "It has had no demand, so there is nothing to forecast from."
 MOVING_BASE = "Its base is changing, so demand per installed unit is used."
+NO_XGBOOST = "The pooled model needs XGBoost, so a classic method is used."
 REASONS = {
     True: "The pooled model learns from all parts with a history like this one's.",
     False: f"Pooling needs {PARTS_TO_POOL} parts with demand and {MONTHS_TO_POOL} months, so a "
@@ -70,7 +71,8 @@ def by_default(methods: Methods) -> MethodChoice:
     parts, usual = classify(methods.assortment.demand.quantity), methods.from_history
     unused = parts["months_with_demand"].eq(0).to_numpy()
     method = np.where(unused, ZERO, usual).astype(object)
-    reason = np.where(unused, NEVER_USED, REASONS[usual == POOLED]).astype(object)
+    why = NO_XGBOOST if methods.faults else REASONS[usual == POOLED]
+    reason = np.where(unused, NEVER_USED, why).astype(object)
     fallback = unused.copy()
     moving = _base_is_moving(methods) & ~unused
     method[moving], reason[moving] = EWMA, MOVING_BASE

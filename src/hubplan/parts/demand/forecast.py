@@ -61,7 +61,8 @@ def forecast(sources: ForecastFiles, settings: Settings) -> PartsRun:
         tables[CONTEST] = choice.contest
     if len(explained := largest[parts["method"].to_numpy()[largest] == POOLED][:MOST_EXPLAINED]):
         tables[SHAP] = choice.methods.pooled.contributions(explained)
-    warnings = inputs.notes.warnings + _warnings(parts, totals, demand.months)
+    warnings = choice.methods.faults + inputs.notes.warnings
+    warnings += _warnings(parts, totals, demand.months)
     if LAWS in tables:
         warnings += _cautions(tables[LAWS])
     drawn = demand.take(largest[:MOST_DRAWN])
@@ -85,6 +86,7 @@ def forecast(sources: ForecastFiles, settings: Settings) -> PartsRun:
 def _choose(methods: Methods) -> MethodChoice:
     if (name := methods.rules.method) is None:
         return recommended(methods)
+    methods.refuse_unloadable()
     if name not in methods.available:
         raise SettingsError(
             f"parts.method is {name}, which needs {PARTS_TO_POOL} parts with demand and "

@@ -6,6 +6,8 @@ from typing import Self, cast
 import numpy as np
 
 from hubplan.core.arrays import Floats
+from hubplan.core.errors import Setting, SettingsError
+from hubplan.core.xgboost_library import xgboost_fault
 from hubplan.parts.demand.assortment import Assortment, MethodForecast
 from hubplan.parts.demand.classic import SMOOTHERS, Enriched, Smoothed
 from hubplan.parts.demand.from_fleet import FromFleet
@@ -46,8 +48,18 @@ class Methods:
     @property
     def available(self) -> list[str]:
         names = [RELIABILITY] if self.assortment.fleet else []
-        names += [POOLED] if can_pool(self.assortment.demand.quantity) else []
+        names += [POOLED] if can_pool(self.assortment.demand.quantity) and not self.faults else []
         return [*names, EWMA, *SMOOTHERS]
+
+    @property
+    def faults(self) -> list[str]:
+        """A warning, if these parts could be pooled but this computer cannot do it."""
+        fault = can_pool(self.assortment.demand.quantity) and xgboost_fault()
+        return [fault] if fault else []
+
+    def refuse_unloadable(self) -> None:
+        if self.rules.method == POOLED and self.faults:
+            raise SettingsError(Setting("parts.method"), f" is {POOLED}. {self.faults[0]}")
 
     @property
     def from_history(self) -> str:

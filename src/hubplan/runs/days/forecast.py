@@ -24,6 +24,7 @@ from hubplan.forecasting.days.events import DayEventEffect
 from hubplan.forecasting.days.protocol import DayForecast, FittedDays, require_days
 from hubplan.forecasting.days.rolling import ConfiguredDayModel, DayTrack, checked_days, with_blend
 from hubplan.forecasting.protocol import Explainable, default_params
+from hubplan.forecasting.registry import library_fault
 from hubplan.forecasting.rolling import noting
 from hubplan.planning.weeks.people import WEEKDAYS
 from hubplan.runs.days.job import DayJob
@@ -124,6 +125,9 @@ def tune(site: DaySite, each: Each = in_turn) -> DaySite:
     day = str(site.timeline.dates[until - 1])
     models, warnings, rows = {}, list(site.warnings), list[tuple[object, ...]]()
     for name in registry.trained_by_day(settings):
+        if fault := library_fault(name):
+            warnings.append(fault)
+            continue
         method = registry.DAY_FORECASTERS[name]
         models[name] = model = ConfiguredDayModel(method, default_params(method), settings.seed)
         with noting(warnings, f"{name} was not tuned"):

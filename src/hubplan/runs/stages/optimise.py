@@ -16,6 +16,7 @@ from hubplan.core.table_spec import TableSpec
 from hubplan.explain.causes import model_causes
 from hubplan.forecasting.combined import COMBINED
 from hubplan.forecasting.month_so_far import day_shares
+from hubplan.forecasting.registry import library_fault
 from hubplan.forecasting.structural.components import forecast_components
 from hubplan.planning.as_worked import as_worked, payroll_tables, starting_as_it_was
 from hubplan.planning.events import events_to_train
@@ -48,7 +49,8 @@ FLOW_FORECAST = TableSpec(
 def optimise(explained: ExplainedSite, each: Each = in_turn) -> SiteOutcome:
     trained = explained.trained
     job, model = trained.features.job, trained.recommended
-    record = SiteRecord(status="done", model=model, training_warnings=list(_warnings(trained)))
+    warnings = list(dict.fromkeys(_warnings(trained)))
+    record = SiteRecord(status="done", model=model, training_warnings=warnings)
     if job.live:
         outcome = optimise_forecast(_forecast(explained), record, job.inputs, job.settings)
     else:
@@ -101,8 +103,9 @@ def _warnings(trained: TrainedSite) -> Iterator[str]:
             yield f"{name} failed in {len(model.faults)} of its fits, first {model.faults[0]}."
     yield from site.warnings
     if trained.recommended != (wanted := site.job.settings.forecast.recommended):
+        history = f" from this history of {len(site.history.known)} months"
         yield (
-            f"{wanted} gave no forecast from this history of {len(site.history.known)} months, so "
+            f"{wanted} gave no forecast{'' if library_fault(wanted) else history}, so "
             f"the simpler {trained.recommended} model makes the recommendation."
         )
 

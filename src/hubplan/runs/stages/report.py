@@ -10,6 +10,7 @@ from hubplan.backtesting import days, score_tables, simulation
 from hubplan.core.fingerprint import file_hashes, library_versions
 from hubplan.core.phrasing import listing
 from hubplan.core.table_spec import declared_in
+from hubplan.core.xgboost_library import LEFT_OUT
 from hubplan.explain import jitter, shap_values
 from hubplan.features.sets import FEATURE_TABLES
 from hubplan.planning import (
@@ -164,4 +165,6 @@ def _warnings(findings: pd.DataFrame | None, sites: Mapping[str, SiteRecord]) ->
         if site.status == "failed":
             notes.append((name, f"It failed and has no results. {site.reason}"))
         notes += [(name, note) for note in (*site.training_warnings, *site.planning_warnings)]
-    return [note if name in ("", WHOLE) else f"{name}: {note}" for name, note in notes]
+    for_all = dict.fromkeys(note for _, note in notes if note.startswith(LEFT_OUT))
+    own = ((name, note) for name, note in notes if note not in for_all)
+    return [*for_all, *(note if name in ("", WHOLE) else f"{name}: {note}" for name, note in own)]

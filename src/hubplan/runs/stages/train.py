@@ -15,6 +15,7 @@ from hubplan.forecasting.combined import COMBINED, MONTHS_TO_COMBINE
 from hubplan.forecasting.events import EventEffect
 from hubplan.forecasting.month_so_far import MonthSoFar
 from hubplan.forecasting.protocol import Decomposable, Description, Explainable, Fitted, Storable
+from hubplan.forecasting.registry import library_fault
 from hubplan.forecasting.rolling import Track, checked_forecast, noting
 from hubplan.runs.runner import Each, Parcel, in_turn
 from hubplan.runs.stages.features import SiteFeatures
@@ -146,6 +147,8 @@ def train_model(site: SiteFeatures, tuned: TunedModel) -> TrainedModel:
     if name in job.plugins and (fault := job.plugins[name].fault):
         warnings.append(f"{name} made no forecast: {fault}.")
         return TrainedModel(name, tuned.tuning, model.cache, warnings, {}, None, None, faults)
+    if fault := library_fault(name):
+        return TrainedModel(name, tuned.tuning, model.cache, [fault], {}, None, None, faults)
     # Errors at earlier origins serve only to set ranges and weights.
     alone = getattr(model.forecaster, "has_own_range", False)
     warm_up = (

@@ -13,6 +13,7 @@ from hubplan.forecasting import tuning
 from hubplan.forecasting.cache import ForecastCache
 from hubplan.forecasting.plugins import Plugin
 from hubplan.forecasting.protocol import default_params
+from hubplan.forecasting.registry import library_fault
 from hubplan.forecasting.rolling import ConfiguredModel, noting
 from hubplan.runs.runner import Each, in_turn
 from hubplan.runs.stages.features import SiteFeatures
@@ -90,7 +91,7 @@ def tune_model(site: SiteFeatures, name: str) -> TunedModel:
         return TunedModel(name, tuning.Tuning(params), cache, [])
     origin = site.tuned_at(method)
     found, warnings = tuning.Tuning(params, origin=origin or 0), list[str]()
-    if origin and trials > 1:
+    if origin and trials > 1 and not library_fault(name):
         with noting(warnings, f"{name} was not tuned"):
             model = replace(TunedModel(name, found, cache, []).configured(site), cache=cache)
             found = tuning.tune(model, site.timeline, origin, trials, site.tuned_step, search)
@@ -99,6 +100,8 @@ def tune_model(site: SiteFeatures, name: str) -> TunedModel:
 
 
 def _why_not(site: SiteFeatures, name: str, origin: int | None, trials: int) -> str:
+    if library_fault(name):
+        return "Its library cannot be loaded."
     if (asked := site.job.settings.forecast.trials) < 2:
         return f"Tuning is off: forecast.trials is {asked}."
     if trials < 2:

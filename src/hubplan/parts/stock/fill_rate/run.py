@@ -49,7 +49,10 @@ def plan(
     notes.understood += inputs.notes.understood
     notes.warnings += inputs.notes.warnings
     own = inputs.assortment.take(inputs.assortment.demand.parts.get_indexer(history.parts))
-    model = FillRateModel(case, Methods(own, settings.parts), settings.parts)
+    methods = Methods(own, settings.parts)
+    methods.refuse_unloadable()
+    notes.warnings += methods.faults
+    model = FillRateModel(case, methods, settings.parts)
     _check_choices(model, parts)
     if "weight" in parts.table and np.nanmedian(case.column("weight", 1)) != 1:
         notes.warnings.append(
