@@ -66,7 +66,7 @@ def offer_written(
     label: str, name: str, write: Callable[[AnyRun, Path], None], run: AnyRun
 ) -> None:
     def content() -> bytes:
-        with TemporaryDirectory() as folder:
+        with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             write(run, Path(folder) / name)
             return (Path(folder) / name).read_bytes()
 

@@ -212,7 +212,7 @@ class PlanDraft(UploadedDraft):
         sites, own_plan = [one.site for one in seen], any(one.entry.own_plan for one in seen)
         settings = Settings.from_tree({"run": {"workspace": self.workspace}})
         # From memory: the run's own folder may have been replaced since it was opened.
-        with TemporaryDirectory() as temporary, _PUBLISHING:
+        with TemporaryDirectory(ignore_cleanup_errors=True) as temporary, _PUBLISHING:
             if preview(run, self.workspace, sites, own_plan=own_plan) != list(seen):
                 raise InputError(
                     "This plan or a published one changed while you were looking. Check the "

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from hubplan.core.errors import File, HubplanError, StorageError
+from hubplan.core.staging import new_folder
 from hubplan.tables.names import tidy
 
 MOST_MEGABYTES = 200
@@ -30,7 +31,7 @@ class Uploads:
         self.names: dict[Path, str] = {}
         try:
             parent.mkdir(parents=True, exist_ok=True)
-            folder = Path(tempfile.mkdtemp(dir=parent)) if lasting else private_folder(self, parent)
+            folder = new_folder(parent) if lasting else private_folder(self, parent)
             for number, (name, content) in enumerate(files):
                 path = folder / f"{number}.upload"  # the reader goes by content, not by suffix
                 path.write_bytes(content)

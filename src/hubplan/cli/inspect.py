@@ -39,7 +39,7 @@ def check(
     if out is not None:
         from hubplan.store.check_folder import save_check
 
-        save_check(workload, out, files or [])
+        save_check(workload, out, files or [], settings.run.csv_byte_order_mark)
     if not (monthly or excluded or statistics):
         _print_utf8(summary(workload) + "\n")
         return

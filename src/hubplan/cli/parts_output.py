@@ -5,6 +5,8 @@ import textwrap
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+import typer
+
 from hubplan.cli.common import warn
 from hubplan.cli.output import MOST_WARNINGS
 from hubplan.core.folders import REPORT, check_destination
@@ -34,7 +36,7 @@ def tell(step: str) -> None:
 
 
 def show(run: PartsRun, folder: Path, table: str | None = None) -> None:
-    from hubplan.tables import csv_text
+    from hubplan.tables import csv_bytes
 
     record, stream = run.record, sys.stderr if table else sys.stdout
     for warning in record.warnings[:MOST_WARNINGS]:
@@ -42,7 +44,7 @@ def show(run: PartsRun, folder: Path, table: str | None = None) -> None:
     if (more := len(record.warnings) - MOST_WARNINGS) > 0:
         warn(f"{more} more are in {folder / 'run.json'}.")
     if table:
-        print(csv_text(run.tables[table]), end="")
+        typer.echo(csv_bytes(run.tables[table]), nl=False)  # UTF-8, whatever the system's
     if record.simulated:
         print("These parts are simulated: their demand, fleet and prices are made up.\n")
     for sentence in record.summary:

@@ -73,7 +73,8 @@ def review(
     settings = load_settings(config, assignments or ())
     check_destination(out, files or [])
     result = review(files_or_database(files, settings.database), settings)
-    folder = save_review(result, out or settings.run.workspace / "reports" / "review")
+    folder = out or settings.run.workspace / "reports" / "review"
+    save_review(result, folder, settings.run.csv_byte_order_mark)
     for warning in result.warnings:
         warn(warning)
     _show(result.sentences)

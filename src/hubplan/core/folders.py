@@ -11,13 +11,21 @@ import secrets
 import shutil
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 
 from filelock import FileLock
 
+from hubplan.core.busy_files import is_refusal, patiently
 from hubplan.core.errors import StorageError
-from hubplan.core.staging import explaining_faults, flush, flush_names, staging
+from hubplan.core.staging import (
+    copy_folder,
+    explaining_faults,
+    flush,
+    flush_names,
+    move_folder,
+    staging,
+)
 
 RECORD, REPORT, WORKBOOK, ARCHIVE = "run.json", "report.html", "plan.xlsx", "run.zip"
 BRIEF = "brief.html"
@@ -62,42 +70,62 @@ def settled(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def replacing(folder: Path) -> Iterator[Path]:
-    """Yield an empty folder. What it holds at the end, run.json included, replaces the run."""
+def replacing(folder: Path, *, only_copy: bool = True) -> Iterator[Path]:
+    """Yield an empty folder. What it holds at the end, run.json included, replaces the run.
+
+    If another program holds the old run's files, the `only_copy` of a run is kept in a subfolder.
+    """
     with explaining_faults(folder):
         existed = folder.exists()
         with staging(folder if existed else folder.parent) as staged:
             yield staged
             flush(staged)
             if existed or not _become(staged, folder):
-                _commit(staged, folder)
+                _commit(staged, folder, only_copy)
 
 
 def _become(staged: Path, folder: Path) -> bool:
     try:
-        staged.rename(folder)
+        move_folder(staged, folder, RECORD)
     except OSError:
         if folder.is_dir():  # another run got there first
             return False
         raise
-    flush_names(folder.parent)
     return True
 
 
-def _commit(staged: Path, folder: Path) -> None:
+def _commit(staged: Path, folder: Path, only_copy: bool) -> None:
     with FileLock(folder / LOCK):
-        _move_into_place(folder)
-        refuse_foreign(folder, [path.name for path in staged.iterdir()])
-        for name in owned_files(folder):
-            with suppress(FileNotFoundError):  # on Windows this fails for a file that is open
-                (folder / name).rename(folder / name)
-        (staged / EARLIER).mkdir()
         try:
-            staged.rename(folder / COMMITTED)
-            flush_names(folder)
-            _move_into_place(folder)
-        finally:
-            _move_into_place(folder)  # Ctrl-C must not leave the folder half filled
+            _swap(staged, folder)
+        except OSError as error:
+            if not staged.exists() and (folder / COMMITTED).exists():
+                error.add_note(
+                    f"The new files wait in {folder / COMMITTED}, and move into place when "
+                    "hubplan next opens this folder."
+                )
+            elif only_copy and is_refusal(error) and staged.exists():
+                with suppress(OSError):
+                    (staged / EARLIER).rmdir()
+                kept = folder / new_name("kept", datetime.now(UTC))
+                copy_folder(staged, kept, RECORD)
+                error.add_note(f"The finished run is kept in {kept}.")
+            raise
+
+
+def _swap(staged: Path, folder: Path) -> None:
+    _move_into_place(folder)
+    refuse_foreign(folder, [path.name for path in staged.iterdir()])
+    for name in owned_files(folder):
+        with suppress(FileNotFoundError):  # on Windows this fails for a file that is open
+            patiently((folder / name).rename, folder / name)
+    (staged / EARLIER).mkdir()
+    try:
+        patiently(staged.rename, folder / COMMITTED)
+        flush_names(folder)
+        _move_into_place(folder)
+    finally:
+        _move_into_place(folder)  # Ctrl-C must not leave the folder half filled
 
 
 def _move_into_place(folder: Path) -> None:
@@ -108,14 +136,14 @@ def _move_into_place(folder: Path) -> None:
     if (committed / RECORD).exists():
         if (folder / RECORD).exists():
             earlier.mkdir(exist_ok=True)
-            (folder / RECORD).replace(earlier / RECORD)
+            patiently((folder / RECORD).replace, earlier / RECORD)
         for name in owned_files(earlier):
             if not (folder / name).is_dir():
-                (folder / name).unlink(missing_ok=True)
-        (earlier / RECORD).unlink(missing_ok=True)
+                patiently((folder / name).unlink, missing_ok=True)
+        patiently((earlier / RECORD).unlink, missing_ok=True)
         files = [path for path in committed.iterdir() if path != earlier]
         for path in sorted(files, key=lambda path: path.name == RECORD):
-            path.replace(folder / path.name)
+            patiently(path.replace, folder / path.name)
         flush_names(folder)
     shutil.rmtree(committed, ignore_errors=True)
 

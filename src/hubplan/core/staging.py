@@ -1,8 +1,8 @@
 """Hidden folders in which files are written before one rename makes them visible."""
 
 import os
+import secrets
 import shutil
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,6 +10,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from hubplan.core.busy_files import is_refusal, patiently, remedy
 from hubplan.core.errors import StorageError
 
 STAGED = ".hubplan-staged-"
@@ -17,15 +18,26 @@ IN_USE = "in-use.lock"
 SECONDS_TO_LOCK = 60  # a younger folder may have a writer that has yet to lock it
 
 
+def new_folder(parent: Path, prefix: str = "") -> Path:
+    """A folder with a name of its own, open to whoever may use `parent`.
+
+    `mkdtemp` would admit only its owner. On Windows all that is made inside inherits that, and
+    keeps it when it is moved out.
+    """
+    folder = parent / f"{prefix}{secrets.token_hex(6)}"
+    folder.mkdir()
+    return folder
+
+
 @contextmanager
 def staging(parent: Path) -> Iterator[Path]:
     """An empty folder on the same disk as `parent`. It is removed unless it was renamed."""
     parent.mkdir(parents=True, exist_ok=True)
     _remove_abandoned(parent)
-    private = Path(tempfile.mkdtemp(prefix=STAGED, dir=parent))
+    private = new_folder(parent, STAGED)
     try:
         with FileLock(private / IN_USE):
-            staged = private / "run"  # made in the usual way, so with the usual permissions
+            staged = private / "run"
             staged.mkdir()
             yield staged
     finally:
@@ -38,7 +50,8 @@ def flush(folder: Path) -> None:
         if path.is_dir():
             flush(path)
         else:
-            with path.open("r+b") as file:
+            # A file that another program keeps open is written all the same, only later.
+            with suppress(PermissionError), patiently(path.open, "r+b") as file:
                 os.fsync(file.fileno())
     flush_names(folder)
 
@@ -52,11 +65,39 @@ def flush_names(folder: Path) -> None:
             os.close(descriptor)
 
 
+def move_folder(staged: Path, folder: Path, last: str) -> None:
+    """Rename `staged` to the new `folder`, or copy it if another program will not let go of it.
+
+    The file `last`, which marks the folder as whole, is then copied last.
+    """
+    try:
+        patiently(staged.rename, folder)
+    except OSError as error:
+        if not is_refusal(error):
+            raise
+        copy_folder(staged, folder, last)
+    flush_names(folder.parent)
+
+
+def copy_folder(source: Path, folder: Path, last: str) -> None:
+    folder.mkdir()
+    try:
+        for path in sorted(source.rglob("*"), key=lambda path: (path == source / last, path)):
+            if path.is_dir():
+                (folder / path.relative_to(source)).mkdir()
+            else:
+                patiently(shutil.copyfile, path, folder / path.relative_to(source))
+        flush(folder)
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+
+
 def write_whole(path: Path, content: bytes) -> None:
     with explaining_faults(path), staging(path.parent) as staged:
         (staged / path.name).write_bytes(content)
         flush(staged)
-        (staged / path.name).replace(path)
+        patiently((staged / path.name).replace, path)
         flush_names(path.parent)
 
 
@@ -69,10 +110,10 @@ def explaining_faults(destination: Path) -> Iterator[None]:
         if (fault := disk_fault(error)) is None:
             raise
         named = fault.filename and STAGED not in str(fault.filename)
-        raise StorageError(
-            f"Cannot write {fault.filename if named else destination}: {fault.strerror or fault}. "
-            "Free some space, close programs that have its files open, or choose another folder."
-        ) from fault
+        place = fault.filename if named else destination
+        what = f"Cannot write {place}: {fault.strerror or fault}."
+        notes = getattr(fault, "__notes__", ())
+        raise StorageError(" ".join([what, remedy(fault), *notes])) from fault
 
 
 def disk_fault(error: BaseException) -> OSError | None:

@@ -46,7 +46,7 @@ def save_parts_run(run: PartsRun, out: Path | None = None) -> Path:
     folder = out or run.settings.run.workspace / "reports" / name
     with replacing(folder) as staged:
         for stem, table in run.tables.items():
-            write_csv(table, staged / f"{stem}.csv")
+            write_csv(table, staged / f"{stem}.csv", run.settings.run.csv_byte_order_mark)
         write_report(run, staged / REPORT)
         write_workbook(run, staged / WORKBOOK)
         files = sorted([RECORD, *(path.name for path in staged.iterdir())])

@@ -81,7 +81,7 @@ def write_workbook(run: Run, path: Path) -> None:
     sites, content = site_views(run), BytesIO()
     # Many sites stream through temporary files, so that memory does not grow with the cells.
     mode = "in_memory" if len(sites) <= MOST_SITES_IN_FULL else "constant_memory"
-    with TemporaryDirectory() as scratch:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         workbook = xlsxwriter.Workbook(content, {mode: True, "tmpdir": scratch})
         _fill(Book(workbook), run, sites)
         try:

@@ -78,7 +78,7 @@ def review_against(
     )
 
 
-def save_review(result: Review, folder: Path) -> Path:
+def save_review(result: Review, folder: Path, byte_order_mark: bool = False) -> Path:
     record = {
         "format_version": FORMAT_VERSION,
         "kind": "review",
@@ -88,6 +88,6 @@ def save_review(result: Review, folder: Path) -> Path:
     }
     with replacing(folder) as staged:
         for stem, table in result.tables.items():
-            write_csv(table, staged / f"{stem}.csv")
+            write_csv(table, staged / f"{stem}.csv", byte_order_mark)
         (staged / RECORD).write_text(json.dumps(record, indent=2), encoding="utf-8")
     return folder

@@ -22,3 +22,8 @@ class RunSettings(SettingsSection):
     workspace: Path = Field(
         Path(), description="The folder that holds `features/`, `models/`, `reports/` and `plans/`."
     )
+    csv_byte_order_mark: bool = Field(
+        False,
+        description="Start CSV files with UTF-8's byte-order mark, without which Excel garbles "
+        "accents. Some programs take the mark for part of the first header.",
+    )

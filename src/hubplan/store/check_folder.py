@@ -11,7 +11,9 @@ from hubplan.workload.ingest import Workload
 FORMAT_VERSION = 1
 
 
-def save_check(workload: Workload, out: Path, inputs: Iterable[Path]) -> None:
+def save_check(
+    workload: Workload, out: Path, inputs: Iterable[Path], byte_order_mark: bool
+) -> None:
     check_destination(out, inputs)
     tables = {
         "workload.csv": workload.table,
@@ -27,5 +29,5 @@ def save_check(workload: Workload, out: Path, inputs: Iterable[Path]) -> None:
     }
     with replacing(out) as staged:
         for name, table in tables.items():
-            write_csv(table, staged / name)
+            write_csv(table, staged / name, byte_order_mark)
         (staged / RECORD).write_text(json.dumps(record, indent=2), encoding="utf-8")

@@ -12,6 +12,7 @@ from pathlib import Path
 from filelock import FileLock
 from pydantic import Field
 
+from hubplan.core.busy_files import patiently
 from hubplan.core.errors import StorageError
 from hubplan.core.staging import explaining_faults, write_whole
 from hubplan.planning.record import Value
@@ -146,7 +147,7 @@ def _kept(steps: tuple[DraftStep, ...]) -> tuple[DraftStep, ...]:
 def delete_draft(workspace: Path, name: str) -> None:
     folder = draft_folder(workspace, name)
     with explaining_faults(folder), suppress(FileNotFoundError):
-        shutil.rmtree(folder)
+        patiently(shutil.rmtree, folder)
 
 
 def attach(workspace: Path, kind: str, content: bytes) -> Path:

@@ -15,6 +15,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
+from hubplan.core.busy_files import patiently, remedy
 from hubplan.core.errors import InputError, StorageError
 from hubplan.core.folders import PLAN_FILE, PLANS
 from hubplan.core.phrasing import month_name
@@ -95,14 +96,13 @@ def publish(
             )
             (staged / PLAN_FILE).write_bytes(_encode(publication))
             flush(staged)
-            staged.rename(version_folder(workspace, publication.version))
+            patiently(staged.rename, version_folder(workspace, publication.version))
             flush_names(folder)
     except Timeout:
         raise StorageError(f"Another process keeps {folder} locked. Try again later.") from None
     except OSError as error:
         raise StorageError(
-            f"Nothing was published: {error.filename or folder}: {error.strerror}. Check that "
-            f"{folder} can be written to."
+            f"Nothing was published: {error.filename or folder}: {error.strerror}. {remedy(error)}"
         ) from None
     return publication, sorted(replaced)
 

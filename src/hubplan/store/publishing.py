@@ -146,7 +146,7 @@ def publish_run(
         fix = "Settle the doubt, plan again, and publish that."
         raise InputError(f"Nothing was published. {fix if doubts else 'Choose sites with --site.'}")
     entries = {one.site: one.entry for one in chosen}
-    with TemporaryDirectory() as rewritten:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as rewritten:
         if own_plan:
             from hubplan.reports.documents import with_own_plans, write_documents
 

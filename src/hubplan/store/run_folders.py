@@ -54,7 +54,7 @@ def copy_run(
 ) -> None:
     """Replace the run in `destination` by the workspace's run `name`, with its features."""
     source = workspace / "reports" / name
-    with replacing(destination) as staged:
+    with replacing(destination, only_copy=False) as staged:
         for folder in (workspace / "features" / name, source):
             for file in owned_files(folder):
                 if (folder / file).is_file():
@@ -135,7 +135,9 @@ def _made_latest(record: Path) -> datetime:
 def _write_features(run: Run, folder: Path, stems: Iterable[str]) -> None:
     with replacing(folder) as staged:
         for stem in stems:
-            write_csv(run.tables[stem], staged / f"{stem}.csv")
+            write_csv(
+                run.tables[stem], staged / f"{stem}.csv", run.settings.run.csv_byte_order_mark
+            )
         files = sorted([RECORD, *(path.name for path in staged.iterdir())])
         record = {"format_version": FEATURES_FORMAT_VERSION, "kind": "features", "files": files}
         (staged / RECORD).write_text(json.dumps(record), encoding="utf-8")
@@ -143,7 +145,7 @@ def _write_features(run: Run, folder: Path, stems: Iterable[str]) -> None:
 
 def _write(run: Run, staged: Path, stems: Iterable[str]) -> None:
     for stem in stems:
-        write_csv(run.tables[stem], staged / f"{stem}.csv")
+        write_csv(run.tables[stem], staged / f"{stem}.csv", run.settings.run.csv_byte_order_mark)
     if run.record.kind == "weeks":
         from hubplan.reports.weeks.page import write_weeks_report
         from hubplan.reports.weeks.workbook import write_weeks_workbook

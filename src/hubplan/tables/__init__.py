@@ -2,6 +2,6 @@
 
 from hubplan.tables.columns import Column
 from hubplan.tables.small import read_table
-from hubplan.tables.writing import csv_text, safe_name, write_csv
+from hubplan.tables.writing import csv_bytes, csv_text, safe_name, write_csv
 
-__all__ = ["Column", "csv_text", "read_table", "safe_name", "write_csv"]
+__all__ = ["Column", "csv_bytes", "csv_text", "read_table", "safe_name", "write_csv"]

@@ -34,9 +34,14 @@ def csv_text(frame: pd.DataFrame) -> str:
     return text.getvalue()
 
 
-def write_csv(frame: pd.DataFrame, path: Path) -> None:
+def csv_bytes(frame: pd.DataFrame, byte_order_mark: bool = False) -> bytes:
+    """UTF-8, which Excel takes for the system's own encoding unless it has the mark."""
+    return csv_text(frame).encode("utf-8-sig" if byte_order_mark else "utf-8")
+
+
+def write_csv(frame: pd.DataFrame, path: Path, byte_order_mark: bool = False) -> None:
     try:
-        path.write_text(csv_text(frame), encoding="utf-8", newline="")
+        path.write_bytes(csv_bytes(frame, byte_order_mark))
     except OSError as error:
         raise StorageError(
             File(path), f" cannot be written: {error.strerror}. Close it, or choose another folder."

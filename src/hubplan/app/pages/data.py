@@ -18,10 +18,11 @@ from hubplan.core.errors import InputError, detached
 from hubplan.core.phrasing import listing
 from hubplan.render.blocks import Bullets, Table, TableColumn, Text
 from hubplan.reports.sections import reading as report
+from hubplan.settings import Settings
 from hubplan.settings.data import ANY_OTHER
 from hubplan.settings.schema import known_keys
 from hubplan.store.run_labels import hub_of
-from hubplan.tables import csv_text
+from hubplan.tables import csv_bytes
 from hubplan.tables.names import quoted
 from hubplan.workload.summary import finding_lines
 from hubplan.workload.survey import Survey
@@ -45,7 +46,7 @@ def draw(session: Session) -> None:
     # Containers keep the fields in place while the messages above them come and go.
     with st.container():
         show.as_typed(Bullets("Done for you", draft.state.notices))
-        _how_it_reads(draft, reading)
+        _how_it_reads(draft, reading, session.settings)
         _confirm_statuses(draft, reading)
     with st.expander("Upload another export", expanded=not reading.survey.headers):
         if uploader(session, "It replaces this one. Undo brings this one back."):
@@ -73,10 +74,10 @@ def _as_it_was_read(session: Session) -> None:
         return
     show.note("To read an export differently, upload it on the Start page.")
     show.section(report.reading_section(plan.run, plan.site))
-    _offer_excluded(plan.run.tables["excluded"])
+    _offer_excluded(plan.run.tables["excluded"], session.settings)
 
 
-def _how_it_reads(draft: PlanDraft, reading: Reading) -> None:
+def _how_it_reads(draft: PlanDraft, reading: Reading, settings: Settings) -> None:
     show.heading("How your file was read")
     if (workload := reading.workload) is None:
         show.fault(reading.fault or "", "hubplan cannot use this file as it is")
@@ -92,13 +93,14 @@ def _how_it_reads(draft: PlanDraft, reading: Reading) -> None:
         Bullets("Worth a look", findings, "alert"),
         replace(report.rows_left_out(excluded), note=""),
     )
-    _offer_excluded(excluded)
+    _offer_excluded(excluded, settings)
 
 
-def _offer_excluded(excluded: pd.DataFrame) -> None:
+def _offer_excluded(excluded: pd.DataFrame, settings: Settings) -> None:
+    mark = settings.run.csv_byte_order_mark
     if len(excluded):
         downloads.offer(
-            "Download the rows left out", "excluded.csv", lambda: csv_text(excluded).encode()
+            "Download the rows left out", "excluded.csv", lambda: csv_bytes(excluded, mark)
         )
 
 

@@ -15,7 +15,7 @@ from hubplan.parts.saving import write_report, write_workbook
 from hubplan.parts.stock import lists, report
 from hubplan.parts.stock.base_stock.methods import METHODS
 from hubplan.render.blocks import Bullets, Fold, Table, Text
-from hubplan.tables import csv_text
+from hubplan.tables import csv_bytes
 
 FILES = {
     PARTS: (
@@ -133,4 +133,4 @@ def _top(table: Table, name: str) -> Table:
 
 
 def _csv(run: PartsRun, stem: str) -> bytes:
-    return csv_text(run.tables[stem]).encode()
+    return csv_bytes(run.tables[stem], run.settings.run.csv_byte_order_mark)

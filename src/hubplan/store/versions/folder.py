@@ -11,10 +11,11 @@ import pandas as pd
 from filelock import FileLock
 from pydantic import BaseModel
 
+from hubplan.core.busy_files import patiently
 from hubplan.core.errors import StorageError
 from hubplan.core.fingerprint import digest
 from hubplan.core.phrasing import listing
-from hubplan.core.staging import STAGED, explaining_faults, flush, flush_names, staging
+from hubplan.core.staging import STAGED, explaining_faults, flush, move_folder, staging
 from hubplan.results.record import Run
 from hubplan.settings.monthly import Fte
 from hubplan.store.formats import DAMAGE, read_versioned
@@ -115,15 +116,14 @@ def save_version(
             )
             (staged / MANIFEST).write_text(version.model_dump_json(indent=1), encoding="utf-8")
             flush(staged)
-            staged.rename(version_folder(workspace, version.number))
-            flush_names(models)
+            move_folder(staged, version_folder(workspace, version.number), MANIFEST)
     return version
 
 
 def discard_version(workspace: Path, number: int) -> None:
     """For a version whose run could not be written. It goes in one step, as it came."""
     folder = version_folder(workspace, number)
-    hidden = folder.rename(folder.with_name(f"{STAGED}{folder.name}-{uuid.uuid4().hex}"))
+    hidden = patiently(folder.rename, folder.with_name(f"{STAGED}{folder.name}-{uuid.uuid4().hex}"))
     shutil.rmtree(hidden, ignore_errors=True)
 
 
