@@ -40,7 +40,7 @@ CHOICES = (
 
 def compiled(*options: str | Path, given: str = "") -> subprocess.CompletedProcess[str]:
     command = [sys.executable, "-m", "uv", "pip", "compile", "pyproject.toml", "--quiet"]
-    command += ["--no-header", "--no-annotate", *map(str, options)]
+    command += ["--python", sys.executable, "--no-header", "--no-annotate", *map(str, options)]
     return subprocess.run(command, cwd=ROOT, input=given, capture_output=True, encoding="utf-8")
 
 
