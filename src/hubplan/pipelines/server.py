@@ -20,6 +20,7 @@ from urllib.parse import quote
 
 from filelock import FileLock
 
+from hubplan.core.child_processes import deaf_to_ctrl_c
 from hubplan.core.errors import ServiceError
 
 LOOPBACK = "127.0.0.1"
@@ -150,6 +151,6 @@ def _start(home: Path, port: int, lasting: bool) -> OwnServer:
             stdout=output,
             stderr=output,
             env=os.environ | settings,
-            start_new_session=True,  # Ctrl-C must leave it time to record how the flow ended
+            **deaf_to_ctrl_c(),  # Ctrl-C must leave it time to record how the flow ended
         )
     return OwnServer(process, port, log)

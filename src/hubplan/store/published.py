@@ -11,6 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from hubplan.core.busy_files import patiently, remedy
 from hubplan.core.errors import InputError, StorageError
 from hubplan.core.folders import PLAN_FILE, PLANS
 from hubplan.core.phrasing import month_name
@@ -80,14 +81,13 @@ def publish(
             )
             (staged / PLAN_FILE).write_bytes(encode_plan(publication))
             flush(staged)
-            staged.rename(version_folder(workspace, publication.version))
+            patiently(staged.rename, version_folder(workspace, publication.version))
             flush_names(folder)
     except Timeout:
         raise StorageError(f"Another process keeps {folder} locked. Try again later.") from None
     except OSError as error:
         raise StorageError(
-            f"Nothing was published: {error.filename or folder}: {error.strerror}. Check that "
-            f"{folder} can be written to."
+            f"Nothing was published: {error.filename or folder}: {error.strerror}. {remedy(error)}"
         ) from None
     return publication, sorted(replaced)
 
