@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from hubplan.core.errors import HubplanError
 
 if TYPE_CHECKING:
-    from hubplan.api.budget import budget
     from hubplan.api.forecasters import Forecast, Forecaster, History, Tunable, check_forecaster
     from hubplan.api.parts import (
         PartsResult,
@@ -21,7 +20,8 @@ if TYPE_CHECKING:
         parts_shutdown,
         parts_stock,
     )
-    from hubplan.api.workforce import Result, backtest, check, open_run, plan, staff, weeks
+    from hubplan.api.result import Result
+    from hubplan.api.workforce import backtest, budget, check, open_run, plan, staff, weeks
 
 __version__ = "1.0.0"
 __all__ = [
@@ -56,7 +56,6 @@ def __getattr__(name: str) -> Any:
     if name in __all__:
         module = "parts" if name.lower().startswith("parts") else "workforce"
         module = "forecasters" if name in _FOR_AUTHORS else module
-        module = "budget" if name == "budget" else module
         return getattr(import_module(f"hubplan.api.{module}"), name)
     raise AttributeError(f"module 'hubplan' has no attribute {name!r}")
 

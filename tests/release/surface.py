@@ -19,7 +19,11 @@ from hubplan.settings.base import types_in
 from hubplan.settings.schema import known_keys
 from hubplan.settings.teams import TeamSettings
 
-FOLDERS = ("check", "reports/current", "backtest", "staff", "review", "webhook", "parts/*")
+FOLDERS = (
+    "check", "reports/current", "backtest*", "staff", "review", "weeks", "budget", "webhook",
+    "parts/*",
+)  # fmt: skip
+NOT_PUBLIC = ("History.borrowed", "History.followed_by")
 NOT_A_COMMAND = ("simulated-input", "staffing")
 
 
@@ -32,8 +36,10 @@ def python_names():
             yield f"python {name}{_parameters(offered)}"
             continue
         yield f"python {name}"
-        for member, value in inspect.getmembers(offered):
-            if not member.startswith("_") and not hasattr(Exception, member):
+        fields = dict.fromkeys(getattr(offered, "__dataclass_fields__", ()))
+        for member, value in (fields | dict(inspect.getmembers(offered))).items():
+            inherited = member.startswith("_") or hasattr(Exception, member)
+            if not inherited and f"{name}.{member}" not in NOT_PUBLIC:
                 yield f"python {name}.{member}{_parameters(value) if callable(value) else ''}"
 
 
@@ -82,6 +88,7 @@ def files(workspace):
 
 def _keys(record):
     yield from record
-    for site in record["sites"].values() if record.get("kind") == "plan" else ():
+    for site in record["sites"].values() if record.get("kind") in ("plan", "weeks") else ():
         yield from (f"sites.*.{key}" for key in site)
-        yield from (f"sites.*.decision.{key}" for key in site["decision"])
+        for part in ("decision", "weeks"):
+            yield from (f"sites.*.{part}.{key}" for key in site[part] or ())

@@ -1,26 +1,31 @@
 """A simulated planner's workspace, in which every command that writes files has run once."""
 
 import json
-import os
-import subprocess
-import sys
 
+import pytest
+
+from hubplan.cli import main
+from tests.forecasting.days.sites import WEEK, minutes
 from tests.forecasting.series import long_table, seasonal_flows
 from tests.pipelines.receiver import receiving
 
 SETTINGS = """\
-# A simulated hub.
+# A simulated hub. The models are the fewest that make every table.
 format_version = 1
 
+[data]
+worked = "worked.csv"
+
 [forecast]
-trials = 2
+models = ["structural", "xgboost", "combined", "xgboost:shortest"]
+trials = 0
 
 [backtest]
-origins = 3
+origins = 2
 
 [explain]
-jitter = [0.1]
-jitter_repeats = 1
+jitter = []
+mix_change = 0
 
 [staffing]
 minutes_per_fte = 8000
@@ -34,6 +39,9 @@ action = "scale"
 value = 1.2
 reason = "recall"
 
+[budget]
+months = 6
+
 [scenarios.busy.adjust]
 extra_growth = 1.15
 
@@ -43,36 +51,68 @@ current_fte = 12
 [run]
 workers = 1
 """
+BY_DAY = """\
+# Another simulated hub, whose export has days.
+format_version = 1
+
+[forecast]
+models = ["structural"]
+
+[weeks]
+horizon = 2
+origins = 1
+
+[explain]
+jitter = []
+
+[staffing]
+current_fte = 12
+
+[run]
+workers = 1
+"""
 COMMANDS = (
     "check workload.csv --out check",
     "pipeline retrain workload.csv",
+    "budget reports/current --out budget",
     "publish reports/current --author Planning --note Simulated",
     "review later.csv --out review",
     "backtest workload.csv --set forecast.models=structural --out backtest",
     "staff forecast.csv --out staff",
+    "weeks days.csv --config days.toml --out weeks",
+    "backtest days.csv --by day --config days.toml --out backtest-days",
     "parts demo --out parts",
 )
 
 
 def take_tour(folder):
-    (folder / "hubplan.toml").write_text(SETTINGS)
-    later = long_table(seasonal_flows(28).round(), site="Simulated")
-    months = later["month"].astype(str)
-    later.to_csv(folder / "later.csv", index=False)
-    later[months <= "2023-01"].to_csv(folder / "workload.csv", index=False)
-    ahead = later[months > "2023-01"].groupby(["site", "month"])["minutes"].sum()
-    ahead.to_csv(folder / "forecast.csv")
-    with receiving() as webhook:
+    _write_inputs(folder)
+    with receiving() as webhook, pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        patch.setenv("HUBPLAN_WEBHOOK", webhook.address)
+        patch.delenv("PREFECT_API_URL", raising=False)
         for command in COMMANDS:
-            done = subprocess.run(
-                [sys.executable, "-m", "hubplan", *command.split()],
-                cwd=folder,
-                env=os.environ | {"HUBPLAN_WEBHOOK": webhook.address},
-                capture_output=True,
-                text=True,
-                check=False,
-            )
-            assert done.returncode == 0, f"{command}: {done.stderr}"
+            _run(command)
     (message,) = webhook.messages
     (folder / "webhook").mkdir()
     (folder / "webhook/message.json").write_text(json.dumps(message, indent=1))
+
+
+def _write_inputs(folder):
+    (folder / "hubplan.toml").write_text(SETTINGS)
+    (folder / "days.toml").write_text(BY_DAY)
+    later = long_table(seasonal_flows(28).round(), site="Simulated")
+    totals = later.groupby(["site", "month"])["minutes"].sum().reset_index()
+    later.to_csv(folder / "later.csv", index=False)
+    later[later["month"] <= "2023-01"].to_csv(folder / "workload.csv", index=False)
+    totals[totals["month"] > "2023-01"].to_csv(folder / "forecast.csv", index=False)
+    worked = totals.assign(hours=(totals["minutes"] / 55).round(), fte=12).drop(columns="minutes")
+    worked.to_csv(folder / "worked.csv", index=False)
+    days = minutes(140, week=4 * WEEK).round().rename_axis(index="date", columns="flow")
+    days.stack().rename("minutes").to_csv(folder / "days.csv")
+
+
+def _run(command):
+    with pytest.raises(SystemExit) as end:
+        main(command.split())
+    assert not end.value.code, command

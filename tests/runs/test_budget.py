@@ -81,7 +81,8 @@ def test_its_first_months_are_the_plans(plan, budget):
     rows, monthly = budget.tables["budget"].set_index("month"), plan.tables["monthly_plan"]
     assert rows["fte"][monthly["month"]].tolist() == monthly["fte"].tolist()
     assert (
-        rows.index[rows["status"] == "decided"].tolist() == plan.recommendations["month"].tolist()
+        rows.index[rows["status"] == "decide now"].tolist()
+        == plan.recommendations["month"].tolist()
     )
     assert (rows.index[0], rows.index[-1]) == ("2025-01", "2026-12")
 
@@ -92,8 +93,8 @@ def test_a_year_is_set_against_the_approved_budget(budget):
     assert (first.so_far, first.approved, second.approved) == (318_000, 252 * 4000, 252 * 4200)
     assert second.variance == pytest.approx(second.total - second.approved)
     assert second.low < second.total < second.high
-    assert second.per_unit == pytest.approx(second.total / (second.work / 5))
-    assert 0 < second.held_missed < years.loc[("=Boom", "2026"), "held_missed"]
+    assert second.per_unit == pytest.approx(second.total / (second.work_minutes / 5))
+    assert 0 < second.held_missed_minutes < years.loc[("=Boom", "2026"), "held_missed_minutes"]
     assert years.loc[("=Boom", "2026"), "total"] > 1.1 * second.total
 
 

@@ -57,8 +57,8 @@ def test_a_fiscal_year_with_one_number_is_asked_about(header, spell, start):
     header, rows = f"{header},Minutes", fiscal_rows(spell)
     asked = question(header, rows).settings
     assert "data.fiscal_named_by" in asked
-    assert start is None or "data.fiscal_start" in asked
-    assert by_month(header, rows, fiscal_named_by="end", fiscal_start=start) == RISING
+    assert start is None or "data.fiscal_year_starts" in asked
+    assert by_month(header, rows, fiscal_named_by="end", fiscal_year_starts=start) == RISING
 
 
 def test_fiscal_years_in_a_pivot():
@@ -73,8 +73,8 @@ def test_fiscal_years_in_a_pivot():
 def test_fiscal_months_that_are_sorted_from_january_do_not_show_their_start():
     rows = fiscal_rows(lambda y, m, p: (f"{y}/{y - 1999}", m.strftime("%b")))
     rows = [rows[n] for n in sorted(range(24), key=lambda n: (n // 12, APRIL_ON[n].month))]
-    assert question("Year,Month,Minutes", rows).settings == ["data.fiscal_start"]
-    assert by_month("Year,Month,Minutes", rows, fiscal_start=4) == RISING
+    assert question("Year,Month,Minutes", rows).settings == ["data.fiscal_year_starts"]
+    assert by_month("Year,Month,Minutes", rows, fiscal_year_starts=4) == RISING
 
 
 def test_thirteen_periods_need_their_dates():
@@ -228,7 +228,7 @@ def in_fiscal_years(rng, first):
         year = style.format(opens + (named_by == "end" and start > 1), opens, opens - 1999)
         return year, f"{day:%b}" if part == "Month" else (day.month - start) % 12 + 1
 
-    return f"Fiscal year,{part}", label, {"fiscal_start": start, "fiscal_named_by": named_by}
+    return f"Fiscal year,{part}", label, {"fiscal_year_starts": start, "fiscal_named_by": named_by}
 
 
 def in_weeks(rng, first):

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from hubplan.api.workforce import Changes, Location, chosen_settings
+from hubplan.api.arguments import Changes, Location, chosen_settings
 from hubplan.core.folders import check_destination
 from hubplan.parts.demand.backtest import backtest
 from hubplan.parts.demand.forecast import forecast

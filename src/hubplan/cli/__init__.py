@@ -7,16 +7,44 @@ import gc
 import io
 import sys
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 import hubplan
 from hubplan.cli import budget, inspect, models, parts, pipeline, planning, records
 from hubplan.cli.app import app as app_command
 from hubplan.core.errors import HubplanError
 
+ROUTINES = {
+    "To start": ("demo", "init", "check", "app"),
+    "Every week": ("weeks",),
+    "Every month": ("plan", "replan", "publish", "review", "staff"),
+    "Every year": ("budget",),
+    "On a schedule": ("pipeline",),
+    "For data scientists": ("backtest", "models"),
+    "Spare parts": ("parts",),
+}
+
+
+class _ByRoutine(TyperGroup):
+    """Lists the commands under `ROUTINES`, in one aligned column."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for routine, names in ROUTINES.items():
+            with formatter.section(routine):
+                formatter.write_dl(
+                    [
+                        (one.ljust(width), self.commands[one].get_short_help_str(200))
+                        for one in names
+                    ]
+                )
+
+
 app = typer.Typer(
+    cls=_ByRoutine,
     help="Forecast a hub's workload and recommend how many people to employ.",
     no_args_is_help=True,
     add_completion=False,

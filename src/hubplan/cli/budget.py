@@ -21,7 +21,7 @@ def budget(
     assignments: Assignments = None,
     out: Out = None,
 ) -> None:
-    """Give up to 24 months in FTE and money, against the approved budget."""
+    """Give up to 24 months in FTE and money, against the budget."""
     from hubplan.cli.budget_output import finish
     from hubplan.core.folders import ARCHIVE, check_destination
     from hubplan.runs import budget

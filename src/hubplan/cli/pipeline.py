@@ -1,4 +1,4 @@
-"""The commands that run the main job through Prefect, or unattended."""
+"""The commands that run `plan` and `weeks` through Prefect, or unattended."""
 
 import os
 import signal
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from hubplan.settings import Settings
 
 app = typer.Typer(
-    help="Run the main job as a Prefect flow, once or on a schedule.",
+    help="Run `plan` or `weeks` as a Prefect flow, once or on a schedule.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )

@@ -43,7 +43,7 @@ def plan(
 def weeks(
     files: Files = None, config: Config = None, assignments: Assignments = None, out: Out = None
 ) -> None:
-    """Plan the next 13 weeks by day: people needed, temporary staff and room for leave."""
+    """Plan 13 weeks by day: people needed, temporary staff and leave."""
     _train("weeks", files or [], config, assignments, out)
 
 
@@ -56,7 +56,7 @@ def backtest(
         Period, typer.Option(help="With day, score the models of `weeks` on days and weeks.")
     ] = Period.MONTH,
 ) -> None:
-    """Score the models and strategies on past months."""
+    """Score the models and strategies on past months or days."""
     _train(
         "backtest-days" if by == Period.DAY else "backtest", files or [], config, assignments, out
     )

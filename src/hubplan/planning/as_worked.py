@@ -33,7 +33,7 @@ HOURS_WORKED = TableSpec(
     "hours_worked",
     "With `data.worked`: the payroll by month, beside what the work takes at the fitted norms.",
     "month",
-    "month worked,explained:minutes fte:FTE amount:money",
+    "month worked_minutes,explained_minutes:minutes fte:FTE amount:money",
 )
 HOURS_NOTES = TableSpec(
     "hours_notes",
@@ -204,8 +204,9 @@ def payroll_tables(workload: SiteWorkload) -> Iterator[tuple[str, pd.DataFrame]]
         HOURS_NOTES.name,
         HOURS_NOTES.frame(notes + [("caution", text) for text in payroll.cautions]),
     )
-    figures = {"worked": 60 * payroll.total("hours")}
+    figures = {"worked_minutes": 60 * payroll.total("hours")}
     figures |= {name: payroll.total(name) for name in ("fte", "amount")}
     table = pd.DataFrame(figures).sort_index().rename(index=str)
-    table = table.assign(month=table.index, explained=pd.Series(payroll.explained, dtype=float))
+    explained = pd.Series(payroll.explained, dtype=float)
+    table = table.assign(month=table.index, explained_minutes=explained)
     yield HOURS_WORKED.name, table[HOURS_WORKED.columns].reset_index(drop=True)

@@ -131,6 +131,12 @@ class PlanningContext:
         return self.months[: self.timing.last_step]
 
     @property
+    def statuses(self) -> list[str]:
+        """Of each month that is shown."""
+        later = self.timing.last_step - self.timing.first_step
+        return ["committed"] * self.fixed + ["decide now"] + ["provisional"] * later
+
+    @property
     def backtested_steps(self) -> int:
         """The furthest step that the backtest could set against an actual."""
         total = self.forecast.history.to_numpy(float)

@@ -135,11 +135,10 @@ def monthly_columns(context: PlanningContext, adjusted: Adjusted, plan: Plan) ->
         context.roster,
     )
     needed, available = fte_needed(load.median, capacity), priced.available
-    later = context.position.months - 1
     return {
         "month": context.shown,
         "step": np.arange(1, steps + 1),
-        "status": ["committed"] * context.fixed + ["decide now"] + ["provisional"] * later,
+        "status": context.statuses,
         "model_p10": own.deciles[:, LOW],
         "model_p50": own.median,
         "model_p90": own.deciles[:, HIGH],

@@ -84,11 +84,6 @@ def _team_plan(context: PlanningContext, adjusted: Adjusted, plan: ProgramPlan) 
     settled = [
         (one.roster.joiners + one.roster.moved - one.roster.leavers)[:steps] for one in teams
     ]
-    status = (
-        ["committed"] * context.fixed
-        + ["decide now"]
-        + ["provisional"] * (steps - context.fixed - 1)
-    )
     low, high = np.quantile(work.demand, [0.1, 0.9], axis=-1, method="averaged_inverted_cdf")
     figures = path._asdict() | {
         "p10": low,
@@ -108,7 +103,7 @@ def _team_plan(context: PlanningContext, adjusted: Adjusted, plan: ProgramPlan) 
         "team": np.repeat([one.name for one in teams], steps),
         "month": context.shown * len(teams),
         "step": np.tile(np.arange(1, steps + 1), len(teams)),
-        "status": status * len(teams),
+        "status": context.statuses * len(teams),
     }
     return table(context, TEAM_PLAN, labels | {name: one.ravel() for name, one in figures.items()})
 

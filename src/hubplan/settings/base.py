@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, field_validator
 
 from hubplan.core.errors import SettingsError
+from hubplan.core.phrasing import MONTH_NAMES
 from hubplan.core.stages import Stage
 
 
@@ -82,4 +83,13 @@ def _month_text(value: Any) -> str:
     return found[1]
 
 
+def _month_number(value: Any) -> int:
+    text = str(value).strip().lower()
+    for number, name in enumerate(MONTH_NAMES, start=1):
+        if text in (name.lower(), name[:3].lower(), str(number), f"{number:02}"):
+            return number
+    raise ValueError("it should be a month's name or number, such as April or 4")
+
+
 MonthText = Annotated[str, BeforeValidator(_month_text)]
+MonthOfYear = Annotated[int, BeforeValidator(_month_number)]

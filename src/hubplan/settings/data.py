@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from hubplan.core.errors import Setting
 from hubplan.core.stages import Stage
-from hubplan.settings.base import MonthText, RuleError, SettingsSection, Trait
+from hubplan.settings.base import MonthOfYear, MonthText, RuleError, SettingsSection, Trait
 
 
 def _listed(value: Any) -> Any:
@@ -65,10 +65,10 @@ class DataSettings(SettingsSection):
     sheet: Annotated[Texts, Trait.WHOLE_INPUT] = Field(
         (), description="The sheet or sheets to read. Unset: the one that fits."
     )
-    sheets_are: Annotated[Literal["site", "flow", "parts"] | None, Trait.WHOLE_INPUT] = Field(
+    sheets_are: Annotated[Literal["site", "flow", "one-table"] | None, Trait.WHOLE_INPUT] = Field(
         None,
-        description="Whether each of several sheets is a site, a flow, or a part of one table. "
-        "Unset: a site, if they cover the same time.",
+        description="Whether several sheets are each a site, each a flow, or together one table. "
+        "Unset: each a site, if they cover the same time.",
     )
     header_row: Annotated[int | None, Trait.WHOLE_INPUT] = Field(
         None, ge=1, le=1000, description="The row that holds the headers. Unset: recognised."
@@ -108,11 +108,10 @@ class DataSettings(SettingsSection):
         description="`monday` or `sunday`: weeks start on that day, and 1 January is in the "
         "first. `january-1`: week 1 is 1 to 7 January. Unset: `iso`.",
     )
-    fiscal_start: Annotated[int | None, Trait.WHOLE_INPUT] = Field(
+    fiscal_year_starts: Annotated[MonthOfYear | None, Trait.WHOLE_INPUT] = Field(
         None,
-        ge=1,
-        le=12,
-        description="The month in which the export's year starts. Unset: shown by its rows.",
+        description="The month in which the export's year starts, by name or number. Unset: shown "
+        "by its rows.",
     )
     fiscal_named_by: Annotated[Literal["start", "end"] | None, Trait.WHOLE_INPUT] = Field(
         None, description="Whether the fiscal year 2025 starts or ends in 2025."

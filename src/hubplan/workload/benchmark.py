@@ -22,7 +22,8 @@ from hubplan.workload.reading.vocabulary import names_plan, role_of
 
 _ALSO_FOR_THE_PLAN = {
     "encoding", "decimal", "date_order", "week_date", "norm_minutes", "norm_changes", "flow_map",
-    "non_production", "overlap", "week_numbering", "fiscal_start", "fiscal_named_by", "timezone",
+    "non_production", "overlap", "week_numbering", "fiscal_year_starts", "fiscal_named_by",
+    "timezone",
 }  # fmt: skip
 
 

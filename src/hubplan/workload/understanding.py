@@ -151,7 +151,7 @@ def _about_export(
         and not export.column.notes
         and shape.span == "month"
     ):
-        yield "Periods 1 to 12 are January to December, unless you set data.fiscal_start."
+        yield "Periods 1 to 12 are January to December, unless you set data.fiscal_year_starts."
     if counts_rows(layout, shape, data):
         yield f"Each line counts as one unit{f', whatever its {amounts}' if amounts else ''}."
     else:

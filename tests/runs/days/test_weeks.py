@@ -121,7 +121,7 @@ def test_temporary_staff_and_overtime_are_limited_by_month():
         result.tables["day_plan"].set_index("date").loc[["2022-05-30", "2022-06-06", "2022-07-04"]]
     )
     assert mondays["temps"].tolist() == [1, 3, 0]
-    assert mondays["overtime"].tolist() == pytest.approx([0, 0, 0.1 * 6 * 400])
+    assert mondays["overtime_minutes"].tolist() == pytest.approx([0, 0, 0.1 * 6 * 400])
 
 
 def test_eight_weeks_without_a_complete_month_are_enough():
@@ -248,10 +248,10 @@ def test_the_team_and_the_month_come_from_the_published_plan(hubplan, unattended
     assert hubplan("publish").code == 0
     data = export()
     usual = api.weeks(data, QUICK)
-    assert usual.tables["day_plan"]["team"][0] == 17
+    assert usual.tables["day_plan"]["fte"][0] == 17
     may = usual.tables["month_to_date"].iloc[0]
     assert may["so_far"] == pytest.approx(data.loc[data["date"] >= "2022-05", "minutes"].sum())
-    assert (may["plan"], may["differs"]) == (1, False)
+    assert (may["version"], may["differs"]) == (1, False)
     data.loc[data["date"] >= "2022-05", "minutes"] *= 2
     assert any("May 2022" in text and "plan 1" in text for text in api.weeks(data, QUICK).warnings)
 
@@ -334,5 +334,5 @@ def test_the_people_of_all_teams_are_one_pool():
     }
     result = api.weeks(data, QUICK | {"teams": teams, "staffing": {"fte_step": 0.5}})
     plan = result.tables["day_plan"]
-    assert set(plan["team"]) == {12.5}
+    assert set(plan["fte"]) == {12.5}
     assert not any("estimate" in warning for warning in result.warnings)

@@ -75,7 +75,7 @@ class Cash:
 
     def rows(self) -> pd.DataFrame:
         """Published moves are paid for in their own month, as this plan's are."""
-        staffed, rules, fixed = self.staffed, self.context.rules, self.context.fixed
+        staffed, rules = self.staffed, self.context.rules
         hired, released = staffed.hires.astype(float), staffed.releases.astype(float)
         moved = staffed.moved_in.astype(float)
         for plan in self.context.committed:
@@ -99,15 +99,13 @@ class Cash:
             "hiring": (hired * rules.train_cost + moved * (rules.transfer_cost or 0)) * staffed.pay,
             "releases": released * rules.release_cost * staffed.pay,
         }
-        later = len(staffed.months) - fixed - 1
-        statuses = [*["committed"] * fixed, "decided", *["provisional"] * later]
         index = pd.MultiIndex.from_product(
             [staffed.teams, pd.PeriodIndex(staffed.months, freq="M")], names=["team", "month"]
         )
         table = pd.DataFrame(
             {name: one.ravel() for name, one in columns.items()}, index, dtype=float
         )
-        return table.assign(status=statuses * len(staffed.teams)).reset_index()
+        return table.assign(status=self.context.statuses * len(staffed.teams)).reset_index()
 
 
 def actual_rows(

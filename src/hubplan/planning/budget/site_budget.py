@@ -129,6 +129,7 @@ def _years(forecast: SiteForecast, cash: Cash, rows: pd.DataFrame) -> Iterator[d
         priced = own[own["month"].isin(work.dropna().index)]["total"].sum()
         minutes, counted = work.reindex(months).sum(), units.reindex(months).sum()
         capped = np.isfinite(caps[:, coming]).any()
+        more_undone = (held_missed - missed)[coming].sum(axis=0).mean()
         yield {
             "year": year,
             "months": len(months),
@@ -137,12 +138,13 @@ def _years(forecast: SiteForecast, cash: Cash, rows: pd.DataFrame) -> Iterator[d
             "so_far": own.loc[own["status"] == ACTUAL, "total"].sum(),
             "low": low,
             "high": high,
-            "work": minutes,
+            "work_minutes": minutes,
             "per_hour": 60 * priced / minutes if minutes else np.nan,
             "per_unit": priced / counted if counted else np.nan,
-            "missed": undone.mean(),
-            **dict(zip(("missed_low", "missed_high"), np.quantile(undone, RANGE), strict=True)),
-            "held_missed": (held_missed - missed)[coming].sum(axis=0).mean() if capped else np.nan,
+            "missed_minutes": undone.mean(),
+            "missed_minutes_low": np.quantile(undone, RANGE[0]),
+            "missed_minutes_high": np.quantile(undone, RANGE[1]),
+            "held_missed_minutes": more_undone if capped else np.nan,
             "held_saving": (paid - held_paid)[coming].sum(axis=0).mean() if capped else np.nan,
             "currency": context.rules.currency,
         }

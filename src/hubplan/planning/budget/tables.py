@@ -8,8 +8,8 @@ _MONTH = f"team month fte:FTE {_MONEY} year status pay:money approved_fte,hired,
 
 BUDGET = TableSpec(
     "budget",
-    "From `budget`: the expected cost by team and month. `status` is actual, committed, decided or "
-    "provisional; `hiring` includes transfers.",
+    "From `budget`: the expected cost by team and month. `status` is actual, committed, decide now "
+    "or provisional; `hiring` includes transfers.",
     "team month",
     _MONTH,
 )
@@ -17,12 +17,12 @@ BUDGET_YEARS = TableSpec(
     "budget_years",
     "From `budget`: each budget year of the site, for the plan (`base`) and each scenario. `low` "
     "and `high` are an 80% range. `variance` covers the months that have an approved figure. "
-    "`held_missed` is the further work left undone by holding to the approved FTE, and "
+    "`held_missed_minutes` is the further work left undone by holding to the approved FTE, and "
     "`held_saving` the money that this saves.",
     "scenario year",
-    f"scenario year months fte:FTE {_MONEY} so_far,low,high:money work:minutes "
-    "per_hour,per_unit:money missed,missed_low,missed_high,held_missed:minutes held_saving:money "
-    "currency",
+    f"scenario year months fte:FTE {_MONEY} so_far,low,high:money work_minutes:minutes "
+    "per_hour,per_unit:money missed_minutes,missed_minutes_low,missed_minutes_high:minutes "
+    "held_missed_minutes:minutes held_saving:money currency",
 )
 BUDGET_SCENARIOS = TableSpec(
     "budget_scenarios",

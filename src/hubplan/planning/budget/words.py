@@ -40,11 +40,11 @@ def _about(year: Any) -> Iterator[str]:
             f"{'That is' if whole else 'The months that have a figure are'} "
             f"{side} the approved {year.approved:,.0f}."
         )
-    if abs(year.held_saving) >= 0.5 or year.held_missed >= 1:
+    if abs(year.held_saving) >= 0.5 or year.held_missed_minutes >= 1:
         yield (
-            f"Holding to the approved FTE would leave {hours(year.held_missed)} more work undone, "
-            f"and {'save' if year.held_saving > 0 else 'add'} {money(abs(year.held_saving))} in "
-            "wages, overtime and temporary staff."
+            f"Holding to the approved FTE would leave {hours(year.held_missed_minutes)} more work "
+            f"undone, and {'save' if year.held_saving > 0 else 'add'} "
+            f"{money(abs(year.held_saving))} in wages, overtime and temporary staff."
         )
     elif year.held_saving == 0:
         yield "The months that can still change stay within the approved FTE."

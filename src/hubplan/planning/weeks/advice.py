@@ -114,8 +114,8 @@ def against_the_plan(months: pd.DataFrame) -> Iterator[str]:
     for month in months[months["differs"].astype(bool)].to_dict("records"):
         yield (
             f"The days add up to {hours(month['p50'])} in {month_name(month['month'])}, but "
-            f"published plan {month['plan']:.0f} expects {hours(month['plan_p50'])}. That is more "
-            "than either range allows. Run `hubplan plan` again, and check its adjustments."
+            f"published plan {month['version']:.0f} expects {hours(month['published_p50'])}. That "
+            "is more than either range allows. Run `hubplan plan` again, and check its adjustments."
         )
 
 

@@ -20,7 +20,8 @@ DAY_PLAN = TableSpec(
     "By day: people needed and available, temporary staff to book, and room for leave.",
     "date",
     "date people_needed,people_available,temps:people shortage_chance:share leave_room:people "
-    "people_needed_low,people_needed_high,team,away:people overtime,missed:minutes",
+    "people_needed_low,people_needed_high,fte,away:people "
+    "overtime_minutes,missed_minutes:minutes",
 )
 DAY_FLOWS = TableSpec(
     "day_flows",
@@ -32,12 +33,12 @@ WEEK_PLAN = TableSpec(
     "week_plan",
     "By day: the plan for each whole week. `shortage_chance` is that of any day being short.",
     "week",
-    "week people_needed,people_available:fte temp_days shortage_chance:share leave_room:people "
-    "people_needed_low,people_needed_high,team:fte overtime,missed:minutes",
+    "week people_needed,people_available:FTE temp_days shortage_chance:share leave_room:people "
+    "people_needed_low,people_needed_high,fte:FTE overtime_minutes,missed_minutes:minutes",
 )
 MONTH_TO_DATE = TableSpec(
     "month_to_date",
     "By day: each month's work so far plus its forecast days, against the published plan.",
     "month",
-    "month so_far,p10,p50,p90,plan_p10,plan_p50,plan_p90:minutes plan differs",
+    "month so_far,p10,p50,p90,published_p10,published_p50,published_p90:minutes version differs",
 )

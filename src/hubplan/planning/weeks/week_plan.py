@@ -55,10 +55,10 @@ def plan_weeks(
             "leave_room": leave_room(problem, temps, presence, limit),
             "people_needed_low": low,
             "people_needed_high": high,
-            "team": team.size,
+            "fte": team.size,
             "away": team.away,
-            "overtime": met.overtime.mean(axis=1),
-            "missed": met.missed.mean(axis=1),
+            "overtime_minutes": met.overtime.mean(axis=1),
+            "missed_minutes": met.missed.mean(axis=1),
         }
     )
     weeks = WEEK_PLAN.frame(_weeks(days, problem.work / shift, short, presence))
@@ -159,9 +159,9 @@ def _weeks(
             "leave_room": int(rooms.min()) if len(rooms) else 0,
             "people_needed_low": low,
             "people_needed_high": high,
-            "team": own["team"].iloc[0],
-            "overtime": own["overtime"].sum(),
-            "missed": own["missed"].sum(),
+            "fte": own["fte"].iloc[0],
+            "overtime_minutes": own["overtime_minutes"].sum(),
+            "missed_minutes": own["missed_minutes"].sum(),
         }
 
 

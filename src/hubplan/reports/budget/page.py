@@ -42,7 +42,7 @@ from hubplan.tables.names import WHOLE as ALL
 YEAR, STATUS = TableColumn("year", "Year"), TableColumn("status", "Status")
 MONTHS = TableColumn("months", "Months", WHOLE)
 RANGE = [TableColumn("low", "Likely from", WHOLE), TableColumn("high", "Likely up to", WHOLE)]
-UNDONE = TableColumn("missed", "Work left undone (hours)", HOURS)
+UNDONE = TableColumn("missed_minutes", "Work left undone (hours)", HOURS)
 COLOURS = (fig.PALE_BLUE, fig.ORANGE, fig.PINK, fig.BLUE, fig.GREY)
 
 
@@ -144,7 +144,7 @@ def _tiles(site: BudgetView) -> Tiles:
 
 
 def _months_table(site: BudgetView, rows: list[dict[str, object]]) -> Table:
-    rows = [row | {"recommended": row["status"] == "decided"} for row in rows]
+    rows = [row | {"recommended": row["status"] == "decide now"} for row in rows]
     approved = TableColumn("approved_fte", "Approved FTE", FTE.format, optional=True)
     note = "Overtime and temporary staff are averages over the work that may come."
     return Table(
@@ -155,15 +155,18 @@ def _months_table(site: BudgetView, rows: list[dict[str, object]]) -> Table:
 def unit_costs_table(site: BudgetView) -> Table:
     columns = [
         YEAR,
-        TableColumn("work", "Work (hours)", HOURS),
+        TableColumn("work_minutes", "Work (hours)", HOURS),
         TableColumn("per_hour", f"Cost per hour of work ({site.currency})", HUNDREDTHS),
         TableColumn(
             "per_unit", f"Cost per line or unit ({site.currency})", HUNDREDTHS, optional=True
         ),
         UNDONE,
-        TableColumn("missed_high", "Likely up to (hours)", HOURS),
+        TableColumn("missed_minutes_high", "Likely up to (hours)", HOURS),
         TableColumn(
-            "held_missed", "Further undone at the approved FTE (hours)", HOURS, optional=True
+            "held_missed_minutes",
+            "Further undone at the approved FTE (hours)",
+            HOURS,
+            optional=True,
         ),
     ]
     note = "Work left undone is for the months to come. A likely range holds four times in five."

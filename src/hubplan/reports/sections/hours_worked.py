@@ -64,8 +64,10 @@ def norms_table(site: SiteView) -> Table:
 def hours_table(site: SiteView) -> Table:
     columns = [
         col.MONTH,
-        TableColumn("worked", "Hours worked", HOURS),
-        TableColumn("explained", "The work at the fitted norms (hours)", HOURS, optional=True),
+        TableColumn("worked_minutes", "Hours worked", HOURS),
+        TableColumn(
+            "explained_minutes", "The work at the fitted norms (hours)", HOURS, optional=True
+        ),
         TableColumn("fte", "FTE", TENTHS, optional=True),
         TableColumn("amount", f"Paid ({site.decision.currency})", WHOLE, optional=True),
     ]
@@ -75,8 +77,8 @@ def hours_table(site: SiteView) -> Table:
 def _chart(site: SiteView) -> Chart:
     rows = site.rows("hours_worked")
     months = [row["month"] for row in rows]
-    traces = [fig.line("Hours worked", months, fig.series(rows, "worked", 1 / 60), fig.INK)]
-    if any(explained := fig.series(rows, "explained", 1 / 60)):
+    traces = [fig.line("Hours worked", months, fig.series(rows, "worked_minutes", 1 / 60), fig.INK)]
+    if any(explained := fig.series(rows, "explained_minutes", 1 / 60)):
         traces.append(fig.line("The work at the fitted norms", months, explained, fig.BLUE))
     figure = fig.figure(traces, fig.time_axis(len(rows)), fig.amount_axis("Hours a month"))
     return Chart("Hours worked, and what the work explains", figure)

@@ -9,6 +9,7 @@ from hubplan.render import figures as fig
 from hubplan.render.blocks import Chart, Choice, Link, Row, Table, TableColumn
 from hubplan.render.formats import CHANCE, HOURS, MONTH, TENTHS, WHOLE, YES_NO, Format, is_missing
 from hubplan.render.html import page_id
+from hubplan.reports.columns import FTE
 from hubplan.reports.site_view import pivoted
 from hubplan.reports.weeks.view import WeeksView
 
@@ -24,10 +25,12 @@ ROOM = TableColumn("leave_room", "Room for leave", WHOLE)
 DETAILS = (
     TableColumn("people_needed_low", "Needed if quiet", TENTHS),
     TableColumn("people_needed_high", "Needed if busy", TENTHS),
-    TableColumn("team", "Team", WHOLE, on_page=False),
+    TableColumn("fte", "Team", FTE, on_page=False),
     TableColumn("away", "Away", TENTHS, optional=True, on_page=False),
-    TableColumn("overtime", "Expected overtime (hours)", HOURS, optional=True, on_page=False),
-    TableColumn("missed", "Expected undone (hours)", HOURS, optional=True, on_page=False),
+    TableColumn(
+        "overtime_minutes", "Expected overtime (hours)", HOURS, optional=True, on_page=False
+    ),
+    TableColumn("missed_minutes", "Expected undone (hours)", HOURS, optional=True, on_page=False),
 )
 RANGE = "Eight times in ten, the need lies between quiet and busy."
 CELLS: dict[str, Callable[[Row], str]] = {
@@ -133,12 +136,12 @@ def months_table(site: WeeksView) -> Table:
         TableColumn("month", "Month", MONTH),
         TableColumn("so_far", "So far", HOURS, optional=True),
         TableColumn("p50", "Expected", HOURS),
-        TableColumn("plan_p50", "Published plan", HOURS, optional=True),
+        TableColumn("published_p50", "Published plan", HOURS, optional=True),
         TableColumn("p10", "If quiet", HOURS),
         TableColumn("p90", "If busy", HOURS),
         TableColumn("differs", "Outside both ranges", YES_NO, optional=True),
     ]
-    marks = {(at, "plan_p50"): "above" for at, row in enumerate(rows) if row["differs"]}
+    marks = {(at, "published_p50"): "above" for at, row in enumerate(rows) if row["differs"]}
     return Table("Hours of work by month", columns, rows, cell_marks=marks)
 
 
@@ -148,9 +151,10 @@ def month_sentence(site: WeeksView) -> str | None:
     month, name = rows[0], month_name(rows[0]["month"])
     so_far = f" has had {hours(month['so_far'])} of work so far, and" if month["so_far"] else ""
     opening = f"{name}{so_far} is heading for {hours(month['p50'])}."
-    if is_missing(month["plan_p50"]):
+    if is_missing(month["published_p50"]):
         return f"{opening} No published plan covers it."
-    return f"{opening} Published plan {month['plan']:.0f} expects {hours(month['plan_p50'])}."
+    expected = hours(month["published_p50"])
+    return f"{opening} Published plan {month['version']:.0f} expects {expected}."
 
 
 def sites_table(sites: list[WeeksView], pages: int = 0) -> Table:

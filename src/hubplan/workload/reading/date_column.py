@@ -166,7 +166,12 @@ def _with_year(
     years: Cells, periods: Cells, *days: Cells, data: DataSettings, insist: bool
 ) -> Cells:
     """What the headers or the settings say about a fiscal year is written into the cells."""
-    told = insist and (data.fiscal_start or 1) > 1 and not days and not names_weeks(periods.header)
+    told = (
+        insist
+        and (data.fiscal_year_starts or 1) > 1
+        and not days
+        and not names_weeks(periods.header)
+    )
     if told or vocabulary.names_fiscal(years.header) or vocabulary.names_fiscal(periods.header):
         years = _marked(years, "FY", r"\d{4}|\d\d")
     fiscal = any(not text.isdecimal() and vocabulary.names_year(text) for text in years.texts)

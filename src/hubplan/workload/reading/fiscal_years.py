@@ -8,7 +8,7 @@ from hubplan.settings.data import DataSettings
 from hubplan.tables.date_spellings import PeriodLabel
 from hubplan.workload.reading.labels import Labels, Placed
 
-_START, _NAMED_BY = Setting("data.fiscal_start"), Setting("data.fiscal_named_by")
+_START, _NAMED_BY = Setting("data.fiscal_year_starts"), Setting("data.fiscal_named_by")
 _HOW_NAMED = (
     _NAMED_BY, ' to "end" if the fiscal year 2025 ends in 2025, or to "start" if it starts then'
 )  # fmt: skip
@@ -23,10 +23,10 @@ def place_months(labels: Labels, kind: PeriodLabel | None, data: DataSettings) -
     gaps = {start: firsts.gaps(start, 12) for start in range(1, 13)}
     in_order = firsts.starts_in_order(12)
     turned = [] if 1 in in_order else [start for start in in_order if gaps[start] <= gaps[1]]
-    if kind is None and (not turned or data.fiscal_start == 1):
+    if kind is None and (not turned or data.fiscal_year_starts == 1):
         return None
     named = kind is None or kind.part == "name"
-    start = data.fiscal_start or _evident_start(turned, gaps, named, kind)
+    start = data.fiscal_year_starts or _evident_start(turned, gaps, named, kind)
     if start and len(turned) == 1 and gaps[start] > gaps[turned[0]]:
         opens = f"and its years open with {MONTH_NAMES[turned[0] - 1]}, but "
         raise labels.fault(every, opens, _START, f" is {start}. Correct the setting.")

@@ -27,7 +27,7 @@ _NO_WORK = re.compile(
 def role_of_sheet_names(exports: Sequence[Export], data: DataSettings) -> str | None:
     """Sheets of one workbook that cover the same time, and name no site, are each a site."""
     if data.sheets_are:
-        return None if data.sheets_are == "parts" else data.sheets_are
+        return None if data.sheets_are == "one-table" else data.sheets_are
     if data.overlap != "stop" or data.columns.site is not None:
         return None
     books = defaultdict(list)

@@ -25,10 +25,10 @@ _NOTES = {
 
 def place_weeks(labels: Labels, fiscal: bool, data: DataSettings) -> Placed:
     every = np.ones(len(labels.year), bool)
-    if fiscal and data.fiscal_start != 1:
+    if fiscal and data.fiscal_year_starts != 1:
         raise labels.fault(
             every, f"a week of a fiscal year, whose days the file does not show. {_USE_DATES} If "
-            "that year is the calendar year, set ", Setting("data.fiscal_start"), " to 1.",
+            "that year is the calendar year, set ", Setting("data.fiscal_year_starts"), " to 1.",
         )  # fmt: skip
     numbering = data.week_numbering or "iso"
     year = _iso_years(labels) if numbering == "iso" else labels.year
