@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from hubplan.app import carry_over
+from hubplan.app import next_export
 from hubplan.app.entries import Entries
 from hubplan.app.history import DraftHistory
 from hubplan.core.errors import InputError, StorageError
@@ -83,7 +83,7 @@ def test_a_later_month_retires_only_what_is_past():
     overrides = [override("2025-01", "past"), override("2025-03", "to come")]
     own = {"staffing": staffing | {"own_plan": [9]}, "adjust": {"overrides": overrides}}
     entries = Entries({"sites": {"A": own, "B": own}})
-    retired = carry_over.retire(entries, Entries({}), "2025-01", {"A": "a published plan"})
+    retired = next_export.retire(entries, Entries({}), "2025-01", {"A": "a published plan"})
     assert entries.tree["sites"]["A"] == {
         "staffing": {"absence": {"2025-03": 0.2, "Jul": 0.3}},
         "adjust": {"overrides": overrides[1:]},

@@ -1,10 +1,13 @@
 """A simulated planner's workspace, in which every command that writes files has run once."""
 
 import json
+from dataclasses import replace
+from functools import cache
 
 import pytest
 
 from hubplan.cli import main
+from hubplan.runs import parts_demo
 from tests.forecasting.days.sites import WEEK, minutes
 from tests.forecasting.series import long_table, seasonal_flows
 from tests.pipelines.receiver import receiving
@@ -56,7 +59,8 @@ BY_DAY = """\
 format_version = 1
 
 [forecast]
-models = ["structural"]
+models = ["structural", "xgboost"]
+trials = 0
 
 [weeks]
 horizon = 2
@@ -81,7 +85,7 @@ COMMANDS = (
     "staff forecast.csv --out staff",
     "weeks days.csv --config days.toml --out weeks",
     "backtest days.csv --by day --config days.toml --out backtest-days",
-    "parts demo --out parts",
+    "parts demo --set parts.origins=1 --out parts",
 )
 
 
@@ -91,6 +95,8 @@ def take_tour(folder):
         patch.chdir(folder)
         patch.setenv("HUBPLAN_WEBHOOK", webhook.address)
         patch.delenv("PREFECT_API_URL", raising=False)
+        small = [replace(one, inputs=_few_parts(one.inputs)) for one in parts_demo.EXAMPLES]
+        patch.setattr(parts_demo, "EXAMPLES", small)
         for command in COMMANDS:
             _run(command)
     (message,) = webhook.messages
@@ -108,8 +114,23 @@ def _write_inputs(folder):
     totals[totals["month"] > "2023-01"].to_csv(folder / "forecast.csv", index=False)
     worked = totals.assign(hours=(totals["minutes"] / 55).round(), fte=12).drop(columns="minutes")
     worked.to_csv(folder / "worked.csv", index=False)
-    days = minutes(140, week=4 * WEEK).round().rename_axis(index="date", columns="flow")
+    days = minutes(200, week=4 * WEEK).round().rename_axis(index="date", columns="flow")
     days.stack().rename("minutes").to_csv(folder / "days.csv")
+
+
+@cache  # examples that share their inputs must share the function too
+def _few_parts(simulate):
+    def inputs(seed):
+        tables = simulate(seed)
+        if "demand.csv" in tables:  # the pooled model, which has tables of its own, needs them all
+            return tables
+        kept = next(table["part"] for table in tables.values() if "part" in table).unique()[:8]
+        return {
+            name: table[table["part"].isin(kept)] if "part" in table else table
+            for name, table in tables.items()
+        }
+
+    return inputs
 
 
 def _run(command):

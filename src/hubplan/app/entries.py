@@ -12,9 +12,10 @@ from hubplan.settings.schema import Tree, known_keys, merge
 from hubplan.tables.names import quoted
 
 PLANNING_KEYS = keys_with(Trait.PLANNER_INPUT)
+OWN_PLAN = "staffing.own_plan"
 OVERRIDES, EVENTS, TEAMS = "adjust.overrides", "adjust.events", "teams"
 SAME_ITEM = {OVERRIDES: ("month", "flow"), EVENTS: ("name",)}
-"""For each list, what makes two of its items versions of one."""
+"""For each list, the fields that identify an item, so that a scenario can replace it."""
 
 
 class Entries:
@@ -61,6 +62,9 @@ class Entries:
     def changed_since(self, earlier: "Entries", site: str | None) -> list[str]:
         """The keys that a scenario could hold, and that differ for this site."""
         return [key for key in PLANNING_KEYS if self.get(key, site) != earlier.get(key, site)]
+
+    def teams_differ(self, earlier: "Entries", site: str | None) -> bool:
+        return bool(self.get(TEAMS, site) != earlier.get(TEAMS, site))
 
     def restore(self, earlier: "Entries", keys: Iterable[str], site: str | None) -> None:
         for key in keys:

@@ -207,4 +207,13 @@ FIELDS = {
     "weeks.horizon": Field("Weeks to plan", whole=True),
     "weeks.due_days": Field("Days that work may wait", empty="0 (assumed)", whole=True),
     "weeks.leave": Field("People on leave"),
+    "parts.budget": Field("Most stock value", "optional"),
+    "parts.growth_high": Field("Times the past peak"),
 }
+TEAM_FIELDS = {
+    "current_fte": "People in this team",
+    "fte_month_cost": "Monthly cost of one",
+    "flows": "Flows of this team",
+    "helps": "Work done in an hour lent",
+}
+"""By the name of the setting under `teams.NAME`."""

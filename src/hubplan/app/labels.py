@@ -1,31 +1,49 @@
 """Settings and their values, said as the app's fields say them."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
 from hubplan.app.entries import Entries
-from hubplan.app.fields import FIELDS, TEAM_MONTH
+from hubplan.app.fields import FIELDS, TEAM_FIELDS, TEAM_MONTH
 from hubplan.core.errors import File, HubplanError, Setting, SettingsError
 from hubplan.core.phrasing import hours, listing, month_name
+from hubplan.planning.phrases import more_or_less
+from hubplan.settings.declared import sentence_parts
 from hubplan.settings.monthly import OTHER_MONTHS
 
 ALL_WORK = "All the work"
 
 
+def field_name(key: str) -> str | None:
+    """None for a setting that the app has no field for."""
+    if of_a_team := re.fullmatch(r"teams\.(.+)\.(\w+)", key):
+        team, name = of_a_team[1], TEAM_FIELDS.get(of_a_team[2])
+        return name and (name if team == "NAME" else f"{name} ({team})")
+    return FIELDS[key].name if key in FIELDS else None
+
+
 def name_of(key: str) -> str:
-    return FIELDS[key].name if key in FIELDS else {"scenarios": "Scenarios"}.get(key, key)
+    return field_name(key) or {"scenarios": "Scenarios"}.get(key, key)
 
 
-def fault_words(error: HubplanError) -> str:
-    """The message with the fields' names for settings, and without the server's folders."""
-    parts = (
-        PurePath(part).name if isinstance(part, File) and PurePath(part).is_absolute() else part
-        for part in error.parts
-    )
-    text = re.sub(r"^Your entries(?:, under sites\.(.+?))?: ", r"\1: ", in_app_words(parts))
-    return re.sub(r"(?m)(^|: )staffing: ", r"\1", text).removeprefix(": ")
+def fault_parts(error: HubplanError, verbatim: Sequence[str] = ()) -> list[str]:
+    """Without the server's folders, and with each key as a `Setting`, marked as one or not."""
+    parts = []
+    for part in error.parts:
+        if isinstance(part, File):
+            parts.append(PurePath(part).name if PurePath(part).is_absolute() else part)
+        else:
+            parts += [part] if isinstance(part, Setting) else sentence_parts(part, verbatim)
+    return parts
+
+
+def fault_words(error: HubplanError, verbatim: Sequence[str] = ()) -> str:
+    """The message with the fields' names for settings. `verbatim` is what the planner typed."""
+    text = in_app_words(fault_parts(error, verbatim))
+    text = re.sub(r"^Your (?:entries|choices)(?:, under sites\.(.+?))?: ", r"\1: ", text)
+    return re.sub(r"(?m)(^|: )(?:staffing|data|weeks): ", r"\1", text).removeprefix(": ")
 
 
 def step_words(entries: Entries, earlier: Entries) -> str:
@@ -40,7 +58,7 @@ def step_words(entries: Entries, earlier: Entries) -> str:
 def in_app_words(parts: Iterable[str]) -> str:
     """A message's parts, with the app's name for each setting that has a field."""
     return "".join(
-        f"“{name_of(part.key)}”" if isinstance(part, Setting) and part.key in FIELDS else part
+        f"“{name_of(part.key)}”" if isinstance(part, Setting) and field_name(part.key) else part
         for part in parts
     )
 
@@ -79,11 +97,15 @@ def _when(name: str) -> str:
     return month_name(name[:7]) if name[:4].isdigit() else name
 
 
+def _as_percentage(factor: float) -> str:
+    return f"{100 * abs(factor - 1):.4g}% {'more' if factor >= 1 else 'less'}"
+
+
 def override_words(override: Mapping[str, Any]) -> str:
     value = override["value"]
     change = {
-        "scale": f"{100 * abs(value - 1):.4g}% {'more' if value >= 1 else 'less'}",
-        "add": f"{hours(abs(value))} {'more' if value >= 0 else 'less'}",
+        "scale": _as_percentage(value),
+        "add": more_or_less(value),
         "set": hours(abs(value)),
     }[override["action"]]
     month, flow = month_name(str(override["month"])[:7]), override.get("flow") or ALL_WORK.lower()
@@ -93,7 +115,7 @@ def override_words(override: Mapping[str, Any]) -> str:
 def event_words(event: Mapping[str, Any]) -> str:
     value = event.get("value") or 0
     change = {
-        "scale": f"{100 * abs(value - 1):.4g}% {'more' if value >= 1 else 'less'}",
+        "scale": _as_percentage(value),
         "add": f"{hours(abs(value))} a month {'more' if value >= 0 else 'less'}",
         "stop": "stops",
         "ignore": "was not usual",

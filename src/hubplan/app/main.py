@@ -9,7 +9,6 @@ from typing import NamedTuple
 import streamlit as st
 
 from hubplan.app import show
-from hubplan.app.inputs import select
 from hubplan.app.pages import (
     budget,
     data,
@@ -28,7 +27,8 @@ from hubplan.app.pages import (
 )
 from hubplan.app.session import Session
 from hubplan.app.training import INTERNAL_FAULT
-from hubplan.core.errors import HubplanError
+from hubplan.app.widgets import select
+from hubplan.core.errors import HubplanError, detached
 from hubplan.render.blocks import Bullets
 from hubplan.settings import Settings
 
@@ -89,7 +89,7 @@ def _resume(session: Session) -> None:
             session.resume(name)
             session.chosen_site = st.query_params.get("site")
         except HubplanError as error:
-            st.session_state["fault"] = str(error)
+            st.session_state["fault"] = detached(error)
 
 
 def draw_page(page: AppPage, session: Session) -> None:
@@ -161,4 +161,4 @@ def _act(change: Callable[[], None]) -> None:
     try:
         change()
     except HubplanError as error:
-        st.session_state["fault"] = str(error)
+        st.session_state["fault"] = detached(error)

@@ -7,7 +7,7 @@ from copy import deepcopy
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from hubplan.app.entries import TEAMS, Entries
+from hubplan.app.entries import Entries
 from hubplan.app.reading import checked
 from hubplan.app.training import Training
 from hubplan.app.uploaded_draft import UploadedDraft
@@ -63,7 +63,8 @@ class PlanDraft(UploadedDraft):
             self._fault = tree, fault
         return self._fault[1]
 
-    def wait_for_refused(self) -> None:
+    def check_no_refused(self) -> None:
+        """Nothing is planned or published while a field holds text that was not taken."""
         if refused := [f"“{one.label}”" for one in self.state.refused.values()]:
             raise InputError(f"Correct or clear {listing(refused)} first.")
 
@@ -85,13 +86,13 @@ class PlanDraft(UploadedDraft):
 
     @property
     def inputs(self) -> object:
-        """Equal for as long as a result holds."""
+        """What a result depends on. Once this changes, the result is out of date."""
         return deepcopy(self.entries.tree), self.state.exports, self.state.refused
 
     def _work(self, kind: Kind) -> Callable[[Runner], Run]:
         if (uploads := self.uploads) is None:
             raise InputError("There is nothing to plan from yet. Upload an export first.")
-        self.wait_for_refused()
+        self.check_no_refused()
         settings = self.settings()
 
         def work(runner: Runner) -> Run:
@@ -199,16 +200,16 @@ class PlanDraft(UploadedDraft):
         self._latest = None
 
     def means_to_publish(self, one: SitePreview) -> bool:
-        """A plan from another draft is only replaced unasked where this one changed that site."""
+        """Whether to tick this site: not if another draft published it and it is unchanged."""
         since = self.baseline
         changed = self.entries.changed_since(since, one.site)
-        teams = self.entries.get(TEAMS, one.site) != since.get(TEAMS, one.site)
+        teams = self.entries.teams_differ(since, one.site)
         ours = all(plan.version in self.stored.published for plan in one.replaces)
         return not one.repeats and (ours or bool(changed) or teams)
 
     def publish(self, run: Run, author: str, seen: Sequence[SitePreview]) -> None:
         """Publish what the preview showed, unless that has changed since."""
-        self.wait_for_refused()
+        self.check_no_refused()
         sites, own_plan = [one.site for one in seen], any(one.entry.own_plan for one in seen)
         settings = Settings.from_tree({"run": {"workspace": self.workspace}})
         # From memory: the run's own folder may have been replaced since it was opened.

@@ -13,9 +13,8 @@ from itertools import groupby
 
 import streamlit as st
 
-from hubplan.app.fields import FIELDS
-from hubplan.app.inputs import select
-from hubplan.app.labels import fault_words, in_app_words, typed_texts
+from hubplan.app.labels import fault_parts, fault_words, field_name, in_app_words, typed_texts
+from hubplan.app.widgets import select
 from hubplan.core.errors import HubplanError
 from hubplan.core.phrasing import listing
 from hubplan.render.blocks import Beside, Block, Chart, Choice, Fold, Group, Section, Text, Topic
@@ -55,7 +54,7 @@ def as_typed(*parts: Block) -> None:
 
 
 def in_view(text: str) -> None:
-    """A line that a phone keeps on screen."""
+    """A line that stays on a small screen while the page scrolls."""
     st.html(f'<p class="in-view" aria-hidden="true">{escape(text)}</p>')
 
 
@@ -67,10 +66,15 @@ def grid(names: Sequence[str], widget: Callable[[str], None], across: int = ACRO
                 widget(name)
 
 
-def _own_words() -> list[str]:
-    """What the planner typed that looks like a setting, as it stands in a block's HTML."""
+def _typed_texts() -> list[str]:
+    """What the planner typed that looks like a setting."""
     session = st.session_state.get("session")
-    texts = typed_texts(session and session.draft.entries.tree)
+    return list(typed_texts(session and session.draft.entries.tree))
+
+
+def _own_words() -> list[str]:
+    """The same, as it stands in a block's HTML."""
+    texts = _typed_texts()
     return [escape(text, quote=False).replace("'", "&#39;").replace('"', "&#34;") for text in texts]
 
 
@@ -99,9 +103,10 @@ def done(text: str) -> None:
 
 def fault(error: HubplanError | str, title: str = "") -> None:
     """The command line's message, in the words of the app's fields."""
-    words, named = (error, []) if isinstance(error, str) else (fault_words(error), error.settings)
+    error, typed = HubplanError(error), _typed_texts()
+    words, named = fault_words(error, typed), HubplanError(*fault_parts(error, typed)).settings
     lines = [f"<h3>{escape(title)}</h3>"] * bool(title) + [f"<p>{escape(words)}</p>"]
-    if lacking := [key for key in named if key not in FIELDS]:
+    if lacking := [key for key in named if not field_name(key)]:
         where = f"The app has no field for {listing(lacking)}: ask whoever looks after it."
         lines.append(f'<p class="note">{escape(where)}</p>')
     _html(f'<div class="fault" role="alert">{"".join(lines)}</div>')
@@ -121,7 +126,7 @@ def _html(body: str) -> None:
 
 
 def _is_live(block: Block) -> bool:
-    """Whether it takes more than HTML."""
+    """Whether it needs a Streamlit widget, and cannot be shown as plain HTML."""
     if isinstance(block, Group):
         return isinstance(block, Fold) or any(map(_is_live, filter(None, block.blocks)))
     return isinstance(block, Chart | Choice)

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
-from hubplan.app import carry_over
+from hubplan.app import next_export
 from hubplan.app.entries import Entries
 from hubplan.app.history import DraftHistory
 from hubplan.app.reading import Reading, checked, read
@@ -77,14 +77,16 @@ class UploadedDraft(DraftHistory):
         sites = self.state.sites or [
             site for last in read_publications(self.workspace)[-1:] for site in last.sites
         ]
-        return carry_over.published_for(self.workspace, self.state.hub, sites)
+        return next_export.published_for(self.workspace, self.state.hub, sites)
 
     def fill_in(self) -> None:
         if published := self.published_plans():
             known = self.state.sites, self.state.last_month
-            filled = carry_over.fill_in(self.entries, self.start, self.workspace, published, *known)
+            filled = next_export.fill_in(
+                self.entries, self.start, self.workspace, published, *known
+            )
             if filled:
-                source = carry_over.plans_named(published)
+                source = next_export.plans_named(published)
                 self._tell(f"Filled in from {source}: {listing(filled, 20)}.")
 
     def named(self, text: str) -> str:
@@ -102,8 +104,8 @@ class UploadedDraft(DraftHistory):
         sites = tuple(self.reading(unlimited).survey.sites)
         if sites and (state.new_export or sites != state.sites):
             fit = self.start, state.set_aside, state.sites, sites
-            aside = carry_over.fit_to_sites(self.entries, *fit)
-            carry_over.fit_to_sites(unlimited, *fit)
+            aside = next_export.fit_to_sites(self.entries, *fit)
+            next_export.fit_to_sites(unlimited, *fit)
             self.set(sites=sites, set_aside=aside)
             if gone := sorted(aside.keys() - state.set_aside.keys()):
                 named = ["the whole hub" if site == WHOLE else site for site in gone]
@@ -112,16 +114,16 @@ class UploadedDraft(DraftHistory):
                     "aside. They come back with an export that has that site."
                 )
         if state.new_export and (workload := self.reading(unlimited).workload):
-            self._enter(str(workload.last_month), state.last_month)
+            self._move_to_month(str(workload.last_month), state.last_month)
 
-    def _enter(self, month: str, earlier: str | None) -> None:
+    def _move_to_month(self, month: str, earlier: str | None) -> None:
         self.set(new_export=False, last_month=month)
         with suppress(HubplanError):  # planning names a damaged plan; the upload is still kept
             if earlier is None:
                 self.fill_in()
             elif month > earlier:
                 self.set(note="", refused={}, forms={})
-                if old := carry_over.retire(
+                if old := next_export.retire(
                     self.entries, self.start, month, self.published_plans()
                 ):
                     self._tell(

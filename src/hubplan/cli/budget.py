@@ -23,6 +23,7 @@ def budget(
 ) -> None:
     """Give up to 24 months in FTE and money, against the budget."""
     from hubplan.cli.budget_output import finish
+    from hubplan.cli.latest_plan import latest_plan
     from hubplan.core.folders import ARCHIVE, check_destination
     from hubplan.runs import budget
     from hubplan.runs.progress import showing_progress
@@ -33,7 +34,7 @@ def budget(
 
     files, assignments = files or [], assignments or []
     if not files and not (settings := load_settings(config, assignments)).database.query:
-        files = [run_folders.latest_run(settings.run.workspace)]
+        files = [latest_plan(settings.run.workspace)[0]]
     with showing_progress() as runner:
         if len(files) == 1 and budget.is_run(files[0]):
             plan = run_folders.open_run(files[0])

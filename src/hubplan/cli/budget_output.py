@@ -1,8 +1,8 @@
 """What the terminal shows after `budget`."""
 
-import textwrap
 from pathlib import Path
 
+from hubplan.cli.common import bullet, paragraph
 from hubplan.cli.output import MOST_SITES, ending, show_doubt
 from hubplan.core.folders import REPORT
 from hubplan.core.phrasing import counted
@@ -23,8 +23,8 @@ def _show_years(run: Run) -> None:
         for doubt in site.record.doubts:
             show_doubt(doubt, site.name * several)
         for sentence in site.sentences("summary"):
-            print(textwrap.fill(f"{site.name}: {sentence}" if several else sentence, 100))
+            print(paragraph(f"{site.name}: {sentence}" if several else sentence))
         for note in () if several else (*site.sentences("decision"), *site.sentences("assumption")):
-            print(textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  "))
+            print(bullet(note))
     if len(sites) > MOST_SITES:
         print(f"The report has the other {counted(len(sites) - MOST_SITES, 'site')}.")

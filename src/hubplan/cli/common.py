@@ -1,10 +1,15 @@
 """Options and output that all commands share. Nothing heavy is imported here."""
 
 import sys
+import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+MOST_WARNINGS, WIDTH = 15, 100
+SOME_SITES_FAILED = 3
 
 Files = Annotated[
     list[Path] | None,
@@ -29,3 +34,19 @@ Out = Annotated[
 
 def warn(message: str) -> None:
     print(f"Warning: {message}", file=sys.stderr)
+
+
+def warn_of_first(warnings: Sequence[str], record: Path) -> None:
+    """`record` is the run.json that holds them all."""
+    for warning in warnings[:MOST_WARNINGS]:
+        warn(warning)
+    if more := len(warnings[MOST_WARNINGS:]):
+        warn(f"{more} more are in {record}.")
+
+
+def paragraph(text: str) -> str:
+    return textwrap.fill(text, WIDTH)
+
+
+def bullet(text: str) -> str:
+    return textwrap.fill(text, WIDTH, initial_indent="- ", subsequent_indent="  ")

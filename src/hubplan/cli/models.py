@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from hubplan.cli.common import Assignments, Config, warn
+from hubplan.cli.common import SOME_SITES_FAILED, Assignments, Config, warn
 
 app = typer.Typer(
     help="List, compare, use and pin model versions.", no_args_is_help=True, rich_markup_mode=None
@@ -67,7 +67,6 @@ def forecast(
     assignments: Assignments = None,
 ) -> None:
     """Print a forecast from a version's fitted models, as CSV. Tunes nothing."""
-    from hubplan.cli.output import SOME_SITES_FAILED
     from hubplan.runs.from_version import forecast_from
     from hubplan.settings import load_settings
     from hubplan.tables import csv_text

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import typer
 
-from hubplan.cli.common import warn
+from hubplan.cli.common import SOME_SITES_FAILED, bullet, paragraph, warn_of_first
 from hubplan.core.folders import BRIEF, RECORD, REPORT, WORKBOOK
 from hubplan.core.phrasing import counted, listing
 from hubplan.planning.decision import Decision
@@ -16,19 +16,14 @@ from hubplan.planning.doubts import Doubt
 from hubplan.results.record import Run
 from hubplan.tables.names import WHOLE
 
-MOST_WARNINGS = 15
 MOST_SITES, MOST_DOUBTS = 10, 3
-SOME_SITES_FAILED = 3
 
 
 @contextmanager
 def ending(run: Run, folder: Path) -> Iterator[None]:
     """Warnings come before any run's result, and its folder after. Exit 3 if sites failed."""
     record = run.record
-    for warning in record.warnings[:MOST_WARNINGS]:
-        warn(warning)
-    if (more := len(record.warnings) - MOST_WARNINGS) > 0:
-        warn(f"{more} more are in {folder / RECORD}.")
+    warn_of_first(record.warnings, folder / RECORD)
     if record.simulated:
         print("This hub is simulated: its orders, plan and costs are made up.\n")
     yield
@@ -65,7 +60,7 @@ def _show_decisions(run: Run) -> None:
         notes = [f"Alert: {alert.message}" for alert in sites[name].alerts]
         notes += [f"Assumed: {assumption}" for assumption in decision.assumptions]
         for sentence in (*rest, *notes):
-            print(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
+            print(bullet(sentence))
         return
     doubted = [(name, doubt) for name, site in sites.items() for doubt in site.doubts]
     for name, doubt in doubted[:MOST_DOUBTS]:
@@ -83,10 +78,10 @@ def _show_decisions(run: Run) -> None:
 
 def show_doubt(doubt: Doubt, site: str = "") -> None:
     place = f" at {site}" if site else ""
-    print(textwrap.fill(f"Settle this first{place}: {doubt.noticed}", 100))
+    print(paragraph(f"Settle this first{place}: {doubt.noticed}"))
     for answer, note in zip(doubt.answers, (" The plan takes this as likelier.", ""), strict=True):
         sentence = f"{answer}{note} To say so in hubplan.toml:"
-        print(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
+        print(bullet(sentence))
         print(textwrap.indent(answer.line, "      "))
     print()
 

@@ -1,13 +1,11 @@
 """What every parts command does around its own work."""
 
 import sys
-import textwrap
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from hubplan.cli.common import warn
-from hubplan.cli.output import MOST_WARNINGS
-from hubplan.core.folders import REPORT, check_destination
+from hubplan.cli.common import bullet, warn_of_first
+from hubplan.core.folders import RECORD, REPORT, check_destination
 from hubplan.parts.result import PartsRun
 from hubplan.parts.saving import WORKBOOK, save_parts_run
 from hubplan.settings import Settings, load_settings
@@ -37,17 +35,12 @@ def show(run: PartsRun, folder: Path, table: str | None = None) -> None:
     from hubplan.tables import csv_text
 
     record, stream = run.record, sys.stderr if table else sys.stdout
-    for warning in record.warnings[:MOST_WARNINGS]:
-        warn(warning)
-    if (more := len(record.warnings) - MOST_WARNINGS) > 0:
-        warn(f"{more} more are in {folder / 'run.json'}.")
+    warn_of_first(record.warnings, folder / RECORD)
     if table:
         print(csv_text(run.tables[table]), end="")
     if record.simulated:
         print("These parts are simulated: their demand, fleet and prices are made up.\n")
     for sentence in record.summary:
-        print(
-            textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "), file=stream
-        )
+        print(bullet(sentence), file=stream)
     print(f"\nReport:   {folder / REPORT}\nWorkbook: {folder / WORKBOOK}", file=stream)
     print(f"Tables:   {folder}", file=stream)

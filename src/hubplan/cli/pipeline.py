@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from hubplan.cli.common import Assignments, Config, Files, Out, warn
+from hubplan.cli.common import SOME_SITES_FAILED, Assignments, Config, Files, Out, warn
 from hubplan.core.errors import InputError, Setting, SettingsError
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def retrain(
 
     It uses Prefect only if PREFECT_API_URL or pipeline.dask_address is set.
     """
-    from hubplan.cli.output import SOME_SITES_FAILED, finish
+    from hubplan.cli.output import finish
     from hubplan.pipelines.webhook import announced
     from hubplan.settings import load_settings
 
@@ -126,7 +126,7 @@ def _as_a_flow(
     _check_sources(files, settings, out)
 
     from hubplan.cli.output import finish
-    from hubplan.cli.weeks import finish_by_day
+    from hubplan.cli.weeks_output import finish_by_day
     from hubplan.runs.progress import showing_progress
 
     with _server_for_one_run(settings), showing_progress() as runner:

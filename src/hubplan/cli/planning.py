@@ -95,6 +95,7 @@ def replan(
     It reads the run's settings file and tables again, so removing a line undoes it. What --set gave
     the run still holds. Only a site with a new event in its past is trained again.
     """
+    from hubplan.cli.latest_plan import latest_plan
     from hubplan.cli.output import finish
     from hubplan.core.folders import check_destination
     from hubplan.runs import dashboards, order
@@ -103,9 +104,9 @@ def replan(
     from hubplan.settings.load import config_file, load_settings, settings_from
     from hubplan.store import run_folders
 
-    earlier = run_folders.open_run(
-        run_folder or run_folders.latest_run(load_settings(config, assignments or []).run.workspace)
-    )
+    if run_folder is None:
+        run_folder, _ = latest_plan(load_settings(config, assignments or []).run.workspace)
+    earlier = run_folders.open_run(run_folder)
     settings = reloaded_settings(earlier, config, assignments or [])
     used, at_hand = settings.source.config, config_file(config)
     if used and at_hand and not used.samefile(at_hand):
@@ -131,7 +132,7 @@ def _train(
     settings = load_settings(config, assignments or [])
 
     from hubplan.cli.output import finish
-    from hubplan.cli.weeks import finish_by_day
+    from hubplan.cli.weeks_output import finish_by_day
     from hubplan.core.folders import check_destination
     from hubplan.results.record import BY_DAY
     from hubplan.runs import saved

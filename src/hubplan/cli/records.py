@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from hubplan.cli.common import Assignments, Config, Files, Out, warn
+from hubplan.core.errors import InputError
 
 
 def publish(
@@ -34,12 +35,16 @@ def publish(
     assignments: Assignments = None,
 ) -> None:
     """Freeze a run as the plan of record. Later runs build on its hires and releases."""
+    from hubplan.cli.latest_plan import latest_plan
     from hubplan.core.phrasing import listing
     from hubplan.runs import dashboards
     from hubplan.settings import load_settings
     from hubplan.store.publishing import preview, publish_run, run_to_publish
 
     settings = load_settings(config, assignments or ())
+    newer = None
+    if run_folder is None:
+        run_folder, newer = latest_plan(settings.run.workspace)
     if only_preview or _on_a_terminal():
         run_folder, run, workspace = run_to_publish(run_folder, settings)
         for one in preview(run, workspace, sites or (), own_plan=own_plan):
@@ -47,6 +52,8 @@ def publish(
             _show({one.site: [one.entry.sentence, one.replacing or "Replaces no plan.", *doubts]})
     if only_preview:
         return
+    if newer and _on_a_terminal() and not typer.confirm(f"Publish this, and not {newer}?"):
+        raise InputError(f"Nothing was published. For the newer run: hubplan publish {newer}")
     dashboards.check(settings.database)
     author, confirm = author or _login_name(), _confirm if _on_a_terminal() else None
     done = publish_run(

@@ -8,7 +8,8 @@ import pandas as pd
 
 from hubplan.core.errors import File, InputError
 from hubplan.core.phrasing import listing
-from hubplan.inputs.columns import MONTH, site_among, with_known_sites
+from hubplan.inputs.columns import MONTH, rows_of, site_among, sites_by_file, with_known_sites
+from hubplan.inputs.site_warnings import only_for
 from hubplan.settings import Settings
 from hubplan.tables import read_table
 from hubplan.tables.names import WHOLE, is_total, name_key, quoted
@@ -26,15 +27,11 @@ def read_approved(
 
     Rows for the `others`, which get no budget, are accepted and not used.
     """
-    users: dict[Path, list[str]] = {}
-    for site, own in by_site.items():
-        if own.budget.approved:
-            users.setdefault(own.budget.approved, []).append(site)
     spelled = {name_key(site): site for site in (*others, *by_site)}
     approved = {}
-    for path, sites in users.items():
+    for path, sites in sites_by_file(by_site, lambda own: own.budget.approved).items():
         columns = [site_among(spelled), MONTH, TEAM, FTE, _APPROVED]
-        table = read_table(path, columns, by_site[sites[0]].data, warn=warn)
+        table = read_table(path, columns, by_site[sites[0]].data, warn=only_for(sites, warn))
         table = with_known_sites(table.rename(columns={AMOUNT.name: "amount"}), path, spelled)
         if not set(FIGURES) & set(table):
             raise InputError(File(path), " has neither a column 'fte' nor 'amount'. Add one.")
@@ -44,8 +41,7 @@ def read_approved(
                 "column, or give each site its own file in sites.NAME.budget.approved.",
             )  # fmt: skip
         for site in sites:
-            rows = table[table["site"] == site] if "site" in table else table
-            if len(rows):
+            if len(rows := rows_of(site, table)):
                 approved[site] = _by_team(rows, path, list(by_site[site].teams.by_name))
     return approved
 

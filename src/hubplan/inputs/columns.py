@@ -12,6 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 from hubplan.core.errors import InputError
 from hubplan.core.phrasing import listing
 from hubplan.planning.inputs import FileTable
+from hubplan.settings import Settings
 from hubplan.settings.schema import plain_cause
 from hubplan.tables import Column
 from hubplan.tables.names import name_key, nearest, quoted
@@ -88,3 +89,31 @@ def months_skipped(months: pd.Series) -> list[pd.Period]:
 def site_among(spelled: Mapping[str, str]) -> Column:
     """`SITE`, which is also noticed under an unknown header when it holds several sites' names."""
     return replace(SITE, looks_like=lambda text: len(spelled) > 1 and name_key(text) in spelled)
+
+
+def sites_by_file(
+    by_site: Mapping[str, Settings], setting: Callable[[Settings], object]
+) -> dict[Path, list[str]]:
+    """Each file that a setting names, with the sites that name it."""
+    sites: dict[Path, list[str]] = {}
+    for site, own in by_site.items():
+        if isinstance(path := setting(own), Path):
+            sites.setdefault(path, []).append(site)
+    return sites
+
+
+def rows_of(site: str, table: pd.DataFrame) -> pd.DataFrame:
+    """A table without a site column serves every site."""
+    return table[table["site"] == site] if "site" in table else table
+
+
+def refuse_repeats(table: pd.DataFrame, keys: list[str], path: Path | str, advice: str) -> None:
+    if (twice := table.duplicated(keys)).any():
+        row = table[twice].iloc[0]
+        raise InputError(f"{row['month']} is given twice. {advice}", file=path, row=row["row"])
+
+
+def holds_only_factors(typed: pd.DataFrame) -> bool:
+    """Whether 1.125 in `value` is a factor, as beside `scale`. Else it may be 1125 minutes."""
+    marked = typed["action"][typed["value"].astype(str).str.contains("[.,]")]
+    return bool(marked.str.lower().eq("scale").all())

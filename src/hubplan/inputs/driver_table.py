@@ -1,7 +1,6 @@
 """Read the table of known drivers."""
 
 from collections.abc import Collection, Mapping
-from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -9,7 +8,16 @@ import pandas as pd
 from hubplan.core.errors import File, InputError
 from hubplan.core.phrasing import listing
 from hubplan.features.drivers import Drivers
-from hubplan.inputs.columns import MONTH, SITE, months_skipped, with_known_sites
+from hubplan.inputs.columns import (
+    MONTH,
+    SITE,
+    months_skipped,
+    refuse_repeats,
+    rows_of,
+    sites_by_file,
+    with_known_sites,
+)
+from hubplan.inputs.site_warnings import only_for
 from hubplan.settings import Settings
 from hubplan.tables import Column, read_table
 from hubplan.tables.names import name_key, quoted
@@ -26,31 +34,23 @@ def read_drivers(
 ) -> dict[str, Drivers]:
     """The drivers of each site that has some. A table without sites serves them all."""
     spelled = {name_key(site): site for site in all_sites}
-
-    @cache
-    def table_at(path: Path) -> pd.DataFrame:
-        data = next(iter(by_site.values())).data
-        table = read_table(path, [MONTH, SITE, KNOWN_ON], data, other="number", warn=warn)
-        return _checked(path, with_known_sites(table, path, spelled))
-
     found = {}
-    for site, settings in by_site.items():
-        if path := settings.forecast.drivers:
-            table = table_at(path)
-            rows = table[table["site"] == site] if "site" in table else table
-            values = rows.set_index("month").drop(
-                columns=["site", "known_on", "row"], errors="ignore"
-            )
-            if len(rows):
+    for path, sites in sites_by_file(by_site, lambda own: own.forecast.drivers).items():
+        columns, data = [MONTH, SITE, KNOWN_ON], by_site[sites[0]].data
+        table = read_table(path, columns, data, other="number", warn=only_for(sites, warn))
+        table = _checked(path, with_known_sites(table, path, spelled))
+        for site in sites:
+            if len(rows := rows_of(site, table)):
+                labels = ["site", "known_on", "row"]
+                values = rows.set_index("month").drop(columns=labels, errors="ignore")
                 found[site] = Drivers(values, rows["known_on"])
-                _name_gaps(
-                    f"{path}, site {quoted(site)}" if "site" in table else path, values, warn
-                )
+                place = f"{path}, site {quoted(site)}" if "site" in table else path
+                _name_gaps(place, values, only_for([site], warn))
     return found
 
 
 def _name_gaps(place: Path | str, values: pd.DataFrame, warn: Warn) -> None:
-    """Months that a monthly driver skips. One that is given by quarter or by change skips most."""
+    """Warn of skipped months, unless most are skipped, as for a driver given by quarter."""
     for name, column in values.items():
         months = column.dropna().index.unique().to_series()
         if 0 < len(skipped := months_skipped(months)) < len(months):
@@ -69,12 +69,5 @@ def _checked(path: Path, table: pd.DataFrame) -> pd.DataFrame:
             f" has {count} driver columns. Give one column of numbers per driver beside `month`, "
             f"and at most {MOST_DRIVERS}.",
         )
-    if (twice := table.duplicated(keys)).any():
-        row = table[twice].iloc[0]
-        raise InputError(
-            f"{row['month']} is given twice. Keep one row, or date each revision in a `known_on` "
-            "column.",
-            file=path,
-            row=row["row"],
-        )
+    refuse_repeats(table, keys, path, "Keep one row, or date each revision in a `known_on` column.")
     return table if "known_on" in table else table.assign(known_on=pd.NaT)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hubplan.inputs.columns import FLOW, Read, checked
+from hubplan.inputs.columns import FLOW, Read, checked, holds_only_factors
 from hubplan.planning.inputs import FileTable
 from hubplan.settings.events import Event
 from hubplan.tables import Column
@@ -28,9 +28,7 @@ def read_events(read: Read) -> pd.DataFrame:
 
     typed = read(columns("text", "text")).reindex(columns=["until", "action", "value"])
     typed = typed.astype(object).fillna("")
-    # 1.125 is a factor beside `scale`, but may be 1125 minutes beside `add`.
-    marked = typed["action"][typed["value"].astype(str).str.contains("[.,]")]
-    table = read(columns("date", "number", marked.str.lower().eq("scale").all()))
+    table = read(columns("date", "number", holds_only_factors(typed)))
     return table.assign(names_a_day=[_names_a_day(one) for one in typed["until"]])
 
 

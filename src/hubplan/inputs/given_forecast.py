@@ -9,7 +9,8 @@ from hubplan.core.arrays import Floats
 from hubplan.core.deciles import COLUMNS, LEVELS
 from hubplan.core.errors import File, InputError, Setting
 from hubplan.core.phrasing import listing
-from hubplan.inputs.columns import FLOW, MONTH, SITE
+from hubplan.inputs.columns import FLOW, MONTH, SITE, refuse_repeats
+from hubplan.inputs.site_warnings import only_for
 from hubplan.inputs.sums import check_flows_complete, netted, sum_of_others, without_total_flows
 from hubplan.planning.site_plan import GivenForecast
 from hubplan.settings import Settings
@@ -59,7 +60,7 @@ def read_given_forecast(
         rows = _distinct(path, rows, amount)
         months = _months(path, rows, own.staffing.lead_months)
         if "flow" in rows:
-            rows = _of_flows(path, rows, amount, warn)
+            rows = _of_flows(path, rows, amount, only_for([site], warn))
         forecasts[site] = GivenForecast(
             site, months[0], _demand(path, rows, months, amount), *_by_flow(rows, months, amount)
         )
@@ -96,14 +97,8 @@ def _distinct(path: str, rows: pd.DataFrame, amount: str | None) -> pd.DataFrame
                 file=path,
                 row=row["row"],
             )
-    if (twice := rows.duplicated(keys)).any():
-        row = rows[twice].iloc[0]
-        raise InputError(
-            f"{row['month']} is given twice. Keep one row a month, or tell them apart in a site, "
-            "flow or scenario column.",
-            file=path,
-            row=row["row"],
-        )
+    advice = "Keep one row a month, or tell them apart in a site, flow or scenario column."
+    refuse_repeats(rows, keys, path, advice)
     return rows
 
 
@@ -121,13 +116,13 @@ def _compare_sites(path: str, forecasts: dict[str, GivenForecast], warn: Warn) -
     first = min(one.first_month for one in forecasts.values())
     for site, one in forecasts.items():
         if one.first_month > first:
-            warn(
+            only_for([site], warn)(
                 f"{path}: site {quoted(site)} has no row for {first}, so its plan starts in "
                 f"{one.first_month}, later than that of others."
             )
     medians = pd.DataFrame({site: pd.Series(one.demand.median) for site, one in forecasts.items()})
     if total := sum_of_others(medians):
-        warn(
+        only_for([total], warn)(
             f"{path}: {quoted(total)} equals the sum of the other sites in every month, and is "
             "staffed as a site of its own. If it is their total, name it Total."
         )

@@ -10,7 +10,8 @@ import pandas as pd
 
 from hubplan.core.errors import InputError, Setting, SettingsError
 from hubplan.core.phrasing import people
-from hubplan.inputs.columns import site_among, with_known_sites
+from hubplan.inputs.columns import rows_of, site_among, sites_by_file, with_known_sites
+from hubplan.inputs.site_warnings import only_for
 from hubplan.planning.weeks.people import DayTeam
 from hubplan.settings import Settings
 from hubplan.tables import Column, read_table
@@ -50,12 +51,12 @@ def read_leave(
 ) -> dict[str, SiteLeave]:
     """A file's rows for one day add up, so it may have a row for each person."""
     spelled = {name_key(site): site for site in all_sites}
+    users = sites_by_file(by_site, lambda own: own.weeks.leave)
 
     @cache
     def table_at(path: Path) -> pd.DataFrame:
-        table = read_table(
-            path, [site_among(spelled), *COLUMNS], settings.data, empty_ok=True, warn=warn
-        )
+        columns, about_file = [site_among(spelled), *COLUMNS], only_for(users[path], warn)
+        table = read_table(path, columns, settings.data, empty_ok=True, warn=about_file)
         for fte, row in table.loc[table["fte"] < 0, ["fte", "row"]].to_numpy():
             cause = f"fte is {fte:g}, but it counts people who are away. Give 0 or more."
             raise InputError(cause, file=path, row=row)
@@ -68,7 +69,7 @@ def read_leave(
             found[site] = SiteLeave(leave or {}, shared=common and bool(leave))
             continue
         table = table_at(leave)
-        rows = table[table["site"] == site] if "site" in table else table
+        rows = rows_of(site, table)
         by_day = rows.groupby(rows["date"].dt.date)
         away, last_rows = by_day["fte"].sum().to_dict(), by_day["row"].max().to_dict()
         found[site] = SiteLeave(away, leave, last_rows, common and "site" not in table)

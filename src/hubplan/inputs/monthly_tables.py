@@ -63,7 +63,7 @@ class MonthlyTable:
 
 
 def _without_sums(path: Path, table: pd.DataFrame, name: str, warn: Warn) -> pd.DataFrame:
-    """A month's first or last row may be the total of its others, without saying so."""
+    """Drop a month's first or last row where it is an unlabelled total of the others."""
     months = [rows[name] for _, rows in table.groupby("month") if len(rows) > 2]
     sums = [
         end

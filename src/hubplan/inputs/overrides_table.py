@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hubplan.inputs.columns import FLOW, MONTH, Read, checked
+from hubplan.inputs.columns import FLOW, MONTH, Read, checked, holds_only_factors
 from hubplan.inputs.sums import adds_up
 from hubplan.planning.inputs import FileTable
 from hubplan.settings.adjust import Override
@@ -17,9 +17,7 @@ _LABELS = (MONTH, FLOW, Column("action", "text"), Column("reason", "text"))
 
 def read_overrides(read: Read) -> pd.DataFrame:
     typed = read([*_LABELS, Column("value", "text")])
-    # 1.125 is a factor beside `scale`, but may be 1125 minutes beside the other actions.
-    marked = typed["action"][typed["value"].str.contains("[.,]")]
-    value = Column("value", "number", under_thousand=marked.str.lower().eq("scale").all())
+    value = Column("value", "number", under_thousand=holds_only_factors(typed))
     return read([*_LABELS, value])
 
 

@@ -9,10 +9,11 @@ import pandas as pd
 
 from hubplan.core.errors import InputError, Setting
 from hubplan.inputs.approved_budget import read_approved
-from hubplan.inputs.columns import TableForm, site_among, with_known_sites
+from hubplan.inputs.columns import TableForm, rows_of, site_among, sites_by_file, with_known_sites
 from hubplan.inputs.events_table import as_events, read_events
 from hubplan.inputs.monthly_tables import MONTHLY
 from hubplan.inputs.overrides_table import as_overrides, read_overrides
+from hubplan.inputs.site_warnings import warnings_of
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.settings import Settings
 from hubplan.settings.base import Trait
@@ -43,7 +44,7 @@ def read_planner_inputs(
 
     Rows for `inactive` sites are accepted and not used. Without `history`, as for a forecast that
     the planner brings, there is nothing to set the yearly plan against, and it is not read.
-    `warnings` are about tables that were read before, and go to every site.
+    `warnings` are about tables that were read before. Each goes to the sites it concerns.
     """
     by_site = {site: settings.for_site(site) for site in sites}
     spelled = {name_key(site): site for site in (*inactive, *sites)}
@@ -58,14 +59,13 @@ def read_planner_inputs(
 
     inputs = {}
     for site, own in by_site.items():
-        files, found = {}, list(warnings)
+        files, found = {}, warnings_of(site, warnings)
         variants = own, *map(own.for_scenario, own.scenarios)
         for variant in variants:
             for key, path in table_files(variant):
                 table, about_file = rows(key, path)
                 found += about_file
-                table = table[table["site"] == site] if "site" in table else table
-                files[key, path] = FORMS[key].convert(key, path, table, found.append)
+                files[key, path] = FORMS[key].convert(key, path, rows_of(site, table), found.append)
         shared = [
             key
             for key in keys_with(Trait.ONE_SITE)
@@ -106,12 +106,8 @@ def _set_for_site(settings: Settings, site: str, key: str) -> bool:
 def _benchmarks(
     settings: Settings, by_site: Mapping[str, Settings], inactive: Collection[str]
 ) -> dict[str, pd.DataFrame]:
-    users: dict[Path, list[str]] = {}
-    for site, own in by_site.items():
-        if own.data.benchmark:
-            users.setdefault(own.data.benchmark, []).append(site)
     plans: dict[str, pd.DataFrame] = {}
-    for path, sites in users.items():
+    for path, sites in sites_by_file(by_site, lambda own: own.data.benchmark).items():
         common = path == settings.data.benchmark
         own = settings if common else by_site[sites[0]]
         plans |= read_benchmark(path, own, [*sites, *inactive] if common else sites)

@@ -1,4 +1,4 @@
-"""A run's settings and file names, freed from the machine that it was made on."""
+"""A run's settings without this machine's paths, so that the plan can be repeated elsewhere."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace

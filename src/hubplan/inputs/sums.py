@@ -21,7 +21,7 @@ def adds_up(total: float, parts: pd.Series) -> bool:
 
 
 def netted(rows: pd.DataFrame, keys: Sequence[str], amount: str) -> pd.DataFrame:
-    """One row for a figure, its reversals and what replaces it. Plain repeats stay apart."""
+    """Sum a figure with its reversals and corrections. Repeats without a reversal stay."""
     signs = np.sign(rows[amount]).groupby([rows[key] for key in keys])
     nets = (signs.transform("min") < 0) & (signs.transform("sum") <= 1)
     sums = rows.groupby(list(keys))[amount].transform("sum").round(9)

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats
-from hubplan.core.phrasing import hours, month_name
+from hubplan.core.phrasing import month_name
 from hubplan.features.events import cover_of, with_new_flows
 from hubplan.planning.forecast import PlanningForecast
 from hubplan.planning.inputs import by_month
+from hubplan.planning.phrases import more_or_less
 from hubplan.settings import Settings
 from hubplan.settings.adjust import AdjustSettings, Override
 from hubplan.settings.events import Event
@@ -36,8 +37,7 @@ class Adjustment:
 
     def __str__(self) -> str:
         change = self.minutes_after - self.minutes_before
-        direction = "more" if change >= 0 else "less"
-        return f"{month_name(self.month)}: {hours(abs(change))} {direction} ({self.reason})"
+        return f"{month_name(self.month)}: {more_or_less(change)} ({self.reason})"
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Adjusted:
 
 
 class _Month:
-    """One month's middle forecast by flow, and the move of its whole distribution so far."""
+    """One month's median by flow, and the factor and shift applied to its range so far."""
 
     def __init__(self, median: float, shares: dict[str, float]) -> None:
         self.total, self.factor, self.shift = median, 1.0, 0.0
@@ -196,7 +196,7 @@ class Adjuster:
 
 
 def _still_to_apply(basis: PlanningForecast, adjust: AdjustSettings) -> Iterator[Event]:
-    """A trained forecast holds every `stop`, and any forecast what began before it was made."""
+    """The events not yet in the forecast. It has those that began, and if trained each `stop`."""
     for event in adjust.events if isinstance(adjust.events, tuple) else ():
         begun = event.first_day <= basis.seen_until
         held = begun or (event.action == "stop" and not basis.history.empty)

@@ -44,6 +44,7 @@ HOURS_NOTES = TableSpec(
 LATEST_MONTHS = 3
 """A payroll that ends longer before the workload than this no longer shows today's team."""
 STEADIER = 0.7
+"""Capacity is set by the day if hours a day vary less than this share of hours a month."""
 NOTABLE = 0.05
 
 
@@ -57,7 +58,7 @@ class AsWorked:
 
 
 def as_worked(workload: SiteWorkload, inputs: PlannerInputs, settings: Settings) -> AsWorked:
-    """Every plan from a workload starts here, so that all count in the same hours."""
+    """Take hours per FTE and the current team from the payroll. Every command calls this."""
     if (payroll := workload.payroll) is None:
         return AsWorked(settings, inputs)
     notes, warnings = list[str](), list[str]()
@@ -94,7 +95,7 @@ def _absent(payroll: Payroll, months: pd.PeriodIndex, settings: Settings) -> Flo
 
 
 def _capacity(payroll: Payroll, settings: Settings, notes: list[str], warnings: list[str]) -> Tree:
-    """Fitted norms hold the slack already, so one FTE gives all the hours that one works."""
+    """One FTE's capacity is the hours worked per FTE, since fitted norms include idle time."""
     rules, worked = settings.staffing, 60 * payroll.total("hours")
     explained = pd.Series(payroll.explained).reindex(worked.index.astype(str)).to_numpy()
     worked = worked[(worked > explained / 1.5) & (worked < explained * 1.5)]  # no mistyped month
@@ -184,7 +185,7 @@ def _team(
 def starting_as_it_was(
     workload: SiteWorkload, origins: pd.PeriodIndex, settings: Settings
 ) -> Settings:
-    """The backtest starts from the real team, so that the advice and that team start level."""
+    """Start the backtest from the payroll's team, so that it compares fairly with that team."""
     if workload.payroll is None or not len(origins) or settings.backtest.start_fte is not None:
         return settings
     team = workload.payroll.total("fte").get(origins[0] + settings.staffing.lead_months - 1)

@@ -9,7 +9,6 @@ from hubplan.core.arrays import Floats
 from hubplan.core.phrasing import (
     counted,
     day_name,
-    higher_or_lower,
     hours,
     listing,
     month_name,
@@ -17,6 +16,7 @@ from hubplan.core.phrasing import (
 )
 from hubplan.planning.adjustments import Adjusted
 from hubplan.planning.context import Plan, PlanningContext
+from hubplan.planning.phrases import compared
 from hubplan.planning.team_words import program_assumptions
 from hubplan.planning.teams import Team
 from hubplan.settings.monthly import plain_number
@@ -153,8 +153,8 @@ def _workload(context: PlanningContext, adjusted: Adjusted) -> Iterator[str]:
     if len(known):
         last_year = adjusted.last_year[known].sum()
         own, final = (one.median[known].sum() for one in (adjusted.own, adjusted.forecast))
-        text = f"The model's forecast is {_against(own / last_year)} the same months last year"
-        changed = f"; with your adjustments it is {_against(final / last_year)} them"
+        text = f"The model's forecast is {compared(own / last_year)} the same months last year"
+        changed = f"; with your adjustments it is {compared(final / last_year)} them"
         yield f"{text}{changed if final != own else ''}."
     shown = [one for one in adjusted.log if one.month in context.shown]
     if reasons := dict.fromkeys(one.reason for one in shown if one.kind != "backlog"):
@@ -166,10 +166,6 @@ def _workload(context: PlanningContext, adjusted: Adjusted) -> Iterator[str]:
     if clearing := [month_name(one.month) for one in shown if one.kind == "backlog"]:
         backlog = hours(context.settings.adjust.backlog_minutes)
         yield f"The backlog of {backlog} is to be cleared in {listing(clearing)}."
-
-
-def _against(ratio: float) -> str:
-    return "level with" if abs(ratio - 1) < 0.005 else f"{higher_or_lower(ratio)} than"
 
 
 def _window(context: PlanningContext, months: int) -> Iterator[str]:

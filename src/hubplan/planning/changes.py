@@ -7,6 +7,7 @@ from pydantic_core import to_jsonable_python
 
 from hubplan.core.phrasing import higher_or_lower, hours, listing, month_name
 from hubplan.planning.context import PlanningContext
+from hubplan.planning.phrases import month_span, more_or_less
 from hubplan.planning.record import PlanRecord, PublishedPlan
 from hubplan.settings import Settings
 from hubplan.settings.base import Trait
@@ -66,7 +67,7 @@ def _workload_changes(then: PlanRecord, now: PlanRecord) -> Iterator[str]:
     pairs = [(old, new) for new in ahead if (old := then.at(new.month))]
     if not pairs:
         return
-    span = " to ".join(dict.fromkeys(month_name(new.month) for _, new in (pairs[0], pairs[-1])))
+    span = month_span(pairs[0][1].month, pairs[-1][1].month)
     before = sum(old.model_p50 for old, _ in pairs)
     after = sum(new.model_p50 for _, new in pairs)
     if abs(after - before) > NOTICEABLE * before:
@@ -74,8 +75,7 @@ def _workload_changes(then: PlanRecord, now: PlanRecord) -> Iterator[str]:
         yield f"Since then, the model's forecast for {span} is {moved}."
     adjusted = sum(new.p50 - old.p50 for old, new in pairs) - (after - before)
     if abs(adjusted) > max(NOTICEABLE * before, 1):
-        direction = "more" if adjusted > 0 else "less"
-        yield f"Your adjustments put {hours(abs(adjusted))} {direction} in {span} than they did."
+        yield f"Your adjustments put {more_or_less(adjusted)} in {span} than they did."
 
 
 def _other_changes(then: PlanRecord, now: PlanRecord) -> Iterator[str]:

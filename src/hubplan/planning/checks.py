@@ -11,6 +11,7 @@ from hubplan.core.phrasing import listing, month_name
 from hubplan.planning.adjustments import YEAR, Adjuster
 from hubplan.planning.forecast import PlanningForecast
 from hubplan.planning.inputs import by_month
+from hubplan.planning.phrases import flow_hint
 from hubplan.planning.timing import Timing
 from hubplan.settings import Settings
 from hubplan.settings.monthly import plain_number
@@ -18,7 +19,7 @@ from hubplan.settings.staffing import StaffingSettings
 from hubplan.staffing.by_month import highest
 from hubplan.staffing.limits import NOISE, Limits
 from hubplan.staffing.position import Position
-from hubplan.tables.names import name_key, nearest, quoted
+from hubplan.tables.names import name_key, quoted
 
 Fault = Callable[..., HubplanError]
 """`PlannerInputs.fault` for one site's settings: it takes a key, an entry and the cause."""
@@ -46,11 +47,7 @@ def check_overrides(
                 raise fault("adjust.overrides", index, _outside(one.month, months))
             yield f"The override for {month_name(one.month)} ({one.reason}) has passed: remove it."
         elif one.flow and name_key(one.flow) not in adjuster.shares[0]:
-            hint = (
-                f"Did you mean {quoted(nearest(one.flow, flows))}? Its flows are {listing(flows)}."
-                if flows
-                else "This forecast has only totals: leave the flow out."
-            )
+            hint = flow_hint(one.flow, flows)
             cause = f"site {quoted(forecast.site)} has no flow {quoted(one.flow)}. {hint}"
             raise fault("adjust.overrides", index, cause)
 
@@ -58,10 +55,9 @@ def check_overrides(
 def check_norms(site: str, flows: Sequence[str], adjuster: Adjuster) -> None:
     for flow in adjuster.norms:
         if name_key(flow) not in adjuster.shares[0]:
-            hint = f"Its flows are {listing(flows)}." if flows else "This forecast has only totals."
             raise SettingsError(
                 Setting("adjust.norm_factors"),
-                f": site {quoted(site)} has no flow {quoted(flow)}. {hint}",
+                f": site {quoted(site)} has no flow {quoted(flow)}. {flow_hint(flow, flows)}",
             )
 
 
@@ -174,7 +170,8 @@ def check_limits(
                 Setting(f"{section}.min_fte"), f" ({rules.min_fte}) and ",
                 Setting(f"{section}.max_hires"), f" ({rules.max_hires}) contradict each other: "
                 f"from {position.start}, the team can be at most {plain_number(most)} in "
-                f"{month_name(month)}. Lower min_fte or raise max_hires.",
+                f"{month_name(month)}. Lower ", Setting("min_fte", section), " or raise ",
+                Setting("max_hires", section), ".",
             )  # fmt: skip
         if rules.max_fte is not None and least > rules.max_fte + NOISE:
             bar = "release_lead_months" if rules.allow_releases else "allow_releases"
@@ -182,6 +179,6 @@ def check_limits(
             raise SettingsError(
                 Setting(f"{section}.max_fte"), f" ({rules.max_fte}) and ",
                 Setting(f"{place}.{bar}"), " contradict each other: without releases the team is "
-                f"at least {plain_number(least)} in {month_name(month)}. Raise max_fte or change "
-                f"{bar}.",
+                f"at least {plain_number(least)} in {month_name(month)}. Raise ",
+                Setting("max_fte", section), " or change ", Setting(bar, place), ".",
             )  # fmt: skip

@@ -63,7 +63,7 @@ class PlanningContext:
     flows: list[str]
     """Those of the forecast, and any that an event adds."""
     teams: list[Team]
-    """One, `all`, for a site without teams. `roster` and `position` are all of them as one pool."""
+    """A site without teams has one, `all`. `roster` and `position` pool all the teams."""
     pay: Floats
     """What one FTE costs; NaN if unknown."""
     flexible: Floats | None

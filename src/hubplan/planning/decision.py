@@ -223,7 +223,7 @@ def _risk(
 
 
 def _why_not_more(context: PlanningContext, plan: Plan, priced: PricedPlan) -> str:
-    """Answer the question that a likely shortage raises."""
+    """Where a shortage is likely, say why the plan has no more people."""
     if priced.shortage_chance[context.fixed] <= 0.5:
         return ""
     if plan.is_largest:

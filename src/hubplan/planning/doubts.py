@@ -12,7 +12,7 @@ from hubplan.planning.record import Commitment, Value
 from hubplan.settings import Settings
 
 CLOSE_ENOUGH = 0.02
-"""In a large team, a hire more or fewer is the same decision. A release never is."""
+"""Teams within this share of each other are the same decision, unless their releases differ."""
 
 
 class Answer(Supposition):

@@ -4,16 +4,16 @@ import difflib
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import pandas as pd
 import tomli_w
 
-from hubplan.core.phrasing import higher_or_lower, hours, listing, month_name
+from hubplan.core.phrasing import higher_or_lower
 from hubplan.features.history import Timeline
 from hubplan.forecasting.breaks import expected_without
 from hubplan.planning.inputs import PlannerInputs
+from hubplan.planning.phrases import flow_hint, month_span, more_or_less
 from hubplan.settings import Settings
 from hubplan.settings.events import Event
-from hubplan.tables.names import name_key, nearest, quoted
+from hubplan.tables.names import name_key, quoted
 from hubplan.workload.site import SiteWorkload
 
 KEY = "adjust.events"
@@ -47,11 +47,7 @@ def check_events(
             cause = f"{about} repeats an earlier one, and would count twice. Remove one of them."
             raise inputs.fault(settings, KEY, index, cause)
         if event.flow and key not in known.keys() | added:
-            hint = "This forecast has only totals: leave the flow out."
-            if flows:
-                hint = (
-                    f"Did you mean {quoted(nearest(event.flow, flows))}? It has {listing(flows)}."
-                )
+            hint = flow_hint(event.flow, flows)
             cause = (
                 f"{about} is for the flow {quoted(event.flow)}, which site {quoted(site)} lacks."
             )
@@ -85,19 +81,16 @@ def event_line(event: Event) -> str:
     return f"[[{KEY}]]\n{tomli_w.dumps(event.model_dump(exclude_none=True)).strip()}"
 
 
-def span_of(first: pd.Period, last: pd.Period) -> str:
-    return " to ".join(dict.fromkeys(map(month_name, (first, last))))
-
-
 def came_true(workload: SiteWorkload, settings: Settings, events: Sequence[Event]) -> Iterator[str]:
     """For each event that has begun: the work since, against the forecast from before it."""
     begun = [one for one in events if one.start[:7] <= str(workload.minutes.index[-1])]
     for event in (one for one in begun if one.action != "ignore"):
         others = [one for one in begun if one is not event]
-        none = event.model_copy(update={"action": "add", "value": 0})  # keeps a flow that it adds
+        # An event that adds nothing stands in for it, so that a flow which it adds is kept.
+        blank = event.model_copy(update={"action": "add", "value": 0})
         one_offs = settings.data.one_off_months
-        timeline = Timeline.of(workload, settings.calendar, one_offs, events=[*others, none])
-        placed = next(one for one in timeline.events if one.event is none)
+        timeline = Timeline.of(workload, settings.calendar, one_offs, events=[*others, blank])
+        placed = next(one for one in timeline.events if one.event is blank)
         usable = ~np.isnan(timeline.ordinary(len(timeline))[:, 0])
         months = np.flatnonzero(usable & (placed.cover[: len(timeline)] > 0))[:12]
         if not len(months) or usable[: months[0]].sum() < FEWEST_MONTHS_BEFORE:
@@ -109,16 +102,12 @@ def came_true(workload: SiteWorkload, settings: Settings, events: Sequence[Event
         size = higher_or_lower(1 + change / expected.mean()) if expected.any() else "new"
         share = f": {max(change / told, 0):.0%} of it came true" if told else ""
         yield (
-            f"The event {event.name!r} was to bring {_more_or_less(told)} a month. In "
-            f"{span_of(*timeline.months[months[[0, -1]]])}, {event.flow or 'the work'} had "
-            f"{_more_or_less(change)} than was forecast before it ({size}){share}."
+            f"The event {event.name!r} was to bring {more_or_less(told)} a month. In "
+            f"{month_span(*timeline.months[months[[0, -1]]])}, {event.flow or 'the work'} had "
+            f"{more_or_less(change)} than was forecast before it ({size}){share}."
         )
 
 
 def _told(event: Event, expected: np.ndarray) -> np.ndarray | float:
     value = event.value or 0
     return value if event.action == "add" else (value - 1) * expected
-
-
-def _more_or_less(minutes: float) -> str:
-    return f"{hours(abs(minutes))} {'more' if minutes >= 0 else 'less'}"

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from hubplan.core.arrays import Floats
-from hubplan.core.phrasing import hours, listing, month_name
+from hubplan.core.phrasing import listing, month_name
 from hubplan.core.table_spec import TableSpec
 from hubplan.explain.causes import CAUSES, EVENTS, GROWTH, LEVEL, OVERRIDES, SO_FAR
 from hubplan.planning.adjustments import Adjusted
 from hubplan.planning.changes import NOTICEABLE, last_published
 from hubplan.planning.context import PlanningContext
 from hubplan.planning.decision import Decision
+from hubplan.planning.phrases import more_or_less
 from hubplan.planning.record import PlanRecord
 
 EXPLANATION = TableSpec(
@@ -90,7 +91,7 @@ def _in_words(change: pd.DataFrame, record: PlanRecord) -> Iterator[str]:
 def largest_in_words(causes: Mapping[str, float]) -> str:
     """As in "120 hours less from the calendar and 30 hours more from growth"."""
     parts = [
-        f"{hours(abs(minutes))} {'more' if minutes > 0 else 'less'} from "
+        f"{more_or_less(minutes)} from "
         f"{cause if cause in (GROWTH, EVENTS, OVERRIDES) else f'the {cause}'}"
         for cause, minutes in sorted(causes.items(), key=lambda one: -abs(one[1]))[:3]
     ]

@@ -1,4 +1,4 @@
-"""What whoever signs a plan asks besides: what it pays out, and how the last plans did."""
+"""The tables that only the brief uses: the wage bill, and how the last plans did."""
 
 from collections.abc import Mapping
 

@@ -132,14 +132,17 @@ class PlanningForecast:
         return len(self.demands[self.model])
 
     def ordinary_history(self, one_offs: Collection[str]) -> pd.Series:
-        """The history with NaN in the months that say nothing about the usual work."""
-        months = self.history.index.astype(str)
-        history = self.history.mask(months.isin(one_offs))
-        for event in (one for one in self.events if one.action == "ignore"):
-            history = history.mask(
-                (months >= event.start[:7]) & (months <= f"{event.last_day:%Y-%m}")
-            )
-        history = history.mask(collapsed_months(history.to_numpy(float)))
-        if self.last_month_in_doubt:
-            history = history.mask(history.index == self.history.last_valid_index())
-        return history
+        return ordinary_months(self.history, one_offs, self.events, self.last_month_in_doubt)
+
+
+def ordinary_months(
+    total: pd.Series, one_offs: Collection[str], events: Collection[Event], last_in_doubt: bool
+) -> pd.Series:
+    """`total` with NaN in the months that say nothing about the usual work."""
+    months = total.index.astype(str)
+    ordinary = total.mask(months.isin(one_offs))
+    for event in (one for one in events if one.action == "ignore"):
+        ignored = (months >= event.start[:7]) & (months <= f"{event.last_day:%Y-%m}")
+        ordinary = ordinary.mask(ignored)
+    ordinary = ordinary.mask(collapsed_months(ordinary.to_numpy(float)))
+    return ordinary.mask(last_in_doubt & (ordinary.index == total.last_valid_index()))

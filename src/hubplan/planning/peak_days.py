@@ -10,22 +10,22 @@ from hubplan.core.deciles import MEDIAN
 from hubplan.core.phrasing import counted, listing, month_name
 from hubplan.core.table_spec import TableSpec
 from hubplan.planning.context import Plan, PlanningContext
+from hubplan.planning.phrases import DAY_NAMES
+from hubplan.planning.weeks.people import FULL_TIME
 from hubplan.planning.what_if import DIFFERENCES
 from hubplan.settings.monthly import plain_number
 from hubplan.staffing.costs import NEGLIGIBLE_MINUTES, cover
 from hubplan.staffing.demand import Demand, outcomes_from_deciles
 
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 PEAK_DAYS = TableSpec(
     "peak_days",
     "With an export by day: on how many days a team is expected to fall short if no work may wait, "
     "and the chance of that by weekday. The decided month has other team sizes too.",
     "month fte",
     "month fte:FTE recommended shortage_chance:share open_days,short_days:days "
-    f"{','.join(day.lower() for day in WEEKDAYS)}:share",
+    f"{','.join(day.lower() for day in DAY_NAMES)}:share",
 )
 OPEN = 0.2  # of the month's average day: with less work, a day counts as shut
-FULL_WEEK = 5
 
 
 def peak_days(
@@ -64,7 +64,7 @@ def peak_days(
 def _time_by_day(shares: Floats, weekday: np.ndarray) -> Floats:
     """Each open day's share of a person's month: equal, or by the usual work in a longer week."""
     time = np.ones(len(shares))
-    if len(np.unique(weekday)) > FULL_WEEK:
+    if len(np.unique(weekday)) > FULL_TIME:
         time = np.array([shares[weekday == day].mean() for day in weekday])
     return time / time.sum()
 
@@ -75,7 +75,7 @@ def about_peak_days(table: pd.DataFrame, month: str) -> Iterator[str]:
         "records"
     ):
         if short := round(row["short_days"]):
-            chances = {day: row[day.lower()] for day in WEEKDAYS if not np.isnan(row[day.lower()])}
+            chances = {day: row[day.lower()] for day in DAY_NAMES if not np.isnan(row[day.lower()])}
             usual = row["short_days"] / row["open_days"]
             worst = [f"{day}s" for day, chance in chances.items() if chance >= 1.3 * usual]
             yield (

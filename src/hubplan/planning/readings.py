@@ -14,7 +14,8 @@ from hubplan.features.history import Timeline
 from hubplan.forecasting import breaks
 from hubplan.forecasting.breaks import Break
 from hubplan.forecasting.month_so_far import MonthSoFar
-from hubplan.planning.events import event_line, event_of, span_of
+from hubplan.planning.events import event_line, event_of
+from hubplan.planning.phrases import month_span
 from hubplan.settings.events import LARGEST_SCALE, Event
 from hubplan.workload.cleaning.collapses import NEAR_ZERO, may_be_month_to_date
 from hubplan.workload.site import SiteWorkload
@@ -22,8 +23,9 @@ from hubplan.workload.site import SiteWorkload
 LASTS_FROM = {"step": 3, "flow-stopped": 2, "flow-started": 2}
 """The months after which a change is likelier to last than to pass."""
 SETTLED_FROM = 7
-"""The months after which nobody would take it to be passing, so that there is nothing to ask."""
+"""The months after which a change is taken to last, and has no other reading."""
 NOT_QUITE = 0.98
+"""An `add` has not come true if the work seen is below this share of it."""
 
 
 @dataclass(frozen=True)
@@ -181,7 +183,7 @@ def _about(found: Break, timeline: Timeline) -> HistoryDoubt:
 
 def _closure(first: pd.Period, last: pd.Period, ratio: float, months_ago: int) -> HistoryDoubt:
     how_low = "no work" if ratio < 0.005 else f"only {ratio:.0%} of the usual work"
-    noticed = f"There was {how_low} in {span_of(first, last)}, and then it came back: a closure."
+    noticed = f"There was {how_low} in {month_span(first, last)}, and then it came back: a closure."
     once = event_of("Closure", first, "ignore", until=last)
     other = None
     if months_ago <= 12:

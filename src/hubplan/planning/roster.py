@@ -166,6 +166,7 @@ def together(rosters: Sequence[Roster]) -> Roster:
         "estimated" if "estimated" in sources else "given" if sources == {"given"} else "published",
         any(one.estimated for one in rosters),
         None if None in published else plain_number(sum(filter(None, published))),
-        None, None, total("joiners"), total("known_leavers"), total("leavers"),
+        None, next((one.outdated for one in rosters if one.outdated), None),
+        total("joiners"), total("known_leavers"), total("leavers"),
         total("expected_leavers"), total("attrition_carry").tolist(), total("moved"),
     )  # fmt: skip

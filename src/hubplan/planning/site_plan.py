@@ -11,7 +11,7 @@ from hubplan.core.periods import first_day
 from hubplan.core.phrasing import month_name
 from hubplan.features.events import with_new_flows
 from hubplan.planning import plan_tables, what_if
-from hubplan.planning.alerts import Alert, history_alerts, plan_alerts
+from hubplan.planning.alerts import Alert, plan_alerts
 from hubplan.planning.context import Plan, PlanningContext
 from hubplan.planning.decision import Decision, decide
 from hubplan.planning.doubts import Doubt, all_doubts, open_doubts
@@ -26,6 +26,7 @@ from hubplan.planning.for_signing import (
     wage_bill,
 )
 from hubplan.planning.forecast import PlanningForecast, SiteForecast
+from hubplan.planning.history_alerts import history_alerts
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.peak_days import PEAK_DAYS, about_peak_days, peak_days
 from hubplan.planning.scenarios import scenario_contexts, scenario_tables
@@ -91,6 +92,7 @@ def check_inputs(workload: SiteWorkload, inputs: PlannerInputs, settings: Settin
         flows,
         workload.seen_until,
         workload.last_month_in_doubt,
+        workload=workload,
     )
     what_if.check_own_plan(PlanningContext.of(basis, inputs, settings))
     list(scenario_contexts(basis, inputs, settings))
@@ -230,7 +232,7 @@ def _without_last_month(
     trained: SiteForecast | None,
     monthly: pd.DataFrame,
 ) -> pd.DataFrame:
-    """The plan itself, unless the forecast is one of release 1.0.0, which kept that month."""
+    """The plan without a doubtful last month. Only a forecast of 1.0.0 has to be planned again."""
     doubt = (
         next((one for one in trained.doubts if one.kind == "last-month"), None) if trained else None
     )

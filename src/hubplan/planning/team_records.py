@@ -12,7 +12,7 @@ from hubplan.settings.monthly import plain_number
 
 
 def part_of(plan: PublishedPlan, team: int, names: Sequence[str], shares: Floats) -> PublishedPlan:
-    """Without a part of its own, a team has its share of the people. The largest has all moves."""
+    """One team's part of a plan. If the plan had other teams, its people are shared out."""
     record = plan.record
     if record.teams.keys() == set(names):
         return replace(plan, record=record.teams[names[team]])
@@ -20,6 +20,7 @@ def part_of(plan: PublishedPlan, team: int, names: Sequence[str], shares: Floats
 
 
 def _shared_out(record: PlanRecord, team: int, shares: Floats) -> PlanRecord:
+    """Each team gets its share of the people, and the largest all hires, releases and leavers."""
     is_largest = team == shares.argmax()
 
     def part(fte: float) -> float:

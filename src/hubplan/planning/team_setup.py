@@ -11,6 +11,7 @@ from hubplan.core.errors import Setting, SettingsError
 from hubplan.planning.forecast import PlanningForecast
 from hubplan.planning.record import PublishedPlan
 from hubplan.planning.roster import Roster, roster_for, together
+from hubplan.planning.team_estimate import estimated_team
 from hubplan.planning.team_records import about_other_teams, part_of
 from hubplan.planning.team_work import lending_terms
 from hubplan.planning.teams import Team, by_team, check_teams
@@ -93,7 +94,7 @@ class TeamSetup:
                 Setting(f"{section}.fte_month_cost"),
                 f" has no pay for {months[np.isnan(pay).argmax()]}. Add `other` to its table.",
             )
-        estimate = _estimate(self.forecast, net, settings, share)
+        estimate = _estimate(self.forecast, own, net, settings, share)
         roster = roster_for(self.periods, rules, committed, reopened, estimate, section)
         return Team(name, own, rules, committed, roster, net, pay, self._position(roster, net))
 
@@ -116,13 +117,18 @@ class TeamSetup:
         )
 
 
-def _estimate(forecast: PlanningForecast, per_fte: Floats, settings: Settings, share: float) -> int:
-    """Today's team, judged by the latest months, or by the first ones of a bare forecast."""
-    if forecast.history.empty:
-        median = share * forecast.demands[forecast.model].median[:3]
-        return int(capacity.round_up(capacity.fte_needed(median, per_fte[: len(median)]).mean()))
-    history = forecast.ordinary_history(settings.data.one_off_months)
-    return capacity.recent_team(history if share == 1 else share * history, settings)
+def _estimate(
+    forecast: PlanningForecast,
+    team: TeamSettings | None,
+    per_fte: Floats,
+    settings: Settings,
+    share: float,
+) -> int:
+    """Today's team, from the history, or else from its `share` of the first three forecasts."""
+    if forecast.workload:
+        return estimated_team(forecast.workload, forecast.events, team, settings)
+    median = share * forecast.demands[forecast.model].median[:3]
+    return int(capacity.round_up(capacity.fte_needed(median, per_fte[: len(median)]).mean()))
 
 
 def teams_work(

@@ -29,7 +29,7 @@ def published_transfers(committed: Sequence[PublishedPlan]) -> ByMonth:
 
 
 def published_joiners(committed: Sequence[PublishedPlan]) -> ByMonth:
-    """The latest plan's hires, and the trainees that it knew of: earlier hires among them."""
+    """The latest plan's hires and trainees. Its trainees include the hires of earlier plans."""
     if not committed:
         return tally()
     last = committed[-1].record
@@ -39,7 +39,7 @@ def published_joiners(committed: Sequence[PublishedPlan]) -> ByMonth:
 
 
 def with_releases(known: ByMonth, committed: Sequence[PublishedPlan]) -> ByMonth:
-    """Leavers listed after a release was published are those released people, not more."""
+    """Leavers plus releases. Leavers listed after a release count as those same people."""
     leavers = known.copy()
     for plan in committed:
         month, releases = plan.record.commitment.release_month, plan.record.commitment.releases

@@ -97,10 +97,11 @@ def check_teams(site: str, flows: Sequence[str], settings: Settings) -> Iterator
             )
         if own:
             yield f"{lacks}."
-    yield from _check_people(settings.staffing, teams)
+    yield from check_people(settings.staffing, teams)
 
 
-def _check_people(rules: StaffingSettings, teams: dict[str, TeamSettings]) -> Iterator[str]:
+def check_people(rules: StaffingSettings, teams: dict[str, TeamSettings]) -> Iterator[str]:
+    """With teams, a figure for the whole site does not say which team its people are in."""
     for key in ("trainees", "leavers"):
         if getattr(rules, key):
             raise SettingsError(

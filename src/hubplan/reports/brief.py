@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from hubplan.core.phrasing import chance, counted, listing, month_name
+from hubplan.core.errors import Setting
+from hubplan.core.phrasing import chance, counted, listing
 from hubplan.planning.doubts import Doubt
 from hubplan.planning.for_signing import RECOMMENDED
+from hubplan.planning.phrases import month_span
 from hubplan.render.blocks import (
     Block,
     Bullets,
@@ -27,10 +29,10 @@ from hubplan.reports.sections import explanation, overview, track_record
 from hubplan.reports.sections.decision import decision_tiles
 from hubplan.reports.site_view import SiteView, grouped, site_views
 from hubplan.results.record import Run
+from hubplan.settings.declared import sentence_parts
 from hubplan.staffing.fte import headcount
 
 MOST_MONTHS, MOST_SITES, MOST_DOUBTS, MOST_ALERTS = 6, 12, 2, 2
-SETTING = re.compile(r"\b(?:staffing|adjust|data|forecast|teams|calendar)\.[a-z_\"]|hubplan[. ]")
 PLAIN_DOUBTS = {
     "team-size": "The size of today's team is in doubt.",
     "calendar": "The work follows the working days, and people's time may do so too.",
@@ -92,7 +94,13 @@ def _at_most(texts: Iterator[str], most: int) -> list[str]:
 
 def _plain(text: str) -> str:
     """Without the sentences that tell the planner what to type."""
-    return " ".join(one for one in re.split(r"(?<=\.) ", text) if not SETTING.search(one))
+    return " ".join(one for one in re.split(r"(?<=\.) ", text) if not _is_technical(one))
+
+
+def _is_technical(sentence: str) -> bool:
+    """Whether it names a setting, a command or hubplan.toml."""
+    names_a_setting = any(isinstance(part, Setting) for part in sentence_parts(sentence))
+    return names_a_setting or bool(re.search("hubplan[. ]", sentence))
 
 
 def _doubt(doubt: Doubt) -> str:
@@ -132,7 +140,7 @@ def _wage_bill(sites: Sequence[SiteView]) -> Iterator[str]:
     if not by_month or len(units) > 1:
         return
     rows, (unit,) = [row for own in by_month.values() for row in own], units
-    span = " to ".join(dict.fromkeys(map(month_name, (min(by_month), max(by_month)))))
+    span = month_span(min(by_month), max(by_month))
     yield (
         f"{unit} {sum(row['total'] for row in rows):,.0f} for {span}, with overtime, temporary "
         "staff, hiring and releases."

@@ -107,7 +107,9 @@ def summary_html(run: Run) -> str:
 def _chosen(views: Sequence[View], site: str | None) -> View:
     names = sorted(view.name for view in views)
     if not names:
-        raise InputError("A backtest has only tables. `hubplan.plan` gives figures too.")
+        raise InputError(
+            "A backtest or a budget has only tables. `hubplan.plan` gives figures too."
+        )
     if site not in names and (site is not None or len(names) > 1):
         raise InputError(f"Name one of this run's planned sites as site=: {listing(names, 10)}.")
     return next(view for view in views if site in (None, view.name))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from hubplan.core.phrasing import day_name, month_name
+from hubplan.core.phrasing import month_name
 from hubplan.render.blocks import Block, Bullets, Fold, Page, Section, Text
 from hubplan.render.html import write_html
 from hubplan.reports.sections import accuracy, alternatives, model_components, overview, reading
@@ -12,13 +12,16 @@ from hubplan.reports.sections.explanation import explanation_section
 from hubplan.reports.sections.forecast import forecast_section
 from hubplan.reports.sections.hours_worked import hours_worked_section
 from hubplan.reports.sections.robustness import robustness_topic
+from hubplan.reports.sections.scenarios import scenarios_section
 from hubplan.reports.sections.shap_values import shap_topic
 from hubplan.reports.sections.team import team_section
 from hubplan.reports.sections.teams import teams_section
+from hubplan.reports.sections.thesis import thesis_topic
 from hubplan.reports.sections.track_record import track_record_section
+from hubplan.reports.sections.tuning import tuning_topic
 from hubplan.reports.site_view import SiteView, site_views
+from hubplan.reports.titles import page_about
 from hubplan.results.record import Run
-from hubplan.tables.names import WHOLE
 
 MOST_SITES_IN_FULL = 20
 MOST_SITE_PAGES = 500
@@ -49,20 +52,9 @@ def write_report(run: Run, path: Path) -> None:
 
 def titled(run: Run, sites: Sequence[SiteView], sections: Sequence[Section] = ()) -> Page:
     """A page about `sites`, with its title, dates and warning badges."""
-    name = sites[0].name if len(sites) == 1 else f"{len(sites):,} sites"
-    subtitle = f"Made by hubplan on {day_name(run.record.created.astimezone().date())}"
-    if sites[0].has_history:
-        subtitle += f", from data up to {month_name(max(site.decision.origin for site in sites))}"
-    labels = {
-        "Simulated data": run.record.simulated,
-        "A plan for the past": all(site.decision.for_the_past for site in sites),
-    }
-    return Page(
-        "Staffing plan" if name == WHOLE else f"Staffing plan: {name}",
-        subtitle,
-        sections,
-        [text for text, applies in labels.items() if applies],
-    )
+    last = month_name(max(site.decision.origin for site in sites)) if sites[0].has_history else None
+    past, names = all(site.decision.for_the_past for site in sites), [site.name for site in sites]
+    return page_about("Staffing plan", run, names, sections, data_up_to=last, for_the_past=past)
 
 
 def evidence_section(site: SiteView, *, in_full: bool = True) -> Section:
@@ -75,10 +67,10 @@ def evidence_section(site: SiteView, *, in_full: bool = True) -> Section:
     )
     topics: list[Block] = [
         accuracy.backtest_topic(site, in_full=in_full),
-        accuracy.thesis_topic(site),
+        thesis_topic(site),
         alternatives.strategies_topic(site),
         accuracy.simulation_topic(site),
-        accuracy.tuning_topic(site, in_full=in_full),
+        tuning_topic(site, in_full=in_full),
         model_components.members_topic(site),
         model_components.components_topic(site),
         shap_topic(site, in_full=in_full),
@@ -100,7 +92,7 @@ def _planner_sections(site: SiteView, in_full: bool = True) -> list[Section]:
         team_section(site),
         teams_section(site),
         alternatives.disagreeing_section(site),
-        alternatives.scenarios_section(site),
+        scenarios_section(site),
         track_record_section(site),
         hours_worked_section(site),
     ]

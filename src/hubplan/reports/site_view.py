@@ -14,7 +14,7 @@ from hubplan.results.record import Run, SiteRecord
 from hubplan.settings import Settings
 
 
-class _RowsBySite:
+class RowsBySite:
     """A run's tables as dicts. Slicing DataFrames instead is 4 times as slow at 100 sites."""
 
     def __init__(self, run: Run) -> None:
@@ -46,7 +46,7 @@ class SiteView:
     settings: Settings
     has_history: bool
     """False when the planner brought the forecast."""
-    _source: _RowsBySite = field(repr=False)
+    _source: RowsBySite = field(repr=False)
 
     def rows(self, stem: str, **equal: Any) -> list[Row]:
         """The site's rows of a run's table, with these values. An absent table has none."""
@@ -106,7 +106,7 @@ class SiteView:
 
 def site_views(run: Run) -> list[SiteView]:
     """The sites that have a decision, the most urgent first."""
-    source, settings, has_history = _RowsBySite(run), run.settings, run.record.kind != "staff"
+    source, settings, has_history = RowsBySite(run), run.settings, run.record.kind != "staff"
     sites = [
         SiteView(name, site, site.decision, settings.for_site(name), has_history, source)
         for name, site in run.record.sites.items()

@@ -25,6 +25,7 @@ from hubplan.reports.sections import (
     overview,
     reading,
     robustness,
+    scenarios,
     shap_values,
     team,
     teams,
@@ -33,6 +34,7 @@ from hubplan.reports.sections import (
 from hubplan.reports.sections.decision import cautions
 from hubplan.reports.sections.explanation import explanation_table
 from hubplan.reports.sections.peak_days import peak_days_table
+from hubplan.reports.sections.tuning import tuning_table
 from hubplan.reports.site_view import SiteView, site_views
 from hubplan.results.record import Run
 
@@ -51,8 +53,8 @@ SITE_SHEETS: dict[str, Callable[[SiteView], Table]] = {
     "Own plan": team.own_plan_table,
     "Without last month": team.doubted_plan_table,
     "Sensitivity": alternatives.sensitivity_table,
-    "Scenarios": alternatives.scenarios_table,
-    "Scenario months": alternatives.scenario_months_table,
+    "Scenarios": scenarios.scenarios_table,
+    "Scenario months": scenarios.scenario_months_table,
     "Strategies": alternatives.strategies_table,
     "Track record": track_record.track_record_table,
     "Norms": hours_worked.norms_table,
@@ -66,7 +68,7 @@ EVIDENCE_SHEETS: dict[str, Callable[[SiteView], Table]] = {
     "Scores by step": accuracy.steps_table,
     "Differences": accuracy.differences_table,
     "Simulation": track_record.simulation_table,
-    "Tuning": accuracy.tuning_table,
+    "Tuning": tuning_table,
     "Members": model_components.members_table,
     "Structural parts": model_components.components_table,
     "Importance": shap_values.importance_table,

@@ -13,7 +13,7 @@ from hubplan.core.stages import Stage
 
 
 class Trait(Enum):
-    """What holds for a setting, besides the first stage that it affects."""
+    """A property that a setting declares, besides the first stage that it affects."""
 
     WHOLE_RUN = "It cannot differ by site or scenario."
     WHOLE_INPUT = "It is about whole files, so it cannot differ by site."

@@ -42,7 +42,7 @@ class DatabaseSettings(SettingsSection):
     @model_validator(mode="before")
     @classmethod
     def _holds_no_password(cls, given: Any) -> Any:
-        """These are not `ValueError`s, which would be reported with the value."""
+        """Raises `SettingsError`, since pydantic would quote the value in a `ValueError`."""
         if isinstance(given, str):
             raise SettingsError("database is a section. Give the address as ", URL, ".")
         if not isinstance(given, Mapping):

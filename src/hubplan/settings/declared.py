@@ -13,11 +13,12 @@ from hubplan.core.errors import Setting
 from hubplan.core.stages import Stage
 from hubplan.settings.base import SettingsSection, Trait
 from hubplan.settings.schema import NESTED, Settings, Tree
+from hubplan.settings.teams import TeamSettings
 
 
 @cache
 def _declared() -> dict[str, tuple[Any, ...]]:
-    """By key, and by section. A field's own marks come first."""
+    """The stages and traits of each key and section. A field's own come before its section's."""
     marks: dict[str, tuple[Any, ...]] = {}
     for name, field in Settings.model_fields.items():
         if isinstance(section := field.annotation, type) and issubclass(section, SettingsSection):
@@ -28,7 +29,7 @@ def _declared() -> dict[str, tuple[Any, ...]]:
 
 
 def _marks(key: str) -> tuple[Any, ...]:
-    """A team is named by its planner, so it has its section's."""
+    """A setting's stage and traits. Those of a team are the section's, whatever its name."""
     return _declared().get("teams" if key.startswith("teams.") else key, ())
 
 
@@ -44,12 +45,13 @@ def has_trait(key: str, trait: Trait) -> bool:
 def sentence_parts(sentence: str, verbatim: Iterable[str] = ()) -> list[str]:
     """Split a stored sentence, such as a warning, so that each key in it is a `Setting`.
 
-    run.json holds these as plain text. Errors never need this: they are made of parts. What the
-    user wrote is passed over, if it is in quotes or among `verbatim`.
+    What the user wrote is passed over, if it is in quotes or among `verbatim`.
     """
     quotes = (rf"(?<!\w){mark}[^<\n]{{0,120}}?{mark}(?!\w)" for mark in ("'", "&#39;"))
     passed = [*map(re.escape, sorted(verbatim, key=len, reverse=True)), *quotes]
-    key = rf"\b((?:{'|'.join(name for name in _declared() if '.' not in name)})(?:\.[a-z_]+)+)"
+    sections = "|".join(name for name in _declared() if "." not in name)
+    of_a_team = rf"teams\.[^\s.<][^.<\n]{{0,60}}\.(?:{'|'.join(TeamSettings.model_fields)})\b"
+    key = rf"\b({of_a_team}|(?:{sections})(?:\.[a-z_]+)+)"
     parts, done = list[str](), 0
     for found in re.finditer("|".join([*passed, key]), sentence):
         if found[1]:

@@ -120,7 +120,7 @@ class Settings(SettingsSection):
         )
 
     def without_other_sites(self, site: str) -> Self:
-        """If each site carried all sites' tables, a network's cost would grow with its square."""
+        """Keep only this site's table: copying all for every site would take quadratic time."""
         if not self.sites:
             return self
         return self.model_copy(

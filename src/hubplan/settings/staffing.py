@@ -242,8 +242,8 @@ class StaffingSettings(SettingsSection):
             if 0 < getattr(self, monthly) * LONGEST_PAYBACK_MONTHS <= getattr(self, once):
                 raise RuleError(
                     _named(once), f" is {LONGEST_PAYBACK_MONTHS} times ", _named(monthly),
-                    " or more, so no change pays back within ten years. "
-                    f"Give {once} in months of pay, not in money",
+                    " or more, so no change pays back within ten years. Give ", _named(once),
+                    " in months of pay, not in money",
                 )  # fmt: skip
         return self
 

@@ -139,7 +139,7 @@ def test_the_plan_starts_on_the_day_of_the_decision_and_counts_joiners():
     )
     plan = result.tables["day_plan"].set_index("date")
     assert (plan.index[0], result.tables["week_plan"]["week"][0]) == ("2022-06-08", "2022-06-13")
-    assert plan.loc[["2022-06-30", "2022-07-01"], "team"].tolist() == [12, 14]
+    assert plan.loc[["2022-06-30", "2022-07-01"], "fte"].tolist() == [12, 14]
     assert any("2022-05-25" in text and "13 days" in text for text in result.warnings)
 
 

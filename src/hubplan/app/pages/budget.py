@@ -3,7 +3,7 @@
 import streamlit as st
 
 from hubplan.app import current, downloads, show
-from hubplan.app.inputs import EntryWidgets
+from hubplan.app.entry_widgets import EntryWidgets
 from hubplan.app.session import Session
 from hubplan.core.folders import REPORT
 from hubplan.render.blocks import Bullets, Text
@@ -33,8 +33,7 @@ def draw(session: Session) -> None:
             "Budget workbook", view.WORKBOOK, workbook.write_budget_workbook, run
         )
         downloads.offer_written("Budget report", REPORT, page.write_budget_report, run)
-    failed = [f"{name}: {one.reason}" for name, one in run.record.with_status("failed").items()]
-    show.blocks(Bullets("Sites without a budget", failed, "alert"))
+    show.blocks(Bullets(page.LEFT_OUT, page.left_out(run), "alert"))
     for site in view.budget_views(run):
         if site.name == session.site:
             for section in page.site_sections(site):

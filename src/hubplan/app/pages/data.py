@@ -5,15 +5,16 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from hubplan.app import carry_over, current, downloads, show
+from hubplan.app import current, downloads, next_export, show
 from hubplan.app.entries import PLANNING_KEYS, TEAMS
+from hubplan.app.entry_widgets import EntryWidgets
 from hubplan.app.fields import FIELDS, TEAM, TEAM_MONTH
-from hubplan.app.inputs import EntryWidgets, bound
 from hubplan.app.labels import name_of
 from hubplan.app.pages.start import uploader
 from hubplan.app.plan_draft import PlanDraft
 from hubplan.app.reading import Reading, flows_without_norm, norm_name
 from hubplan.app.session import Session
+from hubplan.app.widgets import bound
 from hubplan.core.errors import InputError, detached
 from hubplan.core.phrasing import listing
 from hubplan.render.blocks import Bullets, Table, TableColumn, Text
@@ -103,7 +104,7 @@ def _offer_excluded(excluded: pd.DataFrame) -> None:
 
 
 def _confirm_statuses(draft: PlanDraft, reading: Reading) -> None:
-    """Listing the statuses that are not work, even the usual ones, ends the question."""
+    """Setting the statuses that are not work, even to the default, ends the warning."""
     asked = reading.workload and any(
         "all count as work" in one for one in finding_lines(reading.workload)
     )
@@ -146,7 +147,7 @@ def _fill_in(draft: PlanDraft) -> None:
         if published := draft.published_plans():
             with st.container(horizontal=True, vertical_alignment="center"):
                 pressed = st.button("Fill in from the published plan")
-                show.context(f"Empty fields only, from {carry_over.plans_named(published)}.", [])
+                show.context(f"Empty fields only, from {next_export.plans_named(published)}.", [])
             if pressed:
                 draft.fill_in()
                 st.rerun()
@@ -203,7 +204,7 @@ def _team_and_costs(session: Session, inputs: EntryWidgets) -> None:
 
 
 def _carried_over(session: Session) -> None:
-    """Without this, an entry that stops the training could not be reached."""
+    """Name the entries that have no field here, so that a faulty one can be removed."""
     entries, start = session.draft.entries, session.draft.start
     shown = {*COSTS, TEAM, TEAM_MONTH, "staffing.currency"}
     unseen = {*PLANNING_KEYS, TEAMS, "scenarios"} - shown

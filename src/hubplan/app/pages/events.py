@@ -9,10 +9,10 @@ from pydantic import TypeAdapter
 
 from hubplan.app import current, show
 from hubplan.app.entries import EVENTS, Entries
-from hubplan.app.inputs import FormWidgets
 from hubplan.app.labels import ALL_WORK, event_words
 from hubplan.app.pages.overrides import listed_items
 from hubplan.app.session import Session
+from hubplan.app.widgets import FormWidgets
 from hubplan.core.errors import SettingsError
 from hubplan.planning.doubts import Answer, Doubt
 from hubplan.render.blocks import Text

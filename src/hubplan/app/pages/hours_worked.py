@@ -1,7 +1,7 @@
 """Add the payroll, and see the norms that its hours show."""
 
 from hubplan.app import current, show
-from hubplan.app.inputs import EntryWidgets
+from hubplan.app.entry_widgets import EntryWidgets
 from hubplan.app.session import Session
 from hubplan.reports.sections.hours_worked import hours_worked_section
 

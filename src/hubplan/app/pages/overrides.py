@@ -8,9 +8,9 @@ import streamlit as st
 
 from hubplan.app import show
 from hubplan.app.entries import OVERRIDES
-from hubplan.app.inputs import FormWidgets
 from hubplan.app.labels import ALL_WORK, override_words
 from hubplan.app.session import Session
+from hubplan.app.widgets import FormWidgets
 from hubplan.core.errors import SettingsError
 from hubplan.core.phrasing import month_name
 from hubplan.render.blocks import Text

@@ -5,10 +5,11 @@ from functools import partial
 import streamlit as st
 
 from hubplan.app import downloads, show
+from hubplan.app.fields import FIELDS
 from hubplan.app.history import DraftHistory
-from hubplan.app.inputs import number_field, select
 from hubplan.app.parts_draft import DEMAND, PARTS, PartsDraft
 from hubplan.app.session import Session
+from hubplan.app.widgets import number_field, select
 from hubplan.parts.report_rows import MOST_ROWS
 from hubplan.parts.result import PartsRun
 from hubplan.parts.saving import write_report, write_workbook
@@ -99,11 +100,11 @@ def _choices(draft: PartsDraft) -> None:
             choose("Method", "method", {name: name for name in METHODS})
     elif draft.model == "fill-rate":
         with method:
-            write, label = partial(setattr, draft, "budget"), "Most stock value (optional)"
+            write, label = partial(setattr, draft, "budget"), FIELDS["parts.budget"].label
             number_field(label, "parts-budget", draft.budget, write, holder=holder)
     else:
         with method:
-            number("Times the past peak", "growth")
+            number(FIELDS["parts.growth_high"].label, "growth")
 
 
 def _result(run: PartsRun) -> None:

@@ -6,10 +6,11 @@ from functools import partial
 import streamlit as st
 
 from hubplan.app import current, downloads, show
-from hubplan.app.inputs import bound
+from hubplan.app.entries import OWN_PLAN, TEAMS
 from hubplan.app.labels import change_words
 from hubplan.app.plan_draft import PlanDraft
 from hubplan.app.session import Session
+from hubplan.app.widgets import bound
 from hubplan.core.errors import HubplanError, InputError
 from hubplan.core.folders import BRIEF, PLANS, REPORT, WORKBOOK
 from hubplan.core.phrasing import counted, listing
@@ -46,14 +47,16 @@ def draw(session: Session) -> None:
 
 
 def _changes(session: Session) -> list[str]:
-    """So that nobody publishes an experiment that they had forgotten."""
+    """What differs from the plan as it was made, so that no forgotten what-if is published."""
     entries, baseline = session.draft.entries, session.draft.baseline
-    return [
-        f"{site}: " * (len(session.sites) > 1) + change_words(key, entries.get(key, site))
-        for site in session.sites
-        for key in entries.changed_since(baseline, site)
-        if key != "staffing.own_plan"
-    ]
+    changes = []
+    for site in session.sites:
+        keys = [key for key in entries.changed_since(baseline, site) if key != OWN_PLAN]
+        own = [change_words(key, entries.get(key, site)) for key in keys]
+        if entries.teams_differ(baseline, site):
+            own.append(f"Teams: {listing(entries.get(TEAMS, site) or ['none'], 20)}")
+        changes += [f"{site}: " * (len(session.sites) > 1) + words for words in own]
+    return changes
 
 
 def _downloads(draft: PlanDraft, run: Run) -> None:

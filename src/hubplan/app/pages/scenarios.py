@@ -6,13 +6,13 @@ from itertools import starmap
 import streamlit as st
 
 from hubplan.app import current, show
-from hubplan.app.entries import EVENTS, OVERRIDES, Entries
-from hubplan.app.inputs import FormWidgets
+from hubplan.app.entries import EVENTS, OVERRIDES, OWN_PLAN, Entries
 from hubplan.app.labels import change_words, name_of, override_words
 from hubplan.app.session import Session
+from hubplan.app.widgets import FormWidgets
 from hubplan.core.phrasing import listing
 from hubplan.render.blocks import Bullets, Table, Text
-from hubplan.reports.sections.alternatives import scenarios_chart, scenarios_table
+from hubplan.reports.sections.scenarios import scenarios_chart, scenarios_table
 from hubplan.reports.site_view import SiteView
 
 HOW = (
@@ -48,7 +48,7 @@ def _save(session: Session) -> None:
     show.heading("Save your changes as a scenario", 3)
     changed = draft.entries.changed_since(draft.baseline, scope)
     # A scenario shows what hubplan would advise, on which a typed-in plan has no effect.
-    if not (changed := [key for key in changed if key != "staffing.own_plan"]):
+    if not (changed := [key for key in changed if key != OWN_PLAN]):
         show.blocks(Text(HOW))
         current.link("what-if", "Go to What if")
         return

@@ -7,9 +7,10 @@ import streamlit as st
 
 from hubplan.app import current, show
 from hubplan.app.entries import TEAMS
-from hubplan.app.fields import TEAM, TEAM_MONTH
-from hubplan.app.inputs import EntryWidgets, FormWidgets, number_field
+from hubplan.app.entry_widgets import EntryWidgets
+from hubplan.app.fields import TEAM, TEAM_FIELDS, TEAM_MONTH
 from hubplan.app.session import Session
+from hubplan.app.widgets import FormWidgets, number_field
 from hubplan.core.errors import SettingsError
 from hubplan.core.phrasing import listing
 from hubplan.render.blocks import Text
@@ -36,10 +37,13 @@ def draw(session: Session) -> None:
         _assign(session, teams)
 
 
+def _flows(team: Tree) -> list[str]:
+    return [team["flows"]] if isinstance(team["flows"], str) else team["flows"]
+
+
 def _team(session: Session, teams: Tree, name: str) -> None:
     draft, site, team = session.draft, session.scope, teams[name]
-    flows = [team["flows"]] if isinstance(team["flows"], str) else team["flows"]
-    show.heading(f"{name}: {listing(flows, 20)}", 3)
+    show.heading(f"{name}: {listing(_flows(team), 20)}", 3)
 
     def put(key: str, value: Any) -> None:
         own = draft.entries.own(TEAMS, site) or {}
@@ -54,10 +58,9 @@ def _team(session: Session, teams: Tree, name: str) -> None:
         given = team.get("helps", {}) | {other: percent and round(percent / 100, 10)}
         put("helps", {one: share for one, share in given.items() if share is not None} or None)
 
-    fields = {"current_fte": "People in this team", "fte_month_cost": "Monthly cost of one"}
-    for (key, label), column in zip(fields.items(), st.columns(2), strict=True):
+    for key, column in zip(("current_fte", "fte_month_cost"), st.columns(2), strict=True):
         with column:
-            value = team.get(key)
+            label, value = TEAM_FIELDS[key], team.get(key)
             hint = "set by month" if isinstance(value, dict) else "as for the site"
             hint = "worked out for you" if key == "current_fte" else hint
             shown = None if isinstance(value, dict) else value
@@ -67,7 +70,7 @@ def _team(session: Session, teams: Tree, name: str) -> None:
         show.note(f"When it helps {other}:")
         share = team.get("helps", {}).get(other)
         number_field(
-            "Work done in an hour lent (%)", repr((site, TEAMS, name, "helps", other)),
+            f"{TEAM_FIELDS['helps']} (%)", repr((site, TEAMS, name, "helps", other)),
             share and round(100 * share, 7), partial(helps, other), least=0, most=100,
             placeholder="it does not help", width=320,
         )  # fmt: skip
@@ -81,7 +84,7 @@ def _assign(session: Session, teams: Tree) -> None:
     show.note("Name the team that does each flow. Flows with the same name share a team.")
     form, named = FormWidgets(session.draft, site, "teams"), {}
     for flow in session.flows:
-        now = next((name for name, team in teams.items() if flow in team["flows"]), "")
+        now = next((name for name, team in teams.items() if flow in _flows(team)), "")
         show.heading(flow, 3)
         named[flow] = form.text("Team", now, part=flow) or now
     if lost := [name for name in teams if name not in named.values()]:

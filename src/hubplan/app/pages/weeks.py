@@ -3,13 +3,13 @@
 import streamlit as st
 
 from hubplan.app import current, downloads, show
-from hubplan.app.inputs import EntryWidgets
+from hubplan.app.entry_widgets import EntryWidgets
 from hubplan.app.session import Session
 from hubplan.core.folders import REPORT
 from hubplan.render.blocks import Text
 from hubplan.reports.sections import overview
 from hubplan.reports.weeks.page import site_sections, write_weeks_report
-from hubplan.reports.weeks.view import titles, weeks_views
+from hubplan.reports.weeks.view import titled, weeks_views
 from hubplan.reports.weeks.workbook import write_weeks_workbook
 from hubplan.store.run_folders import WEEKS_WORKBOOK
 
@@ -44,7 +44,8 @@ def draw(session: Session) -> None:
         downloads.offer_written("Weeks report", REPORT, write_weeks_report, run)
     for site in weeks_views(run):
         if site.name == session.site:
-            show.context(*titles(run, [site])[1:])
+            page = titled(run, [site])
+            show.context(page.subtitle, page.labels)
             for section in site_sections(site, list(overview.failures(run))):
                 show.section(section)
     show.section(overview.unplanned_section(run))

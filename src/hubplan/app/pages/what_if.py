@@ -6,10 +6,12 @@ import pandas as pd
 import streamlit as st
 
 from hubplan.app import current, show
-from hubplan.app.inputs import EntryWidgets, select
+from hubplan.app.entries import OWN_PLAN
+from hubplan.app.entry_widgets import EntryWidgets
 from hubplan.app.labels import change_words
 from hubplan.app.pages import overrides
 from hubplan.app.session import Session
+from hubplan.app.widgets import select
 from hubplan.core.phrasing import MONTH_NAMES, listing, month_name
 from hubplan.planning.money import Money
 from hubplan.render.blocks import Bullets, Text
@@ -21,7 +23,7 @@ from hubplan.reports.site_view import SiteView
 from hubplan.results.record import Run
 from hubplan.settings.monthly import OTHER_MONTHS
 
-OWN_PLAN, ABSENCE = "staffing.own_plan", "staffing.absence"
+ABSENCE = "staffing.absence"
 MONTHS_AHEAD = 24
 
 

@@ -74,7 +74,7 @@ class Cash:
         }
 
     def rows(self) -> pd.DataFrame:
-        """Published moves are paid for in their own month, as this plan's are."""
+        """A row for each team and month. Published hires and releases are paid for too."""
         staffed, rules = self.staffed, self.context.rules
         hired, released = staffed.hires.astype(float), staffed.releases.astype(float)
         moved = staffed.moved_in.astype(float)

@@ -13,7 +13,7 @@ from hubplan.core.deciles import MEDIAN
 from hubplan.staffing.demand import Demand
 
 PATHS, PATHS_WITH_TEAMS = 2000, 200
-"""Lending between teams takes a linear program for each path."""
+"""Fewer with teams, since lending takes a linear program for each path."""
 USUAL_NOISE_SHARE, WORTH_IN_PAIRS = 0.4, 40
 """A backtest's steps overlap and are few, so its figure is shrunk towards a usual one."""
 LEAST_PERSISTENT = 0.2

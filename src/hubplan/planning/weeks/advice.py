@@ -7,13 +7,15 @@ from typing import Any
 import pandas as pd
 
 from hubplan.core.phrasing import MONTH_NAMES, chance, counted, hours, listing, month_name, people
+from hubplan.planning.phrases import DAY_NAMES
 from hubplan.planning.record import Value
-from hubplan.planning.weeks.people import FULL_TIME, WEEKDAYS, DayTeam, WorkingWeek
+from hubplan.planning.weeks.people import FULL_TIME, WEEKDAYS, DayTeam, WorkingWeek, size_key
 from hubplan.settings import Settings
 
 USUAL_LIMIT = 0.25
-DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-MONTHLY_ONLY = ("overrides", "extra_growth", "outlook", "booked_minutes")
+MONTHLY_ONLY = (
+    "overrides", "extra_growth", "outlook", "booked_minutes", "backlog_minutes", "norm_factors",
+)  # fmt: skip
 
 
 class WeeksAdvice(Value):
@@ -124,7 +126,7 @@ def assumptions(
 ) -> Iterator[str]:
     rules, roster, due = settings.staffing, team.roster, settings.weeks.due_days
     source = {
-        "given": "from staffing.current_fte",
+        "given": f"from {size_key(settings)}",
         "published": "from the published plans",
         "estimated": "estimated from the recent work",
     }[roster.source]

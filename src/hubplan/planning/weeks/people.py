@@ -8,21 +8,31 @@ from typing import Self, get_args
 import numpy as np
 import pandas as pd
 
-from hubplan.core.arrays import Floats, Ints
+from hubplan.core.arrays import Floats
 from hubplan.features.days.history import DayHistory
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.record import PublishedPlan, standing
 from hubplan.planning.roster import Roster, roster_for, together
+from hubplan.planning.team_estimate import estimated_team, told_and_assumed, work_of
 from hubplan.planning.team_records import part_of
+from hubplan.planning.teams import check_people
 from hubplan.settings import Settings
 from hubplan.settings.calendar import Weekday
+from hubplan.settings.teams import TeamSettings
 from hubplan.staffing import capacity
 from hubplan.staffing.by_month import each_month
+from hubplan.staffing.fte import Counts
 from hubplan.workload.by_day import SiteDays
+from hubplan.workload.cleaning.findings import FEWEST_MONTHS_TO_PLAN
 
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 FULL_TIME = 5  # days a week
 USUAL_WEEKS = 13
+
+
+def size_key(settings: Settings) -> str:
+    """The setting that gives today's people."""
+    return "teams.NAME.current_fte" if settings.teams.by_name else "staffing.current_fte"
 
 
 @dataclass(frozen=True)
@@ -30,7 +40,7 @@ class DayTeam:
     """The people on the books, and those away, on each day of the plan."""
 
     dates: np.ndarray
-    size: Ints
+    size: Counts
     away: Floats
     """Absence, or leave where that is more."""
     flexible: Floats
@@ -38,6 +48,7 @@ class DayTeam:
     roster: Roster
     plans: list[PublishedPlan]
     """The published plans that stand."""
+    warnings: list[str]
 
     @classmethod
     def of(
@@ -55,6 +66,8 @@ class DayTeam:
             first = max(site.months.minutes.index[-1] + 1, first - 1)
         plans = standing(plan for plan in inputs.published if plan.record.origin < str(first))
         span = pd.period_range(first, max(first + 1, months[-1]))
+        given = settings.teams.by_name
+        warnings = list(check_people(settings.staffing, given)) if given else []
         teams = list(_teams(site, span, settings, plans))
         steps, roster = (months.asi8 - first.ordinal).clip(0), together([one for one, _ in teams])
         size = roster.unchanged[steps]
@@ -64,29 +77,42 @@ class DayTeam:
         away = np.maximum(absent, [leave.get(day, 0) for day in dates.tolist()])
         limits = settings.staffing.overtime_share, settings.staffing.temp_fte
         flexible = np.column_stack([each_month(limit, months) for limit in limits])
-        return cls(dates, size, away, flexible, roster, plans)
+        return cls(dates, size, away, flexible, roster, plans, warnings)
 
 
 def _teams(
     site: SiteDays, span: pd.PeriodIndex, settings: Settings, plans: list[PublishedPlan]
 ) -> Iterator[tuple[Roster, Settings]]:
-    """Each team's roster and settings. One whose size is not known gets an equal share."""
-    given, estimate = settings.teams.by_name, _estimate(site, settings)
+    """Each team's roster and settings."""
+    given = settings.teams.by_name
+
+    def roster(
+        team: TeamSettings | None, own: Settings, parts: list[PublishedPlan], section: str
+    ) -> Roster:
+        unknown = own.staffing.current_fte is None and not parts
+        estimate = _estimate(site, team, own) if unknown else 0
+        return roster_for(span, own.staffing, parts, None, estimate, section)
+
     if not given:
-        yield roster_for(span, settings.staffing, plans, None, estimate), settings
-    sizes = np.array([team.current_fte or estimate / len(given) or 1 for team in given.values()])
+        yield roster(None, settings, plans, "staffing"), settings
+        return
+    sizes = np.array([team.current_fte or 0 for team in given.values()], float)
+    if not sizes.all():
+        recent = site.minutes.iloc[-USUAL_WEEKS * (1 if site.weekly else 7) :]
+        sizes = np.array([work_of(team, recent).sum() or 1 for team in given.values()], float)
     for number, (name, team) in enumerate(given.items()):
         parts = [part_of(plan, number, list(given), sizes / sizes.sum()) for plan in plans]
-        rules = team.rules(settings.staffing)
-        roster = roster_for(span, rules, parts, None, round(sizes[number]), f"teams.{name}")
-        yield roster, settings.model_copy(update={"staffing": rules})
+        own = settings.model_copy(update={"staffing": team.rules(settings.staffing)})
+        yield roster(team, own, parts, f"teams.{name}"), own
 
 
-def _estimate(site: SiteDays, settings: Settings) -> int:
-    """The team that the last three months needed, or else the days that there are."""
-    if site.months and site.months.total.count() >= 3:
-        return capacity.recent_team(site.months.total, settings)
-    recent = site.minutes.dropna().sum(axis=1).to_numpy()
+def _estimate(site: SiteDays, team: TeamSettings | None, settings: Settings) -> int:
+    """As `plan` does. With too few months for that, from the mean of the days that there are."""
+    if (months := site.months) and months.total.count() >= FEWEST_MONTHS_TO_PLAN:
+        told = settings.adjust.events if isinstance(settings.adjust.events, tuple) else ()
+        begun = [event for event in told if event.needs_training(months.seen_until)]
+        return estimated_team(months, told_and_assumed(months, begun, settings), team, settings)
+    recent = work_of(team, site.minutes.dropna()).to_numpy()
     month = recent.mean() * 365.25 / 12 / (7 if site.weekly else 1) if len(recent) else 0.0
     last = pd.period_range(site.last_day, periods=1, freq="M")
     return capacity.recent_team(pd.Series(month, last), settings)

@@ -9,12 +9,12 @@ import pandas as pd
 
 from hubplan.core.arrays import Floats, Mask
 from hubplan.core.deciles import HIGH, LOW, MEDIAN
-from hubplan.core.phrasing import people
+from hubplan.core.phrasing import month_name, people
 from hubplan.features.days.history import DayHistory
 from hubplan.forecasting.days.protocol import DayForecast
 from hubplan.planning.weeks import advice
 from hubplan.planning.weeks.booking import DayProblem, cheapest_temps, leave_room
-from hubplan.planning.weeks.people import FULL_TIME, DayTeam, WorkingWeek
+from hubplan.planning.weeks.people import FULL_TIME, DayTeam, WorkingWeek, size_key
 from hubplan.planning.weeks.tables import DAY_FLOWS, DAY_PLAN, MONTH_TO_DATE, WEEK_PLAN
 from hubplan.settings import Settings
 from hubplan.staffing.costs import Prices
@@ -183,15 +183,17 @@ def _months(
 
 
 def _warnings(team: DayTeam, settings: Settings) -> Iterator[str]:
+    yield from team.warnings
     if team.roster.estimated:
         yield (
             f"The team of {people(team.size[0].item())} rests on an estimate, and so does every "
-            "figure of the plan. Set staffing.current_fte."
+            f"figure of the plan. Set {size_key(settings)}."
         )
     if team.roster.outdated:
         yield (
-            f"staffing.current_fte seems to date from {team.roster.outdated}, so the team comes "
-            "from the published plans. If it is today's, set staffing.current_fte_month."
+            f"{size_key(settings)} seems to date from {month_name(team.roster.outdated)}, so the "
+            "team comes from the published plans. If it is today's, set "
+            "staffing.current_fte_month."
         )
     if settings.staffing.minutes_per_day and len(settings.calendar.working_week) > FULL_TIME:
         yield (

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hubplan.core.phrasing import counted, day_name, month_name
+from hubplan.core.phrasing import counted, month_name
 from hubplan.planning.budget.months import ACTUAL
 from hubplan.planning.scenarios import BASE
 from hubplan.render import figures as fig
@@ -36,6 +36,7 @@ from hubplan.reports.budget.view import (
     budget_views,
     records,
 )
+from hubplan.reports.titles import page_about
 from hubplan.results.record import Run
 from hubplan.tables.names import WHOLE as ALL
 
@@ -43,6 +44,7 @@ YEAR, STATUS = TableColumn("year", "Year"), TableColumn("status", "Status")
 MONTHS = TableColumn("months", "Months", WHOLE)
 RANGE = [TableColumn("low", "Likely from", WHOLE), TableColumn("high", "Likely up to", WHOLE)]
 UNDONE = TableColumn("missed_minutes", "Work left undone (hours)", HOURS)
+LEFT_OUT = "Sites without a budget"
 COLOURS = (fig.PALE_BLUE, fig.ORANGE, fig.PINK, fig.BLUE, fig.GREY)
 
 
@@ -51,21 +53,23 @@ def write_budget_report(run: Run, path: Path) -> None:
     warnings = Section(
         "Warnings", "Worth a look", [Bullets("Warnings", run.record.warnings, "alert")]
     )
+    lacking = Section("Left out", LEFT_OUT, [Bullets("", left_out(run), "alert")])
     if len(sites) == 1:
-        write_html(path, titled(run, sites, [*site_sections(sites[0]), warnings]))
+        write_html(path, titled(run, sites, [lacking, *site_sections(sites[0]), warnings]))
     else:
         pages = (titled(run, [site], site_sections(site)) for site in sites)
-        write_html(path, titled(run, sites, [_overview(sites), warnings]), pages)
+        write_html(path, titled(run, sites, [lacking, _overview(sites), warnings]), pages)
 
 
 def titled(run: Run, sites: Sequence[BudgetView], sections: Sequence[Section] = ()) -> Page:
-    name = sites[0].name if len(sites) == 1 else counted(len(sites), "site")
-    subtitle = (
-        f"Made by hubplan on {day_name(run.record.created.astimezone().date())}, from data up to "
-        f"{month_name(max(site.record.origin or '' for site in sites))}"
-    )
-    labels = ["Simulated data"] if run.record.simulated else []
-    return Page("Budget" if name == ALL else f"Budget: {name}", subtitle, sections, labels)
+    last = month_name(max(site.record.origin or "" for site in sites))
+    return page_about("Budget", run, [site.name for site in sites], sections, data_up_to=last)
+
+
+def left_out(run: Run) -> list[str]:
+    """The sites that no figure of the budget includes, each with the reason."""
+    sites = run.record.sites.items()
+    return [f"{name}: {site.reason}" for name, site in sites if site.status != "done"]
 
 
 def _overview(sites: Sequence[BudgetView]) -> Section:

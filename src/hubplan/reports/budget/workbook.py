@@ -131,7 +131,7 @@ def _cover(book: Book, run: Run, sites: Sequence[BudgetView]) -> None:
     sheet.set_column(0, 0, WIDTH)
     book.write(sheet, 0, 0, title.title, TEXT, bold=True, font_size=16)
     book.write(sheet, 1, 0, ". ".join([*title.labels, title.subtitle]) + ".", TEXT, italic=True)
-    topics = {"Working in this file": [EDITING]}
+    topics = {"Working in this file": [EDITING], page.LEFT_OUT: page.left_out(run)}
     for site in sites:
         name = f"{site.name}: " * (len(sites) > 1)
         topics[f"{name}Settle this first"] = [str(doubt) for doubt in site.record.doubts]

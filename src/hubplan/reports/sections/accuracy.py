@@ -1,11 +1,10 @@
-"""For data scientists: backtest scores, the comparison with Siemerink (2024), and tuning."""
+"""For data scientists: the backtest's scores, and every model and strategy in it."""
 
-import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from hubplan.backtesting.differences import CONFIDENCE
 from hubplan.core.deciles import COLUMNS
-from hubplan.core.phrasing import counted, listing, month_name
+from hubplan.core.phrasing import counted, month_name
 from hubplan.render import figures as fig
 from hubplan.render.blocks import (
     Beside,
@@ -19,12 +18,10 @@ from hubplan.render.blocks import (
     Text,
     Topic,
 )
-from hubplan.render.formats import SHARE, SIGNED, WHOLE, YES_NO, is_missing, share
+from hubplan.render.formats import SHARE, SIGNED, WHOLE, is_missing, share
 from hubplan.reports import columns as col
 from hubplan.reports.sections import track_record
-from hubplan.reports.site_view import SiteView, grouped, pivoted, where
-from hubplan.settings.forecast import THESIS_MODEL, THESIS_STRATEGY
-from hubplan.staffing.fte import headcount
+from hubplan.reports.site_view import SiteView, grouped, pivoted
 
 MEASURES = [
     TableColumn("forecasts", "Forecasts", WHOLE),
@@ -69,45 +66,6 @@ def simulation_topic(site: SiteView) -> Topic:
     return Topic(blocks, "Every model and strategy")
 
 
-def thesis_topic(site: SiteView) -> Topic:
-    source = (
-        f"hubplan builds on R. Siemerink's MSc thesis (2024), in which {THESIS_MODEL} with the "
-        f"{THESIS_STRATEGY} strategy did best."
-    )
-    table = thesis_table(site)
-    return Topic([Text(" ".join([source, *_about_thesis(site)])), table], "The thesis's winner")
-
-
-def tuning_topic(site: SiteView, *, in_full: bool) -> Topic:
-    trials = tuning_table(site)
-    rows = [
-        chosen | {"trials": len(own), "first": own[0]["mae"], "best": min(r["mae"] for r in own)}
-        for own in grouped(trials.rows, "model").values()
-        for chosen in where(own, chosen=True)
-    ]
-    reasons = [
-        Text(f"Not tuned: {listing(row['model'] for row in own)}. {reason}")
-        for reason, own in grouped(site.rows("not_tuned"), "reason").items()
-    ]
-    if not rows:
-        return Topic(reasons or [Text("No model was tuned.")], "Tuning")
-    columns = [
-        col.MODEL,
-        TableColumn("origin", "Tuned on months up to"),
-        TableColumn("trials", "Trials", WHOLE),
-        TableColumn("first", "MAE of trial 0 (minutes)", WHOLE),
-        TableColumn("best", "Lowest MAE (minutes)", WHOLE),
-        TableColumn("trial", "Trial kept", WHOLE),
-        TableColumn("params", "Its settings"),
-    ]
-    note = (
-        "Earlier origins of the backtest keep the default settings. Trial 0 holds the starting "
-        "settings, and stays unless another wins clearly at every inner origin."
-    )
-    every_trial = Fold([trials] if in_full else [], "Every trial")
-    return Topic([Table("What tuning chose", columns, rows, note), *reasons, every_trial], "Tuning")
-
-
 def scores_table(site: SiteView) -> Table:
     note = (
         "A positive bias is a forecast that was too high. The order says little: see the "
@@ -142,42 +100,6 @@ def differences_table(site: SiteView) -> Table:
     ]
     note = "The absolute error is averaged per target month first, so this is not the gap in MAE."
     return Table("Differences in absolute error", columns, rows, note)
-
-
-def thesis_table(site: SiteView) -> Table:
-    errors, costs = differences_table(site), track_record.simulated_costs(site)
-    rows = [
-        row | {"what": "Absolute forecast error (minutes a month)"}
-        for row in where(errors.rows, model=THESIS_MODEL)
-    ]
-    rows += [
-        row | {"what": "Realised staffing cost (minutes of pay a month)"}
-        for row in where(costs, model=THESIS_MODEL, strategy=THESIS_STRATEGY)
-        if row["verdict"]
-    ]
-    columns = [TableColumn("what", "Measure"), TableColumn("months", "Months", WHOLE)]
-    columns += [TableColumn("difference", "Difference", SIGNED), *errors.columns[-3:]]
-    ours = f"{site.decision.model} with {site.decision.strategy}"
-    title = f"{THESIS_MODEL} with {THESIS_STRATEGY}, against {ours}"
-    return Table(title, columns, rows, "Above zero, the thesis's winner did worse.")
-
-
-def tuning_table(site: SiteView) -> Table:
-    def settings(text: str) -> str:
-        return ", ".join(
-            f"{name} {value:.3g}" if isinstance(value, float) else f"{name} {value}"
-            for name, value in json.loads(text).items()
-        )
-
-    rows = [row | {"params": settings(row["params"])} for row in site.rows("tuning")]
-    columns = [
-        col.MODEL,
-        TableColumn("trial", "Trial", WHOLE),
-        col.MAE,
-        TableColumn("chosen", "Kept", YES_NO),
-        TableColumn("params", "Settings"),
-    ]
-    return Table("Tuning trials", columns, rows)
 
 
 def differences_chart(site: SiteView) -> Chart:
@@ -246,25 +168,10 @@ def _steps_grid(site: SiteView) -> Table:
 def _teams_grid(site: SiteView) -> Table:
     plans = site.rows("strategies")
     rows = pivoted(plans, "model", "strategy", "fte")
-    columns = [col.MODEL, *(TableColumn(name, name, WHOLE) for name in grouped(plans, "strategy"))]
+    columns = [
+        col.MODEL,
+        *(TableColumn(name, name, col.FTE) for name in grouped(plans, "strategy")),
+    ]
     place = list(grouped(plans, "model")).index(site.decision.model), site.decision.strategy
     title = f"People in {month_name(site.decision.month)}, by model and strategy"
     return Table(title, columns, rows, cell_marks={place: "recommended"})
-
-
-def _about_thesis(site: SiteView) -> Iterator[str]:
-    decision = site.decision
-    plans = site.rows("strategies", model=THESIS_MODEL, strategy=THESIS_STRATEGY)
-    if (decision.model, decision.strategy) == (THESIS_MODEL, THESIS_STRATEGY):
-        yield "That is the pair that this recommendation uses."
-    elif THESIS_MODEL not in site.settings.forecast.compared:
-        yield f"It is not compared here, because forecast.models leaves out {THESIS_MODEL}."
-    elif not plans:
-        yield "It could not run on this history, so it is not compared."
-    else:
-        yield (
-            f"Here it would plan {headcount(plans[0]['fte'])} in {month_name(decision.month)}, "
-            f"against the recommended {decision.fte:,}."
-        )
-        if not thesis_table(site):
-            yield "There are no backtest months on which to compare the two."

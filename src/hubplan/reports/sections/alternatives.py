@@ -1,15 +1,11 @@
-"""What else could be decided: other teams, other prices, scenarios and other strategies."""
+"""What else could be decided: other teams, other prices and other strategies."""
 
-import json
-from collections.abc import Iterator, Mapping
-from pathlib import PurePath
-from typing import Any
+from collections.abc import Iterator
 
 from hubplan.core.phrasing import chance, month_name
-from hubplan.planning.scenarios import BASE
 from hubplan.render import figures as fig
 from hubplan.render.blocks import Block, Chart, Row, Section, Table, TableColumn, Text, Topic
-from hubplan.render.formats import HOURS, MONTH, WHOLE, Format, short_month
+from hubplan.render.formats import Format, short_month
 from hubplan.reports import columns as col
 from hubplan.reports.columns import FTE
 from hubplan.reports.site_view import SiteView, grouped, pivoted, where
@@ -34,11 +30,6 @@ def disagreeing_section(site: SiteView) -> Section:
         ),
     ]
     return Section("Disagreeing", "The price of disagreeing", blocks)
-
-
-def scenarios_section(site: SiteView) -> Section:
-    blocks: list[Block] = [scenarios_table(site), scenarios_chart(site)]
-    return Section("Scenarios", "Your scenarios, side by side", blocks)
 
 
 def strategies_topic(site: SiteView) -> Topic:
@@ -66,11 +57,11 @@ def disagreeing_table(site: SiteView) -> Table:
     ]
     columns = [
         TableColumn("option", "Choice"),
-        *_outcome_columns(site),
+        *outcome_columns(site),
         *site.cost_columns("extra_cost", "Extra cost", signed=True),
         *site.cost_columns("kept_extra_cost", "Extra if never corrected", signed=True),
         *site.cost_columns("expected_cost", "Expected cost"),
-        _path_column(site),
+        path_column(site),
     ]
     note = (
         f"Costs cover {site.decision.window_months} months, and are not the wage bill. With more "
@@ -108,9 +99,9 @@ def sensitivity_table(site: SiteView) -> Table:
     columns = [
         TableColumn("under_cost", "Price of an hour left undone (hours of pay)", PRICE),
         TableColumn("train_cost", "Price of a hire (months of pay)", PRICE),
-        *_outcome_columns(site),
+        *outcome_columns(site),
         *site.cost_columns("expected_cost", "Expected cost"),
-        _path_column(site),
+        path_column(site),
     ]
     return Table("The decision at other prices", columns, site.rows("sensitivity"))
 
@@ -125,66 +116,13 @@ def sensitivity_grid(site: SiteView) -> Table:
         marks[place] = "recommended" if case["recommended"] else mark
     prices = sorted(grouped(cases, "under_cost"))
     columns = [TableColumn("train_cost", "A hire costs (months of pay)", PRICE)]
-    columns += [TableColumn(str(price), f"{price:g}×", WHOLE) for price in prices]
+    columns += [TableColumn(str(price), f"{price:g}×", FTE) for price in prices]
     title = f"People in {month_name(site.decision.month)}, by the price of work left undone"
     note = (
         "Across: what an hour of work left undone costs, as a multiple of an hour's pay. "
         "Bold: your prices. Yellow: a larger team. Grey: a smaller one."
     )
     return Table(title, columns, rows, note, cell_marks=marks)
-
-
-def scenarios_table(site: SiteView) -> Table:
-    rows = []
-    for row in site.rows("scenarios"):
-        name = row["scenario"]
-        own = site.settings if name == BASE else site.settings.for_scenario(name)
-        changes = "; ".join(_changed_settings(site.settings.scenarios.get(name, {}))) or "nothing"
-        details = {"changes": changes, "currency": own.staffing.currency}
-        rows.append(row | details | {"recommended": name == BASE})
-    # A scenario may have its own rate, currency, first month and window.
-    currencies = list(grouped(rows, "currency"))
-    alike = len({(row["month"], row["months"]) for row in rows}) == 1
-    unit = f" ({currencies[0]})" if len(currencies) == 1 else ""
-    columns = [
-        TableColumn("scenario", "Scenario"),
-        TableColumn("changes", "What differs"),
-        TableColumn("month", "Month", MONTH, on_page=not alike),
-        *_outcome_columns(site),
-        TableColumn("months", "Months costed", WHOLE, on_page=not alike),
-        TableColumn("expected_cost", "Expected cost (hours of pay)", HOURS),
-        TableColumn("expected_cost_money", f"Expected cost{unit}", WHOLE, optional=True),
-        TableColumn("currency", "Currency", on_page=not unit),
-        _path_column(site) if alike else TableColumn("plan", "Team that is costed"),
-    ]
-    note = "Each scenario is planned and priced under its own inputs."
-    return Table("The decision in each scenario", columns, rows, note)
-
-
-def scenario_months_table(site: SiteView) -> Table:
-    columns = [
-        TableColumn("scenario", "Scenario"),
-        col.MONTH,
-        col.EXPECTED_WORK,
-        col.PLANNED,
-        col.HIRES,
-        col.RELEASES,
-        site.risk_column(),
-        TableColumn("expected_cost", "Expected cost (hours of pay)", HOURS),
-    ]
-    return Table("Each scenario by month", columns, site.rows("scenario_plans"))
-
-
-def scenarios_chart(site: SiteView) -> Chart:
-    plans = grouped(site.rows("scenario_plans"), "scenario")
-    traces = [
-        fig.bars(name, fig.month_names(rows), fig.series(rows, "fte"), colour)
-        | {"texttemplate": "%{y}", "textposition": "inside", "textangle": 0}
-        for colour, (name, rows) in zip(fig.PALETTE, plans.items(), strict=False)
-    ]
-    y = fig.amount_axis("People (full-time)")
-    note = f"The first {len(traces)} of {len(plans)} scenarios." * (len(plans) > len(traces))
-    return Chart("The team in each scenario", fig.figure(traces, fig.category_axis(), y), note)
 
 
 def strategies_table(site: SiteView, model: str | None = None) -> Table:
@@ -197,16 +135,16 @@ def strategies_table(site: SiteView, model: str | None = None) -> Table:
     names = [TableColumn("strategy", "Strategy"), TableColumn("aim", "What it does")]
     columns = [
         *(names if model else [col.MODEL, names[0]]),
-        *_outcome_columns(site),
+        *outcome_columns(site),
         *site.cost_columns("expected_cost", "Expected cost"),
         *site.cost_columns("extra_cost", "Extra cost", signed=True),
-        _path_column(site),
+        path_column(site),
     ]
     note = f"All are priced on the recommended forecast, over {site.decision.window_months} months."
     return Table("The plan under each strategy", columns, rows, note)
 
 
-def _outcome_columns(site: SiteView) -> list[TableColumn]:
+def outcome_columns(site: SiteView) -> list[TableColumn]:
     return [
         TableColumn("fte", "People", FTE),
         TableColumn("hires", "Hire", FTE, on_page=False),
@@ -215,7 +153,7 @@ def _outcome_columns(site: SiteView) -> list[TableColumn]:
     ]
 
 
-def _path_column(site: SiteView) -> TableColumn:
+def path_column(site: SiteView) -> TableColumn:
     return TableColumn("plan", f"Team that is costed, from {short_month(site.decision.month)}")
 
 
@@ -262,15 +200,3 @@ def _sensitivity_summary(site: SiteView) -> str:
         return f"{text} The decision changes at the next price up or down, so check that figure."
     prices = f"from {cases[low]['under_cost']:g} to {cases[high]['under_cost']:g}"
     return f"{text} Nobody knows that price exactly, but the decision is the same {prices} times."
-
-
-def _changed_settings(tree: Mapping[str, Any]) -> Iterator[str]:
-    for section, values in tree.items():
-        for key, value in values.items():
-            if key == "overrides" and isinstance(value, list):
-                value = ", ".join(str(override["reason"]) for override in value)
-            elif isinstance(value, PurePath | str):
-                value = PurePath(value).name if PurePath(value).is_absolute() else value
-            else:
-                value = json.dumps(value, ensure_ascii=False, default=str).replace('"', "")
-            yield f"{section}.{key} = {value}"

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from hubplan.core.phrasing import higher_or_lower, hours, month_name
+from hubplan.core.phrasing import hours, month_name
+from hubplan.planning.phrases import compared
 from hubplan.render import figures as fig
 from hubplan.render.blocks import Block, Chart, Fold, Row, Section, Table, TableColumn, Text
 from hubplan.render.formats import CHANGE, HOURS, SIGNED_HOURS, is_missing, short_month
@@ -177,5 +178,4 @@ def _summary(site: SiteView) -> str:
         text += f", most likely between {HOURS.text(month['p10'])} and {HOURS.text(month['p90'])}"
     if is_missing(growth := month["growth"]):
         return f"{text}."
-    against = "level with" if abs(growth) < 0.005 else f"{higher_or_lower(1 + growth)} than"
-    return f"{text}. That is {against} a year earlier."
+    return f"{text}. That is {compared(1 + growth)} a year earlier."

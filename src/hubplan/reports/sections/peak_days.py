@@ -1,6 +1,6 @@
 """The days on which the team falls short, for a site whose export has days."""
 
-from hubplan.planning.peak_days import WEEKDAYS
+from hubplan.planning.phrases import DAY_NAMES
 from hubplan.render.blocks import Table, TableColumn
 from hubplan.render.formats import CHANCE, SHARE, WHOLE
 from hubplan.reports import columns as col
@@ -26,6 +26,6 @@ def peak_days_table(site: SiteView) -> Table:
         TableColumn("shortage_chance", "Chance that the month falls short", CHANCE),
         TableColumn("open_days", "Working days", WHOLE),
         TableColumn("short_days", "Days short", WHOLE),
-        *(TableColumn(day.lower(), day[:3], SHARE, optional=True) for day in WEEKDAYS),
+        *(TableColumn(day.lower(), day[:3], SHARE, optional=True) for day in DAY_NAMES),
     ]
     return Table("Peak days", columns, rows, NOTE)

@@ -44,8 +44,8 @@ def jitter_table(site: SiteView) -> Table:
         TableColumn("mae_change", "Change in MAE", SMALL_CHANGE),
         TableColumn("rmse", "RMSE (minutes)", WHOLE),
         TableColumn("rmse_change", "Change in RMSE", SMALL_CHANGE),
-        TableColumn("smallest", "Smallest team", WHOLE),
-        TableColumn("largest", "Largest team", WHOLE),
+        TableColumn("smallest", "Smallest team", FTE),
+        TableColumn("largest", "Largest team", FTE),
     ]
     return Table("Jitter test", columns, rows if any(row["noise"] for row in rows) else [])
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from hubplan.backtesting.simulation import BENCHMARK, NEVER_CHANGE, PERFECT_FORESIGHT, REAL_TEAM
-from hubplan.core.phrasing import counted, month_name
+from hubplan.core.phrasing import counted
+from hubplan.planning.phrases import month_span
 from hubplan.render import figures as fig
 from hubplan.render.blocks import Beside, Block, Chart, Row, Section, Table, TableColumn, Text
 from hubplan.render.formats import HOURS, SHARE, TENTHS, WHOLE, is_missing
@@ -171,7 +172,7 @@ def _gap_columns(site: SiteView) -> list[TableColumn]:
 def _summary(site: SiteView, rows: list[Row]) -> Iterator[str]:
     ours, *others = rows
     path = site.rows("backtest_staffing", model=NEVER_CHANGE)
-    span = " to ".join(dict.fromkeys(month_name(path[at]["month"]) for at in (0, -1)))
+    span = month_span(path[0]["month"], path[-1]["month"])
     known = "" if ours["smoothing"] == "hindsight" else ", knowing only what was known at the time"
     yield f"hubplan replayed {span}{known}."
     if is_missing(cost := ours["realised_cost"]):

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from hubplan.core.phrasing import counted
 from hubplan.planning.weeks.advice import day_and_month
-from hubplan.render.blocks import Block, Bullets, Fold, Page, Section, Text
+from hubplan.render.blocks import Block, Bullets, Fold, Section, Text
 from hubplan.render.html import write_html
 from hubplan.reports.page import MOST_SITE_PAGES
 from hubplan.reports.sections import overview, reading
 from hubplan.reports.weeks import evidence, plan
-from hubplan.reports.weeks.view import WeeksView, titles, weeks_views
+from hubplan.reports.weeks.view import WeeksView, titled, weeks_views
 from hubplan.results.record import Run
 
 
@@ -19,15 +19,15 @@ def write_weeks_report(run: Run, path: Path) -> None:
     sites = weeks_views(run)
     closing = [overview.unplanned_section(run), _reading(run)]
     if len(sites) == 1:
-        write_html(path, _page(run, sites, [*site_sections(sites[0], _cautions(run)), *closing]))
+        write_html(path, titled(run, sites, [*site_sections(sites[0], _cautions(run)), *closing]))
         return
     blocks: list[Block] = [
         Text(headline(sites), "headline"),
         Bullets("Watch out", _cautions(run), "alert"),
         plan.sites_table(sites, MOST_SITE_PAGES),
     ]
-    first = _page(run, sites, [Section("Next week", "Next week", blocks), *closing])
-    further = (_page(run, [site], site_sections(site, [])) for site in sites[:MOST_SITE_PAGES])
+    first = titled(run, sites, [Section("Next week", "Next week", blocks), *closing])
+    further = (titled(run, [site], site_sections(site, [])) for site in sites[:MOST_SITE_PAGES])
     write_html(path, first, further)
 
 
@@ -45,15 +45,10 @@ def headline(sites: list[WeeksView]) -> str:
 
 
 def _cautions(run: Run) -> list[str]:
-    """Those of the whole run."""
+    """The alerts about the whole run, not one site."""
     found = len(run.tables["findings"])
     remarks = f"The data has {counted(found, 'remark')}. See 'How the data was read'."
     return [*overview.failures(run), *[remarks] * bool(found)]
-
-
-def _page(run: Run, sites: list[WeeksView], sections: list[Section]) -> Page:
-    title, subtitle, labels = titles(run, sites)
-    return Page(title, subtitle, sections, labels)
 
 
 def site_sections(site: WeeksView, cautions: list[str]) -> list[Section]:

@@ -1,15 +1,16 @@
 """One site of a run of `weeks`, as the page and the workbook read it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
+from functools import partial
 
 from hubplan.core.phrasing import day_name
 from hubplan.planning.weeks.advice import WeeksAdvice
-from hubplan.render.blocks import Row
+from hubplan.render.blocks import Page, Row, Section
+from hubplan.reports.site_view import RowsBySite
+from hubplan.reports.titles import page_about
 from hubplan.results.record import Run, SiteRecord
-from hubplan.tables.names import WHOLE
 
 
 @dataclass(frozen=True)
@@ -27,37 +28,16 @@ class WeeksView:
 
 def weeks_views(run: Run) -> list[WeeksView]:
     """The sites that have a plan, the likeliest to fall short first."""
-
-    @cache
-    def positions(table: str) -> dict[str, list[int]]:
-        return run.tables[table].groupby("site").indices if table in run.tables else {}
-
-    def rows_of(site: str) -> Callable[[str], list[Row]]:
-        def rows(table: str) -> list[Row]:
-            own = positions(table).get(site)
-            return [] if own is None else run.tables[table].iloc[own].to_dict("records")
-
-        return rows
-
+    source = RowsBySite(run)
     sites = [
-        WeeksView(name, site, site.weeks, rows_of(name))
+        WeeksView(name, site, site.weeks, partial(source.rows, site=name))
         for name, site in run.record.sites.items()
         if site.weeks
     ]
     return sorted(sites, key=lambda one: (-one.advice.shortage_chance, -one.advice.temp_days))
 
 
-def titles(run: Run, sites: list[WeeksView]) -> tuple[str, str, list[str]]:
-    """The title, the line under it, and the warning badges."""
-    name = sites[0].name if len(sites) == 1 else f"{len(sites):,} sites"
-    last = date.fromisoformat(max(str(site.record.origin) for site in sites))
-    made = day_name(run.record.created.astimezone().date())
-    labels = {
-        "Simulated data": run.record.simulated,
-        "A plan for the past": all(site.advice.for_the_past for site in sites),
-    }
-    return (
-        "The coming weeks" if name == WHOLE else f"The coming weeks: {name}",
-        f"Made by hubplan on {made}, from data up to {day_name(last)}",
-        [text for text, applies in labels.items() if applies],
-    )
+def titled(run: Run, sites: Sequence[WeeksView], sections: Sequence[Section] = ()) -> Page:
+    last = day_name(date.fromisoformat(max(str(site.record.origin) for site in sites)))
+    past, names = all(site.advice.for_the_past for site in sites), [site.name for site in sites]
+    return page_about("The coming weeks", run, names, sections, data_up_to=last, for_the_past=past)

@@ -10,7 +10,7 @@ from hubplan.render.blocks import Row, Table, TableColumn
 from hubplan.render.excel import Book, write_tables
 from hubplan.reports.sections import reading
 from hubplan.reports.weeks import evidence, plan
-from hubplan.reports.weeks.view import WeeksView, titles, weeks_views
+from hubplan.reports.weeks.view import WeeksView, titled, weeks_views
 from hubplan.results.record import Run
 
 SHEETS: dict[str, Callable[[WeeksView], Table]] = {
@@ -38,16 +38,16 @@ def write_weeks_workbook(run: Run, path: Path) -> None:
 
 
 def _sentences(run: Run, site: WeeksView) -> Iterator[Row]:
-    _, made, labels = titles(run, [site])
+    page = titled(run, [site])
     kinds = {
         "Next week": [site.advice.sentence],
         "Before that": [site.advice.sooner],
         "After that": [site.advice.later],
-        "Watch out": [*labels, *site.cautions],
+        "Watch out": [*page.labels, *site.cautions],
         "The month": [plan.month_sentence(site) or ""],
         "Track record": evidence.track_record(site),
         "Assumed": list(site.advice.assumptions),
-        "Source": [made],
+        "Source": [page.subtitle],
     }
     for kind, texts in kinds.items():
         for text in filter(None, texts):

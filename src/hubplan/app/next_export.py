@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from hubplan.app.entries import OVERRIDES, PLANNING_KEYS, TEAMS, Entries
+from hubplan.app.entries import OVERRIDES, OWN_PLAN, PLANNING_KEYS, TEAMS, Entries
 from hubplan.app.fields import TEAM, TEAM_MONTH
 from hubplan.app.labels import name_of, override_words
 from hubplan.core.errors import StorageError
@@ -21,14 +21,13 @@ from hubplan.store.published import plans_by_site, read_publications, version_fo
 from hubplan.store.run_labels import UNNAMED_HUB
 from hubplan.tables.names import WHOLE, name_key
 
-OWN_PLAN = "staffing.own_plan"
 OF_ONE_SITE = (*keys_with(Trait.ONE_SITE), TEAM_MONTH, TEAMS)
 FOR_ONE_MONTH = (
     OWN_PLAN, "adjust.backlog_minutes", "scenarios", "data.last_month", "run.as_of",
     "weeks.waiting_minutes",
 )  # fmt: skip
 PEOPLE = ("current_fte", "trainees", "leavers")
-"""What a published plan hands on by itself."""
+"""The settings that a published plan carries into the next month by itself."""
 BY_MONTH = ("staffing.absence", "staffing.trainees", "staffing.leavers", "adjust.booked_minutes")
 OF_THE_SERVER = ("run.", "pipeline.", "gate.", "database.", "parts.")
 
@@ -137,7 +136,7 @@ def fill_in(
 def _still_holding(
     entries: Entries, plan: PublishedPlan, published: Mapping[str, PublishedPlan], month: str | None
 ) -> Entries:
-    """Of a published plan's entries, for an export that runs to `month`."""
+    """Those of a published plan's entries that still hold for an export up to `month`."""
     for scope in entries.scopes:
         entries.put(OWN_PLAN, None, scope)
     if month is None or month > plan.record.origin:

@@ -1,11 +1,11 @@
 """What the terminal shows after `weeks` and `backtest --by day`."""
 
-import textwrap
 from datetime import timedelta
 from pathlib import Path
 
 import pandas as pd
 
+from hubplan.cli.common import bullet, paragraph
 from hubplan.cli.output import MOST_SITES, ending
 from hubplan.core.folders import REPORT
 from hubplan.core.phrasing import counted
@@ -32,7 +32,7 @@ def _show_plan(run: Run) -> None:
     sites = weeks_views(run)
     for site in sites[:MOST_SITES]:
         said = f"{site.advice.sentence} {site.advice.sooner}"
-        print(textwrap.fill(said if site.name == WHOLE else f"{site.name}: {said}", 100))
+        print(paragraph(said if site.name == WHOLE else f"{site.name}: {said}"))
     if len(sites) > MOST_SITES:
         print(f"The report has the other {counted(len(sites) - MOST_SITES, 'site')}.")
     if inactive := run.record.with_status("inactive"):
@@ -43,7 +43,7 @@ def _show_plan(run: Run) -> None:
         print(f"\n{_as_text(days or plan.weeks_table(site))}\n")
         notes = [site.advice.later, *(f"Assumed: {text}" for text in site.advice.assumptions)]
         for note in filter(None, notes):
-            print(textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  "))
+            print(bullet(note))
 
 
 def _as_text(table: Table) -> str:
