@@ -93,3 +93,7 @@ class Result:
 def run_of(result: Result) -> Run:
     """For the API's own functions. `Run` is private, so `Result` has no member that gives it."""
     return result._run
+
+
+def plugins_of(result: Result) -> Mapping[str, Plugin]:
+    return result._plugins

@@ -17,7 +17,7 @@ from hubplan.api.arguments import (
     sources_of,
 )
 from hubplan.api.forecasters import as_plugins, comparing
-from hubplan.api.result import Result, run_of
+from hubplan.api.result import Result, plugins_of, run_of
 from hubplan.core.errors import SettingsError
 from hubplan.results.record import Kind
 from hubplan.runs import budget as budgets
@@ -103,7 +103,7 @@ def budget(
         if isinstance(data, Result):
             plan = run_of(data)
             chosen = settings_for(plan, settings_tree(settings, config))
-            return Result(budgets.budget_from(plan, chosen, runner))
+            return Result(budgets.budget_from(plan, chosen, runner, plugins_of(data)))
         chosen = chosen_settings(settings, config)
         return Result(budgets.budget(sources_of(data, chosen), chosen, runner))
 

@@ -1,11 +1,13 @@
 """A budget: a plan's forecasts, staffed for up to two years and priced in money."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
 
 from hubplan.core.errors import HubplanError
 from hubplan.core.folders import ARCHIVE
+from hubplan.forecasting.plugins import Plugin
 from hubplan.inputs.planner_tables import read_planner_inputs
 from hubplan.planning.budget.months import check_pay
 from hubplan.planning.budget.site_budget import site_budget
@@ -40,9 +42,11 @@ def budget(sources: Sources, settings: Settings, runner: Runner = QUIET) -> Run:
     return runner.step(BUDGETING, _budget_of, plan, settings)
 
 
-def budget_from(run: Run, settings: Settings, runner: Runner = QUIET) -> Run:
+def budget_from(
+    run: Run, settings: Settings, runner: Runner = QUIET, given: Mapping[str, Plugin] | None = None
+) -> Run:
     """From a finished plan, under these settings. It trains only where `replan` would."""
-    return runner.step(BUDGETING, _budget_of, order.replan(run, settings, runner), settings)
+    return runner.step(BUDGETING, _budget_of, order.replan(run, settings, runner, given), settings)
 
 
 def _budget_of(plan: Run, settings: Settings) -> Run:

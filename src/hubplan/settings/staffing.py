@@ -1,6 +1,6 @@
 """The `staffing` settings: the team, what it costs, and the rules for changing it."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -71,8 +71,6 @@ Ramp = tuple[Annotated[float, AfterValidator(_part_of_the_output)], ...]
 
 class StaffingSettings(SettingsSection):
     declares = Stage.OPTIMISE, Trait.PLANNER_INPUT
-    solver_gap: ClassVar[float] = 0.005
-    """A search may stop once no plan can save a larger share. It is no setting."""
 
     minutes_per_fte: float = Field(
         8400, ge=1, le=44_640, description="Productive minutes of one FTE in a month."

@@ -31,7 +31,7 @@ def by_program(demand, starts, rules, helps=None):
         np.ones(teams), prices, rules.carry_over,
     )  # fmt: skip
     positions = [position_of(start, months) for start in starts]
-    return plan_teams(TeamsPosition(work, positions, [rules] * teams, rules, 0 * each))
+    return plan_teams(TeamsPosition(work, positions, [rules] * teams, rules, 0 * each, gap=0))
 
 
 def by_pool(demand, start, rules):
@@ -39,16 +39,12 @@ def by_pool(demand, start, rules):
     return plan_team("expected-cost", Demand.from_scenarios(demand), pool, rules)
 
 
-class Exact(StaffingSettings):
-    solver_gap = 0
-
-
 def case(seed, teams, months, **rules):
     rng = np.random.default_rng(seed)
     prices = {"under_cost": rng.choice([2, 3, 5]), "train_cost": rng.choice([0.5, 1, 3])}
     prices |= {"release_cost": rng.choice([0.2, 1]), "window_months": months}
     demand = rng.uniform(0, 3 * M, (teams, months, 3)).round()
-    return demand, rng.integers(0, 4, teams).tolist(), Exact(**prices | rules)
+    return demand, rng.integers(0, 4, teams).tolist(), StaffingSettings(**prices | rules)
 
 
 def plain_cost(sizes, demand, starts, rules, efficiency):

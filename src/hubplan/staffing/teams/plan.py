@@ -130,8 +130,7 @@ class ProgramPlan:
         if self.typed is not None and position.shown > len(self.fte):
             return _following(position, self.typed, position.shown).path
         in_turn = position.rules.strategy == "expected-cost" and self.typed is None
-        gap = PROVISIONAL_GAPS * position.rules.solver_gap
-        parts, plan, provisional = [], self, position.rules.model_copy(update={"solver_gap": gap})
+        parts, plan, gap = [], self, PROVISIONAL_GAPS * position.gap
         while True:
             left, window = plan.position.shown, len(plan.fte)
             kept = left if left <= window else window - position.rules.release_delay
@@ -139,7 +138,7 @@ class ProgramPlan:
             parts.append(plan.path.first(kept))
             if kept == left:
                 return _with_notices(joined(parts), position)
-            plan = plan_teams(replace(plan.position.after(plan.path, kept), rules=provisional))
+            plan = plan_teams(replace(plan.position.after(plan.path, kept), gap=gap))
 
     @cached_property
     def from_step_one(self) -> PricedTeams:
@@ -185,7 +184,7 @@ def searched(
     position: TeamsPosition, problem: TeamsProblem, *, whole: bool = True, near: Found | None = None
 ) -> ProgramPlan:
     """If time runs out, each team's plan on its own may be the best that is known."""
-    limits = SolverLimits.of(position.rules)
+    limits = SolverLimits(position.rules.solver_seconds, position.gap)
     try:
         found = search_program(_aimed(position, problem), limits, whole=whole, near=near)
     except OutOfTimeError:

@@ -34,6 +34,8 @@ class TeamsPosition:
     """The FTE that earlier hires still lack, shaped (teams, months); nothing beyond the end."""
     committed: tuple[TeamsWork, TeamsPath] | None = None
     """The work from step 1, and the teams in the months that can no longer change."""
+    gap: float = 0.005
+    """A search may stop once no plan can save a larger share."""
 
     @property
     def window(self) -> int:
