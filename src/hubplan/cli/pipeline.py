@@ -1,4 +1,4 @@
-"""The commands that run the main job through Prefect, or unattended."""
+"""The commands that run `plan` and `weeks` through Prefect, or unattended."""
 
 import os
 import signal
@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from hubplan.cli.common import Assignments, Config, Files, Out, warn
+from hubplan.cli.common import SOME_SITES_FAILED, Assignments, Config, Files, Out, warn
 from hubplan.core.errors import InputError, Setting, SettingsError
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from hubplan.settings import Settings
 
 app = typer.Typer(
-    help="Run the main job as a Prefect flow, once or on a schedule.",
+    help="Run `plan` or `weeks` as a Prefect flow, once or on a schedule.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
@@ -65,12 +65,15 @@ def retrain(
 
     It uses Prefect only if PREFECT_API_URL or pipeline.dask_address is set.
     """
-    from hubplan.cli.output import SOME_SITES_FAILED, finish
-    from hubplan.pipelines.webhook import announced
+    from hubplan.cli.output import finish
+    from hubplan.pipelines.webhook.announce import announced
+    from hubplan.pipelines.webhook.messages import about_retraining
     from hubplan.settings import load_settings
 
     settings = cache(lambda: load_settings(config, assignments or []))
-    result = announced(lambda: _retrain(files or [], settings(), out, accept), settings, warn)
+    result = announced(
+        lambda: _retrain(files or [], settings(), out, accept), about_retraining, settings, warn
+    )
     if result.run:
         finish(result.run, result.folder)
     else:
@@ -126,11 +129,11 @@ def _as_a_flow(
     _check_sources(files, settings, out)
 
     from hubplan.cli.output import finish
-    from hubplan.cli.weeks import finish_by_day
+    from hubplan.cli.weeks_output import finish_by_day
     from hubplan.runs.progress import showing_progress
 
     with _server_for_one_run(settings), showing_progress() as runner:
-        from hubplan.pipelines.flows import run_plan
+        from hubplan.pipelines.local_flows import run_plan
 
         result = run_plan(files, settings, out, runner, warn, kind)
     (finish if kind == "plan" else finish_by_day)(*result)
@@ -147,7 +150,7 @@ def _retrain(
         with showing_progress() as runner:
             return retrain(files, settings, runner, out, accept)
     with _server_for_one_run(settings), showing_progress() as runner:
-        from hubplan.pipelines.flows import run_retrain
+        from hubplan.pipelines.local_flows import run_retrain
 
         return run_retrain(files, settings, out, accept, runner, warn)
 
@@ -180,7 +183,8 @@ def _server_for_one_run(settings: "Settings") -> Iterator[None]:
     with prefect_server(settings.run.workspace) as server:
         if server:
             print("Starting a temporary Prefect server...", file=sys.stderr)
-        from hubplan.pipelines.flows import require_dask  # loads while the server starts
+        import hubplan.pipelines.local_flows  # noqa: F401 (it loads while the server starts)
+        from hubplan.pipelines.requirements import require_dask
 
         require_dask(settings)
         if server:

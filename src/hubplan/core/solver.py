@@ -4,10 +4,13 @@ highspy's own modelling layer makes a Python object for every variable and row. 
 took 0.11 s against 0.001 s with arrays, and added over a fifth to the time of the solve.
 """
 
-from dataclasses import dataclass
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
 from typing import Protocol, Self, TypeAlias
 
 import numpy as np
+import scipy
 from highspy import (
     Highs,
     HighsBasis,
@@ -19,7 +22,6 @@ from highspy import (
     SolutionStatus,
 )
 from numpy.typing import ArrayLike
-from scipy.sparse import coo_array
 
 from hubplan.core.arrays import Floats, Ints
 from hubplan.core.errors import InputError, SettingsError
@@ -31,6 +33,9 @@ INFINITE_COST = 1e20
 """To HiGHS. It also refuses a coefficient from 1e15 on, and drops one of 1e-9 or less."""
 SMALL = 60
 """With no more integer variables than this, no gap is accepted: closing it takes no time."""
+QUICK = 5000
+"""A linear program with fewer coefficients is solved before Ctrl-C would be missed."""
+POLL_SECONDS = 0.1
 
 
 class InfeasibleError(ArithmeticError):
@@ -69,6 +74,8 @@ class Solution:
     timed_out: bool
     basis: HighsBasis | None = None
     """Of a relaxed solve. A similar program of the same size is solved far faster from it."""
+    slopes: Floats = field(default_factory=lambda: np.empty(0))
+    """Of a relaxed solve: how the cost changes with each fixed variable."""
 
     @property
     def gap(self) -> float:
@@ -106,6 +113,11 @@ class Program:
         self._width = self._height = 0
         # As a fixed variable, the constant counts in the solver's own gap.
         self.require((1, self.variables(1, cost=constant, low=1, high=1)), low=1)
+
+    @property
+    def costs(self) -> Floats:
+        """Of one unit of each variable."""
+        return np.concatenate([column[0] for column in self._columns])
 
     def variables(
         self,
@@ -152,7 +164,7 @@ class Program:
         if fixed:
             low[fixed[0]] = high[fixed[0]] = fixed[1]
         values, at, of = map(np.concatenate, zip(*self._entries, strict=True))
-        matrix = coo_array((values, (at, of)), shape=(self._height, self._width)).tocsc()
+        matrix = scipy.sparse.coo_array((values, (at, of)), (self._height, self._width)).tocsc()
         least, most = np.hstack(self._ranges)
         highs = Highs()  # type: ignore[no-untyped-call]
         highs.setOptionValue("output_flag", False)
@@ -171,9 +183,10 @@ class Program:
             )
         if start:
             _start_from(highs, start, relaxed=relaxed)
-        if highs.run() == HighsStatus.kError:  # an earlier user of HiGHS chose more threads
+        run = Highs.run if not integer.any() and matrix.nnz < QUICK else _run_interruptibly
+        if run(highs) == HighsStatus.kError:  # an earlier user of HiGHS chose more threads
             highs.setOptionValue("threads", 0)
-            highs.run()
+            run(highs)
 
         status, info = highs.getModelStatus(), highs.getInfo()
         timed_out = status == HighsModelStatus.kTimeLimit
@@ -188,8 +201,36 @@ class Program:
             )
         found = info.objective_function_value
         bound = info.mip_dual_bound if integer.any() else -np.inf if timed_out else found
-        basis = highs.getBasis() if relaxed else None
-        return Solution(np.array(highs.getSolution().col_value), found, bound, timed_out, basis)
+        basis, best = highs.getBasis() if relaxed else None, highs.getSolution()
+        slopes = np.array(best.col_dual if relaxed else ())
+        return Solution(np.array(best.col_value), found, bound, timed_out, basis, slopes)
+
+
+def _run_interruptibly(highs: Highs) -> HighsStatus:
+    """Solve in a thread, because Python acts on Ctrl-C only while its main thread is free.
+
+    highspy's own HandleKeyboardInterrupt would print, swallow the interrupt and carry on.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        return highs.run()
+    highs.HandleUserInterrupt = True
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            solving = thread.submit(_run_in_this_thread, highs)
+            while not wait([solving], POLL_SECONDS).done:  # on Windows, a wait hides Ctrl-C
+                pass
+        except BaseException:
+            highs.cancelSolve()  # type: ignore[no-untyped-call]
+            raise
+    highs.HandleUserInterrupt = False  # its callbacks would keep the model in memory
+    return solving.result()
+
+
+def _run_in_this_thread(highs: Highs) -> HighsStatus:
+    try:
+        return highs.run()
+    finally:
+        Highs.resetThreadScheduler(False)  # or else the thread's end can hang on Windows
 
 
 def _start_from(highs: Highs, start: Solution, *, relaxed: bool) -> None:

@@ -63,7 +63,7 @@ class PlanningContext:
     flows: list[str]
     """Those of the forecast, and any that an event adds."""
     teams: list[Team]
-    """One, `all`, for a site without teams. `roster` and `position` are all of them as one pool."""
+    """A site without teams has one, `all`. `roster` and `position` pool all the teams."""
     pay: Floats
     """What one FTE costs; NaN if unknown."""
     flexible: Floats | None
@@ -129,6 +129,12 @@ class PlanningContext:
     @property
     def shown(self) -> list[str]:
         return self.months[: self.timing.last_step]
+
+    @property
+    def statuses(self) -> list[str]:
+        """Of each month that is shown."""
+        later = self.timing.last_step - self.timing.first_step
+        return ["committed"] * self.fixed + ["decide now"] + ["provisional"] * later
 
     @property
     def backtested_steps(self) -> int:

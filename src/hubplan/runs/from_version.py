@@ -11,10 +11,11 @@ import pandas as pd
 from hubplan.core.deciles import COLUMNS
 from hubplan.core.errors import InputError, SettingsError, StorageError
 from hubplan.features.history import History, TooLittleHistoryError
+from hubplan.forecasting.combined import COMBINED
 from hubplan.forecasting.events import EventEffect
 from hubplan.forecasting.plugins import Plugin
 from hubplan.forecasting.protocol import BadForecastError, Fitted, Forecast, Loading, default_params
-from hubplan.forecasting.registry import forecaster
+from hubplan.forecasting.registry import forecaster, library_fault
 from hubplan.forecasting.rolling import ConfiguredModel, checked_forecast
 from hubplan.runs.reuse import needs_training
 from hubplan.runs.runner import single_threaded
@@ -25,7 +26,7 @@ from hubplan.settings.database import DatabaseSettings
 from hubplan.settings.declared import only
 from hubplan.settings.load import checked_settings
 from hubplan.settings.schema import merge
-from hubplan.store.formats import DAMAGE, with_defaults_of_then
+from hubplan.store.formats import DAMAGE, with_stored_defaults
 from hubplan.store.versions.folder import Version, read_version, version_folder
 from hubplan.store.versions.site_file import SiteFile
 from hubplan.tables.names import name_key, quoted
@@ -81,7 +82,7 @@ def _histories(
     warnings: list[str],
 ) -> dict[str, SiteFeatures]:
     folder = version_folder(workspace, version.number)
-    stored = with_defaults_of_then(version.given_settings, version.settings, folder)
+    stored = with_stored_defaults(version.given_settings, version.settings, folder)
     # Staffing inputs play no part in a forecast, and the version's may be long gone.
     settings = checked_settings(
         only(merge(stored, changes), lambda key: needs_training(key) or key == "adjust.events")
@@ -119,6 +120,11 @@ def _site_forecast(
     forecasts: dict[str, Forecast] = {}
     for name, stored in head.models.items():
         if stored.median is None:
+            continue
+        if fault := library_fault(name):
+            if name == head.recommended or (head.recommended == COMBINED and name in head.weights):
+                raise InputError(f"Site {quoted(site)} needs {name}. {fault}")
+            warnings += [] if fault in warnings else [fault]
             continue
         try:
             method = forecaster(name, head.settings)

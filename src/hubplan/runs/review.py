@@ -15,7 +15,8 @@ from hubplan.planning.events import came_true, told_events
 from hubplan.planning.real_team import REVIEW_REAL_TEAM, review_real_team
 from hubplan.planning.review import review_site
 from hubplan.settings import Settings
-from hubplan.store.published import Publication, plans_by_site, read_publications
+from hubplan.store.plan_file import Publication
+from hubplan.store.published import plans_by_site, read_publications
 from hubplan.tables import write_csv
 from hubplan.tables.names import name_key, quoted
 from hubplan.workload.ingest import read_workload
@@ -78,7 +79,7 @@ def review_against(
     )
 
 
-def save_review(result: Review, folder: Path) -> Path:
+def save_review(result: Review, folder: Path, byte_order_mark: bool = False) -> Path:
     record = {
         "format_version": FORMAT_VERSION,
         "kind": "review",
@@ -88,6 +89,6 @@ def save_review(result: Review, folder: Path) -> Path:
     }
     with replacing(folder) as staged:
         for stem, table in result.tables.items():
-            write_csv(table, staged / f"{stem}.csv")
+            write_csv(table, staged / f"{stem}.csv", byte_order_mark)
         (staged / RECORD).write_text(json.dumps(record, indent=2), encoding="utf-8")
     return folder

@@ -202,9 +202,6 @@ class StaffingSettings(SettingsSection):
     solver_seconds: float = Field(
         30, gt=0, description="The time limit of one search with teams, a ramp or carry-over."
     )
-    solver_gap: float = Field(
-        0.005, ge=0, lt=1, description="That search may stop once no plan can save a larger share."
-    )
     own_plan: Annotated[OwnPlan | None, Trait.ONE_SITE] = Field(
         None,
         description="A plan of your own to price: a list of FTE from the first month that can "
@@ -243,8 +240,8 @@ class StaffingSettings(SettingsSection):
             if 0 < getattr(self, monthly) * LONGEST_PAYBACK_MONTHS <= getattr(self, once):
                 raise RuleError(
                     _named(once), f" is {LONGEST_PAYBACK_MONTHS} times ", _named(monthly),
-                    " or more, so no change pays back within ten years. "
-                    f"Give {once} in months of pay, not in money",
+                    " or more, so no change pays back within ten years. Give ", _named(once),
+                    " in months of pay, not in money",
                 )  # fmt: skip
         return self
 

@@ -1,6 +1,6 @@
 """From exports to each site's workload, with an account of every row."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -25,6 +25,7 @@ from hubplan.workload.cleaning.findings import (
 )
 from hubplan.workload.cleaning.norms import has_norms
 from hubplan.workload.cleaning.rules import Cleaned, clean, refuse_large_loss
+from hubplan.workload.holidays import holiday_gaps
 from hubplan.workload.payroll import Payroll
 from hubplan.workload.reading.exports import UNNAMED
 from hubplan.workload.reading.ledger import Ledger, build_ledger
@@ -38,6 +39,7 @@ from hubplan.workload.setting_checks import (
 from hubplan.workload.site import SiteWorkload
 from hubplan.workload.worked import learning
 
+LONGEST_PLAN_MONTHS = 24
 INACTIVE_FROM = 3
 """Months that a site's data may lag the rest of the input before it is no longer staffed."""
 WORKLOAD = TableSpec(
@@ -161,6 +163,7 @@ def clean_exports(
         *statuses.status_doubts(ledger, by_status, settings.data),
         *_findings_by_site(cleaned, settings, inactive, first, last),
         *payrolls.findings(),
+        *_holiday_findings(sites, settings, last),
     ]
     unit = "minutes" if to_minutes else "units"
     understood = [
@@ -206,6 +209,13 @@ def _refuse_too_few_months(
             *sentence_parts(account),
             *(part for one in found for part in (" ", one.message, *one.advice)),
         )
+
+
+def _holiday_findings(sites: Iterable[str], settings: Settings, last: pd.Period) -> list[Finding]:
+    calendars = dict.fromkeys(settings.for_site(site).calendar for site in sites)
+    last_year = (last + LONGEST_PLAN_MONTHS).year
+    gaps = dict.fromkeys(gap for one in calendars for gap in holiday_gaps(one, last_year))
+    return [Finding("", "holidays", gap) for gap in gaps]
 
 
 def _findings_by_site(

@@ -5,23 +5,25 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from hubplan.app import carry_over, current, downloads, show
+from hubplan.app import current, downloads, next_export, show
 from hubplan.app.entries import PLANNING_KEYS, TEAMS
+from hubplan.app.entry_widgets import EntryWidgets
 from hubplan.app.fields import FIELDS, TEAM, TEAM_MONTH
-from hubplan.app.inputs import EntryWidgets, bound
 from hubplan.app.labels import name_of
 from hubplan.app.pages.start import uploader
 from hubplan.app.plan_draft import PlanDraft
 from hubplan.app.reading import Reading, flows_without_norm, norm_name
 from hubplan.app.session import Session
+from hubplan.app.widgets import bound
 from hubplan.core.errors import InputError, detached
 from hubplan.core.phrasing import listing
 from hubplan.render.blocks import Bullets, Table, TableColumn, Text
 from hubplan.reports.sections import reading as report
+from hubplan.settings import Settings
 from hubplan.settings.data import ANY_OTHER
 from hubplan.settings.schema import known_keys
 from hubplan.store.run_labels import hub_of
-from hubplan.tables import csv_text
+from hubplan.tables import csv_bytes
 from hubplan.tables.names import quoted
 from hubplan.workload.summary import finding_lines
 from hubplan.workload.survey import Survey
@@ -45,7 +47,7 @@ def draw(session: Session) -> None:
     # Containers keep the fields in place while the messages above them come and go.
     with st.container():
         show.as_typed(Bullets("Done for you", draft.state.notices))
-        _how_it_reads(draft, reading)
+        _how_it_reads(draft, reading, session.settings)
         _confirm_statuses(draft, reading)
     with st.expander("Upload another export", expanded=not reading.survey.headers):
         if uploader(session, "It replaces this one. Undo brings this one back."):
@@ -73,10 +75,10 @@ def _as_it_was_read(session: Session) -> None:
         return
     show.note("To read an export differently, upload it on the Start page.")
     show.section(report.reading_section(plan.run, plan.site))
-    _offer_excluded(plan.run.tables["excluded"])
+    _offer_excluded(plan.run.tables["excluded"], session.settings)
 
 
-def _how_it_reads(draft: PlanDraft, reading: Reading) -> None:
+def _how_it_reads(draft: PlanDraft, reading: Reading, settings: Settings) -> None:
     show.heading("How your file was read")
     if (workload := reading.workload) is None:
         show.fault(reading.fault or "", "hubplan cannot use this file as it is")
@@ -92,18 +94,19 @@ def _how_it_reads(draft: PlanDraft, reading: Reading) -> None:
         Bullets("Worth a look", findings, "alert"),
         replace(report.rows_left_out(excluded), note=""),
     )
-    _offer_excluded(excluded)
+    _offer_excluded(excluded, settings)
 
 
-def _offer_excluded(excluded: pd.DataFrame) -> None:
+def _offer_excluded(excluded: pd.DataFrame, settings: Settings) -> None:
+    mark = settings.run.csv_byte_order_mark
     if len(excluded):
         downloads.offer(
-            "Download the rows left out", "excluded.csv", lambda: csv_text(excluded).encode()
+            "Download the rows left out", "excluded.csv", lambda: csv_bytes(excluded, mark)
         )
 
 
 def _confirm_statuses(draft: PlanDraft, reading: Reading) -> None:
-    """Listing the statuses that are not work, even the usual ones, ends the question."""
+    """Setting the statuses that are not work, even to the default, ends the warning."""
     asked = reading.workload and any(
         "all count as work" in one for one in finding_lines(reading.workload)
     )
@@ -146,7 +149,7 @@ def _fill_in(draft: PlanDraft) -> None:
         if published := draft.published_plans():
             with st.container(horizontal=True, vertical_alignment="center"):
                 pressed = st.button("Fill in from the published plan")
-                show.context(f"Empty fields only, from {carry_over.plans_named(published)}.", [])
+                show.context(f"Empty fields only, from {next_export.plans_named(published)}.", [])
             if pressed:
                 draft.fill_in()
                 st.rerun()
@@ -203,7 +206,7 @@ def _team_and_costs(session: Session, inputs: EntryWidgets) -> None:
 
 
 def _carried_over(session: Session) -> None:
-    """Without this, an entry that stops the training could not be reached."""
+    """Name the entries that have no field here, so that a faulty one can be removed."""
     entries, start = session.draft.entries, session.draft.start
     shown = {*COSTS, TEAM, TEAM_MONTH, "staffing.currency"}
     unseen = {*PLANNING_KEYS, TEAMS, "scenarios"} - shown

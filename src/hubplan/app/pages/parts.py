@@ -5,17 +5,18 @@ from functools import partial
 import streamlit as st
 
 from hubplan.app import downloads, show
+from hubplan.app.fields import FIELDS
 from hubplan.app.history import DraftHistory
-from hubplan.app.inputs import number_field, select
 from hubplan.app.parts_draft import DEMAND, PARTS, PartsDraft
 from hubplan.app.session import Session
+from hubplan.app.widgets import number_field, select
 from hubplan.parts.report_rows import MOST_ROWS
 from hubplan.parts.result import PartsRun
 from hubplan.parts.saving import write_report, write_workbook
 from hubplan.parts.stock import lists, report
 from hubplan.parts.stock.base_stock.methods import METHODS
 from hubplan.render.blocks import Bullets, Fold, Table, Text
-from hubplan.tables import csv_text
+from hubplan.tables import csv_bytes
 
 FILES = {
     PARTS: (
@@ -99,11 +100,11 @@ def _choices(draft: PartsDraft) -> None:
             choose("Method", "method", {name: name for name in METHODS})
     elif draft.model == "fill-rate":
         with method:
-            write, label = partial(setattr, draft, "budget"), "Most stock value (optional)"
+            write, label = partial(setattr, draft, "budget"), FIELDS["parts.budget"].label
             number_field(label, "parts-budget", draft.budget, write, holder=holder)
     else:
         with method:
-            number("Times the past peak", "growth")
+            number(FIELDS["parts.growth_high"].label, "growth")
 
 
 def _result(run: PartsRun) -> None:
@@ -133,4 +134,4 @@ def _top(table: Table, name: str) -> Table:
 
 
 def _csv(run: PartsRun, stem: str) -> bytes:
-    return csv_text(run.tables[stem]).encode()
+    return csv_bytes(run.tables[stem], run.settings.run.csv_byte_order_mark)
