@@ -39,7 +39,7 @@ def box_case(parts: int, target: float = 0.85, seed: int = 0) -> tuple[RobustPro
 
 
 def print_table(title: str, *rows: Sequence[object]) -> None:
-    """As Markdown, ready for docs/stock-benchmarks.md. The first row holds the headers."""
+    """As Markdown, ready for the manual. The first row holds the headers."""
     lines = [f"| {' | '.join(map(str, row))} |" for row in rows]
     lines.insert(1, "|---" * len(rows[0]) + "|")
     print(f"\n{title}\n", *lines, sep="\n", flush=True)

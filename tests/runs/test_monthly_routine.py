@@ -23,10 +23,10 @@ TOTALS = pd.Series(
 )
 
 
-def export(months):
+def export(months, file="workload.csv"):
     total = TOTALS.iloc[:months]
     flows = pd.DataFrame({"Outbound": 0.75 * total, "Returns": 0.25 * total}).astype(int)
-    flows.stack().rename("minutes").to_csv("workload.csv", index_label=["month", "flow"])
+    flows.stack().rename("minutes").to_csv(file, index_label=["month", "flow"])
 
 
 def decision(folder):
@@ -45,10 +45,10 @@ def run(hubplan):
 
 def test_the_documented_routine_runs(run):
     Path("hubplan.toml").write_text(blocks("docs/monthly-routine.md", "toml")[0])
-    export(24)
+    export(24, "orders.csv")
     for command, *arguments in commands("docs/monthly-routine.md"):
         if command == "review":
-            export(25)
+            export(25, "orders.csv")
         run(command, *arguments)
     assert "own plan" in set(pd.read_csv("priced/disagreeing.csv")["option"])
     assert pd.read_csv("compared/scenarios.csv")["scenario"].tolist() == ["base", "busy"]
@@ -59,8 +59,32 @@ def test_the_documented_routine_runs(run):
     assert "published plan 1" in decision("february")["changes"][0]
 
 
+def test_the_documented_year_runs(run):
+    Path("hubplan.toml").write_text(blocks("docs/budget.md", "toml")[0])
+    Path("budget.csv").write_text("month,fte\n2025-07,10\n")
+    export(24, "orders.csv")
+    run("plan", "orders.csv")
+    from_plan, from_export = commands("docs/budget.md")
+    run(*from_plan, "--out", "first")
+    run(*from_export, *QUICK, "--out", "second")
+    for folder in ("first", "second"):
+        july = pd.read_csv(f"{folder}/budget.csv").set_index("month").loc["2025-07"]
+        assert (july["pay"], july["approved"]) == (4700, 47_000)
+
+
+def test_the_documented_week_runs(run):
+    Path("hubplan.toml").write_text(blocks("docs/weeks.md", "toml")[0])
+    days = pd.bdate_range("2024-09-02", "2024-11-29")
+    pd.DataFrame({"date": days, "minutes": 4000}).to_csv("orders.csv", index=False)
+    Path("leave.csv").write_text("date,fte\n2024-12-04,3\n")
+    (command,) = commands("docs/weeks.md")
+    run(*command, *QUICK, "--out", "out")
+    available = pd.read_csv("out/day_plan.csv").set_index("date")["people_available"]
+    assert available["2024-12-03"] - available["2024-12-04"] == 3
+
+
 def test_the_settings_example_is_valid(run):
-    Path("hubplan.toml").write_text(blocks("docs/staffing.md", "toml")[0])
+    Path("hubplan.toml").write_text(blocks("docs/reference/planning.md", "toml")[0])
     Path("leavers.csv").write_text("month,fte\n2025-03,1\n")
     export(24)
     run("plan", "workload.csv", "--out", "out")
@@ -69,7 +93,7 @@ def test_the_settings_example_is_valid(run):
 
 def test_the_example_of_a_forecast_of_your_own_runs(run):
     TOTALS.iloc[:6].rename("minutes").to_csv("forecast.csv", index_label="month")
-    (command,) = commands("docs/staffing.md")
+    (command,) = commands("docs/reference/planning.md")
     assert "team in January 2023 is 11 people" in run(*command).out
 
 

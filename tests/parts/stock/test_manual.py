@@ -1,4 +1,4 @@
-"""The commands and code on the pages about stock and orders, on smaller demo inputs."""
+"""The commands and code on the page about stock and orders, on smaller demo inputs."""
 
 from pathlib import Path
 
@@ -20,15 +20,15 @@ def _inputs(monkeypatch, tmp_path):
         write_csv(table, tmp_path / name)
 
 
-@pytest.mark.parametrize("topic", ["stock", "network", "maintenance", "shutdown"])
-def test_the_page_works_as_written_and_names_every_file(hubplan, topic):
-    page = f"docs/parts-{topic}.md"
+def test_the_page_works_as_written_and_the_reference_names_every_file(hubplan):
+    page = "docs/parts-stock.md"
     for command in manual.commands(page):
         done = hubplan(*command)
         assert (done.code, "does not use" in done.err) == (0, False), done.err
     for code in manual.blocks(page, "python"):
         exec(code, {})
-    written, text = list(Path().glob("*/*.csv")), (manual.ROOT / page).read_text("utf-8")
+    written = list(Path().glob("*/*.csv"))
+    text = (manual.ROOT / "docs/reference/tables.md").read_text("utf-8")
     assert written
     assert [path.name for path in written if f"`{path.name}`" not in text] == []
 
