@@ -106,7 +106,8 @@ def parameter_item(parameter):
 def command_section(words, command):
     own = [one for one in command.params if one.opts[0] not in ("--config", "--set")]
     usage = [words, *(as_typed(one) if one.required else f"[{as_typed(one)}]" for one in own)]
-    items = "".join(parameter_item(one) for one in own if one.help not in IN_THE_OPENING)
+    explained = (one for one in own if one.help not in IN_THE_OPENING)
+    items = "".join(dict.fromkeys(map(parameter_item, explained)))
     about = " ".join(command.help.split())
     return f"\n## {words}\n\n    {' '.join(usage)}\n\n{about}\n" + (items and f"\n{items}")
 
