@@ -38,6 +38,7 @@ settings, seed and day give the same tables, whatever `run.workers` is.
 | 0 | success |
 | 2 | a fault in the input or settings; the message names the cause and the fix |
 | 3 | some sites failed and are listed; the rest were written |
+| 143 | stopped by SIGTERM, after clearing away its workers and half-written folders |
 """
 IN_THE_OPENING = {get_args(shared)[1].help for shared in (Files, Out)}
 SETTINGS_OPENING = """\
