@@ -134,11 +134,15 @@ def test_leftovers_of_killed_runs_go_and_a_slow_run_stays(tmp_path):
 
 
 @pytest.fixture
-def earlier(hubplan, retrain):
+def earlier(hubplan, retrain, kept):
     """A workspace with a run, a model version and a published plan, and a new month waiting."""
-    export(network())
-    retrain()
-    assert hubplan("publish").code == 0
+
+    def prepare():
+        export(network())
+        retrain()
+        assert hubplan("publish").code == 0
+
+    kept.fill(prepare)
     export(network(months=31))
     return contents(Path())
 

@@ -19,9 +19,9 @@ HERE, CURRENT = Path(), Path("reports/current")
 
 
 @pytest.fixture(autouse=True)
-def _one_run(unattended, retrain):
+def _one_run(unattended, retrain, kept):
     export(network().query("month != '2022-05'"))  # an unknown month, which the backtest meets
-    retrain()
+    kept.fill(retrain)
 
 
 def edited(text, change):
