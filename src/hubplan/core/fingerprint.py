@@ -64,6 +64,11 @@ def file_hashes(paths: Iterable[Path]) -> dict[str, str]:
 
 
 def library_versions() -> dict[str, str]:
+    return dict(_installed())
+
+
+@cache
+def _installed() -> dict[str, str]:
     return {
         name: found.version for name in LIBRARIES for found in metadata.distributions(name=name)
     }

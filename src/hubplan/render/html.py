@@ -132,6 +132,7 @@ def _cell(table: Table, number: int, column: TableColumn, tag: str = "td") -> _C
     return _Cell(tag, style, text, value.page if isinstance(value, Link) else None)
 
 
+@cache
 def _plotly_source() -> str:
     package = find_spec("plotly")  # finds the package without running it
     if package is None or package.origin is None:
