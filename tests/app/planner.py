@@ -71,7 +71,23 @@ class Planner:
         field.blur()
 
     def clicks(self, name, role="button"):
-        self.page.get_by_role(role, name=name, exact=True).click()
+        target = self.page.get_by_role(role, name=name, exact=True)
+        if role == "button":
+            self.presses(target)
+        else:
+            target.click()
+
+    def presses(self, target):
+        """Click in one event. The page moves while fields load and spinners come and go, and a
+        mouse that goes down on a button and up beside it clicks nothing."""
+        target.click(trial=True)  # a mouse could reach it
+        target.dispatch_event("click")
+
+    def goes_without_charts(self):
+        """Their script never arrives: loading it and drawing take seconds in every tab. Unlike
+        Playwright's routes, this leaves the cache on."""
+        tools = self.page.context.new_cdp_session(self.page)
+        tools.send("Fetch.enable", {"patterns": [{"urlPattern": "*/PlotlyChart*.js"}]})
 
     def downloads(self, label):
         with self.page.expect_download() as download:

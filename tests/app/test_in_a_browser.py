@@ -21,7 +21,7 @@ from tests.app.serving import serving
 from tests.browser import DESKTOP, PHONE, Visit
 from tests.parts.stock.cases import levels_of, run
 
-# A page that is redrawn at the moment of a click can lose it, above all on a busy machine.
+# The test of an own plan has stalled once on a busy machine, for a cause that is not known.
 pytestmark = pytest.mark.flaky(reruns=2)
 
 UNDONE = "Cost of an hour left undone"
@@ -87,6 +87,7 @@ def window(browser):
 def new_tab(window, server):
     def opened():
         planner = Planner(Visit(window.new_page()))
+        planner.goes_without_charts()
         planner.page.goto(server.address)
         return planner
 
@@ -197,7 +198,7 @@ def test_sizes_stay_with_their_sites_whatever_is_uploaded(new_tab, server):
     planner.uploads("one.csv", write_export(["G"]))
     planner.sees("one.csv: monthly totals")
     planner.enters("Team size", "11")
-    planner.page.get_by_text("Upload another export").click()
+    planner.presses(planner.page.get_by_text("Upload another export"))
     planner.uploads("three.csv", three)
     planner.sees("the entries for G are set aside")
     for number in range(3):
@@ -225,7 +226,7 @@ def test_an_own_plan_is_published_and_next_month_starts_from_it(new_tab, server)
     first_month.blur()
     planner.sees("Your own plan adds")
     planner.opens("Download and publish")
-    planner.page.get_by_text("My own plan").click()
+    planner.presses(planner.page.get_by_text("My own plan"))
     planner.sees(re.compile(r"Your own plan\. .* a team of 23"))
     planner.enters("Note", "as agreed")
     planner.publishes("Planning")
@@ -238,7 +239,7 @@ def test_an_own_plan_is_published_and_next_month_starts_from_it(new_tab, server)
     expect(planner.headline).to_contain_text("team of 23")
 
     planner.opens("Your data")
-    planner.page.get_by_text("Upload another export").click()
+    planner.presses(planner.page.get_by_text("Upload another export"))
     planner.uploads("next.csv", write_export(["H"], last=THIS_MONTH - 7))
     planner.sees("last month's entries were retired")
     expect(planner.field("Team size")).to_have_value("")
@@ -347,6 +348,8 @@ def test_a_slow_download_behind_the_manual_s_proxy_outlasts_a_training(browser, 
     server.planned(write_export(["L"]))
     with behind_nginx(tmp_path, server.port) as address, proxied_browser(browser) as context:
         one, other = (Planner(Visit(context.new_page())) for _ in range(2))
+        for planner in (one, other):
+            planner.goes_without_charts()
         one.page.goto(address)
         one.clicks("Open this plan")
         one.sees("Download or publish this plan")
