@@ -5,8 +5,9 @@ import json
 import logging
 import os
 import signal
+import sqlite3
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 import httpx
@@ -17,13 +18,14 @@ from tests.forecasting.days.sites import minutes
 from tests.manual import commands
 from tests.pipelines.processes import free_port, started, still_running, until
 from tests.pipelines.receiver import SECRET, receiving
-from tests.runs.network import FAST, contents, export, network, record, tables
+from tests.runs.network import FAST, contents, export, network, record, tables, without_documents
 
 pytestmark = pytest.mark.xdist_group("prefect")
 HUBPLAN = "-m", "hubplan"
 SERVE, _, ON_DASK = commands("docs/scheduling.md")
 STAGES = ["ingest", "clean", "features", "tune", "train", "explain", "optimise", "report"]
 SITE = "<b>North</b> | [x](y)"
+DATABASE = Path(".hubplan/prefect/prefect.db")
 
 
 class Served:
@@ -32,14 +34,28 @@ class Served:
     def __init__(self, running, port, webhook):
         self.running, self.folder, self.webhook = running, running.folder, webhook
         self.api = f"http://127.0.0.1:{port}/api"
+        self.client = httpx.Client(timeout=120, trust_env=False, headers={"Connection": "close"})
 
     def ask(self, path, body=None, method="POST"):
         def answered():
-            answer = httpx.request(method, self.api + path, json=body, timeout=120, trust_env=False)
+            answer = self.client.request(method, self.api + path, json=body)
             return answer.status_code != 503 and answer  # its database is busy
 
         answer = until(answered, "the server")
         return answer.raise_for_status().json() if answer.content else None
+
+    def lend_empty_tables(self, folder):
+        """Making its database is more than half of the time that a new server takes to start."""
+        (folder / DATABASE).parent.mkdir(parents=True)
+        with (
+            closing(sqlite3.connect(self.folder / DATABASE, timeout=120)) as own,
+            closing(sqlite3.connect(folder / DATABASE)) as lent,
+        ):
+            own.backup(lent)
+            filled = "SELECT name FROM sqlite_master WHERE type='table' AND name!='alembic_version'"
+            for (name,) in lent.execute(filled).fetchall():
+                lent.execute(f'DELETE FROM "{name}"')
+            lent.commit()
 
     def of_run(self, kind, run):
         return self.ask(f"/{kind}/filter", {"flow_runs": {"id": {"any_": [run["id"]]}}})
@@ -113,7 +129,9 @@ def assert_stops_with_its_server(running, stop):
 
 def local_tables(hubplan, table):
     Path("hubplan.toml").write_text(FAST)
-    hubplan("plan", export(table), "--out", "local")
+    with pytest.MonkeyPatch.context() as patch:
+        without_documents(patch)
+        hubplan("plan", export(table), "--out", "local")
     return tables("local")
 
 
@@ -131,6 +149,7 @@ def test_the_guard_records_and_refuses(tmp_path):
 
 def test_a_flow_with_a_temporary_server_gives_the_tables_of_plan(served, hubplan, tmp_path):
     expected = local_tables(hubplan, network())
+    served.lend_empty_tables(tmp_path)
     with flow_run(tmp_path) as running:
         assert running.wait() == 0, running.output
     assert tables("flow") == expected
@@ -157,11 +176,11 @@ def dask_cluster(folder, workers):
         yield address, head, members
 
 
-def processing(address):
+def until_at_work(address, process):
     from distributed import Client
 
     with Client(address, set_as_default=False) as client:
-        return client.processing()
+        until(lambda: any(client.processing().values()), "work for the workers", process)
 
 
 def test_dask_gives_the_same_tables_in_eight_tasks_though_a_worker_is_killed(
@@ -177,7 +196,7 @@ def test_dask_gives_the_same_tables_in_eight_tasks_though_a_worker_is_killed(
         workers[0].process.send_signal(signal.SIGSTOP)
         running = stack.enter_context(started(tmp_path, *command, PREFECT_API_URL=served.api))
         until(lambda: "Features" in running.output, "the first stage on Dask", running.process)
-        until(lambda: any(processing(address).values()), "work for the workers", running.process)
+        until_at_work(address, running.process)
         assert "Tune" not in running.output
         workers[0].process.kill()
         assert running.wait() == 0, running.output
@@ -367,6 +386,7 @@ def test_sigterm_stops_serve_and_its_server(served):
     assert_stops_with_its_server(served.running, lambda pid: os.kill(pid, signal.SIGTERM))
 
 
-def test_ctrl_c_stops_serve_and_its_server(tmp_path):
-    with serving(tmp_path, "0 6 1 1 *") as served:
-        assert_stops_with_its_server(served.running, lambda pid: os.killpg(pid, signal.SIGINT))
+def test_ctrl_c_stops_serve_and_its_server(served, tmp_path):
+    served.lend_empty_tables(tmp_path)
+    with serving(tmp_path, "0 6 1 1 *") as own:
+        assert_stops_with_its_server(own.running, lambda pid: os.killpg(pid, signal.SIGINT))

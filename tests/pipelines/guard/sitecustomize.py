@@ -4,9 +4,11 @@ It records each address that the process looks up, binds or contacts, and refuse
 loopback address before anything is sent.
 """
 
+import gc
 import os
 import sys
 
+gc.set_threshold(100_000)  # loading the libraries makes many objects and little garbage
 sys.modules["uvloop"] = None  # its sockets would pass unseen
 LOG = os.environ["CONNECTION_LOG"]
 
