@@ -38,6 +38,17 @@ def export(table, path="export.csv"):
     return Path(path)
 
 
+def without_documents(monkeypatch):
+    """A line stands in for the brief, the report and the workbook."""
+
+    def write(run, path):
+        path.write_text(f"Made at {run.record.created}")
+
+    monkeypatch.setattr("hubplan.reports.brief.write_brief", write)
+    monkeypatch.setattr("hubplan.reports.page.write_report", write)
+    monkeypatch.setattr("hubplan.reports.workbook.write_workbook", write)
+
+
 def record(folder="reports/current"):
     return json.loads((Path(folder) / "run.json").read_text())
 
