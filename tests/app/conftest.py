@@ -18,10 +18,10 @@ def session(tmp_path):
 
 
 @pytest.fixture
-def one_site(session):
+def one_site(session, no_documents):
     return planned(session, write_export())
 
 
 @pytest.fixture
-def two_sites(session):
+def two_sites(session, no_documents):
     return planned(session, write_export(sites=("North", "St. Gallen")))

@@ -4,6 +4,7 @@ import html
 import re
 
 import pytest
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
 from hubplan.app import current
@@ -74,6 +75,14 @@ class Tab:
 def no_navigation(monkeypatch):
     monkeypatch.setattr(current, "link", lambda page, label: PAGES[page])
     monkeypatch.setattr(current, "go_to", PAGES.__getitem__)
+
+
+@pytest.fixture(autouse=True)
+def no_components(monkeypatch):
+    """The app has none, and each tab would search every installed package for them."""
+    monkeypatch.setattr(
+        BidiComponentManager, "discover_and_register_components", lambda *_, **__: 0
+    )
 
 
 def test_every_field_is_a_setting():

@@ -31,6 +31,7 @@ from tests.app.hubs import (
     publish,
     write_export,
 )
+from tests.runs.network import without_documents
 
 RECALL = {"month": DECIDED, "action": "scale", "value": 1.5, "reason": "recall"}
 
@@ -42,6 +43,7 @@ def assert_repeats(hubplan, session, export, monkeypatch, folder):
     assert str(folder) not in found.settings
     zipfile.ZipFile(io.BytesIO(downloads.bundle(found, None))).extractall(folder / "elsewhere")
     monkeypatch.chdir(folder / "elsewhere")
+    without_documents(monkeypatch)
     Path("export.csv").write_bytes(export)
     outcome = hubplan("plan", "export.csv", "--out", "again")
     assert outcome.code == 0, outcome.err

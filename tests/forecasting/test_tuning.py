@@ -65,17 +65,17 @@ def test_a_worse_model_gets_a_wider_range():
     assert (np.ptp(deciles[1.2], axis=1) > 4 * np.ptp(deciles[1.0], axis=1)).all()
 
 
-@pytest.mark.parametrize("name", ["last-month", "last-year"])
-def test_ranges_from_earlier_errors_cover_about_80_percent(name):
-    inside = []
+def test_ranges_from_earlier_errors_cover_about_80_percent():
+    inside = {"last-month": [], "last-year": []}
     for seed in range(40):
         timeline = timeline_of(seasonal_flows(32, seed, growth=0.003, noise=0.08))
-        tracks = {name: model_named(name).track(timeline, range(12, 27), [])}
+        tracks = {name: model_named(name).track(timeline, range(12, 27), []) for name in inside}
         for origin, finish in calibrations(tracks, timeline.history, [20, 26], 6, False).items():
-            deciles = finish.deciles(at_origin(tracks, origin))[name]
             actual = timeline.flows[origin : origin + 6].sum(axis=1)
-            inside += list((deciles[:, 0] <= actual) & (actual <= deciles[:, 8]))
-    assert 0.72 <= np.mean(inside) <= 0.88
+            for name, deciles in finish.deciles(at_origin(tracks, origin)).items():
+                inside[name] += list((deciles[:, 0] <= actual) & (actual <= deciles[:, 8]))
+    for name, hits in inside.items():
+        assert 0.72 <= np.mean(hits) <= 0.88, name
 
 
 def test_weights_start_from_the_prior_and_move_with_the_evidence():

@@ -204,7 +204,7 @@ def test_the_report_says_what_check_says(hubplan, tmp_path):
 
 def test_a_long_history_is_cut_beside_the_forecast_and_whole_further_down(tmp_path):
     months = runs.history("Hub", runs.growing(192, 80_000, 0.002)).drop(index=180)
-    run = runs.plan(months, forecast={"models": ["last-month"]}, data={"missing_months": "unknown"})
+    run = runs.plan(months, backtest={"origins": 1}, data={"missing_months": "unknown"})
     report = report_of(run, tmp_path)
     assert len(report.traces("Workload so far, and the forecast")["Actual"]["x"]) == 36
     whole = report.traces("The whole history")["Actual"]["y"]

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_limits
 
 from hubplan.core.deciles import COLUMNS as DECILES
 from hubplan.forecasting.arima import Arima
@@ -37,6 +38,7 @@ def options(*assignments):
 
 LIGHT = options("run.workers=1", "explain.jitter=[]", "explain.mix_change=0", "forecast.trials=0")
 QUICK = [*LIGHT, *options('forecast.models=["structural"]')]
+ONE_ORIGIN = options("backtest.origins=1")
 
 
 def write_hubs(**sites):
@@ -62,7 +64,8 @@ def test_a_plan_writes_the_same_tables_with_one_worker_and_two(hubplan):
     source = write_hubs(hub=seasonal_flows(25))
     modest = options("forecast.trials=3", "explain.jitter=[0.1]", "explain.jitter_repeats=1")
     for workers, out in ((1, "out"), (2, "two")):
-        done = hubplan("plan", source, *modest, *options(f"run.workers={workers}"), "--out", out)
+        with threadpool_limits(2):  # as on a user's machine
+            done = hubplan("plan", source, *modest, "--set", f"run.workers={workers}", "--out", out)
         assert done.code == 0
     assert tables("out") == tables("two")
     assert record()["sites"]["hub"]["training_warnings"] == []
@@ -87,7 +90,7 @@ def test_a_plan_writes_the_same_tables_with_one_worker_and_two(hubplan):
     assert table("flow_forecast").groupby("step")["p50"].sum().tolist() == pytest.approx(median)
 
 
-def test_a_site_has_the_same_results_alone_and_among_others_on_two_workers(hubplan):
+def test_a_site_has_the_same_results_alone_and_among_others_on_two_workers(hubplan, no_documents):
     alone = write_hubs(a=seasonal_flows(25))
     assert hubplan("backtest", alone, *QUICK, "--out", "alone").code == 0
     together = write_hubs(a=seasonal_flows(25), b=seasonal_flows(40, seed=1))
@@ -164,9 +167,9 @@ def test_a_failed_site_is_listed_and_the_rest_are_written(hubplan, monkeypatch):
         ("just-a-word", "write key=value"),
     ],
 )
-def test_a_bad_setting_exits_2_and_leaves_the_earlier_run(hubplan, setting, message):
+def test_a_bad_setting_exits_2_and_leaves_the_earlier_run(hubplan, no_documents, setting, message):
     source = write_hubs(hub=seasonal_flows(14))
-    assert hubplan("backtest", source, *QUICK, "--out", "out").code == 0
+    assert hubplan("backtest", source, *QUICK, *ONE_ORIGIN, "--out", "out").code == 0
     before = contents("out")
     done = hubplan("plan", source, *QUICK, "--set", setting, "--out", "out")
     assert (done.code, contents("out")) == (2, before)
@@ -189,7 +192,7 @@ def test_the_yearly_plan_is_scored_on_the_models_months(hubplan):
     assert scores["forecasts"].tolist() == [42, 42]
 
 
-def test_replan_trains_nothing_and_equals_a_full_run(hubplan, monkeypatch):
+def test_replan_trains_nothing_and_equals_a_full_run(hubplan, no_documents, monkeypatch):
     source = write_hubs(hub=seasonal_flows(25))
     both = [*LIGHT, *options('forecast.models=["structural", "last-year"]', "explain.jitter=[0.1]")]
     dearer = options("staffing.under_cost=9", "staffing.current_fte=9")
@@ -206,7 +209,7 @@ def test_replan_trains_nothing_and_equals_a_full_run(hubplan, monkeypatch):
     assert "forecast.seed changes the forecast" in refused.err
 
 
-def test_replan_with_a_file_undoes_a_removed_line(hubplan):
+def test_replan_with_a_file_undoes_a_removed_line(hubplan, no_documents):
     override = '[[adjust.overrides]]\nmonth="2023-04"\naction="scale"\nvalue=2\nreason="recall"'
     Path("hubplan.toml").write_text(override)
     source, team = write_hubs(hub=seasonal_flows(25)), options("staffing.current_fte=3")

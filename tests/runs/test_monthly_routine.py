@@ -8,10 +8,13 @@ import pandas as pd
 import pytest
 
 from tests.manual import blocks, commands
+from tests.runs.network import without_documents
 
 QUICK = (
     *("--set", 'forecast.models=["structural"]'),
     *("--set", "explain.jitter=[]"),
+    *("--set", "explain.mix_change=0"),
+    *("--set", "backtest.origins=3"),
     *("--set", "run.workers=1"),
 )
 M = 8000
@@ -73,11 +76,16 @@ def test_the_example_of_a_forecast_of_your_own_runs(run):
     assert "team in January 2023 is 11 people" in run(*command).out
 
 
-def test_a_year_of_planning_publishing_and_reviewing(run):
+def test_a_year_of_planning_publishing_and_reviewing(run, request):
     Path("hubplan.toml").write_text(f"staffing = {{minutes_per_fte = {M}, release_cost = 0.5}}")
     committed, frozen = {"2025-01": 11, "2025-02": 11}, {}
     export(24)
+    documents = pytest.MonkeyPatch()
+    request.addfinalizer(documents.undo)
+    without_documents(documents)
     for month in range(12):
+        if month == 11:  # the last month's have the most to show
+            documents.undo()
         first = () if month else ("--set", "staffing.current_fte=11")
         run("plan", "workload.csv", "--out", "now", *first)
         plan = pd.read_csv("now/monthly_plan.csv").set_index("month")

@@ -10,6 +10,7 @@ import pytest
 from tests.workload.exports import months, options, totals, write
 
 QUICK = ('forecast.models=["structural"]', "explain.jitter=[]", "run.workers=1")
+FEW_ORIGINS = "backtest.origins=3"
 DECILES = [f"p{n}0" for n in range(1, 10)]
 
 
@@ -79,9 +80,10 @@ def test_a_doubtful_last_month_is_shown_with_the_plan_without_it(plan):
 
 
 def test_a_short_site_is_warned_of_and_leaves_a_long_one_alone(plan):
-    plan(sites(long=months(48)))
+    plan(sites(long=months(48)), FEW_ORIGINS)
     alone = table("forecast")
-    outcome = plan(sites(long=months(48), new=months(8, "2025-05"), newest=months(3, "2025-10")))
+    together = sites(long=months(48), new=months(8, "2025-05"), newest=months(3, "2025-10"))
+    outcome = plan(together, FEW_ORIGINS)
     forecast = table("forecast")
     pd.testing.assert_frame_equal(forecast.query("site == 'long'"), alone)
     assert set(table("staffing")["site"]) == {"long", "new", "newest"}
@@ -89,7 +91,7 @@ def test_a_short_site_is_warned_of_and_leaves_a_long_one_alone(plan):
 
 
 def test_an_inactive_site_is_named_and_a_late_one_planned_with_the_rest(plan):
-    plan(sites(open=months(24), late=months(22), shut=months(15)))
+    plan(sites(open=months(24), late=months(22), shut=months(15)), FEW_ORIGINS)
     planned = table("staffing").groupby("site")["month"].agg(set).to_dict()
     assert planned == {site: set(months(6, "2024-01")) for site in ("late", "open")}
     assert "9 months before" in json.loads(text("run.json"))["sites"]["shut"]["reason"]
@@ -97,9 +99,8 @@ def test_an_inactive_site_is_named_and_a_late_one_planned_with_the_rest(plan):
 
 def test_users_names_stay_text_in_every_output(plan):
     names = [(site, flow) for site in ("../x", "NA", "007") for flow in ("=1+1", "<b>x</b>")]
-    plan(
-        write("t.csv", "month,site,flow,minutes", [(m, *n, 500) for m in months(14) for n in names])
-    )
+    rows = [(month, *name, 500) for month in months(14) for name in names]
+    plan(write("t.csv", "month,site,flow,minutes", rows), FEW_ORIGINS)
     assert set(table("forecast")["site"]) == {"../x", "NA", "007"}
     assert set(table("flow_forecast")["flow"]) == {"'=1+1", "<b>x</b>"}
     assert "<b>x</b>" not in text("report.html")
@@ -121,6 +122,6 @@ def test_animal_rescues_go_from_init_to_plan(plan, hubplan, public_data):
     assert hubplan("init", path).code == 0
     config = Path("hubplan.toml")
     config.write_text(config.read_text().replace("# norm_minutes = ?", "norm_minutes = 60"))
-    plan(path)
+    plan(path, FEW_ORIGINS)
     assert table("workload")["minutes"].sum() == 10_497 * 60
     assert table("forecast")["month"].tolist() == months(6, "2024-03")

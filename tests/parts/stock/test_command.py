@@ -1,6 +1,7 @@
 """`hubplan parts stock` as a planner uses it, with good input and with bad."""
 
 import json
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -87,11 +88,16 @@ CHOICES = [
 ]
 
 
-@pytest.mark.parametrize(("model", "choices"), CHOICES, ids=str)
-def test_every_set_and_solver_gives_a_certified_plan(model, choices):
+@cache
+def dear_plan(model, **choices):
     parts = SMALL[PARTS].assign(unit_price=SMALL[PARTS]["unit_price"] * 100)
     targets = {"target_fill_rate": 0.7, "target_wait_days": 0.6, "replay_months": 0}
-    plain, chosen = (run(parts, SMALL[DEMAND], model, **targets, **own) for own in ({}, choices))
+    return run(parts, SMALL[DEMAND], model, **targets, **choices)
+
+
+@pytest.mark.parametrize(("model", "choices"), CHOICES, ids=str)
+def test_every_set_and_solver_gives_a_certified_plan(model, choices):
+    plain, chosen = dear_plan(model), dear_plan(model, **choices)
     facts = chosen.record.facts
     assert facts["guarantee"] <= 0.6 + 1e-9 if model == "emergency" else facts["guarantee"] > 0.6999
 

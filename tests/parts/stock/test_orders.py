@@ -1,6 +1,7 @@
 """From levels to orders, and what must be checked before they are sent."""
 
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -112,6 +113,7 @@ def test_a_misspelt_column_is_a_warning():
     assert "emergency_cost" not in warning
 
 
+@cache
 def a_forecast():
     return api.parts_forecast(SMALL[DEMAND]).tables["parts_forecast"]
 
