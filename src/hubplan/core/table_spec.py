@@ -32,7 +32,16 @@ class TableSpec:
 
     def frame(self, rows: Iterable[Any] | Mapping[str, Any] = ()) -> pd.DataFrame:
         """A table with these columns, from rows or from arrays by column."""
-        return pd.DataFrame(rows if isinstance(rows, Mapping) else list(rows), columns=self.columns)
+        if not isinstance(rows, Mapping):
+            rows = list(rows)
+            return pd.DataFrame(rows, columns=self.columns) if rows else self._empty.copy()
+        if rows.keys() == self.units.keys():  # pandas is slow to match `columns` with a mapping
+            return pd.DataFrame({name: rows[name] for name in self.units})
+        return pd.DataFrame(rows, columns=self.columns)
+
+    @cached_property
+    def _empty(self) -> pd.DataFrame:
+        return pd.DataFrame([], columns=self.columns)
 
     def check(self, table: pd.DataFrame, within: str = "") -> None:
         """Raise if hubplan made `table` wrongly. `within` is a column before the declared ones."""
@@ -40,7 +49,8 @@ class TableSpec:
         expected, found = [*leading, *self.columns], list(table.columns)
         if (found[: len(expected)] if self.further else found) != expected:
             raise AssertionError(f"{self.name} has the columns {found}, and not {expected}")
-        if self.key and table.duplicated(key := [*leading, *self.key.split()]).any():
+        key = [*leading, *self.key.split()]
+        if self.key and len(table) > 1 and table.duplicated(key).any():
             raise AssertionError(f"{self.name} has two rows for one {', '.join(key)}")
 
 

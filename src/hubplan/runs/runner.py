@@ -1,12 +1,13 @@
 """How a stage is started, and where its calls run. The stages themselves do not depend on it."""
 
+import sys
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, Generic, Protocol, TypeVar
 
 import cloudpickle
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from hubplan.core.errors import ServiceError
 from hubplan.core.stages import Stage
@@ -55,8 +56,14 @@ def in_turn(work: Callable[..., Result], calls: Calls) -> list[Result | ServiceE
 
 def single_threaded(work: Callable[..., Result], *arguments: Any) -> Result:
     """Threads slow these small fits, and would let the last digits depend on the machine."""
-    with threadpool_limits(1):
+    with _thread_pools(len(sys.modules)).limit(limits=1):
         return work(*arguments)
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules_loaded: int) -> ThreadpoolController:
+    """Finding them is slow, and only an import adds one."""
+    return ThreadpoolController()
 
 
 class Parcel(Generic[Result]):

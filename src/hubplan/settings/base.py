@@ -3,6 +3,7 @@
 import re
 from datetime import date
 from enum import Enum
+from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, field_validator
@@ -66,9 +67,15 @@ class SettingsSection(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _a_choice_may_have_capitals(cls, value: Any, info: ValidationInfo) -> Any:
-        kinds = types_in(cls.model_fields[str(info.field_name)].annotation)
-        choices = (one for kind in kinds if get_origin(kind) is Literal for one in get_args(kind))
-        return value.lower() if isinstance(value, str) and value.lower() in choices else value
+        if isinstance(value, str) and value.lower() in _choices(cls, str(info.field_name)):
+            return value.lower()
+        return value
+
+
+@cache
+def _choices(section: type[SettingsSection], name: str) -> tuple[Any, ...]:
+    kinds = types_in(section.model_fields[name].annotation)
+    return tuple(one for kind in kinds if get_origin(kind) is Literal for one in get_args(kind))
 
 
 def types_in(annotation: Any) -> list[Any]:

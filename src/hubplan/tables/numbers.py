@@ -16,6 +16,7 @@ from hubplan.tables.names import NO_VALUE, is_error
 from hubplan.tables.sheet import Sheet
 
 _LARGEST = 1e15
+_FEW, _PLAIN = 1000, re.compile("[0-9]{0,15}")
 _SPACES = " '’\u00a0\u202f\u2009"
 _OTHER = {".": ",", ",": "."}
 _DURATION = r"^(-?)(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$"
@@ -92,6 +93,8 @@ def parse_numbers(
     cells = [
         without_currency(one) if n in money else one for n, one in zip(columns, cells, strict=True)
     ]
+    if all(map(_are_plain, cells)):  # a wide table has many columns, and patterns are slow to build
+        return [_plain_values(column) for column in cells], None
     spellings = [_Spellings.of(column) for column in cells]
     proven = [
         _proven_mark(column, spelled, decimal if insist else None)
@@ -107,6 +110,15 @@ def parse_numbers(
         used = mark or used
         numbers.append(_values(column, spelled, mark or ".")[column.codes])
     return numbers, used
+
+
+def _are_plain(cells: Cells) -> bool:
+    """Whether a column has few values, and each is empty or a whole number in bare digits."""
+    return len(cells.distinct) <= _FEW and all(map(_PLAIN.fullmatch, cells.distinct.to_pylist()))
+
+
+def _plain_values(cells: Cells) -> Floats:
+    return np.array([float(text or "nan") for text in cells.distinct.to_pylist()])[cells.codes]
 
 
 def typed_number(text: str) -> float | None:

@@ -52,7 +52,8 @@ class StockCase:
 
     def column(self, name: str, otherwise: float | Floats = np.nan) -> Floats:
         """A column of numbers, with `otherwise` for what is blank or absent."""
-        values = self.parts.reindex(columns=[name])[name].to_numpy(float)
+        absent = np.full(len(self.parts), np.nan)
+        values = self.parts[name].to_numpy(float) if name in self.parts else absent
         return np.where(np.isnan(values), otherwise, values)
 
     @property
