@@ -32,7 +32,7 @@ LONGEST_FILES = (
     "tests/release/test_surface.py",
     "tests/runs/test_many_sites.py",
     "tests/app/test_pages.py",
-    "tests/planning/test_doubts.py",
+    "tests/planning/doubts/test_doubts.py",
     "tests/pipelines/test_retraining.py",
     "tests/runs/test_main_job.py",
     "tests/test_package.py",

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hubplan.planning.record import PlanRecord
-from hubplan.planning.review import review_site
+from hubplan.planning.review.site_review import review_site
 from tests.planning.hubs import (
     ORIGIN,
     M,

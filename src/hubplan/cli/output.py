@@ -11,8 +11,8 @@ import typer
 from hubplan.cli.common import SOME_SITES_FAILED, bullet, paragraph, warn_of_first
 from hubplan.core.folders import BRIEF, RECORD, REPORT, WORKBOOK
 from hubplan.core.phrasing import counted, listing
-from hubplan.planning.decision import Decision
-from hubplan.planning.doubts import Doubt
+from hubplan.planning.decision.decide import Decision
+from hubplan.planning.doubts.doubt import Doubt
 from hubplan.results.record import Run
 from hubplan.tables.names import WHOLE
 

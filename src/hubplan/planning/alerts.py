@@ -14,8 +14,8 @@ from hubplan.core.phrasing import (
 from hubplan.planning.context import PlanningContext
 from hubplan.planning.inputs import by_month
 from hubplan.planning.record import Value
-from hubplan.planning.team_size import published_joiners
-from hubplan.planning.teams import Team
+from hubplan.planning.teams.size import published_joiners
+from hubplan.planning.teams.team import Team
 from hubplan.settings.monthly import plain_number
 from hubplan.staffing.costs import PricedPlan
 from hubplan.staffing.fte import headcount

@@ -17,10 +17,10 @@ from hubplan.planning.forecast import PlanningForecast
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.money import Money
 from hubplan.planning.record import Commitment, PublishedPlan, standing
-from hubplan.planning.roster import Roster
-from hubplan.planning.team_setup import TeamSetup, teams_position, teams_work
-from hubplan.planning.team_work import team_paths
-from hubplan.planning.teams import Team
+from hubplan.planning.teams.roster import Roster
+from hubplan.planning.teams.setup import TeamSetup, teams_position, teams_work
+from hubplan.planning.teams.team import Team
+from hubplan.planning.teams.work import team_paths
 from hubplan.planning.timing import Timing, timing_for
 from hubplan.settings import Settings
 from hubplan.settings.staffing import StaffingSettings, Strategy

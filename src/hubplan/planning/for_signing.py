@@ -9,7 +9,7 @@ from hubplan.planning.budget.months import Cash, completed, pay_by_team
 from hubplan.planning.context import Plan, PlanningContext
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.record import standing
-from hubplan.planning.review import review_site
+from hubplan.planning.review.site_review import review_site
 from hubplan.planning.staffed import staffed_months
 from hubplan.workload.site import SiteWorkload
 

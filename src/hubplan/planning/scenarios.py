@@ -8,12 +8,12 @@ import pandas as pd
 from hubplan.core.errors import HubplanError, Setting, SettingsError
 from hubplan.core.phrasing import listing
 from hubplan.core.table_spec import TableSpec
-from hubplan.planning import plan_tables
 from hubplan.planning.context import PlanningContext
 from hubplan.planning.events import check_events, told_events
 from hubplan.planning.forecast import PlanningForecast
 from hubplan.planning.inputs import PlannerInputs
-from hubplan.planning.table_specs import MONEY, SUMMARY
+from hubplan.planning.tables import plan_tables
+from hubplan.planning.tables.table_specs import MONEY, SUMMARY
 from hubplan.settings import Settings
 from hubplan.settings.base import Trait
 from hubplan.settings.data import ANY_OTHER

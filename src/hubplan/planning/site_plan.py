@@ -10,13 +10,14 @@ from hubplan.core.arrays import Floats
 from hubplan.core.periods import first_day
 from hubplan.core.phrasing import month_name
 from hubplan.features.events import with_new_flows
-from hubplan.planning import plan_tables, what_if
+from hubplan.planning import what_if
 from hubplan.planning.alerts import Alert, plan_alerts
 from hubplan.planning.context import Plan, PlanningContext
-from hubplan.planning.decision import Decision, decide
-from hubplan.planning.doubts import Doubt, all_doubts, open_doubts
+from hubplan.planning.decision.decide import Decision, decide
+from hubplan.planning.decision.explanation import explained
+from hubplan.planning.decision.team_words import out_of_time
+from hubplan.planning.doubts.doubt import Doubt, all_doubts, open_doubts
 from hubplan.planning.events import check_events, events_to_train, told_events
-from hubplan.planning.explanation import explained
 from hubplan.planning.for_signing import (
     OWN,
     PAST_PLANS,
@@ -28,10 +29,10 @@ from hubplan.planning.for_signing import (
 from hubplan.planning.forecast import PlanningForecast, SiteForecast
 from hubplan.planning.history_alerts import history_alerts
 from hubplan.planning.inputs import PlannerInputs
-from hubplan.planning.peak_days import PEAK_DAYS, about_peak_days, peak_days
 from hubplan.planning.scenarios import scenario_contexts, scenario_tables
-from hubplan.planning.team_tables import team_tables
-from hubplan.planning.team_words import out_of_time
+from hubplan.planning.tables import plan_tables
+from hubplan.planning.tables.peak_days import PEAK_DAYS, about_peak_days, peak_days
+from hubplan.planning.tables.team_tables import team_tables
 from hubplan.planning.timing import timing_for
 from hubplan.settings import Settings
 from hubplan.staffing.demand import Demand

@@ -7,8 +7,8 @@ import numpy as np
 
 from hubplan.core.arrays import Floats
 from hubplan.planning.context import Plan, PlanningContext
-from hubplan.planning.team_setup import teams_work
-from hubplan.planning.team_work import shared_out
+from hubplan.planning.teams.setup import teams_work
+from hubplan.planning.teams.work import shared_out
 from hubplan.staffing.costs import Cover
 from hubplan.staffing.teams.lending import meet
 from hubplan.staffing.teams.plan import ProgramPlan

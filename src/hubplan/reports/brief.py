@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hubplan.core.errors import Setting
 from hubplan.core.phrasing import chance, counted, listing
-from hubplan.planning.doubts import Doubt
+from hubplan.planning.doubts.doubt import Doubt
 from hubplan.planning.for_signing import RECOMMENDED
 from hubplan.planning.phrases import month_span
 from hubplan.render.blocks import (

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hubplan.core.folders import BRIEF, REPORT, WORKBOOK
 from hubplan.core.phrasing import chance
-from hubplan.planning.decision import Decision, action
+from hubplan.planning.decision.decide import Decision, action
 from hubplan.planning.for_signing import OWN, RECOMMENDED
 from hubplan.reports import brief, page, workbook
 from hubplan.results.record import Run

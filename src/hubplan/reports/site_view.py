@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hubplan.planning.decision import Decision
+from hubplan.planning.decision.decide import Decision
 from hubplan.planning.money import Money
 from hubplan.render.blocks import Row, TableColumn
 from hubplan.render.formats import CHANCE, YES_NO, number

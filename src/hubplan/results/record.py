@@ -8,8 +8,8 @@ import pandas as pd
 from pydantic import BaseModel
 
 from hubplan.planning.alerts import Alert
-from hubplan.planning.decision import Decision
-from hubplan.planning.doubts import Doubt
+from hubplan.planning.decision.decide import Decision
+from hubplan.planning.doubts.doubt import Doubt
 from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.weeks.advice import WeeksAdvice
 from hubplan.settings import Settings

@@ -12,8 +12,8 @@ from hubplan.core.folders import PLANS, RECORD, replacing
 from hubplan.core.phrasing import listing
 from hubplan.inputs.planner_tables import read_planner_inputs
 from hubplan.planning.events import came_true, told_events
-from hubplan.planning.real_team import REVIEW_REAL_TEAM, review_real_team
-from hubplan.planning.review import review_site
+from hubplan.planning.review.real_team import REVIEW_REAL_TEAM, review_real_team
+from hubplan.planning.review.site_review import review_site
 from hubplan.settings import Settings
 from hubplan.store.plan_file import Publication
 from hubplan.store.published import plans_by_site, read_publications

@@ -14,7 +14,7 @@ from hubplan.app.pages.overrides import listed_items
 from hubplan.app.session import Session
 from hubplan.app.widgets import FormWidgets
 from hubplan.core.errors import SettingsError
-from hubplan.planning.doubts import Answer, Doubt
+from hubplan.planning.doubts.doubt import Answer, Doubt
 from hubplan.render.blocks import Text
 from hubplan.settings.events import LARGEST_SCALE, MonthOrDay
 from hubplan.tables.numbers import typed_number

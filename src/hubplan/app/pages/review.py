@@ -7,7 +7,7 @@ from hubplan.app import current, show
 from hubplan.app.plan_draft import PlanDraft
 from hubplan.app.session import Session
 from hubplan.core.phrasing import month_name
-from hubplan.planning.decision import action
+from hubplan.planning.decision.decide import action
 from hubplan.planning.record import PublishedPlan, standing
 from hubplan.render.blocks import Row, Table, TableColumn, Text
 from hubplan.render.formats import DAY, HOURS, MONTH, SIGNED_HOURS, WHOLE, YES_NO, is_missing

@@ -12,10 +12,10 @@ from hubplan.core.arrays import Floats
 from hubplan.features.days.history import DayHistory
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.record import PublishedPlan, standing
-from hubplan.planning.roster import Roster, roster_for, together
-from hubplan.planning.team_estimate import estimated_team, told_and_assumed, work_of
-from hubplan.planning.team_records import part_of
-from hubplan.planning.teams import check_people
+from hubplan.planning.teams.estimate import estimated_team, told_and_assumed, work_of
+from hubplan.planning.teams.records import part_of
+from hubplan.planning.teams.roster import Roster, roster_for, together
+from hubplan.planning.teams.team import check_people
 from hubplan.settings import Settings
 from hubplan.settings.calendar import Weekday
 from hubplan.settings.teams import TeamSettings

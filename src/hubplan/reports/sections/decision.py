@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from hubplan.core.phrasing import chance, counted, hours, month_name
-from hubplan.planning.decision import Decision
+from hubplan.planning.decision.decide import Decision
 from hubplan.render.blocks import Beside, Block, Bullets, Fold, Group, Section, Text, Tile, Tiles
 from hubplan.render.formats import short_day, short_month
 from hubplan.reports.site_view import SiteView

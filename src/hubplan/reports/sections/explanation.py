@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from hubplan.core.phrasing import hours, month_name
 from hubplan.explain.causes import CAUSES, EVENTS, GROWTH, LEVEL, OTHERS, OVERRIDES, SO_FAR, TREES
-from hubplan.planning.explanation import largest_in_words
+from hubplan.planning.decision.explanation import largest_in_words
 from hubplan.render import figures as fig
 from hubplan.render.blocks import (
     Block,

@@ -13,19 +13,12 @@ from hubplan.core.table_spec import declared_in
 from hubplan.core.xgboost_library import LEFT_OUT
 from hubplan.explain import jitter, shap_values
 from hubplan.features.sets import FEATURE_TABLES
-from hubplan.planning import (
-    as_worked,
-    explanation,
-    for_signing,
-    peak_days,
-    real_team,
-    review,
-    scenarios,
-    table_specs,
-    team_review,
-    team_tables,
-)
+from hubplan.planning import as_worked, for_signing, scenarios
 from hubplan.planning.budget import tables as budget_tables
+from hubplan.planning.decision import explanation
+from hubplan.planning.review import real_team, team_review
+from hubplan.planning.review import site_review as review
+from hubplan.planning.tables import peak_days, table_specs, team_tables
 from hubplan.planning.weeks import tables as week_tables
 from hubplan.results.record import Kind, Run, RunRecord, SiteRecord
 from hubplan.runs.job import SiteOutcome

@@ -16,9 +16,9 @@ from hubplan.core.phrasing import (
 )
 from hubplan.planning.adjustments import Adjusted
 from hubplan.planning.context import Plan, PlanningContext
+from hubplan.planning.decision.team_words import program_assumptions
 from hubplan.planning.phrases import compared
-from hubplan.planning.team_words import program_assumptions
-from hubplan.planning.teams import Team
+from hubplan.planning.teams.team import Team
 from hubplan.settings.monthly import plain_number
 from hubplan.staffing.by_month import each_month
 from hubplan.staffing.fte import Counts, headcount

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from hubplan.planning.context import PlanningContext
-from hubplan.planning.counted_twice import counted_twice
-from hubplan.planning.decision import action
-from hubplan.planning.doubtful_settings import doubtful_settings
+from hubplan.planning.decision.decide import action
+from hubplan.planning.doubts.counted_twice import counted_twice
+from hubplan.planning.doubts.doubtful_settings import doubtful_settings
 from hubplan.planning.forecast import PlanningForecast, SiteForecast, Supposition
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.record import Commitment, Value

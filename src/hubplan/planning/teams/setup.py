@@ -10,11 +10,11 @@ from hubplan.core.arrays import Floats
 from hubplan.core.errors import Setting, SettingsError
 from hubplan.planning.forecast import PlanningForecast
 from hubplan.planning.record import PublishedPlan
-from hubplan.planning.roster import Roster, roster_for, together
-from hubplan.planning.team_estimate import estimated_team
-from hubplan.planning.team_records import about_other_teams, part_of
-from hubplan.planning.team_work import lending_terms
-from hubplan.planning.teams import Team, by_team, check_teams
+from hubplan.planning.teams.estimate import estimated_team
+from hubplan.planning.teams.records import about_other_teams, part_of
+from hubplan.planning.teams.roster import Roster, roster_for, together
+from hubplan.planning.teams.team import Team, by_team, check_teams
+from hubplan.planning.teams.work import lending_terms
 from hubplan.planning.timing import Timing
 from hubplan.settings import Settings
 from hubplan.settings.staffing import StaffingSettings

@@ -11,8 +11,8 @@ from hubplan.core.phrasing import counted, hours, month_name
 from hubplan.core.table_spec import TableSpec
 from hubplan.planning.money import Money
 from hubplan.planning.record import PlanRecord, PublishedPlan, standing
-from hubplan.planning.table_specs import COSTS, PAY
-from hubplan.planning.team_review import REVIEW_TEAMS, about_teams, realised, team_rows
+from hubplan.planning.review.team_review import REVIEW_TEAMS, about_teams, realised, team_rows
+from hubplan.planning.tables.table_specs import COSTS, PAY
 from hubplan.settings.monthly import plain_number
 from hubplan.staffing.costs import Cover, change_costs, cover, month_costs
 from hubplan.workload.site import SiteWorkload

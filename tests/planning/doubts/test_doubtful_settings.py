@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from hubplan.planning.context import PlanningContext
-from hubplan.planning.doubtful_settings import doubtful_settings
+from hubplan.planning.doubts.doubtful_settings import doubtful_settings
 from hubplan.planning.forecast import PlanningForecast
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.settings.schema import merge

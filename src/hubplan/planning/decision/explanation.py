@@ -9,9 +9,9 @@ from hubplan.core.phrasing import listing, month_name
 from hubplan.core.table_spec import TableSpec
 from hubplan.explain.causes import CAUSES, EVENTS, GROWTH, LEVEL, OVERRIDES, SO_FAR
 from hubplan.planning.adjustments import Adjusted
-from hubplan.planning.changes import NOTICEABLE, last_published
 from hubplan.planning.context import PlanningContext
-from hubplan.planning.decision import Decision
+from hubplan.planning.decision.changes import NOTICEABLE, last_published
+from hubplan.planning.decision.decide import Decision
 from hubplan.planning.phrases import more_or_less
 from hubplan.planning.record import PlanRecord
 

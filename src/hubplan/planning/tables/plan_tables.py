@@ -11,9 +11,10 @@ from hubplan.core.arrays import Floats
 from hubplan.core.deciles import HIGH, LOW
 from hubplan.core.table_spec import TableSpec
 from hubplan.explain.jitter import StressCase
-from hubplan.planning import table_specs, what_if
+from hubplan.planning import what_if
 from hubplan.planning.adjustments import Adjusted
 from hubplan.planning.context import Plan, PlanningContext
+from hubplan.planning.tables import table_specs
 from hubplan.settings.monthly import plain_number
 from hubplan.settings.staffing import LONGEST_PAYBACK_MONTHS
 from hubplan.staffing.capacity import fte_needed

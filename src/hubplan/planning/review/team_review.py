@@ -10,8 +10,8 @@ from hubplan.core.arrays import Floats
 from hubplan.core.phrasing import hours
 from hubplan.core.table_spec import TableSpec
 from hubplan.planning.record import PlanRecord
-from hubplan.planning.table_specs import PAY
-from hubplan.planning.team_work import lending_terms
+from hubplan.planning.tables.table_specs import PAY
+from hubplan.planning.teams.work import lending_terms
 from hubplan.staffing.teams.pricing import PricedTeams, TeamsPath, price_teams
 from hubplan.staffing.teams.work import TeamsWork
 from hubplan.tables.names import WHOLE, name_key

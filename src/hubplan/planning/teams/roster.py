@@ -12,7 +12,7 @@ from hubplan.core.periods import month_texts, months_after
 from hubplan.core.phrasing import month_name
 from hubplan.planning.inputs import by_month
 from hubplan.planning.record import PublishedPlan
-from hubplan.planning.team_size import (
+from hubplan.planning.teams.size import (
     ByMonth,
     from_dated_size,
     from_published,

@@ -9,7 +9,7 @@ import pytest
 
 from hubplan.core.errors import SettingsError
 from hubplan.explain.jitter import StressCase
-from hubplan.planning.decision import Decision
+from hubplan.planning.decision.decide import Decision
 from hubplan.planning.site_plan import steps_needed
 from hubplan.staffing.strategies import STRATEGIES
 from hubplan.workload.workdays import working_days

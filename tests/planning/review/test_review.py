@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hubplan.planning.review import review_site
+from hubplan.planning.review.site_review import review_site
 from tests.planning.hubs import ORIGIN, M, forecast_of, plan, published, workload_of
 
 TEAM = {"current_fte": 10, "fte_month_cost": 4000}

@@ -10,8 +10,8 @@ from hubplan.core.arrays import Floats
 from hubplan.core.errors import Setting, SettingsError
 from hubplan.core.phrasing import listing
 from hubplan.planning.record import PublishedPlan
-from hubplan.planning.roster import Roster
-from hubplan.planning.team_size import started_in
+from hubplan.planning.teams.roster import Roster
+from hubplan.planning.teams.size import started_in
 from hubplan.settings import Settings
 from hubplan.settings.monthly import plain_number
 from hubplan.settings.staffing import StaffingSettings

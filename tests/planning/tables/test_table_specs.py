@@ -1,7 +1,9 @@
 import pytest
 
 from hubplan.core.table_spec import declared_in
-from hubplan.planning import review, scenarios, table_specs
+from hubplan.planning import scenarios
+from hubplan.planning.review import site_review as review
+from hubplan.planning.tables import table_specs
 from hubplan.runs.stages.report import TABLES
 from tests.planning.hubs import ORIGIN, forecast_of, plan, published, workload_of
 

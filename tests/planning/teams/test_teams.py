@@ -13,7 +13,7 @@ from hubplan.planning.context import PlanningContext
 from hubplan.planning.forecast import PlanningForecast
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.planning.record import SiteEntry
-from hubplan.planning.review import review_site
+from hubplan.planning.review.site_review import review_site
 from hubplan.planning.site_plan import GivenForecast, plan_given
 from hubplan.planning.staffed import staffed_months
 from hubplan.runs.job import planning_fingerprint

@@ -7,11 +7,11 @@ import numpy as np
 from hubplan.core.arrays import Floats
 from hubplan.core.deciles import HIGH, LOW
 from hubplan.planning.adjustments import Adjusted
-from hubplan.planning.changes import counting_settings
 from hubplan.planning.context import Plan, PlanningContext
+from hubplan.planning.decision.changes import counting_settings
 from hubplan.planning.record import MonthRecord, PlanRecord
-from hubplan.planning.roster import Roster
-from hubplan.planning.teams import by_team
+from hubplan.planning.teams.roster import Roster
+from hubplan.planning.teams.team import by_team
 from hubplan.staffing.costs import PricedPlan
 from hubplan.staffing.teams.plan import ProgramPlan
 

@@ -8,7 +8,7 @@ from hubplan.core.arrays import Floats
 from hubplan.core.deciles import HIGH, LOW, MEDIAN
 from hubplan.features.history import History, Timeline
 from hubplan.planning.forecast import PlanningForecast
-from hubplan.planning.teams import Team, by_team
+from hubplan.planning.teams.team import Team, by_team
 from hubplan.settings import Settings
 from hubplan.staffing.demand import Demand, held
 from hubplan.staffing.teams.paths import adding_up, ranks_by_month, split

@@ -10,7 +10,7 @@ import pandas as pd
 from hubplan.core.phrasing import month_name
 from hubplan.planning.adjustments import YEAR
 from hubplan.planning.context import PlanningContext
-from hubplan.planning.teams import Team
+from hubplan.planning.teams.team import Team
 from hubplan.settings.schema import Tree
 from hubplan.staffing import capacity
 from hubplan.staffing.fte import headcount

@@ -18,14 +18,14 @@ from hubplan.core.phrasing import (
 )
 from hubplan.planning import what_if
 from hubplan.planning.adjustments import Adjusted
-from hubplan.planning.assumptions import assumptions
-from hubplan.planning.changes import changes_since_published
 from hubplan.planning.context import Plan, PlanningContext
-from hubplan.planning.large_move import why_so_many
+from hubplan.planning.decision.assumptions import assumptions
+from hubplan.planning.decision.changes import changes_since_published
+from hubplan.planning.decision.large_move import why_so_many
+from hubplan.planning.decision.recording import record_of
+from hubplan.planning.decision.releases import about_releases
+from hubplan.planning.decision.team_words import about_teams, transfers, whom
 from hubplan.planning.record import Commitment, PlanRecord, SiteEntry, Value
-from hubplan.planning.recording import record_of
-from hubplan.planning.releases import about_releases
-from hubplan.planning.team_words import about_teams, transfers, whom
 from hubplan.planning.timing import deadline_for
 from hubplan.settings.monthly import Fte, plain_number
 from hubplan.staffing.costs import PricedPlan

@@ -6,9 +6,9 @@ import pandas as pd
 from hubplan.core.table_spec import TableSpec
 from hubplan.planning.adjustments import Adjusted
 from hubplan.planning.context import Plan, PlanningContext
-from hubplan.planning.plan_tables import table
-from hubplan.planning.table_specs import MONEY, PAY
-from hubplan.planning.teams import by_team
+from hubplan.planning.tables.plan_tables import table
+from hubplan.planning.tables.table_specs import MONEY, PAY
+from hubplan.planning.teams.team import by_team
 from hubplan.staffing.capacity import fte_needed
 from hubplan.staffing.costs import NEGLIGIBLE_MINUTES
 from hubplan.staffing.fte import counts

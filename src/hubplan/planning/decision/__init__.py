@@ -1,0 +1,1 @@
+"""The decision in words, and the record that is kept when it is published."""

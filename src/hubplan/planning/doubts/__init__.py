@@ -1,0 +1,1 @@
+"""What hubplan may have misunderstood, with the decision under both readings."""

@@ -1,0 +1,1 @@
+"""Published plans, set against the work that came."""
