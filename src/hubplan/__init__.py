@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from hubplan.api.result import Result
     from hubplan.api.workforce import backtest, budget, check, open_run, plan, staff, weeks
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "Forecast",
     "Forecaster",

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import hubplan
 from hubplan import HubplanError, check_forecaster
 from hubplan import plan as make_plan
 from hubplan.forecasting.protocol import Forecast, Untrained
@@ -70,6 +71,8 @@ def test_the_examples_of_the_manual_are_tuned_scored_and_staffed_on_two_workers(
     event = {"name": "Strike", "action": "ignore", "from": "2020-06", "until": "2020-06"}
     again = result.replan({"adjust": {"events": [event]}})
     assert again.recommendations["model"].item() == "ridge"
+    priced = {"adjust": {"events": [event]}, "staffing": {"fte_month_cost": 4000}}
+    assert hubplan.budget(result, priced).tables["budget"]["total"].sum() > 0
 
 
 def test_a_wrong_forecaster_is_named_and_costs_no_other_model(tmp_path):

@@ -24,7 +24,12 @@ LIBRARIES = (
 
 def fingerprint(*inputs: object) -> str:
     """Equal only for equal inputs, given to the same code and libraries."""
-    return hashlib.sha256(b"\0".join(_pieces((_software(), inputs)))).hexdigest()[:32]
+    return content_key(_software(), inputs)
+
+
+def content_key(*inputs: object) -> str:
+    """Equal only for equal inputs. Enough within one process, whose code cannot change."""
+    return hashlib.sha256(b"\0".join(_pieces(inputs))).hexdigest()[:32]
 
 
 def _pieces(value: Any) -> Iterator[bytes]:

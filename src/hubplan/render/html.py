@@ -80,6 +80,7 @@ def _templates() -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # it costs more than it saves, since each process compiles them anew
     )
     templates.filters["kind"] = lambda block: type(block).__name__
     templates.filters["grids"] = _grids

@@ -7,7 +7,7 @@ from typing import Self
 import pandas as pd
 
 from hubplan.core.errors import HubplanError, InputError, SettingsError
-from hubplan.core.fingerprint import fingerprint
+from hubplan.core.fingerprint import content_key, fingerprint
 from hubplan.core.stages import Stage
 from hubplan.features.drivers import Drivers
 from hubplan.forecasting.plugins import Plugin
@@ -80,7 +80,7 @@ class SiteJob:
 def planning_fingerprint(settings: Settings, inputs: PlannerInputs) -> str:
     """Of all that a site's plan depends on, besides its forecast. `settings` are its own."""
     given = up_to(Stage.REPORT, settings.given())
-    return fingerprint(given | {"sites": {}}, inputs)
+    return content_key(given | {"sites": {}}, inputs)
 
 
 @dataclass(frozen=True)

@@ -20,9 +20,6 @@ from hubplan.planning.forecast import SiteForecast
 from hubplan.planning.inputs import PlannerInputs
 from hubplan.results.record import BY_DAY, Kind, Run
 from hubplan.runs.batches import Job, SiteStage, batches
-from hubplan.runs.days import forecast as by_day
-from hubplan.runs.days import inputs as day_inputs
-from hubplan.runs.days import results as day_results
 from hubplan.runs.job import SiteJob, SiteOutcome, WarmStart, planning_fingerprint
 from hubplan.runs.resume import Checkpoints
 from hubplan.runs.reuse import forecasts_for, refuse_retraining
@@ -55,16 +52,13 @@ class Stages:
 
 
 MONTHS = Stages(ingest, clean, features, tune, train, explain, optimise, report)
-DAYS = Stages(
-    day_inputs.ingest,
-    day_inputs.clean,
-    by_day.features,
-    by_day.tune,
-    by_day.train,
-    by_day.explain,
-    day_results.optimise,
-    day_results.report,
-)
+
+
+def _by_day() -> Stages:
+    from hubplan.runs.days import forecast, inputs, results  # which `replan` need not wait for
+
+    models = forecast.features, forecast.tune, forecast.train, forecast.explain
+    return Stages(inputs.ingest, inputs.clean, *models, results.optimise, results.report)
 
 
 def run_stages(
@@ -80,7 +74,7 @@ def run_stages(
     write: Callable[[Run], Run] = lambda run: run,
 ) -> Run:
     """A `plan`, `weeks`, or the backtest of either, which forecasts and staffs nothing to come."""
-    stages, live = DAYS if kind in BY_DAY else MONTHS, kind in ("plan", "weeks")
+    stages, live = _by_day() if kind in BY_DAY else MONTHS, kind in ("plan", "weeks")
     # First, since a misspelt model should not wait for a large export.
     plugins = plugins_for(settings, given or {}) if stages is MONTHS else {}
     ingested = runner.stage(Stage.INGEST, stages.ingest, sources, settings)

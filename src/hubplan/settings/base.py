@@ -47,29 +47,23 @@ class SettingsSection(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _true_is_not_one(cls, value: Any, info: ValidationInfo) -> Any:
-        kind = cls.model_fields[str(info.field_name)].annotation
+    def _as_people_type_it(cls, value: Any, info: ValidationInfo) -> Any:
+        name = str(info.field_name)
+        kind = cls.model_fields[name].annotation
         if kind is not bool and isinstance(value, bool):
             raise ValueError("it cannot be true or false")
-        return value
+        if isinstance(value, str) and value.lower() in _choices(cls, name):
+            value = value.lower()
+        # Free text may hold commas, so it is left alone.
+        is_list = get_origin(kind) is tuple and get_args(kind)[0] is not str
+        return _as_list(value) if is_list else value
 
-    @field_validator("*", mode="before")
-    @classmethod
-    def _lists_may_be_typed_plainly(cls, value: Any, info: ValidationInfo) -> Any:
-        """Take `2024-03` and `Mon,Tue` as lists. Free text may hold commas, so it is left alone."""
-        kind = cls.model_fields[str(info.field_name)].annotation
-        if get_origin(kind) is not tuple or get_args(kind)[0] is str:
-            return value
-        if isinstance(value, str):
-            return [part.strip() for part in value.strip("[]").split(",") if part.strip()]
-        return [value] if isinstance(value, int | float | date) else value
 
-    @field_validator("*", mode="before")
-    @classmethod
-    def _a_choice_may_have_capitals(cls, value: Any, info: ValidationInfo) -> Any:
-        if isinstance(value, str) and value.lower() in _choices(cls, str(info.field_name)):
-            return value.lower()
-        return value
+def _as_list(value: Any) -> Any:
+    """Take `2024-03` and `Mon,Tue` as lists."""
+    if isinstance(value, str):
+        return [part.strip() for part in value.strip("[]").split(",") if part.strip()]
+    return [value] if isinstance(value, int | float | date) else value
 
 
 @cache

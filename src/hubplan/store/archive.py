@@ -11,7 +11,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from pyarrow.parquet import ParquetFile
+import pyarrow as pa
+from pyarrow.parquet import ParquetFile, write_table
 from pydantic_core import to_json
 
 from hubplan.planning.forecast import SiteForecast
@@ -42,7 +43,7 @@ def write_results(
     archive: zipfile.ZipFile, tables: Mapping[str, pd.DataFrame], forecasts: Iterable[SiteForecast]
 ) -> None:
     for stem, table in tables.items():
-        archive.writestr(f"tables/{stem}.parquet", table.to_parquet(index=False))
+        archive.writestr(f"tables/{stem}.parquet", _parquet(table))
     for number, forecast in enumerate(forecasts):
         text = to_json(plain_forecast(forecast), fallback=np.ndarray.tolist, inf_nan_mode="null")
         archive.writestr(f"forecasts/{number}.json", text)
@@ -60,6 +61,13 @@ def read_results(archive: zipfile.ZipFile) -> tuple[dict[str, pd.DataFrame], lis
         if name.startswith("forecasts/")
     ]
     return tables, forecasts
+
+
+def _parquet(table: pd.DataFrame) -> bytes:
+    """Plain, since the zip file compresses it."""
+    content, columns = io.BytesIO(), pa.Table.from_pandas(table, preserve_index=False, nthreads=1)
+    write_table(columns, content, compression=None, use_dictionary=False, write_statistics=False)
+    return content.getvalue()
 
 
 def _table(parquet: bytes) -> pd.DataFrame:
