@@ -1,5 +1,6 @@
 """Run every benchmark in turn, or those named. Exits 1 if any misses a target or fails."""
 
+import os
 import subprocess
 import sys
 import time
@@ -34,7 +35,8 @@ BENCHMARKS = (
 def passes(name: str) -> bool:
     print(f"\n== {name}", flush=True)
     start = time.perf_counter()
-    done = subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=False)
+    quiet = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # as in the command; more would only spin
+    done = subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], env=quiet, check=False)
     print(f"({time.perf_counter() - start:.0f} s)", flush=True)
     return done.returncode == 0
 
