@@ -89,6 +89,6 @@ def measure(hub: Hub, hubs: int) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if sys.argv[1:] else 200
+    count = int(sys.argv[1]) if sys.argv[1:] else 100
     table = pd.DataFrame({name: measure(hub, count) for name, hub in CASES.items()}).T
     print(table.to_string(float_format="{:.0%}".format, na_rep="-"))
