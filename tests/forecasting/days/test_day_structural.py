@@ -6,7 +6,7 @@ import pytest
 
 from hubplan.features.days.history import DayTimeline
 from hubplan.features.drivers import Drivers
-from hubplan.forecasting.days.flows import split_days_over_flows
+from hubplan.forecasting.days.flows import flow_shares
 from hubplan.settings.calendar import CalendarSettings
 from tests.forecasting.days.sites import WEEK, forecast, history_of, medians, minutes
 
@@ -124,10 +124,9 @@ def test_each_flow_keeps_its_own_weekdays_and_they_add_up():
     table.loc[table.index.day_of_week != 1, "in"] = 0
     history = history_of(table)
     made = forecast(history)
-    split = split_days_over_flows(history, made.median)
+    split = made.median[:, None] * flow_shares(history, 28)
     np.testing.assert_allclose(split.sum(axis=1), made.median)
     np.testing.assert_allclose(split[:7, 1], [0, 330, 0, 0, 0, 0, 0], rtol=0.1)
-    np.testing.assert_allclose(split_days_over_flows(history, made.paths).sum(axis=2), made.paths)
 
 
 def test_weekly_totals_learn_what_a_holiday_costs_and_heed_closed_days():
@@ -139,3 +138,28 @@ def test_weekly_totals_learn_what_a_holiday_costs_and_heed_closed_days():
     weeks = forecast(history, steps=91).by_week(history).median
     assert weeks[1] == 0
     assert weeks[[0, 8]] == pytest.approx([WEEK.sum(), WEEK[1:].sum()], rel=0.06)  # Memorial Day
+
+
+@pytest.mark.parametrize(
+    ("first_day", "working_week"),
+    [
+        ("2022-01-03", ("Mon", "Tue", "Wed", "Thu", "Fri")),
+        ("2022-01-02", ("Sun", "Mon", "Tue", "Wed", "Thu")),
+        ("2022-01-04", ("Tue", "Wed", "Thu", "Fri", "Sat")),
+    ],
+)
+def test_a_bridge_day_lies_beside_the_sites_own_weekend(first_day, working_week):
+    table = minutes(448, week=np.array([1000.0] * 5 + [0, 0]), noise=0.03)
+    table.index = pd.date_range(first_day, periods=len(table))
+    second, third, fourth = (
+        7 * np.array(weeks) + day
+        for day, weeks in enumerate(([9, 18, 32, 45, 61], [6, 20, 36, 62], [13, 28, 40, 56, 63]), 1)
+    )
+    shut = np.concatenate([second, third, fourth])
+    table.iloc[shut] = 0
+    table.iloc[np.append(second - 1, fourth + 1)] *= 0.5
+    closed = tuple(table.index[shut].date)
+    made = medians(history_of(table[:420], working_week=working_week, closed_days=closed))
+    bridges, others = [7, 25], [9, 15, 17, 23]  # all are beside a shut day
+    assert made.iloc[bridges].tolist() == pytest.approx([500] * 2, rel=0.1)
+    assert made.iloc[others].tolist() == pytest.approx([1000] * 4, rel=0.1)

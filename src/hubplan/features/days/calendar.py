@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from datetime import date
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -15,8 +15,16 @@ from hubplan.workload.workdays import in_working_week, is_worked_weekend_day
 # Days after Easter, from Carnival to Corpus Christi.
 FEASTS = (-48, -47, -3, -2, -1, 0, 1, 39, 49, 50, 60)
 EASTER = pd.offsets.Easter()
-WEDNESDAY = 2
+MONDAY, WEDNESDAY = 0, 2
 YEAR_END_DAYS = 14  # 21 December to 3 January
+
+
+class WeekEnds(NamedTuple):
+    """The weekdays that open and close a site's week: Monday and Friday, or Sunday and Thursday."""
+
+    first: int
+    last: int
+    """At most the fifth day, since a sixth is seldom a full one."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +100,19 @@ class DayCalendar:
     def since_monday(self) -> Ints:
         """The day's place in its week, whichever weekday it counts as."""
         return _days_since_monday(self.dates)
+
+    def week_ends(self, origin: int) -> WeekEnds:
+        """By the working week of the seven days after position `origin`."""
+        ahead = slice(origin + 1, origin + 8)
+        worked = np.bincount(self.weekday[ahead], self.in_working_week[ahead], 7) > 0
+        starts = np.flatnonzero(worked & ~np.roll(worked, 1))
+        first = int(starts[0]) if len(starts) else MONDAY
+        length = np.flatnonzero(np.roll(worked, -first)[:5]).max(initial=0)
+        return WeekEnds(first, int(first + length) % 7)
+
+    def week_number(self, first: int) -> Ints:
+        """Counted from 0, for weeks that start on weekday `first`."""
+        return (np.arange(len(self)) + (self.since_monday[0] - first) % 7) // 7
 
     @property
     def year_end(self) -> Ints:

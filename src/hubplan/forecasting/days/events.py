@@ -7,7 +7,7 @@ import numpy as np
 
 from hubplan.core.arrays import Floats
 from hubplan.features.days.history import DayTimeline
-from hubplan.forecasting.days.flows import split_days_over_flows
+from hubplan.forecasting.days.flows import flow_shares
 from hubplan.forecasting.days.protocol import DayForecast
 from hubplan.forecasting.days.structural import day_distribution
 
@@ -26,7 +26,7 @@ class DayEventEffect:
         history, ahead = timeline.history(origin), slice(origin, origin + steps)
         weights = np.zeros((steps, len(timeline.flow_names)))
         columns = [timeline.flow_names.index(name) for name in history.flow_names]
-        weights[:, columns] = split_days_over_flows(history, np.ones(steps))
+        weights[:, columns] = flow_shares(history, steps)
         added = np.zeros_like(weights)
         if not (known := timeline.events if live else timeline.begun(origin)):
             return cls(weights, added)

@@ -42,7 +42,7 @@ def day_distribution(history: DayHistory, steps: int) -> DayDistribution:
     drivers = {name: one[start : len(opening.chance)] for name, one in history.drivers.items()}
     effects = (
         terms.date_effects(calendar, profile / noise, open_)
-        | terms.holiday_effects(calendar, profile / noise, open_, opening.by_weekday)
+        | terms.holiday_effects(calendar, origin, profile / noise, open_, opening.by_weekday)
         | terms.driver_effects(drivers, origin, noise)
     )
     special = (calendar.holiday != "") | (calendar.year_end >= 0)

@@ -15,13 +15,13 @@ PRIORS = {  # in units of the variance of a day's noise
     "constant": 100.0,
     "level": 0.002,  # a day
     "growth": 3.0,  # over a year
-    "swings": 0.2,
-    "blips": 0.05,
+    "swings": 0.2,  # of the level, which pass within weeks
+    "blips": 0.05,  # of a single week
     "season": 0.7,
     "short season": 0.5,
     "weekday": 1.0,
     "weekday drift": 0.05,
-    "depth": 0.03,
+    "depth": 0.03,  # how far the quiet weekdays fall below the busy ones
     "depth season": 0.05,
     "fortnight": 0.02,
     "month": 0.03,
@@ -35,9 +35,9 @@ PRIORS = {  # in units of the variance of a day's noise
     "near a holiday": 0.3,
     "near each holiday": 0.6,
     "easter": 1.0,
-    "bridge": 0.5,
-    "displaced": 1.0,
-    "acts as": 0.05,
+    "bridge": 0.5,  # a day between a weekend and a day off
+    "displaced": 1.0,  # a shut day's work, on the days around it
+    "acts as": 0.05,  # a day beside a day off is like one beside a weekend
     "drivers": 0.25,
 }
 YEAR = 365.25
@@ -45,7 +45,6 @@ SWING_DAYS, DRIFT_DAYS, DEPTH_DAYS, FORTNIGHT_DAYS = 20, 200, 60, 30  # over whi
 SEASON_DAYS, SHORT_SEASON_DAYS = 25, 5  # over which each is smooth
 DRIFT_GAP, DEPTH_GAP, FORTNIGHT_GAP = 182, 35, 28  # days between knots
 STEP_WEEKS = 3  # a change of level must be this old to count as lasting
-MONDAY, FRIDAY, SATURDAY = 0, 4, 5
 
 
 def level_kernels(at: Floats) -> dict[str, Floats]:
@@ -88,10 +87,11 @@ def smooth_terms(calendar: DayCalendar, origin: int, profile: Floats, open_: Mas
     )
 
     knots, at = Basis.knots(day, FORTNIGHT_GAP)
-    # Not by week number, which week 53 would upset.
-    odd_week = (day - calendar.since_monday) // 7 % 2 * 2.0 - 1
+    first = calendar.week_ends(origin).first
+    odd_week = calendar.week_number(first) % 2 * 2.0 - 1  # week 53 would upset the year's numbers
+    before_weekend = (weekday - first) % 7 < 5
     fortnight = Term(
-        knots.times(odd_week * (weekday < SATURDAY)), {"fortnight": _fading(at, FORTNIGHT_DAYS)}
+        knots.times(odd_week * before_weekend), {"fortnight": _fading(at, FORTNIGHT_DAYS)}
     )
     return [level, by_weekday, depth, fortnight]
 
@@ -111,7 +111,7 @@ def date_effects(calendar: DayCalendar, profile: Floats, open_: Mask) -> dict[st
 
 
 def holiday_effects(
-    calendar: DayCalendar, profile: Floats, open_: Mask, usual: Floats
+    calendar: DayCalendar, origin: int, profile: Floats, open_: Mask, usual: Floats
 ) -> dict[str, Basis]:
     """Public holidays, the days around them, and work displaced by a day that is shut.
 
@@ -119,22 +119,24 @@ def holiday_effects(
     weekday than from a quiet one.
     """
     weekday, holiday = calendar.weekday, calendar.holiday != ""
-    number = np.zeros(len(calendar), int)
+    number = np.zeros(len(calendar), int)  # of each holiday's name, from 1
     number[holiday] = np.unique(calendar.holiday[holiday], return_inverse=True)[1] + 1
     each, above = Basis.dummies(number, holiday & open_), _above_quietest(calendar, profile, open_)
     plain = open_ & ~holiday & (calendar.year_end < 0)
     sides = [shifted(number, lag) * plain for lag in (-1, 1, -2, 2)]
     beside = Basis.joined([Basis.dummies(side, side > 0) for side in sides[:2]])
 
-    lost = ~open_ * usual[weekday] * (usual[weekday] >= REGULAR)
+    lost = ~open_ * usual[weekday] * (usual[weekday] >= REGULAR)  # shut, but usually worked
     off = holiday | (lost > 0)
     eve, after = shifted(off, -1) & ~off, shifted(off, 1) & ~off
-    bridge = (eve & (weekday == MONDAY)) | (after & (weekday == FRIDAY))
-    opened, week = np.flatnonzero(open_), (np.arange(len(calendar)) + calendar.since_monday[0]) // 7
-    waiting = np.zeros((2, len(calendar)))
+    first, last = calendar.week_ends(origin)
+    bridge = (eve & (weekday == first)) | (after & (weekday == last))
+    opened, week = np.flatnonzero(open_), calendar.week_number(first)
+    waiting = np.zeros((2, len(calendar)))  # the days lost just before each open day, and after it
     between = np.sqrt(np.diff(lost.cumsum()[opened]).clip(0, 2))
     waiting[0, opened[1:]] = waiting[1, opened[:-1]] = between
-    likes = (eve, FRIDAY), (eve, SATURDAY), (after, MONDAY)
+    # The eve of a day off may be like the week's last day or the next; the day after, its first.
+    likes = (eve, last), (eve, (last + 1) % 7), (after, first)
     return {
         "holiday": Basis.of(holiday),
         "holiday depth": Basis.of(holiday * above),
