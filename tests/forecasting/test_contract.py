@@ -129,3 +129,16 @@ def test_a_variant_that_names_its_features_ignores_the_settings():
 def test_an_unknown_model_suggests_the_nearest():
     with pytest.raises(SettingsError, match=r"'xgboost:shortst'.*'xgboost:shortest'"):
         model_named("xgboost:shortst")
+
+
+def test_one_mistake_is_told_once_and_not_blamed_on_hubplans_own_line():
+    class Bare(Untrained):
+        min_months = 3
+
+        def predict(self, history, steps):
+            return np.ones(steps)
+
+    with pytest.raises(AssertionError, match=r"ndarray.*hubplan\.Forecast") as raised:
+        hubplan.check_forecaster(Bare())
+    assert len(str(raised.value).splitlines()) == 1
+    assert "contract.py" not in str(raised.value)

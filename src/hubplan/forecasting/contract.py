@@ -8,7 +8,7 @@ import pandas as pd
 from hubplan.core.arrays import Floats
 from hubplan.core.deciles import LEVELS, MEDIAN
 from hubplan.features.history import History, Timeline
-from hubplan.forecasting.protocol import Forecast, Forecaster, default_params
+from hubplan.forecasting.protocol import BadForecastError, Forecast, Forecaster, default_params
 from hubplan.forecasting.rolling import cause_of
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.workload.site import SiteWorkload
@@ -18,12 +18,16 @@ Rule = Callable[[Forecaster], bool]
 
 
 def broken_rules(model: Forecaster) -> Iterator[str]:
+    """An exception is told once, with the first rule that met it."""
+    causes = set()
     for rule, holds in RULES.items():
         try:
             if not holds(model):
                 yield f"{rule}."
         except Exception as error:
-            yield f"{rule}: {cause_of(error)}."
+            if (cause := cause_of(error)) not in causes:
+                yield f"{rule}: {cause}."
+            causes.add(cause)
 
 
 def _months(model: Forecaster) -> int:
@@ -46,7 +50,7 @@ def _figures(model: Forecaster, history: History, steps: int = HORIZON) -> Float
     """A row for each step: the median, then any deciles."""
     made: object = model.fit(history, HORIZON, default_params(model), 0).predict(history, steps)
     if not isinstance(made, Forecast):
-        raise TypeError(f"predict gave a {type(made).__name__} and not a Forecast")
+        raise BadForecastError(f"predict gave a {type(made).__name__}, and not a hubplan.Forecast")
     return np.column_stack([made.median] if made.deciles is None else [made.median, made.deciles])
 
 
