@@ -86,7 +86,8 @@ def test_a_notebook_gets_figures_and_the_decision(result):
     decided = causes(result).loc[result.recommendations["month"].item()]
     assert bars.base + sum(bars.x) == pytest.approx(decided.sum() / 60, abs=2)
     assert result.recommendations["sentence"].item() in result._repr_html_()
-    assert "Plotly.newPlot" in result._repr_html_()
+    assert "data:image/svg+xml" in result._repr_html_()
+    assert len(result._repr_html_()) < 30_000
     with pytest.raises(HubplanError, match="Name one of"):
         result.figures("Nowhere")
 

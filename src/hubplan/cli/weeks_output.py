@@ -1,6 +1,5 @@
 """What the terminal shows after `weeks` and `backtest --by day`."""
 
-from datetime import timedelta
 from pathlib import Path
 
 import pandas as pd
@@ -38,9 +37,8 @@ def _show_plan(run: Run) -> None:
     if inactive := run.record.with_status("inactive"):
         print(f"Inactive and not planned: {counted(len(inactive), 'site')}, named in the report.")
     if len(sites) == 1:
-        site, monday = sites[0], sites[0].advice.week
-        days = plan.days_table(site, str(monday), str(monday + timedelta(6)))
-        print(f"\n{_as_text(days or plan.weeks_table(site))}\n")
+        site = sites[0]
+        print(f"\n{_as_text(plan.first_week_table(site) or plan.weeks_table(site))}\n")
         notes = [site.advice.later, *(f"Assumed: {text}" for text in site.advice.assumptions)]
         for note in filter(None, notes):
             print(bullet(note))

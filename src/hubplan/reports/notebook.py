@@ -8,6 +8,7 @@ from hubplan.core.errors import InputError
 from hubplan.core.phrasing import listing
 from hubplan.render.blocks import Block, Bullets, Chart, Text
 from hubplan.render.html import blocks_html
+from hubplan.render.picture import picture_html
 from hubplan.reports.budget.view import budget_views
 from hubplan.reports.sections import accuracy, alternatives, forecast, model_components, overview
 from hubplan.reports.sections.explanation import explanation_chart
@@ -15,9 +16,10 @@ from hubplan.reports.sections.team import team_chart
 from hubplan.reports.site_view import SiteView, site_views
 from hubplan.reports.weeks.evidence import record_chart
 from hubplan.reports.weeks.page import headline
-from hubplan.reports.weeks.plan import weeks_chart
+from hubplan.reports.weeks.plan import first_week_table, sites_table, weeks_chart
 from hubplan.reports.weeks.view import WeeksView, weeks_views
 from hubplan.results.record import Run
+from hubplan.tables.names import WHOLE
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -74,12 +76,13 @@ def shap_explanation(run: Run, model: str, site: str | None, *, history: bool) -
 
 
 def summary_html(run: Run) -> str:
-    """The decision and its chart. The chart brings its own Plotly, so it needs no network."""
+    """The decision and its chart. The chart is a small picture, which needs no scripts."""
     blocks: list[Block]
-    chart, warnings = None, run.record.warnings
-    if days := weeks_views(run):
-        blocks = [Text(days[0].advice.sentence if len(days) == 1 else headline(days), "lead")]
-        chart = weeks_chart(days[0]) if len(days) == 1 else None
+    chart, cautions = None, _warnings(run.record.warnings)
+    if len(days := weeks_views(run)) == 1:
+        blocks, chart = _first_week(days[0]), weeks_chart(days[0])
+    elif days:
+        blocks = [Text(headline(days), "lead"), sites_table(days)]
     elif len(sites := site_views(run)) == 1:
         first, *rest = sites[0].decision.sentences
         doubts = Bullets("In doubt", list(map(str, sites[0].record.doubts)), "alert")
@@ -88,20 +91,34 @@ def summary_html(run: Run) -> str:
     elif sites:
         blocks, chart = [overview.sites_table(sites)], overview.totals_chart(sites)
     elif run.record.kind == "budget":
-        blocks = [Bullets(one.name, one.sentences("summary")) for one in budget_views(run)]
+        blocks = [
+            Bullets("" if one.name == WHOLE else one.name, one.sentences("summary"))
+            for one in budget_views(run)
+        ]
     else:
         scores = run.tables["scores" if "scores" in run.tables else "day_scores"]
-        return scores.to_html(index=False, max_rows=30, float_format="{:,.2f}".format)
-    title = (
-        f"{len(warnings)} warnings, the first of them" if warnings[MOST_WARNINGS:] else "Warnings"
-    )
-    html = blocks_html([*blocks, Bullets(title, warnings[:MOST_WARNINGS], "alert")])
-    if not chart:
-        return html
-    figure = _plotly(chart)
-    page = escape(figure.to_html(config={"displaylogo": False}), quote=True)
-    size = f"width:100%;height:{figure.layout.height + 20}px;border:0"
-    return f'{html}<iframe title="{escape(chart.title)}" style="{size}" srcdoc="{page}"></iframe>'
+        shares = dict.fromkeys(("wape", "coverage80"), "{:.1%}".format)
+        table = scores.to_html(
+            index=False, max_rows=30, formatters=shares, float_format="{:,.0f}".format
+        )
+        return blocks_html([Text("The backtest's errors, in minutes."), cautions]) + table
+    return blocks_html([*blocks, cautions]) + (picture_html(chart) if chart else "")
+
+
+def _warnings(warnings: Sequence[str]) -> Bullets:
+    cut = len(warnings) > MOST_WARNINGS
+    title = f"{len(warnings)} warnings, the first of them" if cut else "Warnings"
+    return Bullets(title, warnings[:MOST_WARNINGS], "alert")
+
+
+def _first_week(site: WeeksView) -> list[Block]:
+    advice = site.advice
+    return [
+        Text(advice.sentence, "lead"),
+        Bullets("", [text for text in (advice.sooner, advice.later) if text]),
+        first_week_table(site),
+        Bullets("Assumed", advice.assumptions),
+    ]
 
 
 def _chosen(views: Sequence[View], site: str | None) -> View:

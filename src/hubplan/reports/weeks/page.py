@@ -5,7 +5,6 @@ from datetime import timedelta
 from pathlib import Path
 
 from hubplan.core.phrasing import counted
-from hubplan.planning.weeks.advice import day_and_month
 from hubplan.render.blocks import Block, Bullets, Fold, Section, Text
 from hubplan.render.html import write_html
 from hubplan.reports.page import MOST_SITE_PAGES
@@ -60,7 +59,7 @@ def site_sections(site: WeeksView, cautions: list[str]) -> list[Section]:
         Text(advice.sooner, "alert"),
         Text(advice.later, "lead"),
         Bullets("Watch out", [*site.cautions, *cautions], "alert"),
-        plan.days_table(site, monday, last, f"The week of {day_and_month(monday)}"),
+        plan.first_week_table(site),
         Fold([plan.flows_table(site, monday, last)], "By flow"),
         before if advice.sooner else Fold([before], "The days before that"),
         Bullets("Assumed", advice.assumptions),

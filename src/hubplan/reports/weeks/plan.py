@@ -1,9 +1,10 @@
 """For the shift leader: the days, the weeks, the calendar and the month to date."""
 
 from collections.abc import Callable
-from datetime import date
+from datetime import date, timedelta
 
 from hubplan.core.phrasing import chance, hours, month_name
+from hubplan.planning.weeks.advice import day_and_month
 from hubplan.planning.weeks.people import WEEKDAYS
 from hubplan.render import figures as fig
 from hubplan.render.blocks import Chart, Choice, Link, Row, Table, TableColumn
@@ -32,6 +33,7 @@ DETAILS = (
     ),
     TableColumn("missed_minutes", "Expected undone (hours)", HOURS, optional=True, on_page=False),
 )
+NO_END = str(date.max)
 RANGE = "Eight times in ten, the need lies between quiet and busy."
 CELLS: dict[str, Callable[[Row], str]] = {
     "People needed / available": lambda day: "{people_needed:,.0f}/{people_available:,.0f}".format(
@@ -45,7 +47,9 @@ CELLS: dict[str, Callable[[Row], str]] = {
 }
 
 
-def days_table(site: WeeksView, first: str = "", last: str = "9", title: str = "Each day") -> Table:
+def days_table(
+    site: WeeksView, first: str = "", last: str = NO_END, title: str = "Each day"
+) -> Table:
     """The open days from `first` to `last`."""
     rows = [day for day in site.rows("day_plan") if first <= day["date"] <= last and _open(day)]
     columns = [
@@ -64,6 +68,12 @@ def days_table(site: WeeksView, first: str = "", last: str = "9", title: str = "
     return Table(title, columns, rows, note, cell_marks=_risky(rows, site.advice.limit))
 
 
+def first_week_table(site: WeeksView) -> Table:
+    monday = site.advice.week
+    title = f"The week of {day_and_month(monday)}"
+    return days_table(site, str(monday), str(monday + timedelta(6)), title)
+
+
 def weeks_table(site: WeeksView) -> Table:
     rows = site.rows("week_plan")
     columns = [
@@ -80,7 +90,7 @@ def weeks_table(site: WeeksView) -> Table:
     return Table("Each week", columns, rows, note, cell_marks=marks)
 
 
-def flows_table(site: WeeksView, first: str = "", last: str = "9") -> Table:
+def flows_table(site: WeeksView, first: str = "", last: str = NO_END) -> Table:
     rows = [row for row in site.rows("day_flows") if first <= row["date"] <= last]
     flows = list(dict.fromkeys(row["flow"] for row in rows))
     keyed = [row | {"key": flows.index(row["flow"])} for row in rows]
