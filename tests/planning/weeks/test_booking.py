@@ -57,7 +57,7 @@ def test_the_booking_costs_the_same_as_the_best_of_all(seed, due_days):
     every = product(*(range(MOST * is_open + 1) for is_open in problem.open_.tolist()))
     assert cost == pytest.approx(min(played(problem, one)[0] for one in every))
     assert problem.cost(temps).sum() == pytest.approx(cost)
-    assert problem.is_short(temps).mean(axis=1) == pytest.approx(chance)
+    assert problem.is_short(problem.met(temps).missed).mean(axis=1) == pytest.approx(chance)
 
 
 @pytest.mark.parametrize("due_days", [1, 2])
@@ -67,7 +67,7 @@ def test_a_later_start_takes_over_the_waiting_work(start, due_days):
     rest = whole.after(start)
     assert rest.waiting.any()
     assert rest.cost(temps[start:]) == pytest.approx(whole.cost(temps)[start:])
-    assert rest.is_short(temps[start:]).mean(axis=1) == pytest.approx(
+    assert rest.is_short(rest.met(temps[start:]).missed).mean(axis=1) == pytest.approx(
         played(whole, temps)[1][start:]
     )
 
@@ -93,6 +93,15 @@ def test_leave_that_only_delays_work_into_a_full_day_is_no_room():
     room = leave_room(problem, np.zeros(4, int), present, 0.25)
     assert not played(replace(problem, available=10.0 - room), [0] * 4)[1].any()
     assert room.sum() == 40 - 25, "every spare shift can be taken off, and no more"
+
+
+def test_leave_does_not_delay_work_into_a_day_that_falls_short_anyway():
+    work, present = np.array([[2.0], [0], [11], [11], [11], [20], [0]]) * SHIFT, np.ones(7)
+    problem = DayProblem(work, 10 * present, present > 0, SHIFT, Prices(SHIFT), due_days=1)
+    temps = np.zeros(7, int)
+    room = leave_room(problem, temps, present, 0.25)
+    assert problem.met(temps).missed.ravel() / SHIFT == pytest.approx([0, 0, 0, 0, 0, 0, 3])
+    assert (room[:2].sum(), room[2:].sum()) == (18, 0)
 
 
 @pytest.mark.parametrize(

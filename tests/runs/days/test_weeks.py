@@ -336,3 +336,28 @@ def test_the_people_of_all_teams_are_one_pool():
     plan = result.tables["day_plan"]
     assert set(plan["fte"]) == {12.5}
     assert not any("estimate" in warning for warning in result.warnings)
+
+
+def test_the_plan_names_its_events_its_worst_day_and_a_missing_country():
+    def event(name, start, until, value):
+        return {"name": name, "from": start, "until": until, "action": "scale", "value": value}
+
+    events = [
+        event("Sale", "2022-05-31", "2022-06-01", 1.3),
+        event("Recall", "2022-06-07", "2022-06-07", 3),
+        event("Autumn", "2022-10", "2022-10", 2),
+    ]
+    result = weeks(
+        export(), staffing={"current_fte": 14}, weeks={"horizon": 3}, adjust={"events": events}
+    )
+    record = json.loads((result.save("out") / "run.json").read_text("utf-8"))
+    advice = record["sites"]["all"]["weeks"]
+    told, holidays_ = advice["assumptions"][:2]
+    assert all(fact in told for fact in ("Sale", "31 May", "1 June", "Recall"))
+    assert "Autumn" not in told
+    assert "calendar.country" in holidays_
+    undone = result.tables["day_plan"].set_index("date")["missed_minutes"]["2022-06-07"]
+    assert "worst on 7 June" in advice["later"]
+    assert f"{undone / 60:.0f} hours" in advice["later"]
+    shown = result._repr_html_()
+    assert all(fact in shown for fact in ("Room for leave", "worst on 7 June", "Recall"))

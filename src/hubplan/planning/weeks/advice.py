@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hubplan.core.phrasing import MONTH_NAMES, chance, counted, hours, listing, month_name, people
@@ -11,8 +12,11 @@ from hubplan.planning.phrases import DAY_NAMES
 from hubplan.planning.record import Value
 from hubplan.planning.weeks.people import FULL_TIME, WEEKDAYS, DayTeam, WorkingWeek, size_key
 from hubplan.settings import Settings
+from hubplan.settings.events import Event
+from hubplan.tables.names import quoted
 
 USUAL_LIMIT = 0.25
+MOST_EVENTS = 5
 MONTHLY_ONLY = (
     "overrides", "extra_growth", "outlook", "booked_minutes", "backlog_minutes", "norm_factors",
 )  # fmt: skip
@@ -98,18 +102,26 @@ def later_weeks(weeks: pd.DataFrame, days: pd.DataFrame, limit: float) -> str:
     """Both tables start with the second week."""
     if weeks.empty:
         return ""
-    period, rows = ("day", days) if len(days) else ("week", weeks)
+    period, rows, key = ("day", days, "date") if len(days) else ("week", weeks, "week")
+    on, on_the = ("on", "on") if len(days) else ("in", "in the week of")
     risky = rows[rows["shortage_chance"] > limit]
     outlook = f"no {period} has more than a {limit:.0%} chance of falling short"
     if len(risky):
-        first = day_and_month(risky.iloc[0]["date" if len(days) else "week"])
         outlook = (
-            f"the chance of falling short is over {limit:.0%} {'on' if len(days) else 'in'} "
-            f"{counted(len(risky), period)}, first {'on' if len(days) else 'in that of'} {first}"
+            f"the chance of falling short is over {limit:.0%} {on} {counted(len(risky), period)}, "
+            f"first {on_the} {day_and_month(risky.iloc[0][key])}"
         )
-    temps = int(weeks["temp_days"].sum())
-    help_ = f" That counts on {counted(temps, 'person-day')} of temporary staff." * bool(temps)
-    return f"In the {counted(len(weeks), 'week')} after it, {outlook}.{help_}"
+    said = [f"In the {counted(len(weeks), 'week')} after it, {outlook}."]
+    if temps := int(weeks["temp_days"].sum()):
+        said.append(f"That counts on {counted(temps, 'person-day')} of temporary staff.")
+    if len(risky):
+        worst = risky.iloc[int(risky["missed_minutes"].argmax())]
+        said.append(
+            f"It is worst {on_the} {day_and_month(worst[key])} "
+            f"({chance(worst['shortage_chance'])}): expect {hours(worst['missed_minutes'])} of "
+            "work left undone."
+        )
+    return " ".join(said)
 
 
 def against_the_plan(months: pd.DataFrame) -> Iterator[str]:
@@ -119,6 +131,26 @@ def against_the_plan(months: pd.DataFrame) -> Iterator[str]:
             f"published plan {month['version']:.0f} expects {hours(month['published_p50'])}. That "
             "is more than either range allows. Run `hubplan plan` again, and check its adjustments."
         )
+
+
+def about_the_work(events: Iterable[Event], dates: np.ndarray, settings: Settings) -> Iterator[str]:
+    """What the forecast was told about the days of the plan, and what it was not."""
+    first, last = dates[[0, -1]].tolist()
+    told = [
+        f"{quoted(event.name)} ({_when(event, first, last)})"
+        for event in events
+        if event.action != "ignore" and event.first_day <= last and event.last_day >= first
+    ]
+    if told:
+        yield f"The forecast includes {listing(told, MOST_EVENTS)}."
+    if not settings.calendar.country:
+        yield "No public holidays are known. Set calendar.country."
+
+
+def _when(event: Event, first: date, last: date) -> str:
+    start = f"from {day_and_month(event.first_day)}" if event.first_day >= first else ""
+    end = f"until {day_and_month(event.last_day)}" if event.last_day <= last else ""
+    return f"{start} {end}".strip() or "throughout"
 
 
 def assumptions(

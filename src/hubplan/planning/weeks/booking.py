@@ -18,6 +18,7 @@ MOST_SWEEPS = 6
 GRAINS = 100  # at a large site, the search moves 1% of the busiest day's people at a time
 DAYS_AFFECTED = 21  # how far the search follows a change to one day's booking
 MOST_LEAVE_STEPS = 500  # in a larger team, room for leave is rounded down
+MORE_UNDONE = 0.1  # of a shift: what leave may add to a day that is at risk anyway
 
 
 @dataclass(frozen=True)
@@ -96,8 +97,9 @@ class DayProblem:
         shift = np.array(self.shift)
         return np.add.reduce(list(month_costs(met, 0 * temps, shift, self.prices, shift).values()))
 
-    def is_short(self, temps: Ints) -> Mask:
-        return self.met(temps).missed > NEGLIGIBLE_MINUTES + 1e-12 * self._arrived
+    def is_short(self, missed: Floats) -> Mask:
+        """By day and outcome: whether those missed minutes are more than a rounding error."""
+        return missed > NEGLIGIBLE_MINUTES + 1e-12 * self._arrived
 
 
 def cheapest_temps(problem: DayProblem) -> Ints:
@@ -145,24 +147,28 @@ def leave_room(problem: DayProblem, temps: Ints, presence: Floats, limit: float)
     """How many more of the team can be off before the chance of falling short passes `limit`.
 
     Where work may wait, leave delays it into later days. So the room grows on all days together,
-    and all of it can be granted at once.
+    and all of it can be granted at once. Nor may it delay work into a day that is at risk anyway.
     """
     free = np.divide(problem.available, presence, out=0 * presence, where=presence > 0) + 1e-9
     days, worked = np.arange(len(temps)), problem.open_.cumsum()
-    reach = np.searchsorted(worked, worked + problem.due_days) if problem.due_days else days
+    due_on = np.searchsorted(worked, worked + problem.due_days) if problem.due_days else days
 
-    def risky_with(off: Ints) -> Mask:
+    def outlook(off: Ints) -> tuple[Mask, Floats]:
+        """The days over the limit, and each day's expected minutes undone."""
         fewer = replace(problem, available=(problem.available - off * presence).clip(0))
-        return fewer.is_short(temps).mean(axis=1) > limit
+        missed = fewer.met(temps).missed
+        return fewer.is_short(missed).mean(axis=1) > limit, missed.mean(axis=1)
 
     room, growing, step = 0 * temps, presence > 0, math.ceil(free.max() / MOST_LEAVE_STEPS)
-    risky_anyway = risky_with(room)
+    risky_anyway, undone_anyway = outlook(room)
     while (growing := growing & (free >= room + step)).any():
-        risky = risky_with(room + step * growing)
-        so_far = np.append(0, risky.cumsum())
-        blamed = growing & (so_far[(reach + 1).clip(max=len(days))] > so_far[:-1])
-        if not blamed.any() and (new := risky & ~risky_anyway).any():
-            blamed[days[growing & (days <= new.argmax())][-1]] = True  # by a backlog from earlier
+        risky, undone = outlook(room + step * growing)
+        worse = risky & (~risky_anyway | (undone > undone_anyway + MORE_UNDONE * problem.shift))
+        # A day stops growing if any day is at risk from it until its work is due.
+        risky_before = np.append(0, risky.cumsum())
+        blamed = growing & (risky_before[(due_on + 1).clip(max=len(days))] > risky_before[:-1])
+        if not blamed.any() and worse.any():  # by a backlog from earlier: blame the nearest day
+            blamed[days[growing & (days <= worse.argmax())][-1]] = True
         growing &= ~blamed
         room = room if blamed.any() else room + step * growing
     return room

@@ -1,6 +1,6 @@
 """One site's plan for the coming weeks, from its forecast of days and its team."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -17,10 +17,11 @@ from hubplan.planning.weeks.booking import DayProblem, cheapest_temps, leave_roo
 from hubplan.planning.weeks.people import FULL_TIME, DayTeam, WorkingWeek, size_key
 from hubplan.planning.weeks.tables import DAY_FLOWS, DAY_PLAN, MONTH_TO_DATE, WEEK_PLAN
 from hubplan.settings import Settings
+from hubplan.settings.events import Event
 from hubplan.staffing.costs import Prices
 
 SHOWN = [LOW, MEDIAN, HIGH]
-PLAYED_DAYS = 28
+PLAYED_DAYS = 28  # before the plan, to find the work that is waiting
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ def plan_weeks(
     history: DayHistory,
     team: DayTeam,
     settings: Settings,
+    events: Sequence[Event],
     today: date,
 ) -> WeeksPlan:
     """`history` is as recorded. The plan has the team's days, which are the forecast's last."""
@@ -43,7 +45,8 @@ def plan_weeks(
     shift, count = week.shift_minutes, len(team.dates)
     problem, presence = _problem(forecast, history, team, week, settings)
     temps = cheapest_temps(problem)
-    met, short = problem.met(temps), problem.is_short(temps)
+    met = problem.met(temps)
+    short = problem.is_short(met.missed)
     low, median, high = forecast.deciles[-count:, SHOWN].T / shift
     days = DAY_PLAN.frame(
         {
@@ -70,20 +73,20 @@ def plan_weeks(
     if history.weekly:
         days, by_flow = DAY_PLAN.frame(), DAY_FLOWS.frame()
     months = MONTH_TO_DATE.frame(_months(forecast, history, team))
-    first, whole = weeks.to_dict("records")[0], days[count % 7 :]
+    first, waiting = weeks.to_dict("records")[0], float(np.mean(problem.waiting))
+    under_way, whole = days[: count % 7], days[count % 7 :]  # the plan ends on a Sunday
     said = advice.WeeksAdvice(
         week=first["week"],
         temp_days=first["temp_days"],
         shortage_chance=first["shortage_chance"],
         sentence=advice.first_week(first, whole[:7], limit),
-        sooner=advice.days_before(days[: count % 7], limit),
+        sooner=advice.days_before(under_way, limit),
         later=advice.later_weeks(weeks[1:], whole[7:], limit),
         limit=limit,
         for_the_past=(today - date.fromisoformat(first["week"])).days >= 7,
-        assumptions=tuple(
-            advice.assumptions(
-                team, week, settings, history.weekly, float(np.mean(problem.waiting))
-            )
+        assumptions=(
+            *advice.about_the_work(events, team.dates, settings),
+            *advice.assumptions(team, week, settings, history.weekly, waiting),
         ),
     )
     made = zip(
@@ -96,7 +99,7 @@ def plan_weeks(
 def _problem(
     forecast: DayForecast, history: DayHistory, team: DayTeam, week: WorkingWeek, settings: Settings
 ) -> tuple[DayProblem, Floats]:
-    """With the share of the team that is in on each day.
+    """The days to book for, and the share of the team that is in on each.
 
     A plan that began with no work waiting would let a small team start afresh every Monday. So the
     days before it are played through too.

@@ -42,7 +42,9 @@ def optimise(site: DaySite, each: Each = in_turn) -> SiteOutcome:
     if job.team:
         live, history = forecasts(site.live), timeline.as_recorded(site.live)
         flows = site.effects[site.live].by_flow(bare[model])
-        plan = plan_weeks(live[model], flows, history, job.team, job.settings, job.today)
+        plan = plan_weeks(
+            live[model], flows, history, job.team, job.settings, job.events, job.today
+        )
         days = pd.concat(decile_rows(one, "date", model=name) for name, one in live.items())
         weeks = pd.concat(
             decile_rows(one.by_week(history), "week", model=name) for name, one in live.items()
