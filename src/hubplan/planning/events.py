@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import tomli_w
 
-from hubplan.core.phrasing import higher_or_lower
+from hubplan.core.phrasing import higher_or_lower, listing, month_name
 from hubplan.features.history import Timeline
 from hubplan.forecasting.breaks import expected_without
 from hubplan.planning.inputs import PlannerInputs
@@ -18,6 +18,8 @@ from hubplan.workload.site import SiteWorkload
 
 KEY = "adjust.events"
 FEWEST_MONTHS_BEFORE = 3
+ALLOWS_FOR = "The forecast allows for"
+"""Opens the sentence on events, which the brief repeats."""
 
 
 def told_events(settings: Settings, inputs: PlannerInputs) -> tuple[Event, ...]:
@@ -79,6 +81,25 @@ def event_of(
 def event_line(event: Event) -> str:
     """The event as it can be pasted at the end of hubplan.toml."""
     return f"[[{KEY}]]\n{tomli_w.dumps(event.model_dump(exclude_none=True)).strip()}"
+
+
+def allowed_for(events: Sequence[Event], month: str) -> Iterator[str]:
+    """A sentence that names the events which still change the work in `month`, the newest first."""
+    held = [one for one in events if one.action != "ignore" and f"{one.last_day:%Y-%m}" >= month]
+    if held := sorted(held, key=lambda one: one.first_day, reverse=True):
+        yield f"{ALLOWS_FOR} {listing(map(_in_words, held), 5)}."
+
+
+def _in_words(event: Event) -> str:
+    """As in "'New customer' (Outbound 20% higher from March 2027)"."""
+    value, what = event.value or 0, event.flow or "all work"
+    change = {
+        "scale": f"{what} {higher_or_lower(value)}",
+        "add": f"{more_or_less(value)} {event.flow or 'work'} a month",
+    }.get(event.action, f"no {event.flow or 'work'}")
+    months = month_span(event.start[:7], event.until[:7]) if event.until else None
+    when = f"in {months}" if months else f"from {month_name(event.start[:7])}"
+    return f"{event.name!r} ({change} {when})"
 
 
 def came_true(workload: SiteWorkload, settings: Settings, events: Sequence[Event]) -> Iterator[str]:

@@ -14,10 +14,12 @@ from hubplan.core.phrasing import (
     hours,
     month_name,
 )
+from hubplan.explain.causes import EVENTS
 from hubplan.planning.adjustments import YEAR, Adjusted
 from hubplan.planning.alerts import Alert
 from hubplan.planning.context import PlanningContext
 from hubplan.planning.forecast import SiteForecast
+from hubplan.settings.events import Event
 
 RECENT_MONTHS = 3
 CLOSE_ENOUGH = 0.01
@@ -31,7 +33,8 @@ def history_alerts(
     yield from _stale_data(context)
     yield from _outside_range(context, past)
     yield from _one_sided(context, past)
-    yield from _mix_shift(context, forecast.workload.minutes)
+    if not any(_moves_the_mix(one, forecast.origin) for one in forecast.events):
+        yield from _mix_shift(context, forecast.workload.minutes)
     yield from _sudden_rise(context, adjusted)
 
 
@@ -45,20 +48,38 @@ class _Past(NamedTuple):
 
 
 def _past_forecasts(context: PlanningContext, forecast: SiteForecast) -> dict[str, _Past]:
-    """Each month's latest earlier forecast: a published one, or else the backtest's."""
+    """Each month's latest earlier forecast: a published one, or else the backtest's.
+
+    One that could not know of an event which the planner has told since is left out."""
     past, backtest = {}, forecast.backtest
     for origin, steps in zip(
         backtest.origins, backtest.deciles.get(forecast.model, ()), strict=False
     ):
         for step, own in enumerate(steps.tolist(), 1):
-            if np.isfinite(own[MEDIAN]):
+            if np.isfinite(own[MEDIAN]) and not _told_since(forecast, origin, origin + step):
                 source = f"the forecast from {month_name(origin)}"
                 past[str(origin + step)] = _Past(own[LOW], own[MEDIAN], own[HIGH], source)
     for plan in context.committed:
         for entry in plan.record.months:
             source = f"published plan {plan.version}"
             past[entry.month] = _Past(entry.p10, entry.p50, entry.p90, source)
+            if not entry.causes.get(EVENTS) and _told_since(
+                forecast, plan.record.origin, entry.month
+            ):
+                del past[entry.month]
     return past
+
+
+def _told_since(forecast: SiteForecast, origin: pd.Period | str, month: pd.Period | str) -> bool:
+    return any(
+        str(origin) < one.start[:7] <= str(month) <= f"{one.last_day:%Y-%m}"
+        for one in forecast.events
+    )
+
+
+def _moves_the_mix(event: Event, origin: pd.Period) -> bool:
+    """Whether it changed one flow within the months whose mixes are compared."""
+    return bool(event.flow) and 0 <= -months_after(origin, event.start) < YEAR + RECENT_MONTHS
 
 
 def _stale_data(context: PlanningContext) -> Iterator[Alert]:
@@ -84,7 +105,7 @@ def _outside_range(context: PlanningContext, past: dict[str, _Past]) -> Iterator
         if actual < then.low - slack or actual > then.high + slack:
             message = (
                 f"{month_name(month)} brought {hours(actual)} of work, "
-                f"{'above' if actual > then.high else 'below'} the {hours(then.low)} to "
+                f"{'above' if actual > then.high else 'below'} the {then.low / 60:,.0f} to "
                 f"{hours(then.high)} that {then.source} expected. Check the data, and whether the "
                 "cause will last."
             )

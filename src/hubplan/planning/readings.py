@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from hubplan.core.phrasing import higher_or_lower, hours, month_name
+from hubplan.core.phrasing import higher_or_lower, hours, listing, month_name
 from hubplan.features.history import Timeline
 from hubplan.forecasting import breaks
 from hubplan.forecasting.breaks import Break
 from hubplan.forecasting.month_so_far import MonthSoFar
+from hubplan.planning.doubts.stepped_flows import stepped_flows
 from hubplan.planning.events import event_line, event_of
 from hubplan.planning.phrases import month_span
 from hubplan.settings.events import LARGEST_SCALE, Event
@@ -156,22 +157,26 @@ def _about(found: Break, timeline: Timeline) -> HistoryDoubt:
         noticed = (
             f"{found.flow} has had no work {since}, after about {hours(found.expected)} a month."
         )
-        lasts = event_of(f"{found.flow} stopped", first, "stop", flow=found.flow)
+        lasts = [event_of(f"{found.flow} stopped", first, "stop", flow=found.flow)]
     elif found.kind == "flow-started":
         noticed = f"{found.flow} is new {since}, with about {hours(found.seen)} a month."
-        lasts = event_of(f"{found.flow} started", first, "add", found.flow, round(found.seen))
+        lasts = [event_of(f"{found.flow} started", first, "add", found.flow, round(found.seen))]
         over = event_of(f"{found.flow} ended", last + 1, "stop", flow=found.flow)
     elif ratio < 0.01:
         noticed = f"There has been no work {since}."
-        lasts = event_of("The work stopped", first, "stop", flow=found.flow)
+        lasts = [event_of("The work stopped", first, "stop", flow=found.flow)]
     else:
         noticed = (
             f"{found.flow or 'The work'} has been {higher_or_lower(ratio)} {since} than the months "
             "before led to expect."
         )
-        factor = min(float(f"{ratio:.3g}"), LARGEST_SCALE)
-        lasts = event_of(f"New level {since}", first, "scale", found.flow, factor)
-    readings = [_reading("it lasts", lasts), _reading("it is over", over)]
+        flows = {} if found.flow else stepped_flows(found, timeline)
+        noticed += f" The change is in {listing(flows, len(flows))}." if flows else ""
+        lasts = [
+            event_of(f"New level of {flow} {since}", first, "scale", flow, _factor(own))
+            for flow, own in flows.items()
+        ] or [event_of(f"New level {since}", first, "scale", found.flow, _factor(ratio))]
+    readings = [_reading("it lasts", *lasts), _reading("it is over", over)]
     # A site with next to no work is more likely shut for a while, or not filled in, than gone.
     shut = found.flow is None and ratio < NEAR_ZERO
     if age < (SETTLED_FROM if shut else LASTS_FROM[found.kind]):
@@ -179,6 +184,10 @@ def _about(found: Break, timeline: Timeline) -> HistoryDoubt:
     return HistoryDoubt(
         found.kind, noticed, readings[0], readings[1] if age < SETTLED_FROM else None
     )
+
+
+def _factor(ratio: float) -> float:
+    return min(float(f"{ratio:.3g}"), LARGEST_SCALE)
 
 
 def _closure(first: pd.Period, last: pd.Period, ratio: float, months_ago: int) -> HistoryDoubt:

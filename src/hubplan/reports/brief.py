@@ -8,6 +8,7 @@ from pathlib import Path
 from hubplan.core.errors import Setting
 from hubplan.core.phrasing import chance, counted, listing
 from hubplan.planning.doubts.doubt import Doubt
+from hubplan.planning.events import ALLOWS_FOR
 from hubplan.planning.for_signing import RECOMMENDED
 from hubplan.planning.phrases import month_span
 from hubplan.render.blocks import (
@@ -53,7 +54,8 @@ def write_brief(run: Run, path: Path) -> None:
 def _one_site(site: SiteView) -> list[Block]:
     decision = site.decision
     alerts = [_plain(alert.message) for alert in site.record.alerts]
-    why = explanation.summary(site) if site.rows("explanation") else None
+    why = [explanation.summary(site)] if site.rows("explanation") else []
+    why += [one for one in decision.assumptions if one.startswith(ALLOWS_FOR)]
     return [
         Text(decision.sentence, "headline"),
         Text(decision.advised, "lead"),
@@ -64,7 +66,7 @@ def _one_site(site: SiteView) -> list[Block]:
         _work_chart([site]),
         Bullets("The wage bill", list(_wage_bill([site]))),
         Bullets("One person more or fewer", list(_one_more_or_fewer(site))),
-        Bullets("Why that much work", [why] if why else []),
+        Bullets("Why that much work", why),
         _past_plans(site),
     ]
 

@@ -201,3 +201,29 @@ def test_the_doubt_at_a_late_site_is_about_its_own_last_month(tmp_path):
     found = hubplan.plan(pd.concat([late, whole]), settings)._run.record.sites["Late"].decision
     assert (found.current_fte, found.releases) == (10, 0)
     assert found.without_last_month.startswith("November 2024 is so low")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_step_in_some_flows_leaves_the_others_their_work(tmp_path, seed):
+    hub = steady_hub(seed)[:, [0, 1, 0]] * [1, 1.5, 0.7]
+    before, after = (
+        planned(tmp_path, flows).tables["flow_forecast"].groupby("flow")["p50"].mean()
+        for flows in (hub, changed(NOW - 3, [0.7, 1, 0.7], flows=hub))
+    )
+    assert (after / before).tolist() == pytest.approx([0.7, 1, 0.7], abs=0.06)
+
+
+def test_a_step_in_all_flows_stays_one_event(tmp_path):
+    (doubt,) = site(planned(tmp_path, changed(NOW - 3, 0.7))).doubts
+    (told,) = tomllib.loads(doubt.taken.line)["adjust"]["events"]
+    assert "flow" not in told
+
+
+def test_a_step_that_was_told_is_named_and_not_asked_about_again(tmp_path):
+    flows = changed(NOW - 2, [0.5, 1, 1])
+    told = event("scale", month(NOW - 2), 0.5, "Lost customer", flow="flow 0")
+    assert "outside-range" in {one.kind for one in site(planned(tmp_path, flows)).alerts}
+    found = site(planned(tmp_path, flows, [told]))
+    assert not {"outside-range", "mix-shift"} & {one.kind for one in found.alerts}
+    (named,) = [one for one in found.decision.assumptions if "Lost customer" in one]
+    assert "flow 0 50% lower from May 2025" in named

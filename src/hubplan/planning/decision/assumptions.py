@@ -17,6 +17,7 @@ from hubplan.core.phrasing import (
 from hubplan.planning.adjustments import Adjusted
 from hubplan.planning.context import Plan, PlanningContext
 from hubplan.planning.decision.team_words import program_assumptions
+from hubplan.planning.events import allowed_for
 from hubplan.planning.phrases import compared
 from hubplan.planning.teams.team import Team
 from hubplan.settings.monthly import plain_number
@@ -45,9 +46,12 @@ def _size(context: PlanningContext, team: Team) -> str:
     size = f"{who} in {month_name(context.months[0])} is {headcount(roster.current)}"
     confirm = f"Set {team.section}.current_fte to the real number."
     if roster.source == "given" and roster.counted_in not in (None, context.months[0]):
+        then = month_name(roster.counted_in or "")
+        if roster.current == team.rules.current_fte:
+            return f"{size}, as in {then}, not counting trainees."
         return (
-            f"{size}, not counting trainees. That follows from your {team.rules.current_fte} in "
-            f"{month_name(roster.counted_in or '')}, and those who joined or left in between."
+            f"{size}, not counting trainees. That follows from the {team.rules.current_fte} in "
+            f"{then}, and those who joined or left in between."
         )
     if roster.source == "given":
         return f"{size}, not counting trainees."
@@ -150,6 +154,7 @@ def _limits(context: PlanningContext) -> Iterator[str]:
 def _workload(context: PlanningContext, adjusted: Adjusted) -> Iterator[str]:
     steps = context.timing.last_step
     known = np.flatnonzero(adjusted.last_year[:steps] > 0)
+    yield from allowed_for(context.forecast.events, context.months[0])
     if len(known):
         last_year = adjusted.last_year[known].sum()
         own, final = (one.median[known].sum() for one in (adjusted.own, adjusted.forecast))

@@ -205,15 +205,19 @@ def _risk(
         priced.shortage_chance[context.fixed],
     )
     missed, idle = priced.minutes.missed[context.fixed], priced.minutes.idle[context.fixed]
-    helped = priced.minutes.overtime[context.fixed] + priced.minutes.temp[context.fixed]
+    extra = {"overtime": priced.minutes.overtime, "temporary work": priced.minutes.temp}
+    helped = [
+        f"{hours(minutes)} of {kind}"
+        for kind, by_month in extra.items()
+        if (minutes := by_month[context.fixed])
+    ]
     if context.forecast.demands[context.forecast.model].outcomes.shape[1] == 1:
         outcome = f"leaves {hours(missed)} of work undone" if likelihood else "does all the work"
         text = f"If the forecast comes true exactly, this team {outcome} in {month}."
     else:
         text = f"The chance that this team falls short in {month} is {chance(likelihood)}"
         text += f"; if it does, by {about_hours(missed / likelihood)}." if likelihood else "."
-    text += f" Expect {hours(idle)} of idle time"
-    text += f" and {hours(helped)} of overtime or temporary work." if helped else "."
+    text += f" Expect {listing([f'{hours(idle)} of idle time', *helped])}."
     if limit_price is not None:
         most = percent(context.rules.max_shortage_chance or 0)
         limit = f"Holding the chance of falling short to {most}"

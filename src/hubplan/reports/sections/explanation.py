@@ -25,7 +25,7 @@ from hubplan.reports.site_view import SiteView, grouped, pivoted
 NOTICEABLE = 30  # minutes: less shows as 0 hours
 MOST_FEATURES = 6
 MEANING = {
-    LEVEL: "an average month at today's pace",
+    LEVEL: "an average month at today's pace, before any events",
     GROWTH: "where the history's trend leads",
     "season": "what this month usually brings",
     "calendar": "its number of days and working days",
@@ -108,7 +108,8 @@ def _causes(site: SiteView, month: str) -> dict[str, float]:
 
 def summary(site: SiteView) -> str:
     causes = _causes(site, site.decision.month)
-    text = f"An average month at today's pace has {hours(causes.pop(LEVEL, 0))} of work."
+    pace = "without the events" if EVENTS in causes else "at today's pace"
+    text = f"An average month {pace} has {hours(causes.pop(LEVEL, 0))} of work."
     parts = largest_in_words(causes)
     return f"{text} {month_name(site.decision.month)} has {parts}." if parts else text
 
