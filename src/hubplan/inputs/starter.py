@@ -42,11 +42,16 @@ _OFFERED = {
     "staffing.lead_months": "3",
     "staffing.fte_month_cost": "4500",
 }
+_PLAINER = {
+    "staffing.lead_months": "The first month in which the team can change: 3 is the third month "
+    "after the data.",
+    "staffing.fte_month_cost": "What one FTE costs a month, to show every cost in money too.",
+}
 
 
 def starter_text(sources: Sources, settings: Settings) -> str:
     """Settings that pin how the files were read, and ask for what only the planner knows."""
-    sheets, files, notes = load_sheets(sources, settings.data)
+    sheets, files, notes = load_sheets(sources, settings)
     ledger = build_ledger(sheets, settings)
     tree = merge({"data": _recognised(ledger)}, settings.given())
     lines = [
@@ -57,7 +62,7 @@ def starter_text(sources: Sources, settings: Settings) -> str:
         "",
         f"format_version = {tree.pop('format_version', settings.format_version)}",
     ]
-    about_data = [*_norms(ledger, settings), *_column_hints(ledger)]  # before cleaning marks rows
+    about_data = [*_column_hints(ledger), *_norms(ledger, settings)]  # before cleaning marks rows
     month = settings.staffing.current_fte_month
     month = month or _month_after_data(Ingested(ledger, files, notes), settings)
     for section in dict.fromkeys(("data", "calendar", "staffing", *tree)):
@@ -132,6 +137,8 @@ def _column_hints(ledger: Ledger) -> Iterator[str]:
         yield _comment(f"Columns that could split the work: {listing(map(quoted, labels))}.")
         for role, header in zip(lacking, labels, strict=False):
             yield f"# columns.{role} = {_value(header)}"
+        if "flow" in lacking:
+            yield "# With flows, each can have its own norm: norm_minutes.NAME = 12"
 
 
 def _unset(section: str, given: Mapping[str, Any], month: str) -> Iterator[str]:
@@ -145,7 +152,8 @@ def _unset(section: str, given: Mapping[str, Any], month: str) -> Iterator[str]:
                 yield f"# {question.format(month=month)}"
                 yield f"# {name} = {blank}  # {TO_FILL_IN}"
             else:
-                yield from (f"# {known_keys()[key].description}", f"# {name} = {_OFFERED[key]}")
+                about = _PLAINER.get(key) or known_keys()[key].description
+                yield from (f"# {about}", f"# {name} = {_OFFERED[key]}")
 
 
 def _assignments(tree: Mapping[str, Any], prefix: str = "") -> Iterator[str]:

@@ -116,7 +116,7 @@ def read_workload(sources: Sources, settings: Settings, *, need_minutes: bool = 
 
 def read_exports(sources: Sources, settings: Settings) -> Ingested:
     refuse_reading_settings_by_site(settings)
-    sheets, files, notes = load_sheets(sources, settings.data)
+    sheets, files, notes = load_sheets(sources, settings)
     ledger = build_ledger(sheets, settings)
     refuse_unknown_sites(settings, ledger)
     return Ingested(ledger, files, notes)

@@ -34,7 +34,7 @@ class Survey:
 def survey(sources: Sequence[Path], settings: Settings) -> Survey:
     found = Survey()
     try:
-        sheets = load_sheets(sources, settings.data)[0]
+        sheets = load_sheets(sources, settings)[0]
         found = Survey(sheets[0].headers, sheets[0].head(FIRST_ROWS).text_rows())
         ledger = build_ledger(sheets, settings)
     except HubplanError as error:

@@ -8,6 +8,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from hubplan.core.errors import File, InputError, SettingsError
+from hubplan.settings import Settings
 from hubplan.settings.data import DataSettings
 from hubplan.settings.database import QUERY, URL, DatabaseSettings
 from hubplan.tables import limits
@@ -46,7 +47,7 @@ def search_for(data: DataSettings, sheet_setting: str = "data.sheet") -> HeaderS
 
 
 def load_sheets(
-    sources: Sources, data: DataSettings
+    sources: Sources, settings: Settings
 ) -> tuple[list[Sheet], dict[str, str], list[str]]:
     """The sheets to read, each file's SHA-256, and a sentence for each file passed over."""
     if isinstance(sources, pd.DataFrame):
@@ -59,16 +60,14 @@ def load_sheets(
     sheets: list[Sheet] = []
     digests: dict[str, str] = {}
     notes = []
-    others = (
-        {data.benchmark.resolve(): "the yearly plan (data.benchmark)"} if data.benchmark else {}
-    )
-    if data.worked and len(paths) > 1:  # a lone file may hold both the work and the hours
-        others[data.worked.resolve()] = "the payroll (data.worked)"
+    others = {} if set(paths) <= set(sources) else _named_in_settings(settings)
+    if all(path.resolve() in others for path in paths):  # then one of them holds the work too
+        others = {path: key for path, key in others.items() if key == "data.benchmark"}
     for path in paths:
         if path not in sources and (other := others.get(path.resolve())):
-            notes.append(f"{path} is {other}, so it is not workload.")
+            notes.append(f"{path} is the file of {other}, so it is not workload.")
             continue
-        found, digests[str(path)] = read_sheets(path, search_for(data))
+        found, digests[str(path)] = read_sheets(path, search_for(settings.data))
         sheets += found
         limits.ROWS.check(sum(map(len, sheets)), f"The input, up to {path},")
     if not any(map(len, sheets)):
@@ -78,6 +77,18 @@ def load_sheets(
         )
     notes += [f"{sheet.source} has headers but no rows." for sheet in sheets if not len(sheet)]
     return [sheet for sheet in sheets if len(sheet)], digests, notes
+
+
+def _named_in_settings(settings: Settings) -> dict[Path, str]:
+    """The files that a setting names, for any site or scenario, each with that setting."""
+    keys = set[str]()
+
+    def noted(key: str) -> bool:
+        keys.add(key)
+        return False
+
+    settings.files(noted)
+    return {path.resolve(): key for key in sorted(keys) for path in settings.files(key.__eq__)}
 
 
 def _query_sheets(database: DatabaseSettings) -> tuple[list[Sheet], dict[str, str], list[str]]:
