@@ -154,3 +154,23 @@ def test_teams_get_their_own_people_fixed_hours_and_budget(tmp_path):
     assert own["approved"].to_dict() == {"In": 9000, "Out": 7000}
     years = pd.read_excel(result.save(tmp_path / "o") / "budget.xlsx", "Years", engine="calamine")
     assert years["Team"].tolist() == ["In", "Out", "All teams"]
+
+
+def test_a_count_for_the_site_is_shared_among_teams_as_in_the_payroll(tmp_path):
+    write_hub(tmp_path, months=14)
+    last = pd.read_csv(tmp_path / "work.csv")["month"].max()
+    payroll = f"Monat;Abteilung;Stunden;FTE;Betrag\n{last};Out;900;6;9\n{last};In;600;4;7\n"
+    (tmp_path / "worked.csv").write_text(payroll)
+    tree = QUICK | {
+        "data": {"worked": tmp_path / "worked.csv", "norm_minutes": 5},
+        "staffing": {"current_fte": 10, "window_months": 2},
+        "teams": {"Out": {"flows": ["Pick"]}, "In": {"flows": ["Receive", "Returns"]}},
+    }
+    tables = api.plan(tmp_path / "work.csv", tree).tables
+    assert tables["team_plan"].groupby("team")["fte"].first().to_dict() == {"Out": 6, "In": 4}
+    assert tables["hours_worked"]["amount"].tolist() == [16]
+    # One month fits no norms. The planner has norms, so that is a note and no warning.
+    assert "caution" in set(tables["hours_notes"]["kind"])
+    assert "hours worked" not in set(tables["findings"]["kind"])
+    with pytest.raises(api.HubplanError, match=r"teams\.Out\.current_fte"):
+        api.plan(tmp_path / "work.csv", tree | {"staffing": {"current_fte": 12}})

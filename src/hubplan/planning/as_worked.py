@@ -165,9 +165,12 @@ def _team(
     by_team = payroll.by_team("fte").loc[month].round(2)
     partly_given = any(team.current_fte is not None for team in teams.values())
     outdated = dated is not None and dated < str(month)
-    if ((size is not None or partly_given) and not outdated) or (
-        teams and set(by_team.index) != set(teams)
-    ):
+    other_teams = bool(teams) and set(by_team.index) != set(teams)
+    sizes = {team: {"current_fte": float(fte)} for team, fte in by_team.items()}
+    if teams and not (partly_given or other_teams or outdated) and size == round(by_team.sum(), 2):
+        notes.append(f"Your {size:g} FTE are shared among the teams as the payroll's {latest} are.")
+        return {"staffing": {"current_fte": None}, "teams": sizes}
+    if ((size is not None or partly_given) and not outdated) or other_teams:
         if size is not None and abs(size - total.iloc[-1]) > max(2 * NOTABLE * size, 1):
             warnings.append(
                 f"The payroll has {latest}, but the plan starts from your {size:g}. Correct "
@@ -177,7 +180,6 @@ def _team(
     notes.append(f"The current team is the payroll's {latest}.")
     counted_in: Tree = {"current_fte_month": str(month)}
     if teams:
-        sizes = {team: {"current_fte": float(fte)} for team, fte in by_team.items()}
         return {"staffing": counted_in | {"current_fte": None}, "teams": sizes}
     return {"staffing": counted_in | {"current_fte": round(float(total.iloc[-1]), 2)}}
 

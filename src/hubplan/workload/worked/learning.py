@@ -121,7 +121,9 @@ class Payrolls:
     def findings(self) -> Iterator[Finding]:
         yield from (Finding("", KIND, note) for note in dict.fromkeys(self.notes))
         for site, payroll in self.by_site.items():
-            yield from (Finding(site, KIND, text) for text in payroll.cautions)
+            # With the planner's own norms, hours that fit none cast no doubt on the plan.
+            if payroll.norms or not has_norms(self.settings.for_site(site).data):
+                yield from (Finding(site, KIND, text) for text in payroll.cautions)
 
     def understood(self) -> Iterator[str]:
         used = {site: one for site, one in self.by_site.items() if one.used}

@@ -20,7 +20,8 @@ from hubplan.workload.workdays import is_working_day
 
 TEAM = Column("team", "text", False, ("department", "dept", "afdeling", "abteilung"))
 FTE = Column("fte", "number", False, blank_ok=True, roles=("fte",))
-AMOUNT = Column("cost", "number", False, ("amount", "pay", "wages", "bedrag"), blank_ok=True)
+_PAID = ("amount", "pay", "wages", "bedrag", "betrag", "montant", "importe")
+AMOUNT = Column("cost", "number", False, _PAID, blank_ok=True)
 """Named `cost` so that its cells may carry a currency."""
 FIGURES = ["hours", "fte", "amount"]
 _HOURS = Column("hours", "number", aliases=("worked",), blank_ok=True, roles=("hours",))
