@@ -208,3 +208,8 @@ def test_paths_move_together_as_the_backtests_errors_did(persistent):
     paths = sample_paths(load, correlations(load, noise_share(backtest, "model")), 0)
     assert np.corrcoef(paths.T)[0, 5] == pytest.approx(persistent, abs=0.12)
     assert paths.mean(axis=0) == pytest.approx(load.outcomes.mean(axis=1))
+
+
+def test_a_budget_claims_no_more_testing_than_its_plan_had(budget):
+    (note,) = [text for text in budget.tables["budget_notes"]["text"] if "backtest" in text]
+    assert "October 2025" in note

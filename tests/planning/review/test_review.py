@@ -27,6 +27,7 @@ def test_the_committed_month_is_priced_against_its_actual():
     assert (row["fte"], row["unadjusted_fte"], row["error"]) == (12, 10, -4000)
     assert (row["realised_cost"], row["expected_cost"]) == (3 * 4000 + 6 * M, 6 * M)
     assert "cost EUR 30,000, where EUR 24,000" in review.sentences[0]
+    assert "undone (EUR 6,000) and hiring and moves (EUR 24,000)" in review.sentences[1]
 
 
 @pytest.mark.parametrize(

@@ -70,9 +70,10 @@ def site_budget(
     years = pd.concat(one.years.assign(scenario=name) for name, one in budgets.items())
     scenarios = pd.concat(one.months.assign(scenario=name) for name, one in budgets.items())
     scenarios = scenarios[scenarios["scenario"] != BASE]
+    assumed = words.assumptions(base, own.months, past, approved, forecast.backtest)
     notes = [
         *(("summary", text) for text in words.summary(own.years)),
-        *(("assumption", text) for text in words.assumptions(base, own.months, past, approved)),
+        *(("assumption", text) for text in assumed),
         *(("assumption", text) for text in worked.assumptions),
     ]
     return {

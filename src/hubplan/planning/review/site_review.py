@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubplan.core.phrasing import counted, hours, month_name
+from hubplan.core.phrasing import counted, hours, listing, month_name
 from hubplan.core.table_spec import TableSpec
 from hubplan.planning.money import Money
 from hubplan.planning.record import PlanRecord, PublishedPlan, standing
@@ -33,6 +33,14 @@ REVIEW_PLANS = TableSpec(
     f"expected_cost,realised_cost,{COSTS}:{PAY} adjustments unadjusted_fte:FTE "
     f"adjustment_saved_cost:{PAY} currency realised_cost_money:money absence_cost:{PAY}",
 )
+SPENT_ON = {
+    "shortage_cost": "work left undone",
+    "idle_cost": "idle time",
+    "overtime_cost": "the overtime premium",
+    "temp_cost": "the premium on temporary work",
+    "training_cost": "hiring and moves",
+    "release_cost": "releases",
+}
 
 
 @dataclass(frozen=True)
@@ -152,6 +160,11 @@ def _about_decisions(plans: pd.DataFrame) -> Iterator[str]:
         f"{' besides paid absence' if sums['absence_cost'] else ''}, where "
         f"{money.cost(expected)} had been expected."
     )
+    spent = sums[list(SPENT_ON)].astype(float)
+    if parts := [
+        f"{SPENT_ON[key]} ({money.cost(spent[key])})" for key in SPENT_ON if spent[key] >= 1
+    ]:
+        yield f"The cost is for {listing(parts, len(parts))}."
     yield (
         f"They left {hours(sums['missed_minutes'])} of work undone and "
         f"{hours(sums['idle_minutes'])} idle, with {plain_number(sums['hires']):,} hired and "

@@ -104,10 +104,9 @@ def team_rows(record: PlanRecord, minutes: pd.DataFrame) -> Iterator[dict[str, A
 
 def about_teams(rows: pd.DataFrame) -> Iterator[str]:
     for name, own in rows.dropna(subset="actual").groupby("team"):
-        lent = (
-            f", and could lend {hours(minutes)}" if (minutes := own["lent_minutes"].sum()) else ""
-        )
+        minutes = own["lent_minutes"].sum()
+        lent = f", if it lent {hours(minutes)} to the others" if minutes else ""
         yield (
-            f"{name} left {hours(own['missed_minutes'].sum())} of work undone, had "
+            f"{name} left {hours(own['missed_minutes'].sum())} of work undone and had "
             f"{hours(own['idle_minutes'].sum())} idle{lent}."
         )
