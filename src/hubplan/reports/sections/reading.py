@@ -156,7 +156,7 @@ def _about_input(run: Run) -> Sequence[Block]:
 def _about_site(site: SiteView) -> Sequence[Block]:
     return [
         Bullets("Worth a look", [row["message"] for row in site.findings], "alert"),
-        demand_table(site, MOST_FLOWS),
+        Fold([demand_table(site, MOST_FLOWS)], "The work in each flow"),
         history_chart(site),
     ]
 
