@@ -77,7 +77,9 @@ def test_hours_that_cannot_tell_stop_only_a_run_that_needs_norms():
     write_hub(hub=Hub(follows=False))
     with pytest.raises(InputError, match=r"worked\.csv.*cannot tell.*data\.norm_minutes"):
         read()
-    assert read({"norm_minutes": 5}).findings["message"].str.contains("cannot tell").any()
+    with_norms = read({"norm_minutes": 5})
+    assert "cannot tell" in with_norms.sites["all"].payroll.cautions[0]
+    assert with_norms.findings.empty
 
 
 def test_a_mistyped_month_is_named_and_left_out():

@@ -34,12 +34,12 @@ def draw(session: Session) -> None:
             show.as_typed(
                 Text(f"{same} {plan_words(published)}.", "note" if one.stands else "alert")
             )
+    if plan.site.record.doubts:
+        current.link("events", "Settle the doubts")
     section = decision_section(plan.site, overview.failures(plan.run))
     show.blocks(*show.for_the_app(section.blocks), place=section.name)
     show.blocks(Fold([unplanned_table(plan.run)], "Sites without a plan"), place="unplanned")
     with st.container(horizontal=True):
-        if plan.site.record.doubts:
-            current.link("events", "Settle the doubts")
         current.link("what-if", "Try a change")
         current.link("publish", "Download or publish this plan")
     tabs = st.tabs(list(EVIDENCE), key="evidence", on_change="rerun")
