@@ -14,9 +14,9 @@ from hubplan.features.history import Timeline
 from hubplan.forecasting import breaks
 from hubplan.forecasting.breaks import Break
 from hubplan.forecasting.month_so_far import MonthSoFar
+from hubplan.forecasting.stepped_flows import stepped_flows
 from hubplan.planning.events import event_line, event_of
 from hubplan.planning.phrases import month_span
-from hubplan.planning.stepped_flows import stepped_flows
 from hubplan.settings.events import LARGEST_SCALE, Event
 from hubplan.workload.cleaning.collapses import NEAR_ZERO, may_be_month_to_date
 from hubplan.workload.site import SiteWorkload

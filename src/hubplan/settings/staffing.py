@@ -129,7 +129,11 @@ class StaffingSettings(SettingsSection):
     )
 
     lead_months: Annotated[int, Stage.FEATURES] = Field(
-        3, ge=1, le=12, description="The first step whose staffing can still change."
+        3,
+        ge=1,
+        le=12,
+        description="The first month whose team can still change, counted from the last month of "
+        "data: with 3 and data to December, March.",
     )
     notice_days: int | None = Field(
         None, ge=0, le=366, description="The fewest days between a decision and its month."
@@ -138,8 +142,7 @@ class StaffingSettings(SettingsSection):
         None,
         ge=1,
         le=24,
-        description="The first step in which people can be released, where that takes longer "
-        "than `lead_months`.",
+        description="The same for releases, where that takes longer than `lead_months`.",
     )
 
     window_months: int | None = Field(

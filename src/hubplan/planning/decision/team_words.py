@@ -79,7 +79,7 @@ def program_assumptions(context: PlanningContext, plan: Plan) -> Iterator[str]:
         yield "Nobody moves between teams for good. Set staffing.transfer_cost to allow that."
     elif len(context.teams) > 1:
         yield f"In months of pay, moving a person to another team costs {rules.transfer_cost:g}."
-    if not plan.found.timed_out:
+    if not plan.found.timed_out and plan.gap > plan.position.gap:
         yield proof(plan.gap, False, "staffing")
     yield AS_ONE_POOL
 

@@ -1,8 +1,9 @@
 """The teams of a site: their people, what they lend, and what cross-training is worth."""
 
 from hubplan.core.phrasing import month_name
+from hubplan.core.solver import proof
 from hubplan.render import figures as fig
-from hubplan.render.blocks import Block, Chart, Choice, Fold, Row, Section, Table, TableColumn
+from hubplan.render.blocks import Block, Chart, Choice, Fold, Row, Section, Table, TableColumn, Text
 from hubplan.render.formats import HOURS, SHARE, TENTHS, WHOLE
 from hubplan.reports import columns as col
 from hubplan.reports.sections.team import PEOPLE_AXIS, status_bars
@@ -37,9 +38,15 @@ def teams_section(site: SiteView) -> Section:
         col.by_month("People planned, by team", rows, TEAM, "fte", col.FTE),
         Choice("Team", {name: _team_chart(name, own) for name, own in teams.items()}),
         cross_training_table(site),
-        Fold([team_plan_table(site)], "Every team and month in full"),
+        Fold([team_plan_table(site), *_proof(site)], "Every team and month in full"),
     ]
     return Section("By team", "The plan by team", blocks)
+
+
+def _proof(site: SiteView) -> list[Block]:
+    """With a gap of 1, the search ran out of time before it proved anything."""
+    gap = site.decision.solver_gap
+    return [] if gap is None or gap == 1 else [Text(proof(gap, timed_out=False))]
 
 
 def _team_chart(name: str, rows: list[Row]) -> Chart:
