@@ -15,6 +15,7 @@ from hubplan.settings.database import PASSWORD_VARIABLE
 from hubplan.store import database as store
 from hubplan.tables.database import query
 from tests.databases.postgres import PASSWORD
+from tests.manual import blocks
 from tests.runs.network import contents, network, record
 
 RETRAIN = "pipeline", "retrain"
@@ -72,6 +73,20 @@ def test_a_scheduled_run_sees_new_rows_and_gates_them(postgresql, succeeds, refu
                 stored += map(archive.read, archive.namelist())
     assert any(postgresql.url.encode() in content for content in stored)
     assert not any(PASSWORD[:6].encode() in content for content in stored)
+
+
+def test_the_dashboard_follows_the_schedule_and_not_an_experiment(database, succeeds):
+    (example,) = blocks("docs/databases.md", "sql")
+    database.fill(network())
+    database.configure(write=True)
+    succeeds(*RETRAIN)
+    scheduled = pd.read_csv("reports/current/monthly_plan.csv")["fte"].tolist()
+    succeeds("plan", "--set", "staffing.minutes_per_fte=2000")
+    assert database.rows(example)["fte"].tolist() == scheduled
+
+    succeeds("models", "rollback", "2")  # now the experiment is the current report
+    chosen = pd.read_csv("reports/current/monthly_plan.csv")["fte"].tolist()
+    assert database.rows(example)["fte"].tolist() == chosen != scheduled
 
 
 def test_the_same_rows_in_another_order_are_no_change(sqlite, succeeds):

@@ -114,7 +114,7 @@ def retrain(
             return Retrained(folder, state.current or 0, None, state.failed)
         if database.write_results:  # first, so that the current report stays if this fails
             dated = workspace / "reports" / written[0]
-            runner.step(dashboards.WRITING, dashboards.write_saved, run, dated, database)
+            runner.step(dashboards.WRITING, dashboards.write_scheduled, run, dated, database)
         runner.step("Replacing the current report", copy_run, workspace, written[0], folder)
 
         # Last of all: after a crash before this line, the next run does the same work again.

@@ -33,14 +33,20 @@ def write_saved(run: Run, folder: Path, database: DatabaseSettings) -> None:
         _write(run, run.settings.run.workspace, database, f"The run is saved in {folder}")
 
 
+def write_scheduled(run: Run, folder: Path, database: DatabaseSettings) -> None:
+    """A saved run that is about to become the current report."""
+    kept = f"The run is saved in {folder}"
+    _write(run, run.settings.run.workspace, database, kept, current=True)
+
+
 def write_stored(folder: Path, settings: Settings) -> None:
-    """The run in `folder`, if there is one and the database lacks it."""
+    """The schedule's current report in `folder`, if there is one and the database lacks it."""
     if settings.database.write_results and (folder / RECORD).is_file():
         run, kept = open_run(folder), f"The report in {folder} stays"
         # Only run.json, and not the archive, knows of a rollback.
         restored = RunRecord.model_validate_json((folder / RECORD).read_bytes()).restored
         run = replace(run, record=run.record.model_copy(update={"restored": restored}))
-        _write(run, settings.run.workspace, settings.database, kept)
+        _write(run, settings.run.workspace, settings.database, kept, current=True)
 
 
 def write_published(done: Published, database: DatabaseSettings) -> None:
@@ -49,12 +55,14 @@ def write_published(done: Published, database: DatabaseSettings) -> None:
         _write(open_run(done.source), done.folder.parent.parent, database, kept)
 
 
-def _write(run: Run, workspace: Path, database: DatabaseSettings, kept: str) -> None:
+def _write(
+    run: Run, workspace: Path, database: DatabaseSettings, kept: str, *, current: bool = False
+) -> None:
     """Other runs have no monthly plan, and the demo's made-up hub belongs on no dashboard."""
     from hubplan.store.database import write_results
 
     if database.url and run.record.kind in ("plan", "staff") and not run.record.simulated:
         try:
-            write_results(database.url, run, workspace)
+            write_results(database.url, run, workspace, current=current)
         except HubplanError as error:
             raise type(error)(error, f" {kept}.") from None

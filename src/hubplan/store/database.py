@@ -26,6 +26,7 @@ from hubplan.tables.database.connection import described, is_new_file, transacti
 from hubplan.tables.names import name_key
 
 Row = dict[str, Any]
+SCHEDULED = "schedule"
 
 
 def check_tables(url: str) -> None:
@@ -36,12 +37,18 @@ def check_tables(url: str) -> None:
             connection.rollback()
 
 
-def write_results(url: str, run: Run, workspace: Path) -> None:
-    """Add `run`, and the plans that are published in `workspace`."""
+def write_results(url: str, run: Run, workspace: Path, *, current: bool = False) -> None:
+    """Add `run`, and the plans that are published in `workspace`.
+
+    `current` marks the run behind a schedule's report, so that dashboards can pass over the rest.
+    """
     publications = read_publications(workspace)
     with _writing(url) as connection:
         _prepare(connection, url)
         _add_run(connection, run, workspace)
+        if current:  # also one that is there already: a rollback may choose a run of `plan`
+            own = tables.RUNS.update().where(tables.RUNS.c.run_id == _run_id(run.record.created))
+            connection.execute(own.values(kind=SCHEDULED))
         _add_publications(connection, publications, workspace)
 
 
