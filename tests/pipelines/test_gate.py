@@ -59,6 +59,7 @@ def test_a_normal_next_export_passes(new):
         (scaled(NEXT, "site == 'South' and month == '2021-03'", 1.1), "2021-03 at"),
         (scaled(NEXT, "site == 'South' and month == '2022-06'", 0.9), "2022-06 at"),
         (NEXT.query("site == 'North' or month < '2022-07'"), "cut off in 2022-07"),
+        (NEXT.query("site == 'North' or month < '2022-07'"), "(site 'West'; site 'South')"),
         (NEXT.query("flow == 'Inbound' or month < '2022-07'"), "(flow 'Outbound' at 'West';"),
     ],
 )

@@ -64,3 +64,18 @@ def test_a_mistyped_address_is_refused_without_being_shown(retrain, key):
     error = retrain("--set", f"{key}=file:///{SECRET}", code=2).err
     assert "webhook" in error
     assert SECRET not in error
+
+
+def test_the_text_names_failed_sites_and_each_kind_of_alert_and_counts_the_rest(retrain, receiver):
+    table = network([*"ABCDEFG", "New"], months=14).query("site != 'New' or month > '2020-12'")
+    export(table)
+    options = f"--set=pipeline.webhook={receiver.address}", "--set=staffing.current_fte=5"
+    retrain(*options, code=3)
+    (message,) = receiver.messages
+    text, alerts = message["text"], message["alerts"]
+    assert "without a plan: New." in text
+    assert "2 more sites" in text
+    assert f"{len(alerts) - 5} more alerts" in text
+    first_of_kind = {alert["kind"]: alert["message"] for alert in reversed(alerts)}
+    assert len(first_of_kind) > 1
+    assert all(one in text for one in first_of_kind.values())

@@ -12,6 +12,7 @@ from hubplan.settings import Settings
 from hubplan.tables.names import WHOLE, name_key, quoted
 
 USUAL_MONTHS = 3
+MOST_PLACES = 10
 ROUNDING = 1e-9
 
 
@@ -113,13 +114,17 @@ def _thin_last_month(accepted: MonthlyExport, new: MonthlyExport, allowed: float
     thin = usual[(regular & ~newest.reindex(usual.index).gt(0)) | doubted]
     if thin.sum() > allowed * usual.sum():
         flows = {name_key(flow): flow for flow in accepted.table["flow"].unique()}
-        places = [
-            f"flow {quoted(flows[flow])}{_at(accepted.names[site])}"
-            for site, flow in thin.sort_values(ascending=False).index
-        ]
+        places = []
+        for site in thin.groupby(level=0).sum().sort_values(ascending=False).index:
+            name = accepted.names[site]
+            if name != WHOLE and len(thin[site]) == len(usual[site]):
+                places.append(f"site {quoted(name)}")
+            else:
+                own = thin[site].sort_values(ascending=False).index
+                places += [f"flow {quoted(flows[flow])}{_at(name)}" for flow in own]
         yield (
             f"It looks cut off in {new.last_month}: {thin.sum() / usual.sum():.0%} of the usual "
-            f"work is in flows that are absent or far too low there ({_some(places)})."
+            f"work is absent or incomplete there ({_some(places, MOST_PLACES)})."
         )
 
 

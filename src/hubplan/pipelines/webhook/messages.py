@@ -1,11 +1,14 @@
 """What the webhook is told of a new report, a plan for the weeks or a failure."""
 
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 from hubplan.core.folders import REPORT
-from hubplan.core.phrasing import counted
+from hubplan.core.phrasing import counted, listing
 from hubplan.pipelines.acceptance import RefusedExportError
 from hubplan.pipelines.retrain import Retrained
 from hubplan.reports.weeks.view import weeks_views
@@ -46,7 +49,8 @@ def about_weeks(saved: tuple[Run, Path]) -> Message:
         f"hubplan: there is a new plan for the weeks, with {counted(len(warnings), 'warning')} and "
         f"{counted(len(failed), 'failed site')}."
     )
-    details = [f"{site.name}: {site.advice.sentence}" for site in weeks_views(run)[:MOST_LINES]]
+    advice = [f"{site.name}: {site.advice.sentence}" for site in weeks_views(run)]
+    details = [*_without_a_plan(failed), *_first(advice, "site")]
     fields = {
         "report": str((folder / REPORT).absolute()),
         "warnings": warnings,
@@ -67,9 +71,10 @@ def about_retraining(result: Retrained) -> Message | None:
         f"{counted(len(record.alerts), 'alert')} and {counted(len(failed), 'failed site')}."
     )
     details = [
-        *(f"Settle this first at {name}: {doubt}" for name, doubt in doubts[:MOST_LINES]),
-        *(f"{one.site}: {one.sentence}" for one in decisions[:MOST_LINES]),
-        *(f"Alert for {one['site']}: {one['message']}" for one in record.alerts[:MOST_LINES]),
+        *_first([f"Settle this first at {name}: {doubt}" for name, doubt in doubts], "doubt"),
+        *_without_a_plan(failed),
+        *_first([f"{one.site}: {one.sentence}" for one in decisions], "site"),
+        *_first(_alert_lines(record.alerts), "alert"),
     ]
     recommendations = [one.model_dump(mode="json", include=RECOMMENDATION) for one in decisions]
     fields = {
@@ -81,6 +86,27 @@ def about_retraining(result: Retrained) -> Message | None:
         "doubts": [{"site": name, **doubt.model_dump(mode="json")} for name, doubt in doubts],
     }
     return Message("report", headline, details, fields)
+
+
+def _first(lines: list[str], noun: str) -> list[str]:
+    """A list that is cut short says so, or it would pass for the whole."""
+    if more := len(lines[MOST_LINES:]):
+        return [*lines[:MOST_LINES], f"The report has {counted(more, f'more {noun}')}."]
+    return lines
+
+
+def _without_a_plan(failed: dict[str, str | None]) -> list[str]:
+    return [f"Failed, and without a plan: {listing(list(failed))}."] if failed else []
+
+
+def _alert_lines(alerts: Sequence[Mapping[str, Any]]) -> list[str]:
+    """One of each kind comes first, so that a common kind cannot hide a site whose data is late."""
+    seen = Counter[str]()
+    turns = []
+    for alert in alerts:
+        turns.append((seen[alert["kind"]], f"Alert for {alert['site']}: {alert['message']}"))
+        seen[alert["kind"]] += 1
+    return [line for _, line in sorted(turns, key=itemgetter(0))]
 
 
 def _failed_sites(record: RunRecord) -> dict[str, str | None]:
