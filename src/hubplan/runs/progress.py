@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from hubplan.runs.runner import Runner
 
@@ -17,7 +18,7 @@ def in_notebook() -> bool:
 def showing_progress() -> Iterator[Runner]:
     """A line for each stage. On a terminal it counts up; a log gets a line for each tenth."""
     if in_notebook() or not sys.stderr.isatty():
-        yield Runner(_log_progress)
+        yield Runner(partial(_log_progress, set()))
         return
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress, TaskID, TimeElapsedColumn
@@ -39,9 +40,10 @@ def showing_progress() -> Iterator[Runner]:
             bars.update(task.id, completed=task.total)
 
 
-def _log_progress(what: str, done: int, total: int) -> None:
+def _log_progress(logged: set[tuple[str, int]], what: str, done: int, total: int) -> None:
     stream = sys.stdout if in_notebook() else sys.stderr  # a notebook shows stderr as an error
     if done == 0:
         print(f"{what}...", file=stream)
-    elif total > MOST_LINES and done * 10 // total > (done - 1) * 10 // total:
+    elif total > MOST_LINES and (tenth := done * 10 // total) and (what, tenth) not in logged:
+        logged.add((what, tenth))  # a batch starts with the count at which the last one ended
         print(f"{what}: {done} of {total}", file=stream)
