@@ -60,7 +60,7 @@ def compare_versions(workspace: Path, first: int, second: int) -> Comparison:
         for version in versions
     ]
     if one.data_hash == other.data_hash:
-        notes.append("They learnt from the same workload.")
+        notes.append("They learnt from the same workload in every complete month.")
     else:
         notes.append("Their workloads differ, so their scores are not over the same months.")
     facts = [_facts(workspace, version, notes) for version in versions]
