@@ -10,7 +10,7 @@ import typer
 
 from hubplan.cli import app
 from hubplan.forecasting.registry import FORECASTERS
-from hubplan.parts.demo import order_examples, stock_examples
+from hubplan.parts.demo import stock_examples
 from hubplan.parts.simulated import hub
 from hubplan.parts.stock.network import simulation
 from hubplan.settings import load_settings
@@ -19,7 +19,17 @@ from tests.runs.network import export, network, record
 
 MANUAL = tomllib.loads(Path(__file__).with_name("manual-1.0.0.toml").read_text("utf-8"))
 # These need a server, or the tour of this folder runs them.
-ONLY_PARSED = ("hubplan app", "hubplan parts demo", "hubplan pipeline")
+ONLY_PARSED = tuple(
+    f"hubplan {one}"
+    for one in (
+        "app",
+        "pipeline",
+        "parts demo",
+        "parts backtest",
+        "parts maintenance",
+        "parts shutdown",
+    )
+)
 QUICK = """
 [forecast]
 models = ["structural"]
@@ -151,9 +161,10 @@ def test_spare_parts(follow, monkeypatch):
     monkeypatch.setattr(hub, "OTHER_PARTS", 1)
     monkeypatch.setattr(hub, "MODULES", {"PUMP-40": hub.MODULES["PUMP-40"]})
     monkeypatch.setattr(simulation, "FEWEST_IN_BATCH", 50)
+    for writer in "write_report", "write_workbook":  # the tour makes the real ones
+        monkeypatch.setattr(f"hubplan.parts.saving.{writer}", lambda run, path: path.touch())
     tables = hub.hub_tables(pd.Period("2024-12"), seed=0)
     tables |= stock_examples.simulate(0, 3) | stock_examples.network_inputs(0, 1)
-    tables |= order_examples.maintenance_inputs(0, 5) | order_examples.shutdown_inputs(0, 6)
     tables["workload.csv"] = workload()
     for name, table in tables.items():
         write_csv(table, Path(name))
@@ -161,4 +172,4 @@ def test_spare_parts(follow, monkeypatch):
     for page in MANUAL:
         if page.startswith("parts-"):
             follow(page)
-    assert all(Path(out, "run.json").is_file() for out in ("parts", "order", "local", "central"))
+    assert all(Path(out, "run.json").is_file() for out in ("parts", "local", "central"))
