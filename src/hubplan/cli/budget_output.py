@@ -27,4 +27,4 @@ def _show_years(run: Run) -> None:
         for note in () if several else (*site.sentences("decision"), *site.sentences("assumption")):
             print(bullet(note))
     if len(sites) > MOST_SITES:
-        print(f"The report has the other {counted(len(sites) - MOST_SITES, 'site')}.")
+        print(f"The report has {counted(len(sites) - MOST_SITES, 'more site')}.")

@@ -71,7 +71,7 @@ def _show_decisions(run: Run) -> None:
     for name in ranked[:MOST_SITES]:
         print(f"{name}: {decisions[name].sentence}")
     if len(ranked) > MOST_SITES:
-        print(f"The report has the other {counted(len(ranked) - MOST_SITES, 'site')}.")
+        print(f"The report has {counted(len(ranked) - MOST_SITES, 'more site')}.")
     if inactive := run.record.with_status("inactive"):
         print(f"Inactive and not staffed: {counted(len(inactive), 'site')}, named in the report.")
 

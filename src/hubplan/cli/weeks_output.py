@@ -33,7 +33,7 @@ def _show_plan(run: Run) -> None:
         said = f"{site.advice.sentence} {site.advice.sooner}"
         print(paragraph(said if site.name == WHOLE else f"{site.name}: {said}"))
     if len(sites) > MOST_SITES:
-        print(f"The report has the other {counted(len(sites) - MOST_SITES, 'site')}.")
+        print(f"The report has {counted(len(sites) - MOST_SITES, 'more site')}.")
     if inactive := run.record.with_status("inactive"):
         print(f"Inactive and not planned: {counted(len(inactive), 'site')}, named in the report.")
     if len(sites) == 1:

@@ -33,7 +33,7 @@ USUAL_WEEKS = 13
 
 def size_key(settings: Settings) -> str:
     """The setting that gives today's people."""
-    return "teams.NAME.current_fte" if settings.teams.by_name else "staffing.current_fte"
+    return "each team's current_fte" if settings.teams.by_name else "staffing.current_fte"
 
 
 @dataclass(frozen=True)

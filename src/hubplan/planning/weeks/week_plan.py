@@ -194,9 +194,9 @@ def _warnings(team: DayTeam, settings: Settings) -> Iterator[str]:
         )
     if team.roster.outdated:
         yield (
-            f"{size_key(settings)} seems to date from {month_name(team.roster.outdated)}, so the "
-            "team comes from the published plans. If it is today's, set "
-            "staffing.current_fte_month."
+            f"The count in {size_key(settings)} seems to date from "
+            f"{month_name(team.roster.outdated)}, so the team comes from the published plans. If "
+            "it is today's, set staffing.current_fte_month."
         )
     if settings.staffing.minutes_per_day and len(settings.calendar.working_week) > FULL_TIME:
         yield (
