@@ -7,6 +7,7 @@ import re
 from html.parser import HTMLParser
 
 from hubplan.reports.page import write_report
+from hubplan.reports.site_view import site_views
 
 
 class Report(HTMLParser):
@@ -62,7 +63,7 @@ class Report(HTMLParser):
 
 
 def report_of(run, folder):
-    write_report(run, folder / "report.html")
+    write_report(run, site_views(run), folder / "report.html")
     return Report((folder / "report.html").read_text("utf-8"))
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from hubplan.reports.brief import write_brief
 from hubplan.reports.documents import with_own_plans
+from hubplan.reports.site_view import site_views
 from tests.reports import runs
 from tests.reports.reading import Report, figure, report_of
 from tests.runs.network import export, network
@@ -15,7 +16,7 @@ JARGON = r"staffing\.|adjust\.|data\.\w|\.toml|xgboost|combined|structural|thesi
 
 
 def brief_of(run, folder):
-    write_brief(run, folder / "brief.html")
+    write_brief(run, site_views(run), folder / "brief.html")
     return Report((folder / "brief.html").read_text("utf-8"))
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from hubplan.reports.brief import write_brief
 from hubplan.reports.page import write_report
+from hubplan.reports.site_view import site_views
 from hubplan.results.record import Run
 from tests.browser import PHONE, find_browser
 from tests.reports import runs
@@ -16,7 +17,7 @@ UNDRAWN = """() => [...document.querySelectorAll(".chart")]
 
 
 def written(run, folder):
-    write_report(run, folder / "report.html")
+    write_report(run, site_views(run), folder / "report.html")
     return folder / "report.html"
 
 
@@ -106,7 +107,7 @@ def test_a_long_overview_is_searched_without_waiting_for_plotly(visit, tmp_path,
 
 def test_the_brief_prints_on_two_pages_at_most(visit, tmp_path):
     for run in (runs.busy_hub(), runs.network()):
-        write_brief(run, tmp_path / "brief.html")
+        write_brief(run, site_views(run), tmp_path / "brief.html")
         seen = visit(tmp_path / "brief.html")
         assert len(re.findall(rb"/MediaBox", seen.page.pdf(prefer_css_page_size=True))) in (1, 2)
         assert seen.page.locator("svg rect").count() >= 4

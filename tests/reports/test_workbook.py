@@ -5,13 +5,14 @@ import openpyxl
 import pytest
 
 from hubplan.reports import workbook
+from hubplan.reports.site_view import site_views
 from tests.render.sheets import columns, values
 from tests.reports import runs
 from tests.reports.reading import figure, report_of
 
 
 def workbook_of(run, folder):
-    workbook.write_workbook(run, folder / "plan.xlsx")
+    workbook.write_workbook(run, site_views(run), folder / "plan.xlsx")
     return openpyxl.load_workbook(folder / "plan.xlsx")
 
 

@@ -28,7 +28,7 @@ from hubplan.reports import columns as col
 from hubplan.reports.page import titled
 from hubplan.reports.sections import explanation, overview, track_record
 from hubplan.reports.sections.decision import decision_tiles
-from hubplan.reports.site_view import SiteView, grouped, site_views
+from hubplan.reports.site_view import SiteView, grouped
 from hubplan.results.record import Run
 from hubplan.settings.declared import sentence_parts
 from hubplan.staffing.fte import headcount
@@ -42,8 +42,7 @@ PLAIN_DOUBTS = {
 """For the doubts whose own words name a setting."""
 
 
-def write_brief(run: Run, path: Path) -> None:
-    sites = site_views(run)
+def write_brief(run: Run, sites: list[SiteView], path: Path) -> None:
     blocks = _one_site(sites[0]) if len(sites) == 1 else _many_sites(sites)
     if unplanned := [name for name, site in run.record.sites.items() if not site.decision]:
         blocks.insert(1, Text(f"No plan was made for {listing(unplanned, 5)}.", "alert"))

@@ -11,14 +11,16 @@ from hubplan.core.phrasing import chance
 from hubplan.planning.decision.decide import Decision, action
 from hubplan.planning.for_signing import OWN, RECOMMENDED
 from hubplan.reports import brief, page, workbook
+from hubplan.reports.site_view import site_views
 from hubplan.results.record import Run
 from hubplan.staffing.fte import headcount
 
 
 def write_documents(run: Run, folder: Path) -> None:
-    brief.write_brief(run, folder / BRIEF)
-    page.write_report(run, folder / REPORT)
-    workbook.write_workbook(run, folder / WORKBOOK)
+    sites = site_views(run)
+    brief.write_brief(run, sites, folder / BRIEF)
+    page.write_report(run, sites, folder / REPORT)
+    workbook.write_workbook(run, sites, folder / WORKBOOK)
 
 
 def with_own_plans(run: Run, names: Collection[str]) -> Run:

@@ -19,7 +19,7 @@ from hubplan.reports.sections.teams import teams_section
 from hubplan.reports.sections.thesis import thesis_topic
 from hubplan.reports.sections.track_record import track_record_section
 from hubplan.reports.sections.tuning import tuning_topic
-from hubplan.reports.site_view import SiteView, site_views
+from hubplan.reports.site_view import SiteView
 from hubplan.reports.titles import page_about
 from hubplan.results.record import Run
 
@@ -31,8 +31,7 @@ LEFT_TO_TABLES = (
 )
 
 
-def write_report(run: Run, path: Path) -> None:
-    sites = site_views(run)
+def write_report(run: Run, sites: list[SiteView], path: Path) -> None:
     if len(sites) == 1:
         (site,) = sites
         sections = [

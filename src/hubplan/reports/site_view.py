@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hubplan.planning.decision.decide import Decision
 from hubplan.planning.money import Money
@@ -27,7 +28,9 @@ class RowsBySite:
             return []
         if stem not in self._split:
             columns = {name: column.to_numpy() for name, column in table.items()}
-            self._split[stem] = columns, table.groupby("site", sort=False).indices
+            codes, names = pd.factorize(columns["site"], use_na_sentinel=False)
+            by_site = np.split(codes.argsort(kind="stable"), np.bincount(codes).cumsum()[:-1])
+            self._split[stem] = columns, dict(zip(names, by_site, strict=True))
         columns, positions = self._split[stem]
         chosen = positions.get(site, np.empty(0, int))
         for name, value in equal.items():

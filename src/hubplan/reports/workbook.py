@@ -35,7 +35,7 @@ from hubplan.reports.sections.decision import cautions
 from hubplan.reports.sections.explanation import explanation_table
 from hubplan.reports.sections.peak_days import peak_days_table
 from hubplan.reports.sections.tuning import tuning_table
-from hubplan.reports.site_view import SiteView, site_views
+from hubplan.reports.site_view import SiteView
 from hubplan.results.record import Run
 
 MONTHLY = "Monthly plan"
@@ -79,8 +79,8 @@ EVIDENCE_SHEETS: dict[str, Callable[[SiteView], Table]] = {
 COVER_WIDTH = 110
 
 
-def write_workbook(run: Run, path: Path) -> None:
-    sites, content = site_views(run), BytesIO()
+def write_workbook(run: Run, sites: list[SiteView], path: Path) -> None:
+    content = BytesIO()
     # Many sites stream through temporary files, so that memory does not grow with the cells.
     mode = "in_memory" if len(sites) <= MOST_SITES_IN_FULL else "constant_memory"
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:

@@ -27,7 +27,7 @@ from hubplan.runs.runner import (
     single_threaded,
 )
 
-SITES_PER_WORKER = 4  # with fewer, workers wait long for each other at the end of a stage
+SITES_PER_WORKER = 8  # with fewer, workers wait long for each other at the end of a stage
 MOST_BATCHES = 50
 SiteStage = Callable[[Any, Each], Any]
 Job = SiteJob | DayJob
