@@ -41,7 +41,7 @@ def export(table, path="export.csv"):
 def without_documents(monkeypatch):
     """A line stands in for the brief, the report and the workbook."""
 
-    def write(run, path):
+    def write(run, sites, path):
         path.write_text(f"Made at {run.record.created}")
 
     monkeypatch.setattr("hubplan.reports.brief.write_brief", write)

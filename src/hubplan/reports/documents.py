@@ -11,16 +11,21 @@ from hubplan.core.phrasing import chance
 from hubplan.planning.decision.decide import Decision, action
 from hubplan.planning.for_signing import OWN, RECOMMENDED
 from hubplan.reports import brief, page, workbook
-from hubplan.reports.site_view import site_views
+from hubplan.reports.site_view import SiteView, site_views
 from hubplan.results.record import Run
 from hubplan.staffing.fte import headcount
 
 
 def write_documents(run: Run, folder: Path) -> None:
     sites = site_views(run)
-    brief.write_brief(run, sites, folder / BRIEF)
-    page.write_report(run, sites, folder / REPORT)
-    workbook.write_workbook(run, sites, folder / WORKBOOK)
+    for name in (BRIEF, REPORT, WORKBOOK):
+        write_document(run, folder / name, sites)
+
+
+def write_document(run: Run, path: Path, sites: list[SiteView] | None = None) -> None:
+    """The one that the file's name stands for."""
+    write = {BRIEF: brief.write_brief, REPORT: page.write_report, WORKBOOK: workbook.write_workbook}
+    write[path.name](run, sites or site_views(run), path)
 
 
 def with_own_plans(run: Run, names: Collection[str]) -> Run:

@@ -16,10 +16,8 @@ from hubplan.core.folders import BRIEF, PLANS, REPORT, WORKBOOK
 from hubplan.core.phrasing import counted, listing
 from hubplan.inputs.portable import Recipe, recipe
 from hubplan.render.blocks import Bullets, Fold, Table, TableColumn, Text
-from hubplan.reports.brief import write_brief
-from hubplan.reports.page import write_report
+from hubplan.reports.documents import write_document
 from hubplan.reports.sections import overview
-from hubplan.reports.workbook import write_workbook
 from hubplan.results.record import Run
 from hubplan.store.publishing import Published, SitePreview, preview
 from hubplan.tables.names import WHOLE
@@ -61,12 +59,12 @@ def _changes(session: Session) -> list[str]:
 
 def _downloads(draft: PlanDraft, run: Run) -> None:
     show.heading("Download")
-    for label, name, write, purpose in (
-        ("Brief", BRIEF, write_brief, "The decision in short, for the person who signs."),
-        ("Report", REPORT, write_report, "To read, print or send on."),
-        ("Workbook", WORKBOOK, write_workbook, "The figures, for Excel."),
+    for label, name, purpose in (
+        ("Brief", BRIEF, "The decision in short, for the person who signs."),
+        ("Report", REPORT, "To read, print or send on."),
+        ("Workbook", WORKBOOK, "The figures, for Excel."),
     ):
-        downloads.offer_written(label, name, write, run)
+        downloads.offer_written(label, name, write_document, run)
         show.note(purpose)
     with show.explaining("The settings cannot be downloaded"):
         found = recipe(draft.result(), draft.workspace)
