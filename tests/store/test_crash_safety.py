@@ -206,7 +206,7 @@ def test_a_write_that_the_system_cuts_short_damages_nothing(retrain, earlier, li
 
 
 def test_features_appear_only_with_their_report(hubplan, monkeypatch):
-    def full(run, path):
+    def full(run, sites, path):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     plan = (
