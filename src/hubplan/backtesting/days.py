@@ -7,6 +7,7 @@ import pandas as pd
 
 from hubplan.backtesting.scores import decile_scores
 from hubplan.core.deciles import COLUMNS, DECILES_LAYOUT
+from hubplan.core.periods import ONE_DAY, ONE_MONTH
 from hubplan.core.table_spec import TableSpec
 from hubplan.features.days.history import MIN_DAYS, DayTimeline
 from hubplan.forecasting.days.protocol import DayForecast
@@ -42,8 +43,8 @@ def day_origins(timeline: DayTimeline, settings: WeeksSettings) -> list[int]:
     usable = sundays[(sundays >= MIN_DAYS - 2) & (sundays < days)]
     gap = ORIGIN_GAP // 7
     if settings.history_months:
-        month_after = dates[0].astype("datetime64[M]") + settings.history_months
-        later = sundays[dates[sundays - 1] + 1 >= month_after][::gap][: settings.origins]
+        month_after = dates[0].astype("datetime64[M]") + settings.history_months * ONE_MONTH
+        later = sundays[dates[sundays - 1] + ONE_DAY >= month_after][::gap][: settings.origins]
         return np.intersect1d(later, usable).tolist()
     # An export of working days ends on a Friday, two days short of four whole weeks.
     whole = usable[usable <= days - DAYS_SCORED + 2]

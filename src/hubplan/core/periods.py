@@ -1,9 +1,13 @@
-"""Months: their names as text, and the distance between them."""
+"""Steps for NumPy's dates, and months: their names as text, and the distance between them."""
 
 from datetime import date
 
 import numpy as np
 import pandas as pd
+
+# NumPy is ending the adding of bare numbers to dates.
+ONE_DAY, ONE_MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
+ONE_WEEK = 7 * ONE_DAY
 
 
 def month_texts(ordinals: np.ndarray) -> np.ndarray:

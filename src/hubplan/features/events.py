@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats, Mask
+from hubplan.core.periods import ONE_MONTH
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.settings.events import Event
 from hubplan.tables.names import name_key
@@ -40,7 +41,7 @@ class PlacedEvent:
 def cover_of(event: Event, months: pd.PeriodIndex, calendar: CalendarSettings) -> Floats:
     """The share of each month's working days that lie in the event; of its days, if it has none."""
     starts = months.asi8.astype("datetime64[M]")
-    edges = np.array([starts, starts + 1]).astype("datetime64[D]")
+    edges = np.array([starts, starts + ONE_MONTH]).astype("datetime64[D]")
     span = event.first_day, min(event.last_day, LAST_DAY) + timedelta(1)
     inside = np.clip(np.array(span, "datetime64[D]")[:, None], *edges)
     covered, whole = (working_days_between(days[0], days[1], calendar) for days in (inside, edges))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Ints, Mask
+from hubplan.core.periods import ONE_MONTH
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.workload.holidays import YEARS, country_year, regional_holidays
 from hubplan.workload.workdays import in_working_week, is_worked_weekend_day
@@ -80,7 +81,7 @@ class DayCalendar:
         return cls(
             dates=dates,
             weekday=np.where(decreed, WEDNESDAY, _days_since_monday(dates)),
-            day_of_month=np.where(day < 20, day + 1, (dates - (months + 1)).astype(int)),
+            day_of_month=np.where(day < 20, day + 1, (dates - (months + ONE_MONTH)).astype(int)),
             day_of_year=day_of_year,
             after_easter=after_easter,
             holiday=public,

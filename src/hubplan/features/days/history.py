@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats, Ints, Mask
+from hubplan.core.periods import ONE_MONTH
 from hubplan.features.days.calendar import DayCalendar
 from hubplan.features.days.events import place_by_day, undone_by_day
 from hubplan.features.drivers import Drivers
@@ -82,7 +83,9 @@ class DayHistory:
         A month that is under way counts as the first; a week that is under way does not count.
         """
         tomorrow = self.calendar.dates[len(self)]
-        month_end = int((tomorrow.astype("datetime64[M]") + months - tomorrow).astype(int))
+        month_end = int(
+            (tomorrow.astype("datetime64[M]") + months * ONE_MONTH - tomorrow).astype(int)
+        )
         return max(-int(self.calendar.since_monday[len(self)]) % 7 + 7 * weeks, month_end)
 
     def without_last(self, days: int) -> Self:

@@ -8,6 +8,7 @@ import numpy as np
 
 from hubplan.core.arrays import Floats
 from hubplan.core.deciles import LEVELS, MEDIAN
+from hubplan.core.periods import ONE_DAY, ONE_MONTH
 from hubplan.features.days.history import MIN_DAYS, DayHistory
 from hubplan.features.history import TooLittleHistoryError
 from hubplan.forecasting.protocol import Params, Tunable
@@ -31,7 +32,7 @@ class DayForecast:
 
     def by_week(self, history: DayHistory) -> "DayForecast":
         """Totals from Monday to Sunday, as `by_month` gives those of months."""
-        days = np.arange(self.dates[0] - 6, self.dates[-1] + 2)
+        days = np.arange(self.dates[0] - 6 * ONE_DAY, self.dates[-1] + 2 * ONE_DAY, ONE_DAY)
         return self._between(days[np.is_busday(days, "Mon")], history)
 
     def by_month(self, history: DayHistory) -> "DayForecast":
@@ -39,8 +40,10 @@ class DayForecast:
 
         A month that is under way includes its days so far, and is left out if any is unknown.
         """
-        first, last = np.array([self.dates[0], self.dates[-1] + 1], "datetime64[M]")
-        return self._between(np.arange(first, last + 1).astype("datetime64[D]"), history)
+        first, last = np.array([self.dates[0], self.dates[-1] + ONE_DAY], "datetime64[M]")
+        return self._between(
+            np.arange(first, last + ONE_MONTH, ONE_MONTH).astype("datetime64[D]"), history
+        )
 
     def _between(self, edges: np.ndarray, history: DayHistory) -> "DayForecast":
         places = (edges - self.dates[0]).astype(int)

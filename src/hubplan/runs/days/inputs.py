@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.errors import InputError, Setting, SettingsError
-from hubplan.core.periods import months_after
+from hubplan.core.periods import ONE_DAY, ONE_WEEK, months_after
 from hubplan.core.phrasing import counted
 from hubplan.features.days.history import MAX_DAYS
 from hubplan.forecasting.days.registry import DAY_FORECASTERS
@@ -117,4 +117,4 @@ def _days_to_plan(job: DayJob, first: date) -> np.ndarray:
             f" is {first}, over a year after the data ends on {last_seen}. Correct it, or use a "
             "newer export.",
         )
-    return np.arange(np.datetime64(first), np.datetime64(monday) + 7 * weeks)
+    return np.arange(np.datetime64(first), np.datetime64(monday) + weeks * ONE_WEEK, ONE_DAY)

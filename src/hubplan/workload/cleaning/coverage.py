@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Ints, Mask
+from hubplan.core.periods import ONE_DAY
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.tables.dates import Days
 from hubplan.workload.records import code_counts, first_day, month_number, weekday_of
@@ -50,9 +51,9 @@ def starts_late(days: Days, calendar: CalendarSettings) -> bool:
 
 def ends_early(days: Days, calendar: CalendarSettings) -> bool:
     """Whether the end of the last month is missing, judged from the weeks before."""
-    end = days.max() + 1
-    start = max(end - HABIT_DAYS, days.min())
-    missing = np.arange(end, first_day(month_number(end - 1) + 1))
+    end = days.max() + ONE_DAY
+    start = max(end - HABIT_DAYS * ONE_DAY, days.min())
+    missing = np.arange(end, first_day(month_number(end - ONE_DAY) + 1), ONE_DAY)
     return len(evidently_missing(missing, np.arange(start, end), days[days >= start], calendar)) > 0
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats, Ints, Mask
+from hubplan.core.periods import ONE_DAY, ONE_MONTH
 from hubplan.settings import Settings
 from hubplan.tables.dates import Days
 from hubplan.workload.cleaning import coverage
@@ -44,7 +45,7 @@ class CleanRecords:
         records = self._finished(site, DAY, settings)
         if records is None:
             return None
-        days = np.arange(records.day.min(), records.day.max() + 1)
+        days = np.arange(records.day.min(), records.day.max() + ONE_DAY, ONE_DAY)
         place = (records.day - days[0]).astype(int)
         table, flows = self._totals(records, place, len(days), settings)
         _carry_reversals(table, days)
@@ -78,7 +79,7 @@ class CleanRecords:
         if start := settings.data.start:
             keep &= own.day >= np.datetime64(start)
         if last := settings.data.last_month:
-            keep &= own.day < np.datetime64(last) + 1
+            keep &= own.day < np.datetime64(last) + ONE_MONTH
         own = own.take(keep & (own.day + own.length <= np.datetime64(self.as_of)))
         if not len(own) or own.span[own.day.argmax()] != span:
             return None

@@ -9,6 +9,7 @@ import pandas as pd
 
 from hubplan.core.arrays import Floats, Ints
 from hubplan.core.errors import Setting
+from hubplan.core.periods import ONE_DAY
 from hubplan.core.phrasing import counted, listing
 from hubplan.core.table_spec import TableSpec
 from hubplan.settings.data import DataSettings
@@ -212,14 +213,15 @@ def _not_really_flows(table: Floats, flows: list[str]) -> Iterator[tuple[str, st
 def _silent_days(detail: DaysOrWeeks, known_months: Ints) -> Iterator[tuple[str, str]]:
     """Working weeks without a row, at a site that has rows on nearly every working day."""
     days = np.unique(detail.days)
-    silent = working_days_between(days[:-1] + 1, days[1:], detail.calendar)
-    known = np.isin(month_of(days[:-1] + 1), known_months) | np.isin(
-        month_of(days[1:] - 1), known_months
+    silent = working_days_between(days[:-1] + ONE_DAY, days[1:], detail.calendar)
+    known = np.isin(month_of(days[:-1] + ONE_DAY), known_months) | np.isin(
+        month_of(days[1:] - ONE_DAY), known_months
     )
     long = (silent >= SILENT_DAYS) & known
     if long.any() and (silent == 0).mean() >= 0.9:
         spans = [
-            f"from {a + 1} to {b - 1}" for a, b in zip(days[:-1][long], days[1:][long], strict=True)
+            f"from {a + ONE_DAY} to {b - ONE_DAY}"
+            for a, b in zip(days[:-1][long], days[1:][long], strict=True)
         ]
         yield (
             "missing days",

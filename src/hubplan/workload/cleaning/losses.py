@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hubplan.core.arrays import Floats, Ints, Mask
+from hubplan.core.periods import ONE_DAY
 from hubplan.core.phrasing import counted
 from hubplan.settings import Settings
 from hubplan.workload.cleaning.error_cells import MUCH, name_cells
@@ -131,7 +132,7 @@ class SiteLosses:
         records = self.ledger.records
         errors = np.flatnonzero(records.reason == Reason.ERROR_CELL.value)
         own = records.take(errors)
-        ends = (own.day + np.maximum(own.length, 1) - 1).astype("M8[M]").astype(int)
+        ends = (own.day + np.maximum(own.length, 1) - ONE_DAY).astype("M8[M]").astype(int)
         wanted = (own.site == self.records.site[0]) & (ends >= since) & (own.month < before)
         return name_cells(self.ledger, errors[wanted])
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from hubplan.core.arrays import Ints
 from hubplan.core.errors import InputError, Setting
+from hubplan.core.periods import ONE_DAY
 from hubplan.core.phrasing import counted, listing
 from hubplan.settings import Settings
 from hubplan.tables.dates import Days
@@ -110,7 +111,7 @@ def _leave_out_future(records: Records, as_of: date, settings: Settings) -> None
         future &= records.month > month_number(as_of)
     records.reason[future & records.dated] = Reason.FUTURE
     if (fiscal := records.span == FISCAL).any() and not settings.data.last_month:
-        running = fiscal & (records.day + records.length > np.datetime64(as_of) + 2)
+        running = fiscal & (records.day + records.length > np.datetime64(as_of) + 2 * ONE_DAY)
         records.leave_out(running, Reason.INCOMPLETE_MONTH)  # its total is still growing
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubplan.core.arrays import Floats, Ints, Mask
+from hubplan.core.periods import ONE_DAY
 from hubplan.settings.calendar import CalendarSettings
 from hubplan.tables.dates import Days
 from hubplan.workload.cleaning.coverage import may_be_holiday
@@ -35,7 +36,7 @@ def month_shares(records: Records, calendar: CalendarSettings) -> Shares:
     if not (crossing := records.may_cross_months).any():
         return Shares(slice(None), records.month, 1.0)
     ends = records.day + np.where(crossing, np.maximum(records.length, 1), 1)
-    record, later = _expanded(month_of(ends - 1) - records.month + 1)
+    record, later = _expanded(month_of(ends - ONE_DAY) - records.month + 1)
     month = records.month[record] + later
     starts, ends = records.day[record], ends[record]
     opens = np.maximum(starts, month.astype("M8[M]").astype("M8[D]"))

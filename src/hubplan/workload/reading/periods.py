@@ -6,6 +6,7 @@ import numpy as np
 
 from hubplan.core.arrays import Ints
 from hubplan.core.errors import File, InputError, Setting
+from hubplan.core.periods import ONE_DAY, ONE_MONTH
 from hubplan.settings.data import DataSettings, Period
 from hubplan.tables.dates import Days, names_weeks
 from hubplan.tables.names import quoted, squeezed
@@ -27,7 +28,7 @@ def span_from_dates(export: Export, days: Days, data: DataSettings) -> Period:
         return data.period
     if (lengths := export.column.lengths) is not None and len(lengths):
         months = export.dates.days.astype("M8[M]")
-        whole = (export.dates.days == months) & (export.dates.days + lengths == months + 1)
+        whole = (export.dates.days == months) & (export.dates.days + lengths == months + ONE_MONTH)
         return "month" if whole.all() else "week" if lengths.max() <= 7 else "fiscal"
     if _on_month_edges(days):
         return "month"
@@ -40,7 +41,7 @@ def span_from_dates(export: Export, days: Days, data: DataSettings) -> Period:
     if in_weeks and 14 <= np.median(steps) <= 35 and steps.min() > 7:
         return "fiscal"
     if (steps >= 25).mean() >= 0.8:
-        inside = (days - 4).astype("M8[M]") == (days + 4).astype("M8[M]")
+        inside = (days - 4 * ONE_DAY).astype("M8[M]") == (days + 4 * ONE_DAY).astype("M8[M]")
         bounds = edge_named(header) and inside.any() and np.median(steps) <= 35
         return "fiscal" if bounds else "month"
     return "week" if in_weeks and (steps == 7).any() else "day"
@@ -97,7 +98,7 @@ def spans(export: Export, span: Period, calendar: Days, data: DataSettings) -> t
         weekdays = weekday_of(days)
         usual = int(np.bincount(weekdays).argmax())
         days = days - ((weekdays - usual + 3) % 7 - 3)  # a holiday may have moved a date
-        days = days - 6 if _edge(export, usual == 0, span, data) == "last" else days
+        days = days - 6 * ONE_DAY if _edge(export, usual == 0, span, data) == "last" else days
     else:
         mondays = bool((weekday_of(calendar) == 0).mean() >= 0.8)
         closes = _edge(export, mondays, span, data) == "last"
@@ -131,7 +132,7 @@ def refuse_overlaps(export: Export, span: Period, starts: Days, lengths: Ints) -
 
 def _on_month_edges(days: Days) -> bool:
     months = days.astype("datetime64[M]")
-    edges = (days == months) | ((days + 1).astype("datetime64[M]") != months)
+    edges = (days == months) | ((days + ONE_DAY).astype("datetime64[M]") != months)
     return bool(edges.all())
 
 

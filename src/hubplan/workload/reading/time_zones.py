@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 
 from hubplan.core.arrays import Floats
 from hubplan.core.errors import Setting
+from hubplan.core.periods import ONE_DAY
 from hubplan.settings.data import DataSettings
 from hubplan.tables.cells import Cells
 from hubplan.tables.dates import Days
@@ -74,7 +75,7 @@ def local_days(cells: Cells, days: Days, data: DataSettings) -> tuple[Days, tupl
     first = int(eve.argmax())
     note = (
         f"The times are local midnight written in UTC, so {cells.texts[cells.codes[first]]} is "
-        f"{days[first] + 1} (data.timezone)."
+        f"{days[first] + ONE_DAY} (data.timezone)."
     )
     return days + eve, (note,)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from hubplan.core.arrays import Ints, Mask
 from hubplan.core.errors import Setting
+from hubplan.core.periods import ONE_DAY, ONE_WEEK
 from hubplan.settings.data import DataSettings, WeekNumbering
 from hubplan.tables.dates import Days
 from hubplan.workload.reading.labels import Labels, PlacedLabels
@@ -42,7 +43,7 @@ def place_weeks(labels: Labels, fiscal: bool, data: DataSettings) -> PlacedLabel
     if numbering == "iso":
         impossible = (labels.number < 1) | (starts >= _week_one(year + 1, "iso", False))
     else:
-        impossible = (starts >= _new_year(year + 1)) | (starts + 7 <= _new_year(year))
+        impossible = (starts >= _new_year(year + 1)) | (starts + ONE_WEEK <= _new_year(year))
     if impossible.any():
         raise labels.fault(
             impossible, f"which is no week of that year in the numbering {numbering!r}. Set ",
@@ -51,7 +52,7 @@ def place_weeks(labels: Labels, fiscal: bool, data: DataSettings) -> PlacedLabel
             f'to "january-1" if week 1 is 1 to 7 January. Or else: {_USE_DATES}',
         )  # fmt: skip
     by_calendar_year = numbering != "iso" or bool((year != labels.year).any())
-    opens, closes = starts, starts + 7
+    opens, closes = starts, starts + ONE_WEEK
     if by_calendar_year:
         opens, closes = _cut_at_new_year(labels, starts, numbering)
     notes = [_NOTES[numbering]]
@@ -68,7 +69,7 @@ def _week_one(year: Ints, numbering: WeekNumbering, has_week_zero: bool) -> Days
     """With a week 0, week 1 is the first whole week."""
     if numbering == "january-1":
         return _new_year(year)
-    within = _new_year(year) + (3 if numbering == "iso" else 6 if has_week_zero else 0)
+    within = _new_year(year) + (3 if numbering == "iso" else 6 if has_week_zero else 0) * ONE_DAY
     return within - (weekday_of(within) + (numbering == "sunday")) % 7
 
 
@@ -115,17 +116,19 @@ def _neighbours(label: Ints, series: Ints) -> tuple[Ints, Ints]:
 def _cut_at_new_year(labels: Labels, starts: Days, numbering: WeekNumbering) -> tuple[Days, Days]:
     """A week that spans New Year has a row for each year, or else one for all its days."""
     opens = np.maximum(starts, _new_year(labels.year))
-    closes = np.minimum(starts + 7, _new_year(labels.year + 1))
+    closes = np.minimum(starts + ONE_WEEK, _new_year(labels.year + 1))
     if numbering == "january-1":
         return opens, closes
-    head, tail = closes < starts + 7, opens > starts
+    head, tail = closes < starts + ONE_WEEK, opens > starts
     twice = np.isin(starts, np.intersect1d(starts[head], starts[tail]))
     # The file goes on beyond the part that has no row, so the one row is for the whole week.
     whole = ~twice & ((head & (starts < starts.max())) | (tail & (starts > starts.min())))
-    lost = np.where(head, np.busday_count(closes + 1, starts + 7), np.busday_count(starts, opens))
+    lost = np.where(
+        head, np.busday_count(closes + ONE_DAY, starts + ONE_WEEK), np.busday_count(starts, opens)
+    )
     if numbering == "iso" and twice.any() and (merged := whole & (lost > 0)).any():
         raise labels.fault(
             merged, "but the rest of that week lies in another year, whose total mixes days of "
             f"January and December. Export the ISO year beside the week. Or: {_USE_DATES}",
         )  # fmt: skip
-    return np.where(whole, starts, opens), np.where(whole, starts + 7, closes)
+    return np.where(whole, starts, opens), np.where(whole, starts + ONE_WEEK, closes)

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from hubplan.core.arrays import Ints
+from hubplan.core.periods import ONE_DAY
 from hubplan.tables.dates import Days
 
 NEAR = 10
@@ -46,4 +47,4 @@ def _in_week_year(numbers: Ints) -> Ints | None:
     late, early = (month == 12) & (day >= 26), (month == 1) & (day <= 3)
     if not (late | early).all():
         return None
-    return ((months + np.where(late, -12, 12)).astype("M8[D]") + day - 1).view(np.int64)
+    return ((months + np.where(late, -12, 12)).astype("M8[D]") + day - ONE_DAY).view(np.int64)
