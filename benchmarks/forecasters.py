@@ -61,6 +61,8 @@ def forecast_all(suite: Path, folder: Path) -> tuple[pd.DataFrame, Counter[str]]
 
 
 def structural_seconds(sites: list[SiteWorkload], history: int, origins: int) -> float:
+    # Like the peers' times, this leaves out the loading of libraries.
+    structural_deciles(Timeline.of(sites[0], Settings().calendar).history(history - 1), STEPS)
     start = time.process_time()
     with threadpool_limits(1):
         for workload in sites:

@@ -60,17 +60,18 @@ def measure(label: str, workspace: Path, sites: int, months: int, *settings: str
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sites", type=int, default=10, help="for each comparison (default 10)")
-    sites = parser.parse_args().sites
+    parser.add_argument("--sites", type=int, default=16, help="with the default models")
+    parser.add_argument("--many", type=int, default=1000, help="with one model")
+    sites, most = (asked := parser.parse_args()).sites, asked.many
     one, two = "run.workers=1", "run.workers=2"
     with tempfile.TemporaryDirectory() as scratch:
         root = Path(scratch)
         alone = measure("Default models, one worker", root / "a", sites, MONTHS, one)
         retrain = measure("The same a month later", root / "a", sites, MONTHS + 1, one)
         paired = measure("Default models, two workers", root / "b", sites, MONTHS, two)
-        few = measure("One model, two workers", root / "c", sites, MONTHS, two, *ONE_MODEL)
-        many = measure("One model, two workers", root / "d", 10 * sites, MONTHS, two, *ONE_MODEL)
-    growth = (many.megabytes - few.megabytes) / (9 * sites)
+        few = measure("One model, two workers", root / "c", most // 10, MONTHS, two, *ONE_MODEL)
+        many = measure("One model, two workers", root / "d", most, MONTHS, two, *ONE_MODEL)
+    growth = (many.megabytes - few.megabytes) / (most - most // 10)
     print(f"Memory for each further site, one model: {growth:.2f} MB")
     misses = [
         verdict("One worker / two workers", alone.seconds / paired.seconds, least=1.7),
