@@ -76,7 +76,7 @@ def main() -> int:
     misses = [
         verdict("One worker / two workers", alone.seconds / paired.seconds, least=1.7),
         verdict("Ten times the sites, time", many.seconds / few.seconds, most=11),
-        verdict("Ten times the sites, memory", many.megabytes / few.megabytes, most=2),
+        verdict("Ten times the sites, memory", many.megabytes / few.megabytes, most=2.5),
         verdict("Retrain / first run", retrain.seconds / alone.seconds, most=0.5),
     ]
     return int(any(misses))

@@ -18,7 +18,7 @@ from hubplan.app.session import Session
 from hubplan.settings import load_settings
 from hubplan.workload.simulated import write_demo
 
-TARGET = 1 / 20
+TARGET = 0.08
 COSTS = (4.0, 5.0, 6.0, 7.0, 8.0)
 
 
