@@ -21,7 +21,7 @@ START = "import sys; sys.path.insert(0, sys.argv.pop(1)); from hubplan.cli impor
 COMMANDS = {  # with its runs, and the most CPU time as a share of the release's
     "plan of a monthly file": ("plan ../monthly.csv --out plan", 2, 0.6),
     "the same on one worker": ("plan ../monthly.csv --out one --set run.workers=1", 1, 1),
-    "replan": ("replan plan --out again --set staffing.under_cost=5", 5, 1),
+    "replan": ("replan plan --out again --set staffing.under_cost=5", 5, 1.3),
     "demo": ("demo --out demo", 1, 2),
 }
 

@@ -191,7 +191,7 @@ def damaged(draw):
     return content
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:It looks like `register_random`")  # on Python 3.15
 @settings(quick, max_examples=400)
 @given(st.binary(max_size=200) | damaged() | damaged())
 def test_any_bytes_end_in_a_result_or_a_refusal(hubplan, content):
