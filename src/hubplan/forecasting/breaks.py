@@ -139,17 +139,23 @@ def steps(timeline: Timeline) -> Iterator[Break]:
 
 def step_since(timeline: Timeline, months: Ints) -> Break:
     """The size of a step over these months: of the one flow that made it, or of all the work."""
-    history, ahead = timeline.history(months[0]), months - months[0]
-    seen = timeline.ordinary(len(timeline))[months]
-    total, expected = seen.sum(axis=1).mean(), _foreseen(timeline, months)[:, MEDIAN].mean()
-    by_flow = flow_medians(history, ahead[-1] + 1)[ahead].mean(axis=0)
-    for name, own in zip(history.flow_names, by_flow.tolist(), strict=True):
-        minutes = float(seen[:, timeline.flow_names.index(name)].mean())
+    total = timeline.ordinary(len(timeline))[months].sum(axis=1).mean()
+    expected = _foreseen(timeline, months)[:, MEDIAN].mean()
+    names, seen, by_flow = flow_levels(timeline, months)
+    for name, minutes, own in zip(names, seen.tolist(), by_flow.tolist(), strict=True):
         if len(by_flow) > 1 and min(own, minutes) > 0:
             rest = (total - minutes) - (by_flow.sum() - own)
             if abs(rest) <= (1 - MOSTLY) * abs(total - expected):
                 return Break("step", months, minutes, own, name)
     return Break("step", months, float(total), float(expected))
+
+
+def flow_levels(timeline: Timeline, months: Ints) -> tuple[tuple[str, ...], Floats, Floats]:
+    """The flows that ran before these months, with each one's mean work in them and forecast."""
+    history, ahead = timeline.history(months[0]), months - months[0]
+    columns = [timeline.flow_names.index(name) for name in history.flow_names]
+    seen = timeline.ordinary(len(timeline))[months][:, columns].mean(axis=0)
+    return history.flow_names, seen, flow_medians(history, ahead[-1] + 1)[ahead].mean(axis=0)
 
 
 def expected_without(timeline: Timeline, months: Ints, flows: Mask) -> Floats:

@@ -3,8 +3,7 @@
 import numpy as np
 
 from hubplan.features.history import Timeline
-from hubplan.forecasting.breaks import MOSTLY, Break
-from hubplan.forecasting.flows import flow_medians
+from hubplan.forecasting.breaks import MOSTLY, Break, flow_levels
 
 MOST_FLOWS = 6  # each is an event for the planner to paste
 UNMOVED = 1 / 3
@@ -13,12 +12,9 @@ UNMOVED = 1 / 3
 
 def stepped_flows(step: Break, timeline: Timeline) -> dict[str, float]:
     """Each flow's work over its forecast. Empty if the step is one of all the work."""
-    history, ahead = timeline.history(step.months[0]), step.months - step.months[0]
-    columns = [timeline.flow_names.index(name) for name in history.flow_names]
-    if len(columns) < 3:
+    names, seen, expected = flow_levels(timeline, step.months)
+    if len(names) < 3:
         return {}
-    seen = timeline.ordinary(len(timeline))[step.months][:, columns].mean(axis=0)
-    expected = flow_medians(history, ahead[-1] + 1)[ahead].mean(axis=0)
     change = step.seen - step.expected
     moves = (seen - expected) * np.sign(change)
     rates = np.divide(moves, expected, out=np.zeros(len(moves)), where=expected > 0)
@@ -33,5 +29,5 @@ def stepped_flows(step: Break, timeline: Timeline) -> dict[str, float]:
             and others <= (1 - MOSTLY) * abs(change)
             and others < UNMOVED * rate * expected[rest].sum()
         ):
-            return {history.flow_names[at]: float(seen[at] / expected[at]) for at in sorted(some)}
+            return {names[at]: float(seen[at] / expected[at]) for at in sorted(some)}
     return {}
