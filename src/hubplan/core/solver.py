@@ -65,6 +65,9 @@ class SolverLimits:
         return cls(settings.solver_seconds, settings.solver_gap)
 
 
+NO_LIMIT = SolverLimits(np.inf)
+
+
 @dataclass(frozen=True)
 class Solution:
     values: Floats

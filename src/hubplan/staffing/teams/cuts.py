@@ -10,13 +10,19 @@ from dataclasses import replace
 import numpy as np
 
 from hubplan.core.arrays import Floats, Ints
-from hubplan.core.solver import OutOfTimeError, Program, Solution, SolverLimits, gap_between
+from hubplan.core.solver import (
+    NO_LIMIT,
+    OutOfTimeError,
+    Program,
+    Solution,
+    SolverLimits,
+    gap_between,
+)
 from hubplan.staffing.teams.lending import add_recourse
 from hubplan.staffing.teams.problem import TeamsProblem
 
 MOST_ROUNDS = 12
 CLOSED = 1e-10  # a gap that is only rounding
-NO_LIMIT = SolverLimits(np.inf)
 
 
 class _Cuts:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubplan.core.arrays import Floats, Ints, Mask
-from hubplan.core.solver import Program, SolverLimits
+from hubplan.core.solver import NO_LIMIT, Program
 from hubplan.staffing.costs import Cover, cover
 from hubplan.staffing.teams.work import TeamsWork
 
@@ -128,7 +128,7 @@ def _each_alone(work: TeamsWork, able: Floats) -> Cover:
 def _together(work: TeamsWork, able: Floats) -> tuple[Floats, ...]:
     program = work_program(work)
     recourse = add_recourse(program, work, program.variables(able.shape, low=able, high=able))
-    values = program.solve(SolverLimits(seconds=np.inf)).values
+    values = program.solve(NO_LIMIT).values
     minutes = np.where(values > SOLVER_NOISE, values, 0) * work.prices.minutes_per_fte
     missed, overtime, temp, lent = (
         np.zeros(work.demand.shape) if one is None else minutes[one] for one in recourse

@@ -7,9 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from hubplan.core.arrays import Floats, Ints
-from hubplan.core.solver import SMALL, OutOfTimeError, Program, Solution, SolverLimits, gap_between
+from hubplan.core.solver import (
+    NO_LIMIT,
+    SMALL,
+    OutOfTimeError,
+    Program,
+    Solution,
+    SolverLimits,
+    gap_between,
+)
 from hubplan.staffing.limits import NOISE, UNLIMITED
-from hubplan.staffing.teams.cuts import CLOSED, NO_LIMIT, search_by_cuts
+from hubplan.staffing.teams.cuts import CLOSED, search_by_cuts
 from hubplan.staffing.teams.lending import SCALE, TRIFLE, add_recourse, breach_price, work_program
 from hubplan.staffing.teams.problem import TeamsProblem, with_total
 
@@ -73,9 +81,10 @@ def _by_cuts(problem: TeamsProblem, first: Floats, limits: SolverLimits) -> tupl
 
 
 def _nearest(problem: TeamsProblem, sizes: Floats, steps: Floats, limits: SolverLimits) -> Floats:
-    """The whole moves within the limits that come closest to these teams and fractional moves."""
-    program = Program()
+    """Round each move up or down, to come closest to these teams and moves within the limits."""
+    program, fractions = Program(), steps.ravel().round(4)
     moves, fte, _ = _add_teams(program, problem, priced=False)
+    program.require((1, moves.ravel()), low=np.floor(fractions), high=np.ceil(fractions))
     for variables, wanted, weight in ((fte, sizes, 1), (moves, steps, problem.step / 2)):
         above, below = program.variables((2, wanted.size), SCALE * weight)
         terms = (1, variables.ravel()), (-1, above), (1, below)
