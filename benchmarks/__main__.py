@@ -7,13 +7,13 @@ import time
 
 BENCHMARKS = (
     "release",
+    "scaling",
+    "main_job",
     "search",
     "teams",
-    "main_job",
     "what_if",
     "reading",
     "database",
-    "scaling",
     "forecasters",
     "growth",
     "new_sites",

@@ -31,7 +31,7 @@ from hubplan.workload.site import SiteWorkload
 LAYOUTS = {"short": (17, 8), "long": (48, 12)}  # history at the first origin, and origins
 STEPS = 6
 STATSFORECAST = ("AutoETS", "AutoARIMA", "AutoTheta")
-PEERS = (*STATSFORECAST, "Chronos-2")
+PEERS = (*STATSFORECAST, "Chronos-2")  # AutoETS first: `structural` is timed just before it
 RUNS = {
     "structural only": ['forecast.models=["structural"]'],
     "untuned": ["forecast.trials=0"],
@@ -92,9 +92,10 @@ def site_scores(workload: SiteWorkload, rows: pd.DataFrame, history: int) -> pd.
 
 def compare(suite: Path, folder: Path) -> Counter[str]:
     history, origins = LAYOUTS[suite.stem]
-    forecasts, seconds = forecast_all(suite, folder)
     sites = read_workload([suite], Settings()).sites
-    seconds["structural work"] = structural_seconds(list(sites.values()), history, origins)
+    structural = structural_seconds(list(sites.values()), history, origins)
+    forecasts, seconds = forecast_all(suite, folder)
+    seconds["structural work"] = structural
     by_site = [site_scores(sites[site], rows, history) for site, rows in forecasts.groupby("site")]
     means = pd.concat(by_site).groupby(level=0).mean()
     table = np.exp(means).assign(coverage80=means["coverage80"]).sort_values("mae")

@@ -41,7 +41,7 @@ def _effects(problem: ScaledHistory) -> dict[str, Floats]:
     prior, fit = draws(), problem.solve()
     known, months = len(problem.values), problem.factors.months
     regressed = fit.coefficients @ problem.regressors.T + fit.shocks
-    residuals = problem.values - (problem.expected()[fit.draw] + regressed)[:, :known]
+    residuals = problem.values - (problem.expected[fit.draw] + regressed)[:, :known]
     by_draw = np.zeros((len(prior.growth), known))
     np.add.at(by_draw, fit.draw, fit.weight[:, None] * residuals)
     solved = np.einsum("dij,dj->di", problem.factors.precision, by_draw)

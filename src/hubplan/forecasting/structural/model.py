@@ -1,7 +1,7 @@
 """The structural forecast of one series."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -52,6 +52,7 @@ class ScaledHistory:
         regressors -= regressors[: len(known)].mean(axis=0)
         return cls(history.level, solved, values, regressors, growth_odds(history))
 
+    @cached_property
     def expected(self) -> Floats:
         """The prior mean of every draw, shaped (draws, known + steps)."""
         months = self.factors.months
@@ -74,7 +75,7 @@ class ScaledHistory:
         return sizes
 
     def solve(self) -> Posterior:
-        surprises = self.values - self.expected()[:, : len(self.values)]
+        surprises = self.values - self.expected[:, : len(self.values)]
         return posterior(surprises, self.regressors, self.sizes(), self.factors, self.growth_odds)
 
     def minutes(self, values: Floats) -> Floats:
@@ -100,7 +101,7 @@ def _deciles(history: History, steps: int) -> Floats:
     problem = ScaledHistory.of(history, steps)
     known = len(problem.values)
     fit = problem.solve()
-    mean = fit.mean + problem.expected()[fit.draw, known:]
+    mean = fit.mean + problem.expected[fit.draw, known:]
     deciles = mixture_deciles(fit.weight, mean, fit.scale, max(known - 1, 1))
     median = deciles[:, MEDIAN, None]
     # Under steady growth, the weight left for its end has widened the range already.

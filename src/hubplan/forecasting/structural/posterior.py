@@ -1,6 +1,6 @@
 """Weigh each draw of the priors, with or without a shock, by how well it explains a history."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,7 +47,8 @@ def posterior(
     One fit weighs one shock. A shock that is more likely than not is therefore fixed as a
     regressor, and the search goes on for another.
     """
-    known = values.shape[1]
+    known, used = values.shape[1], regressors.any(axis=0)  # most sites borrow no season
+    regressors, sizes = regressors[:, used], sizes[:, used]
 
     def fit_with(fixed: list[int]) -> _Fit:
         log_odds = np.log(list(SHOCK_ODDS.values())).T.repeat(known, axis=1)
@@ -69,7 +70,8 @@ def posterior(
     if doubtful := [shock for shock, share in certainty.items() if share < SURE]:
         latest = max(doubtful, key=lambda shock: shock % known)
         fit = fit_with([shock for shock in certainty if shock != latest])
-    return fit.posterior(regressors.shape[1])
+    found = fit.posterior(regressors.shape[1])
+    return replace(found, coefficients=found.coefficients @ np.eye(len(used))[used])
 
 
 class _Fit:
