@@ -13,6 +13,7 @@ from hubplan.staffing.team_plan import plan_team
 from hubplan.staffing.teams.paths import split
 from hubplan.staffing.teams.plan import plan_teams
 from hubplan.staffing.teams.position import TeamsPosition
+from hubplan.staffing.teams.program import search_program
 from hubplan.staffing.teams.work import TeamsWork
 
 M = 100.0
@@ -137,3 +138,15 @@ def test_paths_move_together_as_told_and_add_up_to_the_sites(together):
     assert paths.sum(axis=0) == pytest.approx(totals)
     assert np.corrcoef(paths[:, 0])[0, 1] == pytest.approx(together, abs=0.05)
     assert paths.std(axis=-1) == pytest.approx(100, rel=0.05)
+
+
+def test_after_a_timeout_the_what_ifs_stop_at_twice_the_gap_reached(monkeypatch):
+    asked = []
+
+    def out_of_time(problem, limits, **options):
+        asked.append(limits.gap)
+        return search_program(problem, limits, **options)._replace(gap=0.03, timed_out=True)
+
+    monkeypatch.setattr("hubplan.staffing.teams.plan.search_program", out_of_time)
+    by_program(*case(0, 2, 2)).without_releases()
+    assert asked == [0, 0.06]

@@ -20,6 +20,8 @@ from hubplan.staffing.teams.program import Found, search_program
 
 PROVISIONAL_GAPS = 4
 """A provisional month binds nobody, and closing the gap takes most of a search's time."""
+GAPS_AFTER_TIMEOUT = 2
+"""Where a search ran out of time, so would each of its what-ifs, if asked for a closer gap."""
 USELESS = 1e-7
 """Help that is never worth giving. Unlike none, it keeps the program's shape for a quick solve."""
 
@@ -189,6 +191,8 @@ def searched(
         found = search_program(_aimed(position, problem), limits, whole=whole, near=near)
     except OutOfTimeError:
         return ProgramPlan(position, problem, Found(_each_alone(position, problem), 1, True))
+    if found.timed_out:
+        position = replace(position, gap=max(position.gap, GAPS_AFTER_TIMEOUT * found.gap))
     plan = ProgramPlan(position, problem, found)
     if found.timed_out and problem.assured is None:
         alone = replace(plan, found=found._replace(moves=_each_alone(position, problem)))
