@@ -160,3 +160,25 @@ def test_late_closed_and_gapped_hospitals_are_named(check, public_data):
     assert named("history starts") == {site for site, own in seen.items() if min(own) > first}
     assert named("data ends") == {site for site, own in seen.items() if max(own) < last}
     assert named("unknown") == {s for s, own in seen.items() if max(own) - min(own) >= len(own)}
+
+
+@pytest.mark.parametrize(
+    ("setting", "cause"),
+    [
+        ("teams.Out.flows=['Outbund']", "Outbund"),
+        ("staffing.trainees=missing.csv", "missing.csv"),
+        ("staffing.current_fte=3", None),
+    ],
+)
+def test_check_warns_of_what_would_stop_the_plan(hubplan, setting, cause):
+    rows = [f"2024-{month:02},Outbound,9000" for month in range(1, 13)]
+    Path("orders.csv").write_text("\n".join(["month,flow,minutes", *rows]))
+    checked = hubplan("check", "orders.csv", "--set", setting)
+    assert checked.code == 0
+    assert "Understood" in checked.out
+    if cause:
+        error = hubplan("plan", "orders.csv", "--set", setting).err.partition("Error: ")[2]
+        assert cause in error
+        assert checked.err == f"Warning: hubplan plan would stop: {error}"
+    else:
+        assert checked.err == ""

@@ -1,12 +1,16 @@
 """`check` and `init`: looking at an export before planning with it."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from hubplan.cli.common import Assignments, Config, Files, Out, warn
-from hubplan.core.errors import InputError, SettingsError, StorageError
+from hubplan.core.errors import HubplanError, InputError, SettingsError, StorageError
+
+if TYPE_CHECKING:
+    from hubplan.settings import Settings
+    from hubplan.workload.ingest import Workload
 
 
 def check(
@@ -42,6 +46,8 @@ def check(
         save_check(workload, out, files or [], settings.run.csv_byte_order_mark)
     if not (monthly or excluded or statistics):
         _print_utf8(summary(workload) + "\n")
+        if workload.unit == "minutes":
+            _warn_if_plan_would_stop(workload, settings)
         return
     if workload.unit != "minutes" and not excluded:
         warn("No norms are set (data.norm_minutes), so the figures are units, not minutes.")
@@ -49,6 +55,16 @@ def check(
         warn(line)
     table = workload.table if monthly else workload.excluded if excluded else workload.checks
     _print_utf8(csv_text(table))
+
+
+def _warn_if_plan_would_stop(workload: "Workload", settings: "Settings") -> None:
+    """Only a warning, since an export can be checked before the other settings are ready."""
+    from hubplan.runs.stages.clean import checked
+
+    try:
+        checked(workload, settings, live=True)
+    except HubplanError as error:
+        warn(f"hubplan plan would stop: {error}")
 
 
 def _print_utf8(text: str) -> None:

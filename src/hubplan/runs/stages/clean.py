@@ -38,7 +38,13 @@ def clean(
     learnt: Mapping[str, Payroll] | None = None,
 ) -> CheckedInput:
     """`learnt` holds a model version's fitted norms, which its models must be given again."""
-    workload = clean_exports(ingested, settings, learnt=learnt)
+    return checked(clean_exports(ingested, settings, learnt=learnt), settings, live, keep_models)
+
+
+def checked(
+    workload: Workload, settings: Settings, live: bool, keep_models: bool = False
+) -> CheckedInput:
+    """Raises if the drivers, the planner's tables, the teams or the payroll do not fit a site."""
     inactive = workload.inactive if live else {}
     by_site = {site: settings.for_site(site) for site in workload.sites if site not in inactive}
     warnings: list[str] = []
