@@ -3,6 +3,7 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from hubplan.backtesting.origins import Backtest
 from tests.planning.hubs import ORIGIN, deciles_around, forecast_of, plan, published
@@ -75,3 +76,17 @@ def test_a_site_with_too_little_work_for_one_person_is_not_closed_silently():
     assert "no-team" in {alert.kind for alert in plan(small, staffing={"current_fte": 1}).alerts}
     kept = plan(small, staffing={"current_fte": 1, "min_fte": 1})
     assert "no-team" not in {alert.kind for alert in kept.alerts}
+
+
+@pytest.mark.parametrize(("returns", "said"), [(0.7, True), (0.93, False)])
+def test_a_small_team_far_outside_its_range_though_the_total_is_within(returns, said):
+    teams = {
+        "Out": {"flows": ["Outbound"], "current_fte": 9},
+        "Back": {"flows": ["Returns"], "current_fte": 2},
+    }
+    earlier = published(plan(forecast_of(80_000, origin=ORIGIN - 1), teams=teams))
+    forecast = forecast_of(80_000)
+    forecast.workload.minutes.loc[ORIGIN, "Returns"] *= returns
+    message = alerts(forecast=forecast, staffing={}, teams=teams, published=[earlier])
+    assert ("but Back had 233 hours for a forecast of 333." in str(message)) == said
+    assert ("outside-range" in message) == said

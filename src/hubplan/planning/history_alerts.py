@@ -12,6 +12,7 @@ from hubplan.core.phrasing import (
     counted,
     higher_or_lower,
     hours,
+    listing,
     month_name,
 )
 from hubplan.explain.causes import EVENTS
@@ -20,10 +21,13 @@ from hubplan.planning.alerts import Alert
 from hubplan.planning.context import PlanningContext
 from hubplan.planning.forecast import SiteForecast
 from hubplan.settings.events import Event
+from hubplan.tables.names import name_key
 
 RECENT_MONTHS = 3
 CLOSE_ENOUGH = 0.01
 """A miss smaller than this share of the forecast is on neither side of it."""
+TEAM_MISS = 0.1
+"""One team or another leaves its range in most months, so its miss must be this large too."""
 
 
 def history_alerts(
@@ -31,7 +35,7 @@ def history_alerts(
 ) -> Iterator[Alert]:
     past = _past_forecasts(context, forecast)
     yield from _stale_data(context)
-    yield from _outside_range(context, past)
+    yield from list(_outside_range(context, past)) or _teams_outside_range(context, forecast, past)
     yield from _one_sided(context, past)
     if not any(_moves_the_mix(one, forecast.origin) for one in forecast.events):
         yield from _mix_shift(context, forecast.workload.minutes)
@@ -110,6 +114,32 @@ def _outside_range(context: PlanningContext, past: dict[str, _Past]) -> Iterator
                 "cause will last."
             )
             yield Alert(kind="outside-range", month=month, message=message)
+
+
+def _teams_outside_range(
+    context: PlanningContext, forecast: SiteForecast, past: dict[str, _Past]
+) -> Iterator[Alert]:
+    """A small team's miss can hide in the site's total. Only published plans have its range."""
+    month, work = str(forecast.origin), forecast.workload.minutes.iloc[-1]
+    plan = next((one for one in reversed(context.committed) if one.record.at(month)), None)
+    if plan is None or month not in past or work.isna().any():
+        return
+    misses = []
+    for name, part in plan.record.teams.items():
+        flows = set(map(name_key, part.rules["flows"]))
+        actual, then = work[[name_key(flow) in flows for flow in work.index]].sum(), part.at(month)
+        if (
+            then
+            and not then.p10 <= actual <= then.p90
+            and abs(actual - then.p50) > TEAM_MISS * then.p50
+        ):
+            misses.append(f"{name} had {hours(actual)} for a forecast of {then.p50 / 60:,.0f}")
+    if misses:
+        message = (
+            f"The total of {month_name(month)} was as published plan {plan.version} expected, but "
+            f"{listing(misses)}. Check the data, and whether the cause will last."
+        )
+        yield Alert(kind="outside-range", month=month, message=message)
 
 
 def _one_sided(context: PlanningContext, past: dict[str, _Past]) -> Iterator[Alert]:
