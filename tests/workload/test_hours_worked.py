@@ -160,3 +160,12 @@ def test_real_nursing_hours_follow_resident_days(public_data):
     site = read_workload([folder / "nursing_home_workload.csv"], settings).sites["all"]
     worked = 60 * site.payroll.total("hours")
     assert (site.total.dropna() / worked - 1).abs().median() < 0.05
+
+
+def test_a_column_of_people_is_expected_and_its_total_rows_do_not_count():
+    worked = write_hub(employee="a", shift="early")
+    pd.concat([worked, worked.assign(employee="Total")]).to_csv("worked.csv", index=False)
+    found = read()
+    assert "the column 'shift' is not used" in " ".join(found.findings["message"])
+    (site,) = found.sites.values()
+    assert site.payroll.total("hours").sum() == pytest.approx(worked["hours"].sum())

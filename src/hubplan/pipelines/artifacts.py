@@ -68,7 +68,7 @@ def describe(run: Run, folder: Path) -> dict[str, tuple[str, str]]:
     if record.kind == "weeks":  # under keys of their own, so as not to hide the monthly plan's
         weeks = _list([(site.name, site.advice.sentence) for site in weeks_views(run)])
         return {
-            "weeks": ("Next week", f"{where}\n\n{weeks}"),
+            "weeks": ("The week ahead", f"{where}\n\n{weeks}"),
             "weeks-alerts": ("Alerts", _list(alerts)),
         }
     return {

@@ -12,6 +12,8 @@ from hubplan.tables.vocabulary import names_unit, role_of
 
 Kind = Literal["text", "number", "month", "date"]
 _REMARKS = {"remark", "note", "comment", "description", "source", "opmerking", "toelichting"}
+_PEOPLE = {"person", "employee", "employeeid", "worker", "medewerker", "mitarbeiter"}
+"""A payroll is expected to have such a column, and nobody takes it for a figure."""
 
 
 @dataclass(frozen=True)
@@ -110,7 +112,8 @@ def refuse_misnamed(sheet: Sheet, ignored: Sequence[int], absent: Sequence[Colum
 
 def ignored_warning(sheet: Sheet, ignored: Sequence[int]) -> list[str]:
     """Names the columns that hold anything. Their cells may be personal, and are never shown."""
-    names = [sheet.column_name(n) for n in ignored if not sheet.blank(n).all()]
+    unexpected = (n for n in ignored if squeezed(sheet.headers[n]) not in _PEOPLE)
+    names = [sheet.column_name(n) for n in unexpected if not sheet.blank(n).all()]
     every = listing(names, len(names))
     which = f"column {every} is" if len(names) == 1 else f"columns {every} are"
     return [f"{sheet.source}: the {which} not used."] if names else []

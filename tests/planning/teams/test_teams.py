@@ -177,6 +177,13 @@ def test_a_solver_that_runs_out_of_time_gives_a_plan_and_its_gap():
     assert "proved" not in " ".join(found.decision.assumptions)
 
 
+def test_the_teams_as_counted_share_one_assumption():
+    said = plan(forecast_of(80_000), teams=DEPARTMENTS).decision.assumptions
+    assert [one for one in said if "January 2025" in one] == [
+        "The teams in January 2025, not counting trainees: Back 2 and Out 8."
+    ]
+
+
 def test_the_limit_on_the_risk_holds_for_all_teams_together():
     found = plan(forecast_of(100_000), teams=DEPARTMENTS, staffing={"max_shortage_chance": 0.05})
     assert 0 < found.decision.shortage_chance <= 0.05

@@ -27,7 +27,7 @@ from hubplan.staffing.window import usual_months
 
 
 def assumptions(context: PlanningContext, adjusted: Adjusted, plan: Plan) -> Iterator[str]:
-    if context.timing.for_the_past:
+    if context.timing.for_the_past and context.settings.run.as_of:  # or else an alert says so
         yield (
             f"This is a plan for the past: it is made as of {day_name(context.timing.as_of)}, so "
             "it shows what hubplan would have advised then."
@@ -39,6 +39,20 @@ def assumptions(context: PlanningContext, adjusted: Adjusted, plan: Plan) -> Ite
     yield from _workload(context, adjusted)
     yield from _window(context, len(plan.fte))
     yield from program_assumptions(context, plan)
+
+
+def _sizes(context: PlanningContext) -> Iterator[str]:
+    """The teams that were simply counted this month share one sentence."""
+    now = context.months[0]
+    as_counted = {
+        team.name: team.roster.current
+        for team in context.teams
+        if team.own and team.roster.source == "given" and team.roster.counted_in in (None, now)
+    }
+    if as_counted:
+        sizes = listing((f"{name} {fte:,}" for name, fte in as_counted.items()), len(as_counted))
+        yield f"The teams in {month_name(now)}, not counting trainees: {sizes}."
+    yield from (_size(context, team) for team in context.teams if team.name not in as_counted)
 
 
 def _size(context: PlanningContext, team: Team) -> str:
@@ -65,7 +79,7 @@ def _size(context: PlanningContext, team: Team) -> str:
 
 def _team(context: PlanningContext, plan: Plan) -> Iterator[str]:
     roster, steps = context.roster, context.timing.last_step
-    yield from (_size(context, team) for team in context.teams)
+    yield from _sizes(context)
 
     def spread(counts: Counts) -> str:
         moving = np.flatnonzero(counts[:steps])

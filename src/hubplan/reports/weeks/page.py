@@ -25,7 +25,7 @@ def write_weeks_report(run: Run, path: Path) -> None:
         Bullets("Watch out", _cautions(run), "alert"),
         plan.sites_table(sites, MOST_SITE_PAGES),
     ]
-    first = titled(run, sites, [Section("Next week", "Next week", blocks), *closing])
+    first = titled(run, sites, [Section("The week ahead", "The week ahead", blocks), *closing])
     further = (titled(run, [site], site_sections(site, [])) for site in sites[:MOST_SITE_PAGES])
     write_html(path, first, further)
 
@@ -73,7 +73,7 @@ def site_sections(site: WeeksView, cautions: list[str]) -> list[Section]:
     record: list[Block] = [Text(sentence) for sentence in evidence.track_record(site)]
     record += [evidence.record_chart(site), Fold(folded, "For data scientists")]
     return [
-        Section("Next week", "Next week", next_week),
+        Section("The week ahead", "The week ahead", next_week),
         Section(
             "Calendar", f"The next {counted(len(weeks.rows), 'week')}", calendar, new_sheet=True
         ),

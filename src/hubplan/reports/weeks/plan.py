@@ -184,7 +184,7 @@ def sites_table(sites: list[WeeksView], pages: int = 0) -> Table:
         TableColumn("cautions", "Warnings", WHOLE, optional=True),
         TableColumn("words", "In words"),
     ]
-    return Table("Next week at each site", columns, rows, searchable=len(rows) > 10)
+    return Table("The week ahead at each site", columns, rows, searchable=len(rows) > 10)
 
 
 def _open(day: Row) -> bool:

@@ -29,7 +29,7 @@ def write_weeks_workbook(run: Run, path: Path) -> None:
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         book = Book(workbook)
         words = (Table("", IN_WORDS, list(_sentences(run, site))) for site in sites)
-        write_tables(book, "Next week", zip(words, leads, strict=True))
+        write_tables(book, "The week ahead", zip(words, leads, strict=True))
         write_tables(book, "Sites without a plan", [(reading.unplanned_table(run), {})])
         for name, make in SHEETS.items():
             write_tables(book, name, zip(map(make, sites), leads, strict=True))
@@ -40,7 +40,7 @@ def write_weeks_workbook(run: Run, path: Path) -> None:
 def _sentences(run: Run, site: WeeksView) -> Iterator[Row]:
     page = titled(run, [site])
     kinds = {
-        "Next week": [site.advice.sentence],
+        "The week ahead": [site.advice.sentence],
         "Before that": [site.advice.sooner],
         "After that": [site.advice.later],
         "Watch out": [*page.labels, *site.cautions],
@@ -51,4 +51,4 @@ def _sentences(run: Run, site: WeeksView) -> Iterator[Row]:
     }
     for kind, texts in kinds.items():
         for text in filter(None, texts):
-            yield {"kind": kind, "text": text, "recommended": kind == "Next week"}
+            yield {"kind": kind, "text": text, "recommended": kind == "The week ahead"}
