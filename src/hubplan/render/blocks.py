@@ -118,12 +118,12 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Column:
+class Bar:
     """A bar with its caption, and the dot and range that it is set against."""
 
     label: str
     caption: str
-    bar: float
+    height: float
     dot: float
     low: float
     high: float
@@ -131,19 +131,19 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Columns:
+class BarChart:
     """A chart that needs no script, so that it shows in a mail's preview too."""
 
     title: str
-    columns: Sequence[Column]
+    bars: Sequence[Bar]
     note: str = ""
 
     def __bool__(self) -> bool:
-        return bool(self.columns)
+        return bool(self.bars)
 
     @property
     def top(self) -> float:
-        return max(max(one.bar, one.high) for one in self.columns) or 1
+        return max(max(one.height, one.high) for one in self.bars) or 1
 
 
 @dataclass(frozen=True)
@@ -187,7 +187,7 @@ class Choice:
         return any(self.options.values())
 
 
-Block = Text | Bullets | Tiles | Table | Chart | Columns | Group | Choice
+Block = Text | Bullets | Tiles | Table | Chart | BarChart | Group | Choice
 
 
 @dataclass(frozen=True)

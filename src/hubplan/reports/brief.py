@@ -12,10 +12,10 @@ from hubplan.planning.events import ALLOWS_FOR
 from hubplan.planning.for_signing import RECOMMENDED
 from hubplan.planning.phrases import month_span
 from hubplan.render.blocks import (
+    Bar,
+    BarChart,
     Block,
     Bullets,
-    Column,
-    Columns,
     Row,
     Section,
     Table,
@@ -119,8 +119,8 @@ def _shared_months(sites: Sequence[SiteView], rows: list[Row]) -> dict[str, list
     return {month: by_month[month] for month in months[first : first + MOST_MONTHS]}
 
 
-def _work_chart(sites: Sequence[SiteView]) -> Columns:
-    columns, alone = [], len(sites) == 1
+def _work_chart(sites: Sequence[SiteView]) -> BarChart:
+    bars, alone = [], len(sites) == 1
     for month, rows in _shared_months(sites, [row for one in sites for row in one.months]).items():
         fte, capacity, backlog, *work = (
             sum(row[key] for row in rows)
@@ -128,11 +128,11 @@ def _work_chart(sites: Sequence[SiteView]) -> Columns:
         )
         middle, low, high = (backlog + one for one in (work if alone else work[:1] * 3))
         label, decided = f"{short_month(month)}: {HOURS.text(middle)} h", rows[0]["recommended"]
-        columns.append(Column(label, headcount(fte), capacity, middle, low, high, decided))
+        bars.append(Bar(label, headcount(fte), capacity, middle, low, high, decided))
     note = "Bars: the hours that the team can do; the darker month is decided now. Dots: the work"
     ranged = alone and not sites[0].is_certain
     note += ", with the range that should hold 8 months in 10." if ranged else "."
-    return Columns("The work, and what the team can do", columns, note)
+    return BarChart("The work, and what the team can do", bars, note)
 
 
 def _wage_bill(sites: Sequence[SiteView]) -> Iterator[str]:
