@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
+from functools import cache
 from itertools import accumulate, chain
 from pathlib import Path
 from typing import Any
@@ -80,7 +81,6 @@ def _checked_variant(
 
 def anchor_paths(tree: Mapping[str, Any], folder: Path, prefix: str = "") -> Tree:
     """Make paths absolute, so that they mean the same from any folder and in a stored run."""
-    paths = {key for key, field in known_keys().items() if Path in types_in(field.annotation)}
     anchored = dict(tree)
     for key, value in tree.items():
         if not prefix and key in NESTED and isinstance(value, Mapping):
@@ -90,11 +90,16 @@ def anchor_paths(tree: Mapping[str, Any], folder: Path, prefix: str = "") -> Tre
             }
         elif isinstance(value, Mapping) and not prefix:
             anchored[key] = anchor_paths(value, folder, f"{key}.")
-        elif f"{prefix}{key}" in paths and isinstance(value, str | Path):
+        elif f"{prefix}{key}" in _path_keys() and isinstance(value, str | Path):
             anchored[key] = str((folder / Path(value).expanduser()).absolute())
         elif f"{prefix}{key}" == URL and isinstance(value, str):
             anchored[key] = anchored_url(value, folder)
     return anchored
+
+
+@cache
+def _path_keys() -> set[str]:
+    return {key for key, field in known_keys().items() if Path in types_in(field.annotation)}
 
 
 def _read_toml(path: Path) -> Tree:

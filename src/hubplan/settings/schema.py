@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -154,6 +155,7 @@ def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Tree:
     return merged
 
 
+@cache
 def known_keys(section: type[BaseModel] = Settings, prefix: str = "") -> dict[str, Any]:
     """Each dotted key with its pydantic field."""
     keys: dict[str, Any] = {}

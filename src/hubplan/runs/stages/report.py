@@ -135,7 +135,7 @@ def _joined(outcomes: Sequence[SiteOutcome]) -> dict[str, pd.DataFrame]:
         parts = {one.site: one.tables[stem] for one in outcomes if stem in one.tables}
         # An empty part has no real column types, and would turn the others' numbers into objects.
         filled = [part for part in parts.values() if len(part)] or list(parts.values())[:1]
-        table = pd.concat(filled, ignore_index=True)
+        table = (pd.concat(filled) if len(filled) > 1 else filled[0]).reset_index(drop=True)
         if "site" in table:
             del table["site"]
         table.insert(0, "site", pd.Index(list(parts)).repeat([len(p) for p in parts.values()]))
