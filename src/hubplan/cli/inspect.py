@@ -1,5 +1,6 @@
 """`check` and `init`: looking at an export before planning with it."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +12,8 @@ from hubplan.core.errors import HubplanError, InputError, SettingsError, Storage
 if TYPE_CHECKING:
     from hubplan.settings import Settings
     from hubplan.workload.ingest import Workload
+
+ABOUT_READING = {"format_version", "data", "calendar", "database", "run"}
 
 
 def check(
@@ -59,10 +62,13 @@ def check(
 
 def _warn_if_plan_would_stop(workload: "Workload", settings: "Settings") -> None:
     """Only a warning, since an export can be checked before the other settings are ready."""
+    data = settings.data
+    if settings.given().keys() <= ABOUT_READING and not (data.worked or data.benchmark):
+        return
     from hubplan.runs.stages.clean import checked
 
     try:
-        checked(workload, settings, live=True)
+        checked(replace(workload, records=None), settings, live=True)  # totalling days is slow
     except HubplanError as error:
         warn(f"hubplan plan would stop: {error}")
 
