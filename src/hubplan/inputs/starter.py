@@ -41,11 +41,13 @@ _OFFERED = {
     "data.exclude": '{ Type = ["Sample"] }',
     "staffing.lead_months": "3",
     "staffing.fte_month_cost": "4500",
+    "staffing.currency": '"EUR"',
 }
 _PLAINER = {
     "staffing.lead_months": "The first month in which the team can change: 3 is the third month "
     "after the data.",
     "staffing.fte_month_cost": "What one FTE costs a month, to show every cost in money too.",
+    "staffing.currency": "The currency of that cost.",
 }
 
 

@@ -56,22 +56,26 @@ def _example(
     parts: str,
     demand: str,
     files: dict[str, str],
+    switches: tuple[str, ...] = (),
 ) -> Example:
-    """`files` are the further tables, by the setting that names them."""
+    """`files` are the further tables, by the setting that names them. `switches` are set true."""
 
     def run(folder: Path, settings: Settings) -> PartsRun:
         paths = {key: (folder / name).absolute() for key, name in files.items()}
-        settings = settings.changed({"parts": paths}, "The demo's settings")
+        settings = settings.changed(
+            {"parts": paths | dict.fromkeys(switches, True)}, "The demo's settings"
+        )
         return stock(folder / parts, folder / demand, model, settings)
 
     named = "".join(f" --set parts.{key}={name}" for key, name in files.items())
+    named += "".join(f" --set parts.{key}=true" for key in switches)
     command = f"parts stock {parts} --demand {demand} --model {model}{named}"
     return Example(f"stock-{model}", command, inputs, run)
 
 
 _REGION = (network_inputs, "network_parts.csv", "network_issues.csv")
 NETWORK_EXAMPLES = [
-    _example("network", *_REGION, NETWORK_FILES),
+    _example("network", *_REGION, NETWORK_FILES, ("network_field_time",)),  # its units stay out
     _example("reorder-point", *_REGION, {}),
 ]
 EXAMPLES = [*(_example(model, simulate, PARTS, DEMAND, {}) for model in MODELS), *NETWORK_EXAMPLES]
