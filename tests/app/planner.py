@@ -30,6 +30,7 @@ class Planner:
         assert not self.page.locator("strong", has_text=re.compile("^(x|orders)$")).count()
 
     def opens(self, title):
+        self.page.bring_to_front()  # a tab behind another draws one frame a second
         self.page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
         expect(self.page.get_by_role("heading", level=1)).to_have_text(title)
         self.settled()

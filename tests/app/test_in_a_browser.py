@@ -14,7 +14,7 @@ from hubplan.parts.demo import stock_examples
 from hubplan.planning.record import standing
 from hubplan.store.published import plans_by_site, read_publications
 from hubplan.tables.names import name_key
-from tests.app.hubs import DECIDED, THIS_MONTH, new_session, planned, publish, write_export
+from tests.app.hubs import DECIDED, THIS_MONTH, new_session, planned, write_export
 from tests.app.planner import FILE, FLOW, MARKUP, SITE, Planner, patience  # noqa: F401
 from tests.app.proxy import behind_nginx, proxied_browser
 from tests.app.serving import serving
@@ -193,25 +193,6 @@ def test_two_people_change_and_publish_different_sites(new_tab, server):
     assert (a.record.commitment.fte, b.record.rules["under_cost"]) == (30, 20)
 
 
-def test_sizes_stay_with_their_sites_whatever_is_uploaded(new_tab, server):
-    planner, three = new_tab(), write_export(["D", "E", "F"])
-    planner.uploads("one.csv", write_export(["G"]))
-    planner.sees("one.csv: monthly totals")
-    planner.enters("Team size", "11")
-    planner.presses(planner.page.get_by_text("Upload another export"))
-    planner.uploads("three.csv", three)
-    planner.sees("the entries for G are set aside")
-    for number in range(3):
-        expect(planner.fields("Team size").nth(number)).to_have_value("")
-        planner.enters("Team size", str(5 + number), number)
-    planner.uploads("broken.csv", BROKEN)
-    planner.sees("broken.csv, row 3")
-    planner.uploads("right.csv", three)
-    planner.sees("right.csv: monthly totals")
-    for number in range(3):
-        expect(planner.fields("Team size").nth(number)).to_have_value(str(5 + number))
-
-
 def test_an_own_plan_is_published_and_next_month_starts_from_it(new_tab, server):
     planner = new_tab()
     planner.uploads("first.csv", write_export(["H"], last=THIS_MONTH - 10))
@@ -248,21 +229,6 @@ def test_an_own_plan_is_published_and_next_month_starts_from_it(new_tab, server)
     expect(planner.field("Note")).to_have_value("")
     planner.publishes("Planning")
     assert server.plans_of("H")[-1].record.current_fte == 23
-
-
-def test_filling_in_takes_this_hub_s_published_plan_and_wipes_nothing(new_tab, server):
-    costs = "staffing.under_cost=7", "staffing.over_cost=0.5"
-    publish(server.planned(write_export(["I"]), *costs), "Ours")
-    server.planned(write_export(["I"]), "staffing.under_cost=8")
-    publish(server.planned(write_export(["J"]), "staffing.under_cost=9"), "Theirs")
-    planner = new_tab()
-    planner.uploads("i.csv", write_export(["I"]))
-    planner.sees(re.compile(r"Filled in from plan \d+ by Ours"))
-    planner.enters(UNDONE, "")
-    planner.enters("Cost of an idle hour", "0.8")
-    planner.clicks("Fill in from the published plan")
-    expect(planner.field(UNDONE)).to_have_value("7")
-    expect(planner.field("Cost of an idle hour")).to_have_value("0.8")
 
 
 def test_from_two_uploads_to_the_curve_and_the_list(visit, server):

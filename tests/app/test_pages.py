@@ -310,3 +310,37 @@ def test_a_typed_team_size_records_its_month(one_site):
         assert entries.get(month) == after_data
         tab.types("Team size", "")
         assert entries.get(month) is None
+
+
+def test_sizes_stay_with_their_sites_whatever_is_uploaded(session):
+    def after_upload(name, content):
+        session.upload([(name, content)])
+        return [one for one in tab.open("data").app.text_input if one.label.startswith("Team size")]
+
+    tab, three = Tab(session), write_export(["D", "E", "F"])
+    after_upload("one.csv", write_export(["G"]))
+    tab.types("Team size", "11")
+    fields = after_upload("three.csv", three)
+    assert "the entries for G are set aside" in tab.text
+    assert [field.value for field in fields] == ["", "", ""]
+    for field, size in zip(fields, "567", strict=True):
+        field.set_value(size)
+    tab.drawn()
+    after_upload("broken.csv", b"Date;Qty\n2024-01-01;3\n2024-02-01;x\n2024-03-01;4\n")
+    assert "broken.csv, row 3" in tab.text
+    assert [field.value for field in after_upload("right.csv", three)] == list("567")
+
+
+def test_filling_in_takes_this_hub_s_published_plan_and_wipes_nothing(tmp_path):
+    def planned_with(site, *costs):
+        return planned(new_session(tmp_path, *costs), write_export([site]))
+
+    publish(planned_with("I", "staffing.under_cost=7", "staffing.over_cost=0.5"), "Ours")
+    planned_with("I", "staffing.under_cost=8")
+    publish(planned_with("J", "staffing.under_cost=9"), "Theirs")
+    (session := new_session(tmp_path)).upload([("i.csv", write_export(["I"]))])
+    tab = Tab(session).open("data")
+    assert "Filled in from plan 1 by Ours" in tab.text
+    labels = "Cost of an hour left undone", "Cost of an idle hour"
+    tab.types(labels[0], "").types(labels[1], "0.8").click("Fill in from the published plan")
+    assert [tab.widget("text_input", label).value for label in labels] == ["7", "0.8"]

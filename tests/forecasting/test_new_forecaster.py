@@ -69,9 +69,10 @@ def test_the_examples_of_the_manual_are_tuned_scored_and_staffed_on_two_workers(
     page = (result.save(tmp_path / "out") / "report.html").read_text("utf-8")
     assert ("&lt;b&gt;mine" in page, "<b>mine" in page) == (True, False)
     event = {"name": "Strike", "action": "ignore", "from": "2020-06", "until": "2020-06"}
-    again = result.replan({"adjust": {"events": [event]}})
+    changes = {"adjust": {"events": [event]}, "run": {"workers": 1}}
+    again = result.replan(changes)
     assert again.recommendations["model"].item() == "ridge"
-    priced = {"adjust": {"events": [event]}, "staffing": {"fte_month_cost": 4000}}
+    priced = changes | {"staffing": {"fte_month_cost": 4000}}
     assert hubplan.budget(result, priced).tables["budget"]["total"].sum() > 0
 
 

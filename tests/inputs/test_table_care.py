@@ -78,9 +78,9 @@ def test_an_override_for_all_flows_is_their_total_only_if_it_adds_up(table):
 
 def test_an_ignored_column_is_named_without_its_cells_and_reversals_net(table):
     rows = "2025-03,Zelda,1 / 2025-03,Yuri,1 / 2025-03,Zelda,-1 / 2025-03,Total,1"
-    leavers, warnings = table("staffing.leavers", f"month,Employee,FTEs / {rows}")
+    leavers, warnings = table("staffing.leavers", f"month,Name,FTEs / {rows}")
     assert leavers == {"2025-03": 1}
-    assert "'Employee'" in warnings
+    assert "'Name'" in warnings
     assert "Zelda" not in warnings
     assert table("staffing.own_plan", "month,fte / 2025-03,12 / 2025-03,-12 / 2025-03,14")[0] == {
         "2025-03": 14

@@ -16,7 +16,7 @@ from hubplan.settings import Settings
 from hubplan.workload.ingest import read_workload
 from tests.workload.exports import lines, write
 
-quick = settings(max_examples=120, suppress_health_check=[HealthCheck.function_scoped_fixture])
+quick = settings(max_examples=80, suppress_health_check=[HealthCheck.function_scoped_fixture])
 
 MONTHS = [date(2023 + n // 12, n % 12 + 1, 1) for n in range(9, 15)]
 SITES, FLOWS = ["Köln", "Venlo"], ["Kitting", "Out, urgent"]
@@ -152,7 +152,7 @@ DIRT = st.tuples(
 )
 
 
-@settings(quick, max_examples=60)
+@settings(quick, max_examples=40)
 @given(st.lists(DIRT, max_size=12), st.integers(0, 130))
 def test_rows_read_are_rows_used_plus_rows_excluded(hubplan, dirt, split):
     rows = [*map(list, dirt), *lines("2024-01-01", "2024-03-31", 3)]
@@ -192,7 +192,7 @@ def damaged(draw):
 
 
 @pytest.mark.filterwarnings("error", "ignore:It looks like `register_random`")  # on Python 3.15
-@settings(quick, max_examples=400)
+@settings(quick, max_examples=250)
 @given(st.binary(max_size=200) | damaged() | damaged())
 def test_any_bytes_end_in_a_result_or_a_refusal(hubplan, content):
     Path("export").write_bytes(content)

@@ -125,7 +125,8 @@ def test_the_driver_shows_the_plans_backtest_no_later_month(demand, tmp_path):
 
 def test_the_demo_leads_from_the_fleet_to_the_team(hubplan, tmp_path, monkeypatch):
     monkeypatch.setattr(demo, "EXAMPLES", demand_examples.EXAMPLES)  # the others test their own
-    done = hubplan("parts", "demo", "--out", "demo")
+    quick = "--set", "parts.origins=1"
+    done = hubplan("parts", "demo", *quick, "--out", "demo")
     assert done.code == 0
     assert "simulated" in done.out
     chain = pd.read_csv(tmp_path / "demo/fleet_to_team.csv")
@@ -137,7 +138,8 @@ def test_the_demo_leads_from_the_fleet_to_the_team(hubplan, tmp_path, monkeypatc
     assert laws.loc["SENSOR-03", "fit"] == "demand"
 
     monkeypatch.chdir(tmp_path / "demo/simulated-input")
-    assert hubplan(*shlex.split(demand_examples.FORECAST.command), "--out", "../again").code == 0
+    command = shlex.split(demand_examples.FORECAST.command)
+    assert hubplan(*command, *quick, "--out", "../again").code == 0
     again, first = (
         tmp_path / "demo" / name / "parts_forecast.csv" for name in ("again", "forecast")
     )

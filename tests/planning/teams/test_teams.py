@@ -178,7 +178,9 @@ def test_a_solver_that_runs_out_of_time_gives_a_plan_and_its_gap():
 
 
 def test_the_teams_as_counted_share_one_assumption():
-    said = plan(forecast_of(80_000), teams=DEPARTMENTS).decision.assumptions
+    said = plan(
+        forecast_of(80_000), teams=DEPARTMENTS, staffing={"window_months": 1}
+    ).decision.assumptions
     assert [one for one in said if "January 2025" in one] == [
         "The teams in January 2025, not counting trainees: Back 2 and Out 8."
     ]

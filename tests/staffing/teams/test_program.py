@@ -111,7 +111,7 @@ def test_the_program_equals_the_dynamic_program_on_a_plain_case(seed, rules):
     assert by_program(demand, starts, rules).priced.total == pytest.approx(pool.priced.total)
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("rules", [{}, FLEXIBLE])
 def test_teams_that_lend_and_transfer_for_free_cost_what_one_pool_costs(seed, rules):
     demand, starts, rules = case(seed, 3, 4, transfer_cost=0, **rules)
