@@ -1,5 +1,6 @@
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import hubplan as api
 from hubplan.backtesting.origins import Backtest
 from hubplan.planning.budget.paths import correlations, noise_share, sample_paths
 from hubplan.staffing.demand import Demand
+from hubplan.store.run_folders import open_run, save_run
 from tests.workload.payrolls import QUICK
 
 MONTHS = pd.period_range("2023-01", "2025-04", freq="M").astype(str)
@@ -213,3 +215,11 @@ def test_paths_move_together_as_the_backtests_errors_did(persistent):
 def test_a_budget_claims_no_more_testing_than_its_plan_had(budget):
     (note,) = [text for text in budget.tables["budget_notes"]["text"] if "backtest" in text]
     assert "October 2025" in note
+
+
+def test_the_demo_s_budget_leaves_the_demo_s_plan(plan, budget, folder, no_documents):
+    for result in (plan, budget):
+        record = result._run.record.model_copy(update={"simulated": True})
+        save_run(replace(result._run, record=record))
+    kinds = [open_run(folder / "reports" / name).record.kind for name in ("demo", "demo-budget")]
+    assert kinds == ["plan", "budget"]

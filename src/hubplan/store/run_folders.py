@@ -40,7 +40,9 @@ def save_run(run: Run, out: Path | None = None, name: str | None = None) -> Path
             _write(run, staged, run.tables)
         return out
     record, workspace = run.record, run.settings.run.workspace
-    name = name or ("demo" if record.simulated else new_name(record.kind, record.created))
+    if record.simulated:  # the demo's budget must not replace the plan that it was made from
+        name = name or ("demo" if record.kind == "plan" else f"demo-{record.kind}")
+    name = name or new_name(record.kind, record.created)
     features = [stem for stem in run.tables if stem.startswith(FEATURES)]
     # The report is committed last, so it never appears without its features.
     with replacing(workspace / "reports" / name) as staged:
