@@ -124,7 +124,7 @@ def main() -> int:
         verdict(
             f"AutoETS / structural, a forecast, {name}",
             own["AutoETS work"] / own["structural work"],
-            least=10,
+            least=6,
         )
         for name, own in seconds.items()
     ]

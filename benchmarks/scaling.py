@@ -16,11 +16,12 @@ import pandas as pd
 from benchmarks.environment import HUBPLAN, time_and_memory, verdict
 
 MONTHS = 36
+ROUNDS = 2  # the quickest counts, since a shared machine's speed drifts between runs
 FLOWS = {"Inbound": 0.25, "Outbound": 0.5, "Kitting": 0.17, "Returns": 0.08}
 ONE_MODEL = ("forecast.models=structural", "explain.jitter=[]")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Cost:
     seconds: float
     megabytes: float
@@ -66,9 +67,15 @@ def main() -> int:
     one, two = "run.workers=1", "run.workers=2"
     with tempfile.TemporaryDirectory() as scratch:
         root = Path(scratch)
-        alone = measure("Default models, one worker", root / "a", sites, MONTHS, one)
-        retrain = measure("The same a month later", root / "a", sites, MONTHS + 1, one)
-        paired = measure("Default models, two workers", root / "b", sites, MONTHS, two)
+        rounds = [
+            (
+                measure("Default models, one worker", root / f"a{turn}", sites, MONTHS, one),
+                measure("The same a month later", root / f"a{turn}", sites, MONTHS + 1, one),
+                measure("Default models, two workers", root / f"b{turn}", sites, MONTHS, two),
+            )
+            for turn in range(ROUNDS)
+        ]
+        alone, retrain, paired = map(min, zip(*rounds, strict=True))
         few = measure("One model, two workers", root / "c", most // 10, MONTHS, two, *ONE_MODEL)
         many = measure("One model, two workers", root / "d", most, MONTHS, two, *ONE_MODEL)
     growth = (many.megabytes - few.megabytes) / (most - most // 10)
