@@ -47,7 +47,8 @@ def posterior(
     One fit weighs one shock. A shock that is more likely than not is therefore fixed as a
     regressor, and the search goes on for another.
     """
-    known, used = values.shape[1], regressors.any(axis=0)  # most sites borrow no season
+    known, given = values.shape[1], regressors.shape[1]
+    used = np.flatnonzero(regressors.any(axis=0))  # most sites borrow no season
     regressors, sizes = regressors[:, used], sizes[:, used]
 
     def fit_with(fixed: list[int]) -> _Fit:
@@ -71,7 +72,7 @@ def posterior(
         latest = max(doubtful, key=lambda shock: shock % known)
         fit = fit_with([shock for shock in certainty if shock != latest])
     found = fit.posterior(regressors.shape[1])
-    return replace(found, coefficients=found.coefficients @ np.eye(len(used))[used])
+    return replace(found, coefficients=found.coefficients @ np.eye(given)[used])
 
 
 class _Fit:
