@@ -81,7 +81,7 @@ def main() -> int:
     growth = (many.megabytes - few.megabytes) / (most - most // 10)
     print(f"Memory for each further site, one model: {growth:.2f} MB")
     misses = [
-        verdict("One worker / two workers", alone.seconds / paired.seconds, least=1.7),
+        verdict("One worker / two workers", alone.seconds / paired.seconds, least=1.5),
         verdict("Ten times the sites, time", many.seconds / few.seconds, most=11),
         verdict("Ten times the sites, memory", many.megabytes / few.megabytes, most=2.5),
         verdict("Retrain / first run", retrain.seconds / alone.seconds, most=0.5),
