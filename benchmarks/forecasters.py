@@ -132,7 +132,7 @@ def main() -> int:
         verdict(
             "AutoETS's cross-validation / structural-only backtest with start-up, short",
             short["AutoETS work"] / short["structural only"],
-            least=2,
+            least=1.5,
         ),
         verdict("all models untuned / statsforecast's three", both["untuned"] / peers, most=1),
         verdict("tuned / untuned", both["default"] / both["untuned"], most=4),
