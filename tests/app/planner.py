@@ -39,17 +39,14 @@ class Planner:
         file = {"name": name, "mimeType": "text/csv", "buffer": content}
         self.page.locator("input[type=file]").set_input_files(file)
 
-    def fields(self, label):
-        return self.page.get_by_label(label).and_(self.page.locator("input, textarea"))
-
     def field(self, label):
-        return self.fields(label).last
+        return self.page.get_by_label(label).and_(self.page.locator("input, textarea")).last
 
-    def enters(self, label, text, number=-1):
+    def enters(self, label, text):
         """Type, and wait until the draft has it."""
         bar = self.page.get_by_text(re.compile("^Draft for"))
         before = bar.inner_text()
-        self.types(label, text, number)
+        self.types(label, text)
         expect(bar).not_to_have_text(before)
         self.settled()
 
@@ -66,8 +63,8 @@ class Planner:
         self.clicks("Publish")
         self.sees("Published as plan")
 
-    def types(self, label, text, number=-1):
-        field = self.fields(label).nth(number)
+    def types(self, label, text):
+        field = self.field(label)
         field.fill(text)
         field.blur()
 

@@ -16,7 +16,7 @@ DAMPING = 0.99  # a month, ahead
 def growth_odds(history: History) -> float:
     """Growth that all flows share is the site's own, and lasts better than that of some."""
     months = history.known[-12:]
-    months = months[(months >= 12) & ~np.isnan(history.total[(months - 12).clip(0)])]
+    months = months[np.isin(months - 12, history.known)]
     flows = history.flows[np.array([months, months - 12])]
     # Flows that come or go count as one, so that a new name for a flow changes nothing.
     steady = flows.all(axis=(0, 1))
